@@ -1,0 +1,20 @@
+# Language level, warnings and the include root for private headers: every target has them.
+function(mktfhe_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast
+    -Wnon-virtual-dtor -Woverloaded-virtual -Wno-missing-field-initializers
+    $<$<BOOL:${MKTFHE_WERROR}>:-Werror>)
+endfunction()
+
+# One layer, mktfhe::<name>: the sources under src/, with include/ as its installed headers.
+function(mktfhe_add_layer name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+  add_library(mktfhe_${name} STATIC ${sources})
+  add_library(mktfhe::${name} ALIAS mktfhe_${name})
+  set_target_properties(mktfhe_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(mktfhe_${name} PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+  mktfhe_configure(mktfhe_${name})
+endfunction()

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <mktfhe/parameters.hpp>
+
+namespace mktfhe {
+
+/// The variance of a gate's input in units of one bootstrap's output: the sum of its squared
+/// coefficients, at a margin of 1/8. A two-input gate has weight 2.
+struct NoiseWeight {
+  int units = 0;
+
+  auto operator<=>(const NoiseWeight&) const = default;
+};
+
+/// Predicted variances, on the torus, of a computation among `parties` parties.
+/// The formulas are in docs/parameters.md.
+class NoiseModel {
+ public:
+  /// Throws if the parameters do not carry that many parties.
+  NoiseModel(Parameters parameters, int parties);
+
+  static double fresh_variance();
+  /// Of a bootstrap's output.
+  double rotation_variance() const;
+  double key_switch_variance() const;
+  double modulus_switch_variance() const;
+  /// Of the noise that each party adds to its decryption share.
+  double flooding_variance() const;
+
+  /// log2 of the chance that one bootstrap gives the wrong bit.
+  double gate_failure_log2(NoiseWeight weight = {2}) const;
+  /// log2 of the chance that the shares of a bootstrapped bit open to the wrong one.
+  double decryption_failure_log2() const;
+  /// -128 up to 8 parties and -64 beyond.
+  double target_failure_log2() const;
+  /// The greatest weight that meets the target, but at least 4, which every circuit needs.
+  /// The paper's parameters miss the target even then: see `gate_failure_log2`.
+  NoiseWeight budget() const;
+
+ private:
+  Parameters parameters_;
+  int parties_;
+};
+
+}  // namespace mktfhe

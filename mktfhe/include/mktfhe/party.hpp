@@ -1,0 +1,66 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <mktfhe/context.hpp>
+#include <mktfhe/encrypted_integer.hpp>
+#include <mktfhe/keys.hpp>
+#include <mktfhe/share.hpp>
+
+namespace mktfhe {
+
+namespace detail {
+struct SecretKey;
+struct PartyAccess;
+}  // namespace detail
+
+/// The owner of one secret key, and the only type that holds one. The secret lives in locked
+/// memory that is wiped with the party.
+class Party {
+ public:
+  /// Draws a new secret. `name` is 1 to 64 bytes without control characters or slashes.
+  Party(const Context& context, std::string name);
+  Party(Party&&) noexcept;
+  Party& operator=(Party&&) noexcept;
+  ~Party();
+
+  const Context& context() const { return context_; }
+  const PartyId& id() const { return id_; }
+
+  /// Keys are functions of the secret: asking twice gives the same key, and nothing to average.
+  PublicKey public_key() const;
+  /// For `KeyMode::multi`.
+  EvaluationKey evaluation_key() const;
+  /// For `KeyMode::collective`, once the public keys of all parties, this one too, are known.
+  EvaluationKey evaluation_key(const std::vector<PublicKey>& everyone) const;
+
+  Ciphertext encrypt_bit(bool bit) const;
+  /// Throws if the value lies outside the range.
+  EncryptedInteger encrypt(const BigInt& value, const Range& range) const;
+  /// Many values on one mask seed, which is what keeps a file of them small.
+  std::vector<EncryptedInteger> encrypt_all(std::span<const BigInt> values,
+                                            std::span<const Range> ranges) const;
+
+  /// The same result always gets the same share.
+  Share share(const std::vector<EncryptedInteger>& result) const;
+
+ private:
+  friend struct detail::PartyAccess;
+  Party(Context context, std::string name, std::unique_ptr<detail::SecretKey> secret);
+
+  Context context_;
+  std::unique_ptr<detail::SecretKey> secret_;
+  PartyId id_;
+};
+
+/// Every party's evaluation key in either key mode, where one process plays them all.
+std::vector<EvaluationKey> evaluation_keys(std::span<const Party> parties);
+
+/// `combine` with every party's share, likewise.
+std::vector<BigInt> decrypt(const std::vector<EncryptedInteger>& result,
+                            std::span<const Party> parties);
+
+}  // namespace mktfhe

@@ -1,0 +1,22 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# One program for each tested folder. Suites named Slow* run real presets and are labelled "slow".
+function(mktfhe_add_tests folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  set(target test_${folder})
+  add_executable(${target} ${sources})
+  mktfhe_configure(${target})
+  target_compile_definitions(${target} PRIVATE MKTFHE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${target} PRIVATE ${ARGN} fmt::fmt GTest::gmock_main rapidcheck)
+  set(seeded ENVIRONMENT RC_PARAMS=seed=1)
+  gtest_discover_tests(${target} TEST_FILTER -Slow* DISCOVERY_MODE PRE_TEST
+                       PROPERTIES ${seeded} LABELS quick)
+  gtest_discover_tests(${target} TEST_FILTER Slow* DISCOVERY_MODE PRE_TEST
+                       PROPERTIES ${seeded} LABELS slow)
+endfunction()
+
+mktfhe_add_tests(mktfhe mktfhe::scheme)
+mktfhe_add_tests(operators mktfhe::operators)
+mktfhe_add_tests(regression mktfhe::regression nlohmann_json::nlohmann_json)
