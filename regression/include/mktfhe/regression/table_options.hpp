@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace mktfhe::regression {
+
+/// How to read a data file. What is left empty is detected.
+struct TableOptions {
+  /// What separates cells. A space stands for columns aligned by any run of blanks.
+  std::optional<char> delimiter;
+  /// The decimal mark, '.' or ','.
+  std::optional<char> decimal;
+  /// A name that iconv knows, such as "windows-1250" or "utf-16le".
+  std::optional<std::string> encoding;
+  /// Leave out the rows with a missing value in a used column, instead of refusing the file.
+  bool drop_missing = false;
+};
+
+}  // namespace mktfhe::regression

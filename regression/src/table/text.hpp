@@ -1,0 +1,28 @@
+// Users' text: cleaned, compared and shown safely.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace mktfhe::regression {
+
+/// Valid UTF-8 that a terminal only shows: control characters and bad bytes become `\x1b` escapes.
+std::string printable(std::string_view text);
+
+/// For a message: printable, in double quotes, and cut short if long.
+std::string quote(std::string_view text);
+
+/// `"a", "b", "c"`, cut short if long.
+std::string quote_all(std::span<const std::string> names);
+
+/// Without the spaces at either end, Unicode's included.
+std::string_view trim(std::string_view text);
+
+/// A header cell as a column's name: printable, and with single plain spaces between words.
+std::string clean_name(std::string_view text);
+
+/// Equal for names that differ only in letter case, spacing or Unicode composition.
+std::string name_key(std::string_view name);
+
+}  // namespace mktfhe::regression
