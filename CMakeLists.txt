@@ -23,5 +23,6 @@ add_subdirectory(regression)
 
 if(MKTFHE_BUILD_TESTS)
   enable_testing()
+  add_subdirectory(datasets)
   add_subdirectory(tests)
 endif()

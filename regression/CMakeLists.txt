@@ -2,4 +2,4 @@
 mktfhe_add_layer(regression)
 target_link_libraries(mktfhe_regression
   PUBLIC mktfhe::operators
-  PRIVATE fmt::fmt Eigen3::Eigen nlohmann_json::nlohmann_json)
+  PRIVATE fmt::fmt Eigen3::Eigen nlohmann_json::nlohmann_json Iconv::Iconv PkgConfig::utf8proc)
