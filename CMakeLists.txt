@@ -20,6 +20,7 @@ include(cmake/Dependencies.cmake)
 add_subdirectory(mktfhe)
 add_subdirectory(operators)
 add_subdirectory(regression)
+add_subdirectory(cli)
 
 if(MKTFHE_BUILD_TESTS)
   enable_testing()

@@ -1,0 +1,53 @@
+#include "cli/support/program.hpp"
+
+#include <fmt/format.h>
+
+#include <cstdio>
+#include <iostream>
+#include <new>
+
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::cli {
+namespace {
+
+Exit run_guarded(std::string_view name, Arguments arguments,
+                 const std::function<Exit(Arguments)>& body) {
+  try {
+    return body(arguments);
+  } catch (const UsageError& error) {
+    tell(fmt::format("{}: {}", name, error.what()));
+    tell("Add --help for the usage.");
+    return Exit::usage;
+  } catch (const std::bad_alloc&) {
+    tell(fmt::format("{}: out of memory", name));
+  } catch (const std::exception& error) {
+    tell(fmt::format("{}: {}", name, error.what()));
+  }
+  return Exit::failed;
+}
+
+}  // namespace
+
+int run_program(std::string_view name, int argc, char** argv,
+                const std::function<Exit(Arguments)>& body) {
+  const std::vector<std::string> arguments(argv + 1, argv + argc);
+  const Exit status = run_guarded(name, arguments, body);
+  if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+    tell(fmt::format("{}: cannot write to standard output", name));
+    return static_cast<int>(Exit::failed);
+  }
+  return static_cast<int>(status);
+}
+
+void tell(std::string_view line) { std::cerr << regression::printable(line) + '\n'; }
+
+void warn_about(const Parameters& parameters) {
+  if (parameters->name == "table7") {
+    tell("warning: table7 gets about one gate in a hundred wrong, so results will be wrong");
+  } else if (parameters->security_bits == 0) {
+    tell(fmt::format("warning: {} is insecure: it protects nothing", parameters->name));
+  }
+}
+
+}  // namespace mktfhe::cli

@@ -1,0 +1,69 @@
+#include "cli/support/progress_meter.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <iostream>
+#include <utility>
+
+namespace mktfhe::cli {
+
+using namespace std::chrono_literals;
+
+std::string format_duration(double seconds) {
+  constexpr long long minute = 60;
+  constexpr long long hour = 60 * minute;
+  constexpr long long day = 24 * hour;
+  if (seconds < 10) {
+    return fmt::format("{:.1f} s", seconds);
+  }
+  if (seconds >= 2 * day) {
+    return fmt::format("{:.1f} days", seconds / day);
+  }
+  const long long whole = std::llround(seconds);
+  if (whole < minute) {
+    return fmt::format("{} s", whole);
+  }
+  return whole < hour ? fmt::format("{} min {:02} s", whole / minute, whole % minute)
+                      : fmt::format("{} h {:02} min", whole / hour, whole % hour / minute);
+}
+
+ProgressMeter::ProgressMeter(std::string label)
+    : ProgressMeter(std::move(label), std::cerr, isatty(STDERR_FILENO) != 0) {}
+
+ProgressMeter::ProgressMeter(std::string label, std::ostream& stream, bool terminal)
+    : label_(std::move(label)), stream_(stream), terminal_(terminal) {}
+
+ProgressMeter::~ProgressMeter() { erase_line(); }
+
+void ProgressMeter::update(std::size_t done, std::size_t total, Clock::time_point now) {
+  if (!start_) {
+    start_ = Mark{now, done};
+    next_report_ = now + 2s;
+  }
+  if (done >= total) {
+    erase_line();
+    return;
+  }
+  if (now < next_report_ || done <= start_->done) {
+    return;
+  }
+  next_report_ = now + (terminal_ ? 250ms : 10s);
+  const std::chrono::duration<double> elapsed = now - start_->time;
+  const double left = elapsed.count() * static_cast<double>(total - done) /
+                      static_cast<double>(done - start_->done);
+  erase_line();
+  stream_ << fmt::format("{}: {} of {} ({}%), {} left{}", label_, done, total, 100 * done / total,
+                         format_duration(left), terminal_ ? "" : "\n")
+          << std::flush;
+  line_shown_ = terminal_;
+}
+
+void ProgressMeter::erase_line() {
+  if (std::exchange(line_shown_, false)) {
+    stream_ << "\r\x1b[K" << std::flush;
+  }
+}
+
+}  // namespace mktfhe::cli

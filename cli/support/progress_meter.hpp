@@ -1,0 +1,47 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <iosfwd>
+#include <optional>
+#include <string>
+
+namespace mktfhe::cli {
+
+/// "0.4 s", "42 s", "3 min 05 s", "2 h 10 min" or "3.5 days".
+std::string format_duration(double seconds);
+
+/// Shows how far a job is and the time left: on a terminal in one line that is rewritten, and
+/// elsewhere in a line every ten seconds. A job that ends within two seconds shows nothing.
+class ProgressMeter {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  /// On standard error.
+  explicit ProgressMeter(std::string label);
+  ProgressMeter(std::string label, std::ostream& stream, bool terminal);
+  ProgressMeter(const ProgressMeter&) = delete;
+  ProgressMeter& operator=(const ProgressMeter&) = delete;
+  ~ProgressMeter();
+
+  /// The rate counts from the first call, so a resumed job may start at any `done`.
+  /// For one thread at a time.
+  void update(std::size_t done, std::size_t total, Clock::time_point now = Clock::now());
+
+ private:
+  struct Mark {
+    Clock::time_point time;
+    std::size_t done;
+  };
+
+  void erase_line();
+
+  std::string label_;
+  std::ostream& stream_;
+  bool terminal_;
+  bool line_shown_ = false;
+  std::optional<Mark> start_;
+  Clock::time_point next_report_;
+};
+
+}  // namespace mktfhe::cli

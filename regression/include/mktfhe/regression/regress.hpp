@@ -1,0 +1,109 @@
+// Encrypted least squares in one call: this process plays every party and the server.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <mktfhe/circuit.hpp>
+#include <mktfhe/regression/model_options.hpp>
+#include <mktfhe/regression/revealed.hpp>
+#include <mktfhe/regression/table_options.hpp>
+
+namespace mktfhe::regression {
+
+/// What a party encrypts.
+enum class Encryption {
+  sums,  ///< Its exact cross products: the server's cost grows with the logarithm of the rows.
+  rows,  ///< Every cell, as in the paper.
+};
+
+struct RegressOptions {
+  /// One for each party. "-" is standard input.
+  std::vector<std::filesystem::path> files;
+  /// Deals the rows of a single file out to this many parties; 2 if empty.
+  std::optional<int> parties;
+  /// Of the order in which rows are dealt. Keys are never seeded.
+  std::uint64_t seed = 1;
+  /// Rows to score the model on, and rows to predict the target of. The first party holds them.
+  std::optional<std::filesystem::path> held_out;
+  std::optional<std::filesystem::path> predict;
+  TableOptions table;
+
+  std::string target;
+  /// Empty for every other named numeric column.
+  std::vector<std::string> features;
+  /// Matches rows when the files hold different columns.
+  std::optional<std::string> id;
+  /// Leave out the ids that lack a column, instead of refusing them.
+  bool drop_unmatched = false;
+  ModelOptions model;
+  /// If empty: rows with an id, and else sums.
+  std::optional<Encryption> encryption;
+
+  /// A name that `presets::by_name` knows.
+  std::string parameters = "std128";
+  KeyMode keys = KeyMode::multi;
+  CircuitStyle style = CircuitStyle::fast;
+  Adders adders = Adders::ripple;
+  /// 0 for every core.
+  int threads = 0;
+  /// Estimate the time on this many cores, instead of on the threads.
+  std::optional<int> cores;
+  /// Evaluate the circuit on clear bits. Nothing is encrypted.
+  bool clear = false;
+  /// Stop once the plan is known.
+  bool dry_run = false;
+};
+
+/// What a run will cost, known before it starts.
+struct Plan {
+  int parties = 0;
+  std::uint64_t rows = 0;
+  std::vector<std::string> features;
+  std::string target;
+  Encryption encryption = Encryption::sums;
+  int precision = 0;
+  /// Of descent.
+  std::optional<int> iterations;
+  /// With those that refresh the released bits.
+  std::size_t bootstraps = 0;
+  std::size_t depth = 0;
+  /// log2 of a bound on the chance that noise makes any bit of the whole run wrong.
+  double failure_log2 = 0;
+  /// A prediction from a short measurement on this machine. Empty for a clear run.
+  std::optional<double> estimated_seconds;
+};
+
+struct RegressReport {
+  Plan plan;
+  /// Without numbers after a dry run. Its problems include any miss of the tolerance.
+  Revealed result;
+  /// By Eigen on the pooled plaintext: QR, or the same steps in doubles for a descent whose
+  /// iterations were given.
+  Revealed reference;
+  /// How far each coefficient may lie from the reference: 1e-4 of it, or 1e-3 of its standard
+  /// error.
+  Coefficients tolerance;
+  /// Wall time, from reading the files to opening the result.
+  double seconds = 0;
+};
+
+/// Each member may be empty.
+struct RegressObserver {
+  /// Rows that were dropped, columns that were left out or rounded, and the like.
+  std::function<void(const std::string&)> note;
+  std::function<void(const Plan&)> plan;
+  /// In bootstraps.
+  std::function<void(std::size_t done, std::size_t total)> progress;
+};
+
+/// Throws for bad input, for a constant or collinear feature, and if the encrypted run differs
+/// from the clear circuit in any bit. Check `result.problems` for the rest.
+RegressReport regress(const RegressOptions& options, const RegressObserver& observer = {});
+
+}  // namespace mktfhe::regression
