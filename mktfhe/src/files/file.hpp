@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace mktfhe::detail {
+
+/// A path for a message, with its control characters escaped.
+std::string display_name(const std::filesystem::path& path);
+
+/// An open file descriptor. It is unbuffered, so that it keeps no copy of a secret.
+class File {
+ public:
+  /// Throws, naming the file, unless it is a readable regular file.
+  static File open(const std::filesystem::path& path);
+  /// Makes `path`, which must be new. Errors name the file as `name`.
+  static File create(const std::filesystem::path& path, std::filesystem::perms permissions,
+                     std::string name);
+  File(File&& other) noexcept;
+  File& operator=(File&&) = delete;
+  ~File();
+
+  const std::string& name() const { return name_; }
+  std::uint64_t size() const;
+  void read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
+  void write_at(std::uint64_t offset, std::span<const std::byte> bytes) const;
+  /// Returns once the contents are on the disk.
+  void sync() const;
+
+ private:
+  File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+
+  int descriptor_;
+  std::string name_;
+};
+
+/// Throws "cannot <action> <name>: <what errno says>".
+[[noreturn]] void throw_system_error(std::string_view action, std::string_view name);
+
+}  // namespace mktfhe::detail

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <mktfhe/bootstrapper.hpp>
+#include <mktfhe/circuit.hpp>
+#include <mktfhe/encrypted_integer.hpp>
+#include <mktfhe/error.hpp>
+
+namespace mktfhe {
+
+namespace detail {
+class RemoteKeys;
+}
+
+using Seconds = std::chrono::duration<double>;
+
+/// How far a run has come, in bootstraps.
+struct Progress {
+  std::size_t done = 0;
+  std::size_t total = 0;
+  /// The part of `done` that came from a checkpoint.
+  std::size_t resumed = 0;
+  /// The part of `done` that other ranks of a `Cluster` did.
+  std::size_t remote = 0;
+  Seconds elapsed{};
+
+  /// At the pace so far, once there is one.
+  std::optional<Seconds> remaining() const;
+};
+
+/// The callbacks run on the thread that called `Evaluator::run`.
+struct RunOptions {
+  /// In each process; 0 for one a core.
+  int threads = 0;
+  /// Called at the start, at the end, and every `progress_interval` between.
+  std::function<void(const Progress&)> on_progress;
+  Seconds progress_interval{0.25};
+  /// Asked at least ten times a second. On `true` the run saves its checkpoint and throws
+  /// `Cancelled`.
+  std::function<bool()> should_stop;
+  /// Unless empty, the run resumes from this file if it holds a checkpoint of the same circuit,
+  /// inputs and keys, and saves to it. The caller removes it once the result is safe.
+  std::filesystem::path checkpoint;
+  Seconds checkpoint_interval{30};
+  /// Told why a damaged or foreign checkpoint is not used. The run then starts afresh.
+  std::function<void(const std::string&)> on_warning;
+};
+
+class Cancelled : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The server: it runs circuits on ciphertexts, with public keys alone.
+/// One that is made while a `Cluster` lives spreads its runs over the cluster's ranks.
+class Evaluator {
+ public:
+  /// Throws, naming the party, for a key that is doubled, missing or of another context.
+  Evaluator(const Context& context, std::vector<EvaluationKey> keys,
+            KernelPath path = default_kernel_path());
+
+  const Bootstrapper& bootstrapper() const { return bootstrapper_; }
+
+  /// The circuit's outputs, every bit freshly bootstrapped or constant. Inputs must have the
+  /// circuit's ranges, be fresh or outputs of a run, and be under keys that the evaluator has.
+  /// Throws if they are not, or if the circuit is too noisy for that many parties.
+  std::vector<EncryptedInteger> run(const Circuit& circuit,
+                                    const std::vector<EncryptedInteger>& inputs,
+                                    const RunOptions& options = {}) const;
+
+ private:
+  Bootstrapper bootstrapper_;
+  std::shared_ptr<const detail::RemoteKeys> remote_keys_;
+};
+
+/// log2 of a bound on the chance that any bootstrap of a run, or the decryption of any output bit,
+/// goes wrong.
+double failure_log2(const Circuit& circuit, const Parameters& parameters, int parties);
+
+/// The cores that this process may use.
+int available_cores();
+
+}  // namespace mktfhe
