@@ -1,0 +1,24 @@
+#include "mktfhe/src/secret_buffer.hpp"
+
+#include <sodium.h>
+
+#include <new>
+
+#include "mktfhe/src/hash.hpp"
+
+namespace mktfhe::detail {
+
+void* allocate_secret(std::size_t bytes) {
+  require_sodium();
+  // libsodium ends the block at a page boundary, so the size decides the alignment of its start.
+  constexpr std::size_t alignment = 64;
+  void* memory = sodium_malloc((bytes + alignment - 1) / alignment * alignment);
+  if (memory == nullptr) {
+    throw std::bad_alloc();
+  }
+  return memory;
+}
+
+void release_secret(void* memory) noexcept { sodium_free(memory); }
+
+}  // namespace mktfhe::detail

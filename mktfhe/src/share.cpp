@@ -1,0 +1,62 @@
+#include <fmt/format.h>
+
+#include <set>
+
+#include <mktfhe/error.hpp>
+#include <mktfhe/share.hpp>
+
+namespace mktfhe {
+namespace {
+
+void check_shares(const std::vector<EncryptedInteger>& result, const std::vector<Share>& shares) {
+  const Fingerprint fingerprint = fingerprint_of(result);
+  std::size_t bits = 0;
+  for (const EncryptedInteger& value : result) {
+    bits += value.bits.size();
+  }
+  std::set<PartyId> seen;
+  for (const Share& share : shares) {
+    if (share.result != fingerprint || share.values.size() != bits) {
+      throw Error(fmt::format("the share of {} is for another ciphertext", share.party.name));
+    }
+    if (!seen.insert(share.party).second) {
+      throw Error(fmt::format("the share of {} is given twice", share.party.name));
+    }
+  }
+  std::vector<std::string> missing;
+  for (const PartyId& party : parties_of(result)) {
+    if (!seen.contains(party)) {
+      missing.push_back(party.name);
+    }
+  }
+  if (missing.size() == 1) {
+    throw Error(fmt::format("the share of {} is missing", missing.front()));
+  }
+  if (!missing.empty()) {
+    throw Error(fmt::format("the shares of {} are missing", fmt::join(missing, ", ")));
+  }
+}
+
+}  // namespace
+
+std::vector<BigInt> combine(const std::vector<EncryptedInteger>& result,
+                            const std::vector<Share>& shares) {
+  check_shares(result, shares);
+  std::vector<BigInt> values;
+  std::size_t position = 0;
+  for (const EncryptedInteger& value : result) {
+    std::vector<bool> bits;
+    for (const Ciphertext& bit : value.bits) {
+      Torus phase = bit.body();
+      for (const Share& share : shares) {
+        phase += share.values[position];
+      }
+      bits.push_back(phase - eighths(1) < eighths(4));  // nearer to 1/4 than to 0
+      ++position;
+    }
+    values.push_back(value.range.decode(bits));
+  }
+  return values;
+}
+
+}  // namespace mktfhe
