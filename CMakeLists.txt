@@ -2,8 +2,16 @@ cmake_minimum_required(VERSION 3.25)
 project(mktfhe VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Multi-key TFHE, signed integer circuits and encrypted regression")
 
-option(MKTFHE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+include(CMakeDependentOption)
+option(MKTFHE_BUILD_CLI "Build the mktfhe program" ${PROJECT_IS_TOP_LEVEL})
+cmake_dependent_option(MKTFHE_BUILD_EXPERIMENTS "Build the experiments and benchmarks"
+                       ${PROJECT_IS_TOP_LEVEL} MKTFHE_BUILD_CLI OFF)
+cmake_dependent_option(MKTFHE_BUILD_TESTS "Build the tests"
+                       ${PROJECT_IS_TOP_LEVEL} MKTFHE_BUILD_CLI OFF)
+option(MKTFHE_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
+option(MKTFHE_MPI "Use MPI if it is found" ON)
 option(MKTFHE_WERROR "Treat warnings as errors" OFF)
+option(MKTFHE_SANITIZE "Use ASan and UBSan, and build the fuzzers (needs Clang)" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -14,16 +22,48 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
+if(MKTFHE_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+set(MKTFHE_HAS_MPI OFF)
+if(MKTFHE_MPI)
+  find_package(MPI QUIET COMPONENTS CXX)
+  if(MPI_CXX_FOUND)
+    set(MKTFHE_HAS_MPI ON)
+  endif()
+endif()
+message(STATUS "mktfhe with MPI: ${MKTFHE_HAS_MPI}")
+
 include(cmake/Targets.cmake)
 include(cmake/Dependencies.cmake)
 
 add_subdirectory(mktfhe)
 add_subdirectory(operators)
 add_subdirectory(regression)
-add_subdirectory(cli)
+
+# Every layer, for programs that use the library.
+add_library(mktfhe_all INTERFACE)
+add_library(mktfhe::mktfhe ALIAS mktfhe_all)
+set_target_properties(mktfhe_all PROPERTIES EXPORT_NAME mktfhe)
+target_link_libraries(mktfhe_all INTERFACE mktfhe::regression)
+
+if(MKTFHE_BUILD_CLI)
+  find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+  add_custom_target(programs)
+  mktfhe_add_programs(cli)
+endif()
+if(MKTFHE_BUILD_EXPERIMENTS AND EXISTS ${PROJECT_SOURCE_DIR}/experiments/CMakeLists.txt)
+  mktfhe_add_programs(experiments)
+endif()
 
 if(MKTFHE_BUILD_TESTS)
   enable_testing()
   add_subdirectory(datasets)
   add_subdirectory(tests)
+endif()
+
+if(MKTFHE_INSTALL)
+  include(cmake/Install.cmake)
 endif()
