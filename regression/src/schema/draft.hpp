@@ -22,6 +22,8 @@ struct DraftOptions {
   bool intercept = true;
   /// Cells are rounded to the decimals at which a column's span has at most this many bits.
   int span_bits = default_span_bits;
+  /// Rows to predict. They hold every feature, and need neither the target nor the id.
+  std::vector<Table> queries;
 };
 
 /// The `span_bits` that go with the solver's `--precision`.
@@ -29,7 +31,7 @@ int span_bits_for(std::optional<int> precision);
 
 struct Draft {
   Schema schema;
-  /// One for each table.
+  /// One for each table, but for the queries.
   std::vector<Reading> readings;
   /// For the user: the readings' notes, the columns that were left out and those that are rounded.
   std::vector<std::string> notes;

@@ -18,7 +18,7 @@ namespace mktfhe::regression {
 std::vector<EncodedColumn> encoded_columns(const Schema& schema, bool intercept);
 
 /// The indices in `schema.columns()` that a table supplies: all of them, or with an id those that
-/// it has. Throws if it has none.
+/// it has. Throws if it has none, or only some and no id.
 std::vector<std::size_t> held_columns(const Table& table, const Schema& schema);
 
 /// What becomes of a cell with more decimals than its column has, unless that is `rounded`.
@@ -42,7 +42,7 @@ struct EncodedRow {
 };
 
 /// One pass over the table. Throws, by line and column, for a value outside the schema's range.
-/// The id is read if the schema names one and the table has it; it must, to hold only some columns.
+/// The id is read if the schema names one and the table has it.
 Reading encode_rows(const Table& table, const Schema& schema, const EncodeOptions& options,
                     const std::function<void(const EncodedRow&)>& visit);
 

@@ -13,6 +13,7 @@ namespace mktfhe::regression {
 struct ColumnSchema {
   /// `(max - min) * 10^decimals` has at most this many bits.
   static constexpr int max_span_bits = 60;
+  static constexpr int max_decimals = 160;
 
   std::string name;
   /// In the data's own units, both included.
@@ -25,6 +26,9 @@ struct ColumnSchema {
 
   bool operator==(const ColumnSchema&) const = default;
 };
+
+/// The most decimals at which a span, which is not negative, is an integer of that many bits.
+int decimals_that_fit(const Decimal& span, int bits);
 
 /// Checked when it is made, then frozen.
 class Schema {

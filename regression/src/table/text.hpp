@@ -1,6 +1,8 @@
 // Users' text: cleaned, compared and shown safely.
 #pragma once
 
+#include <cstdint>
+#include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
@@ -24,5 +26,11 @@ std::string clean_name(std::string_view text);
 
 /// Equal for names that differ only in letter case, spacing or Unicode composition.
 std::string name_key(std::string_view name);
+
+/// Whether the text, in any letter case, is one of these lower-case words.
+bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words);
+
+/// `1 row`, `2 rows`.
+std::string counted(std::uint64_t count, std::string_view noun);
 
 }  // namespace mktfhe::regression

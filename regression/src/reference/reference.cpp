@@ -1,0 +1,199 @@
+#include "regression/src/reference/reference.hpp"
+
+#include <Eigen/Core>
+#include <Eigen/QR>
+#include <algorithm>
+
+#include <mktfhe/error.hpp>
+
+namespace mktfhe::regression {
+namespace {
+
+using Real = long double;
+using Matrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
+using Vector = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
+
+constexpr std::size_t rows_per_fold = 128;
+/// A part this small of a column's length is the factorization's own rounding.
+constexpr Real negligible = 1e-14L;
+
+constexpr Real relative_tolerance = 1e-4L;
+constexpr Real standard_error_tolerance = 1e-3L;
+constexpr Real exact_zero_tolerance = 1e-6L;
+
+/// The square R of the QR factorization of these rows.
+Matrix triangle(const std::vector<Real>& rows, Eigen::Index width) {
+  const Eigen::Index count = std::ssize(rows) / width;
+  Matrix padded = Matrix::Zero(std::max(count, width), width);
+  padded.topRows(count) = Eigen::Map<const Matrix>(rows.data(), width, count).transpose();
+  const Eigen::HouseholderQR<Matrix> qr(padded);
+  return qr.matrixQR().topRows(width).triangularView<Eigen::Upper>();
+}
+
+}  // namespace
+
+/// The R of the shifted rows `[1, features, target]`, with no 1 if there is no intercept. Below
+/// the row of the ones, R is the factor of the centred columns. A model is the vector of weights
+/// for the columns before the target.
+class Reference::Factor {
+ public:
+  explicit Factor(const Reference& reference)
+      : reference_(reference),
+        first_(reference.intercept_ ? 1 : 0),
+        features_(static_cast<Eigen::Index>(reference.features_)),
+        weights_(first_ + features_),
+        rows_(static_cast<Real>(reference.rows_)),
+        r_(triangle(reference.folded_, weights_ + 1)) {
+    if (reference.rows_ == 0) {
+      throw Error("there are no rows to fit");
+    }
+  }
+
+  std::optional<std::size_t> degenerate_feature() const {
+    for (Eigen::Index j = first_; j < weights_; ++j) {
+      if (std::abs(r_(j, j)) <= negligible * r_.col(j).norm()) {
+        return j - first_;
+      }
+    }
+    return std::nullopt;
+  }
+
+  Vector least_squares() const {
+    return design().triangularView<Eigen::Upper>().solve(r_.col(weights_).head(weights_));
+  }
+
+  Vector descend(double learning_rate, int iterations) const {
+    Eigen::MatrixXd correlation = Eigen::MatrixXd::Zero(features_, features_ + 1);
+    for (Eigen::Index i = 0; i < features_; ++i) {
+      for (Eigen::Index j = 0; j <= features_; ++j) {
+        correlation(i, j) =
+            static_cast<double>(centred(i).normalized().dot(centred(j).normalized()));
+      }
+    }
+    Eigen::VectorXd beta = Eigen::VectorXd::Zero(features_);
+    for (int i = 0; i < iterations; ++i) {
+      const Eigen::VectorXd fitted = correlation.leftCols(features_).lazyProduct(beta);
+      beta += learning_rate * (correlation.col(features_) - fitted);
+    }
+    Vector model = Vector::Zero(weights_);
+    for (Eigen::Index j = 0; j < features_; ++j) {
+      model(first_ + j) = beta(j) * slope_scale(j);
+    }
+    if (first_ == 1) {  // The line goes through the means.
+      model(0) = (r_(0, weights_) - r_.row(0).head(weights_).dot(model)) / r_(0, 0);
+    }
+    return model;
+  }
+
+  ReferenceMetrics metrics(const Vector& model) const {
+    const Real residual =
+        (r_.col(weights_) - r_.leftCols(weights_).lazyProduct(model)).squaredNorm();
+    const Real total = centred(features_).squaredNorm();
+    return {static_cast<double>(residual / rows_),
+            total > 0 ? std::optional(static_cast<double>(1 - residual / total)) : std::nullopt};
+  }
+
+  ReferenceFit describe(const Vector& model) const {
+    ReferenceFit fit{.training = metrics(model)};
+    Vector at_zero = Vector::Unit(weights_, 0);  // The row whose prediction is the intercept.
+    Real intercept_scale = centred(features_).norm() / std::sqrt(rows_);
+    for (Eigen::Index j = 0; j < features_; ++j) {
+      fit.slopes.push_back(estimate(model, Vector::Unit(weights_, first_ + j), 0, slope_scale(j)));
+      at_zero(first_ + j) = -origin(j);
+      intercept_scale += std::abs(origin(j)) * slope_scale(j);
+    }
+    if (first_ == 1) {
+      fit.intercept = estimate(model, at_zero, origin(features_), intercept_scale);
+      fit.shifted_intercept = model(0);
+    }
+    return fit;
+  }
+
+ private:
+  Matrix design() const { return r_.topLeftCorner(weights_, weights_); }
+
+  /// Of feature j, or of the target for j = the feature count.
+  Vector centred(Eigen::Index j) const { return r_.col(first_ + j).tail(features_ + 1); }
+  Real origin(Eigen::Index j) const { return reference_.origin_[j].to_long_double(); }
+  /// The slope that is 1 on standardized columns.
+  Real slope_scale(Eigen::Index j) const { return centred(features_).norm() / centred(j).norm(); }
+
+  /// The coefficient `offset + v . model`, whose variance is `sigma^2 |R^-T v|^2`.
+  Estimate estimate(const Vector& model, const Vector& v, Real offset, Real scale) const {
+    const Real residual = std::abs(r_(weights_, weights_));
+    const Real freedom = rows_ - static_cast<Real>(weights_);
+    const Real sigma = freedom > 0 ? residual / std::sqrt(freedom) : 0;
+    const Real error = sigma * design().transpose().triangularView<Eigen::Lower>().solve(v).norm();
+    const Real value = offset + v.dot(model);
+    const bool exact_zero = residual <= negligible * centred(features_).norm() &&
+                            std::abs(offset + v.dot(least_squares())) <= negligible * scale;
+    const Real tolerance =
+        std::max({relative_tolerance * std::abs(value), standard_error_tolerance * error,
+                  exact_zero ? exact_zero_tolerance * scale : 0});
+    return {static_cast<double>(value), static_cast<double>(error), static_cast<double>(tolerance)};
+  }
+
+  const Reference& reference_;
+  Eigen::Index first_;
+  Eigen::Index features_;
+  Eigen::Index weights_;
+  Real rows_;
+  Matrix r_;
+};
+
+Reference::Reference(std::size_t features, bool intercept)
+    : features_(features), intercept_(intercept), origin_(features + 1) {}
+
+void Reference::add_row(std::span<const Decimal> row) {
+  if (row.size() != origin_.size()) {
+    throw Error("a reference row needs each feature and the target");
+  }
+  if (intercept_) {
+    if (rows_ == 0) {
+      origin_.assign(row.begin(), row.end());
+    }
+    folded_.push_back(1);
+  }
+  for (std::size_t j = 0; j < row.size(); ++j) {
+    folded_.push_back((row[j] - origin_[j]).to_long_double());
+  }
+  if (++rows_ % rows_per_fold == 0) {
+    const Matrix by_rows = triangle(folded_, std::ssize(row) + (intercept_ ? 1 : 0)).transpose();
+    folded_.assign(by_rows.data(), by_rows.data() + by_rows.size());
+  }
+}
+
+ReferenceFit Reference::solve() const {
+  const Factor factor(*this);
+  const auto degenerate = factor.degenerate_feature();
+  return degenerate ? ReferenceFit{degenerate} : factor.describe(factor.least_squares());
+}
+
+ReferenceFit Reference::descend(double learning_rate, int iterations) const {
+  const Factor factor(*this);
+  const auto degenerate = factor.degenerate_feature();
+  return degenerate ? ReferenceFit{degenerate}
+                    : factor.describe(factor.descend(learning_rate, iterations));
+}
+
+ReferenceMetrics Reference::evaluate(const ReferenceFit& fit, const Reference& held_out) const {
+  if (fit.slopes.size() != features_ || held_out.features_ != features_ ||
+      held_out.intercept_ != intercept_) {
+    throw Error("the fit and the held-out rows are not of the same model");
+  }
+  const auto moved = [&](std::size_t j) {
+    return (held_out.origin_[j] - origin_[j]).to_long_double();
+  };
+  std::vector<Real> model;
+  Real intercept = fit.shifted_intercept - moved(features_);
+  for (std::size_t j = 0; j < features_; ++j) {
+    model.push_back(fit.slopes[j].value);
+    intercept += model.back() * moved(j);
+  }
+  if (intercept_) {
+    model.insert(model.begin(), intercept);
+  }
+  return Factor(held_out).metrics(Eigen::Map<const Vector>(model.data(), std::ssize(model)));
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,220 @@
+#include "regression/src/schema/draft.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iterator>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+#include <mktfhe/regression/model_options.hpp>
+
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+/// What a column's cells span, over all tables.
+struct Extent {
+  bool seen = false;
+  Decimal min;
+  Decimal max;
+  /// The most that a cell needs.
+  int decimals = -ColumnSchema::max_decimals;
+
+  void add(const Decimal& value) {
+    if (!seen || value < min) {
+      min = value;
+    }
+    if (!seen || value > max) {
+      max = value;
+    }
+    if (!value.is_zero()) {
+      decimals = std::max(decimals, value.decimals());
+    }
+    seen = true;
+  }
+};
+
+/// `digit * 10^exponent`, where the digit is 1, 2 or 5.
+struct Step {
+  int digit;
+  int exponent;
+};
+
+/// The least step of at least a quarter of the spread, and of at least one unit of the cells.
+Step step_for(const Extent& extent, int decimals) {
+  const Decimal spread =
+      extent.min != extent.max ? extent.max - extent.min : std::max(extent.max, -extent.max);
+  for (int exponent = std::max(spread.order() - 1, -decimals);; ++exponent) {
+    for (const int digit : {1, 2, 5}) {
+      if (Decimal(4 * digit, exponent) >= spread) {
+        return {digit, exponent};
+      }
+    }
+  }
+}
+
+/// The multiple of the step that is one to two steps below the value.
+Decimal well_below(const Decimal& value, const Step& step) {
+  const BigInt tenths = value.scaled(1 - step.exponent);
+  const int divisor = 10 * step.digit;
+  const BigInt floor = (tenths < 0 ? tenths - (divisor - 1) : tenths) / divisor;
+  return Decimal((floor - 1) * step.digit, step.exponent);
+}
+
+ColumnSchema draft_column(std::string name, const Extent& extent, const DraftOptions& options) {
+  // Round thousands are still counted in ones, if that fits: another party's may not be round.
+  const int preferred = std::clamp(extent.decimals, 0, ColumnSchema::max_decimals);
+  const Step step = step_for(extent, preferred);
+  const Decimal min = well_below(extent.min, step);
+  const Decimal max = -well_below(-extent.max, step);
+  const Decimal span =
+      options.intercept ? max - min : std::max(max, Decimal()) - std::min(min, Decimal());
+  const int most = decimals_that_fit(span, options.span_bits);
+  const int decimals = preferred <= most ? preferred : std::min(extent.decimals, most);
+  return {std::move(name), min, max, decimals, decimals < extent.decimals};
+}
+
+/// The header's spelling in the first table that has the column.
+std::string spelling(std::span<const Table> tables, const std::string& name) {
+  const auto holder =
+      std::ranges::find_if(tables, [&](const Table& table) { return table.has_column(name); });
+  if (holder != tables.end() || tables.size() == 1) {
+    return (holder != tables.end() ? *holder : tables.front()).column_name(name);
+  }
+  std::string message = fmt::format("no file has a column {}", quote(name));
+  for (const Table& table : tables) {
+    message += fmt::format("; {} has {}", table.name(), quote_all(table.columns()));
+  }
+  throw Error(message);
+}
+
+/// One of the names stands for this column of the table.
+bool is_among(const Table& table, const std::string& column, std::span<const std::string> names) {
+  return std::ranges::any_of(names, [&](const std::string& name) {
+    return name == column ||
+           (name_key(name) == name_key(column) && table.column_name(name) == column);
+  });
+}
+
+std::vector<std::string> default_features(std::span<const Table> tables,
+                                          std::vector<std::string> used) {
+  const auto reserved = std::ssize(used);
+  for (const Table& table : tables) {
+    for (const std::string& column : table.numeric_columns()) {
+      if (!is_among(table, column, used)) {
+        used.push_back(column);
+      }
+      if (std::ssize(used) - reserved > ModelOptions::max_features) {
+        throw Error(fmt::format(
+            "{0} brings the numeric columns past the limit of {1} features; "
+            "choose some with --features from {2}",
+            table.name(), ModelOptions::max_features, quote_all(table.numeric_columns())));
+      }
+    }
+  }
+  if (std::ssize(used) == reserved) {
+    throw Error(fmt::format("{} has no other numeric column to be a feature; it has {}",
+                            tables.front().name(), quote_all(tables.front().columns())));
+  }
+  return {used.begin() + reserved, used.end()};
+}
+
+/// The features, and then the target.
+std::vector<std::string> choose_columns(std::span<const Table> tables,
+                                        const DraftOptions& options) {
+  const std::string target = spelling(tables, options.target);
+  std::vector<std::string> names;
+  for (const std::string& feature : options.features) {
+    names.push_back(spelling(tables, feature));
+    if (names.back() == target) {
+      throw Error(fmt::format("{} is the target, and cannot also be a feature", quote(target)));
+    }
+  }
+  if (names.empty()) {
+    names = default_features(tables,
+                             options.id ? std::vector{target, *options.id} : std::vector{target});
+  }
+  names.push_back(target);
+  return names;
+}
+
+Reading measure(const Table& table, std::span<const std::string> names,
+                const std::optional<std::string>& id, std::span<Extent> extents) {
+  Selection selection{.id = id};
+  std::vector<Extent*> selected;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (!id || table.has_column(names[i])) {
+      selection.numbers.push_back(names[i]);
+      selected.push_back(&extents[i]);
+    }
+  }
+  return table.for_each_row(selection, [&](const Row& row) {
+    for (std::size_t i = 0; i < selected.size(); ++i) {
+      selected[i]->add(row.values[i]);
+    }
+  });
+}
+
+void note_left_out(const Table& table, std::vector<std::string> used,
+                   const std::optional<std::string>& id, std::vector<std::string>& notes) {
+  if (id) {
+    used.push_back(*id);
+  }
+  std::vector<std::string> left_out = table.columns();
+  std::erase_if(left_out, [&](const std::string& column) {
+    return column.empty() || is_among(table, column, used);
+  });
+  if (!left_out.empty()) {
+    notes.push_back(fmt::format("{}: not used as features, being text, empty or row numbers: {}",
+                                table.name(), quote_all(left_out)));
+  }
+}
+
+}  // namespace
+
+int span_bits_for(std::optional<int> precision) {
+  return std::clamp(precision.value_or(0), DraftOptions::default_span_bits,
+                    ColumnSchema::max_span_bits);
+}
+
+Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
+  if (tables.empty()) {
+    throw Error("a schema is drafted from at least one data file");
+  }
+  if (options.span_bits < 2 || options.span_bits > ColumnSchema::max_span_bits) {
+    throw Error(fmt::format("a column's span takes 2 to {} bits", ColumnSchema::max_span_bits));
+  }
+  const std::vector<std::string> names = choose_columns(tables, options);
+  const auto id = options.id ? std::optional(spelling(tables, *options.id)) : std::nullopt;
+  std::vector<Extent> extents(names.size());
+  std::vector<Reading> readings;
+  std::vector<std::string> notes;
+  for (const Table& table : tables) {
+    const Reading& reading = readings.emplace_back(measure(table, names, id, extents));
+    notes.insert(notes.end(), reading.notes.begin(), reading.notes.end());
+    if (options.features.empty()) {
+      note_left_out(table, names, id, notes);
+    }
+  }
+  for (const Table& query : options.queries) {
+    const auto features = std::span(names).first(names.size() - 1);
+    std::ranges::move(measure(query, features, std::nullopt, extents).notes,
+                      std::back_inserter(notes));
+  }
+  std::vector<ColumnSchema> columns;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const ColumnSchema& column = columns.emplace_back(draft_column(names[i], extents[i], options));
+    if (column.rounded) {
+      notes.push_back(fmt::format(
+          "column {} has more digits than fit {} bits, and is rounded to "
+          "the nearest {}",
+          quote(column.name), options.span_bits, Decimal(1, -column.decimals).to_string()));
+    }
+  }
+  return {Schema({columns.begin(), columns.end() - 1}, columns.back(), id), std::move(readings),
+          std::move(notes)};
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,184 @@
+#include "regression/src/table/column.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+#include <cmath>
+#include <set>
+
+#include <mktfhe/error.hpp>
+
+#include "regression/src/table/cell.hpp"
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+/// Numbers stay below 10^this, so that their squares fit a double.
+constexpr int max_order = 150;
+/// With no exponent, a numeral this short is far below that.
+constexpr std::size_t short_numeral = 40;
+
+double approximate(const Numeral& numeral) {
+  double value = 0;
+  std::from_chars(numeral.plain.data(), numeral.plain.data() + numeral.plain.size(), value);
+  return value;
+}
+
+std::string_view mark_name(char mark) { return mark == '.' ? "point" : "comma"; }
+
+[[noreturn]] void refuse(std::string_view cell, std::string_view cause) {
+  throw Error(fmt::format("{} {}", quote(cell), cause));
+}
+
+[[noreturn]] void refuse_unreadable(std::string_view cell, char mark) {
+  if (read_numeral(cell, other_mark(mark))) {
+    refuse(cell, fmt::format("is not a number with the decimal {} that this column is read with",
+                             mark_name(mark)));
+  }
+  refuse(cell, is_infinite(cell) ? "is not a finite number" : "is not a number");
+}
+
+void refuse_if_ambiguous(std::string_view cell, const Numeral& with_point) {
+  const auto with_comma = read_numeral(cell, ',');
+  if (with_comma && with_comma->plain != with_point.plain) {
+    refuse(cell, fmt::format("is ambiguous: pass --decimal point if it is {}, or --decimal comma "
+                             "if it is {}",
+                             with_point.plain, with_comma->plain));
+  }
+}
+
+Decimal exact_value(std::string_view cell, const Numeral& numeral) {
+  auto value = Decimal::parse(numeral.plain);
+  if (!value) {
+    refuse(cell, "has too many digits, or too large an exponent");
+  }
+  const bool surely_small = numeral.plain.size() <= short_numeral &&
+                            value->decimals() > static_cast<int>(short_numeral) - max_order;
+  if (!surely_small && value->order() >= max_order) {
+    refuse(cell, fmt::format("is too large: the limit is 1e{}", max_order));
+  }
+  return *std::move(value);
+}
+
+}  // namespace
+
+std::optional<Decimal> ColumnFormat::read(std::string_view cell) const {
+  const char mark = decimal_mark.value_or('.');
+  const auto numeral = read_numeral(cell, mark);
+  if (!numeral) {
+    if (is_missing(cell)) {
+      return std::nullopt;
+    }
+    refuse_unreadable(cell, mark);
+  }
+  if (!decimal_mark) {
+    refuse_if_ambiguous(cell, *numeral);
+  }
+  Decimal value = exact_value(cell, *numeral);
+  // Ledgers put a currency sign on some rows only, but among percentages 0.5 could be 50%.
+  if (numeral->unit != unit && (!numeral->unit.empty() || (unit == "%" && !value.is_zero()))) {
+    refuse(cell, fmt::format("is not in {}, as other cells of the column are", unit));
+  }
+  return value;
+}
+
+void ColumnTally::add(std::string_view cell) {
+  const auto with_point = read_numeral(cell, '.');
+  const auto with_comma = read_numeral(cell, ',');
+  if (!with_point && !with_comma) {
+    numbers_ += is_infinite(cell) ? 1 : 0;
+    words_ += is_infinite(cell) || is_missing(cell) ? 0 : 1;
+    return;
+  }
+  ++numbers_;
+  const auto weigh = [&](Evidence& evidence, const Numeral& numeral,
+                         const std::optional<Numeral>& other) {
+    evidence.sum += approximate(numeral);
+    evidence.needed += other ? 0 : 1;
+    if (other && numeral.grouped && !other->grouped && evidence.grouped_example.empty()) {
+      evidence.grouped_example = cell;
+    }
+    if (unit_.empty()) {
+      unit_ = numeral.unit;
+    }
+    if (numeral.bracketed && bracketed_example_.empty()) {
+      bracketed_example_ = cell;
+    }
+  };
+  if (with_point) {
+    weigh(point_, *with_point, with_comma);
+  }
+  if (with_comma) {
+    weigh(comma_, *with_comma, with_point);
+  }
+}
+
+std::optional<char> ColumnTally::evident_mark() const {
+  if (point_.needed + comma_.needed == 0) {
+    return std::nullopt;
+  }
+  return point_.needed >= comma_.needed ? '.' : ',';
+}
+
+ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char delimiter) const {
+  ColumnFormat result{.numeric = numeric(), .decimal_mark = mark, .unit = unit_};
+  const auto assume = [&](std::string_view example, std::string_view reading) {
+    if (!example.empty()) {
+      result.assumptions.push_back(fmt::format("{} is read as {}", quote(example), reading));
+    }
+  };
+  if (mark && !forced) {
+    assume(with(*mark).grouped_example, "thousands; --decimal overrides that");
+  }
+  if (!mark && point_.grouped_example.empty() &&
+      (delimiter != ';' || comma_.grouped_example.empty())) {
+    result.decimal_mark = '.';
+    if (delimiter != ',') {
+      assume(comma_.grouped_example, "a fraction; --decimal overrides that");
+    }
+  }
+  assume(bracketed_example_, "negative");
+  assume(unit_ == "%" ? "5%" : "", "5, not 0.05");
+  return result;
+}
+
+bool ColumnTally::matches(std::string_view cell, double divisor, double tolerance) const {
+  for (const Evidence* evidence : {&point_, &comma_}) {
+    const auto numeral = read_numeral(cell, evidence->mark);
+    const double expected = evidence->sum / divisor;
+    if (numeral && std::abs(approximate(*numeral) - expected) < tolerance * std::abs(expected)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+bool ColumnTally::is_sum(std::string_view cell, double tolerance) const {
+  return matches(cell, 1, tolerance);
+}
+
+bool ColumnTally::is_mean(std::string_view cell, double tolerance) const {
+  return numbers_ > 0 && matches(cell, static_cast<double>(numbers_), tolerance);
+}
+
+std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, char delimiter,
+                                         std::optional<char> given_mark) {
+  std::set<char> shown;
+  for (const ColumnTally& tally : tallies) {
+    if (const auto mark = tally.evident_mark(); mark && tally.numeric()) {
+      shown.insert(*mark);
+    }
+  }
+  std::vector<ColumnFormat> formats;
+  for (const ColumnTally& tally : tallies) {
+    auto mark = given_mark ? given_mark : tally.evident_mark();
+    if (!mark && shown.size() == 1) {
+      mark = *shown.begin();
+    }
+    formats.push_back(tally.format(mark, given_mark.has_value(), delimiter));
+  }
+  return formats;
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,71 @@
+// How a column writes its numbers, and reading its cells that way.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "regression/src/table/decimal.hpp"
+
+namespace mktfhe::regression {
+
+struct ColumnFormat {
+  /// It has numbers, and no more words than those.
+  bool numeric = false;
+  /// Empty if nothing shows whether `1,234` is a thousand or a fraction.
+  std::optional<char> decimal_mark;
+  /// The first percent or currency sign.
+  std::string_view unit;
+  /// For the user: what was assumed.
+  std::vector<std::string> assumptions;
+
+  /// Empty for a missing value. Throws the cause, without a place, for a cell that is wrong.
+  std::optional<Decimal> read(std::string_view cell) const;
+};
+
+/// What a pass over a column's cells has shown.
+class ColumnTally {
+ public:
+  void add(std::string_view cell);
+
+  bool numeric() const { return numbers_ > 0 && numbers_ >= words_; }
+  /// The decimal mark that most of its cells need, if any needs one.
+  std::optional<char> evident_mark() const;
+  /// With no mark, `1.234` is a fraction, unless semicolons hint at a decimal comma.
+  ColumnFormat format(std::optional<char> mark, bool forced, char delimiter) const;
+
+  /// The cell is the sum of the numbers so far, or their mean, to this relative tolerance.
+  bool is_sum(std::string_view cell, double tolerance) const;
+  bool is_mean(std::string_view cell, double tolerance) const;
+
+ private:
+  /// The column as it reads with one decimal mark.
+  struct Evidence {
+    char mark;
+    /// The cells that the other mark cannot read.
+    std::uint64_t needed = 0;
+    double sum = 0;
+    /// The first cell that is thousands with this mark, and a fraction with the other.
+    std::string grouped_example;
+  };
+
+  const Evidence& with(char mark) const { return mark == '.' ? point_ : comma_; }
+  bool matches(std::string_view cell, double divisor, double tolerance) const;
+
+  std::uint64_t numbers_ = 0;
+  std::uint64_t words_ = 0;
+  Evidence point_{'.'};
+  Evidence comma_{','};
+  std::string_view unit_;
+  std::string bracketed_example_;
+};
+
+/// Each column's format. Its decimal mark is the given one, or what its own cells show, or what
+/// the other columns agree on.
+std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, char delimiter,
+                                         std::optional<char> given_mark);
+
+}  // namespace mktfhe::regression

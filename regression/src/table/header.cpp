@@ -1,0 +1,197 @@
+#include "regression/src/table/header.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <set>
+
+#include "regression/src/table/cell.hpp"
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+bool is_number(std::string_view cell) { return kind_of(cell) == CellKind::number; }
+
+bool has_number(const Record& record) { return std::ranges::any_of(record.cells, is_number); }
+
+/// What the records that hold numbers have in common.
+struct Body {
+  std::size_t width = 0;
+  /// Those of that width.
+  std::vector<const Record*> rows;
+  /// For each column: it has numbers, and no more words than those.
+  std::vector<bool> numeric;
+  std::size_t numbers = 0;
+};
+
+Body find_body(std::span<const Record> records) {
+  Body body;
+  std::map<std::size_t, std::vector<const Record*>> by_width;
+  for (const Record& record : records) {
+    if (has_number(record)) {
+      auto& rows = by_width[record.cells.size()];
+      rows.push_back(&record);
+      if (std::pair(rows.size(), record.cells.size()) > std::pair(body.rows.size(), body.width)) {
+        body.width = record.cells.size();
+        body.rows = rows;
+      }
+    }
+  }
+  for (std::size_t column = 0; column < body.width; ++column) {
+    std::map<CellKind, std::size_t> counts;
+    for (const Record* row : body.rows) {
+      ++counts[kind_of(row->cells[column])];
+    }
+    const std::size_t numbers = counts[CellKind::number];
+    body.numeric.push_back(numbers > 0 && numbers >= counts[CellKind::word]);
+    body.numbers += numbers;
+  }
+  return body;
+}
+
+/// Has no word in a column of numbers, and fills most of them.
+bool is_sound_row(const Record& record, const Body& body) {
+  if (record.cells.size() != body.width) {
+    return false;
+  }
+  std::map<CellKind, std::size_t> counts;
+  for (std::size_t column = 0; column < body.width; ++column) {
+    if (body.numeric[column]) {
+      ++counts[kind_of(record.cells[column])];
+    }
+  }
+  return counts[CellKind::word] == 0 && counts[CellKind::number] > counts[CellKind::missing];
+}
+
+/// An extra cell is also what an unquoted `1,5` or `1 234` leaves, so the first column must look
+/// like names: quoted, words or, away from commas, a rising index.
+bool has_row_names(const Body& body, const Dialect& dialect) {
+  if (!body.numeric.front() || body.rows.back()->starts_quoted) {
+    return true;
+  }
+  const auto index = [](const Record* row) {
+    return std::pair<std::size_t, std::string_view>(row->cells[0].size(), row->cells[0]);
+  };
+  const auto is_index = [](const Record* row) {
+    return row->cells[0].find_first_not_of("0123456789") == std::string::npos;
+  };
+  return dialect.delimiter != ',' && std::ranges::all_of(body.rows, is_index) &&
+         std::ranges::adjacent_find(body.rows, std::greater_equal<>(), index) == body.rows.end();
+}
+
+/// The record's cells without the `# ` that NumPy and gnuplot put before a header.
+std::vector<std::string> uncommented(const Record& record, const Body& body,
+                                     const Dialect& dialect) {
+  std::vector<std::string> names = record.cells;
+  if (record.starts_quoted) {
+    return names;
+  }
+  if (dialect.aligned() && names[0] == "#" && names.size() > std::max<std::size_t>(body.width, 1)) {
+    names.erase(names.begin());
+  } else if (names[0].starts_with("# ") && !names[0].starts_with("# of ")) {
+    names[0].erase(0, 2);
+  }
+  return names;
+}
+
+/// The record as a header, with its names lined up over the body's columns if they fit.
+Header as_header(const Record& record, const Body& body, const Dialect& dialect) {
+  Header header{.fit = HeaderFit::mismatched, .names = uncommented(record, body, dialect)};
+  const std::size_t size = header.names.size();
+  const std::size_t named = record.filled_width() - (record.cells.size() - size);
+  const auto overhanging = [&](const Record* row) { return row->filled_width() > size; };
+  const bool unsplit = size == 1 && header.names[0].find_first_of(",;\t|") != std::string::npos;
+  if (named > body.width || unsplit) {
+    return header;
+  }
+  if (std::ranges::none_of(body.rows, overhanging)) {
+    header.fit = HeaderFit::exact;
+    header.names.resize(body.width);
+  } else if (size + 1 == body.width && has_row_names(body, dialect)) {
+    header.fit = HeaderFit::row_names;
+    header.names.insert(header.names.begin(), "");
+  }
+  return header;
+}
+
+/// Two points for each distinct word over a column of numbers, but one for what is more often
+/// an export's details: a date, a label with a colon, a comment.
+int naming_score(const Header& header, const Record& record, const Body& body) {
+  std::set<std::string_view> words;
+  int score = 0;
+  for (std::size_t column = 0; column < body.width; ++column) {
+    const std::string& name = header.names[column];
+    if (body.numeric[column] && kind_of(name) == CellKind::word && words.insert(name).second) {
+      score += is_number(name.substr(0, 1)) || name.ends_with(':') ? 1 : 2;
+    }
+  }
+  return score > 1 && record.cells[0].starts_with('#') ? score - 1 : score;
+}
+
+/// Of equals, the lowest record wins, since titles stand above a header.
+std::optional<Header> fitting_header(std::span<const Record> records, const Body& body,
+                                     const Dialect& dialect) {
+  std::optional<Header> best;
+  int best_score = 1;
+  for (std::size_t i = 0; i < records.size() && !is_sound_row(records[i], body); ++i) {
+    Header header = as_header(records[i], body, dialect);
+    // Below a padded title, a row with a column called "units" is still the header.
+    const bool units = best && best->index + 1 == i && records[i - 1].filled_width() > 1 &&
+                       is_units_row(records[i]);
+    if (header.fit == HeaderFit::mismatched || units) {
+      continue;
+    }
+    if (const int score = naming_score(header, records[i], body); score >= best_score) {
+      header.index = i;
+      best = std::move(header);
+      best_score = score;
+    }
+  }
+  return best;
+}
+
+/// Words above the rows are a header even if the rows do not fit it, so that those are refused.
+Header fallback_header(std::span<const Record> records, const Body& body) {
+  const auto first_row =
+      static_cast<std::size_t>(std::ranges::find_if(records, has_number) - records.begin());
+  if (first_row == records.size() || (first_row > 0 && records[first_row - 1].filled_width() > 1)) {
+    const std::size_t index = first_row == records.size() ? 0 : first_row - 1;
+    return {.fit = HeaderFit::mismatched, .index = index, .names = records[index].cells};
+  }
+  Header header{.index = first_row};
+  for (std::size_t column = 1; column <= body.width; ++column) {
+    header.names.push_back(fmt::format("V{}", column));
+  }
+  return header;
+}
+
+bool is_unit(std::string_view cell) {
+  return (cell.starts_with('(') && cell.ends_with(')')) ||
+         (cell.starts_with('[') && cell.ends_with(']')) ||
+         is_one_of(cell, {"%",   "$",    "€",    "£",     "usd",    "eur",  "kg",   "mg",
+                          "lb",  "lbs",  "mm",   "cm",    "km",     "ft",   "ml",   "ms",
+                          "sec", "m/s",  "km/h", "mph",   "°c",     "°f",   "ppm",  "kpa",
+                          "kwh", "mmhg", "mg/l", "mg/dl", "mmol/l", "unit", "units"});
+}
+
+}  // namespace
+
+Header find_header(std::span<const Record> records, const Dialect& dialect) {
+  const Body body = find_body(records);
+  const auto fitting = body.rows.empty() ? std::nullopt : fitting_header(records, body, dialect);
+  Header header = fitting ? *fitting : fallback_header(records, body);
+  std::ranges::transform(header.names, header.names.begin(), clean_name);
+  header.width = body.width;
+  header.rows = body.rows.size();
+  header.numbers = body.numbers;
+  return header;
+}
+
+bool is_units_row(const Record& record) {
+  return !has_number(record) && std::ranges::any_of(record.cells, is_unit);
+}
+
+}  // namespace mktfhe::regression

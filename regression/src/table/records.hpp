@@ -1,0 +1,78 @@
+// From text to rows of cells. CSV libraries give neither line numbers nor aligned columns.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <mktfhe/error.hpp>
+
+#include "regression/src/table/decoder.hpp"
+
+namespace mktfhe::regression {
+
+struct Dialect {
+  std::string encoding;
+  /// A space stands for a run of blanks.
+  char delimiter = ',';
+  /// In aligned columns, a single space is part of its cell.
+  bool wide_gaps = false;
+
+  bool aligned() const { return delimiter == ' '; }
+};
+
+struct Record {
+  /// Where it starts.
+  std::uint64_t line = 0;
+  /// Unquoted and trimmed. There is at least one.
+  std::vector<std::string> cells;
+  bool starts_quoted = false;
+  bool spans_lines = false;
+
+  /// The count of cells up to the last that is not empty.
+  std::size_t filled_width() const;
+  bool empty() const { return filled_width() == 0; }
+};
+
+/// Bytes that are not of the dialect's encoding.
+class EncodingError : public Error {
+ public:
+  using Error::Error;
+};
+
+class RecordReader {
+ public:
+  static constexpr std::size_t max_columns = 4096;
+  static constexpr std::size_t max_cell_bytes = std::size_t{1} << 16;
+  static constexpr std::size_t max_row_bytes = std::size_t{1} << 20;
+
+  RecordReader(const Source& source, Dialect dialect);
+
+  /// False at the end. Throws for broken quotes, bad bytes and the limits above.
+  bool next(Record& record);
+
+ private:
+  static constexpr int end_of_text = -1;
+
+  int peek();
+  /// Consumes one character; any line ending is one, '\n'.
+  char take();
+  bool at_line_end();
+  bool at_blank();
+  void skip_blanks();
+  void append(Record& record, char c);
+  void read_quoted(Record& record);
+  /// True if another cell follows.
+  bool read_to_delimiter(Record& record);
+  [[noreturn]] void fail(const Record& record, std::string_view cause) const;
+
+  const Source& source_;
+  Dialect dialect_;
+  Decoder decoder_;
+  std::string_view text_;
+  std::uint64_t line_ = 1;
+  std::size_t row_bytes_ = 0;
+};
+
+}  // namespace mktfhe::regression

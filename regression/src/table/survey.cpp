@@ -1,0 +1,246 @@
+#include "regression/src/table/survey.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "regression/src/table/cell.hpp"
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+constexpr std::size_t max_footer_lines = 50;
+/// A labelled total is often of unrounded values.
+constexpr double labelled_tolerance = 0.01;
+constexpr double unlabelled_tolerance = 1e-9;
+/// In fewer rows, one is too often the sum of the others by chance.
+constexpr std::uint64_t min_rows_for_unlabelled_total = 4;
+
+/// Lines of one sort.
+struct Lines {
+  std::uint64_t count = 0;
+  std::uint64_t first = 0;
+
+  void add(std::uint64_t line, std::uint64_t more = 1) {
+    first = count == 0 ? line : first;
+    count += more;
+  }
+};
+
+bool is_summary_label(std::string_view cell) {
+  if (cell.empty() || (cell.front() >= '-' && cell.front() <= '9')) {
+    return false;
+  }
+  const auto stop = std::ranges::find_if(cell, [](char c) { return c == ' ' || c == ':'; });
+  return is_one_of(cell, {"all", "grand total", "grand total:", "std dev"}) ||
+         is_one_of({cell.begin(), stop},
+                   {"total",   "totals", "subtotal", "sum",        "mean",   "average", "avg",
+                    "overall", "median", "min",      "max",        "sd",     "std",     "stdev",
+                    "count",   "summe",  "gesamt",   "mittelwert", "totale", "totaal",  "somme",
+                    "moyenne", "suma",   "合計",     "合计"});
+}
+
+class Surveyor {
+ public:
+  Surveyor(const Source& source, const Layout& layout)
+      : source_(source), layout_(layout), tallies_(layout.names.size()) {}
+
+  void add(const Record& record) {
+    const RecordKind kind = layout_.kind_of_record(record);
+    if (kind == RecordKind::empty) {
+      gap_.add(record.line);
+    } else if (kind != RecordKind::row) {
+      skipped_[kind].add(record.line);
+    } else if (footer_.size() < max_footer_lines && (is_summary(record) || is_footnote(record))) {
+      footer_.push_back(record);
+    } else {
+      // What looked like a footer was among the rows after all.
+      for (const Record& earlier : std::exchange(footer_, {})) {
+        add_row(earlier);
+      }
+      add_row(record);
+    }
+  }
+
+  Survey finish(std::optional<char> decimal_mark) {
+    if (rows_ == 0) {
+      throw Error(fmt::format("{} has no rows below its header on line {}", source_.name(),
+                              layout_.header.line));
+    }
+    note_head();
+    note_body();
+    note_foot();
+    return {last_line_, column_formats(tallies_, layout_.dialect.delimiter, decimal_mark),
+            std::move(notes_)};
+  }
+
+ private:
+  /// A label alone could be a category's name, so a cell must also be its column's sum or mean.
+  bool is_summary(const Record& record) const {
+    if (std::ranges::none_of(record.cells, is_summary_label)) {
+      return false;
+    }
+    for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
+      if (tallies_[i].is_sum(record.cells[i], labelled_tolerance) ||
+          tallies_[i].is_mean(record.cells[i], labelled_tolerance)) {
+        return labelled_.count == 0 && rows_ > 1;
+      }
+    }
+    return !footer_.empty();
+  }
+
+  /// A sentence alone in its row; or, set apart from the rows, a lone word or a line of another
+  /// width that starts with one.
+  bool is_footnote(const Record& record) const {
+    const bool apart = gap_.count > 0 || !footer_.empty();
+    const std::string& first = record.cells[0];
+    const bool candidate =
+        record.filled_width() == 1
+            ? tallies_.size() > 1 && (apart || first.find_first_of(" :") != std::string::npos)
+            : apart && !layout_.fits(record);
+    return candidate && rows_ > 0 && kind_of(first) == CellKind::word;
+  }
+
+  /// Every number in it is the sum of those above.
+  bool is_unlabelled_total(const Record& record, std::size_t width) const {
+    std::size_t sums = 0;
+    for (std::size_t i = 0; i < width; ++i) {
+      if (tallies_[i].is_sum(record.cells[i], unlabelled_tolerance)) {
+        ++sums;
+      } else if (kind_of(record.cells[i]) == CellKind::number) {
+        return false;
+      }
+    }
+    return sums > 0 && rows_ >= min_rows_for_unlabelled_total;
+  }
+
+  void add_row(const Record& record) {
+    if (!layout_.fits(record)) {
+      refuse_width(record);
+    }
+    const std::size_t width = std::min(record.cells.size(), tallies_.size());
+    ends_in_total_ = is_unlabelled_total(record, width);
+    for (std::size_t i = 0; i < width; ++i) {
+      tallies_[i].add(record.cells[i]);
+    }
+    if (is_summary_label(record.cells[0])) {
+      labelled_.add(record.line);
+    }
+    if (record.spans_lines) {
+      spanning_.add(record.line);
+    }
+    if (record.cells[0].starts_with('#') && !record.starts_quoted) {
+      hashed_.add(record.line);
+    }
+    const Lines gap = std::exchange(gap_, {});
+    skipped_[RecordKind::empty].add(gap.first, gap.count);
+    last_line_ = record.line;
+    ++rows_;
+  }
+
+  [[noreturn]] void refuse_width(const Record& record) const {
+    const std::size_t size = record.cells.size();
+    std::string cause;
+    if (size < layout_.named_width) {
+      cause = fmt::format("it ends before column {}", layout_.names[size].empty()
+                                                          ? std::to_string(size + 1)
+                                                          : quote(layout_.names[size]));
+    } else if (layout_.dialect.aligned()) {
+      cause = "a cell with a space in it needs quotes";
+    } else {
+      cause = fmt::format("a cell with {} in it needs quotes",
+                          quote(std::string(1, layout_.dialect.delimiter)));
+    }
+    throw Error(fmt::format("{}, line {}: the row has {} but the table has {}; {}", source_.name(),
+                            record.line, counted(size, "cell"),
+                            counted(layout_.names.size(), "column"), cause));
+  }
+
+  void note(std::uint64_t line, std::string_view text) {
+    notes_.push_back(fmt::format("{}, line {}: {}", source_.name(), line, text));
+  }
+
+  /// `text` has a field for the count and its noun.
+  void note(const Lines& lines, std::string_view noun, fmt::format_string<std::string> text) {
+    if (lines.count > 0) {
+      note(lines.first, fmt::format(text, counted(lines.count, noun)) +
+                            (lines.count > 1 ? " (this is the first)" : ""));
+    }
+  }
+
+  void note_head() {
+    if (!layout_.titles.empty()) {
+      const Record& title = layout_.titles.front();
+      note(title.line, fmt::format("skipped {} above the table, from {}",
+                                   counted(layout_.titles.size(), "line"), excerpt(title)));
+    }
+    if (layout_.fit == HeaderFit::absent) {
+      note(layout_.header.line, "there is no header, so the columns are called V1, V2 and so on");
+    }
+    if (layout_.fit == HeaderFit::row_names) {
+      note(layout_.header.line,
+           "the header is one name short, so the first column is taken for the rows' names");
+    }
+    if (layout_.units_line) {
+      note(*layout_.units_line, "skipped a row of units");
+    }
+  }
+
+  void note_body() {
+    note(skipped_[RecordKind::empty], "empty row", "skipped {}");
+    note(skipped_[RecordKind::ruler], "ruled line", "skipped {}");
+    note(skipped_[RecordKind::comment], "comment", "skipped {}");
+    note(skipped_[RecordKind::repeated_header], "repeated header", "skipped {}");
+    note(spanning_, "row", "read {} with a line break inside quotes");
+    note(hashed_, "row", "read {} starting with # as data");
+    note(labelled_, "row", "read {} labelled like a total or a mean as data");
+  }
+
+  void note_foot() {
+    if (ends_in_total_) {
+      note(last_line_,
+           "read as data, but it is the sum of the rows above; delete it if it is "
+           "their total");
+    }
+    for (const Record& record : footer_) {
+      note(record.line, fmt::format("skipped {} below the table", excerpt(record)));
+    }
+  }
+
+  static std::string excerpt(const Record& record) {
+    return quote(clean_name(fmt::format("{}", fmt::join(record.cells, " "))));
+  }
+
+  const Source& source_;
+  const Layout& layout_;
+  std::vector<ColumnTally> tallies_;
+  std::uint64_t rows_ = 0;
+  std::uint64_t last_line_ = 0;
+  bool ends_in_total_ = false;
+  /// Since the last row: empty records, and those that are a footer if no row follows.
+  Lines gap_;
+  std::vector<Record> footer_;
+  std::map<RecordKind, Lines> skipped_;
+  Lines spanning_;
+  Lines hashed_;
+  Lines labelled_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace
+
+Survey survey_rows(const Source& source, const Layout& layout, std::optional<char> decimal_mark) {
+  Surveyor surveyor(source, layout);
+  RecordReader reader(source, layout.dialect);
+  for (Record record; reader.next(record);) {
+    if (record.line >= layout.first_line) {
+      surveyor.add(record);
+    }
+  }
+  return surveyor.finish(decimal_mark);
+}
+
+}  // namespace mktfhe::regression
