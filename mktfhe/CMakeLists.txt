@@ -3,3 +3,8 @@ mktfhe_add_layer(scheme)
 target_link_libraries(mktfhe_scheme
   PUBLIC Boost::headers
   PRIVATE PkgConfig::sodium PkgConfig::fftw3 hwy::hwy fmt::fmt Threads::Threads)
+
+# Unoptimised, a bootstrap takes seconds, so the hot loops are optimised in every build type.
+file(GLOB kernel_sources src/kernel/*.cpp)
+set_source_files_properties(${kernel_sources} src/blind_rotation.cpp src/ciphertext.cpp
+  src/exact_product.cpp src/key_switch.cpp src/rotation_key.cpp PROPERTIES COMPILE_OPTIONS -O3)

@@ -28,6 +28,12 @@ struct PartyAccess {
   static Party restore(const Context& context, std::string name, SecretBuffer<std::uint8_t> master);
 };
 
+/// `<mask, key>`. Throws if their lengths differ.
+Torus dot(std::span<const Torus> mask, std::span<const std::int32_t> key);
+
+/// Throws if it is not among them.
+const Party& find_party(std::span<const Party> parties, const PartyId& id);
+
 /// The exact phase, which shows the noise. Throws if a party of the ciphertext is not among those.
 Torus phase(const Ciphertext& ciphertext, std::span<const Party> parties);
 

@@ -1,0 +1,111 @@
+#include <fftw3.h>
+
+#include <bit>
+#include <numbers>
+#include <type_traits>
+#include <utility>
+
+#include "mktfhe/src/kernel/kernel.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+/// x modulo 1, for |x| < 2^51. Adding a large constant rounds off the bits below its last place.
+Torus to_torus(double x) {
+  const double fraction = x - ((x + 0x1.8p52) - 0x1.8p52);
+  return static_cast<Torus>(std::bit_cast<std::uint64_t>(fraction + 0x1.8p20));
+}
+
+/// The portable transform: a twist by exp(i*pi*j/N) makes the product cyclic, and FFTW does that.
+class FftwTransform final : public Transform {
+ public:
+  FftwTransform(std::size_t degree, std::size_t lanes)
+      : half_(degree / 2),
+        lanes_(lanes),
+        evaluate_(make_plan(degree, FFTW_BACKWARD)),
+        interpolate_(make_plan(degree, FFTW_FORWARD)) {
+    for (std::size_t j = 0; j < half_; ++j) {
+      twist_.emplace_back(std::polar(1.0L, std::numbers::pi_v<long double> * j / degree));
+    }
+  }
+
+  std::size_t prefetch_turns() const override { return 1; }
+
+  void forward(const double* coefficients, double* spectrum) const override {
+    evaluate([&](std::size_t j) { return coefficients[j]; }, spectrum);
+  }
+
+  void forward(const Torus* polynomial, const DigitField& digit, double* spectrum,
+               Prefetch& prefetch) const override {
+    prefetch.turn();
+    evaluate([&](std::size_t j) -> double { return digit(polynomial[j]); }, spectrum);
+  }
+
+  void inverse(double* spectrum, double* coefficients) const override {
+    interpolate(spectrum, [&](std::size_t j, double x) { coefficients[j] = x; });
+  }
+
+  void inverse_add(double* spectrum, Torus* polynomial, Prefetch& prefetch) const override {
+    prefetch.turn();
+    interpolate(spectrum, [&](std::size_t j, double x) { polynomial[j] += to_torus(x); });
+  }
+
+ private:
+  using Plan = std::unique_ptr<std::remove_pointer_t<fftw_plan>, decltype(&fftw_destroy_plan)>;
+
+  static fftw_complex* as_complex(double* values) {
+    return reinterpret_cast<fftw_complex*>(values);
+  }
+
+  static Plan make_plan(std::size_t degree, int sign) {
+    AlignedBuffer<double> sample(degree);
+    fftw_complex* points = as_complex(sample.data());
+    return {fftw_plan_dft_1d(static_cast<int>(degree / 2), points, points, sign, FFTW_MEASURE),
+            fftw_destroy_plan};
+  }
+
+  /// Between FFTW's pairs and the kernel's blocks. A portable vector has one lane or two.
+  void regroup(double* spectrum) const {
+    for (std::size_t j = 0; lanes_ == 2 && j < 2 * half_; j += 4) {
+      std::swap(spectrum[j + 1], spectrum[j + 2]);
+    }
+  }
+
+  template <typename Read>
+  void evaluate(const Read& coefficient, double* spectrum) const {
+    for (std::size_t j = 0; j < half_; ++j) {
+      const double re = coefficient(j);
+      const double im = coefficient(j + half_);
+      spectrum[2 * j] = re * twist_[j].real() - im * twist_[j].imag();
+      spectrum[2 * j + 1] = re * twist_[j].imag() + im * twist_[j].real();
+    }
+    fftw_execute_dft(evaluate_.get(), as_complex(spectrum), as_complex(spectrum));
+    regroup(spectrum);
+  }
+
+  template <typename Write>
+  void interpolate(double* spectrum, const Write& write) const {
+    regroup(spectrum);
+    fftw_execute_dft(interpolate_.get(), as_complex(spectrum), as_complex(spectrum));
+    for (std::size_t j = 0; j < half_; ++j) {
+      const double re = spectrum[2 * j];
+      const double im = spectrum[2 * j + 1];
+      write(j, re * twist_[j].real() + im * twist_[j].imag());
+      write(j + half_, im * twist_[j].real() - re * twist_[j].imag());
+    }
+  }
+
+  std::size_t half_;
+  std::size_t lanes_;
+  Plan evaluate_;
+  Plan interpolate_;
+  std::vector<std::complex<double>> twist_;
+};
+
+}  // namespace
+
+std::unique_ptr<Transform> make_fftw_transform(std::size_t degree, std::size_t lanes) {
+  return std::make_unique<FftwTransform>(degree, lanes);
+}
+
+}  // namespace mktfhe::detail

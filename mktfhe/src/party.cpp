@@ -1,0 +1,173 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+#include <mktfhe/noise.hpp>
+#include <mktfhe/party.hpp>
+
+#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/key_generation.hpp"
+#include "mktfhe/src/random.hpp"
+#include "mktfhe/src/secret_key.hpp"
+
+namespace mktfhe {
+namespace {
+
+using detail::Hasher;
+using detail::SecretKey;
+
+detail::SecretBuffer<std::uint8_t> draw_master_secret() {
+  detail::SecretBuffer<std::uint8_t> master(SecretKey::master_bytes);
+  randombytes_buf(master.data(), master.size());
+  return master;
+}
+
+std::string checked_name(std::string name) {
+  const auto forbidden = [](unsigned char c) { return c < ' ' || c == 0x7F || c == '/' || c == '\\'; };
+  if (name.empty() || name.size() > 64 || std::ranges::any_of(name, forbidden)) {
+    throw Error(fmt::format(
+        "{:?} cannot name a party: use 1 to 64 bytes, without control characters or slashes", name));
+  }
+  return name;
+}
+
+/// Negates a mask if that puts it first in the order of masks, and says whether it did.
+bool make_canonical(std::vector<Torus>& mask) {
+  const auto telling = std::ranges::find_if(mask, [](Torus x) { return x != 0 - x; });
+  if (telling == mask.end() || *telling < 0 - *telling) {
+    return false;
+  }
+  std::ranges::transform(mask, mask.begin(), [](Torus x) { return 0 - x; });
+  return true;
+}
+
+}  // namespace
+
+Party::Party(const Context& context, std::string name)
+    : Party(context, std::move(name), std::make_unique<SecretKey>(context, draw_master_secret())) {}
+
+Party::Party(Context context, std::string name, std::unique_ptr<SecretKey> secret)
+    : context_(std::move(context)),
+      secret_(std::move(secret)),
+      id_{Hasher("mktfhe party", secret_->master).add(context_.fingerprint()).finish(),
+          checked_name(std::move(name))} {}
+
+Party::Party(Party&&) noexcept = default;
+Party& Party::operator=(Party&&) noexcept = default;
+Party::~Party() = default;
+
+Party detail::PartyAccess::restore(const Context& context, std::string name,
+                                   SecretBuffer<std::uint8_t> master) {
+  return {context, std::move(name), std::make_unique<SecretKey>(context, std::move(master))};
+}
+
+PublicKey Party::public_key() const { return detail::make_public_key(*this); }
+
+EvaluationKey Party::evaluation_key() const {
+  if (context_.parameters()->key_mode != KeyMode::multi) {
+    throw Error("a collective evaluation key needs the public keys of all parties");
+  }
+  return detail::make_evaluation_key(*this, {});
+}
+
+EvaluationKey Party::evaluation_key(const std::vector<PublicKey>& everyone) const {
+  if (context_.parameters()->key_mode != KeyMode::collective) {
+    throw Error("a multi-key evaluation key is made alone, without the others' public keys");
+  }
+  std::vector<PublicKey> sorted = everyone;
+  std::ranges::sort(sorted, {}, &PublicKey::party);
+  const auto own = std::ranges::find(sorted, id_, &PublicKey::party);
+  if (own == sorted.end()) {
+    throw Error(fmt::format("the public key of {} is missing", id_.name));
+  }
+  detail::check_public_keys(context_, sorted);
+  if (own->polynomials != public_key().polynomials) {
+    throw Error(fmt::format("the public key given for {} is not its own", id_.name));
+  }
+  return detail::make_evaluation_key(*this, sorted);
+}
+
+Ciphertext Party::encrypt_bit(bool bit) const {
+  return encrypt(bit ? 1 : 0, Range(0, 1)).bits.front();
+}
+
+EncryptedInteger Party::encrypt(const BigInt& value, const Range& range) const {
+  return std::move(encrypt_all({&value, 1}, {&range, 1}).front());
+}
+
+std::vector<EncryptedInteger> Party::encrypt_all(std::span<const BigInt> values,
+                                                 std::span<const Range> ranges) const {
+  if (values.size() != ranges.size()) {
+    throw Error(fmt::format("{} values need as many ranges, not {}", values.size(), ranges.size()));
+  }
+  const double variance = NoiseModel::fresh_variance();
+  detail::SecretRandom random;
+  SeededMask seeded{Seed::random(), 0};
+  std::vector<Torus> mask(secret_->ring.size());
+
+  std::vector<EncryptedInteger> encrypted;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    std::vector<Ciphertext> bits;
+    for (const bool bit : ranges[i].encode(values[i])) {
+      detail::expand(seeded.seed, seeded.index, std::span(mask));
+      const Torus body = static_cast<Torus>(bit) * eighths(2) +
+                         random.noise32(std::sqrt(variance)) - detail::dot(mask, secret_->ring);
+      bits.emplace_back(id_, seeded, mask.size(), body, variance);
+      ++seeded.index;
+    }
+    encrypted.push_back({ranges[i], std::move(bits)});
+  }
+  return encrypted;
+}
+
+Share Party::share(const std::vector<EncryptedInteger>& result) const {
+  Share share{id_, fingerprint_of(result), {}};
+  detail::SecretRandom random;
+  for (const EncryptedInteger& value : result) {
+    for (const Ciphertext& bit : value.bits) {
+      const auto own = std::ranges::find(bit.parties(), id_);
+      if (own == bit.parties().end()) {
+        share.values.push_back(0);
+        continue;
+      }
+      // The flooding follows from the mask up to its sign, so that neither asking again nor asking
+      // for the inverted bit gives a second sample. Another width must get unrelated noise.
+      std::vector<Torus> mask = bit.mask(own - bit.parties().begin());
+      const bool negated = make_canonical(mask);
+      const auto parties = static_cast<int>(bit.parties().size());
+      const NoiseModel model(context_.parameters(), parties);
+      random.restart(Hasher("mktfhe flooding", secret_->master).add(mask).add(parties));
+      const Torus flooded =
+          detail::dot(mask, secret_->ring) + random.noise32(std::sqrt(model.flooding_variance()));
+      share.values.push_back(negated ? 0 - flooded : flooded);
+    }
+  }
+  return share;
+}
+
+std::vector<EvaluationKey> evaluation_keys(std::span<const Party> parties) {
+  std::vector<PublicKey> everyone;
+  for (const Party& party : parties) {
+    everyone.push_back(party.public_key());
+  }
+  std::vector<EvaluationKey> keys;
+  for (const Party& party : parties) {
+    const bool alone = party.context().parameters()->key_mode == KeyMode::multi;
+    keys.push_back(alone ? party.evaluation_key() : party.evaluation_key(everyone));
+  }
+  return keys;
+}
+
+std::vector<BigInt> decrypt(const std::vector<EncryptedInteger>& result,
+                            std::span<const Party> parties) {
+  std::vector<Share> shares;
+  for (const Party& party : parties) {
+    shares.push_back(party.share(result));
+  }
+  return combine(result, shares);
+}
+
+}  // namespace mktfhe

@@ -1,0 +1,51 @@
+#include "mktfhe/src/secret_key.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+
+#include "mktfhe/src/random.hpp"
+
+namespace mktfhe::detail {
+
+SecretKey::SecretKey(const Context& context, SecretBuffer<std::uint8_t> master_secret)
+    : master(std::move(master_secret)),
+      lwe(context.parameters()->lwe_dimension),
+      ring(context.parameters()->ring_degree) {
+  if (master.size() != master_bytes) {
+    throw Error(fmt::format("a secret has {} bytes, not {}", master_bytes, master.size()));
+  }
+  SecretRandom random(Hasher("mktfhe secret keys", master).add(context.fingerprint()));
+  random.fill_key(lwe, RingKey::binary);
+  random.fill_key(ring, context.parameters()->ring_key);
+}
+
+Torus dot(std::span<const Torus> mask, std::span<const std::int32_t> key) {
+  if (mask.size() != key.size()) {
+    throw Error(fmt::format("a mask of dimension {} does not fit a key of dimension {}",
+                            mask.size(), key.size()));
+  }
+  return std::inner_product(mask.begin(), mask.end(), key.begin(), Torus{0});
+}
+
+const Party& find_party(std::span<const Party> parties, const PartyId& id) {
+  const auto party = std::ranges::find(parties, id, &Party::id);
+  if (party == parties.end()) {
+    throw Error(fmt::format("the secret of {} is missing", id.name));
+  }
+  return *party;
+}
+
+Torus phase(const Ciphertext& ciphertext, std::span<const Party> parties) {
+  Torus sum = ciphertext.body();
+  for (std::size_t i = 0; i < ciphertext.parties().size(); ++i) {
+    const Party& party = find_party(parties, ciphertext.parties()[i]);
+    sum += dot(ciphertext.mask(i), PartyAccess::secret(party).ring);
+  }
+  return sum;
+}
+
+}  // namespace mktfhe::detail
