@@ -213,7 +213,9 @@ BlindRotator::BlindRotator(const Context& context, const Kernel& kernel)
   }
 }
 
-void BlindRotator::add_party(const EvaluationKey& key) { keys_.emplace_back(layout_, *kernel_, key); }
+void BlindRotator::add_party(const EvaluationKey& key) {
+  keys_.emplace_back(layout_, *kernel_, key);
+}
 
 std::size_t BlindRotator::bytes() const {
   return negated_reference_.bytes() + (keys_.empty() ? 0 : keys_.size() * keys_.front().bytes());

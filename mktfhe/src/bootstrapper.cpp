@@ -18,8 +18,9 @@ void check_collective_key(const EvaluationKey& key, std::span<const PublicKey> e
                           const Fingerprint& collective_key) {
   for (const PartyId& party : key.collective_parties) {
     if (std::ranges::find(everyone, party, &PublicKey::party) == everyone.end()) {
-      throw Error(fmt::format("the evaluation key of {} is missing: the collective key of {} needs it",
-                              party.name, key.public_key.party.name));
+      throw Error(
+          fmt::format("the evaluation key of {} is missing: the collective key of {} needs it",
+                      party.name, key.public_key.party.name));
     }
   }
   if (key.collective_key != collective_key) {

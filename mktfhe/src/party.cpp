@@ -26,10 +26,13 @@ detail::SecretBuffer<std::uint8_t> draw_master_secret() {
 }
 
 std::string checked_name(std::string name) {
-  const auto forbidden = [](unsigned char c) { return c < ' ' || c == 0x7F || c == '/' || c == '\\'; };
+  const auto forbidden = [](unsigned char c) {
+    return c < ' ' || c == 0x7F || c == '/' || c == '\\';
+  };
   if (name.empty() || name.size() > 64 || std::ranges::any_of(name, forbidden)) {
     throw Error(fmt::format(
-        "{:?} cannot name a party: use 1 to 64 bytes, without control characters or slashes", name));
+        "{:?} cannot name a party: use 1 to 64 bytes, without control characters or slashes",
+        name));
   }
   return name;
 }
