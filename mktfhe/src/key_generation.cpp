@@ -89,7 +89,9 @@ class RotationKeyMaker {
         write_under_own_key(entry, EntryMask::rgsw_row0, message, one_);
         write_under_own_key(entry, EntryMask::rgsw_row1, message, secret_.ring);
       }
-      draw_r();
+      if (level == 0) {  // all levels of D and F share one r
+        draw_r();
+      }
       write_with_r(reference_[level], message);               // D
       write_under_own_key(entry, EntryMask::f1, weight, r_);  // F0
     }
