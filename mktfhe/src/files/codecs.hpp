@@ -41,6 +41,9 @@ BigInt get_big_int(Decoder& in);
 void put_ciphertexts(Encoder& out, std::span<const Ciphertext* const> ciphertexts);
 std::vector<Ciphertext> get_ciphertexts(Decoder& in, const Context& context);
 
+/// All bits, in the order of their integers.
+std::vector<const Ciphertext*> bits_of(std::span<const EncryptedInteger> values);
+
 /// With their ranges. What one `Party::encrypt_all` made takes 4 bytes a bit and 1 an integer.
 void put_integers(Encoder& out, std::span<const EncryptedInteger> values);
 std::vector<EncryptedInteger> get_integers(Decoder& in, const Context& context);

@@ -1,19 +1,15 @@
 #pragma once
 
-#include <bitset>
 #include <cstddef>
 #include <span>
 #include <vector>
 
 #include <mktfhe/evaluator.hpp>
 
+#include "operators/src/evaluator/scheduler.hpp"
+
 // How long a run will take: the evaluator's own schedule, simulated with measured costs.
 namespace mktfhe::detail {
-
-/// Bit i stands for party i, in any fixed order of the parties.
-using PartySet = std::bitset<64>;
-
-inline PartySet only_party(std::size_t index) { return PartySet().set(index); }
 
 /// A batch of b gates takes `per_batch + b * per_gate`: its keys stream from memory once.
 struct BatchCost {
@@ -26,8 +22,11 @@ struct GateCosts {
   /// Entry j is for gates under j parties, from 0 to all.
   std::vector<BatchCost> by_parties;
   std::size_t batch_size = 1;
-  /// Of one party's part of a ciphertext.
+  /// One party's part of a ciphertext, and the time to add it into a gate's input.
   std::size_t mask_bytes = 0;
+  Seconds mask_addition{};
+  /// See `joining_parties`.
+  PartySet joining;
   /// For all parties, one after another.
   Seconds key_generation{};
   Seconds key_loading{};

@@ -1,0 +1,105 @@
+#include "mktfhe/src/files/atomic_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+
+#include <mktfhe/error.hpp>
+
+#include "mktfhe/src/files/header.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void refuse_target(const fs::path& path, std::string_view reason) {
+  throw Error(fmt::format("cannot write {}: {}", display_name(path), reason));
+}
+
+/// Where the file really goes, past any symbolic link.
+fs::path checked_target(const fs::path& path, Secrecy secrecy) {
+  if (!path.has_filename()) {
+    refuse_target(path, "it has no file name");
+  }
+  std::error_code ignored;
+  if (secrecy == Secrecy::secret && fs::exists(fs::symlink_status(path, ignored))) {
+    refuse_target(path, "it exists, and a secret key never replaces a file");
+  }
+  if (!fs::exists(path, ignored)) {
+    return path;
+  }
+  if (!fs::is_regular_file(path, ignored)) {
+    refuse_target(path, "it is not a regular file");
+  }
+  if (claimed_kind(path) == FileKind::secret_key) {
+    refuse_target(path, "it holds a secret key, which is never overwritten");
+  }
+  return fs::canonical(path);
+}
+
+fs::path temporary_beside(const fs::path& target) {
+  const Seed random = Seed::random();
+  return target.parent_path() /
+         fmt::format(".mktfhe-{:02x}.tmp", fmt::join(std::span(random.bytes).first(8), ""));
+}
+
+/// A replaced file does not become more readable than it was.
+fs::perms permissions_for(const fs::path& target, Secrecy secrecy) {
+  if (secrecy == Secrecy::secret) {
+    return fs::perms::owner_read | fs::perms::owner_write;
+  }
+  std::error_code absent;
+  const fs::file_status old = fs::status(target, absent);
+  return absent ? fs::perms{0666} : old.permissions();
+}
+
+/// Local file systems can rename without replacing; network ones have hard links instead.
+bool move_unless_taken(const fs::path& from, const fs::path& to) {
+  return ::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0 ||
+         (errno != EEXIST && ::link(from.c_str(), to.c_str()) == 0);
+}
+
+/// Makes a rename last through a power cut, where the file system allows it.
+void sync_folder_of(const fs::path& file) {
+  const fs::path folder = file.has_parent_path() ? file.parent_path() : ".";
+  const int descriptor = ::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor >= 0) {
+    ::fsync(descriptor);
+    ::close(descriptor);
+  }
+}
+
+}  // namespace
+
+AtomicFile::AtomicFile(const fs::path& path, Secrecy secrecy)
+    : secrecy_(secrecy),
+      target_(checked_target(path, secrecy)),
+      temporary_(temporary_beside(target_)),
+      file_(File::create(temporary_, permissions_for(target_, secrecy), display_name(path))) {}
+
+AtomicFile::~AtomicFile() { ::unlink(temporary_.c_str()); }
+
+void AtomicFile::commit() {
+  file_.sync();
+  const bool moved = secrecy_ == Secrecy::secret
+                         ? move_unless_taken(temporary_, target_)
+                         : std::rename(temporary_.c_str(), target_.c_str()) == 0;
+  if (!moved) {
+    throw_system_error("write", file_.name());
+  }
+  sync_folder_of(target_);
+}
+
+void write_text_file(const fs::path& path, std::string_view text) {
+  AtomicFile output(path);
+  output.file().write_at(0, std::as_bytes(std::span(text)));
+  output.commit();
+}
+
+void require_writable(const fs::path& path) { const AtomicFile trial(path); }
+
+}  // namespace mktfhe::detail

@@ -1,0 +1,173 @@
+#include "mktfhe/src/files/container.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include <mktfhe/error.hpp>
+
+#include "mktfhe/src/hash.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+/// Buffers are wiped, since a secret key passes through them.
+constexpr std::uint64_t buffer_bytes = 1U << 16U;
+
+FileHeader read_header_of_kind(const File& file, std::optional<FileKind> kind) {
+  const FileHeader header = read_header(file);
+  if (kind && header.kind != *kind) {
+    throw Error(fmt::format("{} is the wrong kind of file: {} instead of {}", file.name(),
+                            name_of(header.kind), name_of(*kind)));
+  }
+  return header;
+}
+
+}  // namespace
+
+/// Plain BLAKE2b-256, so that any tool can check it.
+class Checksum {
+ public:
+  Checksum() {
+    require_sodium();
+    crypto_generichash_init(&state_, nullptr, 0, sizeof(Fingerprint));
+  }
+  ~Checksum() { sodium_memzero(&state_, sizeof state_); }
+
+  void add(std::span<const std::byte> bytes) {
+    crypto_generichash_update(&state_, reinterpret_cast<const unsigned char*>(bytes.data()),
+                              bytes.size());
+  }
+
+  Fingerprint finish_with(const FileHeader& header) {
+    const Bytes bytes = encode(header);
+    add(std::span(bytes).first(bytes.size() - sizeof header.checksum));
+    Fingerprint digest;
+    crypto_generichash_final(&state_, digest.bytes.data(), digest.bytes.size());
+    return digest;
+  }
+
+ private:
+  crypto_generichash_state state_{};
+};
+
+Fingerprint keys_fingerprint(std::span<const PartyId> parties) {
+  if (parties.size() <= 1) {
+    return parties.empty() ? Fingerprint{} : parties.front().key;
+  }
+  std::vector<PartyId> sorted(parties.begin(), parties.end());
+  std::sort(sorted.begin(), sorted.end());
+  Hasher hasher("keys");
+  for (const PartyId& party : sorted) {
+    hasher.add(party.key);
+  }
+  return hasher.finish();
+}
+
+FileWriter::FileWriter(const std::filesystem::path& path, FileKind kind, const Context& context,
+                       std::span<const PartyId> parties)
+    : output_(path, kind == FileKind::secret_key ? Secrecy::secret : Secrecy::open),
+      header_{.kind = kind,
+              .parameters = context.parameters().fingerprint(),
+              .context = context.fingerprint(),
+              .keys = keys_fingerprint(parties)},
+      checksum_(std::make_unique<Checksum>()),
+      buffer_(buffer_bytes) {}
+
+FileWriter::~FileWriter() = default;
+
+void FileWriter::write(std::span<const std::byte> bytes) {
+  while (!bytes.empty()) {
+    const std::size_t count = std::min(bytes.size(), buffer_.size() - buffered_);
+    std::copy_n(bytes.begin(), count, buffer_.begin() + buffered_);
+    bytes = bytes.subspan(count);
+    buffered_ += count;
+    if (buffered_ == buffer_.size()) {
+      flush();
+    }
+  }
+}
+
+void FileWriter::flush() {
+  const std::span<const std::byte> bytes(buffer_.data(), buffered_);
+  checksum_->add(bytes);
+  output_.file().write_at(FileHeader::bytes + header_.payload_bytes, bytes);
+  header_.payload_bytes += buffered_;
+  buffered_ = 0;
+}
+
+void FileWriter::commit() {
+  flush();
+  header_.checksum = checksum_->finish_with(header_);
+  output_.file().write_at(0, encode(header_));
+  output_.commit();
+}
+
+FileReader::FileReader(File file, std::optional<FileKind> kind)
+    : Decoder(file.name()),
+      file_(std::move(file)),
+      header_(read_header_of_kind(file_, kind)),
+      buffer_(std::clamp<std::uint64_t>(header_.payload_bytes, 1, buffer_bytes)) {
+  verify_checksum();
+  expect(header_.payload_bytes);
+}
+
+FileReader::FileReader(const std::filesystem::path& path)
+    : FileReader(File::open(path), std::nullopt) {}
+
+FileReader::FileReader(const std::filesystem::path& path, FileKind kind)
+    : FileReader(File::open(path), kind) {}
+
+FileReader::FileReader(const std::filesystem::path& path, FileKind kind, const Context& context)
+    : FileReader(path, kind) {
+  if (header_.parameters != context.parameters().fingerprint()) {
+    throw Error(
+        fmt::format("{} was made for other parameters than these ({}, {} keys)", source(),
+                    context.parameters()->name,
+                    context.parameters()->key_mode == KeyMode::multi ? "multi" : "collective"));
+  }
+  if (header_.context != context.fingerprint()) {
+    throw Error(fmt::format("{} belongs to another setup: its reference string differs", source()));
+  }
+}
+
+void FileReader::require_keys(std::span<const PartyId> parties) const {
+  if (header_.keys != keys_fingerprint(parties)) {
+    refuse("its contents are under other keys than its header names");
+  }
+}
+
+void FileReader::refill() {
+  const std::span chunk(buffer_.data(),
+                        std::min<std::uint64_t>(buffer_.size(), header_.payload_bytes - fetched_));
+  file_.read_at(FileHeader::bytes + fetched_, chunk);
+  fetched_ += chunk.size();
+  unread_ = chunk;
+}
+
+void FileReader::fetch(std::span<std::byte> bytes) {
+  while (!bytes.empty()) {
+    if (unread_.empty()) {
+      refill();
+    }
+    const std::size_t count = std::min(bytes.size(), unread_.size());
+    std::copy_n(unread_.begin(), count, bytes.begin());
+    unread_ = unread_.subspan(count);
+    bytes = bytes.subspan(count);
+  }
+}
+
+void FileReader::verify_checksum() {
+  Checksum checksum;
+  while (fetched_ < header_.payload_bytes) {
+    refill();
+    checksum.add(unread_);
+  }
+  if (checksum.finish_with(header_) != header_.checksum) {
+    throw Error(fmt::format("{} is damaged or was altered: its checksum is wrong", source()));
+  }
+  fetched_ = 0;
+  unread_ = {};
+}
+
+}  // namespace mktfhe::detail

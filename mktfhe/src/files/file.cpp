@@ -1,0 +1,111 @@
+#include "mktfhe/src/files/file.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+
+namespace mktfhe::detail {
+namespace {
+
+struct stat status_of(int descriptor, std::string_view name) {
+  struct stat status{};
+  if (::fstat(descriptor, &status) != 0) {
+    throw_system_error("read", name);
+  }
+  return status;
+}
+
+}  // namespace
+
+std::string display_name(const std::filesystem::path& path) {
+  std::string name;
+  for (const char c : path.native()) {
+    const auto byte = static_cast<unsigned char>(c);
+    name += byte < 0x20 || byte == 0x7f ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
+  }
+  return name;
+}
+
+void throw_system_error(std::string_view action, std::string_view name) {
+  const std::string cause = std::generic_category().message(errno);
+  throw Error(fmt::format("cannot {} {}: {}", action, name, cause));
+}
+
+File File::open(const std::filesystem::path& path) {
+  std::string name = display_name(path);
+  // Without O_NONBLOCK, opening a pipe would wait for its writer.
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  if (descriptor < 0) {
+    throw_system_error("read", name);
+  }
+  File file(descriptor, std::move(name));
+  if (!S_ISREG(status_of(descriptor, file.name()).st_mode)) {
+    throw Error(fmt::format("cannot read {}: it is not a regular file", file.name()));
+  }
+  return file;
+}
+
+File File::create(const std::filesystem::path& path, std::filesystem::perms permissions,
+                  std::string name) {
+  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                                static_cast<mode_t>(permissions));
+  if (descriptor < 0) {
+    throw_system_error("write", name);
+  }
+  return {descriptor, std::move(name)};
+}
+
+File::File(File&& other) noexcept
+    : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
+
+File::~File() {
+  if (descriptor_ >= 0) {
+    ::close(descriptor_);
+  }
+}
+
+std::uint64_t File::size() const { return status_of(descriptor_, name_).st_size; }
+
+void File::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t count =
+        ::pread(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (count == 0) {
+      throw Error(fmt::format("{} was truncated while it was being read", name_));
+    }
+    if (count > 0) {
+      offset += count;
+      bytes = bytes.subspan(count);
+    } else if (errno != EINTR) {
+      throw_system_error("read", name_);
+    }
+  }
+}
+
+void File::write_at(std::uint64_t offset, std::span<const std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t count =
+        ::pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (count >= 0) {
+      offset += count;
+      bytes = bytes.subspan(count);
+    } else if (errno != EINTR) {
+      throw_system_error("write", name_);
+    }
+  }
+}
+
+void File::sync() const {
+  if (::fsync(descriptor_) != 0) {
+    throw_system_error("write", name_);
+  }
+}
+
+}  // namespace mktfhe::detail

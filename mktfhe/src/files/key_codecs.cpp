@@ -1,0 +1,148 @@
+// The part of codecs.hpp that covers contexts, parties and their keys.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+
+#include <mktfhe/error.hpp>
+
+#include "mktfhe/src/files/codecs.hpp"
+#include "mktfhe/src/key_layout.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+constexpr std::size_t max_name_bytes = 64;
+
+int get_int(Decoder& in) {
+  return static_cast<int>(in.get_number(std::numeric_limits<int>::max()));
+}
+
+template <typename Enum>
+Enum get_enum(Decoder& in, Enum last) {
+  return static_cast<Enum>(in.get_number(static_cast<std::uint64_t>(last)));
+}
+
+/// Names reach terminals and file names, so they obey the rule for a party's.
+std::string get_name(Decoder& in) {
+  std::string name = in.get_text();
+  const auto is_forbidden = [](unsigned char c) { return c < 0x20 || c == 0x7f || c == '/'; };
+  if (name.empty() || name.size() > max_name_bytes || std::ranges::any_of(name, is_forbidden)) {
+    in.refuse("a name is empty or too long, or has a control character or a slash");
+  }
+  return name;
+}
+
+template <Plain T>
+std::vector<T> get_sized_array(Decoder& in, std::size_t size, std::string_view what) {
+  if (const std::size_t found = in.get_count(sizeof(T)); found != size) {
+    in.refuse(fmt::format("its {} has {} values instead of {}", what, found, size));
+  }
+  std::vector<T> values(size);
+  in.read(std::as_writable_bytes(std::span(values)));
+  return values;
+}
+
+}  // namespace
+
+void put_context(Encoder& out, const Context& context) {
+  const ParameterValues& values = context.parameters().values();
+  out.put_text(values.name);
+  out.put_number(values.lwe_dimension);
+  out.put(values.lwe_deviation);
+  out.put_number(values.key_switch.base_log2);
+  out.put_number(values.key_switch.levels);
+  out.put_number(values.ring_degree);
+  out.put(values.ring_deviation);
+  out.put_number(static_cast<std::uint64_t>(values.ring_key));
+  out.put_number(values.gadget.base_log2);
+  out.put_number(values.gadget.levels);
+  out.put_number(static_cast<std::uint64_t>(values.rotation));
+  out.put_number(static_cast<std::uint64_t>(values.key_mode));
+  out.put_number(values.max_parties);
+  out.put(values.security_bits);
+  out.put(context.reference_string());
+}
+
+Context get_context(Decoder& in) {
+  ParameterValues values{.name = get_name(in),
+                         .lwe_dimension = get_int(in),
+                         .lwe_deviation = in.get<double>(),
+                         .key_switch = {get_int(in), get_int(in)},
+                         .ring_degree = get_int(in),
+                         .ring_deviation = in.get<double>(),
+                         .ring_key = get_enum(in, RingKey::ternary),
+                         .gadget = {get_int(in), get_int(in)},
+                         .rotation = get_enum(in, Rotation::paired),
+                         .key_mode = get_enum(in, KeyMode::collective),
+                         .max_parties = get_int(in),
+                         .security_bits = in.get<double>()};
+  const auto reference_string = in.get<Seed>();
+  try {
+    return {Parameters(std::move(values)), reference_string};
+  } catch (const Error& error) {
+    in.refuse(error.what());
+  }
+}
+
+void put_party_id(Encoder& out, const PartyId& party) {
+  out.put(party.key);
+  out.put_text(party.name);
+}
+
+PartyId get_party_id(Decoder& in) { return {.key = in.get<Fingerprint>(), .name = get_name(in)}; }
+
+void put_party_ids(Encoder& out, std::span<const PartyId> parties) {
+  out.put_number(parties.size());
+  for (const PartyId& party : parties) {
+    put_party_id(out, party);
+  }
+}
+
+std::vector<PartyId> get_party_ids(Decoder& in, const Context& context) {
+  std::vector<PartyId> parties(in.get_number(context.parameters()->max_parties));
+  std::ranges::generate(parties, [&] { return get_party_id(in); });
+  if (std::ranges::adjacent_find(parties, std::greater_equal{}) != parties.end()) {
+    in.refuse("its parties are not in rising order");
+  }
+  return parties;
+}
+
+void put_public_key(Encoder& out, const PublicKey& key) {
+  put_party_id(out, key.party);
+  out.put_array(key.polynomials);
+}
+
+PublicKey get_public_key(Decoder& in, const Context& context) {
+  const KeyLayout layout(context.parameters());
+  return {
+      .context = context.fingerprint(),
+      .party = get_party_id(in),
+      .polynomials = get_sized_array<std::uint64_t>(in, layout.public_key_size(), "public key")};
+}
+
+void put_evaluation_key(Encoder& out, const EvaluationKey& key) {
+  if (!key.rotation) {
+    throw Error(fmt::format("the evaluation key of {} is empty", key.public_key.party.name));
+  }
+  put_public_key(out, key.public_key);
+  out.put(key.collective_key);
+  put_party_ids(out, key.collective_parties);
+  out.put(key.mask_seed);
+  out.put_array(key.key_switch_bodies);
+  out.put_array(*key.rotation);
+}
+
+EvaluationKey get_evaluation_key(Decoder& in, const Context& context) {
+  const KeyLayout layout(context.parameters());
+  return {.public_key = get_public_key(in, context),
+          .collective_key = in.get<Fingerprint>(),
+          .collective_parties = get_party_ids(in, context),
+          .mask_seed = in.get<Seed>(),
+          .key_switch_bodies = get_sized_array<Torus>(in, layout.key_switch_rows, "switching key"),
+          .rotation = std::make_shared<const std::vector<std::uint8_t>>(
+              get_sized_array<std::uint8_t>(in, layout.rotation_bytes(), "rotation key"))};
+}
+
+}  // namespace mktfhe::detail

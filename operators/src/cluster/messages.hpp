@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "operators/src/cluster/network.hpp"
+#include "operators/src/evaluator/thread_pool.hpp"
+
+// What rank 0 and a worker say to each other. A message is a subject, the number of a set of keys,
+// and a body. A worker answers with the same subject and number.
+namespace mktfhe::detail {
+
+enum class Subject : std::uint8_t {
+  key,    ///< A context and one evaluation key. Not answered.
+  load,   ///< The set is complete. Answered once it is loaded.
+  drop,   ///< The set is no longer needed. Not answered.
+  batch,  ///< A ticket and ciphertexts. Answered with their bootstraps.
+  echo,   ///< Answered with itself, for timing.
+  stop,   ///< The answer is the worker's last message.
+};
+
+/// Numbers rise from 1.
+enum class KeySet : std::uint64_t {};
+
+class MessageWriter {
+ public:
+  explicit MessageWriter(Subject subject, KeySet keys = {});
+
+  Encoder& body() { return out_; }
+  std::shared_ptr<const Bytes> finish() { return std::make_shared<const Bytes>(out_.take()); }
+
+ private:
+  MemoryEncoder out_;
+};
+
+class MessageReader {
+ public:
+  /// `message` must outlive the reader.
+  explicit MessageReader(const Message& message);
+
+  Subject subject() const { return subject_; }
+  KeySet keys() const { return keys_; }
+  Decoder& body() { return in_; }
+
+ private:
+  MemoryDecoder in_;
+  Subject subject_;
+  KeySet keys_;
+};
+
+std::shared_ptr<const Bytes> batch_message(KeySet keys, const Batch& batch);
+Batch get_batch(Decoder& in, const Context& context);
+
+}  // namespace mktfhe::detail

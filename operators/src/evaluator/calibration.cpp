@@ -1,0 +1,136 @@
+// The part of prediction.hpp that measures this machine.
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include <mktfhe/party.hpp>
+
+#include "operators/src/cluster/workers.hpp"
+#include "operators/src/evaluator/prediction.hpp"
+#include "operators/src/evaluator/thread_pool.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+constexpr int cores_per_machine = 64;
+constexpr MessageCosts ten_gigabit_ethernet{.latency = Seconds{1e-3}, .bytes_per_second = 1.25e9};
+
+/// Keys and gates cost in proportion to the LWE dimension n. Dividing it by the parties keeps the
+/// work to about one real key, which still streams from memory. Below the floor, costs that do
+/// not shrink with n would show.
+Parameters shortened(const Parameters& parameters, int parties) {
+  constexpr int floor = 96;
+  ParameterValues values = parameters.values();
+  values.name = "insecure-calibration";
+  values.security_bits = 0;
+  values.lwe_dimension =
+      std::min(values.lwe_dimension, std::max(floor, values.lwe_dimension / parties / 2 * 2));
+  return Parameters(std::move(values));
+}
+
+/// The median time of a batch while every thread runs one.
+Seconds time_batch(ThreadPool& pool, const Bootstrapper& bootstrapper, const Ciphertext& input,
+                   std::size_t size) {
+  std::array<Seconds, 3> rounds{};
+  for (Seconds& round : rounds) {
+    const Clock::time_point start = Clock::now();
+    while (pool.has_idle_thread()) {
+      pool.submit(bootstrapper, {.ciphertexts = std::vector(size, input)});
+    }
+    for (int collected = 0; collected < pool.threads();) {
+      if (pool.collect(Seconds{1})) {
+        ++collected;
+        round += (Clock::now() - start) / pool.threads();
+      }
+    }
+  }
+  std::ranges::sort(rounds);
+  return rounds[1];
+}
+
+BatchCost measure_batch(ThreadPool& pool, const Bootstrapper& bootstrapper, const Ciphertext& input,
+                        double scale) {
+  const auto size = static_cast<double>(bootstrapper.batch_size());
+  const Seconds full = scale * time_batch(pool, bootstrapper, input, bootstrapper.batch_size());
+  const Seconds lone = std::min(scale * time_batch(pool, bootstrapper, input, 1), full);
+  const Seconds per_batch =
+      size > 1 ? std::max((size * lone - full) / (size - 1), Seconds{}) : Seconds{};
+  return {.per_batch = per_batch, .per_gate = (full - per_batch) / size};
+}
+
+/// Extends `costs` up to that many parties, in a straight line to `measured`.
+void interpolate(std::vector<BatchCost>& costs, std::size_t parties, const BatchCost& measured) {
+  while (costs.size() <= parties) {
+    const BatchCost last = costs.back();
+    const auto steps = static_cast<double>(parties + 1 - costs.size());
+    costs.push_back({last.per_batch + (measured.per_batch - last.per_batch) / steps,
+                     last.per_gate + (measured.per_gate - last.per_gate) / steps});
+  }
+}
+
+Seconds time_mask_addition(const Ciphertext& ciphertext) {
+  constexpr int repetitions = 64;
+  Ciphertext sum;
+  const Clock::time_point start = Clock::now();
+  for (int i = 0; i < repetitions; ++i) {
+    sum.add_scaled(-1, ciphertext);
+  }
+  return Seconds(Clock::now() - start) / (repetitions * ciphertext.parties().size());
+}
+
+}  // namespace
+
+GateCosts measure_gate_costs(const Parameters& parameters, int parties, int threads) {
+  parameters.require_parties(parties);
+  const Context context = Context::create(shortened(parameters, parties));
+  const double scale =
+      static_cast<double>(parameters->lwe_dimension) / context.parameters()->lwe_dimension;
+
+  const Clock::time_point start = Clock::now();
+  std::vector<Party> everyone;
+  everyone.reserve(parties);
+  for (int i = 0; i < parties; ++i) {
+    everyone.emplace_back(context, std::to_string(i));
+  }
+  std::vector<EvaluationKey> keys = evaluation_keys(everyone);
+  const Clock::time_point generated = Clock::now();
+  const Bootstrapper bootstrapper(context, std::move(keys));
+
+  GateCosts costs{.by_parties = {BatchCost{}},
+                  .batch_size = bootstrapper.batch_size(),
+                  .mask_bytes = parameters->ring_degree * sizeof(Torus),
+                  .joining = joining_parties(parameters, parties),
+                  .key_generation = scale * (generated - start),
+                  .key_loading = scale * (Clock::now() - generated)};
+  ThreadPool pool(threads);
+  Ciphertext input;
+  for (std::size_t count = 1; count <= everyone.size(); ++count) {
+    input.add_scaled(1, everyone[count - 1].encrypt_bit(false));
+    if (std::has_single_bit(count) || count == everyone.size()) {
+      interpolate(costs.by_parties, count, measure_batch(pool, bootstrapper, input, scale));
+    }
+  }
+  costs.mask_addition = time_mask_addition(input);
+  return costs;
+}
+
+Hardware current_hardware(int threads) {
+  const int local_cores = resolve_threads(threads);
+  const std::shared_ptr<Workers> workers = Workers::current();
+  if (!workers) {
+    return {local_cores, local_cores, ten_gigabit_ethernet};
+  }
+  const auto lock = workers->lock();
+  return {local_cores + workers->cores(threads), local_cores,
+          workers->time_messages().value_or(ten_gigabit_ethernet)};
+}
+
+Hardware hardware_with(int cores) {
+  if (cores < 1) {
+    throw Error("a prediction needs at least 1 core");
+  }
+  return {cores, std::min(cores, cores_per_machine), current_hardware().messages};
+}
+
+}  // namespace mktfhe::detail

@@ -1,0 +1,110 @@
+#include "operators/src/evaluator/wires.hpp"
+
+#include <climits>
+
+#include "mktfhe/src/files/codecs.hpp"
+
+namespace mktfhe::detail {
+
+Wires::Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs)
+    : netlist_(&netlist),
+      input_bits_(bits_of(inputs)),
+      done_(netlist.gates.size()),
+      readers_left_(netlist.gates.size()) {
+  const auto count_reader = [&](WireIndex wire) {
+    if (wire >= netlist.input_bits) {
+      ++readers_left_[wire - netlist.input_bits];
+    }
+  };
+  for (const Netlist::Node& gate : netlist.gates) {
+    for (const Term term : netlist.terms_of(gate)) {
+      count_reader(term.wire());
+    }
+  }
+  for (const Netlist::OutputBit& output : netlist.outputs) {
+    if (output.wire) {
+      count_reader(*output.wire);
+    }
+  }
+}
+
+const Ciphertext& Wires::value_of(WireIndex wire) const {
+  return wire < input_bits_.size() ? *input_bits_[wire]
+                                   : live_.at(static_cast<GateIndex>(wire - input_bits_.size()));
+}
+
+Ciphertext Wires::input_of(GateIndex gate) const {
+  const Netlist::Node& node = netlist_->gates[gate];
+  Ciphertext sum(eighths(node.offset_eighths));
+  for (const Term term : netlist_->terms_of(node)) {
+    sum.add_scaled(term.coefficient(), value_of(term.wire()));
+  }
+  return sum;
+}
+
+void Wires::complete(GateIndex gate, Ciphertext output) {
+  done_[gate] = true;
+  for (const Term term : netlist_->terms_of(netlist_->gates[gate])) {
+    if (term.wire() >= input_bits_.size()) {
+      const auto source = static_cast<GateIndex>(term.wire() - input_bits_.size());
+      if (--readers_left_[source] == 0) {
+        live_.erase(source);
+      }
+    }
+  }
+  if (readers_left_[gate] > 0) {
+    live_.emplace(gate, std::move(output));
+  }
+}
+
+std::vector<EncryptedInteger> Wires::outputs(std::span<const Range> ranges) const {
+  std::vector<EncryptedInteger> values;
+  auto output = netlist_->outputs.begin();
+  for (const Range& range : ranges) {
+    std::vector<Ciphertext> bits;
+    for (int left = range.width(); left > 0; --left, ++output) {
+      const auto [wire, inverted] = *output;
+      const Ciphertext bit = wire ? value_of(*wire) : Ciphertext();
+      bits.push_back(inverted ? !bit : bit);
+    }
+    values.push_back({range, std::move(bits)});
+  }
+  return values;
+}
+
+void Wires::save(Encoder& out) const {
+  std::vector<std::uint8_t> bitmap((done_.size() + CHAR_BIT - 1) / CHAR_BIT);
+  for (GateIndex gate = 0; gate < done_.size(); ++gate) {
+    bitmap[gate / CHAR_BIT] |= static_cast<std::uint8_t>(done_[gate] ? 1U << gate % CHAR_BIT : 0U);
+  }
+  out.put_array(bitmap);
+  std::vector<const Ciphertext*> values;
+  values.reserve(live_.size());
+  for (const auto& [gate, value] : live_) {
+    values.push_back(&value);
+  }
+  put_ciphertexts(out, values);
+}
+
+void Wires::restore(Decoder& in, const Context& context) {
+  const auto bitmap = in.get_array<std::uint8_t>();
+  if (bitmap.size() != (done_.size() + CHAR_BIT - 1) / CHAR_BIT) {
+    in.refuse("it has another number of gates than the circuit");
+  }
+  // Replaying the finished gates on blanks shows which wires are alive.
+  for (GateIndex gate = 0; gate < done_.size(); ++gate) {
+    if ((bitmap[gate / CHAR_BIT] >> gate % CHAR_BIT & 1U) != 0) {
+      complete(gate, Ciphertext());
+    }
+  }
+  std::vector<Ciphertext> values = get_ciphertexts(in, context);
+  if (values.size() != live_.size()) {
+    in.refuse("its wires are not those that its finished gates leave");
+  }
+  auto next = values.begin();
+  for (auto& [gate, value] : live_) {
+    value = std::move(*next++);
+  }
+}
+
+}  // namespace mktfhe::detail

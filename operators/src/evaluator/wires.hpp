@@ -1,0 +1,47 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <vector>
+
+#include <mktfhe/context.hpp>
+#include <mktfhe/encrypted_integer.hpp>
+
+#include "mktfhe/src/files/encoding.hpp"
+#include "operators/src/evaluator/scheduler.hpp"
+
+namespace mktfhe::detail {
+
+/// The whole state of a run: which gates are done, and those of their wires that an output or an
+/// unfinished gate still needs.
+class Wires {
+ public:
+  /// Both arguments must outlive the wires.
+  Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs);
+
+  const std::vector<const Ciphertext*>& input_bits() const { return input_bits_; }
+  const std::vector<bool>& done() const { return done_; }
+  std::size_t live() const { return live_.size(); }
+
+  /// The sum that the gate bootstraps.
+  Ciphertext input_of(GateIndex gate) const;
+  /// Records the gate's output, and frees the wires of which it was the last reader.
+  void complete(GateIndex gate, Ciphertext output);
+  std::vector<EncryptedInteger> outputs(std::span<const Range> ranges) const;
+
+  void save(Encoder& out) const;
+  /// For wires on which no gate is done. They are unusable if it throws.
+  void restore(Decoder& in, const Context& context);
+
+ private:
+  const Ciphertext& value_of(WireIndex wire) const;
+
+  const Netlist* netlist_;
+  std::vector<const Ciphertext*> input_bits_;
+  std::vector<bool> done_;
+  /// For each gate, the outputs and unfinished gates that read it.
+  std::vector<std::uint32_t> readers_left_;
+  std::map<GateIndex, Ciphertext> live_;
+};
+
+}  // namespace mktfhe::detail
