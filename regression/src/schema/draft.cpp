@@ -115,8 +115,10 @@ std::vector<std::string> default_features(std::span<const Table> tables,
     }
   }
   if (std::ssize(used) == reserved) {
-    throw Error(fmt::format("{} has no other numeric column to be a feature; it has {}",
-                            tables.front().name(), quote_all(tables.front().columns())));
+    throw Error(
+        fmt::format("{} has no other numeric column to be a feature; it has {}. Name one with "
+                    "--features to see which cell is not a number",
+                    tables.front().name(), quote_all(tables.front().columns())));
   }
   return {used.begin() + reserved, used.end()};
 }

@@ -130,16 +130,22 @@ void scan_unit(Scanner& scanner, Numeral& numeral) {
 /// The sign and the unit come in either order: -$5, $-5, ($5), $(5).
 void scan_prefix(Scanner& scanner, Numeral& numeral) {
   scan_unit(scanner, numeral);
-  numeral.bracketed = scanner.take('(');
-  if (numeral.bracketed || scanner.take_sign() == '-') {
+  numeral.oddly_negative = scanner.take('(');
+  if (numeral.oddly_negative || scanner.take_sign() == '-') {
     numeral.plain += '-';
   }
   scan_unit(scanner, numeral);
 }
 
+/// Ledgers also put the minus last, as in 5-.
 bool scan_suffix(Scanner& scanner, Numeral& numeral) {
+  const bool bracketed = numeral.oddly_negative;
+  if (!numeral.plain.starts_with('-') && scanner.take('-')) {
+    numeral.plain.insert(0, "-");
+    numeral.oddly_negative = true;
+  }
   scan_unit(scanner, numeral);
-  if (numeral.bracketed && !scanner.take(')')) {
+  if (bracketed && !scanner.take(')')) {
     return false;
   }
   scan_unit(scanner, numeral);
@@ -164,7 +170,7 @@ std::optional<Numeral> scan(std::string_view cell, char mark) {
     scan_prefix(scanner, numeral);
   }
   if (!scan_magnitude(scanner, mark, numeral) ||
-      ((numeral.bracketed || !scanner.done()) && !scan_suffix(scanner, numeral))) {
+      ((numeral.oddly_negative || !scanner.done()) && !scan_suffix(scanner, numeral))) {
     return std::nullopt;
   }
   return numeral;

@@ -15,8 +15,8 @@ struct Numeral {
   std::string_view unit;
   /// With thousands separators.
   bool grouped = false;
-  /// Negative by an accountant's parentheses.
-  bool bracketed = false;
+  /// Negative by an accountant's parentheses or trailing minus.
+  bool oddly_negative = false;
 };
 
 /// Empty unless the cell is a number with this decimal mark.

@@ -102,8 +102,8 @@ void ColumnTally::add(std::string_view cell) {
     if (unit_.empty()) {
       unit_ = numeral.unit;
     }
-    if (numeral.bracketed && bracketed_example_.empty()) {
-      bracketed_example_ = cell;
+    if (numeral.oddly_negative && negative_example_.empty()) {
+      negative_example_ = cell;
     }
   };
   if (with_point) {
@@ -138,12 +138,14 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
       assume(comma_.grouped_example, "a fraction; --decimal overrides that");
     }
   }
-  assume(bracketed_example_, "negative");
+  assume(negative_example_, "negative");
   assume(unit_ == "%" ? "5%" : "", "5, not 0.05");
   return result;
 }
 
-bool ColumnTally::matches(std::string_view cell, double divisor, double tolerance) const {
+bool ColumnTally::matches(std::string_view cell, Statistic statistic, double tolerance) const {
+  const auto divisor =
+      static_cast<double>(statistic == Statistic::mean && numbers_ > 0 ? numbers_ : 1);
   for (const Evidence* evidence : {&point_, &comma_}) {
     const auto numeral = read_numeral(cell, evidence->mark);
     const double expected = evidence->sum / divisor;
@@ -152,14 +154,6 @@ bool ColumnTally::matches(std::string_view cell, double divisor, double toleranc
     }
   }
   return false;
-}
-
-bool ColumnTally::is_sum(std::string_view cell, double tolerance) const {
-  return matches(cell, 1, tolerance);
-}
-
-bool ColumnTally::is_mean(std::string_view cell, double tolerance) const {
-  return numbers_ > 0 && matches(cell, static_cast<double>(numbers_), tolerance);
 }
 
 std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, char delimiter,

@@ -26,6 +26,8 @@ struct ColumnFormat {
   std::optional<Decimal> read(std::string_view cell) const;
 };
 
+enum class Statistic { sum, mean };
+
 /// What a pass over a column's cells has shown.
 class ColumnTally {
  public:
@@ -37,9 +39,8 @@ class ColumnTally {
   /// With no mark, `1.234` is a fraction, unless semicolons hint at a decimal comma.
   ColumnFormat format(std::optional<char> mark, bool forced, char delimiter) const;
 
-  /// The cell is the sum of the numbers so far, or their mean, to this relative tolerance.
-  bool is_sum(std::string_view cell, double tolerance) const;
-  bool is_mean(std::string_view cell, double tolerance) const;
+  /// The cell is that statistic of the numbers so far, to this relative tolerance.
+  bool matches(std::string_view cell, Statistic statistic, double tolerance) const;
 
  private:
   /// The column as it reads with one decimal mark.
@@ -53,14 +54,13 @@ class ColumnTally {
   };
 
   const Evidence& with(char mark) const { return mark == '.' ? point_ : comma_; }
-  bool matches(std::string_view cell, double divisor, double tolerance) const;
 
   std::uint64_t numbers_ = 0;
   std::uint64_t words_ = 0;
   Evidence point_{'.'};
   Evidence comma_{','};
   std::string_view unit_;
-  std::string bracketed_example_;
+  std::string negative_example_;
 };
 
 /// Each column's format. Its decimal mark is the given one, or what its own cells show, or what

@@ -93,6 +93,8 @@ std::vector<std::string> uncommented(const Record& record, const Body& body,
     names.erase(names.begin());
   } else if (names[0].starts_with("# ") && !names[0].starts_with("# of ")) {
     names[0].erase(0, 2);
+  } else if (dialect.aligned() && names[0].size() > 1 && names[0].starts_with('#')) {
+    names[0].erase(0, 1);
   }
   return names;
 }
@@ -157,7 +159,9 @@ std::optional<Header> fitting_header(std::span<const Record> records, const Body
 Header fallback_header(std::span<const Record> records, const Body& body) {
   const auto first_row =
       static_cast<std::size_t>(std::ranges::find_if(records, has_number) - records.begin());
-  if (first_row == records.size() || (first_row > 0 && records[first_row - 1].filled_width() > 1)) {
+  const bool words_above =
+      first_row > 0 && (records[first_row - 1].filled_width() > 1 || body.width == 1);
+  if (first_row == records.size() || words_above) {
     const std::size_t index = first_row == records.size() ? 0 : first_row - 1;
     return {.fit = HeaderFit::mismatched, .index = index, .names = records[index].cells};
   }
@@ -171,10 +175,10 @@ Header fallback_header(std::span<const Record> records, const Body& body) {
 bool is_unit(std::string_view cell) {
   return (cell.starts_with('(') && cell.ends_with(')')) ||
          (cell.starts_with('[') && cell.ends_with(']')) ||
-         is_one_of(cell, {"%",   "$",    "€",    "£",     "usd",    "eur",  "kg",   "mg",
-                          "lb",  "lbs",  "mm",   "cm",    "km",     "ft",   "ml",   "ms",
-                          "sec", "m/s",  "km/h", "mph",   "°c",     "°f",   "ppm",  "kpa",
-                          "kwh", "mmhg", "mg/l", "mg/dl", "mmol/l", "unit", "units"});
+         is_one_of(cell, {"-",   "%",   "$",    "€",    "£",     "usd",    "eur",  "kg",
+                          "mg",  "lb",  "lbs",  "mm",   "cm",    "km",     "ft",   "ml",
+                          "ms",  "sec", "m/s",  "km/h", "mph",   "°c",     "°f",   "ppm",
+                          "kpa", "kwh", "mmhg", "mg/l", "mg/dl", "mmol/l", "unit", "units"});
 }
 
 }  // namespace
@@ -191,7 +195,8 @@ Header find_header(std::span<const Record> records, const Dialect& dialect) {
 }
 
 bool is_units_row(const Record& record) {
-  return !has_number(record) && std::ranges::any_of(record.cells, is_unit);
+  const auto filled = std::ssize(record.cells) - std::ranges::count(record.cells, "");
+  return !has_number(record) && 2 * std::ranges::count_if(record.cells, is_unit) >= filled;
 }
 
 }  // namespace mktfhe::regression

@@ -35,7 +35,7 @@ struct Header {
 /// fills them. There is at least one record, and none is empty.
 Header find_header(std::span<const Record> records, const Dialect& dialect);
 
-/// Units such as `kg` or `(years)`, and no numbers.
+/// Has no numbers, and at least half of its words are units such as `kg`, `(years)` or `-`.
 bool is_units_row(const Record& record);
 
 }  // namespace mktfhe::regression

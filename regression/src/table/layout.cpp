@@ -47,8 +47,8 @@ struct Trial {
   /// A header over many rows of several cells shows the right delimiter. Blanks come last, since
   /// they also split the words in a cell.
   auto merit() const {
-    return std::tuple(header.fit >= HeaderFit::row_names, header.width > 1, header.rows, header.fit,
-                      !dialect.aligned(), header.numbers);
+    return std::tuple(header.fit >= HeaderFit::row_names, header.width > 1, header.rows,
+                      !dialect.aligned(), header.numbers, header.fit);
   }
 };
 
@@ -103,8 +103,10 @@ Trial best_trial(const Source& source, const std::string& encoding, std::optiona
   std::optional<Trial> best;
   for (const Dialect& dialect : candidates(encoding, text, delimiter ? delimiter : declared)) {
     Trial trial = try_dialect(source, dialect, declared ? 2 : 1);
-    // With no numbers in it, a trial says nothing against the most frequent delimiter.
-    if (!best || (trial.header.rows > 0 && trial.merit() > best->merit())) {
+    // It takes numbers to speak against the most frequent delimiter, and a header to excuse its
+    // failure.
+    if (!best || (trial.header.rows > 0 && trial.merit() > best->merit() &&
+                  (!best->failure || trial.header.fit >= HeaderFit::row_names))) {
       best = std::move(trial);
     }
   }

@@ -43,6 +43,10 @@ bool is_summary_label(std::string_view cell) {
                     "moyenne", "suma",   "合計",     "合计"});
 }
 
+bool has_summary_label(const Record& record) {
+  return std::ranges::any_of(record.cells, is_summary_label);
+}
+
 class Surveyor {
  public:
   Surveyor(const Source& source, const Layout& layout)
@@ -78,18 +82,24 @@ class Surveyor {
   }
 
  private:
-  /// A label alone could be a category's name, so a cell must also be its column's sum or mean.
-  bool is_summary(const Record& record) const {
-    if (std::ranges::none_of(record.cells, is_summary_label)) {
-      return false;
-    }
+  /// Most of its numbers are that statistic of the rows above.
+  bool sums_up(const Record& record, Statistic statistic, double tolerance) const {
+    int balance = 0;
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
-      if (tallies_[i].is_sum(record.cells[i], labelled_tolerance) ||
-          tallies_[i].is_mean(record.cells[i], labelled_tolerance)) {
-        return labelled_.count == 0 && rows_ > 1;
+      if (tallies_[i].matches(record.cells[i], statistic, tolerance)) {
+        ++balance;
+      } else if (kind_of(record.cells[i]) == CellKind::number) {
+        --balance;
       }
     }
-    return !footer_.empty();
+    return balance > 0 && rows_ > 1;
+  }
+
+  /// A label alone could be a name or a category, so the numbers must bear it out.
+  bool is_summary(const Record& record) const {
+    return has_summary_label(record) &&
+           (!footer_.empty() || sums_up(record, Statistic::sum, labelled_tolerance) ||
+            (labelled_.count == 0 && sums_up(record, Statistic::mean, labelled_tolerance)));
   }
 
   /// A sentence alone in its row; or, set apart from the rows, a lone word or a line of another
@@ -104,30 +114,27 @@ class Surveyor {
     return candidate && rows_ > 0 && kind_of(first) == CellKind::word;
   }
 
-  /// Every number in it is the sum of those above.
-  bool is_unlabelled_total(const Record& record, std::size_t width) const {
-    std::size_t sums = 0;
-    for (std::size_t i = 0; i < width; ++i) {
-      if (tallies_[i].is_sum(record.cells[i], unlabelled_tolerance)) {
-        ++sums;
-      } else if (kind_of(record.cells[i]) == CellKind::number) {
-        return false;
-      }
-    }
-    return sums > 0 && rows_ >= min_rows_for_unlabelled_total;
-  }
-
   void add_row(const Record& record) {
     if (!layout_.fits(record)) {
       refuse_width(record);
     }
-    const std::size_t width = std::min(record.cells.size(), tallies_.size());
-    ends_in_total_ = is_unlabelled_total(record, width);
-    for (std::size_t i = 0; i < width; ++i) {
-      tallies_[i].add(record.cells[i]);
-    }
-    if (is_summary_label(record.cells[0])) {
+    if (has_summary_label(record)) {
+      if (sums_up(record, Statistic::sum, labelled_tolerance)) {
+        throw Error(
+            fmt::format("{}, line {}: a total stands among the rows; delete it, or give "
+                        "it another label if it is data",
+                        source_.name(), record.line));
+      }
       labelled_.add(record.line);
+    }
+    // Every row passes here, so one cell is tried before all are.
+    const std::size_t last = record.filled_width() - 1;
+    ends_in_total_ =
+        rows_ >= min_rows_for_unlabelled_total &&
+        tallies_[last].matches(record.cells[last], Statistic::sum, unlabelled_tolerance) &&
+        sums_up(record, Statistic::sum, unlabelled_tolerance);
+    for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
+      tallies_[i].add(record.cells[i]);
     }
     if (record.spans_lines) {
       spanning_.add(record.line);

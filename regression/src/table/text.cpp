@@ -126,7 +126,8 @@ std::string clean_name(std::string_view text) {
 }
 
 std::string name_key(std::string_view name) {
-  const std::string clean = clean_name(name);
+  std::string clean = clean_name(name);
+  std::ranges::replace_if(clean, [](char c) { return c == '_' || c == '.'; }, ' ');
   utf8proc_uint8_t* folded = nullptr;
   const auto size = utf8proc_map(
       bytes_of(clean), std::ssize(clean), &folded,

@@ -24,7 +24,8 @@ std::string_view trim(std::string_view text);
 /// A header cell as a column's name: printable, and with single plain spaces between words.
 std::string clean_name(std::string_view text);
 
-/// Equal for names that differ only in letter case, spacing or Unicode composition.
+/// Equal for names that differ only in letter case, Unicode composition, or in having a space,
+/// an underscore or R's dot between words.
 std::string name_key(std::string_view name);
 
 /// Whether the text, in any letter case, is one of these lower-case words.

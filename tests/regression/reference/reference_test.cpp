@@ -1,0 +1,130 @@
+#include "regression/src/reference/reference.hpp"
+
+#include <gtest/gtest.h>
+#include <rapidcheck.h>
+
+#include "regression/src/schema/draft.hpp"
+#include "regression/src/schema/encoding.hpp"
+#include "tests/regression/table/support.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+Reference reference_of(const Table& table, const std::string& target = "y", bool intercept = true) {
+  const Schema schema = draft_schema({&table, 1}, {target}).schema;
+  Reference reference(schema.feature_count(), intercept);
+  pool_rows({&table, 1}, schema, [&](std::span<const Decimal> row) { reference.add_row(row); });
+  return reference;
+}
+
+Estimate intercept_of(const ReferenceFit& fit) { return fit.intercept.value_or(Estimate{NAN}); }
+
+auto close_to(double value) { return testing::DoubleNear(value, 1e-13 * std::abs(value)); }
+
+void expect_estimate(const Estimate& estimate, double value, double standard_error) {
+  EXPECT_THAT(estimate.value, close_to(value));
+  EXPECT_THAT(estimate.standard_error, close_to(standard_error));
+}
+
+// The expected values in the next two tests are those that NIST certifies.
+TEST(Reference, MatchesNorrisToThirteenDigits) {
+  const ReferenceFit fit = reference_of(dataset_table("norris")).solve();
+  expect_estimate(intercept_of(fit), -0.262323073774029, 0.232818234301152);
+  expect_estimate(fit.slopes.at(0), 1.00211681802045, 0.429796848199937e-3);
+  EXPECT_THAT(fit.training.mse, close_to(26.6173985294224 / 36));
+  EXPECT_THAT(fit.training.r_squared, testing::Optional(close_to(0.999993745883712)));
+}
+
+TEST(Reference, MatchesLongleyToThirteenDigits) {
+  const ReferenceFit fit = reference_of(dataset_table("longley"), "TOTEMP").solve();
+  expect_estimate(intercept_of(fit), -3482258.63459582, 890420.383607373);
+  expect_estimate(fit.slopes.at(0), 15.0618722713733, 84.9149257747669);
+  expect_estimate(fit.slopes.at(5), 1829.15146461355, 455.478499142212);
+}
+
+TEST(Reference, FitsThroughTheOrigin) {
+  const ReferenceFit fit = reference_of(table_of("x,y\n1,1\n2,3\n"), "y", false).solve();
+  EXPECT_FALSE(fit.intercept);
+  expect_estimate(fit.slopes.at(0), 1.4, 0.2);
+  EXPECT_THAT(fit.training.r_squared, testing::Optional(close_to(0.98)));
+}
+
+TEST(Reference, AgreesWithExactSumsOnAnyOffsetAndRowCount) {
+  EXPECT_TRUE(rc::check([](std::int64_t offset) {
+    const int rows = *rc::gen::inRange(3, 500);
+    Reference reference(1, true);
+    std::int64_t sum_x = 0;
+    std::int64_t sum_y = 0;
+    std::int64_t sum_xx = 0;
+    std::int64_t sum_xy = 0;
+    for (std::int64_t x = 0; x < rows; ++x) {
+      const std::int64_t y = 5000 * x + *rc::gen::inRange(-1000, 1000);
+      reference.add_row(std::vector{Decimal(offset) + Decimal(x, -9), Decimal(y)});
+      sum_x += x;
+      sum_y += y;
+      sum_xx += x * x;
+      sum_xy += x * y;
+    }
+    const double slope = 1e9 * static_cast<double>(rows * sum_xy - sum_x * sum_y) /
+                         static_cast<double>(rows * sum_xx - sum_x * sum_x);
+    RC_ASSERT(std::abs(reference.solve().slopes.at(0).value / slope - 1) < 1e-14);
+  }));
+}
+
+TEST(Reference, NamesTheFirstDegenerateFeature) {
+  EXPECT_EQ(reference_of(table_of("a,b,y\n0.1,1,1\n0.1,2,5\n0.1,4,2\n")).solve().degenerate_feature,
+            0);
+  const Reference collinear =
+      reference_of(table_of("a,b,y\n0.1,1.3,1\n0.2,1.6,5\n0.7,3.1,2\n0.3,1.9,2\n"));
+  EXPECT_EQ(collinear.solve().degenerate_feature, 1);
+  EXPECT_EQ(collinear.descend(0.5, 3).degenerate_feature, 1);
+  EXPECT_EQ(reference_of(table_of("a,b,y\n1,5,1\n2,3,5\n")).solve().degenerate_feature, 1);
+  EXPECT_THAT([] { Reference(1, true).solve(); }, refuses_with("no rows"));
+}
+
+TEST(Reference, ScoresHeldOutRowsOnLargeOffsets) {
+  const Reference training = reference_of(table_of("x,y\n1e15,1\n1000000000000001,3\n"));
+  const Reference held_out =
+      reference_of(table_of("x,y\n1000000000000002,6\n1000000000000005,10\n"));
+  const ReferenceMetrics metrics = training.evaluate(training.solve(), held_out);
+  EXPECT_THAT(metrics.mse, close_to(1));
+  EXPECT_THAT(metrics.r_squared, testing::Optional(close_to(0.75)));
+}
+
+TEST(Reference, DescentStepsOnCorrelationsAndConverges) {
+  // With one feature R is 1, so two steps at rate 1/2 go three quarters of the way.
+  const ReferenceFit early = reference_of(table_of("x,y\n0,1\n2,9\n")).descend(0.5, 2);
+  EXPECT_THAT(early.slopes.at(0).value, close_to(3));
+  EXPECT_THAT(intercept_of(early).value, close_to(2));
+  EXPECT_THAT(early.training.mse, close_to(1));
+  for (const bool intercept : {true, false}) {
+    const Reference plane = reference_of(dataset_table("synthetic/plane"), "y", intercept);
+    for (std::size_t j = 0; j < 3; ++j) {
+      EXPECT_THAT(plane.descend(0.3, 1000).slopes.at(j).value,
+                  close_to(plane.solve().slopes.at(j).value));
+    }
+  }
+}
+
+TEST(Tolerance, IsTheLargerOfTheRelativeAndTheStatistical) {
+  const ReferenceFit fit = reference_of(dataset_table("norris")).solve();
+  const Estimate slope = fit.slopes.at(0);
+  EXPECT_TRUE(slope.admits(slope.value * (1 + 0.99e-4)));
+  EXPECT_FALSE(slope.admits(slope.value * (1 - 1.01e-4)));
+  const Estimate intercept = intercept_of(fit);
+  EXPECT_TRUE(intercept.admits(intercept.value + 0.99e-3 * intercept.standard_error));
+  EXPECT_FALSE(intercept.admits(intercept.value + 1.01e-3 * intercept.standard_error));
+  EXPECT_FALSE(slope.admits(NAN));
+}
+
+TEST(Tolerance, HasAFloorOnlyForTheZerosOfAnExactFit) {
+  const Estimate zero = intercept_of(reference_of(table_of("x,y\n1,2\n2,4\n4,8\n")).solve());
+  EXPECT_TRUE(zero.admits(1e-8));
+  EXPECT_FALSE(zero.admits(1e-4));
+  const Estimate small = intercept_of(
+      reference_of(table_of("x,y\n1,2.00000001\n2,4.00000001\n4,8.00000001\n")).solve());
+  EXPECT_FALSE(small.admits(0));
+}
+
+}  // namespace
+}  // namespace mktfhe::regression
