@@ -82,23 +82,26 @@ class Surveyor {
   }
 
  private:
-  /// Most of its numbers are that statistic of the rows above.
-  bool sums_up(const Record& record, Statistic statistic, double tolerance) const {
-    int balance = 0;
-    for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
-      if (tallies_[i].matches(record.cells[i], statistic, tolerance)) {
-        ++balance;
-      } else if (kind_of(record.cells[i]) == CellKind::number) {
-        --balance;
-      }
+  /// How many of its cells are that statistic of the rows above.
+  std::ptrdiff_t count_matches(const Record& record, Statistic statistic, double tolerance) const {
+    std::ptrdiff_t count = 0;
+    for (std::size_t i = 0; rows_ > 1 && i < std::min(record.cells.size(), tallies_.size()); ++i) {
+      count += tallies_[i].matches(record.cells[i], statistic, tolerance) ? 1 : 0;
     }
-    return balance > 0 && rows_ > 1;
+    return count;
   }
 
-  /// A label alone could be a name or a category, so the numbers must bear it out.
+  /// The same for most of its numbers.
+  bool sums_up(const Record& record, Statistic statistic, double tolerance) const {
+    return 2 * count_matches(record, statistic, tolerance) >
+           std::ranges::count(record.cells, CellKind::number, kind_of);
+  }
+
+  /// A label alone could be a name or a category, so the numbers must bear it out. One sum does,
+  /// but an ordinary cell is often near its column's mean.
   bool is_summary(const Record& record) const {
     return has_summary_label(record) &&
-           (!footer_.empty() || sums_up(record, Statistic::sum, labelled_tolerance) ||
+           (!footer_.empty() || count_matches(record, Statistic::sum, labelled_tolerance) > 0 ||
             (labelled_.count == 0 && sums_up(record, Statistic::mean, labelled_tolerance)));
   }
 

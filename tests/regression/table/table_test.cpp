@@ -92,6 +92,7 @@ TEST(Table, SaysWhatItSkipsOrAssumes) {
            {"x,y\n1.5,-2\nx,y\n3,1200\n", "line 3: skipped 1 repeated header"},
            {"| x | y |\n|---|--:|\n| 1.5 | -2 |\n| 3 | 1200 |\n", "line 2: skipped 1 ruled line"},
            {"n,x,y\na,1.5,-2\nb,3,1200\nTotal,4.5,1198\n", "line 4: skipped \"Total 4.5 1198\""},
+           {"n,x,y\na,1.5,-2\nb,3,1200\nTOTAL:,2.3,1198\n", "line 4: skipped \"TOTAL: 2.3"},
            {"x,y\n1.5,-2\n3,1200\nMean,599\n", "line 4: skipped \"Mean 599\""},
            {"x,y\n1.5,-2\n3,1200\n\nSource: Office, 2004, p. 3\n", "line 5: skipped \"Source"},
            {"n,x,y\na,1.5,-2\nMax,3,1200\n", "line 3: read 1 row labelled like a total"},
