@@ -2,6 +2,7 @@
 
 #include <boost/container/small_vector.hpp>
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 #include <mktfhe/gates.hpp>
@@ -21,7 +22,8 @@ struct Form {
 };
 }  // namespace detail
 
-/// One bit of a circuit, valid while that circuit lives, or a constant.
+/// One bit of a circuit, or a constant. An operation throws if its bits belong to two circuits, or
+/// to one that no longer exists.
 class Bit {
  public:
   explicit Bit(bool value = false) { form_.constant = value ? 1 : 0; }
@@ -33,7 +35,8 @@ class Bit {
 
  private:
   friend class detail::Builder;
-  detail::Builder* builder_ = nullptr;
+  std::shared_ptr<detail::Builder*>
+      owner_;  // none for a constant; holds null once the circuit died
   detail::Form form_;
 };
 

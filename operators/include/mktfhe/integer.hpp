@@ -47,7 +47,7 @@ Integer operator*(const Integer& a, const Integer& b);
 /// Shifts by a public count are free. `>>` rounds down.
 Integer operator<<(const Integer& a, int count);
 Integer operator>>(const Integer& a, int count);
-/// `a * 2^count` for an encrypted count, which must not be negative.
+/// `a * 2^count` for an encrypted count, whose range must not be negative.
 Integer shift_left(const Integer& a, const Integer& count);
 /// By a public divisor, truncating as C++ does. Throws for zero.
 Integer operator/(const Integer& a, const BigInt& divisor);
@@ -57,6 +57,7 @@ Integer abs(const Integer& a);
 /// Cheaper and shallower than a chain of `+`.
 Integer sum(std::span<const Integer> terms);
 /// `a * b / 2^fraction_bits`, off by less than 1, without most of the low partial products.
+/// Given the same object twice it squares, for about half the cost.
 Integer multiply_fixed(const Integer& a, const Integer& b, int fraction_bits);
 
 Bit operator<(const Integer& a, const Integer& b);

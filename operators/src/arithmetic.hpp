@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include <mktfhe/integer.hpp>
+
+/// Operations for the library's own circuits, beyond those of <mktfhe/integer.hpp>.
+namespace mktfhe {
+
+/// Any pattern of these bits, lowest first. There must be at least one.
+Integer from_unsigned_bits(std::vector<Bit> bits);
+Integer from_signed_bits(std::vector<Bit> bits);
+/// The low `width` bits of the two's complement value.
+std::vector<Bit> low_bits(const Integer& a, int width);
+
+/// `subtract ? a - b : a + b`, wrapped to `result`. A bit of the result costs one bootstrap, and
+/// one more where the bit of `b` is not a constant.
+Integer add_or_subtract(const Integer& a, const Integer& b, const Bit& subtract,
+                        const Range& result);
+/// `negate ? -a : a`, at two bootstraps a bit.
+Integer conditional_negate(const Integer& a, const Bit& negate);
+/// Likewise, wrapped to `result`.
+Integer conditional_negate(const Integer& a, const Bit& negate, const Range& result);
+
+/// The OR of all, as a tree; false for none.
+Bit any_of(std::span<const Bit> bits);
+
+/// `sum a[i] * b[i] / 2^fraction_bits`, with all partial products in one heap. It is exact without
+/// fraction bits, and otherwise off by less than 1 and unbiased. Where `a[i]` and `b[i]` are the
+/// same object the product is built as a square, for about half the cost.
+Integer dot_fixed(std::span<const Integer> a, std::span<const Integer> b, int fraction_bits);
+
+}  // namespace mktfhe

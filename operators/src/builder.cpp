@@ -1,0 +1,252 @@
+#include "operators/src/builder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+
+namespace mktfhe::detail {
+namespace {
+
+/// Two uses of one wire in a two-input gate weigh this much.
+constexpr NoiseWeight least_budget{4};
+
+/// The gate's output, if at most one operand is not constant.
+std::optional<Bit> folded(std::span<const Operand> operands, int offset_eighths) {
+  const Operand* variable = nullptr;
+  for (const Operand& operand : operands) {
+    if (const std::optional<bool> value = operand.bit.constant()) {
+      offset_eighths += *value ? 2 * operand.coefficient : 0;
+    } else if (std::exchange(variable, &operand) != nullptr) {
+      return std::nullopt;
+    }
+  }
+  const bool at_zero = bootstrapped(offset_eighths);
+  if (variable == nullptr || at_zero == bootstrapped(offset_eighths + 2 * variable->coefficient)) {
+    return Bit(at_zero);
+  }
+  return at_zero ? Builder::invert(variable->bit) : variable->bit;
+}
+
+}  // namespace
+
+Builder::Builder(const CircuitOptions& options) : options_(options) {
+  if (options.noise_budget < least_budget) {
+    throw Error(fmt::format("a circuit needs a noise budget of at least {}, not {}",
+                            least_budget.units, options.noise_budget.units));
+  }
+  if (options.style == CircuitStyle::paper) {
+    options_.adders = Adders::ripple;
+  }
+}
+
+Builder* Builder::of(const Bit& bit, Builder* known) {
+  if (!bit.owner_) {
+    return known;
+  }
+  Builder* owner = *bit.owner_;
+  if (owner == nullptr) {
+    throw Error("a value was used after its circuit was destroyed");
+  }
+  if (known != nullptr && known != owner) {
+    throw Error("values of two different circuits were mixed");
+  }
+  return owner;
+}
+
+Builder* Builder::of(std::span<const Operand> operands) {
+  Builder* builder = nullptr;
+  for (const Operand& operand : operands) {
+    builder = of(operand.bit, builder);
+  }
+  return builder;
+}
+
+Bit Builder::bootstrap(std::span<Operand> operands, int offset_eighths, std::string_view name) {
+  Builder* builder = of(operands);
+  const bool simplify = builder == nullptr || builder->options_.simplify;
+  if (std::optional<Bit> result = simplify ? folded(operands, offset_eighths) : std::nullopt) {
+    return *std::move(result);
+  }
+  do {
+    Phase phase{sum_of(operands), offset_eighths % 2 != 0};
+    phase.form.constant =
+        static_cast<std::uint8_t>((phase.form.constant + (offset_eighths >> 1)) & 3);
+    const bool inverted = (simplify || !builder->bears(phase)) && phase.canonicalise();
+    if (builder->bears(phase)) {
+      return builder->emit(phase, inverted, name);
+    }
+  } while (refresh_noisiest(operands));
+  throw Error(fmt::format("a {} gate cannot meet the noise budget", name));
+}
+
+Bit Builder::combine(std::span<Operand> operands) {
+  const Builder* builder = of(operands);
+  Bit result;
+  result.form_ = sum_of(operands);
+  // A bit is its own parity, so with at most one odd term it is that wire or a constant.
+  while (odd_terms(result.form_) > 1) {
+    const bool refreshable = odd_terms(result.form_) <= builder->options_.noise_budget.units &&
+                             odd_terms(result.form_) <= max_terms &&
+                             result.form_.terms.size() <= max_terms + 1;
+    if (refreshable || !refresh_noisiest(operands)) {
+      result.owner_ = builder->self_;
+      return result;
+    }
+    result.form_ = sum_of(operands);
+  }
+  const auto odd = std::ranges::find_if(result.form_.terms, is_odd);
+  const bool inverted = result.form_.constant % 2 != 0;
+  return odd == result.form_.terms.end() ? Bit(inverted)
+                                         : builder->bit_of(Term{*odd}.wire(), inverted);
+}
+
+Bit Builder::refresh(const Bit& bit) {
+  if (bit.form_.terms.size() <= 1) {
+    return bit;
+  }
+  Builder* builder = of(bit);
+  const Netlist::OutputBit fresh = builder->fresh_wire(bit);
+  return fresh.wire ? builder->bit_of(*fresh.wire, fresh.inverted) : Bit(fresh.inverted);
+}
+
+Bit Builder::invert(Bit bit) {
+  negate(bit.form_);
+  bit.form_.constant = static_cast<std::uint8_t>((bit.form_.constant + 1) & 3);
+  return bit;
+}
+
+bool Builder::identical(const Bit& a, const Bit& b) {
+  return a.owner_ == b.owner_ && a.form_ == b.form_;
+}
+
+std::uint32_t Builder::depth(const Bit& bit) {
+  const Builder* builder = of(bit);
+  std::uint32_t deepest = 0;
+  for (const std::uint32_t term : bit.form_.terms) {
+    deepest = std::max(deepest, builder->graph_.depth(Term{term}.wire()));
+  }
+  return deepest;
+}
+
+Integer Builder::input(const Range& range) {
+  netlist_.reset();
+  std::vector<Bit> bits(range.width());
+  std::ranges::generate(bits, [&] { return bit_of(graph_.add_input(), false); });
+  input_ranges_.push_back(range);
+  return {std::move(bits), range};
+}
+
+void Builder::output(const Integer& value) {
+  builder_of(value, this);
+  netlist_.reset();
+  for (const Bit& bit : value.bits()) {
+    outputs_.push_back(fresh_wire(bit));
+  }
+  output_ranges_.push_back(value.range());
+}
+
+const Netlist& Builder::netlist() const {
+  const std::scoped_lock lock(netlist_mutex_);
+  if (!netlist_) {
+    netlist_ = graph_.finish(outputs_, options_.simplify);
+  }
+  return *netlist_;
+}
+
+Form Builder::sum_of(std::span<const Operand> operands) {
+  Form sum;
+  for (const Operand& operand : operands) {
+    add_scaled(sum, operand.coefficient, operand.bit.form_);
+  }
+  return sum;
+}
+
+// The choice depends on the operands alone, so that the same expression gives the same gates.
+bool Builder::refresh_noisiest(std::span<Operand> operands) {
+  const auto noise = [](const Operand& operand) {
+    const Form& form = operand.bit.form_;
+    return form.terms.size() > 1 ? squared_norm(form, operand.coefficient) : 0;
+  };
+  Operand& noisiest = *std::ranges::max_element(operands, {}, noise);
+  if (noise(noisiest) == 0) {
+    return false;
+  }
+  noisiest.bit = refresh(noisiest.bit);
+  return true;
+}
+
+Bit Builder::bit_of(WireIndex wire, bool inverted) const {
+  Bit bit(inverted);
+  bit.owner_ = self_;
+  bit.form_.terms.push_back(term_of(wire, inverted ? -1 : 1));
+  return bit;
+}
+
+bool Builder::bears(const Phase& phase) const {
+  return phase.form.terms.size() <= max_terms && phase.weight() <= options_.noise_budget;
+}
+
+Bit Builder::emit(const Phase& phase, bool inverted, std::string_view name) {
+  const auto& terms = phase.form.terms;
+  if (terms.empty()) {
+    return Bit(bootstrapped(phase.offset_eighths()) != inverted);
+  }
+  if (options_.simplify && terms.size() == 1) {
+    return bit_of(Term{terms.front()}.wire(), inverted);
+  }
+  const WireIndex wire = options_.simplify ? graph_.share_gate(phase, Purpose::logic)
+                                           : graph_.add_gate(phase, Purpose::logic);
+  label_new_gates(name);
+  return bit_of(wire, inverted);
+}
+
+Netlist::OutputBit Builder::fresh_wire(const Bit& bit) {
+  Phase parity{doubled(bit.form_)};
+  const bool inverted = parity.canonicalise();
+  const auto& terms = parity.form.terms;
+  if (terms.empty()) {
+    return {std::nullopt, inverted};
+  }
+  if (terms.size() == 1 && !graph_.is_input(Term{terms.front()}.wire())) {
+    return {Term{terms.front()}.wire(), inverted};
+  }
+  const WireIndex wire = graph_.share_gate(parity, Purpose::refresh);
+  label_new_gates("REFRESH");
+  return {wire, inverted};
+}
+
+void Builder::label_new_gates(std::string_view name) {
+  netlist_.reset();
+  if (!options_.simplify) {
+    graph_.label_new_gates({name, open_cell_.empty() ? 0 : cells_, open_cell_});
+  }
+}
+
+CellScope::CellScope(Builder* builder, std::string_view name) : builder_(builder) {
+  if (builder_ != nullptr) {
+    ++builder_->cells_;
+    builder_->open_cell_ = name;
+  }
+}
+
+CellScope::~CellScope() {
+  if (builder_ != nullptr) {
+    builder_->open_cell_ = {};
+  }
+}
+
+Builder* builder_of(std::span<const Bit> bits, Builder* known) {
+  for (const Bit& bit : bits) {
+    known = Builder::of(bit, known);
+  }
+  return known;
+}
+
+Builder* builder_of(const Integer& value, Builder* known) {
+  return builder_of(std::span(value.bits()), known);
+}
+
+}  // namespace mktfhe::detail

@@ -1,0 +1,229 @@
+#include "operators/src/heap.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <queue>
+#include <utility>
+
+#include "operators/src/builder.hpp"
+#include "operators/src/logic.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+/// Rows are compressed this many at a time, which bounds the wires that are alive at once.
+constexpr std::size_t rows_per_pass = 128;
+/// A pass leaves its latest bits alone, so that no carry ripples along it.
+constexpr std::size_t bits_between_passes = 4;
+/// A sum through this many adders is refreshed, or it would keep all their wires alive.
+constexpr int tall_column = 8;
+/// Rounding the compensation to the lowest kept column biases a result by at most 2^-5.
+constexpr int least_guard_bits = 4;
+
+BigInt power_of_two(int exponent) { return BigInt(1) << exponent; }
+
+/// A bit of negative weight goes in as its complement, since -b = !b - 1.
+bool is_complemented(const Row& row, int position) {
+  return (row.sign == Sign::minus) != (row.is_signed && position == row.width - 1);
+}
+
+/// Bits by column, modulo 2^width. It works from the lowest column up.
+class Columns {
+ public:
+  Columns(int width, const BigInt& constant)
+      : bits_(width),
+        adders_(width),
+        constant_(constant - (floor_shift(constant, width) << width)) {}
+
+  /// Takes the bits that `rows` have in the column.
+  void fill(int column, std::span<const Row> rows) {
+    for (const Row& row : rows) {
+      const int position = column - row.column;
+      if (position >= 0 && position < row.width) {
+        Bit bit = row.bit(position);
+        push(column, is_complemented(row, position) ? Builder::invert(std::move(bit)) : bit);
+      }
+    }
+  }
+
+  /// Runs full adders, each on the three earliest bits, until at most `keep` are left.
+  void compress(int column, std::size_t keep) {
+    std::vector<Bit>& bits = bits_[column];
+    if (bits.size() <= keep) {
+      return;
+    }
+    if (is_top(column)) {
+      bits = {parity(bits)};
+      return;
+    }
+    using Arrival = std::pair<std::int64_t, std::size_t>;  // time, index
+    std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> queue;
+    const auto enqueue = [&](std::size_t index) {
+      queue.emplace(bits[index].constant() ? -1 : std::int64_t{Builder::depth(bits[index])}, index);
+    };
+    const auto take = [&] {
+      const std::size_t index = queue.top().second;
+      queue.pop();
+      return std::move(bits[index]);
+    };
+    for (std::size_t index = 0; index < bits.size(); ++index) {
+      enqueue(index);
+    }
+    for (; queue.size() > keep; ++adders_[column]) {
+      std::array earliest{take(), take(), take()};
+      auto [sum, carry] =
+          full_adder(std::move(earliest[0]), std::move(earliest[1]), std::move(earliest[2]));
+      push(column + 1, std::move(carry));
+      bits.push_back(std::move(sum));
+      enqueue(bits.size() - 1);
+    }
+    std::vector<Bit> left(queue.size());
+    std::ranges::generate(left, take);
+    bits = std::move(left);
+  }
+
+  /// The column, its share of the constant included, as exactly `keep` bits.
+  std::vector<Bit> close(int column, std::size_t keep) {
+    std::vector<Bit>& bits = bits_[column];
+    if (bit_test(constant_, column)) {
+      bits.emplace_back(true);
+    }
+    if (bits.size() > keep && (bits.size() - keep) % 2 != 0) {
+      bits.emplace_back(false);  // makes the first adder a half adder
+    }
+    compress(column, keep);
+    bits.resize(keep);
+    if (adders_[column] >= tall_column) {
+      std::ranges::transform(bits, bits.begin(), Builder::refresh);
+    }
+    return std::move(bits);
+  }
+
+  /// Of the circuit that its bits so far belong to.
+  bool has_shallow_adders() const {
+    return builder_ != nullptr && builder_->options().adders == Adders::shallow;
+  }
+
+ private:
+  bool is_top(int column) const { return column + 1 == static_cast<int>(bits_.size()); }
+
+  void push(int column, Bit bit) {
+    builder_ = Builder::of(bit, builder_);
+    if (!bit.constant()) {
+      bits_[column].push_back(std::move(bit));
+    } else if (bit.constant() == true) {
+      constant_ += power_of_two(column);
+    }
+  }
+
+  std::vector<std::vector<Bit>> bits_;
+  std::vector<int> adders_;
+  BigInt constant_;
+  Builder* builder_ = nullptr;
+};
+
+/// Closes the columns from `first` up, whose first is filled, as two rows and a carry into them,
+/// and adds those with a prefix adder.
+std::vector<Bit> add_shallow(Columns& columns, std::span<const Row> rows, int first, int width) {
+  const std::vector<Bit> lowest = columns.close(first, 3);
+  std::vector<Bit> a{lowest[0]};
+  std::vector<Bit> b{lowest[1]};
+  for (int column = first + 1; column < width; ++column) {
+    columns.fill(column, rows);
+    const std::vector<Bit> pair = columns.close(column, 2);
+    a.push_back(pair[0]);
+    b.push_back(pair[1]);
+  }
+  const std::size_t top = a.size() - 1;
+  const std::vector<Bit> carry =
+      carries(std::span(a).first(top), std::span(b).first(top), lowest[2]);
+  std::vector<Bit> sum;
+  for (std::size_t i = 0; i < top; ++i) {
+    sum.push_back(sum_bit(a[i], b[i], carry[i], carry[i + 1]));
+  }
+  sum.push_back(parity(std::array{a[top], b[top], carry[top]}));
+  return sum;
+}
+
+/// The bits of columns `first` to `width - 1` of the sum.
+std::vector<Bit> add_rows(std::span<Row> rows, const BigInt& constant, int first, int width) {
+  Columns columns(width, constant);
+  for (; rows.size() > rows_per_pass; rows = rows.subspan(rows_per_pass)) {
+    const std::span<Row> pass = rows.first(rows_per_pass);
+    for (int column = first; column < width; ++column) {
+      columns.fill(column, pass);
+      columns.compress(column, bits_between_passes);
+    }
+    std::ranges::fill(pass, Row{});
+  }
+  std::vector<Bit> sum;
+  for (int column = first; column < width; ++column) {
+    columns.fill(column, rows);
+    if (columns.has_shallow_adders()) {
+      std::ranges::move(add_shallow(columns, rows, column, width), std::back_inserter(sum));
+      break;
+    }
+    sum.push_back(columns.close(column, 1).front());
+  }
+  return sum;
+}
+
+}  // namespace
+
+BigInt floor_shift(const BigInt& value, int count) {
+  return value >= 0 ? value >> count : -1 - ((-1 - value) >> count);
+}
+
+void Heap::add(Row row) {
+  const BigInt top = row.is_signed ? power_of_two(row.width - 1) : 0;
+  constant_ -= (row.sign == Sign::plus ? top : power_of_two(row.width) - 1 - top) << row.column;
+  rows_.push_back(std::move(row));
+}
+
+void Heap::add(Integer value, int column, Sign sign) {
+  const int width = value.width();
+  const bool is_signed = value.range().is_signed();
+  add({column, width, is_signed, sign,
+       [number = std::move(value)](int position) { return number.bits()[position]; }});
+}
+
+// With D in [0, most] left out below the cut and C added instead, the error of the result times 2^f
+// lies in [C - most - (2^f - 2^cut), C]. C centres it, and the cut is the highest that bounds it.
+int Heap::truncate(int fraction_bits) {
+  std::vector<std::int64_t> count(fraction_bits);
+  std::vector<std::int64_t> quarters(fraction_bits);
+  for (const Row& row : rows_) {
+    for (int position = 0; position < std::min(row.width, fraction_bits - row.column); ++position) {
+      ++count[row.column + position];
+      quarters[row.column + position] +=
+          is_complemented(row, position) ? 4 - row.quarters_set : row.quarters_set;
+    }
+  }
+  const BigInt one = power_of_two(fraction_bits);
+  int best_cut = 0;
+  BigInt best_offset = one / 2;
+  BigInt most = 0;
+  BigInt mean_quarters = 0;
+  for (int cut = 1; cut <= fraction_bits - least_guard_bits; ++cut) {
+    most += BigInt(count[cut - 1]) << (cut - 1);
+    mean_quarters += BigInt(quarters[cut - 1]) << (cut - 1);
+    const BigInt offset =
+        (floor_shift(constant_ + mean_quarters / 4 + one / 2, cut) << cut) - constant_;
+    if (offset < one && offset + power_of_two(cut) > most) {
+      best_cut = cut;
+      best_offset = offset;
+    }
+  }
+  constant_ += best_offset;
+  return best_cut;
+}
+
+Integer Heap::total(const Range& range, int fraction_bits) && {
+  const int cut = truncate(fraction_bits);
+  std::vector<Bit> bits = add_rows(rows_, constant_, cut, fraction_bits + range.width());
+  bits.erase(bits.begin(), bits.begin() + (fraction_bits - cut));
+  return {std::move(bits), range};
+}
+
+}  // namespace mktfhe::detail

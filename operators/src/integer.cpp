@@ -1,0 +1,249 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+#include <mktfhe/integer.hpp>
+
+#include "operators/src/arithmetic.hpp"
+#include "operators/src/builder.hpp"
+#include "operators/src/heap.hpp"
+#include "operators/src/logic.hpp"
+#include "operators/src/paper_arrays.hpp"
+
+namespace mktfhe {
+
+using detail::Builder;
+using detail::Heap;
+using detail::Sign;
+
+namespace {
+
+constexpr int max_shift = 1 << 16;
+
+void check_shift(const BigInt& count) {
+  if (count < 0 || count > max_shift) {
+    throw Error(fmt::format("cannot shift by {} bits: the count must be from 0 to {}", count.str(),
+                            max_shift));
+  }
+}
+
+Range hull(const Range& a, const Range& b) {
+  return {std::min(a.min(), b.min()), std::max(a.max(), b.max())};
+}
+
+/// `shift ? bits << distance : bits`, cut to `width` bits. `fill` continues `bits` upwards.
+std::vector<Bit> shift_stage(std::vector<Bit> bits, const Bit& fill, const Bit& shift, int distance,
+                             int width) {
+  const bool paper = detail::in_paper_style(bits, shift);
+  bits.resize(width, fill);
+  std::vector<Bit> moving;
+  std::vector<Bit> result;
+  for (int i = 0; i < width; ++i) {
+    if (paper) {
+      result.push_back(select(shift, i < distance ? Bit() : bits[i - distance], bits[i]));
+    } else {
+      // One AND says both that a bit leaves its place and that it arrives at the other.
+      moving.push_back(shift & bits[i]);
+      std::array<detail::Operand, 3> flow{
+          {{1, bits[i]}, {-1, moving[i]}, {1, i < distance ? Bit() : moving[i - distance]}}};
+      result.push_back(Builder::combine(flow));
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+Integer::Integer(const BigInt& constant)
+    : Integer(std::vector<Bit>(Range(constant, constant).width()), Range(constant, constant)) {}
+
+Integer::Integer(const Bit& bit) : bits_{bit}, range_(0, 1) {}
+
+Integer::Integer(std::vector<Bit> bits, Range range)
+    : bits_(std::move(bits)), range_(std::move(range)) {
+  if (width() != range_.width()) {
+    throw Error(fmt::format("the range from {} to {} takes {} bits, not {}", range_.min().str(),
+                            range_.max().str(), range_.width(), width()));
+  }
+  // The top bits that both ends of the range share are public.
+  for (int i = width() - 1; i >= 0; --i) {
+    const BigInt prefix = detail::floor_shift(range_.min(), i);
+    if (prefix != detail::floor_shift(range_.max(), i)) {
+      break;
+    }
+    bits_[i] = Bit(prefix % 2 != 0);
+  }
+}
+
+Bit Integer::bit(int position) const {
+  if (position < 0) {
+    throw Error(fmt::format("an integer has no bit {}", position));
+  }
+  if (position < width()) {
+    return bits_[position];
+  }
+  return range_.is_signed() ? bits_.back() : Bit();
+}
+
+Integer Integer::assume(const Range& range) const {
+  return {low_bits(*this, range.width()), range};
+}
+
+Bit Integer::fits(const Range& range) const {
+  const Bit high_enough = *this >= range.min();
+  return high_enough & (*this <= range.max());
+}
+
+Integer from_unsigned_bits(std::vector<Bit> bits) {
+  const Range range = Range::of_unsigned_bits(static_cast<int>(bits.size()));
+  return {std::move(bits), range};
+}
+
+Integer from_signed_bits(std::vector<Bit> bits) {
+  const Range range = Range::of_signed_bits(static_cast<int>(bits.size()));
+  return {std::move(bits), range};
+}
+
+std::vector<Bit> low_bits(const Integer& a, int width) {
+  std::vector<Bit> bits(a.bits().begin(), a.bits().begin() + std::min(width, a.width()));
+  bits.resize(width, a.is_negative());
+  return bits;
+}
+
+Integer operator+(const Integer& a, const Integer& b) { return sum(std::array{a, b}); }
+
+Integer operator-(const Integer& a, const Integer& b) {
+  Heap heap;
+  heap.add(a);
+  heap.add(b, 0, Sign::minus);
+  return std::move(heap).total(a.range() + -b.range());
+}
+
+Integer operator-(const Integer& a) { return 0 - a; }
+
+Integer sum(std::span<const Integer> terms) {
+  Heap heap;
+  Range range(0, 0);
+  for (const Integer& term : terms) {
+    heap.add(term);
+    range = range + term.range();
+  }
+  return std::move(heap).total(range);
+}
+
+Integer add_or_subtract(const Integer& a, const Integer& b, const Bit& subtract,
+                        const Range& result) {
+  Heap heap;
+  heap.add(a);
+  heap.add({0, b.width() + (b.range().is_signed() ? 0 : 1), true, Sign::plus,
+            [&](int position) { return b.bit(position) ^ subtract; }});
+  heap.add(Integer(subtract));
+  return std::move(heap).total(result);
+}
+
+Integer conditional_negate(const Integer& a, const Bit& negate, const Range& result) {
+  if (negate.constant() == false) {
+    return a.assume(result);
+  }
+  if (detail::in_paper_style(a, negate)) {
+    return {detail::compensator(low_bits(a, result.width()), negate), result};
+  }
+  return add_or_subtract(0, a, negate, result);
+}
+
+Integer conditional_negate(const Integer& a, const Bit& negate) {
+  return conditional_negate(a, negate, hull(a.range(), -a.range()));
+}
+
+Integer abs(const Integer& a) {
+  const Range& range = a.range();
+  const BigInt least = std::max({BigInt(0), range.min(), -range.max()});
+  return conditional_negate(a, a.is_negative(), {least, range.magnitude()});
+}
+
+Integer operator<<(const Integer& a, int count) {
+  check_shift(count);
+  const BigInt factor = BigInt(1) << count;
+  const Range range = a.range() * Range(factor, factor);
+  std::vector<Bit> bits(count);
+  bits.insert(bits.end(), a.bits().begin(), a.bits().end());
+  bits.resize(range.width());
+  return {std::move(bits), range};
+}
+
+Integer operator>>(const Integer& a, int count) {
+  check_shift(count);
+  const Range range(detail::floor_shift(a.range().min(), count),
+                    detail::floor_shift(a.range().max(), count));
+  std::vector<Bit> bits = low_bits(a, count + range.width());
+  bits.erase(bits.begin(), bits.begin() + count);
+  return {std::move(bits), range};
+}
+
+Integer shift_left(const Integer& a, const Integer& count) {
+  check_shift(count.range().min());
+  check_shift(count.range().max());
+  const Range range = a.range() * Range(BigInt(1) << count.range().min().convert_to<int>(),
+                                        BigInt(1) << count.range().max().convert_to<int>());
+  std::vector<Bit> bits = a.bits();
+  for (int stage = 0; stage < count.width(); ++stage) {
+    const int distance = 1 << stage;
+    const int width = std::min(range.width(), static_cast<int>(bits.size()) + distance);
+    bits = shift_stage(std::move(bits), a.is_negative(), count.bit(stage), distance, width);
+  }
+  return {std::move(bits), range};
+}
+
+Bit operator<(const Integer& a, const Integer& b) {
+  if (a.range().max() < b.range().min() || a.range().min() >= b.range().max()) {
+    return Bit(a.range().max() < b.range().min());
+  }
+  // b + ~a carries out when b > a. Flipping the sign bits orders signed values as unsigned ones.
+  const Range both = hull(a.range(), b.range());
+  std::vector<Bit> left = low_bits(a, both.width());
+  std::vector<Bit> right = low_bits(b, both.width());
+  if (both.is_signed()) {
+    std::swap(left.back(), right.back());
+  }
+  std::ranges::transform(left, left.begin(), Builder::invert);
+  return detail::carries(left, right, Bit()).back();
+}
+
+Bit operator>(const Integer& a, const Integer& b) { return b < a; }
+Bit operator<=(const Integer& a, const Integer& b) { return !(b < a); }
+Bit operator>=(const Integer& a, const Integer& b) { return !(a < b); }
+
+Bit equal(const Integer& a, const Integer& b) {
+  if (a.range().max() < b.range().min() || b.range().max() < a.range().min()) {
+    return Bit(false);
+  }
+  std::vector<Bit> differences(hull(a.range(), b.range()).width());
+  for (int i = 0; Bit & difference : differences) {
+    difference = a.bit(i) ^ b.bit(i);
+    ++i;
+  }
+  return !any_of(differences);
+}
+
+Bit any_of(std::span<const Bit> bits) {
+  if (bits.size() < 2) {
+    return bits.empty() ? Bit(false) : bits.front();
+  }
+  const Bit low = any_of(bits.first(bits.size() / 2));
+  return low | any_of(bits.subspan(bits.size() / 2));
+}
+
+Integer select(const Bit& condition, const Integer& if_true, const Integer& if_false) {
+  const Range range = hull(if_true.range(), if_false.range());
+  std::vector<Bit> bits(range.width());
+  for (int i = 0; Bit & bit : bits) {
+    bit = select(condition, if_true.bit(i), if_false.bit(i));
+    ++i;
+  }
+  return {std::move(bits), range};
+}
+
+}  // namespace mktfhe

@@ -1,0 +1,166 @@
+#include "operators/src/logic.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <utility>
+
+#include "operators/src/builder.hpp"
+
+namespace mktfhe {
+
+using detail::Builder;
+using detail::Operand;
+
+Bit operator!(const Bit& a) { return Builder::invert(a); }
+
+Bit gate(Gate kind, const Bit& a, const Bit& b) {
+  const GateForm form = form_of(kind);
+  std::array operands{Operand{form.left, a}, Operand{form.right, b}};
+  return Builder::bootstrap(operands, form.offset_eighths, form.name);
+}
+
+Bit operator&(const Bit& a, const Bit& b) { return gate(Gate::And, a, b); }
+Bit operator|(const Bit& a, const Bit& b) { return gate(Gate::Or, a, b); }
+Bit operator^(const Bit& a, const Bit& b) { return gate(Gate::Xor, a, b); }
+
+Bit select(const Bit& condition, const Bit& if_true, const Bit& if_false) {
+  const bool paper = detail::in_paper_style(condition, if_true, if_false);
+  if (Builder::identical(if_true, if_false)) {
+    return if_true;
+  }
+  if (Builder::identical(if_true, !if_false)) {
+    return condition ^ if_false;
+  }
+  if (if_true.constant() == true) {
+    return condition | if_false;
+  }
+  if (if_false.constant() == true) {
+    return (!condition) | if_true;
+  }
+  // At most one of the two is set, so their OR is their sum.
+  std::array cases{Operand{1, condition & if_true}, Operand{1, (!condition) & if_false}};
+  return paper ? cases[0].bit | cases[1].bit : Builder::combine(cases);
+}
+
+namespace detail {
+namespace {
+
+/// a + b + c - 1/8 is past 1/4 when two or three of them are set.
+constexpr int majority_offset = -1;
+
+/// Positions whose carry out is `majority(first, second, carry in)`. One position is its two bits.
+struct CarryGroup {
+  Bit first;
+  Bit second;
+};
+
+/// Sklansky's network: each group comes to span all those below it as well.
+void join_prefixes(std::span<CarryGroup> groups) {
+  if (groups.size() < 2) {
+    return;
+  }
+  const std::size_t half = std::bit_ceil(groups.size()) / 2;
+  join_prefixes(groups.first(half));
+  join_prefixes(groups.subspan(half));
+  const CarryGroup& low = groups[half - 1];
+  const bool settled = Builder::identical(low.first, low.second);
+  for (CarryGroup& high : groups.subspan(half)) {
+    // maj(x, y, maj(u, v, c)) = maj(maj(x, y, u), maj(x, y, v), c)
+    const Bit first = majority(high.first, high.second, low.first);
+    high = {first, settled ? first : majority(high.first, high.second, low.second)};
+  }
+}
+
+}  // namespace
+
+Bit majority(const Bit& a, const Bit& b, const Bit& c) {
+  if (!in_paper_style(a, b, c)) {
+    std::array operands{Operand{1, a}, Operand{1, b}, Operand{1, c}};
+    return Builder::bootstrap(operands, majority_offset, "MAJ");
+  }
+  if (const std::optional<bool> known = c.constant()) {
+    return *known ? a | b : a & b;
+  }
+  if (a.constant() || b.constant()) {
+    return majority(c, a, b);
+  }
+  const Bit both = a & b;
+  return both | ((a ^ b) & c);
+}
+
+Bit parity(std::span<const Bit> bits) {
+  const CircuitOptions options = options_of(bits);
+  const std::size_t fan_in = options.style == CircuitStyle::paper
+                                 ? 2
+                                 : std::min(options.noise_budget.units, Builder::max_terms);
+  if (bits.size() == 1) {
+    return bits.front();
+  }
+  if (bits.size() <= fan_in) {
+    std::vector<Operand> operands;
+    operands.reserve(bits.size());
+    for (const Bit& bit : bits) {
+      operands.push_back({2, bit});
+    }
+    return Builder::bootstrap(operands, 0, "XOR");
+  }
+  std::vector<Bit> parts;
+  for (std::size_t first = 0; first < bits.size(); first += fan_in) {
+    parts.push_back(parity(bits.subspan(first, std::min(fan_in, bits.size() - first))));
+  }
+  return parity(parts);
+}
+
+Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y) {
+  constexpr NoiseWeight weight{4 + 4 + 1 + 1};
+  const CircuitOptions options = options_of(p, q, x, y);
+  if (options.style == CircuitStyle::paper || options.noise_budget < weight || x.constant() ||
+      y.constant()) {
+    return parity(std::array{p, q, x & y});
+  }
+  // The AND gate's phase, turned half round the torus by each of p and q.
+  std::array operands{Operand{2, p}, Operand{2, q}, Operand{1, x}, Operand{1, y}};
+  return Builder::bootstrap(operands, majority_offset, "XOR-AND");
+}
+
+AdderOutput full_adder(Bit a, Bit b, Bit c) {
+  if (in_paper_style(a, b, c)) {
+    const Bit differ = a ^ b;
+    const Bit sum = differ ^ c;
+    const Bit both = a & b;
+    return {sum, both | (differ & c)};
+  }
+  std::array operands{Operand{1, std::move(a)}, Operand{1, std::move(b)}, Operand{1, std::move(c)}};
+  const Bit carry = Builder::bootstrap(operands, majority_offset, "MAJ");
+  auto& [x, y, z] = operands;
+  return {sum_bit(std::move(x.bit), std::move(y.bit), std::move(z.bit), carry), carry};
+}
+
+Bit sum_bit(Bit a, Bit b, Bit c, Bit carry) {
+  std::array operands{Operand{1, std::move(a)}, Operand{1, std::move(b)}, Operand{1, std::move(c)},
+                      Operand{2, std::move(carry)}};
+  return Builder::combine(operands);
+}
+
+std::vector<Bit> carries(std::span<const Bit> a, std::span<const Bit> b, const Bit& carry_in) {
+  std::vector<Bit> result{carry_in};
+  if (options_of(a, b, carry_in).adders == Adders::ripple) {
+    for (std::size_t i = 0; i < a.size(); ++i) {
+      result.push_back(majority(a[i], b[i], result.back()));
+    }
+    return result;
+  }
+  std::vector<CarryGroup> groups{{carry_in, carry_in}};
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    groups.push_back({a[i], b[i]});
+  }
+  join_prefixes(groups);
+  for (std::size_t i = 1; i < groups.size(); ++i) {
+    result.push_back(groups[i].first);
+  }
+  return result;
+}
+
+}  // namespace detail
+}  // namespace mktfhe

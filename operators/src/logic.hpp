@@ -1,0 +1,31 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include <mktfhe/bit.hpp>
+
+/// Gates of more than two inputs: one bootstrap each in the fast style, and made of two-input
+/// gates in the paper's.
+namespace mktfhe::detail {
+
+Bit majority(const Bit& a, const Bit& b, const Bit& c);
+/// The XOR of all. One bootstrap takes as many bits as the noise budget has units.
+Bit parity(std::span<const Bit> bits);
+/// `p ^ q ^ (x & y)`. Two bootstraps under a noise budget below 10.
+Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y);
+
+struct AdderOutput {
+  Bit sum;
+  Bit carry;
+};
+
+/// One bootstrap, or five in the paper's style.
+AdderOutput full_adder(Bit a, Bit b, Bit c);
+/// `a + b + c - 2*carry`, free where the carry is already known. Fast style only.
+Bit sum_bit(Bit a, Bit b, Bit c, Bit carry);
+
+/// The carries of `a + b + carry_in`: into each position, and then out of the last.
+std::vector<Bit> carries(std::span<const Bit> a, std::span<const Bit> b, const Bit& carry_in);
+
+}  // namespace mktfhe::detail

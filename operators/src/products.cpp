@@ -1,0 +1,114 @@
+#include <fmt/core.h>
+
+#include <utility>
+
+#include <mktfhe/error.hpp>
+
+#include "operators/src/arithmetic.hpp"
+#include "operators/src/builder.hpp"
+#include "operators/src/paper_arrays.hpp"
+#include "operators/src/partial_products.hpp"
+
+namespace mktfhe {
+
+using detail::Builder;
+using detail::Heap;
+
+namespace {
+
+constexpr int max_fraction_bits = 1 << 16;
+
+Range range_of_square(const Range& range) {
+  const Range product = range * range;
+  return {range.contains(0) ? 0 : std::min(range.min() * range.min(), range.max() * range.max()),
+          product.max()};
+}
+
+/// `value * 2^shift`.
+struct Trimmed {
+  Integer value;
+  int shift = 0;
+};
+
+/// Without the bits that are seen to be redundant: zeros at the bottom and signs at the top. That
+/// depends on how the value was built, so only exact products may use it.
+Trimmed trimmed(const Integer& a) {
+  std::span<const Bit> bits = a.bits();
+  if (detail::common_builder(a) == nullptr) {
+    std::vector<bool> known;
+    std::ranges::transform(bits, std::back_inserter(known),
+                           [](const Bit& bit) { return bit.constant() == true; });
+    return {a.range().decode(known)};
+  }
+  int shift = 0;
+  for (; bits.front().constant() == false; ++shift) {
+    bits = bits.subspan(1);
+  }
+  const Bit sign = a.is_negative();
+  while (!bits.empty() && Builder::identical(bits.back(), sign)) {
+    bits = bits.first(bits.size() - 1);
+  }
+  std::vector<Bit> kept(bits.begin(), bits.end());
+  if (sign.constant() == false) {
+    return {from_unsigned_bits(std::move(kept)), shift};
+  }
+  kept.push_back(sign);
+  return {from_signed_bits(std::move(kept)), shift};
+}
+
+void add_exact_product(Heap& heap, const Integer& a, const Integer& b) {
+  const Trimmed x = trimmed(a);
+  if (std::ranges::equal(low_bits(a, a.width() + 1), low_bits(b, b.width() + 1),
+                         Builder::identical)) {
+    detail::add_square(heap, x.value, 2 * x.shift);
+  } else {
+    const Trimmed y = trimmed(b);
+    detail::add_product(heap, x.value, y.value, x.shift + y.shift, 0);
+  }
+}
+
+}  // namespace
+
+Integer dot_fixed(std::span<const Integer> a, std::span<const Integer> b, int fraction_bits) {
+  if (a.size() != b.size()) {
+    throw Error(fmt::format("cannot multiply {} values by {}", a.size(), b.size()));
+  }
+  if (fraction_bits < 0 || fraction_bits > max_fraction_bits) {
+    throw Error(fmt::format("a product takes 0 to {} fraction bits, not {}", max_fraction_bits,
+                            fraction_bits));
+  }
+  Heap heap;
+  Range exact(0, 0);
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const bool is_square = &a[i] == &b[i];
+    exact = exact + (is_square ? range_of_square(a[i].range()) : a[i].range() * b[i].range());
+    if (fraction_bits == 0) {
+      add_exact_product(heap, a[i], b[i]);
+    } else if (is_square) {
+      detail::add_square(heap, a[i], 0);
+    } else {
+      detail::add_product(heap, a[i], b[i], 0, fraction_bits);
+    }
+  }
+  const Range rounded(detail::floor_shift(exact.min(), fraction_bits),
+                      -detail::floor_shift(-exact.max(), fraction_bits));
+  return std::move(heap).total(rounded, fraction_bits);
+}
+
+Integer multiply_fixed(const Integer& a, const Integer& b, int fraction_bits) {
+  return dot_fixed({&a, 1}, {&b, 1}, fraction_bits);
+}
+
+Integer square(const Integer& a) { return multiply_fixed(a, a, 0); }
+
+Integer operator*(const Integer& a, const Integer& b) {
+  const bool by_constant =
+      detail::common_builder(a) == nullptr || detail::common_builder(b) == nullptr;
+  if (by_constant || !detail::in_paper_style(a, b)) {
+    return multiply_fixed(a, b, 0);
+  }
+  return detail::array_multiplier(a, b).assume(&a == &b ? range_of_square(a.range())
+                                                        : a.range() * b.range());
+}
+
+}  // namespace mktfhe
