@@ -14,7 +14,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t block_size = std::size_t{1} << 15;
+constexpr std::size_t block_size = std::size_t{1} << 14;
 constexpr std::string_view utf8_mark = "\xef\xbb\xbf";
 
 struct Signature {
@@ -100,7 +100,7 @@ Decoder::Decoder(const Source& source, const std::string& encoding)
     : source_(source),
       converter_(open_converter(encoding), iconv_close),
       input_(block_size),
-      output_(4 * block_size) {}
+      output_(block_size) {}
 
 std::string_view Decoder::next() {
   std::string_view text;
@@ -113,8 +113,8 @@ std::string_view Decoder::next() {
     char* out = output_.data();
     std::size_t in_left = size;
     std::size_t out_left = output_.size();
-    // iconv stops before a character that is cut off or invalid. The next block starts there, and
-    // only then does a lack of progress tell the two apart.
+    // iconv stops before a character that is cut off, has no room or is invalid. The next block
+    // starts there, and makes no progress only in the last case.
     iconv(converter_.get(), &in, &in_left, &out, &out_left);
     failed_ = in_left == size;
     text = {output_.data(), out};

@@ -86,8 +86,8 @@ std::vector<Dialect> candidates(const std::string& encoding, std::string_view te
       dialects.push_back({encoding, delimiter});
     }
   }
-  std::ranges::stable_sort(dialects, std::greater<>(), [&](const Dialect& dialect) {
-    return std::ranges::count(text, dialect.delimiter);
+  std::ranges::sort(dialects, std::greater<>(), [&](const Dialect& dialect) {
+    return std::pair(std::ranges::count(text, dialect.delimiter), dialect.delimiter);
   });
   if (!given || given == ' ') {
     dialects.push_back({encoding, ' ', false});
