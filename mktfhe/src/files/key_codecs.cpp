@@ -9,11 +9,10 @@
 
 #include "mktfhe/src/files/codecs.hpp"
 #include "mktfhe/src/key_layout.hpp"
+#include "mktfhe/src/party_name.hpp"
 
 namespace mktfhe::detail {
 namespace {
-
-constexpr std::size_t max_name_bytes = 64;
 
 int get_int(Decoder& in) {
   return static_cast<int>(in.get_number(std::numeric_limits<int>::max()));
@@ -22,16 +21,6 @@ int get_int(Decoder& in) {
 template <typename Enum>
 Enum get_enum(Decoder& in, Enum last) {
   return static_cast<Enum>(in.get_number(static_cast<std::uint64_t>(last)));
-}
-
-/// Names reach terminals and file names, so they obey the rule for a party's.
-std::string get_name(Decoder& in) {
-  std::string name = in.get_text();
-  const auto is_forbidden = [](unsigned char c) { return c < 0x20 || c == 0x7f || c == '/'; };
-  if (name.empty() || name.size() > max_name_bytes || std::ranges::any_of(name, is_forbidden)) {
-    in.refuse("a name is empty or too long, or has a control character or a slash");
-  }
-  return name;
 }
 
 template <Plain T>
@@ -66,7 +55,7 @@ void put_context(Encoder& out, const Context& context) {
 }
 
 Context get_context(Decoder& in) {
-  ParameterValues values{.name = get_name(in),
+  ParameterValues values{.name = in.get_text(),
                          .lwe_dimension = get_int(in),
                          .lwe_deviation = in.get<double>(),
                          .key_switch = {get_int(in), get_int(in)},
@@ -91,7 +80,13 @@ void put_party_id(Encoder& out, const PartyId& party) {
   out.put_text(party.name);
 }
 
-PartyId get_party_id(Decoder& in) { return {.key = in.get<Fingerprint>(), .name = get_name(in)}; }
+PartyId get_party_id(Decoder& in) {
+  PartyId party{.key = in.get<Fingerprint>(), .name = in.get_text()};
+  if (!is_party_name(party.name)) {
+    in.refuse("a party's name is empty or too long, or has a control character or a slash");
+  }
+  return party;
+}
 
 void put_party_ids(Encoder& out, std::span<const PartyId> parties) {
   out.put_number(parties.size());

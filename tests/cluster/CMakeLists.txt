@@ -1,0 +1,17 @@
+# Real ranks on this machine, over TCP on loopback.
+add_executable(cluster_job job.cpp)
+mktfhe_configure(cluster_job)
+target_link_libraries(cluster_job PRIVATE mktfhe::operators fmt::fmt)
+
+if(MKTFHE_HAS_MPI)
+  set(tests several_keys stalled_worker killed_worker)
+  set(label slow)
+else()
+  set(tests without_mpi)
+  set(label quick)
+endif()
+foreach(test IN LISTS tests)
+  add_test(NAME Cluster.${test}
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run $<TARGET_FILE:cluster_job> ${test})
+  set_tests_properties(Cluster.${test} PROPERTIES LABELS ${label})
+endforeach()

@@ -1,0 +1,253 @@
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include <mktfhe/mktfhe.hpp>
+
+#include "operators/src/evaluator/wires.hpp"
+#include "tests/support/refusal.hpp"
+#include "tests/support/scratch_folder.hpp"
+
+namespace mktfhe {
+namespace {
+
+using test::refusal_of;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using Values = std::vector<EncryptedInteger>;
+
+Range input_range() { return {-100, 100}; }
+
+Circuit polynomial(int constant = 5) {
+  Circuit circuit;
+  const Integer x = circuit.input(input_range());
+  const Integer y = circuit.input(input_range());
+  circuit.output(x * y + x + constant);
+  circuit.output(!(x < y));
+  circuit.output(y);
+  circuit.output(Integer(-2));
+  return circuit;
+}
+
+std::vector<Party> make_parties(const Context& context, int count) {
+  std::vector<Party> parties;
+  parties.reserve(count);
+  for (int i = 0; i < count; ++i) {
+    parties.emplace_back(context, "party-" + std::to_string(i));
+  }
+  return parties;
+}
+
+struct Job {
+  explicit Job(KeyMode mode = KeyMode::multi)
+      : context(Context::create(presets::insecure_test(mode))) {}
+
+  std::string refusal(const Values& values, const RunOptions& options = {}) const {
+    return refusal_of([&] { server.run(circuit, values, options); });
+  }
+
+  Context context;
+  std::vector<Party> parties = make_parties(context, 3);
+  Evaluator server{context, evaluation_keys(parties)};
+  Circuit circuit = polynomial();
+  Values inputs{parties[0].encrypt(-7, input_range()), parties[1].encrypt(12, input_range())};
+};
+
+TEST(Evaluator, GivesTheSameCiphertextsOnAnyNumberOfThreads) {
+  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+    const Job job(mode);
+    const Values result = job.server.run(job.circuit, job.inputs, {.threads = 1});
+    EXPECT_THAT(decrypt(result, job.parties), ElementsAre(-86, 0, 12, -2));
+    EXPECT_EQ(fingerprint_of(job.server.run(job.circuit, job.inputs, {.threads = 5})),
+              fingerprint_of(result));
+  }
+}
+
+TEST(Evaluator, OutputsAreBootstrappedUnderTheirOwnPartiesAndCanBeInputs) {
+  const Job job;
+  const Values first = job.server.run(job.circuit, job.inputs);
+  for (const Ciphertext& bit : first[2].bits) {
+    EXPECT_THAT(bit.parties(), ElementsAre(job.parties[1].id()));
+    EXPECT_EQ(bit.variance(), NoiseModel(job.context.parameters(), 1).rotation_variance());
+  }
+  const Values second =
+      job.server.run(job.circuit, {first[2], job.parties[2].encrypt(-100, input_range())});
+  EXPECT_THAT(decrypt(second, job.parties), ElementsAre(-1183, 1, -100, -2));
+}
+
+TEST(Evaluator, RunsACircuitWithoutGates) {
+  const Job job;
+  Circuit constant;
+  constant.output(Integer(6));
+  EXPECT_THAT(combine(job.server.run(constant, {}), {}), ElementsAre(6));
+}
+
+TEST(Evaluator, ReportsProgressFromStartToEnd) {
+  const Job job;
+  std::vector<Progress> reports;
+  job.server.run(job.circuit, job.inputs,
+                 {.on_progress = [&](const Progress& progress) { reports.push_back(progress); },
+                  .progress_interval = {}});
+  EXPECT_EQ(reports.front().done, 0U);
+  EXPECT_EQ(reports.front().remaining(), std::nullopt);
+  EXPECT_TRUE(std::ranges::is_sorted(reports, {}, &Progress::done));
+  EXPECT_EQ(reports.back().done, job.circuit.cost().total());
+  const Progress resumed{.done = 60, .total = 100, .resumed = 50, .elapsed = Seconds{2}};
+  EXPECT_EQ(resumed.remaining(), Seconds{8});
+}
+
+TEST(Evaluator, RefusesInputsThatDoNotFit) {
+  const Job job;
+  const auto with_second = [&](const EncryptedInteger& y) {
+    return job.refusal({job.inputs[0], y});
+  };
+  const auto with_bit = [&](const Ciphertext& bit) {
+    EncryptedInteger y = job.inputs[1];
+    y.bits[0] = bit;
+    return with_second(y);
+  };
+  EXPECT_THAT(job.refusal({job.inputs[0]}), HasSubstr("takes 2 inputs, not 1"));
+  EXPECT_THAT(with_second(job.parties[1].encrypt(1, {0, 255})), HasSubstr("input 2 has the range"));
+  EXPECT_THAT(with_second({input_range(), {}}), HasSubstr("input 2 has 0 bits"));
+  EXPECT_THAT(with_bit(Party(job.context, "late").encrypt_bit(true)), HasSubstr("inputs of late"));
+  EXPECT_THAT(with_bit(Party(job.context, "party-1").encrypt_bit(true)),
+              HasSubstr("another secret"));
+  EXPECT_THAT(with_bit({job.parties[1].id(), SeededMask{}, 7, 0, 0}), HasSubstr("dimension 7"));
+  const Ciphertext bootstrapped =
+      job.server.bootstrapper().gate(Gate::And, job.inputs[0].bits[0], job.inputs[1].bits[0]);
+  EXPECT_THAT(with_bit(bootstrapped + bootstrapped), HasSubstr("input 2 is noisier"));
+  EXPECT_THAT(job.refusal(job.inputs, {.threads = -1}), HasSubstr("threads"));
+}
+
+TEST(Evaluator, RefusesACircuitThatIsTooNoisyForItsParties) {
+  ParameterValues values = presets::insecure_test().values();
+  values.ring_deviation = 0x1p-38;
+  const Context context = Context::create(Parameters(values));
+  const std::vector<Party> parties = make_parties(context, 1);
+  const EncryptedInteger x = parties[0].encrypt(1, input_range());
+  const Evaluator server(context, evaluation_keys(parties));
+  EXPECT_THAT(refusal_of([&] { server.run(polynomial(), {x, x}); }), HasSubstr("noise_budget"));
+}
+
+TEST(Evaluator, BoundsTheFailureOfAllGatesAndBitsTogether) {
+  const Circuit circuit = polynomial();
+  const CircuitCost cost = circuit.cost();
+  const NoiseModel model(presets::std128(), 16);
+  const double expected =
+      static_cast<double>(cost.total()) * std::exp2(model.gate_failure_log2(cost.noise)) +
+      (15 + 1 + 8 + 2) * std::exp2(model.decryption_failure_log2());
+  EXPECT_NEAR(failure_log2(circuit, presets::std128(), 16), std::log2(expected), 1e-9);
+  EXPECT_EQ(failure_log2(circuit, presets::table7(), 2), 0);
+}
+
+TEST(Wires, ALongChainKeepsOneWireAlive) {
+  Circuit circuit({.style = CircuitStyle::paper, .simplify = false});
+  const Bit x = circuit.input({0, 1}).bit(0);
+  Bit chain = circuit.input({0, 1}).bit(0);
+  for (int i = 0; i < 10; ++i) {
+    chain = chain & x;
+  }
+  circuit.output(chain);
+  const Values inputs(2, {{0, 1}, {Ciphertext()}});
+  detail::Wires wires(circuit.netlist(), inputs);
+  for (detail::GateIndex gate = 0; gate < circuit.cost().total(); ++gate) {
+    wires.complete(gate, wires.input_of(gate));
+    EXPECT_EQ(wires.live(), 1U);
+  }
+}
+
+class Checkpoints : public testing::Test {
+ protected:
+  Checkpoints() {
+    options.checkpoint = folder / "job.checkpoint";
+    options.progress_interval = {};
+    options.on_progress = [&](const Progress& progress) { last = progress; };
+    options.on_warning = [&](const std::string& text) { warning = text; };
+  }
+
+  /// Cancels the job once that many gates are done.
+  void run_until(std::size_t done) {
+    RunOptions stopping = options;
+    stopping.should_stop = [&] { return last.done >= done; };
+    EXPECT_THROW(job.server.run(job.circuit, job.inputs, stopping), Cancelled);
+  }
+
+  Values finish() { return job.server.run(job.circuit, job.inputs, options); }
+
+  void expect_fresh_start(const std::string& cause, int expected) {
+    EXPECT_EQ(decrypt(finish(), job.parties)[0], expected);
+    EXPECT_EQ(last.resumed, 0U);
+    EXPECT_THAT(warning, HasSubstr("job.checkpoint " + cause));
+  }
+
+  Job job;
+  test::ScratchFolder folder;
+  RunOptions options;
+  Progress last;
+  std::string warning;
+};
+
+TEST_F(Checkpoints, ACancelledRunResumesToTheSameCiphertexts) {
+  run_until(10);
+  run_until(last.done + 10);
+  const std::size_t saved = last.done;
+  options.threads = 3;
+  EXPECT_EQ(fingerprint_of(finish()), fingerprint_of(job.server.run(job.circuit, job.inputs)));
+  EXPECT_EQ(last.resumed, saved);
+  EXPECT_EQ(warning, "");
+}
+
+TEST_F(Checkpoints, ARunThatDiesResumesFromItsLastSave) {
+  RunOptions dying = options;
+  dying.checkpoint_interval = {};
+  dying.on_progress = [](const Progress& progress) {
+    if (progress.done > 40) {
+      throw Error("died");
+    }
+  };
+  EXPECT_EQ(job.refusal(job.inputs, dying), "died");
+  EXPECT_EQ(decrypt(finish(), job.parties)[0], -86);
+  EXPECT_GT(last.resumed, 0U);
+}
+
+TEST_F(Checkpoints, ADamagedOneIsNotUsed) {
+  run_until(10);
+  std::string bytes = test::read_bytes(options.checkpoint);
+  bytes[bytes.size() / 2] ^= 1;
+  test::write_bytes(options.checkpoint, bytes);
+  expect_fresh_start("is damaged", -86);
+}
+
+TEST_F(Checkpoints, OneOfOtherInputsIsNotUsed) {
+  run_until(10);
+  job.inputs[1] = job.parties[1].encrypt(2, input_range());
+  expect_fresh_start("is the checkpoint of another job", -16);
+}
+
+TEST_F(Checkpoints, OneOfAnotherCircuitIsNotUsed) {
+  run_until(10);
+  job.circuit = polynomial(4);
+  expect_fresh_start("is the checkpoint of another job", -87);
+}
+
+TEST_F(Checkpoints, OneOfOtherKeysIsNotUsed) {
+  run_until(10);
+  job.server = Evaluator(job.context, evaluation_keys(std::span(job.parties).first(2)));
+  expect_fresh_start("is the checkpoint of another job", -86);
+}
+
+TEST_F(Checkpoints, AnUnwritablePathIsRefusedBeforeAnyWork) {
+  options.checkpoint = folder / "missing/job.checkpoint";
+  EXPECT_THAT(job.refusal(job.inputs, options), HasSubstr("cannot write"));
+  EXPECT_EQ(last.total, 0U);
+}
+
+TEST(Cluster, WithoutMpirunIsOneProcess) {
+  Cluster cluster;
+  EXPECT_EQ(cluster.ranks(), 1);
+  EXPECT_FALSE(cluster.is_worker());
+  EXPECT_THROW(cluster.serve(), Error);
+}
+
+}  // namespace
+}  // namespace mktfhe

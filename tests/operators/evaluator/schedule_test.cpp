@@ -1,0 +1,117 @@
+#include <gmock/gmock.h>
+
+#include <mktfhe/word_operators.hpp>
+
+#include "operators/src/evaluator/prediction.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+using testing::ElementsAre;
+
+/// Independent chains of gates, each on two input bits of its own.
+Circuit chains(int count, int length) {
+  Circuit circuit({.style = CircuitStyle::paper, .simplify = false});
+  std::vector<Integer> inputs(count);
+  std::ranges::generate(inputs, [&] { return circuit.input({0, 3}); });
+  for (const Integer& input : inputs) {
+    Bit chain = input.bit(0);
+    for (int i = 0; i < length; ++i) {
+      chain = chain & input.bit(1);
+    }
+    circuit.output(chain);
+  }
+  return circuit;
+}
+
+Scheduler scheduler_for(const Circuit& circuit, std::vector<PartySet> parties = {}) {
+  const Netlist& netlist = circuit.netlist();
+  parties.resize(netlist.gates.size(), only_party(0));
+  return {netlist, parties, std::vector<bool>(netlist.gates.size())};
+}
+
+TEST(Scheduler, SplitsReadyGatesAmongTheCores) {
+  Scheduler scheduler = scheduler_for(chains(7, 1));
+  EXPECT_THAT(scheduler.take(2, 16), ElementsAre(0, 1, 2, 3));
+  EXPECT_THAT(scheduler.take(2, 2), ElementsAre(4, 5));
+  EXPECT_THAT(scheduler.take(2, 16), ElementsAre(6));
+  EXPECT_FALSE(scheduler.has_ready());
+}
+
+TEST(Scheduler, GoesDeeperWithoutWaitingForALevel) {
+  Scheduler scheduler = scheduler_for(chains(3, 3));
+  const std::vector<GateIndex> first = scheduler.take(1, 1);
+  const std::vector<GateIndex> slow = scheduler.take(1, 1);
+  scheduler.complete(first);
+  EXPECT_THAT(scheduler.take(1, 1), ElementsAre(1));
+  scheduler.give_back(slow);
+  EXPECT_THAT(scheduler.take(1, 8), ElementsAre(3, 6));
+  EXPECT_EQ(scheduler.unfinished(), 8U);
+}
+
+TEST(Scheduler, BatchesGatesOfTheSameParties) {
+  const PartySet a = only_party(0);
+  const PartySet b = only_party(1);
+  Scheduler scheduler = scheduler_for(chains(6, 1), {b, a, b, a, b, a});
+  EXPECT_THAT(scheduler.take(1, 2), ElementsAre(0, 2));
+  EXPECT_THAT(scheduler.take(1, 4), ElementsAre(1, 3, 5, 4));
+}
+
+TEST(Scheduler, CollectiveKeysBringInEveryoneAfterOneGate) {
+  const std::vector<PartySet> bits(2, only_party(1));
+  const auto parties_with = [&](KeyMode mode) {
+    return gate_parties(chains(1, 2).netlist(), bits, joining_parties(presets::std128(mode), 3));
+  };
+  EXPECT_THAT(parties_with(KeyMode::multi), ElementsAre(0b010, 0b010));
+  EXPECT_THAT(parties_with(KeyMode::collective), ElementsAre(0b010, 0b111));
+}
+
+/// With one party a lone gate takes 2 s and a full batch 9 s; two parties take three times that.
+GateCosts round_costs() {
+  return {.by_parties = {{}, {Seconds{1}, Seconds{1}}, {Seconds{3}, Seconds{3}}},
+          .batch_size = 8,
+          .mask_bytes = 1000};
+}
+
+double predict(int count, int length, const Hardware& hardware, PartySet parties = only_party(0)) {
+  return predict_time(chains(count, length), std::vector(count, parties), round_costs(), hardware)
+      .count();
+}
+
+TEST(Prediction, WidthDividesAmongCoresAndDepthDoesNot) {
+  EXPECT_EQ(predict(32, 1, {1, 1}), 4 * 9);
+  EXPECT_EQ(predict(32, 1, {4, 4}), 9);
+  EXPECT_EQ(predict(32, 1, {4, 4}, 0b11), 3 * 9);
+  EXPECT_EQ(predict(32, 1, {64, 64}), 2);
+  EXPECT_EQ(predict(1, 10, {64, 64}), 10 * 2);
+}
+
+TEST(Prediction, OtherRanksPayForTheirMessages) {
+  const MessageCosts messages{.latency = Seconds{5}, .bytes_per_second = 8000};
+  EXPECT_EQ(predict(16, 1, {2, 1, messages}), 9 + 2 * (5 + 1));
+  EXPECT_EQ(predict(1, 10, {2, 1, messages}), 10 * 2);
+}
+
+TEST(Prediction, ShallowAddersAreForManyCores) {
+  const auto choose = [](int cores) {
+    const auto build = [](Adders adders) {
+      return operator_circuit(Operator::add, 64, {.adders = adders});
+    };
+    return choose_adders(build, std::vector(2, only_party(0)), round_costs(), {cores, cores});
+  };
+  EXPECT_EQ(choose(1), Adders::ripple);
+  EXPECT_EQ(choose(64), Adders::shallow);
+}
+
+TEST(Prediction, CalibrationCoversEveryPartyCount) {
+  const GateCosts costs = measure_gate_costs(presets::insecure_test(), 5, 2);
+  ASSERT_EQ(costs.by_parties.size(), 6U);
+  for (const BatchCost& cost : std::span(costs.by_parties).subspan(1)) {
+    EXPECT_GT(cost.per_batch + cost.per_gate, Seconds{});
+  }
+  EXPECT_EQ(current_hardware(3).cores, 3);
+  EXPECT_FALSE(hardware_with(512).messages.measured);
+}
+
+}  // namespace
+}  // namespace mktfhe::detail
