@@ -62,6 +62,7 @@ if(MKTFHE_BUILD_TESTS)
   enable_testing()
   add_subdirectory(datasets)
   add_subdirectory(tests)
+  add_subdirectory(fuzz)
 endif()
 
 if(MKTFHE_INSTALL)
