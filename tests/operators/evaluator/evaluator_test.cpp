@@ -121,7 +121,7 @@ TEST(Evaluator, RefusesInputsThatDoNotFit) {
 
 TEST(Evaluator, RefusesACircuitThatIsTooNoisyForItsParties) {
   ParameterValues values = presets::insecure_test().values();
-  values.ring_deviation = 0x1p-38;
+  values.ring_deviation = 0x1p-34;
   const Context context = Context::create(Parameters(values));
   const std::vector<Party> parties = make_parties(context, 1);
   const EncryptedInteger x = parties[0].encrypt(1, input_range());
