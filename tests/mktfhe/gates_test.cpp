@@ -1,0 +1,164 @@
+#include "mktfhe/src/secret_key.hpp"
+#include "tests/mktfhe/group.hpp"
+
+namespace mktfhe {
+namespace {
+
+using testing::Group;
+using testing::refuses_with;
+
+/// Every gate on every input, as one batch that mixes the parties of its gates.
+void expect_truth_tables(const Group& group, const Bootstrapper& server) {
+  std::vector<Ciphertext> batch;
+  std::vector<bool> expected;
+  for (const Gate gate : all_gates) {
+    for (const int inputs : {0, 1, 2, 3}) {
+      const bool a = inputs / 2 == 1;
+      const bool b = inputs % 2 == 1;
+      const Party& owner = group.parties[batch.size() % group.parties.size()];
+      const Ciphertext right =
+          batch.size() % 3 == 0 ? group.encrypt_jointly(b) : group.parties[0].encrypt_bit(b);
+      batch.push_back(gate_input(gate, owner.encrypt_bit(a), right));
+      expected.push_back(apply(gate, a, b));
+    }
+  }
+  server.bootstrap(batch);
+  for (std::size_t i = 0; i < batch.size(); ++i) {
+    EXPECT_EQ(group.open(batch[i]), expected[i]) << form_of(all_gates.at(i / 4)).name << i % 4;
+  }
+}
+
+TEST(Gates, AreRightOnEveryPathKeyModeRotationAndGadget) {
+  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+    for (const Rotation rotation : {Rotation::ccs19, Rotation::paired}) {
+      for (const Gadget gadget : {Gadget{22, 1}, Gadget{7, 3}}) {
+        ParameterValues values = presets::insecure_test(mode).values();
+        values.rotation = rotation;
+        values.gadget = gadget;
+        const Group group(Parameters(values), 4);
+        for (const KernelPath path : available_kernel_paths()) {
+          SCOPED_TRACE(name_of(path));
+          expect_truth_tables(group, group.server(path));
+        }
+      }
+    }
+  }
+}
+
+TEST(Gates, CarryTheMostParties) {
+  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+    const Parameters parameters = presets::insecure_test(mode);
+    const Group group(parameters, parameters->max_parties);
+    expect_truth_tables(group, group.server());
+  }
+}
+
+TEST(SlowGates, AreRightOnTheRealPresets) {
+  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+    for (const Parameters& parameters : {presets::std128(mode), presets::paper(2, mode)}) {
+      const Group group(parameters, 2);
+      const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
+      for (const KernelPath path : available_kernel_paths()) {
+        SCOPED_TRACE(parameters->name + " " + std::string(name_of(path)));
+        expect_truth_tables(group, Bootstrapper(group.context, keys, path));
+      }
+    }
+  }
+}
+
+class TwoParties : public ::testing::Test {
+ protected:
+  Ciphertext first(bool bit) const { return group.parties[0].encrypt_bit(bit); }
+  Ciphertext second(bool bit) const { return group.parties[1].encrypt_bit(bit); }
+
+  const Group group{presets::insecure_test(), 2};
+  const Bootstrapper server = group.server();
+};
+
+TEST_F(TwoParties, NandOnlyTwinsAgreeAndCountAsDocumented) {
+  const std::array<int, all_gates.size()> nands{2, 3, 1, 4, 4, 5};
+  for (std::size_t g = 0; g < all_gates.size(); ++g) {
+    for (const int inputs : {0, 1, 2, 3}) {
+      int count = 0;
+      const auto nand = [&](const Ciphertext& a, const Ciphertext& b) {
+        ++count;
+        return server.gate(Gate::Nand, a, b);
+      };
+      const bool a = inputs / 2 == 1;
+      const bool b = inputs % 2 == 1;
+      EXPECT_EQ(group.open(from_nands(all_gates.at(g), first(a), second(b), nand)),
+                apply(all_gates.at(g), a, b));
+      EXPECT_EQ(count, nands.at(g));
+    }
+  }
+}
+
+TEST(Gates, PrintedNorComputesAnd) {
+  const Group group(presets::insecure_test(), 2);
+  const Bootstrapper server = group.server();
+  for (const int inputs : {0, 1, 2, 3}) {
+    Ciphertext printed = Ciphertext(eighths(1)) - group.parties[0].encrypt_bit(inputs / 2 == 1) -
+                         group.parties[1].encrypt_bit(inputs % 2 == 1);
+    server.bootstrap({&printed, 1});
+    EXPECT_EQ(group.open(printed), inputs == 3);
+  }
+}
+
+TEST(Gates, PrintedXnorSitsOnTheBoundary) {
+  const Group group(presets::insecure_test(), 2);
+  std::vector<Ciphertext> printed;
+  for (int trial = 0; trial < 64; ++trial) {
+    printed.push_back(Ciphertext(eighths(2)) - 2 * (group.parties[0].encrypt_bit(true) -
+                                                    group.parties[1].encrypt_bit(true)));
+  }
+  group.server().bootstrap(printed);
+  const auto ones = std::ranges::count_if(printed, [&](const auto& c) { return group.open(c); });
+  EXPECT_GT(ones, 0);  // a coin toss, on the same inputs
+  EXPECT_LT(ones, 64);
+}
+
+TEST_F(TwoParties, NotIsFreeAndConstantsNeedNoKey) {
+  EXPECT_FALSE(group.open(!first(true)));
+  EXPECT_TRUE(group.open(!first(false)));
+  const Ciphertext one(eighths(2));
+  EXPECT_EQ(server.gate(Gate::And, one, one).body(), eighths(2));
+  EXPECT_EQ(server.gate(Gate::Xor, one, one).body(), 0);
+}
+
+TEST_F(TwoParties, ACiphertextHoldsOnlyItsOwnParties) {
+  const Ciphertext own = server.gate(Gate::Or, first(true), first(false));
+  EXPECT_THAT(own.parties(), ::testing::ElementsAre(group.parties[0].id()));
+  Ciphertext extended = own;
+  extended.extend(server.parties());
+  EXPECT_EQ(extended.parties(), server.parties());
+  EXPECT_EQ(detail::phase(extended, group.parties), detail::phase(own, group.parties));
+}
+
+TEST_F(TwoParties, LinearCombinationsTrackPhaseAndVariance) {
+  const Ciphertext a = first(true);
+  const Ciphertext b = second(true);
+  const Ciphertext mixed = 3 * a - b;
+  EXPECT_EQ(detail::phase(mixed, group.parties),
+            3 * detail::phase(a, group.parties) - detail::phase(b, group.parties));
+  EXPECT_DOUBLE_EQ(mixed.variance(), 10 * a.variance());
+}
+
+TEST_F(TwoParties, AnOutputDoesNotDependOnItsBatch) {
+  std::vector batch{first(true) + second(true), second(true) + second(true), first(false)};
+  Ciphertext alone = batch[0];
+  server.bootstrap(batch);
+  server.bootstrap({&alone, 1});
+  EXPECT_EQ(alone.body(), batch[0].body());
+  EXPECT_EQ(alone.mask(1), batch[0].mask(1));
+}
+
+TEST_F(TwoParties, AForeignCiphertextIsRefusedByName) {
+  const Party stranger(group.context, "stranger");
+  EXPECT_THAT([&] { server.gate(Gate::And, first(true), stranger.encrypt_bit(true)); },
+              refuses_with("key of stranger is missing"));
+  const Party other(Context::create(presets::table7()), "other");
+  EXPECT_THAT([&] { return first(true) + other.encrypt_bit(true); }, refuses_with("dimensions"));
+}
+
+}  // namespace
+}  // namespace mktfhe

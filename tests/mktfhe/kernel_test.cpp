@@ -1,0 +1,137 @@
+#include "mktfhe/src/kernel/kernel.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <random>
+#include <tuple>
+
+#include "mktfhe/src/exact_product.hpp"
+#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/rotation_key.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+using Wide = std::vector<std::uint64_t>;
+
+Wide random_polynomial(std::size_t degree, std::mt19937_64& random) {
+  Wide polynomial(degree);
+  std::ranges::generate(polynomial, std::ref(random));
+  return polynomial;
+}
+
+/// Modulo X^N + 1 and 2^64, term by term.
+Wide schoolbook(std::span<const std::int32_t> small, const Wide& wide) {
+  const std::size_t degree = wide.size();
+  Wide twice(2 * degree);
+  for (std::size_t i = 0; i < degree; ++i) {
+    std::transform(wide.begin(), wide.end(), &twice[i], &twice[i],
+                   [factor = static_cast<std::uint64_t>(small[i])](auto x, auto sum) {
+                     return sum + factor * x;
+                   });
+  }
+  Wide product(degree);
+  std::transform(twice.data(), &twice[degree], &twice[degree], product.begin(), std::minus{});
+  return product;
+}
+
+class EveryKernel : public ::testing::TestWithParam<std::tuple<KernelPath, std::size_t>> {
+ protected:
+  const std::size_t degree = std::get<1>(GetParam());
+  const Kernel& kernel = Kernel::get(std::get<0>(GetParam()), degree);
+  std::mt19937_64 random{1};
+};
+
+TEST_P(EveryKernel, MultipliesKeysExactly) {
+  std::vector<std::int32_t> ternary(degree);
+  std::ranges::generate(ternary, [&] { return static_cast<std::int32_t>(random() % 3) - 1; });
+  const std::vector<std::int32_t> ones(degree, 1);
+  const Wide largest_limbs(degree, 0x7FFF'FFFF'7FFF'FFFF);
+
+  for (const auto& [small, wide] :
+       {std::pair(ternary, random_polynomial(degree, random)), std::pair(ones, largest_limbs)}) {
+    SmallPolynomial secret(kernel);
+    secret.assign(small);
+    WidePolynomial factor(kernel);
+    factor.assign(wide);
+    Wide product(degree);
+    secret.add_product(1, factor, product);
+    EXPECT_EQ(product, schoolbook(small, wide));
+  }
+}
+
+TEST_P(EveryKernel, MultipliesDigitsWithinTheRoundingOfDoubles) {
+  for (const auto& [gadget, level] : {std::pair(Gadget{22, 1}, 0), std::pair(Gadget{6, 3}, 1)}) {
+    const DigitField field(gadget, level);
+    AlignedBuffer<Torus> input(degree);
+    std::vector<std::int32_t> digits(degree);
+    for (std::size_t j = 0; j < degree; ++j) {
+      input[j] = static_cast<Torus>(random());
+      digits[j] = field(input[j]);
+    }
+    const Wide key = random_polynomial(degree, random);
+    const AlignedBuffer<double> key_spectrum = to_spectra(kernel, key);
+    const double* factor = key_spectrum.data();
+
+    AlignedBuffer<double> spectrum(degree);
+    AlignedBuffer<Torus> product(degree);
+    Prefetch nothing;
+    kernel.transform->forward(input.data(), field, spectrum.data(), nothing);
+    kernel.products->inner_product(degree, {spectrum.data(), 0}, {&factor, 1}, spectrum.data());
+    kernel.transform->inverse_add(spectrum.data(), product.data(), nothing);
+
+    // The product's deviation is B * sqrt(N) / 12, and a double keeps 53 bits of that.
+    const double allowed = 1 + 32 * std::ldexp(std::sqrt(degree) / 12, gadget.base_log2 - 53 + 32);
+    const Wide exact = schoolbook(digits, key);
+    for (std::size_t j = 0; j < degree; ++j) {
+      const auto error = static_cast<std::int32_t>(product[j] - (exact[j] >> 32U));
+      ASSERT_LE(std::abs(error), allowed) << "coefficient " << j;
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Paths, EveryKernel,
+                         ::testing::Combine(::testing::ValuesIn(available_kernel_paths()),
+                                            ::testing::Values(256U, 512U, 1024U, 2048U)),
+                         [](const auto& test) {
+                           return std::string(name_of(std::get<0>(test.param))) +
+                                  std::to_string(std::get<1>(test.param));
+                         });
+
+TEST(Decomposition, IsBalancedRoundedAndUnbiased) {
+  std::mt19937 random(1);
+  for (const Gadget gadget : {Gadget{2, 8}, Gadget{3, 5}, Gadget{6, 3}, Gadget{9, 3}}) {
+    const int rounded_off = 32 - gadget.base_log2 * gadget.levels;
+    constexpr int samples = 20'000;
+    double digit_sum = 0;
+    for (int sample = 0; sample < samples; ++sample) {
+      const auto x = static_cast<Torus>(sample < 8 ? eighths(sample) : random());
+      Torus rebuilt = 0;
+      for (int level = 0; level < gadget.levels; ++level) {
+        const std::int32_t digit = DigitField(gadget, level)(x);
+        ASSERT_LE(std::abs(digit), 1 << (gadget.base_log2 - 1));
+        rebuilt += static_cast<Torus>(digit) * gadget_weight<Torus>(gadget, level);
+        digit_sum += digit;
+      }
+      ASSERT_LE(std::abs(static_cast<std::int32_t>(rebuilt - x)), 1 << (rounded_off - 1));
+    }
+    const double mean = digit_sum / (samples * gadget.levels);
+    EXPECT_LT(std::abs(mean), std::ldexp(0.01, gadget.base_log2));
+  }
+}
+
+TEST(Packing, KeepsTheTop54BitsRounded) {
+  std::mt19937_64 random(1);
+  const Wide polynomial = random_polynomial(256, random);
+  std::vector<std::uint8_t> bytes(256 * 54 / 8);
+  pack(polynomial, bytes.data());
+  Wide unpacked(256);
+  unpack(bytes.data(), unpacked);
+  for (std::size_t j = 0; j < polynomial.size(); ++j) {
+    EXPECT_EQ(unpacked[j], (polynomial[j] + 512) / 1024 * 1024);
+  }
+}
+
+}  // namespace
+}  // namespace mktfhe::detail

@@ -1,0 +1,109 @@
+#include <cmath>
+#include <type_traits>
+
+#include "mktfhe/src/exact_product.hpp"
+#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/reference_string.hpp"
+#include "mktfhe/src/secret_key.hpp"
+#include "tests/mktfhe/group.hpp"
+
+namespace mktfhe {
+namespace {
+
+using testing::Group;
+using testing::refuses_with;
+
+static_assert(!std::is_copy_constructible_v<Party>);
+
+TEST(Keys, AreFunctionsOfTheSecretAndDifferBetweenParties) {
+  const Group group(presets::insecure_test(), 2);
+  const EvaluationKey key = group.parties[0].evaluation_key();
+  EXPECT_EQ(*key.rotation, *group.parties[0].evaluation_key().rotation);
+  EXPECT_NE(*key.rotation, *group.parties[1].evaluation_key().rotation);
+  EXPECT_NE(key.mask_seed, group.parties[1].evaluation_key().mask_seed);
+  EXPECT_NE(Party(group.context, "p0").id(), group.parties[0].id());
+}
+
+TEST(Keys, HaveTheirDistributions) {
+  const Group group(presets::std128(), 1);
+  const detail::SecretKey& secret = detail::PartyAccess::secret(group.parties[0]);
+  for (const int value : {-1, 0, 1}) {
+    EXPECT_NEAR(static_cast<double>(std::ranges::count(secret.ring, value)), 2048 / 3.0, 140);
+  }
+  EXPECT_EQ(std::ranges::count(secret.lwe, 0) + std::ranges::count(secret.lwe, 1), 768);
+  EXPECT_NEAR(static_cast<double>(std::ranges::count(secret.lwe, 1)), 384, 90);
+}
+
+/// The deviation of `body + z*mask`, leaving out the constant coefficient, which may be a message.
+double ring_noise(const Party& party, std::vector<std::uint64_t> body,
+                  std::span<const std::uint64_t> mask) {
+  const auto& kernel = detail::Kernel::get(default_kernel_path(), body.size());
+  detail::SmallPolynomial z(kernel);
+  z.assign(detail::PartyAccess::secret(party).ring);
+  detail::WidePolynomial wide(kernel);
+  wide.assign(mask);
+  z.add_product(1, wide, body);
+  double squares = 0;
+  for (const std::uint64_t noise : std::span(body).subspan(1)) {
+    squares += std::pow(static_cast<double>(static_cast<std::int64_t>(noise)) * 0x1p-64, 2);
+  }
+  return std::sqrt(squares / static_cast<double>(body.size() - 1));
+}
+
+TEST(Keys, CarryTheRingNoiseOfTheSecurityEstimate) {
+  ParameterValues values = presets::std128().values();
+  values.name = "insecure-short";
+  values.lwe_dimension = 2;
+  const Group group(Parameters(values), 1);
+  const Party& party = group.parties[0];
+  const EvaluationKey key = party.evaluation_key();
+  EXPECT_NEAR(ring_noise(party, key.public_key.polynomials,
+                         detail::ReferenceString(group.context).polynomials()),
+              0x1p-51, 0.1 * 0x1p-51);
+
+  std::vector<std::uint64_t> body(2048);
+  std::vector<std::uint64_t> mask(2048);
+  detail::unpack(key.rotation->data(), body);
+  detail::expand_entry_mask(key.mask_seed, 0, detail::EntryMask::rgsw_row0, mask);
+  EXPECT_NEAR(ring_noise(party, body, mask), 0x1p-51, 0.1 * 0x1p-51);
+}
+
+TEST(Keys, WrongOnesAreRefusedByName) {
+  const Group group(presets::insecure_test(), 2);
+  const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
+  const auto loading = [&](const std::vector<EvaluationKey>& given) {
+    return [&group, given] { Bootstrapper(group.context, given); };
+  };
+  EXPECT_THAT(loading({keys[0], keys[1], keys[0]}), refuses_with("p0 is given twice"));
+  EXPECT_THAT(loading({}), refuses_with("at least 1 party"));
+  const Party foreign(Context::create(presets::insecure_test()), "foreign");
+  EXPECT_THAT(loading({keys[0], foreign.evaluation_key()}), refuses_with("foreign was made for"));
+  EvaluationKey cut = keys[1];
+  cut.key_switch_bodies.pop_back();
+  EXPECT_THAT(loading({keys[0], cut}), refuses_with("p1 has the wrong size"));
+  EXPECT_THAT([&] { Party(group.context, "../up"); }, refuses_with("cannot name a party"));
+}
+
+TEST(CollectiveKeys, FixTheSetOfParties) {
+  const Group group(presets::insecure_test(KeyMode::collective), 3);
+  const Party& party = group.parties[0];
+  std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
+  EXPECT_THAT([&] { party.evaluation_key(); }, refuses_with("public keys of all"));
+  EXPECT_THAT([&] { party.evaluation_key({keys[1].public_key}); }, refuses_with("p0 is missing"));
+  EXPECT_THAT([&] { Bootstrapper(group.context, {keys[0], keys[1]}); },
+              refuses_with("key of p2 is missing"));
+
+  const EvaluationKey of_two = party.evaluation_key({keys[0].public_key, keys[1].public_key});
+  // With the same r under two collective keys, the difference of the two keys would show it.
+  const detail::KeyLayout layout(group.context.parameters());
+  const auto first_mask = [&](const EvaluationKey& key) {
+    return std::vector(key.rotation->data() + layout.polynomial_bytes(),
+                       key.rotation->data() + layout.polynomial_bytes() + 4);
+  };
+  EXPECT_NE(first_mask(of_two), first_mask(keys[0]));
+  keys[0] = of_two;
+  EXPECT_THAT([&] { Bootstrapper(group.context, keys); }, refuses_with("another set of parties"));
+}
+
+}  // namespace
+}  // namespace mktfhe

@@ -1,0 +1,125 @@
+#include <cmath>
+#include <numeric>
+
+#include <mktfhe/noise.hpp>
+
+#include "mktfhe/src/bootstrap_noise.hpp"
+#include "mktfhe/src/secret_key.hpp"
+#include "tests/mktfhe/group.hpp"
+
+namespace mktfhe {
+namespace {
+
+using testing::Group;
+using testing::refuses_with;
+
+/// The measured deviation over the predicted one.
+double ratio(const std::vector<double>& errors, double variance) {
+  const double squares = std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0);
+  return std::sqrt(squares / static_cast<double>(errors.size()) / variance);
+}
+
+TEST(Noise, OfAFreshCiphertextIsNeitherMoreNorLess) {
+  const Group group(presets::insecure_test(), 1);
+  std::vector<double> errors;
+  for (const Ciphertext& bit : group.parties[0].encrypt(0, Range::of_unsigned_bits(4000)).bits) {
+    errors.push_back(detail::noise_of(bit, false, group.parties));
+  }
+  EXPECT_NEAR(ratio(errors, 0x1p-50), 1, 0.07);
+}
+
+/// From 2,000 samples a deviation is known to 1.6%, so 10% is never passed by chance.
+void expect_every_stage_to_follow_the_model(const Parameters& parameters, int parties) {
+  const Group group(parameters, parties);
+  const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
+  const Bootstrapper server(group.context, keys);
+  std::vector<Ciphertext> wires(2000);
+  std::ranges::generate(wires,
+                        [&] { return Ciphertext(eighths(1)) + group.encrypt_jointly(true); });
+  for (std::size_t at = 0; at < wires.size(); at += 20) {
+    server.bootstrap(std::span(wires).subspan(at, 20));
+  }
+  std::vector<double> errors(wires.size());
+  std::ranges::transform(wires, errors.begin(), [&](const Ciphertext& wire) {
+    return detail::noise_of(wire, true, group.parties);
+  });
+  const detail::SwitchErrors switches = detail::measure_switch_errors(wires, group.parties, keys);
+
+  const NoiseModel model(parameters, parties);
+  EXPECT_EQ(wires.front().variance(), model.rotation_variance());
+  EXPECT_NEAR(ratio(errors, model.rotation_variance()), 1, 0.1);
+  EXPECT_NEAR(ratio(switches.key_switch, model.key_switch_variance()), 1, 0.1);
+  EXPECT_NEAR(ratio(switches.modulus_switch, model.modulus_switch_variance()), 1, 0.1);
+}
+
+TEST(SlowNoise, Std128FollowsTheModel) {
+  expect_every_stage_to_follow_the_model(presets::std128(), 2);
+}
+
+TEST(SlowNoise, CollectiveStd128FollowsTheModel) {
+  expect_every_stage_to_follow_the_model(presets::std128(KeyMode::collective), 2);
+}
+
+class Shares : public ::testing::Test {
+ protected:
+  static constexpr int bits = 2000;
+
+  std::vector<EncryptedInteger> zeros() const {
+    std::vector<Ciphertext> joint(bits);
+    std::ranges::generate(joint, [&] { return group.encrypt_jointly(false); });
+    return {{Range::of_unsigned_bits(bits), joint}};
+  }
+
+  Share share(std::size_t party) const { return group.parties[party].share(result); }
+
+  const Group group{presets::insecure_test(), 3};
+  const std::vector<EncryptedInteger> result = zeros();
+};
+
+TEST_F(Shares, AreFloodedAsWideAsTheModelSaysAndNeverAfresh) {
+  const Share first = share(0);
+  const Share second = share(1);
+  const Share third = share(2);
+  std::vector<double> flooding;
+  for (std::size_t i = 0; i < bits; ++i) {
+    const Ciphertext& bit = result[0].bits[i];
+    const Torus opened = bit.body() + first.values[i] + second.values[i] + third.values[i];
+    flooding.push_back(static_cast<std::int32_t>(opened - detail::phase(bit, group.parties)) *
+                       0x1p-32);
+  }
+  const NoiseModel model(group.context.parameters(), 3);
+  EXPECT_NEAR(ratio(flooding, 3 * model.flooding_variance()), 1, 0.1);
+  EXPECT_EQ(combine(result, {third, first, second}).front(), 0);
+
+  EXPECT_EQ(share(0).values, first.values);
+  const Share of_inverse = group.parties[0].share({{Range(0, 1), {!result[0].bits[7]}}});
+  EXPECT_EQ(of_inverse.values[0], 0 - first.values[7]);
+}
+
+TEST_F(Shares, AllButOneSayNothingOfTheBits) {
+  const Share first = share(0);
+  const Share second = share(1);
+  constexpr int cells = 8;
+  std::array<int, cells> counts{};
+  for (std::size_t i = 0; i < bits; ++i) {
+    ++counts.at((result[0].bits[i].body() + first.values[i] + second.values[i]) / eighths(1));
+  }
+  double chi_squared = 0;
+  for (const int count : counts) {
+    chi_squared += std::pow(count - double{bits} / cells, 2) / (double{bits} / cells);
+  }
+  EXPECT_LT(chi_squared, 55);  // a uniform phase passes this twice in 10^9 runs
+}
+
+TEST_F(Shares, WrongOnesAreRefusedByName) {
+  const Share stray = group.parties[2].share({{Range(0, 1), {result[0].bits[0]}}});
+  const auto combining = [&](const std::vector<Share>& given) {
+    return [this, given] { combine(result, given); };
+  };
+  EXPECT_THAT(combining({share(0), share(2)}), refuses_with("share of p1 is missing"));
+  EXPECT_THAT(combining({share(0), share(0)}), refuses_with("share of p0 is given twice"));
+  EXPECT_THAT(combining({stray}), refuses_with("share of p2 is for another ciphertext"));
+}
+
+}  // namespace
+}  // namespace mktfhe

@@ -1,0 +1,89 @@
+#include <cmath>
+
+#include <mktfhe/noise.hpp>
+
+#include "tests/mktfhe/group.hpp"
+
+namespace mktfhe {
+namespace {
+
+using testing::refuses_with;
+
+TEST(Parameters, ABadSetCannotBeMade) {
+  const auto with = [](auto change) {
+    return [change] {
+      ParameterValues values = presets::std128().values();
+      change(values);
+      return Parameters(values);
+    };
+  };
+  EXPECT_THAT(with([](auto& v) { v.ring_degree = 2000; }), refuses_with("power of two"));
+  EXPECT_THAT(with([](auto& v) { v.lwe_dimension = 767; }), refuses_with("even"));
+  EXPECT_THAT(with([](auto& v) { v.ring_deviation = 0; }), refuses_with("ring_deviation"));
+  EXPECT_THAT(with([](auto& v) { v.lwe_deviation = std::nan(""); }), refuses_with("lwe_deviation"));
+  EXPECT_THAT(with([](auto& v) { v.gadget = {16, 2}; }), refuses_with("base_log2 * levels"));
+  EXPECT_THAT(with([](auto& v) { v.name = "a\nb"; }), refuses_with("name"));
+}
+
+TEST(Presets, RefuseMorePartiesThanTheyCarry) {
+  EXPECT_THAT([] { presets::by_name("std128", 17); }, refuses_with("at most 16"));
+  EXPECT_THAT([] { presets::by_name("std128", 33, KeyMode::collective); }, refuses_with("most 32"));
+  EXPECT_THAT([] { presets::by_name("paper", 9); }, refuses_with("at most 8"));
+  EXPECT_THAT([] { presets::by_name("table7", 3); }, refuses_with("at most 2"));
+  EXPECT_THAT([] { presets::by_name("std128", 0); }, refuses_with("at least 1"));
+  EXPECT_THAT([] { presets::by_name("fast", 2); }, refuses_with("choose std128"));
+}
+
+TEST(Presets, Std128HasTheValuesOfItsSecurityEstimate) {
+  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+    const Parameters parameters = presets::std128(mode);
+    EXPECT_EQ(parameters->lwe_dimension, 768);
+    EXPECT_EQ(parameters->lwe_deviation, 0x1p-17);
+    EXPECT_EQ(parameters->ring_degree, 2048);
+    EXPECT_EQ(parameters->ring_deviation, 0x1p-51);
+    EXPECT_EQ(parameters->ring_key, RingKey::ternary);
+  }
+}
+
+TEST(NoiseModel, Std128MeetsItsTargetUpToTheBudgetAndNoFurther) {
+  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+    const Parameters parameters = presets::std128(mode);
+    for (int parties = 1; parties <= parameters->max_parties; ++parties) {
+      const NoiseModel model(parameters, parties);
+      const double target = parties <= 8 ? -128 : -64;
+      EXPECT_LE(model.gate_failure_log2(model.budget()), target) << parties;
+      EXPECT_GT(model.gate_failure_log2({model.budget().units + 1}), target) << parties;
+      EXPECT_NEAR(model.decryption_failure_log2(), target - 0.001, 0.001) << parties;
+      EXPECT_GE(model.budget().units, parties <= 16 ? 40 : 4) << parties;
+    }
+  }
+}
+
+TEST(NoiseModel, Table7FailsWhereThePaperPresetDoesNot) {
+  const NoiseModel printed(presets::table7(), 2);
+  EXPECT_NEAR(std::sqrt(printed.rotation_variance()), 0.040, 0.002);
+  EXPECT_GT(printed.gate_failure_log2(), -7);
+  for (const int parties : {2, 4, 8}) {
+    EXPECT_LT(NoiseModel(presets::paper(parties), parties).gate_failure_log2(), -58);
+    EXPECT_LT(NoiseModel(presets::paper(parties, KeyMode::collective), parties).gate_failure_log2(),
+              -45);
+  }
+}
+
+TEST(Range, HasTheLeastWidthAndRoundTrips) {
+  EXPECT_EQ(Range(0, 0).width(), 1);
+  EXPECT_EQ(Range(-1, 0).width(), 1);
+  EXPECT_EQ(Range(0, 255).width(), 8);
+  EXPECT_EQ(Range(-128, 127).width(), 8);
+  EXPECT_EQ(Range(-128, 128).width(), 9);
+  EXPECT_EQ(Range(-3, 5) * Range(-7, 2), Range(-35, 21));
+  for (const Range& range : {Range(-5, 9), Range(-9, -2), Range::of_signed_bits(130)}) {
+    EXPECT_EQ(range.decode(range.encode(range.min())), range.min());
+    EXPECT_EQ(range.decode(range.encode(range.max())), range.max());
+    EXPECT_THAT([&] { range.encode(range.max() + 1); }, refuses_with("outside"));
+  }
+  EXPECT_THAT([] { Range(1, 0); }, refuses_with("empty"));
+}
+
+}  // namespace
+}  // namespace mktfhe
