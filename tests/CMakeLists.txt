@@ -30,3 +30,7 @@ mktfhe_configure(example_two_parties)
 target_link_libraries(example_two_parties PRIVATE mktfhe::operators)
 add_test(NAME Examples.two_parties COMMAND example_two_parties)
 set_tests_properties(Examples.two_parties PROPERTIES LABELS slow)
+
+if(TARGET experiments)
+  add_subdirectory(experiments)
+endif()

@@ -1,0 +1,126 @@
+"""The tables that go beyond the paper."""
+
+from . import paper
+from .datasets import fits_of
+from .formats import Column, Table, timing
+from .paper_tables import conditions
+from .store import distinct
+
+
+def noise_stages(results):
+    return Table(
+        "Noise of each stage",
+        "Root mean square, as a fraction of the torus. From n samples it has a relative standard "
+        "error of 1/sqrt(2n). One set of keys also has a bias of its own, which the model averages.",
+        ["Preset", "Keys", "Parties", "Stage", "Samples", "Predicted", "Measured", "Ratio"],
+        [
+            [row[key] for key in ("params", "keys", "parties", "stage", "samples")]
+            + [row["predicted"], row["measured"], row["measured"] / row["predicted"]]
+            for row in results.rows("noise")
+        ],
+    )
+
+
+def circuit_styles(results):
+    lines = []
+    for slow in results.rows("circuits", circuits="paper"):
+        same = {"operator": slow["operator"], "bits": slow["bits"]}
+        (fast,) = results.rows("circuits", circuits="fast", **same)
+        line = [paper.OPERATOR_NAMES[slow["operator"]], slow["bits"]]
+        for row in (slow, fast):
+            line += [row["bootstraps"], row["depth"], timing(row, "seconds")]
+        lines.append([*line, slow["seconds"] / fast["seconds"]])
+    return Table(
+        "The paper's circuits against the fast ones",
+        "Times include one more bootstrap for each output bit that is a bare sum of wires. "
+        + conditions(results.rows("circuits")),
+        ["Operator", "Bits", "Paper: bootstraps", "Paper: depth", "Paper: time (s)"]
+        + ["Fast: bootstraps", "Fast: depth", "Fast: time (s)", "Speed-up"],
+        lines,
+    )
+
+
+def party_scaling(results):
+    rows = results.rows("parties")
+    return Table(
+        "One gate, by the number of parties",
+        f"Every party is active, and the key switch is included. {conditions(rows)}",
+        ["Preset", "Keys", "Parties", "Alone (ms)", "In a batch (ms)", "KeyGen a party (s)"]
+        + ["Loaded keys a party (MB)"],
+        [
+            [row["params"], row["keys"], row["parties"], timing(row, "latency_ms")]
+            + [timing(row, "amortized_ms"), row["keygen_seconds"] / row["parties"]]
+            + [row["key_bytes"] / 1e6 / row["parties"]]
+            for row in rows
+        ],
+    )
+
+
+def worker_scaling(results):
+    rows = results.rows("scaling")
+    return Table(
+        "A wide circuit on threads and MPI ranks",
+        f"All ranks run on this one machine. {conditions(rows)}",
+        ["Ranks", "Threads a rank", "Bootstraps", "Depth", "Time (s)", "Speed-up"],
+        [
+            [row["ranks"], row["threads"], row["bootstraps"], row["depth"], timing(row, "seconds")]
+            + [rows[0]["seconds"] / row["seconds"]]
+            for row in rows
+        ],
+    )
+
+
+def descent_steps(results):
+    rows = results.rows("descent")
+    columns = {
+        "iteration": "Iteration",
+        "slope": "Slope",
+        "reference_slope": "Eigen's",
+        "intercept": "Intercept",
+        "reference_intercept": "Eigen's",
+        "mse": "Loss",
+        "reference_mse": "Eigen's",
+    }
+    facts = (
+        f"{key.replace('_', ' ')} {value}"
+        for key in ("rows", "x_bound", "y_bound", "learning_rate", "zoom", "circuits")
+        for value in distinct(rows, key)
+    )
+    return Table(
+        "Algorithm 8, encrypted for every iteration",
+        "Each iteration starts from the last one's ciphertexts. A copy of each model is decrypted "
+        "and its loss computed in the clear; the last loss is also computed encrypted. Settings: "
+        f"{', '.join(facts)}. {conditions(rows)}",
+        [Column(heading, digits=6) for heading in columns.values()],
+        [[row[key] for key in columns] for row in rows],
+    )
+
+
+def real_data(results):
+    return Table(
+        "Real data sets against Eigen",
+        "From mktfhe regress, which fails outside its tolerance. A row marked as clear ran the same "
+        "circuit on clear bits: nothing was encrypted and no time is given. Times include key "
+        "generation.",
+        ["Data", "Evaluation", "Rows", "Features", "Bootstraps", "Time (s)"]
+        + [Column("Largest relative error", digits=2)],
+        [
+            [fit.name, fit.evaluation, fit.row["rows"], len(fit.features), fit.row["bootstraps"]]
+            + [fit.seconds, max(fit.error(term) for term in fit.row["coefficients"])]
+            for fit in fits_of(results)
+        ],
+    )
+
+
+def real_coefficients(results):
+    return Table(
+        "Their coefficients",
+        "In the data's own units. Sources and licences are in datasets/README.md.",
+        ["Data", "Evaluation", "Term", Column("mktfhe", digits=8), Column("Eigen", digits=8)]
+        + [Column("Relative error", digits=2)],
+        [
+            [fit.name, fit.evaluation, term, value, fit.row["reference"][term], fit.error(term)]
+            for fit in fits_of(results)
+            for term, value in fit.row["coefficients"].items()
+        ],
+    )

@@ -1,0 +1,125 @@
+#include "experiments/support/testbed.hpp"
+
+#include <fmt/format.h>
+
+#include <future>
+#include <utility>
+
+namespace mktfhe::experiments {
+
+Testbed::Testbed(const Setting& setting, bool keep_keys)
+    : threads_(setting.threads), inputs_(setting.seed), evaluator_(make_keys(setting, keep_keys)) {}
+
+Evaluator Testbed::make_keys(const Setting& setting, bool keep_keys) {
+  const Context context = Context::create(setting.parameters);
+  std::optional<Evaluator> evaluator;
+  keygen_seconds_ = seconds_of([&] {
+    for (int party = 1; party <= setting.parties; ++party) {
+      parties_.emplace_back(context, fmt::format("party-{}", party));
+    }
+    std::vector<EvaluationKey> keys = evaluation_keys(parties_);
+    if (keep_keys) {
+      kept_keys_ = keys;
+    }
+    evaluator.emplace(context, std::move(keys));
+  });
+  return std::move(evaluator).value();
+}
+
+void Testbed::expect(std::string_view label, std::size_t bootstraps) {
+  meter_.emplace(fmt::format("{}, {} parties, bootstraps", label, parties_.size()));
+  expected_ = bootstraps;
+  done_ = 0;
+  show_progress(0);
+}
+
+void Testbed::show_progress(std::size_t under_way) {
+  if (meter_) {
+    meter_->update(done_ + under_way, expected_);
+  }
+}
+
+Bits Testbed::random_bits(std::size_t count) {
+  Bits bits;
+  while (bits.clear.size() < count) {
+    const bool bit = inputs_() % 2 == 1;
+    Ciphertext sum = parties_.front().encrypt_bit(bit);
+    for (const Party& party : std::span(parties_).subspan(1)) {
+      sum.add_scaled(1, party.encrypt_bit(false));
+    }
+    bits.clear.push_back(bit);
+    bits.encrypted.push_back(std::move(sum));
+  }
+  return bits;
+}
+
+BigInt Testbed::random_value(const Range& range) {
+  // A word more than the range needs leaves the remainder all but uniform.
+  BigInt draw = inputs_();
+  for (int bits = 0; bits < range.width(); bits += 64) {
+    draw = (draw << 64) + inputs_();
+  }
+  return range.min() + draw % (range.max() - range.min() + 1);
+}
+
+Integers Testbed::encrypt(std::size_t party, const BigInt& value, const Range& range) const {
+  return {{value}, {parties_[party].encrypt(value, range)}};
+}
+
+void Testbed::bootstrap(std::span<Ciphertext> batch) {
+  const std::size_t share = (batch.size() + threads_ - 1) / threads_;
+  done_ += batch.size();
+  std::vector<std::future<void>> helpers;
+  for (; batch.size() > share; batch = batch.subspan(share)) {
+    helpers.push_back(std::async(
+        std::launch::async, [this, part = batch.first(share)] { bootstrapper().bootstrap(part); }));
+  }
+  bootstrapper().bootstrap(batch);
+  for (std::future<void>& helper : helpers) {
+    helper.get();
+  }
+  show_progress(0);
+}
+
+Bits Testbed::gate(Gate kind, const Bits& a, const Bits& b) {
+  Bits result;
+  for (std::size_t i = 0; i < a.clear.size(); ++i) {
+    result.clear.push_back(apply(kind, a.clear[i], b.clear[i]));
+    result.encrypted.push_back(gate_input(kind, a.encrypted[i], b.encrypted[i]));
+  }
+  bootstrap(result.encrypted);
+  return result;
+}
+
+TimedRun Testbed::run(const Circuit& circuit, const Integers& inputs, std::string_view what) {
+  const RunOptions options{.threads = threads_, .on_progress = [this](const Progress& progress) {
+                             show_progress(progress.done);
+                           }};
+  TimedRun timed{.outputs = {.clear = circuit.evaluate(inputs.clear)}};
+  timed.seconds = seconds_of(
+      [&] { timed.outputs.encrypted = evaluator_.run(circuit, inputs.encrypted, options); });
+  done_ += circuit.cost().total();
+  check(timed.outputs, what);
+  return timed;
+}
+
+void Testbed::check(const Integers& values, std::string_view what) const {
+  const std::vector<BigInt> decrypted = decrypt(values.encrypted, parties_);
+  for (std::size_t i = 0; i < values.clear.size(); ++i) {
+    if (decrypted.at(i) != values.clear[i]) {
+      throw Error(fmt::format("wrong result: output {} of {} decrypts to {}, and should be {}",
+                              i + 1, what, decrypted[i].str(), values.clear[i].str()));
+    }
+  }
+}
+
+Integers as_integers(const Bits& bits) {
+  Integers integers;
+  for (std::size_t i = 0; i < bits.clear.size(); ++i) {
+    integers.clear.emplace_back(bits.clear[i] ? 1 : 0);
+    integers.encrypted.push_back({Range(0, 1), {bits.encrypted[i]}});
+  }
+  return integers;
+}
+
+}  // namespace mktfhe::experiments

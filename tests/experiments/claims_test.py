@@ -1,0 +1,61 @@
+"""Each rule can come out either way."""
+
+import unittest
+
+from experiments.report import claims
+from experiments.report.store import Results
+
+
+def results_of(group, rows):
+    results = Results(folder=None, build=None, mode="full", names=[])
+    results.records = [{"name": group, "rows": rows}]
+    return results
+
+
+class VerdictTest(unittest.TestCase):
+    def test_growth_tells_linear_from_quadratic(self):
+        def verdicts(cost):
+            points = [(k, cost(k)) for k in range(1, 9)]
+            return [claims.growth("", kind, points).holds for kind in ("linearly", "quadratically")]
+
+        self.assertEqual(verdicts(lambda k: 1 + 5 * k), [True, False])
+        self.assertEqual(verdicts(lambda k: 6 * k * k - 5 * k), [False, True])
+        self.assertEqual(verdicts(lambda k: 3), [False, False])
+        self.assertEqual(verdicts(lambda k: k**3), [False, False])
+
+    def test_one_size_decides_nothing(self):
+        self.assertIsNone(claims.growth("", "linearly", [(2, 1.0)]).holds)
+
+    def test_one_slow_native_gate_fails_both_claims(self):
+        for seconds, holds in [(1.0, True), (2.0, False)]:
+            rows = [
+                {"gate": "NAND", "native_bootstraps": 1, "native_seconds": 1, "naive_seconds": 1},
+                {"gate": "AND", "native_bootstraps": 1, "native_seconds": seconds, "naive_seconds": 2},
+            ]
+            self.assertIs(claims.native_beats_naive(results_of("gates", rows)).holds, holds)
+            self.assertIs(claims.native_matches_nand(results_of("gates", rows)).holds, holds)
+
+    def test_counts_and_times_of_operators(self):
+        for bootstraps, holds in [(14, True), (15, False)]:
+            rows = [
+                {"operator": "mul", "bits": 2, "bootstraps": bootstraps, "seconds": 14.5},
+                {"operator": "div", "bits": 2, "seconds": bootstraps},
+            ]
+            results = results_of("operator", rows)
+            self.assertIs(claims.gate_count("mul", results).holds, holds)
+            self.assertIs(claims.divider_beats_multiplier(results).holds, holds)
+
+    def test_parameters_need_many_right_gates(self):
+        for wrong, samples, holds in [(0, 1000, True), (1, 1000, False), (0, 10, None)]:
+            row = {"params": "table7", "stage": "rotation", "wrong_gates": wrong, "samples": samples}
+            self.assertIs(claims.printed_parameters_work(results_of("noise", [row])).holds, holds)
+
+    def test_descent_can_level_off_without_converging(self):
+        def verdicts(loss):
+            rows = [{"iteration": i, "mse": loss(i), "least_squares_mse": 1} for i in range(11)]
+            results = results_of("descent", rows)
+            return claims.descent_levels_off(results).holds, claims.descent_converges(results).holds
+
+        self.assertEqual(verdicts(lambda i: 1 + 100 * 0.1**i), (True, True))
+        self.assertEqual(verdicts(lambda i: 2 + 100 * 0.1**i), (True, False))
+        self.assertEqual(verdicts(lambda i: 100 - i), (False, False))
