@@ -79,7 +79,7 @@ void Flags::refuse_outside(double min, double max) {
 }
 
 std::optional<std::vector<std::string>> Flags::parse(Arguments arguments, std::size_t min_operands,
-                                                     std::size_t max_operands) const {
+                                                     std::size_t max_operands) {
   po::options_description description("Options", help_width);
   for (const Flag& flag : flags_) {
     if (flag.value_name.empty()) {
@@ -92,28 +92,31 @@ std::optional<std::vector<std::string>> Flags::parse(Arguments arguments, std::s
   }
   description.add_options()("help,h", "show this help");
 
-  po::variables_map given;
+  po::variables_map values;
   std::vector<std::string> operands;
   try {
     const po::parsed_options words = read_words(arguments, description);
-    po::store(words, given);
+    po::store(words, values);
     operands = po::collect_unrecognized(words.options, po::include_positional);
   } catch (const po::error& error) {
     throw UsageError(error.what());
   }
-  if (given.contains("help")) {
+  if (values.contains("help")) {
     std::cout << "Usage: " << usage_ << "\n\n" << about_ << "\n\n" << description;
     return std::nullopt;
   }
 
   for (const Flag& flag : flags_) {
     const std::string name = flag.name.substr(0, flag.name.find(','));
-    if (given.contains(name)) {
-      const std::string text = flag.value_name.empty() ? "" : given[name].as<std::string>();
+    if (values.contains(name)) {
+      given_.insert(name);
+      const std::string text = flag.value_name.empty() ? "" : values[name].as<std::string>();
       try {
         flag.parser(text);
       } catch (const std::runtime_error& error) {
-        throw UsageError(fmt::format("--{} {}: {}", name, regression::quote(text), error.what()));
+        throw UsageError(fmt::format("--{}{}: {}", name,
+                                     flag.value_name.empty() ? "" : " " + regression::quote(text),
+                                     error.what()));
       }
     } else if (flag.required) {
       throw UsageError(fmt::format("--{} {} is required", name, flag.value_name));

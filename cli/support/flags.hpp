@@ -7,6 +7,7 @@
 #include <functional>
 #include <limits>
 #include <optional>
+#include <set>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -100,7 +101,10 @@ class Flags {
   /// Returns the operands, of which negative numbers may be some. After `--help`, which it prints,
   /// it returns nothing. Throws `UsageError`.
   std::optional<std::vector<std::string>> parse(Arguments arguments, std::size_t min_operands = 0,
-                                                std::size_t max_operands = 0) const;
+                                                std::size_t max_operands = 0);
+
+  /// Whether the latest `parse` met that flag.
+  bool given(const std::string& name) const { return given_.contains(name); }
 
  private:
   struct Flag {
@@ -117,6 +121,7 @@ class Flags {
   std::string usage_;
   std::string about_;
   std::vector<Flag> flags_;
+  std::set<std::string> given_;
 };
 
 }  // namespace mktfhe::cli

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <csignal>
 #include <cstdio>
 #include <iostream>
 #include <new>
@@ -31,6 +32,8 @@ Exit run_guarded(std::string_view name, Arguments arguments,
 
 int run_program(std::string_view name, int argc, char** argv,
                 const std::function<Exit(Arguments)>& body) {
+  // A file past its size limit is then an error with a message, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   const Exit status = run_guarded(name, arguments, body);
   if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
@@ -41,6 +44,8 @@ int run_program(std::string_view name, int argc, char** argv,
 }
 
 void tell(std::string_view line) { std::cerr << regression::printable(line) + '\n'; }
+
+void tell_note(std::string_view note) { tell(fmt::format("note: {}", note)); }
 
 void warn_about(const Parameters& parameters) {
   if (parameters->name == "table7") {

@@ -19,6 +19,7 @@ int run_program(std::string_view name, int argc, char** argv,
 
 /// One line on standard error, with control characters escaped.
 void tell(std::string_view line);
+void tell_note(std::string_view note);
 
 /// Says so if these parameters give wrong results or no security.
 void warn_about(const Parameters& parameters);

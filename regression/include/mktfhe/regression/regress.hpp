@@ -22,6 +22,21 @@ enum class Encryption {
   rows,  ///< Every cell, as in the paper.
 };
 
+/// The server's choices.
+struct ServerOptions {
+  CircuitStyle style = CircuitStyle::fast;
+  /// If empty, those that are predicted to finish first.
+  std::optional<Adders> adders;
+  /// Leave out the ids that lack a column, instead of refusing them.
+  bool drop_unmatched = false;
+  /// 0 for every core.
+  int threads = 0;
+  /// Plan for this many cores, instead of those at hand.
+  std::optional<int> cores;
+  /// Stop once the plan is known.
+  bool dry_run = false;
+};
+
 struct RegressOptions {
   /// One for each party. "-" is standard input.
   std::vector<std::filesystem::path> files;
@@ -39,8 +54,6 @@ struct RegressOptions {
   std::vector<std::string> features;
   /// Matches rows when the files hold different columns.
   std::optional<std::string> id;
-  /// Leave out the ids that lack a column, instead of refusing them.
-  bool drop_unmatched = false;
   ModelOptions model;
   /// If empty: rows with an id, and else sums.
   std::optional<Encryption> encryption;
@@ -48,16 +61,9 @@ struct RegressOptions {
   /// A name that `presets::by_name` knows.
   std::string parameters = "std128";
   KeyMode keys = KeyMode::multi;
-  CircuitStyle style = CircuitStyle::fast;
-  Adders adders = Adders::ripple;
-  /// 0 for every core.
-  int threads = 0;
-  /// Estimate the time on this many cores, instead of on the threads.
-  std::optional<int> cores;
+  ServerOptions server;
   /// Evaluate the circuit on clear bits. Nothing is encrypted.
   bool clear = false;
-  /// Stop once the plan is known.
-  bool dry_run = false;
 };
 
 /// What a run will cost, known before it starts.
@@ -70,6 +76,7 @@ struct Plan {
   int precision = 0;
   /// Of descent.
   std::optional<int> iterations;
+  Adders adders = Adders::ripple;
   /// With those that refresh the released bits.
   std::size_t bootstraps = 0;
   std::size_t depth = 0;
@@ -77,6 +84,8 @@ struct Plan {
   double failure_log2 = 0;
   /// A prediction from a short measurement on this machine. Empty for a clear run.
   std::optional<double> estimated_seconds;
+  /// That the prediction is for.
+  int cores = 0;
 };
 
 struct RegressReport {
@@ -93,17 +102,20 @@ struct RegressReport {
   double seconds = 0;
 };
 
-/// Each member may be empty.
-struct RegressObserver {
+/// Hears of a run as it goes.
+struct Observer {
   /// Rows that were dropped, columns that were left out or rounded, and the like.
-  std::function<void(const std::string&)> note;
-  std::function<void(const Plan&)> plan;
+  std::function<void(const std::string&)> note = [](const std::string&) {};
+  std::function<void(const Plan&)> plan = [](const Plan&) {};
   /// In bootstraps.
-  std::function<void(std::size_t done, std::size_t total)> progress;
+  std::function<void(std::size_t done, std::size_t total)> progress = [](std::size_t, std::size_t) {
+  };
+  /// Asked often while gates run. On `true` the run throws `Cancelled`.
+  std::function<bool()> should_stop = [] { return false; };
 };
 
 /// Throws for bad input, for a constant or collinear feature, and if the encrypted run differs
 /// from the clear circuit in any bit. Check `result.problems` for the rest.
-RegressReport regress(const RegressOptions& options, const RegressObserver& observer = {});
+RegressReport regress(const RegressOptions& options, const Observer& observer = {});
 
 }  // namespace mktfhe::regression

@@ -1,0 +1,60 @@
+#include "cli/commands.hpp"
+#include "cli/printing.hpp"
+
+namespace mktfhe::cli {
+namespace {
+
+Flags regress_flags(regression::RegressOptions& options, Format& format) {
+  Flags flags(
+      "mktfhe regress DATA... --target COL [options]",
+      "Fits a linear model under encryption, playing every party and the server. Each DATA file\n"
+      "is one party's table (\"-\" is standard input). The result is checked bit for bit against\n"
+      "the clear circuit, and against Eigen: the exit status is 1 unless each coefficient is\n"
+      "within 1e-4 of Eigen's, relatively, or within 1e-3 of its standard error.\n\n"
+      "Example: mktfhe regress north.csv south.csv --target price --features area,age");
+  add_column_flags(flags, options.target, options.features, options.id);
+  flags.bounded("parties", "K", options.parties, 1, most_parties,
+                "deal one file's rows out to K parties (default: 2)");
+  flags.option("holdout", "FILE", options.held_out, "also score the model on these rows");
+  flags.option("predict", "FILE", options.predict, "also predict the target for these rows");
+  add_no_intercept_flag(flags, options.model.intercept);
+  add_solver_flags(flags, options.model);
+  add_encrypt_flag(flags, options.encryption);
+  add_table_flags(flags, options.table);
+  add_scheme_flags(flags, options.parameters, options.keys);
+  add_server_flags(flags, options.server);
+  flags.option("seed", "S", options.seed, "of the dealing of rows; keys are never seeded");
+  flags.toggle("clear", options.clear, "evaluate the circuit on clear bits, encrypting nothing");
+  add_json_flag(flags, format);
+  add_csv_flag(flags, format);
+  return flags;
+}
+
+}  // namespace
+
+Exit regress_command(Arguments arguments) {
+  regression::RegressOptions options;
+  Format format = Format::text;
+  const auto operands = regress_flags(options, format).parse(arguments, 1, Flags::any_number);
+  if (!operands) {
+    return Exit::done;
+  }
+  check_solver_flags(options.model);
+  if (format == Format::csv && options.server.dry_run) {
+    throw UsageError("a dry run has no numbers for --csv: use --json");
+  }
+  options.files = paths_from(*operands);
+  if (!options.clear) {
+    warn_about(presets::by_name(options.parameters, 1));
+  }
+
+  const Setting setting{options.parameters, options.keys, !options.clear};
+  ProgressMeter meter("bootstraps");
+  const regression::RegressReport report =
+      regress(options, narrate(setting, options.server.dry_run, meter));
+  return print(options.server.dry_run ? Outcome{setting, &report.plan}
+                                      : Outcome{setting, &report.plan, &report.result, &report},
+               format);
+}
+
+}  // namespace mktfhe::cli

@@ -1,0 +1,160 @@
+#include "cli/shared_flags.hpp"
+
+#include <bit>
+
+#include "cli/support/program.hpp"
+#include "regression/src/study/study_file.hpp"
+
+namespace mktfhe::cli {
+namespace {
+
+using regression::choice_list;
+using regression::ModelOptions;
+
+constexpr int most_threads = 1024;
+constexpr int most_cores = 1 << 16;
+
+void add_format_flag(Flags& flags, std::string name, Format& format, Format chosen,
+                     std::string help) {
+  const auto choose = [&format, chosen](const std::string&) {
+    if (format != Format::text) {
+      throw UsageError("choose one output format");
+    }
+    format = chosen;
+  };
+  flags.custom(std::move(name), "", choose, std::move(help));
+}
+
+}  // namespace
+
+void add_column_flags(Flags& flags, std::string& target, std::vector<std::string>& features,
+                      std::optional<std::string>& id) {
+  flags.option("target", "COL", target, "the column to explain (required)").required();
+  flags.option("features", "A,B", features,
+               "up to 16 columns to explain it by (default: every other named numeric column)");
+  flags.option("id", "COL", id,
+               "match rows by this column when the files hold different columns; its values "
+               "become public");
+}
+
+void add_table_flags(Flags& flags, regression::TableOptions& options) {
+  flags.toggle("drop-missing", options.drop_missing,
+               "leave out rows with a missing value, and say how many");
+  flags.custom(
+      "delimiter", "CHAR",
+      [&](const std::string& text) { options.delimiter = regression::parse_delimiter(text); },
+      "between cells: a character, tab or space (default: detected)");
+  flags.custom(
+      "decimal", "point|comma",
+      [&](const std::string& text) { options.decimal = regression::parse_decimal_mark(text); },
+      "the decimal mark (default: detected)");
+  flags.option("encoding", "NAME", options.encoding,
+               "of the text, such as windows-1250 (default: detected)");
+}
+
+void add_no_intercept_flag(Flags& flags, bool& intercept) {
+  flags.custom(
+      "no-intercept", "", [&](const std::string&) { intercept = false; },
+      "fit a model through the origin");
+}
+
+void add_precision_flag(Flags& flags, std::optional<int>& precision) {
+  flags.bounded("precision", "BITS", precision, ModelOptions::min_precision,
+                ModelOptions::max_precision,
+                "fraction bits of the solver, 12 to 96 (default: by the rows and features)");
+}
+
+void add_solver_flags(Flags& flags, ModelOptions& model) {
+  flags.option("method", choice_list<regression::Method>(), model.method,
+               "solve the normal equations (default), or descend the gradient");
+  add_precision_flag(flags, model.precision);
+  const auto zoom = [&](const std::string& text) {
+    std::uint64_t factor = 0;
+    parse_value(text, factor);
+    if (model.precision) {
+      throw UsageError("it sets the precision, so give only one of the two");
+    }
+    if (factor == 0) {
+      throw UsageError("expected 1 or more");
+    }
+    model.precision =
+        std::max<int>(ModelOptions::min_precision, static_cast<int>(std::bit_width(factor - 1)));
+  };
+  flags.custom(
+      "zoom", "N", zoom,
+      "the paper's scale factor: sets the precision to log2 N, rounded up, and at least 12");
+  flags.bounded("iterations", "N", model.iterations, 1, ModelOptions::max_iterations,
+                "gd: take exactly this many steps, converged or not");
+  flags.option("learning-rate", "RATE", model.learning_rate,
+               "gd: the step on standardized features (default: one that converges)");
+}
+
+void add_encrypt_flag(Flags& flags, std::optional<regression::Encryption>& encryption) {
+  flags.option("encrypt", choice_list<regression::Encryption>(), encryption,
+               "a party encrypts its cross products (default), or every cell as in the paper "
+               "(default with an id column)");
+}
+
+void add_scheme_flags(Flags& flags, std::string& parameters, KeyMode& keys) {
+  flags.custom(
+      "params", "NAME",
+      [&](const std::string& name) { parameters = presets::by_name(name, 1)->name; },
+      "std128 (default), paper (105 bits), table7 (gives wrong results) or insecure-test");
+  flags.option("keys", choice_list<KeyMode>(), keys,
+               "multi (default) lets parties join later; collective is faster, for a fixed set");
+}
+
+void add_gate_flags(Flags& flags, regression::ServerOptions& options) {
+  flags.option("circuits", choice_list<CircuitStyle>(), options.style,
+               "fast (default), or the paper's two-input gates; the results are the same");
+  flags.option("adders", choice_list<Adders>(), options.adders,
+               "the fewest bootstraps, or the least depth (default: what suits the cores)");
+  flags.bounded("threads", "T", options.threads, 1, most_threads, "default: one for each core");
+}
+
+void add_server_flags(Flags& flags, regression::ServerOptions& options) {
+  flags.toggle("drop-unmatched", options.drop_unmatched,
+               "leave out ids that lack a column, and say how many");
+  add_gate_flags(flags, options);
+  flags.toggle("dry-run", options.dry_run,
+               "print the bootstraps, estimated time and failure bound, and stop");
+  const auto cores = [&](const std::string& text) {
+    parse_value(text, options.cores);
+    if (!options.dry_run) {
+      throw UsageError("it goes with --dry-run; a real run takes --threads");
+    }
+    if (options.cores < 1 || options.cores > most_cores) {
+      throw UsageError("expected 1 to " + std::to_string(most_cores));
+    }
+  };
+  flags.custom("cores", "N", cores, "with --dry-run: predict the time on this many cores");
+}
+
+void add_json_flag(Flags& flags, Format& format) {
+  add_format_flag(flags, "json", format, Format::json, "print the result as JSON");
+}
+
+void add_csv_flag(Flags& flags, Format& format) {
+  add_format_flag(flags, "csv", format, Format::csv, "print the numbers as CSV");
+}
+
+void check_solver_flags(const ModelOptions& model) {
+  if (model.method != regression::Method::descent && (model.iterations || model.learning_rate)) {
+    throw UsageError("--iterations and --learning-rate go with --method gd");
+  }
+}
+
+regression::Study open_study(const Path& path, const Path& output) {
+  regression::Study study = regression::load_study(path);
+  if (!output.empty()) {
+    regression::require_safe_output(output, {&path, 1});
+  }
+  warn_about(study.context().parameters());
+  return study;
+}
+
+std::vector<Path> paths_from(const std::vector<std::string>& operands, std::size_t first) {
+  return {operands.begin() + static_cast<std::ptrdiff_t>(first), operands.end()};
+}
+
+}  // namespace mktfhe::cli

@@ -1,0 +1,46 @@
+// Flags and operands that mean the same in several commands.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <mktfhe/regression/regress.hpp>
+
+#include "cli/support/flags.hpp"
+#include "regression/src/study/paths.hpp"
+#include "regression/src/study/study.hpp"
+
+namespace mktfhe::cli {
+
+using regression::Path;
+
+enum class Format { text, json, csv };
+
+/// More than any preset carries, so that the preset gets to say how many it does.
+inline constexpr int most_parties = 1000;
+
+void add_column_flags(Flags& flags, std::string& target, std::vector<std::string>& features,
+                      std::optional<std::string>& id);
+void add_table_flags(Flags& flags, regression::TableOptions& options);
+void add_no_intercept_flag(Flags& flags, bool& intercept);
+void add_precision_flag(Flags& flags, std::optional<int>& precision);
+/// The method and its settings, but not the intercept.
+void add_solver_flags(Flags& flags, regression::ModelOptions& model);
+void add_encrypt_flag(Flags& flags, std::optional<regression::Encryption>& encryption);
+void add_scheme_flags(Flags& flags, std::string& parameters, KeyMode& keys);
+void add_gate_flags(Flags& flags, regression::ServerOptions& options);
+/// With those of `add_gate_flags`.
+void add_server_flags(Flags& flags, regression::ServerOptions& options);
+void add_json_flag(Flags& flags, Format& format);
+void add_csv_flag(Flags& flags, Format& format);
+
+/// Throws if settings of descent are given for the formula.
+void check_solver_flags(const regression::ModelOptions& model);
+
+/// Warns of its parameters. `output`, unless empty, must not be the study's own file.
+regression::Study open_study(const Path& path, const Path& output = {});
+
+std::vector<Path> paths_from(const std::vector<std::string>& operands, std::size_t first = 0);
+
+}  // namespace mktfhe::cli

@@ -1,0 +1,108 @@
+// The commands that need no key: schema, setup and inspect.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "cli/printing.hpp"
+#include "regression/src/study/steps.hpp"
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::cli {
+
+Exit schema_command(Arguments arguments) {
+  regression::DraftOptions draft_options;
+  regression::TableOptions table;
+  std::optional<int> precision;
+  Path output;
+  Flags flags(
+      "mktfhe schema DATA... --target COL [--features A,B] -o schema.json",
+      "Drafts the schema: each column's range and decimals, with ranges rounded well outward. It\n"
+      "becomes public, and every party's values must lie within it. Draft it from any party's\n"
+      "data or a made-up sample, and edit it by hand as the parties agree.");
+  flags.option("output,o", "FILE", output, "the schema to write (required)").required();
+  add_column_flags(flags, draft_options.target, draft_options.features, draft_options.id);
+  add_no_intercept_flag(flags, draft_options.intercept);
+  add_precision_flag(flags, precision);
+  add_table_flags(flags, table);
+  const auto operands = flags.parse(arguments, 1, Flags::any_number);
+  if (!operands) {
+    return Exit::done;
+  }
+  draft_options.span_bits = regression::span_bits_for(precision);
+  const regression::Draft draft = write_schema(paths_from(*operands), table, draft_options, output);
+  std::ranges::for_each(draft.notes, tell_note);
+  for (const std::string& column : describe_columns(draft.schema)) {
+    std::cout << column << '\n';
+  }
+  tell(fmt::format("Wrote {}. These names, ranges and steps become public{}: check them first.",
+                   output.string(), draft.schema.id() ? ", as do the ids" : ""));
+  return Exit::done;
+}
+
+Exit setup_command(Arguments arguments) {
+  Path schema;
+  Path output;
+  std::optional<Path> reuse;
+  regression::ModelOptions model;
+  std::optional<regression::Encryption> encryption;
+  std::string name = "std128";
+  KeyMode keys = KeyMode::multi;
+  std::optional<int> parties;
+  Flags flags(
+      "mktfhe setup --schema schema.json -o study.json [options]",
+      "Makes the study: the schema, the model to fit, the parameters and a random reference\n"
+      "string. It is public, and every party and the server need a copy. Writing over a\n"
+      "study keeps its reference string, so that keys made for it stay good.");
+  flags.option("schema", "FILE", schema, "from the schema command (required)").required();
+  flags.option("output,o", "FILE", output, "the study to write (required)").required();
+  flags.option("reuse", "STUDY", reuse,
+               "take that study's parameters and reference string, so that its keys serve both");
+  add_no_intercept_flag(flags, model.intercept);
+  add_solver_flags(flags, model);
+  add_encrypt_flag(flags, encryption);
+  add_scheme_flags(flags, name, keys);
+  flags.bounded("parties", "K", parties, 1, most_parties,
+                "the most that may take part; --params paper is faster for 2 or 4 than for 8");
+  if (!flags.parse(arguments)) {
+    return Exit::done;
+  }
+  check_solver_flags(model);
+  if (reuse && (flags.given("params") || flags.given("keys") || parties)) {
+    throw UsageError("--reuse takes the other study's --params, --keys and --parties");
+  }
+  const Parameters wanted = presets::by_name(name, parties.value_or(name == "paper" ? 8 : 1), keys);
+  const regression::Study study = write_study(schema, {wanted, reuse}, model, encryption, output);
+  const Parameters& parameters = study.context().parameters();
+  warn_about(parameters);
+  tell(fmt::format("Wrote {}: {}, {} keys, up to {} parties. Give everyone a copy.",
+                   output.string(), parameters->name, regression::word_for(parameters->key_mode),
+                   parameters->max_parties));
+  return Exit::done;
+}
+
+Exit inspect_command(Arguments arguments) {
+  Format format = Format::text;
+  Flags flags(
+      "mktfhe inspect FILE [--json]",
+      "Checks that a schema, study, key, data, model, share or checkpoint file is whole, and\n"
+      "prints what is public about it. Files that belong together have the same context\n"
+      "fingerprint. No secret is ever printed.");
+  add_json_flag(flags, format);
+  const auto operands = flags.parse(arguments, 1, 1);
+  if (!operands) {
+    return Exit::done;
+  }
+  const std::vector<regression::Fact> facts = regression::inspect(operands->front());
+  if (format == Format::json) {
+    std::cout << to_json(facts);
+    return Exit::done;
+  }
+  for (const auto& [name, value] : facts) {
+    std::cout << fmt::format("{:<23}{}\n", name, regression::printable(value));
+  }
+  return Exit::done;
+}
+
+}  // namespace mktfhe::cli

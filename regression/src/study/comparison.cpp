@@ -1,0 +1,104 @@
+#include "regression/src/study/comparison.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <mktfhe/error.hpp>
+
+#include "regression/src/reference/reference.hpp"
+#include "regression/src/schema/encoding.hpp"
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+Reference reference_of(const Study& study, std::span<const Table> tables) {
+  Reference reference(study.schema().feature_count(), study.model().intercept);
+  pool_rows(tables, study.schema(), [&](std::span<const Decimal> row) { reference.add_row(row); });
+  return reference;
+}
+
+ReferenceFit fit_reference(const Study& study, const Reference& reference) {
+  const SolverSettings settings =
+      resolve(study.model(), study.schema().feature_count(), reference.rows());
+  ReferenceFit fitted = settings.method == Method::descent && study.model().iterations
+                            ? reference.descend(settings.learning_rate, settings.iterations)
+                            : reference.solve();
+  if (const std::optional<std::size_t> feature = fitted.degenerate_feature) {
+    throw Error(
+        fmt::format("Eigen finds the feature {} to be constant, or collinear with the "
+                    "features before it, so there is no model. Leave it out",
+                    quote(study.schema().columns()[*feature].name)));
+  }
+  return fitted;
+}
+
+Coefficients field_of(const ReferenceFit& fitted, double Estimate::* field) {
+  Coefficients coefficients;
+  if (fitted.intercept) {
+    coefficients.intercept = *fitted.intercept.*field;
+  }
+  for (const Estimate& slope : fitted.slopes) {
+    coefficients.slopes.push_back(slope.*field);
+  }
+  return coefficients;
+}
+
+Score score_of(const ReferenceMetrics& metrics, const Reference& rows) {
+  return {rows.rows(), metrics.mse, metrics.r_squared};
+}
+
+/// One for each of `like`, which has the table's rows in order.
+std::vector<Prediction> predict_rows(const Study& study, const Table& table,
+                                     const Coefficients& model, std::vector<Prediction> like) {
+  table.for_each_row({study.feature_names()}, [&](const Row& row) {
+    long double value = model.intercept.value_or(0);
+    for (std::size_t j = 0; j < model.slopes.size(); ++j) {
+      value += model.slopes[j] * row.values[j].to_long_double();
+    }
+    like.at(row.index).value = static_cast<double>(value);
+  });
+  return like;
+}
+
+void check_tolerance(const ReferenceFit& fitted, const Coefficients& found, RegressReport& report) {
+  const auto check = [&](const std::string& name, const Estimate& expected, double value) {
+    if (!expected.admits(value)) {
+      report.result.problems.push_back(fmt::format(
+          "{} is {:.2g} away from Eigen's, outside the tolerance of {:.2g}. A higher --precision "
+          "than {} may help",
+          name, std::abs(value - expected.value), expected.tolerance, report.plan.precision));
+    }
+  };
+  if (fitted.intercept) {
+    check("the intercept", *fitted.intercept, found.intercept.value_or(0));
+  }
+  for (std::size_t j = 0; j < fitted.slopes.size(); ++j) {
+    check("the coefficient of " + quote(report.result.features[j]), fitted.slopes[j],
+          found.slopes[j]);
+  }
+}
+
+}  // namespace
+
+void compare_with_eigen(const Study& study, const Tables& tables, RegressReport& report) {
+  const Reference training = reference_of(study, tables.training);
+  const ReferenceFit fitted = fit_reference(study, training);
+  const Coefficients coefficients = field_of(fitted, &Estimate::value);
+  report.tolerance = field_of(fitted, &Estimate::tolerance);
+  report.reference = {report.result.features, report.result.target, training.rows(), coefficients,
+                      score_of(fitted.training, training)};
+  if (tables.held_out) {
+    const Reference held_out = reference_of(study, {&*tables.held_out, 1});
+    report.reference.held_out = score_of(training.evaluate(fitted, held_out), held_out);
+  }
+  if (tables.queries) {
+    report.reference.predictions =
+        predict_rows(study, *tables.queries, coefficients, report.result.predictions);
+  }
+  if (report.result.coefficients) {
+    check_tolerance(fitted, *report.result.coefficients, report);
+  }
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,196 @@
+#include "regression/src/study/contribution.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <mktfhe/error.hpp>
+#include <numeric>
+#include <random>
+#include <unordered_map>
+
+#include "mktfhe/src/hash.hpp"
+#include "mktfhe/src/secret_key.hpp"
+#include "regression/src/schema/encoding.hpp"
+#include "regression/src/study/row_limit.hpp"
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+/// Gives every party one row of each round, in a new order each round.
+class Dealer {
+ public:
+  Dealer(std::size_t parties, std::uint64_t seed) : order_(parties), random_(seed) {
+    std::iota(order_.begin(), order_.end(), 0);
+  }
+
+  std::size_t party_of(std::uint64_t row) {
+    // Not std::shuffle, whose draws differ between standard libraries.
+    const std::size_t turn = row % order_.size();
+    std::swap(order_[turn], order_[turn + random_() % (order_.size() - turn)]);
+    return order_[turn];
+  }
+
+ private:
+  std::vector<std::size_t> order_;
+  std::mt19937_64 random_;
+};
+
+bool has_ids(const Study& study, const Table& table) {
+  const std::optional<std::string>& id = study.schema().id();
+  return id && table.has_column(*id);
+}
+
+EncodeOptions encode_options(const Study& study, const Table& table, Purpose purpose) {
+  const std::size_t needed = columns_needed(study, purpose);
+  std::vector<std::size_t> columns(needed);
+  std::iota(columns.begin(), columns.end(), 0);
+  if (has_ids(study, table)) {
+    columns = held_columns(table, study.schema());
+    std::erase_if(columns, [&](std::size_t column) { return column >= needed; });
+  }
+  if (columns.empty()) {
+    throw Error(fmt::format("{} holds none of the features", table.name()));
+  }
+  if (columns.size() < needed && holds_sums(study, purpose)) {
+    throw Error(
+        fmt::format("{} holds only some of the columns, and a split by columns needs "
+                    "--encrypt rows",
+                    table.name()));
+  }
+  return {columns, study.model().intercept,
+          purpose == Purpose::training ? ExtraDecimals::refuse : ExtraDecimals::round};
+}
+
+Reading read_sums(const Study& study, const Table& table, const EncodeOptions& options,
+                  Dealer& dealer, std::vector<Contribution<BigInt>>& hands) {
+  std::vector<ClearMoments> moments(hands.size(), ClearMoments(options.columns.size()));
+  Reading reading = encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
+    moments[dealer.party_of(row.source.index)].add_row(row.values);
+  });
+  for (std::size_t i = 0; i < hands.size(); ++i) {
+    hands[i].header.rows = moments[i].rows();
+    hands[i].values = moments[i].values();
+  }
+  return reading;
+}
+
+Reading read_cells(const Study& study, const Table& table, const EncodeOptions& options,
+                   Dealer& dealer, std::vector<Contribution<BigInt>>& hands) {
+  const Purpose purpose = hands.front().header.purpose;
+  const RowLimit limit = purpose == Purpose::prediction ? RowLimit::for_prediction()
+                                                        : RowLimit::for_moments(study, {});
+  const bool by_id = has_ids(study, table);
+  std::unordered_map<std::string, std::uint64_t> line_of_id;
+  return encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
+    limit.require(row.source.index + 1);
+    auto& [header, values] = hands[dealer.party_of(row.source.index)];
+    ++header.rows;
+    values.insert(values.end(), row.values.begin(), row.values.end());
+    header.labels_are_ids = by_id;
+    if (by_id) {
+      const auto [first, is_new] = line_of_id.emplace(row.source.id, row.source.line);
+      if (!is_new) {
+        throw Error(fmt::format("{}: the id {} is also on line {}",
+                                table.locate(row.source.line, study.schema().id().value_or("")),
+                                quote(row.source.id), first->second));
+      }
+      header.labels.emplace_back(row.source.id);
+    } else if (purpose == Purpose::prediction) {
+      header.labels.push_back(std::to_string(row.source.line));
+    }
+  });
+}
+
+}  // namespace
+
+bool holds_sums(const Study& study, Purpose purpose) {
+  return study.encryption() == Encryption::sums && purpose != Purpose::prediction;
+}
+
+std::size_t columns_needed(const Study& study, Purpose purpose) {
+  return study.schema().feature_count() + (purpose == Purpose::prediction ? 0 : 1);
+}
+
+std::vector<Range> value_ranges(const Study& study, const ContributionHeader& header) {
+  if (holds_sums(study, header.purpose)) {
+    return moment_ranges(study.column_ranges(), header.rows);
+  }
+  std::vector<Range> ranges;
+  for (std::uint64_t row = 0; row < header.rows; ++row) {
+    for (const std::size_t column : header.columns) {
+      ranges.push_back(study.columns().at(column).range);
+    }
+  }
+  return ranges;
+}
+
+Prepared prepare(const Study& study, const Table& table, Purpose purpose,
+                 std::span<const Party> parties, std::uint64_t seed) {
+  const EncodeOptions options = encode_options(study, table, purpose);
+  std::vector<Contribution<BigInt>> hands;
+  for (const Party& party : parties) {
+    hands.push_back({{.study = study.fingerprint(),
+                      .party = party.id(),
+                      .purpose = purpose,
+                      .columns = options.columns,
+                      .origin = table.name()}});
+  }
+  Dealer dealer(parties.size(), seed);
+  Reading reading = holds_sums(study, purpose) ? read_sums(study, table, options, dealer, hands)
+                                               : read_cells(study, table, options, dealer, hands);
+  if (reading.rows < parties.size()) {
+    throw Error(fmt::format("{}: too few rows ({}) to deal out to {} parties", table.name(),
+                            reading.rows, parties.size()));
+  }
+  for (std::size_t i = 0; i < hands.size(); ++i) {
+    hands[i].header.digest = digest_of(study, hands[i], parties[i]);
+  }
+  return {std::move(hands), std::move(reading.notes)};
+}
+
+Fingerprint digest_of(const Study& study, const Contribution<BigInt>& clear, const Party& party) {
+  const auto& [header, values] = clear;
+  // Sums have lost the rows' order already, and count as one record.
+  const std::size_t width =
+      holds_sums(study, header.purpose) ? values.size() : header.columns.size();
+  std::vector<Fingerprint> records;
+  for (std::size_t i = 0; i < values.size() / width; ++i) {
+    detail::Hasher record("record");
+    record.add(header.labels_are_ids ? header.labels[i] : std::string());
+    for (const BigInt& value : std::span(values).subspan(i * width, width)) {
+      record.add(value.str());
+    }
+    records.push_back(record.finish());
+  }
+  std::ranges::sort(records);
+
+  const auto& master = detail::PartyAccess::secret(party).master;
+  detail::Hasher hasher("contribution", {master.data(), master.size()});
+  hasher.add(header.study).add(header.rows);
+  for (const std::size_t column : header.columns) {
+    hasher.add(static_cast<std::uint64_t>(column));
+  }
+  for (const Fingerprint& record : records) {
+    hasher.add(record);
+  }
+  return hasher.finish();
+}
+
+void refuse_doubles(std::span<const ContributionHeader> headers) {
+  std::map<Fingerprint, const ContributionHeader*> seen;
+  for (const ContributionHeader& header : headers) {
+    if (const auto [first, is_new] = seen.emplace(header.digest, &header); !is_new) {
+      throw Error(fmt::format("the same data is given twice: {} and {} hold the same rows",
+                              first->second->origin, header.origin));
+    }
+  }
+}
+
+Contribution<EncryptedInteger> encrypt(const Study& study, const Contribution<BigInt>& clear,
+                                       const Party& party) {
+  return {clear.header, party.encrypt_all(clear.values, value_ranges(study, clear.header))};
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,142 @@
+#include "regression/src/study/steps.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <mktfhe/error.hpp>
+#include <mktfhe/files.hpp>
+
+#include "mktfhe/src/files/atomic_file.hpp"
+#include "regression/src/study/payloads.hpp"
+#include "regression/src/study/study_file.hpp"
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using detail::display_name;
+
+std::optional<Context> context_in(const Path& path) {
+  try {
+    return load_study(path).context();
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
+Context choose_context(const ContextSource& source, const Path& output) {
+  const std::optional<Context> existing = context_in(output);
+  const Context wanted = source.reuse ? load_study(*source.reuse).context()
+                         : existing   ? Context(source.parameters, existing->reference_string())
+                                      : Context::create(source.parameters);
+  if (existing && existing->fingerprint() != wanted.fingerprint()) {
+    throw Error(
+        fmt::format("{} is a study with other parameters, and the keys made for it need "
+                    "it. Write to another file, or remove it first",
+                    display_name(output)));
+  }
+  return wanted;
+}
+
+bool is_collective(const Study& study) {
+  return study.context().parameters()->key_mode == KeyMode::collective;
+}
+
+}  // namespace
+
+Draft write_schema(std::span<const Path> data, const TableOptions& format,
+                   const DraftOptions& options, const Path& output) {
+  require_safe_output(output, data);
+  Draft draft = draft_schema(open_tables(data, format), options);
+  detail::write_text_file(output, draft.schema.to_json());
+  return draft;
+}
+
+Study write_study(const Path& schema, const ContextSource& source, const ModelOptions& model,
+                  std::optional<Encryption> encryption, const Path& output) {
+  require_safe_output(output, std::array{schema, source.reuse.value_or(schema)});
+  Study study(choose_context(source, output), load_schema(schema), model, encryption);
+  detail::write_text_file(output, study_to_json(study));
+  return study;
+}
+
+KeyFiles write_keys(const Study& study, const std::string& party, const Path& folder) {
+  const Party owner(study.context(), party);
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) {
+    throw Error(
+        fmt::format("cannot make the folder {}: {}", display_name(folder), error.message()));
+  }
+  KeyFiles files{folder / (party + ".secret"),
+                 folder / (party + (is_collective(study) ? ".pubkey" : ".evalkey"))};
+  detail::require_writable(files.shared);
+  // First, since this refuses to replace a secret, whose shared key must then stay too.
+  save(files.secret, owner);
+  if (is_collective(study)) {
+    save(files.shared, study.context(), owner.public_key());
+  } else {
+    save(files.shared, study.context(), owner.evaluation_key());
+  }
+  return files;
+}
+
+std::vector<PartyId> write_evaluation_key(const Study& study, const Path& secret,
+                                          std::span<const Path> public_keys, const Path& output) {
+  require_safe_output(output, public_keys);
+  const Party party = load_party(secret, study.context());
+  if (is_collective(study) == public_keys.empty()) {
+    throw Error(public_keys.empty()
+                    ? "a collective key needs the public keys of all parties, this one's too"
+                    : "this study has multi-key keys, which need no other party's public key");
+  }
+  if (!is_collective(study)) {
+    save(output, study.context(), party.evaluation_key());
+    return {party.id()};
+  }
+  std::vector<PublicKey> everyone;
+  for (const Path& path : public_keys) {
+    everyone.push_back(load_public_key(path, study.context()));
+  }
+  const EvaluationKey key = party.evaluation_key(everyone);
+  save(output, study.context(), key);
+  return key.collective_parties;
+}
+
+Upload write_contribution(const Study& study, const Path& data, const TableOptions& format,
+                          Purpose purpose, const Path& secret, const Path& output) {
+  require_safe_output(output, {&data, 1});
+  const Party party = load_party(secret, study.context());
+  Prepared prepared = prepare(study, open_table(data, format), purpose, {&party, 1});
+  const Contribution<BigInt>& clear = prepared.contributions.front();
+  save(output, study, encrypt(study, clear, party));
+  return {clear.header, std::move(prepared.notes)};
+}
+
+void write_share(const Study& study, const Path& result, const Path& secret, const Path& output,
+                 const std::function<void(const std::string&)>& announce) {
+  require_safe_output(output, {&result, 1});
+  const Party party = load_party(secret, study.context());
+  const EncryptedResult encrypted = load_result(result, study);
+  const std::vector<PartyId> parties = parties_of(encrypted.values);
+  announce(fmt::format("The shares of {} together reveal, for the target {}, {}.",
+                       names_of(parties), quote(study.schema().target().name),
+                       describe(encrypted.header)));
+  if (std::ranges::count(parties, party.id()) == 0) {
+    announce(fmt::format("This key of {} has no part in it, so its share adds nothing.",
+                         quote(party.id().name)));
+  }
+  save(output, study.context(), party.share(encrypted.values));
+}
+
+Revealed reveal(const Study& study, const Path& result, std::span<const Path> shares) {
+  const EncryptedResult encrypted = load_result(result, study);
+  std::vector<Share> loaded;
+  for (const Path& path : shares) {
+    loaded.push_back(load_share(path, study.context()));
+  }
+  return interpret(study, encrypted.header, combine(encrypted.values, loaded));
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,47 @@
+// The protocol between parties and a server. They agree on a study; each party encrypts its
+// contribution; the server builds a job from the contributions' public headers and runs it; the
+// parties' shares open the result. `regress` plays all those roles in one process.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <mktfhe/context.hpp>
+#include <mktfhe/regression/regress.hpp>
+
+#include "regression/src/circuits/fit.hpp"
+#include "regression/src/schema/schema.hpp"
+
+namespace mktfhe::regression {
+
+/// All that the parties agree on, in public. Checked when it is made, then frozen.
+class Study {
+ public:
+  /// Without `encryption`: rows if the schema has an id, and else sums.
+  Study(Context context, Schema schema, const ModelOptions& model,
+        std::optional<Encryption> encryption = std::nullopt);
+
+  const Context& context() const { return context_; }
+  const Schema& schema() const { return schema_; }
+  const ModelOptions& model() const { return model_; }
+  Encryption encryption() const { return encryption_; }
+  /// The features, and then the target.
+  const std::vector<EncodedColumn>& columns() const { return columns_; }
+  std::vector<Range> column_ranges() const;
+  std::vector<std::string> feature_names() const;
+
+  /// Of all that gives encrypted data its meaning. The solver's settings are no part of it, so
+  /// training again at a higher precision needs no new uploads.
+  const Fingerprint& fingerprint() const { return fingerprint_; }
+
+ private:
+  Context context_;
+  Schema schema_;
+  ModelOptions model_;
+  Encryption encryption_;
+  std::vector<EncodedColumn> columns_;
+  Fingerprint fingerprint_;
+};
+
+}  // namespace mktfhe::regression
