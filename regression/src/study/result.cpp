@@ -78,14 +78,11 @@ class Interpreter {
   }
   const std::string name = quote(features[position.convert_to<std::size_t>() - 1]);
   const char* flat = study.model().intercept ? "constant" : "zero throughout";
-  if (position == 1) {
-    throw Error(
-        fmt::format("the feature {} is {}, so there is no model. Leave it out", name, flat));
-  }
   throw Error(fmt::format(
-      "the feature {} is {}, or collinear with the features before it, so there is no model. "
-      "Leave it out, or if it is only nearly collinear raise --precision above {}",
-      name, flat, header.precision));
+      "the feature {} is {}{}, so there is no model. Leave it out; if it is only nearly so, raise "
+      "--precision above {} or narrow its range in the schema",
+      name, flat, position == 1 ? "" : ", or collinear with the features before it",
+      header.precision));
 }
 
 std::string imprecision_message(const Study& study, const ResultHeader& header) {
@@ -156,7 +153,10 @@ Revealed interpret(const Study& study, const ResultHeader& header,
   if (imprecise) {
     revealed.problems.push_back(imprecision_message(study, header));
   }
-  if (unconverged) {
+  if (unconverged && imprecise) {
+    revealed.problems.emplace_back(
+        "descent has not converged, and may have overflowed. Try a lower --learning-rate");
+  } else if (unconverged) {
     (header.iterations_given ? revealed.notes : revealed.problems)
         .push_back(fmt::format("descent has not converged in {} iterations, so this is not the "
                                "least-squares model. Raise --iterations, or use --method formula",

@@ -1,0 +1,38 @@
+"""Files of format version 1, which every later version must open. See tests/fixtures/README.md."""
+
+import shutil
+
+from tests.cli.support import ROOT, StudyTest, least_squares, predicted
+
+ROWS = [(0, 1), (1, 3), (2, 4), (3, 8), (4, 9)]
+
+
+class VersionOneTest(StudyTest):
+    def setUp(self):
+        super().setUp()
+        shutil.copytree(ROOT / "tests/fixtures/v1", self.folder, dirs_exist_ok=True)
+
+    def test_every_kind_is_whole(self):
+        files = [path for path in self.folder.iterdir() if path.suffix != ".csv"]
+        kinds = {self.json(f"inspect {path.name}")["kind"] for path in files}
+        self.assertEqual(len(kinds), 12, kinds)
+
+    def test_stored_shares_open_the_stored_results(self):
+        self.assert_model(self.json("reveal study.json model.enc north.share south.share"), ROWS)
+        result = self.json("reveal study.json predictions.enc north.predictions.share "
+                           "south.predictions.share")
+        self.assert_close([p["value"] for p in result["predictions"]],
+                          [predicted(least_squares(ROWS), [3])])
+
+    def test_stored_secrets_give_the_stored_shares(self):
+        stored = (self.folder / "north.share").read_bytes()
+        self.reveal_command()
+        self.assertEqual((self.folder / "north.share").read_bytes(), stored)
+
+    def test_stored_keys_and_data_still_train(self):
+        self.train()
+        self.assert_model(self.reveal(), ROWS)
+
+    def test_a_stored_public_key_still_makes_a_collective_key(self):
+        self.run_program("evalkey collective.json west.pubkey --secret west.secret -o west.evalkey")
+        self.assertEqual(self.json("inspect west.evalkey")["party"], "west")

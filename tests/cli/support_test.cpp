@@ -1,0 +1,56 @@
+#include <gmock/gmock.h>
+
+#include <sstream>
+
+#include "cli/support/flags.hpp"
+#include "cli/support/progress_meter.hpp"
+
+namespace mktfhe::cli {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::ElementsAre;
+
+TEST(SplitList, QuotesProtectCommas) {
+  EXPECT_THAT(split_list(R"(a,"b,c","d""e",6")"), ElementsAre("a", "b,c", "d\"e", "6\""));
+}
+
+TEST(Flags, TellsANegativeValueFromANegativeOperand) {
+  int shift = 0;
+  Flags flags("", "");
+  flags.option("shift", "N", shift, "");
+  const std::vector<std::string> words{"-1", "--shift", "-2", "-3", "-"};
+  EXPECT_THAT(flags.parse(words, 0, 3), testing::Optional(ElementsAre("-1", "-3", "-")));
+  EXPECT_EQ(shift, -2);
+}
+
+TEST(FormatDuration, PicksItsUnits) {
+  EXPECT_EQ(format_duration(0.42), "0.4 s");
+  EXPECT_EQ(format_duration(59.6), "1 min 00 s");
+  EXPECT_EQ(format_duration(7800), "2 h 10 min");
+  EXPECT_EQ(format_duration(302400), "3.5 days");
+}
+
+TEST(ProgressMeter, TakesItsPaceFromWhereAResumedJobStarted) {
+  std::ostringstream log;
+  ProgressMeter meter("gates", log, false);
+  const ProgressMeter::Clock::time_point start;
+  meter.update(500, 1000, start);
+  meter.update(510, 1000, start + 1s);
+  meter.update(600, 1000, start + 10s);
+  meter.update(610, 1000, start + 11s);
+  EXPECT_EQ(log.str(), "gates: 600 of 1000 (60%), 40 s left\n");
+}
+
+TEST(ProgressMeter, LeavesATerminalsLineEmpty) {
+  std::ostringstream screen;
+  {
+    ProgressMeter meter("gates", screen, true);
+    meter.update(0, 4, {});
+    meter.update(1, 4, ProgressMeter::Clock::time_point(5s));
+  }
+  EXPECT_EQ(screen.str(), "gates: 1 of 4 (25%), 15 s left\r\x1b[K");
+}
+
+}  // namespace
+}  // namespace mktfhe::cli
