@@ -65,21 +65,31 @@ Builder* Builder::of(std::span<const Operand> operands) {
 }
 
 Bit Builder::bootstrap(std::span<Operand> operands, int offset_eighths, std::string_view name) {
+  std::optional<Bit> result = try_bootstrap(operands, offset_eighths, name);
+  if (!result) {
+    throw Error(fmt::format("a {} gate cannot meet the noise budget", name));
+  }
+  return *std::move(result);
+}
+
+std::optional<Bit> Builder::try_bootstrap(std::span<Operand> operands, int offset_eighths,
+                                          std::string_view name) {
   Builder* builder = of(operands);
   const bool simplify = builder == nullptr || builder->options_.simplify;
   if (std::optional<Bit> result = simplify ? folded(operands, offset_eighths) : std::nullopt) {
-    return *std::move(result);
+    return result;
   }
   do {
     Phase phase{sum_of(operands), offset_eighths % 2 != 0};
     phase.form.constant =
         static_cast<std::uint8_t>((phase.form.constant + (offset_eighths >> 1)) & 3);
-    const bool inverted = (simplify || !builder->bears(phase)) && phase.canonicalise();
+    const bool inverted =
+        (builder->shares_gates() || !builder->bears(phase)) && phase.canonicalise();
     if (builder->bears(phase)) {
       return builder->emit(phase, inverted, name);
     }
   } while (refresh_noisiest(operands));
-  throw Error(fmt::format("a {} gate cannot meet the noise budget", name));
+  return std::nullopt;
 }
 
 Bit Builder::combine(std::span<Operand> operands) {
@@ -185,6 +195,12 @@ Bit Builder::bit_of(WireIndex wire, bool inverted) const {
   return bit;
 }
 
+// A bootstrap is deterministic, so twin gates would have the same noise, and it would add in
+// amplitude. Only two-input gates stay within every budget regardless.
+bool Builder::shares_gates() const {
+  return options_.simplify || options_.style == CircuitStyle::fast;
+}
+
 bool Builder::bears(const Phase& phase) const {
   return phase.form.terms.size() <= max_terms && phase.weight() <= options_.noise_budget;
 }
@@ -197,8 +213,8 @@ Bit Builder::emit(const Phase& phase, bool inverted, std::string_view name) {
   if (options_.simplify && terms.size() == 1) {
     return bit_of(Term{terms.front()}.wire(), inverted);
   }
-  const WireIndex wire = options_.simplify ? graph_.share_gate(phase, Purpose::logic)
-                                           : graph_.add_gate(phase, Purpose::logic);
+  const WireIndex wire = shares_gates() ? graph_.share_gate(phase, Purpose::logic)
+                                        : graph_.add_gate(phase, Purpose::logic);
   label_new_gates(name);
   return bit_of(wire, inverted);
 }

@@ -37,6 +37,9 @@ class Builder {
   /// The gate on `offset_eighths/8 + sum of the operands`. An even offset must be 0 or 4, with even
   /// coefficients. Operands that had to be refreshed are replaced by their fresh wires.
   static Bit bootstrap(std::span<Operand> operands, int offset_eighths, std::string_view name);
+  /// Likewise, or nothing if the gate passes the noise budget even on fresh wires.
+  static std::optional<Bit> try_bootstrap(std::span<Operand> operands, int offset_eighths,
+                                          std::string_view name);
   /// The sum of up to four operands, which must be 0 or 1 modulo 4. Free, unless it is too noisy.
   static Bit combine(std::span<Operand> operands);
   /// The same value on one wire.
@@ -62,6 +65,7 @@ class Builder {
   static bool refresh_noisiest(std::span<Operand> operands);
 
   Bit bit_of(WireIndex wire, bool inverted) const;
+  bool shares_gates() const;
   bool bears(const Phase& phase) const;
   Bit emit(const Phase& phase, bool inverted, std::string_view name);
   Netlist::OutputBit fresh_wire(const Bit& bit);

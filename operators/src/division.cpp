@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -103,7 +104,8 @@ Integer divide_by_positive(const Integer& a, const BigInt& divisor) {
   // For each bit of `a`, long division takes two bootstraps for each bit of the divisor and about
   // five more. The product takes one for each addition.
   const auto [multiplier, shift] = reciprocal_of(divisor, a.range().magnitude());
-  if (2 * Range(0, divisor).width() + 5 < detail::additions_for(multiplier)) {
+  if (detail::options_of(a).adders == Adders::ripple &&
+      2 * Range(0, divisor).width() + 5 < detail::additions_for(multiplier)) {
     return divide(a, divisor).quotient;
   }
   // The floor of a negative product is one below the truncated quotient.

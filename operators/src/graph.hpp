@@ -1,6 +1,8 @@
 #pragma once
 
+#include <boost/range/iterator_range_core.hpp>
 #include <cstdint>
+#include <deque>
 #include <span>
 #include <vector>
 
@@ -43,15 +45,17 @@ class Graph {
   };
   enum class Use : std::uint8_t { none, output, operand };
 
-  std::span<const std::uint32_t> terms_of(const Wire& wire) const {
-    return {terms_.data() + wire.first_term, wire.term_count};
+  auto terms_of(const Wire& wire) const {
+    const auto first = terms_.begin() + wire.first_term;
+    return boost::make_iterator_range(first, first + wire.term_count);
   }
   Slot& slot_for(const Phase& phase, std::uint32_t hash);
   void grow_table();
   std::vector<Use> uses(std::span<const Netlist::OutputBit> outputs, bool remove_dead) const;
 
-  std::vector<Wire> wires_;
-  std::vector<std::uint32_t> terms_;
+  // Deques grow without copying, which halves the peak memory of a large circuit.
+  std::deque<Wire> wires_;
+  std::deque<std::uint32_t> terms_;
   std::vector<Netlist::Label> labels_;
   std::vector<Slot> table_ = std::vector<Slot>(64);
   std::size_t gates_ = 0;

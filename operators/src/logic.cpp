@@ -49,6 +49,22 @@ namespace {
 /// a + b + c - 1/8 is past 1/4 when two or three of them are set.
 constexpr int majority_offset = -1;
 
+/// The phase of `x & y`, turned half round the torus by each of p and q, if the budget allows it.
+std::optional<Bit> fused_xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y) {
+  const int budget = options_of(x).noise_budget.units;
+  if (budget >= 4 + 1 + 4 + 1) {
+    std::array operands{Operand{2, p}, Operand{1, x}, Operand{2, q}, Operand{1, y}};
+    return Builder::try_bootstrap(operands, majority_offset, "XOR-AND");
+  }
+  if (budget >= 4 + 1 + 3) {
+    // 2q + y = q + (q | y) + (q & y), which weighs 3 instead of 5.
+    std::array operands{Operand{2, p}, Operand{1, x}, Operand{1, q}, Operand{1, q | y},
+                        Operand{1, q & y}};
+    return Builder::try_bootstrap(operands, majority_offset, "XOR-AND");
+  }
+  return std::nullopt;
+}
+
 /// Positions whose carry out is `majority(first, second, carry in)`. One position is its two bits.
 struct CarryGroup {
   Bit first;
@@ -113,15 +129,11 @@ Bit parity(std::span<const Bit> bits) {
 }
 
 Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y) {
-  constexpr NoiseWeight weight{4 + 4 + 1 + 1};
-  const CircuitOptions options = options_of(p, q, x, y);
-  if (options.style == CircuitStyle::paper || options.noise_budget < weight || x.constant() ||
-      y.constant()) {
-    return parity(std::array{p, q, x & y});
+  std::optional<Bit> result;
+  if (!in_paper_style(p, q, x, y) && !x.constant() && !y.constant()) {
+    result = fused_xor_and(p, q, x, y);
   }
-  // The AND gate's phase, turned half round the torus by each of p and q.
-  std::array operands{Operand{2, p}, Operand{2, q}, Operand{1, x}, Operand{1, y}};
-  return Builder::bootstrap(operands, majority_offset, "XOR-AND");
+  return result ? *std::move(result) : parity(std::array{p, q, x & y});
 }
 
 AdderOutput full_adder(Bit a, Bit b, Bit c) {

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -24,6 +26,8 @@ Range range_of_square(const Range& range) {
           product.max()};
 }
 
+bool is_known(const Integer& a) { return detail::common_builder(a) == nullptr; }
+
 /// `value * 2^shift`.
 struct Trimmed {
   Integer value;
@@ -34,7 +38,7 @@ struct Trimmed {
 /// depends on how the value was built, so only exact products may use it.
 Trimmed trimmed(const Integer& a) {
   std::span<const Bit> bits = a.bits();
-  if (detail::common_builder(a) == nullptr) {
+  if (is_known(a)) {
     std::vector<bool> known;
     std::ranges::transform(bits, std::back_inserter(known),
                            [](const Bit& bit) { return bit.constant() == true; });
@@ -56,14 +60,41 @@ Trimmed trimmed(const Integer& a) {
   return {from_signed_bits(std::move(kept)), shift};
 }
 
-void add_exact_product(Heap& heap, const Integer& a, const Integer& b) {
-  const Trimmed x = trimmed(a);
-  if (std::ranges::equal(low_bits(a, a.width() + 1), low_bits(b, b.width() + 1),
-                         Builder::identical)) {
-    detail::add_square(heap, x.value, 2 * x.shift);
+void add_exact_product(Heap& heap, const Integer& a, const Integer& b, int column);
+
+/// Three products of halves in place of four: the middle one is (a0 + a1)(b0 + b1) - a0*b0 - a1*b1.
+void add_karatsuba_product(Heap& heap, const Integer& a, const Integer& b, int half, int column) {
+  const Integer a0 = from_unsigned_bits(low_bits(a, half));
+  const Integer b0 = from_unsigned_bits(low_bits(b, half));
+  const Integer a1 = a >> half;
+  const Integer b1 = b >> half;
+  const auto add_outer = [&](const Integer& product, int position) {
+    heap.add(product, column + position);
+    heap.add(product, column + half, detail::Sign::minus);
+  };
+  add_outer(a0 * b0, 0);
+  add_outer(a1 * b1, 2 * half);
+  const Integer a_sum = a0 + a1;
+  add_exact_product(heap, a_sum, b0 + b1, column + half);
+}
+
+void add_exact_product(Heap& heap, const Integer& a, const Integer& b, int column) {
+  const auto [x, x_shift] = trimmed(a);
+  const auto [y, y_shift] = trimmed(b);
+  column += x_shift + y_shift;
+  const bool is_square =
+      x.range() == y.range() && std::ranges::equal(x.bits(), y.bits(), Builder::identical);
+  // Karatsuba's extra additions pay once both upper halves are this wide.
+  const int least_upper_half = is_square ? 40 : 24;
+  const int half = (std::max(x.width(), y.width()) + 1) / 2;
+  const CircuitOptions options = detail::options_of(x, y);
+  if (std::min(x.width(), y.width()) - half >= least_upper_half && !is_known(x) && !is_known(y) &&
+      options.style == CircuitStyle::fast && options.adders == Adders::ripple) {
+    add_karatsuba_product(heap, x, y, half, column);
+  } else if (is_square) {
+    detail::add_square(heap, x, column);
   } else {
-    const Trimmed y = trimmed(b);
-    detail::add_product(heap, x.value, y.value, x.shift + y.shift, 0);
+    detail::add_product(heap, x, y, column, 0);
   }
 }
 
@@ -83,7 +114,7 @@ Integer dot_fixed(std::span<const Integer> a, std::span<const Integer> b, int fr
     const bool is_square = &a[i] == &b[i];
     exact = exact + (is_square ? range_of_square(a[i].range()) : a[i].range() * b[i].range());
     if (fraction_bits == 0) {
-      add_exact_product(heap, a[i], b[i]);
+      add_exact_product(heap, a[i], b[i], 0);
     } else if (is_square) {
       detail::add_square(heap, a[i], 0);
     } else {
@@ -102,9 +133,7 @@ Integer multiply_fixed(const Integer& a, const Integer& b, int fraction_bits) {
 Integer square(const Integer& a) { return multiply_fixed(a, a, 0); }
 
 Integer operator*(const Integer& a, const Integer& b) {
-  const bool by_constant =
-      detail::common_builder(a) == nullptr || detail::common_builder(b) == nullptr;
-  if (by_constant || !detail::in_paper_style(a, b)) {
+  if (is_known(a) || is_known(b) || !detail::in_paper_style(a, b)) {
     return multiply_fixed(a, b, 0);
   }
   return detail::array_multiplier(a, b).assume(&a == &b ? range_of_square(a.range())

@@ -167,6 +167,45 @@ TEST(Products, AreExactOnAllValuesAtTheFirstRecodedWidths) {
   }
 }
 
+TEST(Products, AreExactWhenSplitInHalves) {
+  check(8, [] {
+    const auto wide = [] {
+      return draw_range(100) + Range(0, BigInt(1) << draw_value({60, 140}).convert_to<int>());
+    };
+    const Circuit circuit = build({wide(), -wide()}, [](const Inputs& in) {
+      return Inputs{in[0] * in[1], square(in[0]), square(in[1])};
+    });
+    expect_sound(circuit);
+    for (int sample = 0; sample < 20; ++sample) {
+      const Values in = draw_values(circuit.input_ranges());
+      ASSERT_TRUE(gives(circuit, in, {in[0] * in[1], in[0] * in[0], in[1] * in[1]}));
+    }
+  });
+}
+
+TEST(Integer, CostsNoMoreThanDocumented) {
+  const auto bootstraps =
+      [](int bits, const std::function<Integer(const Integer&, const Integer&)>& operation) {
+        const Range word = Range::of_signed_bits(bits);
+        return build({word, word},
+                     [&](const Inputs& in) { return Inputs{operation(in[0], in[1])}; })
+            .cost()
+            .bootstraps;
+      };
+  EXPECT_LE(bootstraps(32, [](auto& a, auto& b) { return Integer(a < b); }), 32);
+  EXPECT_LE(bootstraps(32, [](auto& a, auto& b) { return Integer(equal(a, b)); }), 63);
+  EXPECT_LE(bootstraps(32, [](auto& a, auto& b) { return select(a.bit(0) ^ b.bit(0), a, b); }), 65);
+  EXPECT_LE(bootstraps(32, [](auto& a, auto&) { return abs(a); }), 64);
+  EXPECT_LE(bootstraps(32, [](auto& a, auto&) { return a * 255; }), 40);
+  EXPECT_LE(bootstraps(32, [](auto& a, auto&) { return square(a); }), 658);
+  EXPECT_LE(bootstraps(32, [](auto& a, auto& b) { return multiply_fixed(a, b, 31); }), 760);
+  EXPECT_LE(
+      bootstraps(
+          32, [](auto& a, auto& b) { return shift_left(a, b.assume({0, 31})).assume(a.range()); }),
+      5 * 32);
+  EXPECT_LT(bootstraps(128, [](auto& a, auto& b) { return a * b; }), 128 * 128);
+}
+
 TEST(ConstantDivision, IsExactOnAllSmallValues) {
   for (int divisor = -20; divisor <= 20; divisor += divisor == -1 ? 2 : 1) {
     const Circuit circuit =

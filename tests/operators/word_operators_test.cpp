@@ -97,9 +97,17 @@ TEST(WordOperatorCost, FastCircuitsMeetTheirBounds) {
       SCOPED_TRACE(testing::Message() << k << " bits, budget " << budget);
       EXPECT_LE(bootstraps(Operator::add), k);
       EXPECT_LE(bootstraps(Operator::subtract), k);
-      EXPECT_LE(bootstraps(Operator::multiply), k < 32 ? 2 * k * k : 14 * k * k / 10);
+      EXPECT_LE(bootstraps(Operator::multiply), std::min(2 * k * k, 9 * k * k / 8 + 8 * k));
       EXPECT_LE(bootstraps(Operator::divide), 2 * k * k + 16 * k);
     }
+  }
+}
+
+TEST(WordOperatorCost, ASmallBudgetStillMultipliesWithinTheBound) {
+  for (const std::size_t k : {10, 16, 32, 64}) {
+    const Circuit circuit =
+        operator_circuit(Operator::multiply, static_cast<int>(k), {.noise_budget = {8}});
+    EXPECT_LE(circuit.cost().bootstraps, 2 * k * k);
   }
 }
 

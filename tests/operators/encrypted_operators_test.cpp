@@ -1,0 +1,158 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <numeric>
+
+#include <mktfhe/evaluator.hpp>
+#include <mktfhe/party.hpp>
+#include <mktfhe/word_operators.hpp>
+
+#include "mktfhe/src/bootstrap_noise.hpp"
+#include "operators/src/netlist.hpp"
+#include "tests/operators/circuit_support.hpp"
+
+namespace mktfhe::test {
+namespace {
+
+/// Two parties, who take turns at the inputs, and their server.
+class Session {
+ public:
+  explicit Session(const Parameters& parameters)
+      : context_(Context::create(parameters)),
+        parties_{Party(context_, "north"), Party(context_, "south")},
+        server_(context_, evaluation_keys(parties_)),
+        model_(parameters, 2) {}
+
+  CircuitOptions options(CircuitStyle style = CircuitStyle::fast) const {
+    return {.style = style, .noise_budget = model_.budget()};
+  }
+
+  Values run(const Circuit& circuit, const Values& in) const {
+    return decrypt(server_.run(circuit, encrypt(circuit, in)), parties_);
+  }
+
+  /// Runs the gates one by one and opens the input of each. Its noise must be as wide as the
+  /// ciphertext says, and that no wider than the weight that the circuit reports.
+  void expect_tracked_noise(const Circuit& circuit, const Values& in) const {
+    const detail::Netlist& netlist = circuit.netlist();
+    std::vector<Ciphertext> wires;
+    for (const EncryptedInteger& input : encrypt(circuit, in)) {
+      wires.insert(wires.end(), input.bits.begin(), input.bits.end());
+    }
+    const double bound = circuit.cost().noise.units * model_.rotation_variance();
+    double mean_square = 0;
+    for (const detail::Netlist::Node& gate : netlist.gates) {
+      Ciphertext input(eighths(gate.offset_eighths));
+      Ciphertext noise;
+      for (const detail::Term term : netlist.terms_of(gate)) {
+        input.add_scaled(term.coefficient(), wires[term.wire()]);
+        noise.add_scaled(term.coefficient(), without_its_bit(wires[term.wire()]));
+      }
+      const double deviations =
+          detail::noise_of(noise, false, parties_) / std::sqrt(input.variance());
+      const double margin = gate.offset_eighths % 2 == 0 ? 2 : 1;
+      EXPECT_LT(std::abs(deviations), 6.5);
+      EXPECT_LE(input.variance() / (margin * margin), bound * (1 + 1e-9));
+      mean_square += deviations * deviations / static_cast<double>(netlist.gates.size());
+      server_.bootstrapper().bootstrap({&input, 1});
+      wires.push_back(std::move(input));
+    }
+    // Gates share wires, so this is a mean over far fewer independent samples than gates.
+    EXPECT_LT(mean_square, 2.5);
+    EXPECT_GT(mean_square, 0.3);
+  }
+
+ private:
+  std::vector<EncryptedInteger> encrypt(const Circuit& circuit, const Values& in) const {
+    std::vector<EncryptedInteger> inputs;
+    inputs.reserve(in.size());
+    for (std::size_t i = 0; i < in.size(); ++i) {
+      inputs.push_back(parties_.at(i % 2).encrypt(in[i], circuit.input_ranges()[i]));
+    }
+    return inputs;
+  }
+
+  Ciphertext without_its_bit(const Ciphertext& wire) const {
+    const bool bit = std::abs(detail::noise_of(wire, true, parties_)) < 1.0 / 8;
+    return wire - Ciphertext(eighths(bit ? 2 : 0));
+  }
+
+  Context context_;
+  std::array<Party, 2> parties_;
+  Evaluator server_;
+  NoiseModel model_;
+};
+
+void expect_right_operators(const Session& session, CircuitStyle style) {
+  const auto run = [&](Operator op, const Values& in) {
+    return session.run(operator_circuit(op, 3, session.options(style)), in);
+  };
+  EXPECT_EQ(run(Operator::add, {3, 2}), Values{-3});
+  EXPECT_EQ(run(Operator::subtract, {-1, 3}), Values{-4});
+  EXPECT_EQ(run(Operator::multiply, {-4, 3}), Values{-12});
+  EXPECT_EQ(run(Operator::divide, {-11, 3}), (Values{-3, -2, 0}));
+}
+
+/// Long chains of free sums, in which the first two inputs come back at every step.
+Circuit noisy_circuit(const CircuitOptions& options) {
+  const auto chain = [](const Inputs& in) {
+    const Integer repeated = in[0] + in[1];
+    const auto step = [&](const Integer& total, const Integer& term) {
+      return (total + term + repeated).assume(term.range());
+    };
+    return Inputs{std::accumulate(in.begin(), in.end(), Integer(), step)};
+  };
+  return build(std::vector(20, Range(0, 63)), chain, options);
+}
+
+Values noisy_inputs() {
+  Values in(20);
+  std::iota(in.begin(), in.end(), 37);
+  return in;
+}
+
+TEST(EncryptedOperators, AreRightInBothStyles) {
+  const Session session(presets::insecure_test());
+  for (const CircuitStyle style : {CircuitStyle::fast, CircuitStyle::paper}) {
+    expect_right_operators(session, style);
+    const Circuit divider = operator_circuit(Operator::divide, 3, session.options(style));
+    EXPECT_EQ(session.run(divider, {9, 0}).at(2), 1);
+    EXPECT_EQ(session.run(divider, {-4, -1}).at(2), 1);
+  }
+}
+
+TEST(EncryptedOperators, MatchTheClearCircuitOnRecodedProductsAndTheRest) {
+  const Session session(presets::insecure_test());
+  const auto results = [](const Inputs& in) {
+    return Inputs{multiply_fixed(in[0], in[1], 12), square(in[0]), in[1] / 7,
+                  select(in[0] < in[1], abs(in[0]), shift_left(in[1], in[0].assume({0, 3})))};
+  };
+  for (const Adders adders : {Adders::ripple, Adders::shallow}) {
+    CircuitOptions options = session.options();
+    options.adders = adders;
+    const Circuit circuit = build({{-512, 511}, {-1024, 1023}}, results, options);
+    EXPECT_EQ(session.run(circuit, {-333, 901}), circuit.evaluate({-333, 901}));
+  }
+}
+
+TEST(EncryptedOperators, StayWithinTheTrackedNoise) {
+  const Session session(presets::insecure_test());
+  session.expect_tracked_noise(noisy_circuit(session.options()), noisy_inputs());
+}
+
+TEST(SlowEncryptedOperators, AreRightOnThePaperPreset) {
+  const Session session(presets::paper(2));
+  expect_right_operators(session, CircuitStyle::paper);
+  expect_right_operators(session, CircuitStyle::fast);
+}
+
+TEST(SlowEncryptedOperators, AreRightAndWithinTheTrackedNoiseOnStd128) {
+  const Session session(presets::std128());
+  expect_right_operators(session, CircuitStyle::fast);
+  const Circuit multiplier = operator_circuit(Operator::multiply, 9, session.options());
+  EXPECT_EQ(session.run(multiplier, {-256, 171}), Values{-256 * 171});
+  session.expect_tracked_noise(noisy_circuit(session.options()), noisy_inputs());
+}
+
+}  // namespace
+}  // namespace mktfhe::test
