@@ -85,11 +85,6 @@ void match_rows(const Table& table, const Schema& schema, std::span<const std::s
 std::vector<EncodedColumn> encoded_columns(const Schema& schema, bool intercept) {
   std::vector<EncodedColumn> columns;
   for (const ColumnSchema& column : schema.columns()) {
-    if (intercept && column.name == "intercept" && &column != &schema.target()) {
-      throw Error(
-          "the feature \"intercept\" has the name of the model's own constant; rename it, "
-          "leave it out, or pass --no-intercept");
-    }
     columns.push_back(encoded_column(column, intercept));
   }
   return columns;

@@ -40,6 +40,9 @@ Source::Source(const std::filesystem::path& path)
     if (S_ISDIR(status.st_mode)) {
       throw Error(fmt::format("{} is a directory; name the data files in it", name_));
     }
+    if (S_ISCHR(status.st_mode) && isatty(fileno(file_.get())) == 0) {  // It may never end.
+      throw Error(fmt::format("{} is a device, not a data file", name_));
+    }
     if (!S_ISREG(status.st_mode)) {
       file_ = spool(fileno(file_.get()));
     }

@@ -169,8 +169,6 @@ TEST(Encoding, RefusesWhatTheSchemaDoesNotAllow) {
 TEST(Encoding, RefusesASchemaThatDoesNotSuitTheModel) {
   const Schema far = draft_of({"x,y\n1000000000000000.0001,1\n1000000000000000.0002,2\n"}).schema;
   EXPECT_THAT([&] { encoded_columns(far, false); }, refuses_with("lower its decimals to 3"));
-  const Schema clash = draft_of({"intercept,y\n1,1\n"}).schema;
-  EXPECT_THAT([&] { encoded_columns(clash, true); }, refuses_with("--no-intercept"));
 }
 
 TEST(Encoding, MatchesASplitByColumnsOnItsId) {

@@ -280,6 +280,7 @@ TEST_F(TableFile, AChangeBetweenPassesIsRefused) {
 
 TEST_F(TableFile, WhatIsNoFileIsNamed) {
   EXPECT_THAT([&] { return Table(directory); }, refuses_with("is a directory"));
+  EXPECT_THAT([] { return Table("/dev/null"); }, refuses_with("is a device"));
   EXPECT_THAT([&] { return Table(path); }, refuses_with("data.csv: cannot open"));
 }
 
