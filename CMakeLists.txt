@@ -54,7 +54,7 @@ if(MKTFHE_BUILD_CLI)
   add_custom_target(programs)
   mktfhe_add_programs(cli)
 endif()
-if(MKTFHE_BUILD_EXPERIMENTS AND EXISTS ${PROJECT_SOURCE_DIR}/experiments/CMakeLists.txt)
+if(MKTFHE_BUILD_EXPERIMENTS)
   mktfhe_add_programs(experiments)
 endif()
 

@@ -17,7 +17,7 @@ constexpr std::size_t max_integer_bytes = 8192;
 enum class Record : std::uint8_t { full, seeded_run };
 
 std::size_t position_of(const PartyId& party, const std::vector<PartyId>& table) {
-  return std::lower_bound(table.begin(), table.end(), party) - table.begin();
+  return std::ranges::lower_bound(table, party) - table.begin();
 }
 
 template <typename T>

@@ -56,7 +56,7 @@ Fingerprint keys_fingerprint(std::span<const PartyId> parties) {
     return parties.empty() ? Fingerprint{} : parties.front().key;
   }
   std::vector<PartyId> sorted(parties.begin(), parties.end());
-  std::sort(sorted.begin(), sorted.end());
+  std::ranges::sort(sorted);
   Hasher hasher("keys");
   for (const PartyId& party : sorted) {
     hasher.add(party.key);

@@ -85,7 +85,7 @@ class MpiNetwork final : public Network {
     Outgoing& outgoing = outgoing_.emplace_back(Outgoing{.bytes = std::move(bytes)});
     MPI_Isend(outgoing.bytes->data(), static_cast<int>(outgoing.bytes->size()), MPI_BYTE, rank, 0,
               MPI_COMM_WORLD, &outgoing.request);
-    last_traffic_ = Clock::now();
+    expect_traffic(outgoing.bytes->size());
   }
 
   std::optional<Message> poll() override {
@@ -105,7 +105,7 @@ class MpiNetwork final : public Network {
   }
 
   Seconds pause() const override {
-    return std::clamp(Seconds(Clock::now() - last_traffic_) / 4, shortest_pause, longest_pause);
+    return std::clamp(Seconds(Clock::now() - traffic_end_) / 4, shortest_pause, longest_pause);
   }
 
   void abort() override { MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE); }
@@ -119,6 +119,13 @@ class MpiNetwork final : public Network {
     Message message;
     MPI_Request request = MPI_REQUEST_NULL;
   };
+
+  /// MPI moves only a few fragments a poll, so polls stay frequent while a message may be under
+  /// way.
+  void expect_traffic(std::size_t bytes) {
+    constexpr std::chrono::nanoseconds per_byte{20};
+    traffic_end_ = std::max(traffic_end_, Clock::now() + per_byte * static_cast<int>(bytes));
+  }
 
   void retire_sent() {
     outgoing_.remove_if([](Outgoing& outgoing) { return is_complete(outgoing.request); });
@@ -137,7 +144,7 @@ class MpiNetwork final : public Network {
       MPI_Get_count(&status, MPI_BYTE, &size);
       Incoming& incoming = incoming_.emplace_back(Incoming{{status.MPI_SOURCE, Bytes(size)}});
       MPI_Imrecv(incoming.message.bytes.data(), size, MPI_BYTE, &handle, &incoming.request);
-      last_traffic_ = Clock::now();
+      expect_traffic(size);
     }
   }
 
@@ -145,7 +152,7 @@ class MpiNetwork final : public Network {
   std::vector<int> cores_;
   std::list<Outgoing> outgoing_;
   std::list<Incoming> incoming_;
-  Clock::time_point last_traffic_ = Clock::now();
+  Clock::time_point traffic_end_ = Clock::now();
 };
 
 std::shared_ptr<Network> start_mpi() { return std::make_shared<MpiNetwork>(); }
