@@ -33,4 +33,4 @@ deb: build
 clean:
 	rm -rf $(BUILD)
 
--include Makefile.paper
+include Makefile.paper
