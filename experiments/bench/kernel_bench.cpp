@@ -31,7 +31,7 @@ struct Operands {
   const Kernel& kernel;
   AlignedBuffer<Torus> polynomial{degree};
   AlignedBuffer<double> spectra{(most_components + 1) * stride};
-  AlignedBuffer<double> key{12 * degree};
+  AlignedBuffer<double> key{12 * degree + Step::look_ahead};
   Prefetch nothing;
 };
 

@@ -25,7 +25,7 @@ StepKeys::StepKeys(const KeyLayout& layout, std::size_t lanes, std::size_t polyn
       block_size_(2 * lanes),
       polynomials_(polynomials),
       step_size_(layout.levels * polynomials * layout.patterns() * layout.degree),
-      values_(layout.steps() * step_size_) {}
+      values_(layout.steps() * step_size_ + Step::look_ahead) {}
 
 std::span<const double> StepKeys::step(std::size_t index) const {
   return {values_.data() + index * step_size_, index < layout_.steps() ? step_size_ : 0};

@@ -82,6 +82,9 @@ struct RootOrder {
 
 /// One step of a blind rotation, for one gate.
 struct Step {
+  /// The doubles past the key's end that must be part of its array, for prefetching.
+  static constexpr std::size_t look_ahead = 384;
+
   /// By block, then gadget level, then polynomial, then pattern: the order in which it is read.
   const double* key;
   std::size_t levels;

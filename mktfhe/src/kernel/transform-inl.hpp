@@ -1,8 +1,8 @@
 // The tuned transform. Included by vector_kernels.cpp, once for each instruction set.
 //
 // Outer passes do two stages between whole vectors, and the first of them reads or writes the
-// coefficients, digits and rounding included. The inner pass takes a square of vectors through all
-// remaining stages, with one transposition in the middle.
+// coefficients, digits and rounding included. The last two passes work on squares of as many
+// vectors as a vector has lanes, so that one transposition turns lanes into vectors.
 
 namespace mktfhe::detail::HWY_NAMESPACE {
 
@@ -74,7 +74,36 @@ struct TorusSums {
   }
 };
 
+template <int Stages, typename Source>
+HWY_INLINE Group<Stages> read_group(const Source& source, std::size_t first, std::size_t stride) {
+  Group<Stages> x;
+  MKTFHE_UNROLL
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    x[i] = source.read(first + i * stride);
+  }
+  return x;
+}
+
+template <int Stages, typename Sink>
+HWY_INLINE void write_group(const Sink& sink, std::size_t first, std::size_t stride,
+                            const Group<Stages>& x) {
+  MKTFHE_UNROLL
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    sink.write(first + i * stride, x[i]);
+  }
+}
+
 enum class Direction { forward, inverse };
+enum class Across { vectors, lanes };
+
+template <Direction Way, int Stages, typename Twiddles>
+HWY_INLINE void butterflies(Group<Stages>& x, const Twiddles& twiddles) {
+  if constexpr (Way == Direction::forward) {
+    split<Stages>(x, twiddles);
+  } else {
+    merge<Stages>(x, twiddles);
+  }
+}
 
 class VectorTransform final : public Transform {
  public:
@@ -105,7 +134,7 @@ class VectorTransform final : public Transform {
     twiddles_.resize(blocks_);
   }
 
-  std::size_t prefetch_turns() const override { return squares_; }
+  std::size_t prefetch_turns() const override { return 2 * squares_; }
 
   void forward(const double* coefficients, double* spectrum) const override {
     Prefetch nothing;
@@ -143,12 +172,14 @@ class VectorTransform final : public Transform {
     for (std::size_t nodes = first_nodes_; nodes < squares_; nodes *= 4) {
       outer_pass<Direction::forward, 2>(nodes, spectrum, spectrum);
     }
-    inner_pass<Direction::forward>(spectrum, prefetch);
+    square_pass<Direction::forward, Across::vectors>(spectrum, prefetch);
+    square_pass<Direction::forward, Across::lanes>(spectrum, prefetch);
   }
 
   template <typename Sink>
   void interpolate(Blocks spectrum, Sink sink, Prefetch& prefetch) const {
-    inner_pass<Direction::inverse>(spectrum, prefetch);
+    square_pass<Direction::inverse, Across::lanes>(spectrum, prefetch);
+    square_pass<Direction::inverse, Across::vectors>(spectrum, prefetch);
     for (std::size_t nodes = squares_ / 4; nodes >= first_nodes_; nodes /= 4) {
       outer_pass<Direction::inverse, 2>(nodes, spectrum, spectrum);
     }
@@ -167,52 +198,36 @@ class VectorTransform final : public Transform {
     for (std::size_t node = 0; node < nodes; ++node) {
       const HeldTwiddles<Stages> twiddles(SharedTwiddles{twiddles_.data(), nodes + node});
       for (std::size_t v = node * span; v < node * span + stride; ++v) {
-        Group<Stages> x;
-        MKTFHE_UNROLL
-        for (std::size_t i = 0; i < x.size(); ++i) {
-          x[i] = source.read(v + i * stride);
-        }
-        if constexpr (Way == Direction::forward) {
-          split<Stages>(x, twiddles);
-        } else {
-          merge<Stages>(x, twiddles);
-        }
-        MKTFHE_UNROLL
-        for (std::size_t i = 0; i < x.size(); ++i) {
-          sink.write(v + i * stride, x[i]);
-        }
+        Group<Stages> x = read_group<Stages>(source, v, stride);
+        butterflies<Way, Stages>(x, twiddles);
+        write_group<Stages>(sink, v, stride, x);
       }
     }
   }
 
-  template <Direction Way>
-  HWY_INLINE void inner_pass(Blocks spectrum, Prefetch& shared_prefetch) const {
+  /// The stages within each square: between its vectors, or after a transposition between its lanes.
+  /// As one loop, the two make a chain too long for the processor to overlap with the next.
+  template <Direction Way, Across What>
+  HWY_INLINE void square_pass(Blocks spectrum, Prefetch& shared_prefetch) const {
     Prefetch prefetch = shared_prefetch;  // vector stores may alias anything that is not local
     const std::size_t squares = squares_;
-    SharedTwiddles between{twiddles_.data(), squares};
-    LaneTwiddles within{lane_twiddles_.data()};
+    SharedTwiddles of_vectors{twiddles_.data(), squares};
+    LaneTwiddles of_lanes{lane_twiddles_.data()};
     for (std::size_t square = 0; square < squares; ++square) {
       prefetch.turn();
-      Group<lane_stages> x;
-      MKTFHE_UNROLL
-      for (std::size_t i = 0; i < lane_count; ++i) {
-        x[i] = spectrum.read(square * lane_count + i);
-      }
-      if constexpr (Way == Direction::forward) {
-        split<lane_stages>(x, between);
+      Group<lane_stages> x = read_group<lane_stages>(spectrum, square * lane_count, 1);
+      if constexpr (What == Across::vectors) {
+        butterflies<Way, lane_stages>(x, of_vectors);
+      } else if constexpr (Way == Direction::forward) {
         transpose(x);
-        split<lane_stages>(x, within);
+        split<lane_stages>(x, of_lanes);
       } else {
-        merge<lane_stages>(x, within);
+        merge<lane_stages>(x, of_lanes);
         transpose(x);
-        merge<lane_stages>(x, between);
       }
-      MKTFHE_UNROLL
-      for (std::size_t i = 0; i < lane_count; ++i) {
-        spectrum.write(square * lane_count + i, x[i]);
-      }
-      ++between.root;
-      within.blocks += lane_twiddles_a_square;
+      write_group<lane_stages>(spectrum, square * lane_count, 1, x);
+      ++of_vectors.root;
+      of_lanes.blocks += lane_twiddles_a_square;
     }
     shared_prefetch = prefetch;
   }

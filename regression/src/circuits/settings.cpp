@@ -41,8 +41,10 @@ void check(const ModelOptions& options, std::size_t features, std::uint64_t rows
 }
 
 /// Standard errors shrink with the root of the rows. Small models are cheap, and get bits to spare.
-int default_precision(std::size_t features, std::uint64_t rows) {
-  return (features <= 3 ? 36 : 28) + static_cast<int>(std::bit_width(rows)) / 2;
+/// Without an intercept nothing is centred, so offsets make several features nearly collinear.
+int default_precision(std::size_t features, std::uint64_t rows, bool intercept) {
+  const int for_offsets = intercept || features == 1 ? 0 : 12;
+  return (features <= 3 ? 36 : 28) + for_offsets + static_cast<int>(std::bit_width(rows)) / 2;
 }
 
 bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features) {
@@ -59,7 +61,7 @@ SolverSettings resolve(const ModelOptions& options, std::size_t features, std::u
   const double rate =
       options.learning_rate.value_or(features == 1 ? 1.0 : 2.0 / static_cast<double>(features));
   const bool descent = options.method == Method::descent;
-  const int precision = default_precision(features, rows) + (descent ? descent_lost_bits(rate) : 0);
+  const int precision = default_precision(features, rows, options.intercept) + (descent ? descent_lost_bits(rate) : 0);
   const int iterations = features == 1 && rate == 1 ? 1 : 1 << (features <= 6 ? 16 : 14);
   SolverSettings settings{.method = options.method,
                           .intercept = options.intercept,
