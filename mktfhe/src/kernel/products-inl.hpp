@@ -52,7 +52,7 @@ class PairedKey {
     sum = multiply_add(factors_[2], load(next_ + 2 * block_size), sum);
     MKTFHE_UNROLL
     for (std::size_t i = 0; i < patterns * block_size; i += cache_line / sizeof(double)) {
-      __builtin_prefetch(next_ + Step::look_ahead + i, 0, 0);  // read once: keep the digits cached
+      __builtin_prefetch(next_ + Step::look_ahead + i);
     }
     next_ += patterns * block_size;
     return sum;
