@@ -10,6 +10,7 @@
 
 #include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/key_generation.hpp"
+#include "mktfhe/src/party_name.hpp"
 #include "mktfhe/src/random.hpp"
 #include "mktfhe/src/secret_key.hpp"
 
@@ -26,10 +27,7 @@ detail::SecretBuffer<std::uint8_t> draw_master_secret() {
 }
 
 std::string checked_name(std::string name) {
-  const auto forbidden = [](unsigned char c) {
-    return c < ' ' || c == 0x7F || c == '/' || c == '\\';
-  };
-  if (name.empty() || name.size() > 64 || std::ranges::any_of(name, forbidden)) {
+  if (!detail::is_party_name(name)) {
     throw Error(fmt::format(
         "{:?} cannot name a party: use 1 to 64 bytes, without control characters or slashes",
         name));

@@ -205,8 +205,8 @@ class VectorTransform final : public Transform {
     }
   }
 
-  /// The stages within each square: between its vectors, or after a transposition between its lanes.
-  /// As one loop, the two make a chain too long for the processor to overlap with the next.
+  /// The stages within each square: between its vectors, or after a transposition between its
+  /// lanes. As one loop, the two make a chain too long for the processor to overlap with the next.
   template <Direction Way, Across What>
   HWY_INLINE void square_pass(Blocks spectrum, Prefetch& shared_prefetch) const {
     Prefetch prefetch = shared_prefetch;  // vector stores may alias anything that is not local

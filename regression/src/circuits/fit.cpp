@@ -34,7 +34,7 @@ LinearModel model_of(const Vector& coefficients, const NormalEquations& equation
   Vector slopes;
   for (std::size_t j = 0; j < features; ++j) {
     const ColumnScale& scale = feature_scales[j];
-    slopes.push_back(scale_up(coefficients[j], scale.shift + unused_shift(target))
+    slopes.push_back(shift_left(coefficients[j], scale.shift + unused_shift(target))
                      << (last_place - scale.exponent + denominator_bits));
     model.slopes.push_back({slopes.back(), denominator});
   }
@@ -54,7 +54,7 @@ SumsOfSquares sums_of_squares(const Integer& residual, const NormalEquations& eq
   const Integer clamped =
       select(residual.is_negative(), 0, residual).assume({0, residual.range().magnitude()});
   const int exponent = 2 * least_exponent(target) - equations.precision;
-  return {.residual = {scale_up(clamped, unused_shift(target) << 1) << std::max(exponent, 0),
+  return {.residual = {shift_left(clamped, unused_shift(target) << 1) << std::max(exponent, 0),
                        centring << std::max(-exponent, 0)},
           .total = {equations.target_squares, centring}};
 }

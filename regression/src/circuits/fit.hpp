@@ -30,7 +30,8 @@ struct SolverSettings {
 
 /// Throws for an option out of bounds, too many features or too few rows, and at once for a
 /// descent that would pass `Circuit::max_bootstraps`.
-SolverSettings resolve(const ModelOptions& options, std::size_t features, std::uint64_t rows);
+SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedColumn>& columns,
+                       std::uint64_t rows);
 
 struct Fit {
   /// All zero, like `training`, when a feature is degenerate.

@@ -84,7 +84,7 @@ Integer scale_up(const Integer& x, const Integer& count) {
   const Range range = x.range() * Range(1, power_of_two(count.range().max().convert_to<int>()));
   Integer scaled = x;
   for (int i = count.width() - 1; i >= 0; --i) {
-    scaled = select(count.bit(i), scaled << (1 << i), scaled);
+    scaled = shift_left(scaled, Integer(count.bit(i)) << i);
   }
   return scaled.assume(range);
 }

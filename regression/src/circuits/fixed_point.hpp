@@ -27,8 +27,8 @@ inline Integer rescale(const Integer& x, int exponent) {
   return exponent >= 0 ? x << exponent : x >> -exponent;
 }
 
-/// `x * 2^count` for an encrypted count. The longest shift comes first, so that few gates remain
-/// when only a window of the result is used.
+/// `shift_left` with the longest shift first, which leaves fewer gates when only a window of the
+/// result is used.
 Integer scale_up(const Integer& x, const Integer& count);
 
 /// Remembers whether any value outgrew the range that it was given.

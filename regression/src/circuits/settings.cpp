@@ -40,11 +40,23 @@ void check(const ModelOptions& options, std::size_t features, std::uint64_t rows
   }
 }
 
-/// Standard errors shrink with the root of the rows. Small models are cheap, and get bits to spare.
-/// Without an intercept nothing is centred, so offsets make several features nearly collinear.
-int default_precision(std::size_t features, std::uint64_t rows, bool intercept) {
-  const int for_offsets = intercept || features == 1 ? 0 : 12;
-  return (features <= 3 ? 36 : 28) + for_offsets + static_cast<int>(std::bit_width(rows)) / 2;
+/// log2 of how far the features' public ranges lie from zero, in their own widths.
+int offset_bits(std::span<const EncodedColumn> features) {
+  unsigned bits = 0;
+  for (const EncodedColumn& column : features) {
+    const BigInt reach = (column.range + Range(column.centre, column.centre)).magnitude();
+    bits = std::max(bits, msb(reach / (column.range.max() - column.range.min() + 1) + 1));
+  }
+  return static_cast<int>(std::min(bits, 24U));
+}
+
+/// docs/solver.md gives the reasons for each part.
+int default_precision(std::span<const EncodedColumn> features, std::uint64_t rows, bool intercept) {
+  const std::size_t count = features.size();
+  const int base = count == 1 ? 30 : count <= 3 ? 34 : 27;
+  const int offset = offset_bits(features);
+  const int for_offset = intercept ? offset : count == 1 ? 0 : 2 * offset + 4;
+  return std::min(base + static_cast<int>(std::bit_width(rows)) / 2 + for_offset, 80);
 }
 
 bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features) {
@@ -55,19 +67,23 @@ bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features) {
 
 }  // namespace
 
-SolverSettings resolve(const ModelOptions& options, std::size_t features, std::uint64_t rows) {
+SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedColumn>& columns,
+                       std::uint64_t rows) {
+  const std::size_t features = columns.size() - 1;
   check(options, features, rows);
   // The correlations' eigenvalues add up to the features, so any rate up to 2/features converges.
   const double rate =
       options.learning_rate.value_or(features == 1 ? 1.0 : 2.0 / static_cast<double>(features));
   const bool descent = options.method == Method::descent;
-  const int precision = default_precision(features, rows, options.intercept) + (descent ? descent_lost_bits(rate) : 0);
+  const int precision = default_precision({columns.data(), features}, rows, options.intercept) +
+                        (descent ? descent_lost_bits(rate) : 0);
   const int iterations = features == 1 && rate == 1 ? 1 : 1 << (features <= 6 ? 16 : 14);
-  SolverSettings settings{.method = options.method,
-                          .intercept = options.intercept,
-                          .precision = options.precision.value_or(precision),
-                          .learning_rate = rate,
-                          .iterations = options.iterations.value_or(iterations)};
+  SolverSettings settings{
+      .method = options.method,
+      .intercept = options.intercept,
+      .precision = options.precision.value_or(std::min(precision, ModelOptions::max_precision)),
+      .learning_rate = rate,
+      .iterations = options.iterations.value_or(iterations)};
   while (descent && !fits_in_a_circuit(settings, features)) {
     if (options.iterations || settings.iterations == 1) {
       throw Error(fmt::format(

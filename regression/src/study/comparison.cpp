@@ -19,8 +19,7 @@ Reference reference_of(const Study& study, std::span<const Table> tables) {
 }
 
 ReferenceFit fit_reference(const Study& study, const Reference& reference) {
-  const SolverSettings settings =
-      resolve(study.model(), study.schema().feature_count(), reference.rows());
+  const SolverSettings settings = resolve(study.model(), study.columns(), reference.rows());
   ReferenceFit fitted = settings.method == Method::descent && study.model().iterations
                             ? reference.descend(settings.learning_rate, settings.iterations)
                             : reference.solve();

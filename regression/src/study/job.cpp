@@ -208,8 +208,7 @@ Job training_job(const Study& study, std::span<const ContributionHeader> headers
   }
   JobBuilder builder(study, headers, options);
   const Moments moments = builder.moments(Purpose::training);
-  const SolverSettings settings =
-      resolve(study.model(), study.schema().feature_count(), moments.rows);
+  const SolverSettings settings = resolve(study.model(), study.columns(), moments.rows);
   const Fit fitted = fit(moments, study.columns(), settings);
 
   const bool descent = settings.method == Method::descent;

@@ -15,7 +15,7 @@ Study::Study(Context context, Schema schema, const ModelOptions& model,
       encryption_(encryption.value_or(schema_.id() ? Encryption::rows : Encryption::sums)),
       columns_(encoded_columns(schema_, model.intercept)) {
   // The rows are not known yet, but a setting that suits no number of them is refused now.
-  resolve(model_, schema_.feature_count(), schema_.columns().size() + 1);
+  resolve(model_, columns_, schema_.columns().size() + 1);
 
   detail::Hasher hasher("study");
   hasher.add(context_.fingerprint()).add(model_.intercept).add(encryption_);

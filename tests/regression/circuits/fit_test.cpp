@@ -230,8 +230,9 @@ TEST(Descent, SaysWhenItDiverges) {
 TEST(Settings, RefuseWhatCannotBeSolved) {
   const auto refusal = [](const ModelOptions& options, std::size_t features, std::uint64_t rows,
                           const std::string& cause) {
-    EXPECT_THAT([&] { resolve(options, features, rows); },
-                ::testing::ThrowsMessage<Error>(::testing::HasSubstr(cause)));
+    EXPECT_THAT(
+        [&] { resolve(options, std::vector(features + 1, EncodedColumn{Range(0, 9)}), rows); },
+        ::testing::ThrowsMessage<Error>(::testing::HasSubstr(cause)));
   };
   refusal({}, 17, 100, "1 to 16 features");
   refusal({}, 3, 3, "too few rows");

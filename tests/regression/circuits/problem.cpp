@@ -83,7 +83,7 @@ Outcome solve_by_circuit(const Rows& rows, const Setup& setup) {
   for (const Range& range : moment_ranges(ranges, rows.size())) {
     moments.values.push_back(circuit.input(range));
   }
-  const Fit result = fit(moments, columns, resolve(setup.options, features, rows.size()));
+  const Fit result = fit(moments, columns, resolve(setup.options, columns, rows.size()));
 
   std::vector<Scaled> outputs = result.model.slopes;
   outputs.insert(outputs.end(), {result.model.intercept,
