@@ -24,10 +24,8 @@ class VersionOneTest(StudyTest):
         self.assert_close([p["value"] for p in result["predictions"]],
                           [predicted(least_squares(ROWS), [3])])
 
-    def test_stored_secrets_give_the_stored_shares(self):
-        stored = (self.folder / "north.share").read_bytes()
-        self.reveal_command()
-        self.assertEqual((self.folder / "north.share").read_bytes(), stored)
+    def test_a_new_share_of_a_stored_secret_goes_with_a_stored_share(self):
+        self.assert_model(self.json(self.reveal_command(parties=["north"]) + " south.share"), ROWS)
 
     def test_stored_keys_and_data_still_train(self):
         self.train()

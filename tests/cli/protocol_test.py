@@ -113,7 +113,7 @@ class ProtocolTest(StudyTest):
         self.assert_refused(self.reveal_command(), '"x" is constant')
 
     def test_unconverged_descent_shows_in_the_encrypted_flag(self):
-        self.set_up_study("--method gd --learning-rate 0.001")
+        self.set_up_study("--method gd --learning-rate 1e-5 --precision 48")
         self.join("north", "south")
         self.train()
         self.assertIn("not converged", self.run_program(self.reveal_command(), 1).stderr)

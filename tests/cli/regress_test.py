@@ -88,7 +88,8 @@ class RegressTest(ProgramTest):
     def test_unconverged_descent_fails_unless_its_steps_were_chosen(self):
         command = f"regress plane.csv {CLEAR} --method gd"
         self.assertIn("not converged", self.run_program(f"{command} --iterations 2").stderr)
-        self.assertIn("not converged", self.run_program(f"{command} --learning-rate 1e-4", 1).stderr)
+        said = self.run_program(f"{command} --learning-rate 1e-6", 1).stderr
+        self.assertRegex(said, 'not converged.*\n.*outside the tolerance.*"year"')
 
     def test_reports_dropped_rows_once(self):
         self.write("gaps.csv", "x,y", self.rows + [(1, "NA"), ("?", 2)])

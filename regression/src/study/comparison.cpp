@@ -1,8 +1,8 @@
 #include "regression/src/study/comparison.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include <cmath>
 #include <mktfhe/error.hpp>
 
 #include "regression/src/reference/reference.hpp"
@@ -60,21 +60,21 @@ std::vector<Prediction> predict_rows(const Study& study, const Table& table,
   return like;
 }
 
-void check_tolerance(const ReferenceFit& fitted, const Coefficients& found, RegressReport& report) {
-  const auto check = [&](const std::string& name, const Estimate& expected, double value) {
-    if (!expected.admits(value)) {
-      report.result.problems.push_back(fmt::format(
-          "{} is {:.2g} away from Eigen's, outside the tolerance of {:.2g}. A higher --precision "
-          "than {} may help",
-          name, std::abs(value - expected.value), expected.tolerance, report.plan.precision));
-    }
-  };
-  if (fitted.intercept) {
-    check("the intercept", *fitted.intercept, found.intercept.value_or(0));
+void check_tolerance(const ReferenceFit& fitted, const Coefficients& found, Revealed& result) {
+  std::vector<std::string> missed;
+  if (fitted.intercept && !fitted.intercept->admits(found.intercept.value_or(0))) {
+    missed.emplace_back("the intercept");
   }
   for (std::size_t j = 0; j < fitted.slopes.size(); ++j) {
-    check("the coefficient of " + quote(report.result.features[j]), fitted.slopes[j],
-          found.slopes[j]);
+    if (!fitted.slopes[j].admits(found.slopes[j])) {
+      missed.push_back(quote(result.features[j]));
+    }
+  }
+  if (!missed.empty()) {
+    // A problem that the circuit flagged has already given better advice.
+    result.problems.push_back(
+        fmt::format("outside the tolerance of Eigen's coefficients: {}{}", fmt::join(missed, ", "),
+                    result.problems.empty() ? ". Try a higher --precision" : ""));
   }
 }
 
@@ -96,7 +96,7 @@ void compare_with_eigen(const Study& study, const Tables& tables, RegressReport&
         predict_rows(study, *tables.queries, coefficients, report.result.predictions);
   }
   if (report.result.coefficients) {
-    check_tolerance(fitted, *report.result.coefficients, report);
+    check_tolerance(fitted, *report.result.coefficients, report.result);
   }
 }
 

@@ -15,8 +15,8 @@ struct Tables {
   std::optional<Table> queries;
 };
 
-/// Fills in the report's `reference` and `tolerance`, and adds a problem for each coefficient of
-/// its `result` that misses. Throws if Eigen finds a feature to be degenerate.
+/// Fills in the report's `reference` and `tolerance`, and adds a problem to its `result` if a
+/// coefficient misses. Throws if Eigen finds a feature to be degenerate.
 void compare_with_eigen(const Study& study, const Tables& tables, RegressReport& report);
 
 }  // namespace mktfhe::regression
