@@ -103,9 +103,9 @@ Exit encrypt_command(Arguments arguments) {
   const auto [header, notes] =
       write_contribution(study, operands->at(1), table, purpose, step.secret, step.output);
   std::ranges::for_each(notes, tell_note);
-  tell(fmt::format("Wrote {}: {}{} rows of {}{}. Send it to the server.", step.output.string(),
-                   holds_sums(study, purpose) ? "the sums over " : "", header.rows,
-                   regression::quote(header.party.name),
+  tell(fmt::format("Wrote {}: {}{} of {}{}. Send it to the server.", step.output.string(),
+                   holds_sums(study, purpose) ? "the sums over " : "",
+                   regression::counted(header.rows, "row"), regression::quote(header.party.name),
                    header.labels_are_ids ? ", with their ids in the clear" : ""));
   return Exit::done;
 }

@@ -12,6 +12,7 @@
 namespace mktfhe::cli {
 namespace {
 
+using regression::counted;
 using regression::Plan;
 using regression::printable;
 using regression::Revealed;
@@ -70,10 +71,10 @@ const char* value_heading(const Setting& setting) {
 
 std::string section_heading(const Line& line, const Revealed& result) {
   if (line.section == "held-out" && result.held_out) {
-    return fmt::format("{} held-out rows", result.held_out->rows);
+    return counted(result.held_out->rows, "held-out row");
   }
   if (line.section == "training") {
-    return fmt::format("{} training rows", result.rows);
+    return counted(result.rows, "training row");
   }
   return line.section == "prediction" ? "prediction for" : line.section;
 }
@@ -141,18 +142,14 @@ std::string result_csv(const Outcome& outcome) {
   return text;
 }
 
-std::string counted(std::uint64_t count, std::string_view one, std::string_view many) {
-  return fmt::format("{} {}", count, count == 1 ? one : many);
-}
-
 std::string plan_text(const Plan& plan, const Setting& setting) {
   std::string text = printable(fmt::format("Model: {} on {}", regression::quote(plan.target),
                                            regression::quote_all(plan.features)));
   text += fmt::format(
-      "\nData:  {}, {}, as {}\nPlan:  {} at {} bits; {}, {} keys{}\n",
-      counted(plan.rows, "row", "rows"), counted(plan.parties, "party", "parties"),
+      "\nData:  {}, {}, as {}\nPlan:  {} at {} bits; {}, {} keys{}\n", counted(plan.rows, "row"),
+      plan.parties == 1 ? "1 party" : fmt::format("{} parties", plan.parties),
       word_for(plan.encryption),
-      plan.iterations ? "descent of " + counted(*plan.iterations, "step", "steps") : "formula",
+      plan.iterations ? "descent of " + counted(*plan.iterations, "step") : "formula",
       plan.precision, setting.parameters, word_for(setting.keys),
       plan.adders == Adders::shallow ? "; shallow adders" : "");
   text += fmt::format("Cost:  {} bootstraps, depth {}, failure bound 2^{:.0f}\n", plan.bootstraps,
@@ -160,7 +157,7 @@ std::string plan_text(const Plan& plan, const Setting& setting) {
   return text +
          (plan.estimated_seconds
               ? fmt::format("Time:  estimated {} on {}\n", format_duration(*plan.estimated_seconds),
-                            counted(plan.cores, "core", "cores"))
+                            counted(plan.cores, "core"))
               : "Clear: the circuit runs on clear bits, and nothing is encrypted\n");
 }
 

@@ -75,7 +75,8 @@ class Rehearsal {
 
   /// Prepares the contributions, and builds training and, with queries, prediction.
   Plan plan(const Tables& tables) {
-    Planner planner(study_, options_.server, options_.clear ? Timed::nothing : Timed::everything);
+    const bool timed = !options_.clear || options_.server.cores;
+    Planner planner(study_, options_.server, timed ? Timed::everything : Timed::nothing);
     std::vector<PartyId> everyone;
     std::ranges::transform(parties_, std::back_inserter(everyone), &Party::id);
 

@@ -115,14 +115,13 @@ std::string names_of(std::span<const PartyId> parties) {
 std::string describe(const ResultHeader& header) {
   std::vector<std::string> parts;
   if (header.holds_model) {
-    parts.push_back(
-        fmt::format("the coefficients, MSE and R^2 of a model of {} rows", header.rows));
+    parts.push_back("the coefficients, MSE and R^2 of a model of " + counted(header.rows, "row"));
   }
   if (header.held_out_rows > 0) {
-    parts.push_back(fmt::format("the MSE and R^2 on {} held-out rows", header.held_out_rows));
+    parts.push_back("the MSE and R^2 on " + counted(header.held_out_rows, "held-out row"));
   }
   if (!header.labels.empty()) {
-    parts.push_back(fmt::format("the predictions for {} rows", header.labels.size()));
+    parts.push_back(counted(header.labels.size(), "prediction"));
   }
   return fmt::format("{}; and whether the fit was degenerate, imprecise or unconverged",
                      fmt::join(parts, "; "));
@@ -158,9 +157,9 @@ Revealed interpret(const Study& study, const ResultHeader& header,
         "descent has not converged, and may have overflowed. Try a lower --learning-rate");
   } else if (unconverged) {
     (header.iterations_given ? revealed.notes : revealed.problems)
-        .push_back(fmt::format("descent has not converged in {} iterations, so this is not the "
+        .push_back(fmt::format("descent has not converged in {}, so this is not the "
                                "least-squares model. Raise --iterations, or use --method formula",
-                               header.iterations));
+                               counted(header.iterations, "iteration")));
   }
   return revealed;
 }
