@@ -139,6 +139,7 @@ std::vector<Bit> add_shallow(Columns& columns, std::span<const Row> rows, int fi
   const std::vector<Bit> carry =
       carries(std::span(a).first(top), std::span(b).first(top), lowest[2]);
   std::vector<Bit> sum;
+  sum.reserve(a.size());
   for (std::size_t i = 0; i < top; ++i) {
     sum.push_back(sum_bit(a[i], b[i], carry[i], carry[i + 1]));
   }

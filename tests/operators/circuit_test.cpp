@@ -175,7 +175,8 @@ TEST(Circuit, SharesWholeExpressionsAndDropsDeadGates) {
 
 TEST(Circuit, FoldsConstants) {
   const Circuit circuit = build({{-9, 9}}, [](const Inputs& in) {
-    return Inputs{in[0] * 0 + 5, in[0] - in[0], divide(-100, 7).remainder, Integer(6) * 7 / 4};
+    const Integer& same = in[0];
+    return Inputs{in[0] * 0 + 5, in[0] - same, divide(-100, 7).remainder, Integer(6) * 7 / 4};
   });
   EXPECT_EQ(circuit.cost().total(), 0);
   EXPECT_EQ(circuit.evaluate({3}), (Values{5, 0, -2, 10}));
