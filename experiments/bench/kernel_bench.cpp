@@ -1,7 +1,6 @@
 // The parts of a std128 bootstrap, on every kernel path that this CPU has.
 
 #include <benchmark/benchmark.h>
-#include <fmt/format.h>
 
 #include <random>
 
@@ -12,6 +11,17 @@
 
 namespace mktfhe::detail {
 namespace {
+
+std::vector<std::int64_t> all_paths() {
+  return benchmark::CreateDenseRange(0, static_cast<int>(available_kernel_paths().size()) - 1, 1);
+}
+
+/// A benchmark's first argument, which also becomes its label.
+KernelPath path_of(benchmark::State& state) {
+  const KernelPath path = available_kernel_paths().at(state.range(0));
+  state.SetLabel(std::string(name_of(path)));
+  return path;
+}
 
 /// Random operands of std128's sizes. They stay in the cache, unlike a real key.
 struct Operands {
@@ -35,35 +45,35 @@ struct Operands {
   Prefetch nothing;
 };
 
-void forward(benchmark::State& state, KernelPath path) {
-  Operands x(path);
+void forward(benchmark::State& state) {
+  Operands x(path_of(state));
   const DigitField digit(x.parameters->gadget, 0);
   while (state.KeepRunning()) {
     x.kernel.transform->forward(x.polynomial.data(), digit, x.spectra.data(), x.nothing);
   }
 }
 
-void inverse(benchmark::State& state, KernelPath path) {
-  Operands x(path);  // a zero spectrum stays zero, and takes as long as any other
+void inverse(benchmark::State& state) {
+  Operands x(path_of(state));  // a zero spectrum stays zero, and takes as long as any other
   while (state.KeepRunning()) {
     x.kernel.transform->inverse_add(x.spectra.data(), x.polynomial.data(), x.nothing);
   }
 }
 
-void rgsw_product(benchmark::State& state, KernelPath path) {
-  Operands x(path);
+void rgsw_product(benchmark::State& state) {
+  Operands x(path_of(state));
   while (state.KeepRunning()) {
     x.kernel.products->rgsw(x.kernel.roots, x.step(), x.digits());
   }
 }
 
 /// Both pointwise parts of a step for the j-th party of a rotation.
-void hybrid_product(benchmark::State& state, KernelPath path) {
-  Operands x(path);
-  const auto components = static_cast<std::size_t>(state.range(0)) + 1;
-  std::vector<const double*> public_keys;
+void hybrid_product(benchmark::State& state) {
+  Operands x(path_of(state));
+  const auto components = static_cast<std::size_t>(state.range(1)) + 1;
+  std::vector<const double*> public_keys(components);
   for (std::size_t c = 0; c < components; ++c) {
-    public_keys.push_back(&x.key[c * x.degree]);
+    public_keys[c] = &x.key[c * x.degree];
   }
   const Spectra v{x.digits()[components], x.stride};
   while (state.KeepRunning()) {
@@ -73,17 +83,17 @@ void hybrid_product(benchmark::State& state, KernelPath path) {
 }
 
 /// Of a batch of masks.
-void key_switch(benchmark::State& state, KernelPath path) {
+void key_switch(benchmark::State& state) {
   const Context context = Context::create(presets::std128());
   const Party party(context, "one");
   const KeyLayout layout(context.parameters());
-  KeySwitcher switcher(context, Kernel::get(path, layout.degree));
+  KeySwitcher switcher(context, Kernel::get(path_of(state), layout.degree));
   switcher.add_party(party.id(), std::vector<Torus>(layout.key_switch_rows));
-  const std::vector<Ciphertext> batch(state.range(0), party.encrypt_bit(true));
+  const std::vector<Ciphertext> batch(state.range(1), party.encrypt_bit(true));
   while (state.KeepRunning()) {
     benchmark::DoNotOptimize(switcher.apply(batch));
   }
-  state.SetItemsProcessed(state.iterations() * state.range(0));
+  state.SetItemsProcessed(state.iterations() * state.range(1));
 }
 
 void key_generation(benchmark::State& state, KeyMode mode) {
@@ -97,24 +107,13 @@ void key_generation(benchmark::State& state, KeyMode mode) {
   state.counters["loaded_bytes"] = static_cast<double>(Bootstrapper(context, keys).key_bytes());
 }
 
-[[maybe_unused]] const bool registered = [] {
-  for (const KernelPath path : available_kernel_paths()) {
-    const auto add = [path](std::string_view name, auto function) {
-      return benchmark::RegisterBenchmark(fmt::format("{}/{}", name, name_of(path)).c_str(),
-                                          function, path);
-    };
-    add("forward", forward);
-    add("inverse", inverse);
-    add("rgsw_product", rgsw_product);
-    add("hybrid_product", hybrid_product)->DenseRange(2, Operands::most_components - 1, 2);
-    add("key_switch", key_switch)->Arg(1)->Arg(32)->Unit(benchmark::kMillisecond);
-  }
-  benchmark::RegisterBenchmark("key_generation/multi", key_generation, KeyMode::multi)
-      ->Unit(benchmark::kMillisecond);
-  benchmark::RegisterBenchmark("key_generation/collective", key_generation, KeyMode::collective)
-      ->Unit(benchmark::kMillisecond);
-  return true;
-}();
+BENCHMARK(forward)->ArgsProduct({all_paths()});
+BENCHMARK(inverse)->ArgsProduct({all_paths()});
+BENCHMARK(rgsw_product)->ArgsProduct({all_paths()});
+BENCHMARK(hybrid_product)->ArgsProduct({all_paths(), {2, 3, 4, 5, 6, 7, 8}});
+BENCHMARK(key_switch)->ArgsProduct({all_paths(), {1, 32}})->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(key_generation, multi, KeyMode::multi)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(key_generation, collective, KeyMode::collective)->Unit(benchmark::kMillisecond);
 
 }  // namespace
 }  // namespace mktfhe::detail

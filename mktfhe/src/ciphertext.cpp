@@ -77,7 +77,7 @@ void Ciphertext::extend(std::span<const PartyId> parties) {
   }
   std::vector<PartyId> sorted(parties.begin(), parties.end());
   std::ranges::sort(sorted);
-  sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+  sorted.erase(std::ranges::unique(sorted).begin(), sorted.end());
   widen(sorted, dimension_);
 }
 

@@ -3,6 +3,7 @@
 #include <numbers>
 #include <utility>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/noise.hpp>
 
 namespace mktfhe {
@@ -134,6 +135,11 @@ double NoiseModel::modulus_switch_variance() const {
 
 double NoiseModel::flooding_variance() const {
   const double room = tolerable_variance(target_failure_log2()) - rotation_variance();
+  // table7 exists to show its wrong answers, so it must open them.
+  if (room < rotation_variance() / 4 && parameters_->name != "table7") {
+    throw Error("the parameters " + parameters_->name +
+                " are too noisy to leave room for the flooding that protects a decryption share");
+  }
   return std::max(room / parties_, fresh_variance());
 }
 

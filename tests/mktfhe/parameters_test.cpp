@@ -70,6 +70,18 @@ TEST(NoiseModel, Table7FailsWhereThePaperPresetDoesNot) {
   }
 }
 
+TEST(NoiseModel, RefusesToShareWithoutRoomForFlooding) {
+  ParameterValues values = presets::std128().values();
+  values.name = "coarse";
+  values.gadget = {12, 1};
+  EXPECT_THAT([&] { NoiseModel(Parameters(values), 2).flooding_variance(); },
+              refuses_with("flooding"));
+  for (const int parties : {2, 4, 8}) {
+    const NoiseModel model(presets::paper(parties, KeyMode::collective), parties);
+    EXPECT_LE(model.decryption_failure_log2(), -128);
+  }
+}
+
 TEST(Range, HasTheLeastWidthAndRoundTrips) {
   EXPECT_EQ(Range(0, 0).width(), 1);
   EXPECT_EQ(Range(-1, 0).width(), 1);

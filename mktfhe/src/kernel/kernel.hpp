@@ -32,7 +32,7 @@ class Prefetch {
   Prefetch(std::span<const T> memory, std::size_t turns)
       : next_(reinterpret_cast<const char*>(memory.data())),
         lines_left_(memory.size_bytes() / cache_line),
-        lines_a_turn_((lines_left_ + turns - 1) / turns) {}
+        lines_a_turn_((lines_left_ + turns - 1) / std::max<std::size_t>(turns, 1)) {}
 
   void turn() {
     const std::size_t lines = std::min(lines_a_turn_, lines_left_);

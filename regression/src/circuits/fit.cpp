@@ -54,9 +54,9 @@ SumsOfSquares sums_of_squares(const Integer& residual, const NormalEquations& eq
   const Integer clamped =
       select(residual.is_negative(), 0, residual).assume({0, residual.range().magnitude()});
   const int exponent = 2 * least_exponent(target) - equations.precision;
-  return {.residual = {shift_left(clamped, unused_shift(target) << 1) << std::max(exponent, 0),
-                       centring << std::max(-exponent, 0)},
-          .total = {equations.target_squares, centring}};
+  return {{shift_left(clamped, unused_shift(target) << 1) << std::max(exponent, 0),
+           centring << std::max(-exponent, 0)},
+          {equations.target_squares, centring}};
 }
 
 /// 1 + the position of the first flag that is set, or 0.

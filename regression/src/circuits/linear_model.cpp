@@ -31,7 +31,23 @@ Integer squares_without_intercept(const std::vector<Integer>& slopes, const BigI
          moments.product(target, target) * (denominator * denominator);
 }
 
+Scaled cut_to_significant_bits(const Scaled& exact) {
+  const Range range(0, exact.numerator.range().magnitude());
+  std::vector<Bit> bits = exact.numerator.assume(range).bits();
+  const std::vector<Bit> uncut = bits;
+  Bit any_far_above;
+  for (int i = range.width() - SumsOfSquares::significant_bits - 1; i >= 0; --i) {
+    any_far_above = any_far_above | uncut[i + SumsOfSquares::significant_bits];
+    bits[i] = bits[i] & !any_far_above;
+  }
+  return {{std::move(bits), range}, exact.denominator};
+}
+
 }  // namespace
+
+SumsOfSquares::SumsOfSquares(const Scaled& exact_residual, const Scaled& exact_total)
+    : residual(cut_to_significant_bits(exact_residual)),
+      total(cut_to_significant_bits(exact_total)) {}
 
 Scaled predict(const LinearModel& model, std::span<const Integer> features) {
   const BigInt ratio = model.intercept.denominator / model.slopes.front().denominator;

@@ -21,8 +21,15 @@ struct LinearModel {
 };
 
 /// Sums of squares, in the target's integer units. MSE is `residual / rows` and R^2 is
-/// `1 - residual / total`, so revealing these two shows no more than revealing those.
+/// `1 - residual / total`.
 struct SumsOfSquares {
+  /// Exact sums have enough bits to spell out the rows behind them, so only these are released.
+  static constexpr int significant_bits = 24;
+
+  SumsOfSquares() = default;
+  /// Cuts both, which must not be negative, to `significant_bits`.
+  SumsOfSquares(const Scaled& exact_residual, const Scaled& exact_total);
+
   Scaled residual;
   /// Around the target's mean, or around zero for a model without an intercept.
   Scaled total;

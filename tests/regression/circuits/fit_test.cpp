@@ -105,12 +105,22 @@ TEST(Fit, IsRightWithEitherMethodAndWithoutAnIntercept) {
       expect_clean(outcome);
       EXPECT_LT(worst_error(outcome, exact), 0.01);
       EXPECT_LT(relative_error(outcome.residual_squares, exact.residual_squares), 1e-6);
-      EXPECT_LT(relative_error(outcome.held_out_squares, exact.residual_squares), 1e-9);
+      EXPECT_LT(relative_error(outcome.held_out_squares, exact.residual_squares), 0x1p-23);
       const Real predicted = exact.coefficients[0] * rows[0][0] +
                              exact.coefficients[1] * rows[0][1] +
                              (intercept ? exact.coefficients[2] : 0);
       EXPECT_LT(relative_error(outcome.first_prediction, predicted), 1e-6);
     }
+  }
+}
+
+TEST(Fit, ReleasesOnlyTheLeadingBitsOfASumOfSquares) {
+  Circuit circuit;
+  const Scaled exact{circuit.input(Range::of_signed_bits(61))};
+  circuit.output(SumsOfSquares(exact, exact).residual.numerator);
+  for (const int length : {0, 5, 24, 25, 60}) {
+    EXPECT_EQ(circuit.evaluate({power_of_two(length) - 1}).front(),
+              power_of_two(length) - power_of_two(std::max(length - 24, 0)));
   }
 }
 
