@@ -132,11 +132,17 @@ bool RecordReader::next(Record& record) {
       fail(record, fmt::format("more than the limit of {} columns", max_columns));
     }
     skip_blanks();
-    if (peek() == '"') {
+    const bool quoted = peek() == '"';
+    if (quoted) {
       record.starts_quoted |= record.cells.size() == 1;
       read_quoted(record);
     }
+    const std::size_t quoted_size = cell.size();
     more = read_to_delimiter(record);
+    // With text after them the quotes are text too, so "3"5 is not 35.
+    if (quoted && !trim(std::string_view(cell).substr(quoted_size)).empty()) {
+      cell.insert(quoted_size, 1, '"').insert(0, 1, '"');
+    }
     if (const std::string_view trimmed = trim(cell); trimmed.size() != cell.size()) {
       cell = std::string(trimmed);
     }

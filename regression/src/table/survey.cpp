@@ -30,21 +30,45 @@ struct Lines {
   }
 };
 
-bool is_summary_label(std::string_view cell) {
-  if (cell.empty() || (cell.front() >= '-' && cell.front() <= '9')) {
-    return false;
-  }
-  const auto stop = std::ranges::find_if(cell, [](char c) { return c == ' ' || c == ':'; });
-  return is_one_of(cell, {"all", "grand total", "grand total:", "std dev"}) ||
-         is_one_of({cell.begin(), stop},
-                   {"total",   "totals", "subtotal", "sum",        "mean",   "average", "avg",
-                    "overall", "median", "min",      "max",        "sd",     "std",     "stdev",
-                    "count",   "summe",  "gesamt",   "mittelwert", "totale", "totaal",  "somme",
-                    "moyenne", "suma",   "合計",     "合计"});
+/// Some cell starts with one of these words.
+bool has_label(const Record& record, std::initializer_list<std::string_view> words) {
+  return std::ranges::any_of(record.cells, [&](std::string_view cell) {
+    const auto stop = std::ranges::find_if(cell, [](char c) { return c == ' ' || c == ':'; });
+    return !cell.empty() && (cell.front() < '-' || cell.front() > '9') &&
+           (is_one_of(cell, words) || is_one_of({cell.begin(), stop}, words));
+  });
+}
+
+bool has_total_label(const Record& record) {
+  return has_label(record,
+                   {"total", "totals", "subtotal", "grand total", "sum", "all", "overall", "summe",
+                    "gesamt", "totale", "totaal", "somme", "suma", "合計", "合计"});
+}
+
+bool has_mean_label(const Record& record) {
+  return has_label(record, {"mean", "average", "avg", "overall", "mittelwert", "moyenne"});
 }
 
 bool has_summary_label(const Record& record) {
-  return std::ranges::any_of(record.cells, is_summary_label);
+  return has_total_label(record) || has_mean_label(record) ||
+         has_label(record, {"median", "min", "max", "sd", "std", "stdev", "count"});
+}
+
+/// Two stray quotes make one cell of the rows between them: for each of its line breaks, it then
+/// has a row's delimiters and a number.
+bool holds_rows(std::string_view cell, char delimiter, std::size_t columns) {
+  const auto breaks = std::ranges::count(cell, '\n');
+  if (breaks == 0 ||
+      std::ranges::count(cell, delimiter) < breaks * static_cast<std::ptrdiff_t>(columns - 1)) {
+    return false;
+  }
+  std::ptrdiff_t numbers = 0;
+  while (!cell.empty()) {
+    const std::string_view piece = cell.substr(0, std::min(cell.find('\n'), cell.find(delimiter)));
+    numbers += kind_of(trim(piece)) == CellKind::number ? 1 : 0;
+    cell.remove_prefix(std::min(piece.size() + 1, cell.size()));
+  }
+  return numbers >= breaks;
 }
 
 class Surveyor {
@@ -74,6 +98,13 @@ class Surveyor {
       throw Error(fmt::format("{} has no rows below its header on line {}", source_.name(),
                               layout_.header.line));
     }
+    // Where rows end in a comma, an unquoted 1,5 spills into the empty column that it makes.
+    if (layout_.dialect.delimiter == ',' && overhanging_.count > 0 && overhanging_.count < rows_) {
+      throw Error(
+          fmt::format("{}, line {}: a number stands after the last named column; name its column, "
+                      "or quote the cell that has a comma in it",
+                      source_.name(), overhanging_.first));
+    }
     note_head();
     note_body();
     note_foot();
@@ -82,27 +113,32 @@ class Surveyor {
   }
 
  private:
-  /// How many of its cells are that statistic of the rows above.
-  std::ptrdiff_t count_matches(const Record& record, Statistic statistic, double tolerance) const {
+  /// Most of its numbers are one of these statistics of the rows above.
+  bool sums_up(const Record& record, std::initializer_list<Statistic> statistics,
+               double tolerance) const {
     std::ptrdiff_t count = 0;
     for (std::size_t i = 0; rows_ > 1 && i < std::min(record.cells.size(), tallies_.size()); ++i) {
-      count += tallies_[i].matches(record.cells[i], statistic, tolerance) ? 1 : 0;
+      const auto matches = [&](Statistic statistic) {
+        return tallies_[i].matches(record.cells[i], statistic, tolerance);
+      };
+      count += std::ranges::any_of(statistics, matches) ? 1 : 0;
     }
-    return count;
+    return 2 * count > std::ranges::count(record.cells, CellKind::number, kind_of);
   }
 
-  /// The same for most of its numbers.
-  bool sums_up(const Record& record, Statistic statistic, double tolerance) const {
-    return 2 * count_matches(record, statistic, tolerance) >
-           std::ranges::count(record.cells, CellKind::number, kind_of);
+  /// A label alone could be a name or a category, so the numbers must bear it out. A row of totals
+  /// often averages some columns, but an ordinary row may be near the means of all.
+  bool is_total(const Record& record) const {
+    return has_total_label(record) &&
+           sums_up(record, {Statistic::sum, Statistic::mean}, labelled_tolerance) &&
+           (sums_up(record, {Statistic::sum}, labelled_tolerance) ||
+            !sums_up(record, {Statistic::mean}, labelled_tolerance));
   }
 
-  /// A label alone could be a name or a category, so the numbers must bear it out. One sum does,
-  /// but an ordinary cell is often near its column's mean.
   bool is_summary(const Record& record) const {
-    return has_summary_label(record) &&
-           (!footer_.empty() || count_matches(record, Statistic::sum, labelled_tolerance) > 0 ||
-            (labelled_.count == 0 && sums_up(record, Statistic::mean, labelled_tolerance)));
+    return has_summary_label(record) && (!footer_.empty() || is_total(record) ||
+                                         (labelled_.count == 0 && has_mean_label(record) &&
+                                          sums_up(record, {Statistic::mean}, labelled_tolerance)));
   }
 
   /// A sentence alone in its row; or, set apart from the rows, a lone word or a line of another
@@ -122,7 +158,7 @@ class Surveyor {
       refuse_width(record);
     }
     if (has_summary_label(record)) {
-      if (sums_up(record, Statistic::sum, labelled_tolerance)) {
+      if (is_total(record)) {
         throw Error(
             fmt::format("{}, line {}: a total stands among the rows; delete it, or give "
                         "it another label if it is data",
@@ -135,12 +171,16 @@ class Surveyor {
     ends_in_total_ =
         rows_ >= min_rows_for_unlabelled_total &&
         tallies_[last].matches(record.cells[last], Statistic::sum, unlabelled_tolerance) &&
-        sums_up(record, Statistic::sum, unlabelled_tolerance);
+        sums_up(record, {Statistic::sum}, unlabelled_tolerance);
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
       tallies_[i].add(record.cells[i]);
     }
     if (record.spans_lines) {
+      refuse_swallowed_rows(record);
       spanning_.add(record.line);
+    }
+    if (last == layout_.named_width && kind_of(record.cells[last]) == CellKind::number) {
+      overhanging_.add(record.line);
     }
     if (record.cells[0].starts_with('#') && !record.starts_quoted) {
       hashed_.add(record.line);
@@ -149,6 +189,17 @@ class Surveyor {
     skipped_[RecordKind::empty].add(gap.first, gap.count);
     last_line_ = record.line;
     ++rows_;
+  }
+
+  void refuse_swallowed_rows(const Record& record) const {
+    for (std::size_t i = 0; i < record.cells.size(); ++i) {
+      if (holds_rows(record.cells[i], layout_.dialect.delimiter, record.cells.size())) {
+        throw Error(
+            fmt::format("{}, line {}, column {}: the quote that opens here takes in whole rows; "
+                        "remove it, or the line breaks in the cell",
+                        source_.name(), record.line, i + 1));
+      }
+    }
   }
 
   [[noreturn]] void refuse_width(const Record& record) const {
@@ -235,6 +286,7 @@ class Surveyor {
   std::vector<Record> footer_;
   std::map<RecordKind, Lines> skipped_;
   Lines spanning_;
+  Lines overhanging_;
   Lines hashed_;
   Lines labelled_;
   std::vector<std::string> notes_;

@@ -92,11 +92,12 @@ TEST(Table, SaysWhatItSkipsOrAssumes) {
            {"x,y\n1.5,-2\nx,y\n3,1200\n", "line 3: skipped 1 repeated header"},
            {"| x | y |\n|---|--:|\n| 1.5 | -2 |\n| 3 | 1200 |\n", "line 2: skipped 1 ruled line"},
            {"n,x,y\na,1.5,-2\nb,3,1200\nTotal,4.5,1198\n", "line 4: skipped \"Total 4.5 1198\""},
-           {"n,x,y\na,1.5,-2\nb,3,1200\nTOTAL:,2.3,1198\n", "line 4: skipped \"TOTAL: 2.3"},
+           {"n,x,y\na,1.5,-2\nb,3,1200\nTOTAL:,2.25,1198\n", "line 4: skipped \"TOTAL: 2.25"},
            {"x,y\n1.5,-2\n3,1200\nMean,599\n", "line 4: skipped \"Mean 599\""},
            {"x,y\n1.5,-2\n3,1200\n\nSource: Office, 2004, p. 3\n", "line 5: skipped \"Source"},
            {"n,x,y\na,1.5,-2\nMax,3,1200\n", "line 3: read 1 row labelled like a total"},
-           {"x,y,n\n1.5,-2,\"a\r\n7,8,b\"\n3,1200,c\n", "line 2: read 1 row with a line break"},
+           {"x,y,n\n1.5,-2,\"7 High St,\r\nEly, UK\"\n3,1200,c\n",
+            "line 2: read 1 row with a line break"},
            {"\"x\" \"y\"\n\"1\" 1.5 -2\n\"a \\\"b\\\" c\" 3 1200\n", "one name short"},
            {"    x      y\n1 1.5     -2\n2 3.0   1200\n", "one name short"},
            {"x;y\n1,5;-2\n3;1.200\n", R"(column "y": "1.200" is read as thousands)"},
@@ -137,6 +138,10 @@ TEST(Table, RefusesWhatIsWrongOrAmbiguousByPlaceAndCause) {
            {"n,x,y\na,1,2\nb,3,4\nSubtotal,4,6\nc,5,5\n", "line 4: a total stands among the rows"},
            {"n,x,y\n\"a,1,2\nb,2,3\n\"c,3,4\n", "line 2, column 1: a quote is not closed before"},
            {"n,x,y\na,1,2\n\"b,2,3\n", "line 3, column 1: a quote is never closed"},
+           {"n,x,y\n\",1,2\nb,2,3\n\",3,4\nd,5,6\n",
+            "line 2, column 1: the quote that opens here takes in"},
+           {"x,y\n1,2\n\"3\"5,4\n6,7\n", R"(line 3, column "x": ""3"5" is not a number)"},
+           {"x,y,\n1,2,\n3,5,6\n7,8,\n", "line 3: a number stands after the last named column"},
            {"x,y,x\n1,2,3\n", R"(columns 1 and 3 are both called "x")"},
            {"a,y\n1,2\n", R"(no column "x"; its header on line 1 has "a", "y")"},
            {"1,2\n3,4\n", R"(so the columns are called "V1", "V2")"},
@@ -181,6 +186,13 @@ TEST(Table, DropsRowsOnlyForMissingValuesInUsedColumns) {
               ElementsAre(HasSubstr("dropped 2 rows with a missing value, the first on line 3")));
   EXPECT_THAT([&] { read_all(table_of("x,y\n1,2\nNA,oops\n", drop)); }, refuses_with("oops"));
   EXPECT_THAT([&] { read_all(table_of("x,y\n1,NA\n", drop)); }, refuses_with("no row is left"));
+}
+
+TEST(Table, KeepsALastRowThatOnlyResemblesASummary) {
+  for (const std::string label : {"Max", "Total", "Average"}) {
+    EXPECT_EQ(read_all(table_of("n,x,d,y\na,1,1,2\nb,3,0,4\n" + label + ",7,1,13\n")).rows,
+              "1 2|3 4|7 13");
+  }
 }
 
 TEST(Table, WarnsOfATotalWithoutALabel) {
