@@ -69,9 +69,10 @@ void sample_round(Testbed& testbed, std::size_t count, Samples& samples) {
   append(samples.rotation, noise_of(bits, testbed));
   append(samples.flooding, flooding_of(bits, testbed));
 
-  Bits neighbours = bits;
-  std::rotate(neighbours.clear.begin(), neighbours.clear.begin() + 1, neighbours.clear.end());
-  std::ranges::rotate(neighbours.encrypted, neighbours.encrypted.begin() + 1);
+  Bits neighbours;
+  for (std::size_t i = 1; i <= count; ++i) {
+    neighbours += Bits{{bits.clear[i % count]}, {bits.encrypted[i % count]}};
+  }
   samples.wrong_gates +=
       std::ranges::count_if(noise_of(testbed.gate(Gate::Nand, bits, neighbours), testbed),
                             [](double noise) { return std::abs(noise) > 1.0 / 8; });

@@ -13,7 +13,9 @@ class Fit:
         self.target = command[command.index("--target") + 1]
         self.features = [term for term in self.row["coefficients"] if term != "intercept"]
         encrypted = self.row["encrypted"]
-        self.evaluation = f"encrypted, {self.row['params']}" if encrypted else "clear, not encrypted"
+        self.evaluation = (
+            f"encrypted, {self.row['params']}" if encrypted else "clear, not encrypted"
+        )
         self.seconds = record["seconds"] if encrypted else None
 
     def error(self, term):

@@ -136,7 +136,9 @@ def _aligned(table, left, right):
 def to_markdown(table):
     headings, *rows = table.shown(markdown_text)
     lines = [f"| {' | '.join(row)} |" for row in [headings, _aligned(table, "---", "---:"), *rows]]
-    return "\n".join([f"**{markdown_text(table.title)}**", "", *lines, "", markdown_text(table.note), ""])
+    return "\n".join(
+        [f"**{markdown_text(table.title)}**", "", *lines, "", markdown_text(table.note), ""]
+    )
 
 
 def to_latex(table):

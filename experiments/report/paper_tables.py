@@ -9,7 +9,9 @@ def conditions(rows):
     """How the rows were measured, for a table's note."""
     labels = {"params": "preset", "keys": "keys", "parties": "parties", "threads": "threads"}
     labels["repetitions"] = "runs of each"
-    facts = (f"{label}: {', '.join(map(str, distinct(rows, key)))}" for key, label in labels.items())
+    facts = (
+        f"{label}: {', '.join(map(str, distinct(rows, key)))}" for key, label in labels.items()
+    )
     return f"Encrypted and checked ({'; '.join(facts)})."
 
 

@@ -18,9 +18,7 @@ SECTIONS = {
         "figure1": partial(
             figures.circuit, "Figure 1: the 4-bit multiplier", "--operator mul --bits 4 --cells"
         ),
-        "figure2": partial(
-            figures.circuit, "Figure 2: the divider's CAS cell", "--cas"
-        ),
+        "figure2": partial(figures.circuit, "Figure 2: the divider's CAS cell", "--cas"),
         "figure3": partial(
             figures.circuit, "Figure 3: the 3-bit divider", "--operator div --bits 3 --cells"
         ),

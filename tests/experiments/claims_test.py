@@ -30,7 +30,12 @@ class VerdictTest(unittest.TestCase):
         for seconds, holds in [(1.0, True), (2.0, False)]:
             rows = [
                 {"gate": "NAND", "native_bootstraps": 1, "native_seconds": 1, "naive_seconds": 1},
-                {"gate": "AND", "native_bootstraps": 1, "native_seconds": seconds, "naive_seconds": 2},
+                {
+                    "gate": "AND",
+                    "native_bootstraps": 1,
+                    "native_seconds": seconds,
+                    "naive_seconds": 2,
+                },
             ]
             self.assertIs(claims.native_beats_naive(results_of("gates", rows)).holds, holds)
             self.assertIs(claims.native_matches_nand(results_of("gates", rows)).holds, holds)
@@ -47,7 +52,12 @@ class VerdictTest(unittest.TestCase):
 
     def test_parameters_need_many_right_gates(self):
         for wrong, samples, holds in [(0, 1000, True), (1, 1000, False), (0, 10, None)]:
-            row = {"params": "table7", "stage": "rotation", "wrong_gates": wrong, "samples": samples}
+            row = {
+                "params": "table7",
+                "stage": "rotation",
+                "wrong_gates": wrong,
+                "samples": samples,
+            }
             self.assertIs(claims.printed_parameters_work(results_of("noise", [row])).holds, holds)
 
     def test_descent_can_level_off_without_converging(self):

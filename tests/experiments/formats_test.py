@@ -10,7 +10,9 @@ from experiments.report.formats import Table, Timing, published
 
 NAME = "=a_b & <i>50%</i> | \\x{y} $^~ #1 'q' \"r\" `echo run` @m\nnext"
 ON_ONE_LINE = NAME.replace("\n", " ")
-TABLE = Table("Title", "Note", ["Name", "Time", published("time")], [[NAME, Timing(2.0, 1.0, 4.0), -3.5]])
+TABLE = Table(
+    "Title", "Note", ["Name", "Time", published("time")], [[NAME, Timing(2.0, 1.0, 4.0), -3.5]]
+)
 
 
 class EscapingTest(unittest.TestCase):

@@ -39,3 +39,14 @@ class PipelineTest(unittest.TestCase):
         finished = run("exp_operators", arguments)
         self.assertEqual((finished.returncode, finished.stdout), (1, ""))
         self.assertIn("wrong result", finished.stderr)
+
+    def test_regression_on_two_ranks_gives_the_same_model(self):
+        if (BUILD / "experiments/mpi.txt").read_text(encoding="utf-8") != "ON":
+            self.skipTest("built without MPI")
+        command = [BUILD / "bin/exp_regression", "--params", "insecure-test", "--parties", "2,3"]
+        command += ["--circuits", "fast", "--threads", "1", "--format", "json"]
+        alone = json.loads(subprocess.check_output(command))
+        spread = json.loads(subprocess.check_output(["scripts/mpirun-local", "-np", "2", *command]))
+        self.assertEqual([row["ranks"] for row in spread], [2, 2])
+        for key in ("slope", "intercept", "mse"):
+            self.assertEqual([row[key] for row in spread], [row[key] for row in alone])

@@ -64,13 +64,17 @@ class ProgramTest(unittest.TestCase):
         for row in rows:
             for key in ("latency_ms", "amortized_ms"):
                 self.assertTrue(0 < row[f"{key}_min"] <= row[key] <= row[f"{key}_max"])
-        lines = list(csv.DictReader(io.StringIO(self.output("parties", f"{arguments} --format csv"))))
+        lines = list(
+            csv.DictReader(io.StringIO(self.output("parties", f"{arguments} --format csv")))
+        )
         self.assertEqual([list(line) for line in lines], [list(row) for row in rows])
         self.assertEqual(lines[1]["keys"], "collective")
         self.assertRegex(self.output("parties", arguments), r"\nparties +latency_ms.*\n1 .*\n3 ")
 
     def test_operators_in_both_styles(self):
-        rows = self.rows("operators", "--bits 1,3 --circuits paper,fast --parties 3 --repetitions 1")
+        rows = self.rows(
+            "operators", "--bits 1,3 --circuits paper,fast --parties 3 --repetitions 1"
+        )
         count = {(row["operator"], row["circuits"], row["bits"]): row["bootstraps"] for row in rows}
         self.assertEqual(len(count), 16)
         self.assertEqual((count["add", "paper", 3], count["sub", "paper", 3]), (15, 18))
@@ -79,7 +83,9 @@ class ProgramTest(unittest.TestCase):
         rows = self.rows("noise", "--bits 65 --repetitions 4")
         self.assertEqual([(row["samples"], row["wrong_gates"]) for row in rows], [(260, 0)] * 5)
         for row in rows:
-            self.assertAlmostEqual(row["measured"] / row["predicted"], 1, delta=0.35, msg=row["stage"])
+            self.assertAlmostEqual(
+                row["measured"] / row["predicted"], 1, delta=0.35, msg=row["stage"]
+            )
 
     def test_scaling_runs_every_layer(self):
         (row,) = self.rows("scaling", "--bits 6 --depth 3 --threads 2 --repetitions 1")

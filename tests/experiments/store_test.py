@@ -56,7 +56,9 @@ class StoreTest(unittest.TestCase):
         with self.assertRaisesRegex(Failure, "status 1"):
             self.measure("fail")
         self.assertEqual(self.measure(), 1)
-        self.assertEqual({path.name for path in self.folder.glob("measurements/*")}, {"a.json", "mode"})
+        self.assertEqual(
+            {path.name for path in self.folder.glob("measurements/*")}, {"a.json", "mode"}
+        )
 
     def test_a_damaged_result_is_not_used(self):
         self.measure()
