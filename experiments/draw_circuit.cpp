@@ -93,8 +93,9 @@ class Drawing {
     const Netlist::Label& label = label_of(wire);
     std::string id = node(fmt::format("gate{}", wire), label.gate, gate_style);
     if (label.cell != 0) {
-      statements_.insert(fmt::format("subgraph cluster{} {{ label=\"{}\"; labeljust=l; labelloc=b; {} }}\n",
-                                     label.cell, label.cell_name, id));
+      statements_.insert(
+          fmt::format("subgraph cluster{} {{ label=\"{}\"; labeljust=l; labelloc=b; {} }}\n",
+                      label.cell, label.cell_name, id));
     }
     return id;
   }

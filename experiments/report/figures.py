@@ -55,8 +55,8 @@ def _graph(source):
 def circuit(title, arguments, results):
     source = output_of([results.build / "bin/draw_circuit", *arguments.split()])
     note = (
-        "Drawn from the circuit that the experiments run. A rounded box is a bootstrapped gate, and "
-        "a square one a cell of gates. Negations and constants are free, and not drawn."
+        "Drawn from the circuit that the experiments run. A rounded box is a bootstrapped gate, "
+        "and a square one a cell of gates. Negations and constants are free, and not drawn."
     )
     return Figure(title, note, _graph(source))
 

@@ -11,7 +11,7 @@ def noise_stages(results):
     return Table(
         "Noise of each stage",
         "Root mean square, as a fraction of the torus. From n samples it has a relative standard "
-        "error of 1/sqrt(2n). One set of keys also has a bias of its own, which the model averages.",
+        "error of 1/sqrt(2n). The model is a mean over all keys, and this is one set of them.",
         ["Preset", "Keys", "Parties", "Stage", "Samples", "Predicted", "Measured", "Ratio"],
         [
             [row[key] for key in ("params", "keys", "parties", "stage", "samples")]
@@ -99,8 +99,8 @@ def descent_steps(results):
 def real_data(results):
     return Table(
         "Real data sets against Eigen",
-        "From mktfhe regress, which fails outside its tolerance. A row marked as clear ran the same "
-        "circuit on clear bits: nothing was encrypted and no time is given. Times include key "
+        "From mktfhe regress, which fails outside its tolerance. A row marked as clear ran the "
+        "same circuit on clear bits: nothing was encrypted and no time is given. Times include key "
         "generation.",
         ["Data", "Evaluation", "Rows", "Features", "Bootstraps", "Time (s)"]
         + [Column("Largest relative error", digits=2)],

@@ -12,18 +12,17 @@ Testbed::Testbed(const Setting& setting, bool keep_keys)
 
 Evaluator Testbed::make_keys(const Setting& setting, bool keep_keys) {
   const Context context = Context::create(setting.parameters);
-  std::optional<Evaluator> evaluator;
-  keygen_seconds_ = seconds_of([&] {
-    for (int party = 1; party <= setting.parties; ++party) {
-      parties_.emplace_back(context, fmt::format("party-{}", party));
-    }
-    std::vector<EvaluationKey> keys = evaluation_keys(parties_);
-    if (keep_keys) {
-      kept_keys_ = keys;
-    }
-    evaluator.emplace(context, std::move(keys));
-  });
-  return std::move(evaluator).value();
+  const Stopwatch stopwatch;
+  for (int party = 1; party <= setting.parties; ++party) {
+    parties_.emplace_back(context, fmt::format("party-{}", party));
+  }
+  std::vector<EvaluationKey> keys = evaluation_keys(parties_);
+  if (keep_keys) {
+    kept_keys_ = keys;
+  }
+  Evaluator evaluator(context, std::move(keys));
+  keygen_seconds_ = stopwatch.seconds();
+  return evaluator;
 }
 
 void Testbed::expect(std::string_view label, std::size_t bootstraps) {

@@ -33,7 +33,8 @@ void require_within(std::string_view what, int value, int max) {
 /// The learning rate in units of 1/zoom.
 BigInt zoomed_rate(const Shape& shape, const Settings& settings) {
   const double zoomed = settings.learning_rate * settings.zoom;
-  if (!(zoomed > 0.5 && std::abs(zoomed - std::round(zoomed)) < 1e-14 * zoomed)) {
+  const bool whole = zoomed > 0.5 && std::abs(zoomed - std::round(zoomed)) < 1e-14 * zoomed;
+  if (!whole) {
     throw Error(fmt::format("the learning rate {} times the zoom {} is not a positive whole number",
                             settings.learning_rate, settings.zoom));
   }
