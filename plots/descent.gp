@@ -1,4 +1,5 @@
-# $loss: iteration, then the loss of the encrypted model, of Eigen's, and of least squares.
+# heading; $loss: iteration, then the loss of the encrypted model, Eigen's and least squares'.
+set title heading
 set xlabel 'iteration'
 set ylabel 'mean squared error'
 set logscale y 10

@@ -6,5 +6,6 @@ set xlabel 'bits'
 set ylabel 'seconds'
 set xrange [0:*]
 set yrange [0:*]
+set xtics 1
 set offsets 0, 0.01, 0, 0
 plot $times using 1:2:3:4 with yerrorlines linestyle style notitle

@@ -89,6 +89,8 @@ def operator_cost(number, operator, results):
 
 
 def circuit_styles(results):
+    rows = results.rows("circuits")
+
     def panel(operator):
         times = {
             style: [
@@ -97,13 +99,14 @@ def circuit_styles(results):
             ]
             for style in ("paper", "fast")
         }
-        return define(heading=paper.OPERATOR_NAMES[operator].capitalize(), **times)
+        heading = f"{paper.OPERATOR_NAMES[operator].capitalize()}, preset {rows[0]['params']}"
+        return define(heading=heading, **times)
 
-    operators = distinct(results.rows("circuits"), "operator")
+    operators = distinct(rows, "operator")
     return Figure(
         "Time of each operator in both styles",
         "Both axes are logarithmic.",
-        plot("circuits.gp", list(map(panel, operators)), columns=2, height=280),
+        plot("circuits.gp", list(map(panel, operators)), columns=2, height=320),
     )
 
 
@@ -130,11 +133,12 @@ def party_scaling(results):
 
 def loss_curve(results):
     keys = ("iteration", "mse", "reference_mse", "least_squares_mse")
-    loss = [[row[key] for key in keys] for row in results.rows("descent")]
+    rows = results.rows("descent")
+    loss = [[row[key] for key in keys] for row in rows]
     return Figure(
         "The loss of encrypted descent",
         "Beside the same iterations in doubles, and the least loss that any line has.",
-        plot("descent.gp", [define(loss=loss)]),
+        plot("descent.gp", [define(heading=f"Algorithm 8, preset {rows[0]['params']}", loss=loss)]),
     )
 
 

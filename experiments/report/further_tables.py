@@ -75,11 +75,11 @@ def descent_steps(results):
     columns = {
         "iteration": "Iteration",
         "slope": "Slope",
-        "reference_slope": "Eigen's",
+        "reference_slope": "Eigen's slope",
         "intercept": "Intercept",
-        "reference_intercept": "Eigen's",
+        "reference_intercept": "Eigen's intercept",
         "mse": "Loss",
-        "reference_mse": "Eigen's",
+        "reference_mse": "Eigen's loss",
     }
     facts = (
         f"{key.replace('_', ' ')} {value}"

@@ -70,7 +70,11 @@ def parameter_sets(results):
         "gates are counted among NANDs whose inputs came out of bootstraps. Security is an "
         "outside estimate (lattice-estimator); the paper gives 110 bits for its set.",
         ["Preset", "Keys", "Parties", "n", "alpha", "B'", "d'", "N", "beta", "B", "d"]
-        + [Column("Security (bits)", digits=4), "Wrong gates", "Predicted log2 of rate"],
+        + [
+            Column("Security (bits)", digits=4),
+            "Wrong gates",
+            "Predicted bound on the rate (log2)",
+        ],
         [
             [row["params"], row["keys"], row["parties"], row["lwe_dimension"], row["lwe_deviation"]]
             + [f"2^{row['key_switch_base_log2']}", row["key_switch_levels"], row["ring_degree"]]
@@ -105,16 +109,16 @@ def regression_answers(results):
         "method": "Method",
         "parties": "Parties",
         "rows": "Rows",
-        "x_bound": "Largest |x|",
-        "y_bound": "Largest |y|",
+        "x_bound": "Bound on x",
+        "y_bound": "Bound on y",
         "zoom": "Zoom",
-        "sums_bootstraps": "Sums",
-        "training_bootstraps": "Training",
-        "evaluation_bootstraps": "Evaluation",
+        "sums_bootstraps": "Sums (gates)",
+        "training_bootstraps": "Training (gates)",
+        "evaluation_bootstraps": "Evaluation (gates)",
         "slope": "Slope",
-        "reference_slope": "Eigen's",
+        "reference_slope": "Eigen's slope",
         "intercept": "Intercept",
-        "reference_intercept": "Eigen's",
+        "reference_intercept": "Eigen's intercept",
         "mse": "Loss",
     }
     return Table(
