@@ -19,7 +19,7 @@ function(mktfhe_add_fuzzer name layer parser seeds runs)
     add_library(${target} OBJECT ${target}.cpp)
   endif()
   mktfhe_configure(${target})
-  target_link_libraries(${target} PRIVATE ${layer} fmt::fmt)
+  target_link_libraries(${target} PRIVATE mktfhe::regression fmt::fmt)
   add_dependencies(fuzzers ${target})
 endfunction()
 

@@ -11,6 +11,7 @@
 
 #include "mktfhe/src/files/codecs.hpp"
 #include "mktfhe/src/files/container.hpp"
+#include "regression/src/study/payloads.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -54,8 +55,28 @@ void decode(Decoder& in, FileKind kind) {
     case FileKind::share:
       get_share(in);
       break;
-    default:
+    case FileKind::secret_key:
+      get_party_id(in);
+      in.get<Seed>();
+      break;
+    case FileKind::checkpoint:
+      in.get<Fingerprint>();
+      in.get_array<std::uint8_t>();
+      get_ciphertexts(in, context());
+      break;
+    case FileKind::integers:
       check_round_trip(get_integers(in, context()));
+      break;
+    case FileKind::data:
+      regression::get_contribution_header(in);
+      check_round_trip(get_integers(in, context()));
+      break;
+    case FileKind::model:
+    case FileKind::prediction:
+      regression::get_result_header(in);
+      regression::get_result_parties(in);
+      check_round_trip(get_integers(in, context()));
+      break;
   }
   in.finish();
 }

@@ -36,6 +36,12 @@ Checkpoint::Checkpoint(std::filesystem::path path, Context context, std::vector<
       parties_(std::move(parties)),
       job_(job_fingerprint(netlist, inputs, parties_)) {
   require_writable(path_);
+  // The job replaces this file, and its caller removes it at the end.
+  if (std::filesystem::exists(path_) && !std::filesystem::is_empty(path_) &&
+      claimed_kind(path_) != FileKind::checkpoint) {
+    throw Error(fmt::format("{} exists and is not a checkpoint: remove it, or choose another name",
+                            display_name(path_)));
+  }
 }
 
 Wires Checkpoint::load(Wires fresh) const {

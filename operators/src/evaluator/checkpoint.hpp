@@ -11,7 +11,7 @@ namespace mktfhe::detail {
 /// The file in which one job, that is a circuit on given inputs and keys, keeps its wires.
 class Checkpoint {
  public:
-  /// Throws if the file could not be written.
+  /// Throws if the file could not be written, or is something else than a checkpoint.
   Checkpoint(std::filesystem::path path, Context context, std::vector<PartyId> parties,
              const Netlist& netlist, std::span<const EncryptedInteger> inputs);
 

@@ -242,6 +242,14 @@ TEST_F(Checkpoints, AnUnwritablePathIsRefusedBeforeAnyWork) {
   EXPECT_EQ(last.total, 0U);
 }
 
+TEST_F(Checkpoints, AFileThatIsNoCheckpointIsLeftAlone) {
+  test::write_bytes(options.checkpoint, "x,y\n1,2\n");
+  EXPECT_THAT(job.refusal(job.inputs, options), HasSubstr("is not a checkpoint"));
+  EXPECT_EQ(test::read_bytes(options.checkpoint), "x,y\n1,2\n");
+  save(options.checkpoint, job.context, job.inputs);
+  EXPECT_THAT(job.refusal(job.inputs, options), HasSubstr("is not a checkpoint"));
+}
+
 TEST(Cluster, WithoutMpirunIsOneProcess) {
   Cluster cluster;
   EXPECT_EQ(cluster.ranks(), 1);
