@@ -47,15 +47,24 @@ class RefusalsTest(StudyTest):
                 *(f"{train} -o out --checkpoint {name}"
                   for name in ("out", "south.evalkey", "south.secret", "study.json")),
                 "schema north.csv --target y -o north.csv",
+                "schema north.csv --target y -o study.json",
                 "setup --schema schema.json -o schema.json",
                 "setup --schema schema.json -o study.json --params paper"):
             with self.subTest(arguments):
                 self.assert_refused(arguments, "replace|secret key|other parameters")
+        with open(self.folder / "north.csv", encoding="utf-8") as data:
+            self.run_program("encrypt study.json - --secret north.secret -o north.csv", 1, stdin=data)
         self.assertEqual(self.files(), before)
 
     def test_setting_up_again_keeps_the_keys_good(self):
         self.run_program(f"setup --schema schema.json -o study.json {INSECURE} --encrypt rows")
         self.encrypt("north")
+
+    def test_setting_up_again_spares_a_study_with_a_typo(self):
+        typo = self.files()["study.json"].replace(b"formula", b"formla")
+        (self.folder / "study.json").write_bytes(typo)
+        self.assert_refused(f"setup --schema schema.json -o study.json {INSECURE}", '"method"')
+        self.assertEqual(self.files()["study.json"], typo)
 
     def test_a_lost_evaluation_key_can_be_made_again(self):
         self.run_program("evalkey study.json --secret north.secret -o again.evalkey")
@@ -104,11 +113,12 @@ class RefusalsTest(StudyTest):
     def test_an_edited_study(self):
         self.run_program("setup --schema schema.json -o real.json")
         study = json.loads(self.files()["real.json"])
-        weak = {**study["parameters"], "lwe_dimension": 16}
+        weak = [study["parameters"] | change for change in (
+            {"lwe_dimension": 16}, {"gadget_base_log2": 12}, {"security_bits": 0})]
         for change, message in (({"version": 2}, "version 1 only"), ({"precison": 30}, 'unknown key "precison"'),
                                 ({"precision": 2.5}, "whole number"), ({"precision": 5}, "precision"),
                                 ({"method": "qr"}, r"formula\|gd"), ({"reference_string": "0g" * 32}, "64 hex"),
-                                ({"parameters": weak}, "not those of std128")):
+                                *(({"parameters": values}, "not those of std128") for values in weak)):
             (self.folder / "edited.json").write_text(json.dumps(study | change))
             self.assert_refused("keygen edited.json --party west -o .", f"edited.json.*{message}")
         self.assert_refused("keygen schema.json --party west -o .", "not a valid study")

@@ -118,7 +118,7 @@ std::vector<Fact> inspect(const Path& path) {
   if (!starts_like_json(path)) {
     return container_facts(path);
   }
-  if (claims_to_be_study(read_small_text(path))) {
+  if (holds_study(path)) {
     return facts_of(load_study(path));
   }
   return Facts{{"kind", "schema"}} + facts_of(load_schema(path));

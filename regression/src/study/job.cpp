@@ -60,6 +60,7 @@ class JobBuilder {
       headers_.push_back(headers[i]);
       values_.push_back(declare(value_ranges(study, headers[i]), {&headers[i].party, 1}));
     }
+    seal_ = zero_under_every_key();
   }
 
   ResultHeader& result() { return job_.result; }
@@ -69,8 +70,14 @@ class JobBuilder {
     return pool(holds_sums(study_, purpose) ? given_moments(purpose) : row_moments(purpose));
   }
 
+  /// A ciphertext is under the keys of the inputs behind it, and a held-out total, say, has one
+  /// party's alone. The seal puts each bit under all, so that no fewer shares open any of them.
   void output(const Scaled& value) {
-    job_.circuit.output(value.numerator);
+    std::vector<Bit> bits = value.numerator.bits();
+    for (Bit& bit : bits) {
+      bit = bit.constant().has_value() ? bit : bit ^ seal_;
+    }
+    job_.circuit.output(Integer(std::move(bits), value.numerator.range()));
     job_.result.denominators.push_back(value.denominator);
   }
 
@@ -110,6 +117,21 @@ class JobBuilder {
       inputs.push_back(job_.circuit.input(range));
     }
     return inputs;
+  }
+
+  /// "All of these bits are set, and none is", for a bit of every contribution and model value.
+  Bit zero_under_every_key() const {
+    std::vector<Integer> samples = model_values_;
+    for (const std::vector<Integer>& values : values_) {
+      samples.push_back(values.back());
+    }
+    Bit all(true);
+    Bit any(false);
+    for (const Integer& sample : samples) {
+      all = all & sample.bits().back();
+      any = any | sample.bits().back();
+    }
+    return all & !any;
   }
 
   bool has(Purpose purpose) const {
@@ -187,6 +209,7 @@ class JobBuilder {
   /// In the order of the inputs.
   std::vector<ContributionHeader> headers_;
   std::vector<std::vector<Integer>> values_;
+  Bit seal_;
   std::uint64_t summed_rows_ = 0;
 };
 

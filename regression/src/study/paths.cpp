@@ -7,6 +7,7 @@
 
 #include "mktfhe/src/files/atomic_file.hpp"
 #include "mktfhe/src/files/header.hpp"
+#include "regression/src/study/study_file.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -38,10 +39,14 @@ bool same_file(const Path& a, const Path& b) {
 
 void require_safe_output(const Path& output, std::span<const Path> inputs) {
   for (const Path& input : inputs) {
-    if (same_file(output, input)) {
+    if (same_file(output, input == "-" ? "/dev/stdin" : input)) {
       throw Error(fmt::format("writing {} would replace {}, which this command needs",
                               detail::display_name(output), detail::display_name(input)));
     }
+  }
+  if (holds_study(output)) {
+    throw Error(fmt::format("writing {} would replace a study, without which its keys are useless",
+                            detail::display_name(output)));
   }
   detail::require_writable(output);
 }

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
+
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 
@@ -17,16 +17,11 @@ namespace {
 
 using detail::display_name;
 
-std::optional<Context> context_in(const Path& path) {
-  try {
-    return load_study(path).context();
-  } catch (const Error&) {
-    return std::nullopt;
-  }
-}
-
 Context choose_context(const ContextSource& source, const Path& output) {
-  const std::optional<Context> existing = context_in(output);
+  std::optional<Context> existing;
+  if (holds_study(output)) {
+    existing = load_study(output).context();
+  }
   const Context wanted = source.reuse ? load_study(*source.reuse).context()
                          : existing   ? Context(source.parameters, existing->reference_string())
                                       : Context::create(source.parameters);
@@ -55,7 +50,9 @@ Draft write_schema(std::span<const Path> data, const TableOptions& format,
 
 Study write_study(const Path& schema, const ContextSource& source, const ModelOptions& model,
                   std::optional<Encryption> encryption, const Path& output) {
-  require_safe_output(output, std::array{schema, source.reuse.value_or(schema)});
+  if (!holds_study(output)) {
+    require_safe_output(output, {&schema, 1});
+  }
   Study study(choose_context(source, output), load_schema(schema), model, encryption);
   detail::write_text_file(output, study_to_json(study));
   return study;

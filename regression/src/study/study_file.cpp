@@ -6,7 +6,6 @@
 #include <charconv>
 #include <mktfhe/error.hpp>
 #include <nlohmann/json.hpp>
-#include <tuple>
 
 #include "mktfhe/src/files/file.hpp"
 #include "regression/src/schema/json_fields.hpp"
@@ -107,17 +106,12 @@ Seed seed_from_hex(const std::string& hex) {
   return seed;
 }
 
-/// A party makes its keys from this file, so the file's word on their security is checked.
-void require_claimed_security(const ParameterValues& values) {
-  if (values.security_bits == 0) {
-    return;
-  }
-  const auto what_security_rests_on = [](const ParameterValues& v) {
-    return std::tie(v.security_bits, v.lwe_dimension, v.lwe_deviation, v.ring_degree,
-                    v.ring_deviation, v.ring_key);
-  };
-  const Parameters preset = presets::by_name(values.name, 1, values.key_mode);
-  if (what_security_rests_on(values) != what_security_rests_on(preset.values())) {
+/// A party makes its keys from this file, so a preset's name must stand for its very values.
+/// Only a set that is named as insecure may have others.
+void require_preset(const ParameterValues& values) {
+  const bool for_tests = values.name == presets::insecure_test()->name && values.security_bits == 0;
+  if (!for_tests &&
+      values != presets::by_name(values.name, values.max_parties, values.key_mode).values()) {
     throw Error(fmt::format("its parameters are not those of {}", values.name));
   }
 }
@@ -133,7 +127,7 @@ Study read_study(const Json& json) {
                       {"format", "version", "method", "intercept", "precision", "learning_rate",
                        "iterations", "encrypt", "schema", "parameters", "reference_string"});
   const ParameterValues values = parameters_from_json(fields.at("parameters"));
-  require_claimed_security(values);
+  require_preset(values);
   return {Context(Parameters(values), seed_from_hex(fields.text("reference_string"))),
           Schema::from_json(fields.at("schema").dump(), "\"schema\""), model_from_json(fields),
           choice_at<Encryption>(fields, "encrypt")};
@@ -166,8 +160,13 @@ Study study_from_json(std::string_view text, std::string_view origin) {
   }
 }
 
-bool claims_to_be_study(std::string_view text) {
-  return text.find(fmt::format("\"{}\"", format_name)) != std::string_view::npos;
+bool holds_study(const Path& path) {
+  try {
+    return std::filesystem::is_regular_file(path) &&
+           read_small_text(path).find(fmt::format("\"{}\"", format_name)) != std::string::npos;
+  } catch (const std::runtime_error&) {
+    return false;  // Unreadable, too large, or one of our binary files.
+  }
 }
 
 Study load_study(const Path& path) {

@@ -12,11 +12,11 @@ namespace mktfhe::regression {
 std::string study_to_json(const Study& study);
 
 /// Throws, naming `origin` and the key, for a text that is not a study of a known version, and for
-/// parameters that claim a preset's security without its values.
+/// parameters that have a preset's name without its values.
 Study study_from_json(std::string_view text, std::string_view origin);
 
-/// Whether the text calls itself a study, valid or not.
-bool claims_to_be_study(std::string_view text);
+/// Whether the file calls itself a study, valid or not.
+bool holds_study(const Path& path);
 
 Study load_study(const Path& path);
 Schema load_schema(const Path& path);
