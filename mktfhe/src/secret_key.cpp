@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
+#include <algorithm>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -28,7 +28,11 @@ Torus dot(std::span<const Torus> mask, std::span<const std::int32_t> key) {
     throw Error(fmt::format("a mask of dimension {} does not fit a key of dimension {}",
                             mask.size(), key.size()));
   }
-  return std::inner_product(mask.begin(), mask.end(), key.begin(), Torus{0});
+  Torus sum = 0;
+  for (std::size_t i = 0; i < mask.size(); ++i) {
+    sum += mask[i] * static_cast<Torus>(key[i]);
+  }
+  return sum;
 }
 
 const Party& find_party(std::span<const Party> parties, const PartyId& id) {

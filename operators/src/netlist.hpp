@@ -42,7 +42,7 @@ struct Netlist {
 
   /// What a drawing says of a gate. Gates with the same nonzero `cell` form one cell.
   struct Label {
-    std::string_view gate;       ///< "AND", "XOR", ...
+    std::string_view gate;  ///< "AND", "XOR", ...
     std::uint32_t cell = 0;
     std::string_view cell_name;  ///< "0-adder", "1-adder", "2-adder", "CAS", "compensator"
   };
