@@ -106,10 +106,10 @@ TEST(Gates, PrintedNorComputesAnd) {
 
 TEST(Gates, PrintedXnorSitsOnTheBoundary) {
   const Group group(presets::insecure_test(), 2);
-  std::vector<Ciphertext> printed;
-  for (int trial = 0; trial < 64; ++trial) {
-    printed.push_back(Ciphertext(eighths(2)) - 2 * (group.parties[0].encrypt_bit(true) -
-                                                    group.parties[1].encrypt_bit(true)));
+  std::vector<Ciphertext> printed(64);
+  for (Ciphertext& input : printed) {
+    input = Ciphertext(eighths(2)) -
+            2 * (group.parties[0].encrypt_bit(true) - group.parties[1].encrypt_bit(true));
   }
   group.server().bootstrap(printed);
   const auto ones = std::ranges::count_if(printed, [&](const auto& c) { return group.open(c); });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include <mktfhe/circuit.hpp>
 #include <mktfhe/error.hpp>
@@ -28,10 +29,11 @@ void check(const ModelOptions& options, std::size_t features, std::uint64_t rows
                             ModelOptions::min_precision, ModelOptions::max_precision,
                             *options.precision));
   }
-  if (options.learning_rate && !(*options.learning_rate >= 1e-9 && *options.learning_rate < 2)) {
+  if (const double rate = options.learning_rate.value_or(1);
+      std::isnan(rate) || rate < 1e-9 || rate >= 2) {
     throw Error(fmt::format(
         "--learning-rate must be at least 1e-9 and below 2, where descent always diverges, not {}",
-        *options.learning_rate));
+        rate));
   }
   if (options.iterations &&
       (*options.iterations < 1 || *options.iterations > ModelOptions::max_iterations)) {
