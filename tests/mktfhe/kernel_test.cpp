@@ -26,10 +26,12 @@ Wide schoolbook(std::span<const std::int32_t> small, const Wide& wide) {
   const std::size_t degree = wide.size();
   Wide twice(2 * degree);
   for (std::size_t i = 0; i < degree; ++i) {
-    std::transform(wide.begin(), wide.end(), &twice[i], &twice[i],
-                   [factor = static_cast<std::uint64_t>(small[i])](auto x, auto sum) {
-                     return sum + factor * x;
-                   });
+    const auto factor = static_cast<std::uint64_t>(small[i]);
+    const std::uint64_t* from = wide.data();
+    std::uint64_t* to = &twice[i];
+    for (std::size_t j = 0; j < degree; ++j) {
+      to[j] += factor * from[j];
+    }
   }
   Wide product(degree);
   std::transform(twice.data(), &twice[degree], &twice[degree], product.begin(), std::minus{});
