@@ -141,7 +141,7 @@ TEST(Fit, GainsADigitWithEveryFewBits) {
 /// At precisions so low that many of these fits fail, none may fail in silence.
 TEST(Fit, NeverMissesTheToleranceWithoutSayingSo) {
   std::mt19937_64 random(2);
-  const auto power_of_ten = [&](unsigned below) {
+  const auto power_of_ten = [&](std::uint64_t below) {
     return std::pow(10.0, static_cast<double>(random() % (4 * below)) / 4);
   };
   int passed = 0;
