@@ -14,3 +14,9 @@ find_package(nlohmann_json REQUIRED)
 if(MKTFHE_HAS_MPI)
   find_package(MPI REQUIRED COMPONENTS CXX)
 endif()
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # At -O3, GCC takes the unused half of a union in Boost's cpp_int to be read.
+  set_property(TARGET Boost::headers APPEND PROPERTY
+               INTERFACE_COMPILE_OPTIONS -Wno-maybe-uninitialized)
+endif()

@@ -17,7 +17,7 @@ inline const Integer& symmetric_at(const Triangle& matrix, std::size_t i, std::s
   return i >= j ? matrix[i][j] : matrix[j][i];
 }
 
-inline BigInt power_of_two(int exponent) { return -Range::of_signed_bits(exponent + 1).min(); }
+inline BigInt power_of_two(int exponent) { return BigInt(1) << exponent; }
 
 /// From -2^bits to 2^bits - 1.
 inline Range below_power(int bits) { return Range::of_signed_bits(bits + 1); }
