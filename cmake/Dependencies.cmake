@@ -16,7 +16,7 @@ if(MKTFHE_HAS_MPI)
 endif()
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # At -O3, GCC takes the unused half of a union in Boost's cpp_int to be read.
+  # At -O3, GCC confuses the two halves of a union in cpp_int. Clang keeps these warnings.
   set_property(TARGET Boost::headers APPEND PROPERTY
-               INTERFACE_COMPILE_OPTIONS -Wno-maybe-uninitialized)
+               INTERFACE_COMPILE_OPTIONS -Wno-maybe-uninitialized -Wno-array-bounds)
 endif()
