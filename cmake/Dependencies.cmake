@@ -16,7 +16,7 @@ if(MKTFHE_HAS_MPI)
 endif()
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # At -O3, GCC confuses the two halves of a union in cpp_int. Clang keeps these warnings.
+  # At -O3, GCC confuses the two halves of a union in cpp_int.
   set_property(TARGET Boost::headers APPEND PROPERTY
-               INTERFACE_COMPILE_OPTIONS -Wno-maybe-uninitialized -Wno-array-bounds)
+               INTERFACE_COMPILE_OPTIONS -Wno-maybe-uninitialized)
 endif()

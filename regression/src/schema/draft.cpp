@@ -60,7 +60,7 @@ Decimal well_below(const Decimal& value, const Step& step) {
   const BigInt tenths = value.scaled(1 - step.exponent);
   const int divisor = 10 * step.digit;
   const BigInt floor = (tenths < 0 ? tenths - (divisor - 1) : tenths) / divisor;
-  return Decimal((floor - 1) * step.digit, step.exponent);
+  return Decimal(floor * step.digit - step.digit, step.exponent);
 }
 
 ColumnSchema draft_column(std::string name, const Extent& extent, const DraftOptions& options) {
