@@ -66,7 +66,7 @@ void ThreadPool::submit(const Bootstrapper& bootstrapper, Batch batch) {
       job->failure = std::current_exception();
     }
     // Notifying under the lock keeps the destructor from finishing first.
-    const std::lock_guard lock(shared->mutex);
+    const std::scoped_lock lock(shared->mutex);
     shared->finished.push_back(std::move(*job));
     shared->changed.notify_one();
   });
