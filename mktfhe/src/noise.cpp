@@ -11,9 +11,9 @@ namespace {
 
 constexpr double margin = 1.0 / 8;
 
-/// Double precision errs in a product as if the key had noise of this variance. The factor is
-/// fitted to the transforms' error against exact products.
-constexpr double transform_variance = 12 * 0x1p-106 / 12;
+/// Double precision errs in a product as if the key had noise of this variance: an estimate of a
+/// dozen roundings by 2^-53 of a uniform value, whose own variance is 1/12.
+constexpr double transform_variance = 0x1p-106;
 
 double square(double x) { return x * x; }
 
