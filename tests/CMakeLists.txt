@@ -1,6 +1,17 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 include(GoogleTest)
+
+# One module of Python tests, from the folder that is the suite's name in lower case.
+function(mktfhe_add_python_test suite name label)
+  string(TOLOWER ${suite} folder)
+  add_test(NAME ${suite}.${name}
+           COMMAND Python3::Interpreter -B -m unittest tests.${folder}.${name}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${suite}.${name} PROPERTIES LABELS ${label}
+    ENVIRONMENT "MKTFHE=$<TARGET_FILE:mktfhe_cli>;MKTFHE_BUILD=${PROJECT_BINARY_DIR}")
+endfunction()
 
 # One program for each tested folder. Suites named Slow* run real presets and are labelled "slow".
 function(mktfhe_add_tests folder)
