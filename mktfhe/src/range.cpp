@@ -6,6 +6,8 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/range.hpp>
 
+#include "mktfhe/src/power_of_two.hpp"
+
 namespace mktfhe {
 namespace {
 
@@ -13,12 +15,6 @@ namespace {
 int value_bits(const BigInt& value) {
   const BigInt folded = value < 0 ? -value - 1 : value;
   return folded == 0 ? 0 : static_cast<int>(msb(folded)) + 1;
-}
-
-BigInt power_of_two(int exponent) {
-  BigInt power;
-  bit_set(power, static_cast<unsigned>(exponent));
-  return power;
 }
 
 void require_width(int width) {

@@ -8,7 +8,7 @@
 
 namespace mktfhe::detail {
 
-void* allocate_secret(std::size_t bytes) {
+void* SecretMemory::allocate(std::size_t bytes) {
   require_sodium();
   // libsodium ends the block at a page boundary, so the size decides the alignment of its start.
   constexpr std::size_t alignment = 64;
@@ -19,6 +19,6 @@ void* allocate_secret(std::size_t bytes) {
   return memory;
 }
 
-void release_secret(void* memory) noexcept { sodium_free(memory); }
+void SecretMemory::release(void* memory) noexcept { sodium_free(memory); }
 
 }  // namespace mktfhe::detail

@@ -18,13 +18,14 @@ std::vector<Bit> low_bits(const Integer& a, int width);
 /// one more where the bit of `b` is not a constant.
 Integer add_or_subtract(const Integer& a, const Integer& b, const Bit& subtract,
                         const Range& result);
-/// `negate ? -a : a`, at two bootstraps a bit.
-Integer conditional_negate(const Integer& a, const Bit& negate);
-/// Likewise, wrapped to `result`.
+/// `negate ? -a : a`, wrapped to `result`, at two bootstraps a bit.
 Integer conditional_negate(const Integer& a, const Bit& negate, const Range& result);
 
 /// The OR of all, as a tree; false for none.
 Bit any_of(std::span<const Bit> bits);
+
+/// Narrower than `range * range`, whose factors may differ.
+Range range_of_square(const Range& range);
 
 /// `sum a[i] * b[i] / 2^fraction_bits`, with all partial products in one heap. It is exact without
 /// fraction bits, and otherwise off by less than 1 and unbiased. Where `a[i]` and `b[i]` are the

@@ -6,6 +6,7 @@
 #include <queue>
 #include <utility>
 
+#include "mktfhe/src/power_of_two.hpp"
 #include "operators/src/builder.hpp"
 #include "operators/src/logic.hpp"
 
@@ -20,8 +21,6 @@ constexpr std::size_t bits_between_passes = 4;
 constexpr int tall_column = 8;
 /// Rounding the compensation to the lowest kept column biases a result by at most 2^-5.
 constexpr int least_guard_bits = 4;
-
-BigInt power_of_two(int exponent) { return BigInt(1) << exponent; }
 
 /// A bit of negative weight goes in as its complement, since -b = !b - 1.
 bool is_complemented(const Row& row, int position) {

@@ -154,10 +154,6 @@ Integer conditional_negate(const Integer& a, const Bit& negate, const Range& res
   return add_or_subtract(0, a, negate, result);
 }
 
-Integer conditional_negate(const Integer& a, const Bit& negate) {
-  return conditional_negate(a, negate, hull(a.range(), -a.range()));
-}
-
 Integer abs(const Integer& a) {
   const Range& range = a.range();
   const BigInt least = std::max({BigInt(0), range.min(), -range.max()});

@@ -20,12 +20,6 @@ namespace {
 
 constexpr int max_fraction_bits = 1 << 16;
 
-Range range_of_square(const Range& range) {
-  const Range product = range * range;
-  return {range.contains(0) ? 0 : std::min(range.min() * range.min(), range.max() * range.max()),
-          product.max()};
-}
-
 bool is_known(const Integer& a) { return detail::common_builder(a) == nullptr; }
 
 /// `value * 2^shift`.
@@ -99,6 +93,12 @@ void add_exact_product(Heap& heap, const Integer& a, const Integer& b, int colum
 }
 
 }  // namespace
+
+Range range_of_square(const Range& range) {
+  const Range product = range * range;
+  return {range.contains(0) ? 0 : std::min(range.min() * range.min(), range.max() * range.max()),
+          product.max()};
+}
 
 Integer dot_fixed(std::span<const Integer> a, std::span<const Integer> b, int fraction_bits) {
   if (a.size() != b.size()) {

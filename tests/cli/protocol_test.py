@@ -1,6 +1,8 @@
 """Every method, split and mode through the separate commands."""
 
+import json
 import os
+import re
 import subprocess
 
 from tests.cli.support import (INSECURE, PROGRAM, ROOT, StudyTest, least_squares, line_rows,
@@ -40,6 +42,15 @@ class ProtocolTest(StudyTest):
         self.train("--drop-unmatched")
         self.assert_model(self.reveal(), self.BOTH[1:])
 
+    def test_a_schema_may_be_saved_as_utf16(self):
+        self.run_program("schema north.csv south.csv --target y -o schema.json")
+        text = (self.folder / "schema.json").read_text(encoding="utf-8")
+        (self.folder / "edited.json").write_text(text, encoding="utf-16")
+        for name in ("schema", "edited"):
+            self.run_program(f"setup --schema {name}.json -o study.json {INSECURE}")
+            study = json.loads((self.folder / "study.json").read_text(encoding="utf-8"))
+            self.assertEqual(study["schema"], json.loads(text))
+
     def test_a_party_joins_late_and_nobody_redoes_anything(self):
         self.set_up_study()
         self.join("north", "south")
@@ -69,7 +80,8 @@ class ProtocolTest(StudyTest):
         for party in parties:
             self.run_program(f"evalkey study.json {public_keys} --secret {party}.secret -o {party}.evalkey")
         self.assert_refused(f"train study.json {self.UPLOADS} -o model.enc", '"auditor" is missing')
-        self.train(uploads=f"{self.UPLOADS} auditor.evalkey")
+        said = self.train(uploads=f"{self.UPLOADS} auditor.evalkey").stderr
+        self.assertEqual(re.findall(r'"(\w+)" takes part, but gave no rows', said), ["auditor"])
         self.assert_refused(self.reveal_command(), "auditor")
         self.assert_model(self.reveal(parties=parties), self.BOTH)
 

@@ -57,7 +57,7 @@ class RegressTest(ProgramTest):
         self.write("b.csv", "y,id", [(row[2], f"p{i}") for i, row in enumerate(PLANE)][:0:-1])
         command = f"regress a.csv b.csv {CLEAR} --id id"
         self.assert_refused(command, '1 of 7 ids are unmatched.*"y".*"p0".*--drop-unmatched')
-        self.assert_refused(f"{command} --encrypt sums", "needs --encrypt rows")
+        self.assert_refused(f"{command} --encrypt sums", 'a.csv lacks "y".*needs --encrypt rows')
         finished = self.run_program(f"{command} --drop-unmatched --json")
         self.assertIn("dropped 1 of 7", finished.stderr)
         self.assert_model(json.loads(finished.stdout), PLANE[1:])
@@ -74,6 +74,36 @@ class RegressTest(ProgramTest):
             predictions = result[f"{prefix}predictions"]
             self.assertEqual([p["row"] for p in predictions], ["2", "3"])
             self.assert_close([p["value"] for p in predictions], [predicted(model, q) for q in queries])
+
+    def test_a_query_without_an_id_is_dropped_for_eigen_too(self):
+        self.write("ids.csv", "id,x,y", [(f"p{i}", *row) for i, row in enumerate(self.rows)])
+        self.write("new.csv", "id,x", [("a", 1), ("", 2), ("b", 3)])
+        result = self.json(f"regress ids.csv {CLEAR} --id id --drop-missing --predict new.csv")
+        self.assert_close([p["value"] for p in result["reference_predictions"]],
+                          [predicted(least_squares(self.rows), [x]) for x in (1, 3)])
+
+    def test_held_out_rows_add_no_feature(self):
+        self.write("test.csv", "fold,x,y", [(1, *row) for row in line_rows(4, seed=4)])
+        self.assert_model(self.json(f"regress line.csv {CLEAR} --holdout test.csv"), self.rows)
+
+    def test_files_must_agree_on_a_columns_unit(self):
+        for name, form in (("dollars", "${}"), ("yen", "¥{}"), ("percent", "{}%")):
+            self.write(f"{name}.csv", "x,y", [(x, form.format(y + len(name))) for x, y in self.rows])
+        self.assert_refused(f"regress line.csv dollars.csv yen.csv {CLEAR}",
+                            r'"y" is in \$ in dollars.csv, but in ¥ in yen.csv')
+        self.assert_refused(f"regress line.csv percent.csv {CLEAR}", "plain numbers.*but in %")
+
+    def test_the_target_shows_a_header_of_years(self):
+        self.write("years.csv", "2019,2020", self.rows)
+        self.assert_model(self.json("regress years.csv --target 2020 --clear"), self.rows)
+
+    def test_too_few_rows_are_refused_by_file(self):
+        self.write("two.csv", "year,load,y", PLANE[:2])
+        self.assert_refused(f"regress two.csv {CLEAR}", "two.csv: too few rows: 2 cannot determine 3")
+
+    def test_descent_converges_on_longleys_nearly_collinear_columns(self):
+        result = self.json(f"regress {ROOT}/datasets/longley.csv --target TOTEMP --clear --method gd")
+        self.assertEqual(result["problems"], [])
 
     def test_a_degenerate_feature_gives_its_name_and_no_numbers(self):
         self.write("flat.csv", "x,seven,twice,y", [(x, 7, 2 * x, y) for x, y in self.rows])

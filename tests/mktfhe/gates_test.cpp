@@ -4,8 +4,8 @@
 namespace mktfhe {
 namespace {
 
-using testing::Group;
-using testing::refuses_with;
+using test::Group;
+using test::refuses_with;
 
 /// Every gate on every input, as one batch that mixes the parties of its gates.
 void expect_truth_tables(const Group& group, const Bootstrapper& server) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <gmock/gmock.h>
-
 #include <string>
 #include <vector>
 
@@ -9,11 +7,9 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/party.hpp>
 
-namespace mktfhe::testing {
+#include "tests/support/refusal.hpp"
 
-inline auto refuses_with(const std::string& cause) {
-  return ::testing::ThrowsMessage<Error>(::testing::HasSubstr(cause));
-}
+namespace mktfhe::test {
 
 /// Parties p0, p1, ... of one context.
 struct Group {
@@ -44,4 +40,4 @@ struct Group {
   std::vector<Party> parties;
 };
 
-}  // namespace mktfhe::testing
+}  // namespace mktfhe::test

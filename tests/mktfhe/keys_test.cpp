@@ -10,8 +10,8 @@
 namespace mktfhe {
 namespace {
 
-using testing::Group;
-using testing::refuses_with;
+using test::Group;
+using test::refuses_with;
 
 static_assert(!std::is_copy_constructible_v<Party>);
 

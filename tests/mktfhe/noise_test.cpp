@@ -10,8 +10,8 @@
 namespace mktfhe {
 namespace {
 
-using testing::Group;
-using testing::refuses_with;
+using test::Group;
+using test::refuses_with;
 
 /// The measured deviation over the predicted one.
 double ratio(const std::vector<double>& errors, double variance) {

@@ -7,7 +7,7 @@
 namespace mktfhe {
 namespace {
 
-using testing::refuses_with;
+using test::refuses_with;
 
 TEST(Parameters, ABadSetCannotBeMade) {
   const auto with = [](auto change) {

@@ -8,9 +8,11 @@
 #include <mktfhe/error.hpp>
 
 #include "operators/src/arithmetic.hpp"
+#include "operators/src/graph.hpp"
 #include "operators/src/logic.hpp"
 #include "operators/src/netlist.hpp"
 #include "tests/operators/circuit_support.hpp"
+#include "tests/support/refusal.hpp"
 
 namespace mktfhe::test {
 namespace {
@@ -248,6 +250,17 @@ TEST(Circuit, RefusesValuesOfADestroyedCircuit) {
   const auto gone = ThrowsMessage<Error>(HasSubstr("destroyed"));
   EXPECT_THAT([&] { return orphan + 1; }, gone);
   EXPECT_THAT([&] { Circuit().output(orphan); }, gone);
+}
+
+TEST(SlowGraph, TakesGatesUpToTheLimitAndRefusesTheNext) {
+  detail::Graph graph;
+  detail::Phase refresh{.threshold = true};
+  refresh.form.terms.push_back(detail::term_of(graph.add_input(), 1));
+  const auto add_gate = [&] { graph.add_gate(refresh, detail::Purpose::logic); };
+  for (std::size_t i = 0; i < Circuit::max_bootstraps; ++i) {
+    add_gate();
+  }
+  EXPECT_THAT(add_gate, test::refuses_with("more than 16000000 bootstraps"));
 }
 
 TEST(Circuit, RefusesBadInputsAndOptions) {

@@ -39,7 +39,7 @@ Inputs exact_results(const Inputs& in) {
           Integer(a.fits({-2, 5})),
           select(flag, a, b),
           add_or_subtract(a, b, flag, {-bound, bound}),
-          conditional_negate(b, flag),
+          conditional_negate(b, flag, {-bound, bound}),
           dot_fixed(Inputs{a, b, 3}, Inputs{b, b, a}, 0),
           Integer(division.invalid),
           select(division.invalid, 0, division.quotient),

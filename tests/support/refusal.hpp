@@ -1,5 +1,7 @@
 #pragma once
 
+#include <gmock/gmock.h>
+
 #include <functional>
 #include <string>
 
@@ -15,6 +17,11 @@ inline std::string refusal_of(const std::function<void()>& action) {
     return error.what();
   }
   return "(accepted)";
+}
+
+/// Matches a function that throws an `Error` with this in its message.
+inline auto refuses_with(const std::string& part) {
+  return testing::ThrowsMessage<Error>(testing::HasSubstr(part));
 }
 
 }  // namespace mktfhe::test

@@ -2,11 +2,12 @@
 
 #include <sys/mman.h>
 
+#include <cstdlib>
 #include <new>
 
 namespace mktfhe::detail {
 
-void* allocate_aligned(std::size_t bytes) {
+void* AlignedMemory::allocate(std::size_t bytes) {
   constexpr std::size_t huge_page = std::size_t{2} << 20U;
   const std::size_t alignment = bytes >= 4 * huge_page ? huge_page : cache_line;
   const std::size_t size = (bytes / alignment + 1) * alignment;
@@ -21,5 +22,7 @@ void* allocate_aligned(std::size_t bytes) {
 #endif
   return memory;
 }
+
+void AlignedMemory::release(void* memory) noexcept { std::free(memory); }
 
 }  // namespace mktfhe::detail

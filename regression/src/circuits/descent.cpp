@@ -49,17 +49,20 @@ class Descent {
     }
   }
 
+  /// The longest strides go first: they round most coarsely, and the shorter ones damp that.
   Vector run(double learning_rate, int iterations) {
     Steps steps = one_step(learning_rate);
-    Vector beta(features_);
+    std::vector<Steps> strides;
     for (; worth_squaring(features_, iterations); iterations /= 2) {
       if (iterations % 2 == 1) {
-        beta = apply(steps, beta);
+        strides.push_back(steps);
       }
       steps = twice(steps);
     }
-    for (; iterations > 0; --iterations) {
-      beta = apply(steps, beta);
+    strides.insert(strides.end(), iterations, steps);
+    Vector beta(features_);
+    for (; !strides.empty(); strides.pop_back()) {
+      beta = apply(strides.back(), beta);
     }
     return beta;
   }

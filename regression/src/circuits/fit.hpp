@@ -28,8 +28,8 @@ struct SolverSettings {
   int iterations;
 };
 
-/// Throws for an option out of bounds, too many features or too few rows, and at once for a
-/// descent that would pass `Circuit::max_bootstraps`.
+/// Throws for an option out of bounds or too many features, and at once for a descent that
+/// would pass `Circuit::max_bootstraps`.
 SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedColumn>& columns,
                        std::uint64_t rows);
 

@@ -5,6 +5,8 @@
 
 #include <mktfhe/integer.hpp>
 
+#include "mktfhe/src/power_of_two.hpp"
+
 /// Real numbers in circuits: an `Integer` x with f fraction bits stands for x / 2^f.
 namespace mktfhe::regression {
 
@@ -16,8 +18,6 @@ using Triangle = std::vector<Vector>;
 inline const Integer& symmetric_at(const Triangle& matrix, std::size_t i, std::size_t j) {
   return i >= j ? matrix[i][j] : matrix[j][i];
 }
-
-inline BigInt power_of_two(int exponent) { return BigInt(1) << exponent; }
 
 /// From -2^bits to 2^bits - 1.
 inline Range below_power(int bits) { return Range::of_signed_bits(bits + 1); }

@@ -2,15 +2,12 @@
 
 #include <algorithm>
 
+#include "operators/src/arithmetic.hpp"
+
 namespace mktfhe::regression {
 namespace {
 
 std::size_t moment_count(std::size_t columns) { return columns * (columns + 3) / 2; }
-
-Range range_of_squares(const Range& range) {
-  const BigInt least = range.contains(0) ? 0 : std::min(abs(range.min()), abs(range.max()));
-  return {least * least, range.magnitude() * range.magnitude()};
-}
 
 }  // namespace
 
@@ -37,7 +34,7 @@ std::vector<Range> moment_ranges(std::span<const Range> columns, std::uint64_t r
   }
   for (std::size_t i = 0; i < columns.size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
-      ranges.push_back(count * (i == j ? range_of_squares(columns[i]) : columns[i] * columns[j]));
+      ranges.push_back(count * (i == j ? range_of_square(columns[i]) : columns[i] * columns[j]));
     }
   }
   return ranges;

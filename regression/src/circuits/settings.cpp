@@ -13,15 +13,10 @@
 namespace mktfhe::regression {
 namespace {
 
-void check(const ModelOptions& options, std::size_t features, std::uint64_t rows) {
+void check(const ModelOptions& options, std::size_t features) {
   if (features < 1 || features > ModelOptions::max_features) {
     throw Error(fmt::format("a model takes 1 to {} features, not {}: choose them with --features",
                             ModelOptions::max_features, features));
-  }
-  if (const std::size_t coefficients = features + (options.intercept ? 1 : 0);
-      rows < coefficients) {
-    throw Error(
-        fmt::format("too few rows: {} cannot determine {} coefficients", rows, coefficients));
   }
   if (options.precision && (*options.precision < ModelOptions::min_precision ||
                             *options.precision > ModelOptions::max_precision)) {
@@ -61,6 +56,14 @@ int default_precision(std::span<const EncodedColumn> features, std::uint64_t row
   return std::min(base + static_cast<int>(std::bit_width(rows)) / 2 + for_offset, 80);
 }
 
+/// Every third bit is set, so that each stride of the descent is followed by an eighth of it.
+int default_iterations(std::size_t features, double rate) {
+  if (features == 1 && rate == 1) {
+    return 1;
+  }
+  return features <= 6 ? 0b100'100'100'100'100'100 : 0b100'100'100'100'100;
+}
+
 bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features) {
   constexpr double share = 0.85;  // the rest is for the equations and the checks
   return descent_bootstraps(features, settings.precision, settings.iterations) <=
@@ -72,20 +75,19 @@ bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features) {
 SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedColumn>& columns,
                        std::uint64_t rows) {
   const std::size_t features = columns.size() - 1;
-  check(options, features, rows);
+  check(options, features);
   // The correlations' eigenvalues add up to the features, so any rate up to 2/features converges.
   const double rate =
       options.learning_rate.value_or(features == 1 ? 1.0 : 2.0 / static_cast<double>(features));
   const bool descent = options.method == Method::descent;
   const int precision = default_precision({columns.data(), features}, rows, options.intercept) +
                         (descent ? descent_lost_bits(rate) : 0);
-  const int iterations = features == 1 && rate == 1 ? 1 : 1 << (features <= 6 ? 16 : 14);
   SolverSettings settings{
       .method = options.method,
       .intercept = options.intercept,
       .precision = options.precision.value_or(std::min(precision, ModelOptions::max_precision)),
       .learning_rate = rate,
-      .iterations = options.iterations.value_or(iterations)};
+      .iterations = options.iterations.value_or(default_iterations(features, rate))};
   while (descent && !fits_in_a_circuit(settings, features)) {
     if (options.iterations || settings.iterations == 1) {
       throw Error(fmt::format(

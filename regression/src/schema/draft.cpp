@@ -21,6 +21,24 @@ struct Extent {
   Decimal max;
   /// The most that a cell needs.
   int decimals = -ColumnSchema::max_decimals;
+  /// The percent or currency sign of the first table that has the column, or the first with a sign.
+  std::string_view unit;
+  const Table* unit_source = nullptr;
+
+  /// As within a file, a currency sign may be left off, and a percent sign may not.
+  void add_unit(const Table& table, const std::string& column) {
+    const std::string_view own = table.unit_of(column);
+    const bool both_signed = !unit.empty() && !own.empty();
+    if (unit_source != nullptr && own != unit && (both_signed || own == "%" || unit == "%")) {
+      const auto in = [](std::string_view sign) { return sign.empty() ? "plain numbers" : sign; };
+      throw Error(fmt::format("column {} is in {} in {}, but in {} in {}", quote(column), in(unit),
+                              unit_source->name(), in(own), table.name()));
+    }
+    if (unit.empty()) {
+      unit = own;
+      unit_source = &table;
+    }
+  }
 
   void add(const Decimal& value) {
     if (!seen || value < min) {
@@ -150,6 +168,7 @@ Reading measure(const Table& table, std::span<const std::string> names,
     if (!id || table.has_column(names[i])) {
       selection.numbers.push_back(names[i]);
       selected.push_back(&extents[i]);
+      extents[i].add_unit(table, names[i]);
     }
   }
   return table.for_each_row(selection, [&](const Row& row) {
@@ -176,6 +195,15 @@ void note_left_out(const Table& table, std::vector<std::string> used,
 
 }  // namespace
 
+std::vector<std::string> DraftOptions::names() const {
+  std::vector<std::string> names = features;
+  names.push_back(target);
+  if (id) {
+    names.push_back(*id);
+  }
+  return names;
+}
+
 int span_bits_for(std::optional<int> precision) {
   return std::clamp(precision.value_or(0), DraftOptions::default_span_bits,
                     ColumnSchema::max_span_bits);
@@ -199,6 +227,9 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
     if (options.features.empty()) {
       note_left_out(table, names, id, notes);
     }
+  }
+  for (const Table& table : options.held_out) {
+    std::ranges::move(measure(table, names, id, extents).notes, std::back_inserter(notes));
   }
   for (const Table& query : options.queries) {
     const auto features = std::span(names).first(names.size() - 1);

@@ -24,6 +24,11 @@ struct DraftOptions {
   int span_bits = default_span_bits;
   /// Rows to predict. They hold every feature, and need neither the target nor the id.
   std::vector<Table> queries;
+  /// Rows to score. They widen the ranges, but have no say in the choice of features.
+  std::vector<Table> held_out;
+
+  /// Of the columns that are asked for.
+  std::vector<std::string> names() const;
 };
 
 /// The `span_bits` that go with the solver's `--precision`.
@@ -31,7 +36,7 @@ int span_bits_for(std::optional<int> precision);
 
 struct Draft {
   Schema schema;
-  /// One for each table, but for the queries.
+  /// One for each table, but for the queries and the held-out rows.
   std::vector<Reading> readings;
   /// For the user: the readings' notes, the columns that were left out and those that are rounded.
   std::vector<std::string> notes;

@@ -33,12 +33,9 @@ EncodedColumn encoded_column(const ColumnSchema& column, bool intercept) {
 }
 
 Selection select(const Table& table, const Schema& schema, std::span<const std::size_t> columns) {
-  Selection selection;
+  Selection selection{.id = id_column(table, schema)};
   for (const std::size_t column : columns) {
     selection.numbers.push_back(schema.columns().at(column).name);
-  }
-  if (const auto& id = schema.id(); id && table.has_column(*id)) {
-    selection.id = id;
   }
   return selection;
 }
@@ -88,6 +85,11 @@ std::vector<EncodedColumn> encoded_columns(const Schema& schema, bool intercept)
     columns.push_back(encoded_column(column, intercept));
   }
   return columns;
+}
+
+std::optional<std::string> id_column(const Table& table, const Schema& schema) {
+  const std::optional<std::string>& id = schema.id();
+  return id && table.has_column(*id) ? id : std::nullopt;
 }
 
 std::vector<std::size_t> held_columns(const Table& table, const Schema& schema) {

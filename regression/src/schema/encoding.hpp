@@ -3,7 +3,9 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -16,6 +18,9 @@ namespace mktfhe::regression {
 /// The features and then the target, centred on their ranges if there is an intercept. Throws if
 /// an integer would not fit 64 bits.
 std::vector<EncodedColumn> encoded_columns(const Schema& schema, bool intercept);
+
+/// The schema's id, if there is one and the table has it.
+std::optional<std::string> id_column(const Table& table, const Schema& schema);
 
 /// The indices in `schema.columns()` that a table supplies: all of them, or with an id those that
 /// it has. Throws if it has none, or only some and no id.

@@ -83,4 +83,13 @@ Schema::Schema(std::vector<ColumnSchema> features, ColumnSchema target,
   }
 }
 
+std::vector<std::string> Schema::names() const {
+  std::vector<std::string> names(columns_.size());
+  std::ranges::transform(columns_, names.begin(), &ColumnSchema::name);
+  if (id_) {
+    names.push_back(*id_);
+  }
+  return names;
+}
+
 }  // namespace mktfhe::regression

@@ -47,6 +47,8 @@ class Schema {
   const ColumnSchema& target() const { return columns_.back(); }
   /// The column of public text that matches rows when the parties hold different columns.
   const std::optional<std::string>& id() const { return id_; }
+  /// Of the columns and the id.
+  std::vector<std::string> names() const;
 
   bool operator==(const Schema&) const = default;
 

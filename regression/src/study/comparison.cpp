@@ -50,13 +50,15 @@ Score score_of(const ReferenceMetrics& metrics, const Reference& rows) {
 /// One for each of `like`, which has the table's rows in order.
 std::vector<Prediction> predict_rows(const Study& study, const Table& table,
                                      const Coefficients& model, std::vector<Prediction> like) {
-  table.for_each_row({study.feature_names()}, [&](const Row& row) {
-    long double value = model.intercept.value_or(0);
-    for (std::size_t j = 0; j < model.slopes.size(); ++j) {
-      value += model.slopes[j] * row.values[j].to_long_double();
-    }
-    like.at(row.index).value = static_cast<double>(value);
-  });
+  // A missing id drops its row here, as it did for the circuit.
+  table.for_each_row({study.feature_names(), id_column(table, study.schema())},
+                     [&](const Row& row) {
+                       long double value = model.intercept.value_or(0);
+                       for (std::size_t j = 0; j < model.slopes.size(); ++j) {
+                         value += model.slopes[j] * row.values[j].to_long_double();
+                       }
+                       like.at(row.index).value = static_cast<double>(value);
+                     });
   return like;
 }
 

@@ -37,16 +37,22 @@ class Dealer {
   std::mt19937_64 random_;
 };
 
-bool has_ids(const Study& study, const Table& table) {
-  const std::optional<std::string>& id = study.schema().id();
-  return id && table.has_column(*id);
+/// The names of the columns of a whole row that are not among those held.
+std::string lacking(const Study& study, Purpose purpose, std::span<const std::size_t> held) {
+  std::vector<std::string> names;
+  for (std::size_t column = 0; column < columns_needed(study, purpose); ++column) {
+    if (std::ranges::count(held, column) == 0) {
+      names.push_back(study.schema().columns()[column].name);
+    }
+  }
+  return quote_all(names);
 }
 
 EncodeOptions encode_options(const Study& study, const Table& table, Purpose purpose) {
   const std::size_t needed = columns_needed(study, purpose);
   std::vector<std::size_t> columns(needed);
   std::iota(columns.begin(), columns.end(), 0);
-  if (has_ids(study, table)) {
+  if (id_column(table, study.schema())) {
     columns = held_columns(table, study.schema());
     std::erase_if(columns, [&](std::size_t column) { return column >= needed; });
   }
@@ -54,10 +60,9 @@ EncodeOptions encode_options(const Study& study, const Table& table, Purpose pur
     throw Error(fmt::format("{} holds none of the features", table.name()));
   }
   if (columns.size() < needed && holds_sums(study, purpose)) {
-    throw Error(
-        fmt::format("{} holds only some of the columns, and a split by columns needs "
-                    "--encrypt rows",
-                    table.name()));
+    throw Error(fmt::format("{} lacks {} and has {}; a split by columns needs --encrypt rows",
+                            table.name(), lacking(study, purpose, columns),
+                            quote_all(table.columns())));
   }
   return {columns, study.model().intercept,
           purpose == Purpose::training ? ExtraDecimals::refuse : ExtraDecimals::round};
@@ -81,7 +86,7 @@ Reading read_cells(const Study& study, const Table& table, const EncodeOptions& 
   const Purpose purpose = hands.front().header.purpose;
   const RowLimit limit = purpose == Purpose::prediction ? RowLimit::for_prediction()
                                                         : RowLimit::for_moments(study, {});
-  const bool by_id = has_ids(study, table);
+  const bool by_id = id_column(table, study.schema()).has_value();
   std::unordered_map<std::string, std::uint64_t> line_of_id;
   return encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
     limit.require(row.source.index + 1);
@@ -144,8 +149,14 @@ Prepared prepare(const Study& study, const Table& table, Purpose purpose,
     throw Error(fmt::format("{}: too few rows ({}) to deal out to {} parties", table.name(),
                             reading.rows, parties.size()));
   }
+  if (options.columns.size() < columns_needed(study, purpose)) {
+    reading.notes.push_back(fmt::format("{} lacks {}, which another file must give for its ids",
+                                        table.name(), lacking(study, purpose, options.columns)));
+  }
   for (std::size_t i = 0; i < hands.size(); ++i) {
-    hands[i].header.digest = digest_of(study, hands[i], parties[i]);
+    hands[i].header.digest = purpose == Purpose::prediction
+                                 ? Fingerprint{Seed::random().bytes}
+                                 : digest_of(study, hands[i], parties[i]);
   }
   return {std::move(hands), std::move(reading.notes)};
 }

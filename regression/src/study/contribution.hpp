@@ -31,7 +31,7 @@ struct ContributionHeader {
   std::vector<std::string> labels;
   bool labels_are_ids = false;
   /// A hash of the rows under the party's secret. It shows that one party gave the same rows twice,
-  /// and without the secret nothing else.
+  /// and without the secret nothing else. It is random for a prediction, which may be asked twice.
   Fingerprint digest;
   /// What messages call it. It is not stored.
   std::string origin;

@@ -1,11 +1,13 @@
 #include "regression/src/study/job.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>
 #include <mktfhe/error.hpp>
 #include <numeric>
+#include <optional>
 #include <set>
 #include <tuple>
 
@@ -42,6 +44,18 @@ std::vector<std::size_t> input_order(std::span<const ContributionHeader> headers
     return std::tie(h.purpose, h.party.name, h.rows, h.columns, h.labels, h.digest);
   });
   return order;
+}
+
+/// A narrow range fixes a value's top bits, and then they are constants of the circuit.
+std::optional<Bit> some_encrypted_bit(std::span<const Integer> values) {
+  for (const Integer& value : values) {
+    for (const Bit& bit : value.bits()) {
+      if (!bit.constant().has_value()) {
+        return bit;
+      }
+    }
+  }
+  return std::nullopt;
 }
 
 /// The steps that both kinds of job are made of.
@@ -87,11 +101,16 @@ class JobBuilder {
   }
 
   /// Outputs the model's score on the held-out rows and its predictions, where there are any.
-  void apply(const LinearModel& model) {
+  /// A degenerate fit's model is zero, and its score would only tell of the held-out rows.
+  void apply(const LinearModel& model, const Bit& degenerate) {
     if (has(Purpose::held_out)) {
       const Moments held_out = moments(Purpose::held_out);
       job_.result.held_out_rows = held_out.rows;
-      output(evaluate(model, held_out, study_.model().intercept));
+      SumsOfSquares score = evaluate(model, held_out, study_.model().intercept);
+      for (Scaled* sum : {&score.residual, &score.total}) {
+        sum->numerator = select(degenerate, 0, sum->numerator);
+      }
+      output(score);
     }
     if (has(Purpose::prediction)) {
       const std::vector<MatchedRow> rows = match(Purpose::prediction);
@@ -99,6 +118,19 @@ class JobBuilder {
       for (const MatchedRow& row : rows) {
         job_.result.labels.push_back(row.label);
         output(predict(model, cells_of(row)));
+      }
+    }
+  }
+
+  /// The owners of a collective key all take part, so nothing else shows a forgotten file.
+  void note_idle_parties() {
+    for (const PartyId& party : job_.parties) {
+      const auto trains = [&](const ContributionHeader& header) {
+        return header.party == party && header.purpose == Purpose::training;
+      };
+      if (std::ranges::none_of(headers_, trains)) {
+        job_.notes.push_back(
+            fmt::format("{} takes part, but gave no rows to train on", quote(party.name)));
       }
     }
   }
@@ -121,16 +153,18 @@ class JobBuilder {
 
   /// "All of these bits are set, and none is", for a bit of every contribution and model value.
   Bit zero_under_every_key() const {
-    std::vector<Integer> samples = model_values_;
-    for (const std::vector<Integer>& values : values_) {
-      samples.push_back(values.back());
-    }
     Bit all(true);
     Bit any(false);
-    for (const Integer& sample : samples) {
-      all = all & sample.bits().back();
-      any = any | sample.bits().back();
+    const auto sample = [&](std::span<const Integer> values) {
+      if (const std::optional<Bit> bit = some_encrypted_bit(values)) {
+        all = all & *bit;
+        any = any | *bit;
+      }
+    };
+    for (const Integer& value : model_values_) {
+      sample({&value, 1});
     }
+    std::ranges::for_each(values_, sample);
     return all & !any;
   }
 
@@ -219,6 +253,22 @@ const ContributionHeader* find_purpose(std::span<const ContributionHeader> heade
   return found == headers.end() ? nullptr : &*found;
 }
 
+void require_enough_rows(const Study& study, std::span<const ContributionHeader> headers,
+                         std::uint64_t rows) {
+  const std::size_t needed = study.schema().feature_count() + (study.model().intercept ? 1 : 0);
+  if (rows >= needed) {
+    return;
+  }
+  std::set<std::string_view> origins;
+  for (const ContributionHeader& header : headers) {
+    if (header.purpose == Purpose::training) {
+      origins.insert(header.origin);
+    }
+  }
+  throw Error(fmt::format("{}: too few rows: {} cannot determine {} coefficients",
+                          fmt::join(origins, ", "), rows, needed));
+}
+
 }  // namespace
 
 Job training_job(const Study& study, std::span<const ContributionHeader> headers,
@@ -231,6 +281,7 @@ Job training_job(const Study& study, std::span<const ContributionHeader> headers
   }
   JobBuilder builder(study, headers, options);
   const Moments moments = builder.moments(Purpose::training);
+  require_enough_rows(study, headers, moments.rows);
   const SolverSettings settings = resolve(study.model(), study.columns(), moments.rows);
   const Fit fitted = fit(moments, study.columns(), settings);
 
@@ -249,7 +300,8 @@ Job training_job(const Study& study, std::span<const ContributionHeader> headers
     builder.output(slope);
   }
   builder.output(fitted.training);
-  builder.apply(fitted.model);
+  builder.apply(fitted.model, !equal(fitted.degenerate_feature, 0));
+  builder.note_idle_parties();
   return builder.finish();
 }
 
@@ -276,7 +328,7 @@ Job prediction_job(const Study& study, const ResultHeader& model,
   }
   LinearModel linear{next()};
   std::generate_n(std::back_inserter(linear.slopes), study.schema().feature_count(), next);
-  builder.apply(linear);
+  builder.apply(linear, !equal(builder.model_values().front(), 0));
   return builder.finish();
 }
 

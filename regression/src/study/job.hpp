@@ -63,7 +63,7 @@ std::vector<ContributionHeader> headers_of(const std::vector<Contribution<Value>
 }
 
 /// Fits the model to the training rows, and scores it on them and on any held-out rows.
-/// Throws if the same data is given twice.
+/// Throws if the same data is given twice, or too few rows are.
 Job training_job(const Study& study, std::span<const ContributionHeader> headers,
                  const JobOptions& options);
 

@@ -8,6 +8,7 @@
 #include "mktfhe/src/files/atomic_file.hpp"
 #include "mktfhe/src/files/header.hpp"
 #include "regression/src/study/study_file.hpp"
+#include "regression/src/table/decoder.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -51,9 +52,9 @@ void require_safe_output(const Path& output, std::span<const Path> inputs) {
   detail::require_writable(output);
 }
 
-Table open_table(const Path& path, const TableOptions& options) {
+Table open_table(const Path& path, const TableOptions& options, ExpectedNames expected) {
   refuse_container(path, "a table");
-  return Table(path, options);
+  return Table(path, options, expected);
 }
 
 std::string read_small_text(const Path& path) {
@@ -64,10 +65,11 @@ std::string read_small_text(const Path& path) {
   }
   std::string text(file.size(), '\0');
   file.read_at(0, std::as_writable_bytes(std::span(text)));
-  return text;
+  return as_utf8(Source(file.name(), text));
 }
 
-std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& options) {
+std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& options,
+                               ExpectedNames expected) {
   std::vector<Table> tables;
   for (const Path& path : paths) {
     for (const Path& earlier : paths.first(tables.size())) {
@@ -76,7 +78,7 @@ std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& 
                                 detail::display_name(earlier), detail::display_name(path)));
       }
     }
-    tables.push_back(open_table(path, options));
+    tables.push_back(open_table(path, options, expected));
   }
   return tables;
 }

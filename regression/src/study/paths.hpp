@@ -19,10 +19,11 @@ bool same_file(const Path& a, const Path& b);
 void require_safe_output(const Path& output, std::span<const Path> inputs);
 
 /// Both refuse a binary file of ours by its kind, so that no message can quote a secret's bytes.
-Table open_table(const Path& path, const TableOptions& options);
+Table open_table(const Path& path, const TableOptions& options, ExpectedNames expected);
 std::string read_small_text(const Path& path);
 
 /// Throws if a file is given twice.
-std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& options);
+std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& options,
+                               ExpectedNames expected);
 
 }  // namespace mktfhe::regression

@@ -27,12 +27,12 @@ int party_count(const RegressOptions& options) {
   return files > 1 ? files : options.parties.value_or(2);
 }
 
-Tables open_all(const RegressOptions& options) {
+Tables open_all(const RegressOptions& options, std::span<const std::string> names) {
   std::vector<Path> paths = options.files;
   if (options.held_out) {
     paths.push_back(*options.held_out);
   }
-  const std::vector<Table> opened = open_tables(paths, options.table);
+  const std::vector<Table> opened = open_tables(paths, options.table, names);
   Tables tables{opened};
   if (options.held_out) {
     tables.held_out = opened.back();
@@ -42,25 +42,27 @@ Tables open_all(const RegressOptions& options) {
     // Standard input can be read only once.
     const std::size_t same = std::ranges::find(paths, *options.predict) - paths.begin();
     tables.queries =
-        same < paths.size() ? opened[same] : open_table(*options.predict, options.table);
+        same < paths.size() ? opened[same] : open_table(*options.predict, options.table, names);
   }
   return tables;
 }
 
-Draft draft_over(const Tables& tables, const RegressOptions& options) {
-  DraftOptions wanted{.target = options.target,
-                      .features = options.features,
-                      .id = options.id,
-                      .intercept = options.model.intercept,
-                      .span_bits = span_bits_for(options.model.precision)};
+DraftOptions wanted_columns(const RegressOptions& options) {
+  return {.target = options.target,
+          .features = options.features,
+          .id = options.id,
+          .intercept = options.model.intercept,
+          .span_bits = span_bits_for(options.model.precision)};
+}
+
+Draft draft_over(const Tables& tables, DraftOptions wanted) {
   if (tables.queries) {
     wanted.queries = {*tables.queries};
   }
-  std::vector<Table> all = tables.training;
   if (tables.held_out) {
-    all.push_back(*tables.held_out);
+    wanted.held_out = {*tables.held_out};
   }
-  return draft_schema(all, wanted);
+  return draft_schema(tables.training, wanted);
 }
 
 /// Every party and the server of one study.
@@ -194,8 +196,9 @@ RegressReport regress(const RegressOptions& options, const Observer& observer) {
 
   const Parameters parameters =
       presets::by_name(options.parameters, party_count(options), options.keys);
-  const Tables tables = open_all(options);
-  const Draft draft = draft_over(tables, options);
+  const DraftOptions wanted = wanted_columns(options);
+  const Tables tables = open_all(options, wanted.names());
+  const Draft draft = draft_over(tables, wanted);
   std::ranges::for_each(draft.notes, listener.note);
   const Study study(Context::create(parameters), draft.schema, options.model, options.encryption);
 

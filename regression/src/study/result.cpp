@@ -115,7 +115,10 @@ std::string names_of(std::span<const PartyId> parties) {
 std::string describe(const ResultHeader& header) {
   std::vector<std::string> parts;
   if (header.holds_model) {
-    parts.push_back("the coefficients, MSE and R^2 of a model of " + counted(header.rows, "row"));
+    parts.push_back(fmt::format(
+        "the coefficients, MSE and R^2 of a model of {}, solved at {} bits by {}",
+        counted(header.rows, "row"), header.precision,
+        header.iterations > 0 ? "descent of " + counted(header.iterations, "step") : "formula"));
   }
   if (header.held_out_rows > 0) {
     parts.push_back("the MSE and R^2 on " + counted(header.held_out_rows, "held-out row"));
@@ -158,7 +161,8 @@ Revealed interpret(const Study& study, const ResultHeader& header,
   } else if (unconverged) {
     (header.iterations_given ? revealed.notes : revealed.problems)
         .push_back(fmt::format("descent has not converged in {}, so this is not the "
-                               "least-squares model. Raise --iterations, or use --method formula",
+                               "least-squares model. Raise --iterations or --precision, or use "
+                               "--method formula",
                                counted(header.iterations, "iteration")));
   }
   return revealed;

@@ -38,12 +38,24 @@ bool is_collective(const Study& study) {
   return study.context().parameters()->key_mode == KeyMode::collective;
 }
 
+/// `share` tells a party that it takes everyone to open the result, so that must hold for each bit.
+void require_sealed(const Path& path, const EncryptedResult& result, std::size_t parties) {
+  for (const EncryptedInteger& value : result.values) {
+    for (const Ciphertext& bit : value.bits) {
+      if (!bit.parties().empty() && bit.parties().size() < parties) {
+        throw Error(fmt::format("{} gets no share: some of its bits would open without every party",
+                                display_name(path)));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 Draft write_schema(std::span<const Path> data, const TableOptions& format,
                    const DraftOptions& options, const Path& output) {
   require_safe_output(output, data);
-  Draft draft = draft_schema(open_tables(data, format), options);
+  Draft draft = draft_schema(open_tables(data, format, options.names()), options);
   detail::write_text_file(output, draft.schema.to_json());
   return draft;
 }
@@ -105,7 +117,8 @@ Upload write_contribution(const Study& study, const Path& data, const TableOptio
                           Purpose purpose, const Path& secret, const Path& output) {
   require_safe_output(output, {&data, 1});
   const Party party = load_party(secret, study.context());
-  Prepared prepared = prepare(study, open_table(data, format), purpose, {&party, 1});
+  const Table table = open_table(data, format, study.schema().names());
+  Prepared prepared = prepare(study, table, purpose, {&party, 1});
   const Contribution<BigInt>& clear = prepared.contributions.front();
   save(output, study, encrypt(study, clear, party));
   return {clear.header, std::move(prepared.notes)};
@@ -117,6 +130,7 @@ void write_share(const Study& study, const Path& result, const Path& secret, con
   const Party party = load_party(secret, study.context());
   const EncryptedResult encrypted = load_result(result, study);
   const std::vector<PartyId> parties = parties_of(encrypted.values);
+  require_sealed(result, encrypted, parties.size());
   announce(fmt::format("The shares of {} together reveal, for the target {}, {}.",
                        names_of(parties), quote(study.schema().target().name),
                        describe(encrypted.header)));

@@ -49,7 +49,8 @@ struct Upload {
 Upload write_contribution(const Study& study, const Path& data, const TableOptions& format,
                           Purpose purpose, const Path& secret, const Path& output);
 
-/// `announce` hears what the share helps to reveal, before it is made.
+/// `announce` hears what the share helps to reveal, before it is made. Throws for a result
+/// of which fewer than all its parties could open a part.
 void write_share(const Study& study, const Path& result, const Path& secret, const Path& output,
                  const std::function<void(const std::string&)>& announce);
 

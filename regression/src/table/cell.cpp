@@ -169,6 +169,11 @@ std::optional<Numeral> scan(std::string_view cell, char mark) {
   if (!scanner.at_digit()) {
     scan_prefix(scanner, numeral);
   }
+  // An accounting format writes zero as a dash beside the currency sign.
+  if (scanner.done() && numeral.plain == "-" && !numeral.oddly_negative && !numeral.unit.empty() &&
+      numeral.unit != "%") {
+    return Numeral{"0", numeral.unit};
+  }
   if (!scan_magnitude(scanner, mark, numeral) ||
       ((numeral.oddly_negative || !scanner.done()) && !scan_suffix(scanner, numeral))) {
     return std::nullopt;
@@ -184,8 +189,10 @@ std::optional<Numeral> read_numeral(std::string_view cell, char decimal_mark) {
 }
 
 bool is_missing(std::string_view cell) {
-  return is_one_of(cell, {"", "na", "n/a", "n.a.", "#n/a", "<na>", "?", "nan", "-nan", "null",
-                          "none", "missing", "\\n", ".", "..", "-", "--", "\u2013", "\u2014"});
+  const bool of_stata = cell.size() == 2 && cell[0] == '.' && cell[1] >= 'a' && cell[1] <= 'z';
+  return of_stata || is_one_of(cell, {"",  "na",  "n/a",  "n.a.", "#n/a",   "#null!",  "<na>",
+                                      "?", "nan", "-nan", "null", "none",   "missing", "\\n",
+                                      ".", "..",  "-",    "--",   "\u2013", "\u2014"});
 }
 
 bool is_infinite(std::string_view cell) {

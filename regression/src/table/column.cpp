@@ -25,6 +25,12 @@ double approximate(const Numeral& numeral) {
   return value;
 }
 
+bool is_in_the_hundreds(const Numeral& numeral) {
+  const std::string_view digits =
+      std::string_view(numeral.plain).substr(numeral.plain.starts_with('-') ? 1 : 0);
+  return digits.size() == 3 && digits.find_first_of(".e") == std::string_view::npos;
+}
+
 std::string_view mark_name(char mark) { return mark == '.' ? "point" : "comma"; }
 
 [[noreturn]] void refuse(std::string_view cell, std::string_view cause) {
@@ -92,11 +98,12 @@ void ColumnTally::add(std::string_view cell) {
     return;
   }
   ++numbers_;
+  has_hundreds_ |= with_point && is_in_the_hundreds(*with_point);
   const auto weigh = [&](Evidence& evidence, const Numeral& numeral,
                          const std::optional<Numeral>& other) {
     evidence.sum += approximate(numeral);
     evidence.needed += other ? 0 : 1;
-    if (other && numeral.grouped && !other->grouped && evidence.grouped_example.empty()) {
+    if (other && numeral.grouped && !other->grouped && evidence.grouped++ == 0) {
       evidence.grouped_example = cell;
     }
     if (unit_.empty()) {
@@ -121,6 +128,11 @@ std::optional<char> ColumnTally::evident_mark() const {
   return point_.needed >= comma_.needed ? '.' : ',';
 }
 
+bool ColumnTally::doubts(char mark, char delimiter) const {
+  return mark == (delimiter == ';' ? '.' : ',') &&
+         with(mark).needed < with(other_mark(mark)).grouped;
+}
+
 ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char delimiter) const {
   ColumnFormat result{.numeric = numeric(), .decimal_mark = mark, .unit = unit_};
   const auto assume = [&](std::string_view example, std::string_view reading) {
@@ -130,6 +142,9 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
   };
   if (mark && !forced) {
     assume(with(*mark).grouped_example, "thousands; --decimal overrides that");
+    if (doubts(*mark, delimiter)) {
+      assume(with(other_mark(*mark)).grouped_example, "a fraction; --decimal overrides that");
+    }
   }
   if (!mark && point_.grouped_example.empty() &&
       (delimiter != ';' || comma_.grouped_example.empty())) {
@@ -169,6 +184,13 @@ std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, c
     auto mark = given_mark ? given_mark : tally.evident_mark();
     if (!mark && shown.size() == 1) {
       mark = *shown.begin();
+    }
+    if (mark && !given_mark && tally.doubts(*mark, delimiter) &&
+        (shown.size() > 1 || tally.suggests_thousands())) {
+      mark.reset();
+    }
+    if (!mark && shown.empty() && delimiter == ',' && tally.suggests_thousands()) {
+      mark = '.';
     }
     formats.push_back(tally.format(mark, given_mark.has_value(), delimiter));
   }

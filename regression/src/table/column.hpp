@@ -36,6 +36,11 @@ class ColumnTally {
   bool numeric() const { return numbers_ > 0 && numbers_ >= words_; }
   /// The decimal mark that most of its cells need, if any needs one.
   std::optional<char> evident_mark() const;
+  /// Most cells that depend on the mark, such as `1,200`, are fractions only on the word of fewer
+  /// cells or of other columns, although this delimiter goes with the other mark.
+  bool doubts(char mark, char delimiter) const;
+  /// Beside 950, or with a dollar or pound sign, `1,200` looks like thousands.
+  bool suggests_thousands() const { return has_hundreds_ || unit_ == "$" || unit_ == "£"; }
   /// With no mark, `1.234` is a fraction, unless semicolons hint at a decimal comma.
   ColumnFormat format(std::optional<char> mark, bool forced, char delimiter) const;
 
@@ -49,7 +54,8 @@ class ColumnTally {
     /// The cells that the other mark cannot read.
     std::uint64_t needed = 0;
     double sum = 0;
-    /// The first cell that is thousands with this mark, and a fraction with the other.
+    /// The cells that are thousands with this mark and fractions with the other, and the first.
+    std::uint64_t grouped = 0;
     std::string grouped_example;
   };
 
@@ -57,6 +63,7 @@ class ColumnTally {
 
   std::uint64_t numbers_ = 0;
   std::uint64_t words_ = 0;
+  bool has_hundreds_ = false;
   Evidence point_{'.'};
   Evidence comma_{','};
   std::string_view unit_;
@@ -64,7 +71,7 @@ class ColumnTally {
 };
 
 /// Each column's format. Its decimal mark is the given one, or what its own cells show, or what
-/// the other columns agree on.
+/// the other columns agree on; but none where that is in doubt and something speaks against it.
 std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, char delimiter,
                                          std::optional<char> given_mark);
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <iconv.h>
 
+#include <algorithm>
 #include <array>
 
 #include <mktfhe/error.hpp>
@@ -94,6 +95,20 @@ std::optional<std::string> evident_encoding(const Source& source) {
     return std::nullopt;
   }
   return odd ? "UTF-16LE" : "UTF-16BE";
+}
+
+std::string as_utf8(const Source& source) {
+  const std::string encoding = evident_encoding(source).value_or("UTF-8");
+  Decoder decoder(source, encoding);
+  std::string text;
+  for (std::string_view piece = decoder.next(); !piece.empty(); piece = decoder.next()) {
+    text += piece;
+  }
+  if (decoder.failed()) {
+    throw Error(fmt::format("{}, line {}: the text is not {}; save it as UTF-8", source.name(),
+                            std::ranges::count(text, '\n') + 1, encoding));
+  }
+  return text;
 }
 
 Decoder::Decoder(const Source& source, const std::string& encoding)

@@ -18,6 +18,9 @@ void refuse_binary_formats(const Source& source);
 /// The encoding that a byte-order mark shows, or the zero bytes of UTF-16.
 std::optional<std::string> evident_encoding(const Source& source);
 
+/// All of a small file, which is UTF-8 unless its encoding is evident. Throws for bad bytes.
+std::string as_utf8(const Source& source);
+
 class Decoder {
  public:
   /// Throws if iconv does not know the encoding.

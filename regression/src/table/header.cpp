@@ -25,6 +25,7 @@ struct Body {
   /// For each column: it has numbers, and no more words than those.
   std::vector<bool> numeric;
   std::size_t numbers = 0;
+  std::size_t words = 0;
 };
 
 Body find_body(std::span<const Record> records) {
@@ -48,6 +49,7 @@ Body find_body(std::span<const Record> records) {
     const std::size_t numbers = counts[CellKind::number];
     body.numeric.push_back(numbers > 0 && numbers >= counts[CellKind::word]);
     body.numbers += numbers;
+    body.words += counts[CellKind::word];
   }
   return body;
 }
@@ -66,30 +68,52 @@ bool is_sound_row(const Record& record, const Body& body) {
   return counts[CellKind::word] == 0 && counts[CellKind::number] > counts[CellKind::missing];
 }
 
-/// An extra cell is also what an unquoted `1,5` or `1 234` leaves, so the first column must look
-/// like names: quoted, words or, away from commas, a rising index.
-bool has_row_names(const Body& body, const Dialect& dialect) {
-  if (!body.numeric.front() || body.rows.back()->starts_quoted) {
-    return true;
-  }
+bool is_indented(const Record& header, const Body& body, const Dialect& dialect) {
+  return dialect.aligned() && !body.rows.empty() &&
+         std::ranges::all_of(body.rows, [&](const Record* row) {
+           return row->line <= header.line || row->indent + row->cells[0].size() <= header.indent;
+         });
+}
+
+bool has_rising_index(const Body& body) {
   const auto index = [](const Record* row) {
     return std::pair<std::size_t, std::string_view>(row->cells[0].size(), row->cells[0]);
   };
   const auto is_index = [](const Record* row) {
     return row->cells[0].find_first_not_of("0123456789") == std::string::npos;
   };
-  return dialect.delimiter != ',' && std::ranges::all_of(body.rows, is_index) &&
+  return std::ranges::all_of(body.rows, is_index) &&
          std::ranges::adjacent_find(body.rows, std::greater_equal<>(), index) == body.rows.end();
 }
 
-/// The record's cells without the `# ` that NumPy and gnuplot put before a header.
+/// An extra cell is also what an unquoted `1,5`, a doubled tab or a remark leaves. So most rows
+/// must fill the last column, none may be empty, and the first must look like names: quoted or,
+/// away from commas, a rising index or words before a last column of numbers.
+bool has_row_names(const Body& body, const Dialect& dialect) {
+  const auto filling = [&](std::size_t column) {
+    return static_cast<std::size_t>(std::ranges::count_if(
+        body.rows, [&](const Record* row) { return !row->cells[column].empty(); }));
+  };
+  for (std::size_t column = 0; column < body.width; ++column) {
+    if (filling(column) <= (column + 1 == body.width ? body.rows.size() / 2 : 0)) {
+      return false;
+    }
+  }
+  return body.rows.back()->starts_quoted ||
+         (dialect.delimiter != ',' &&
+          (body.numeric.front() ? has_rising_index(body) : body.numeric.back()));
+}
+
+/// The record's cells without the `# ` that NumPy and gnuplot put before a header, or NIST's
+/// `Data:`.
 std::vector<std::string> uncommented(const Record& record, const Body& body,
                                      const Dialect& dialect) {
   std::vector<std::string> names = record.cells;
   if (record.starts_quoted) {
     return names;
   }
-  if (dialect.aligned() && names[0] == "#" && names.size() > std::max<std::size_t>(body.width, 1)) {
+  if (dialect.aligned() && is_one_of(names[0], {"#", "data:"}) &&
+      names.size() > std::max<std::size_t>(body.width, 1)) {
     names.erase(names.begin());
   } else if (names[0].starts_with("# ") && !names[0].starts_with("# of ")) {
     names[0].erase(0, 2);
@@ -99,20 +123,26 @@ std::vector<std::string> uncommented(const Record& record, const Body& body,
   return names;
 }
 
+/// One cell that another delimiter would split.
+bool is_unsplit(const Record& record) {
+  return record.cells.size() == 1 && record.cells[0].find_first_of(",;\t|") != std::string::npos &&
+         !has_number(record);
+}
+
 /// The record as a header, with its names lined up over the body's columns if they fit.
 Header as_header(const Record& record, const Body& body, const Dialect& dialect) {
   Header header{.fit = HeaderFit::mismatched, .names = uncommented(record, body, dialect)};
   const std::size_t size = header.names.size();
   const std::size_t named = record.filled_width() - (record.cells.size() - size);
   const auto overhanging = [&](const Record* row) { return row->filled_width() > size; };
-  const bool unsplit = size == 1 && header.names[0].find_first_of(",;\t|") != std::string::npos;
-  if (named > body.width || unsplit) {
+  if (named > body.width || is_unsplit(record)) {
     return header;
   }
   if (std::ranges::none_of(body.rows, overhanging)) {
     header.fit = HeaderFit::exact;
     header.names.resize(body.width);
-  } else if (size + 1 == body.width && has_row_names(body, dialect)) {
+  } else if (size + 1 == body.width &&
+             (is_indented(record, body, dialect) || has_row_names(body, dialect))) {
     header.fit = HeaderFit::row_names;
     header.names.insert(header.names.begin(), "");
   }
@@ -133,26 +163,56 @@ int naming_score(const Header& header, const Record& record, const Body& body) {
   return score > 1 && record.cells[0].starts_with('#') ? score - 1 : score;
 }
 
-/// Of equals, the lowest record wins, since titles stand above a header.
+bool has_expected_name(const Header& header, ExpectedNames expected) {
+  return std::ranges::any_of(header.names, [&](const std::string& name) {
+    return !name.empty() && std::ranges::count(expected, name_key(name), name_key) > 0;
+  });
+}
+
+/// Of equals, the lowest record wins, since titles stand above a header. What looks like the first
+/// row can be one only by an expected name, such as a year.
 std::optional<Header> fitting_header(std::span<const Record> records, const Body& body,
-                                     const Dialect& dialect) {
+                                     const Dialect& dialect, ExpectedNames expected) {
+  constexpr std::pair<bool, int> least_score(false, 1);
   std::optional<Header> best;
-  int best_score = 1;
-  for (std::size_t i = 0; i < records.size() && !is_sound_row(records[i], body); ++i) {
+  auto best_score = least_score;
+  bool in_rows = false;
+  for (std::size_t i = 0; i < records.size() && !in_rows; ++i) {
+    if (body.width == 1 && is_unsplit(records[i])) {  // then all above it is a title
+      best.reset();
+      best_score = least_score;
+      continue;
+    }
     Header header = as_header(records[i], body, dialect);
+    const bool named = has_expected_name(header, expected);
+    in_rows = is_sound_row(records[i], body);
     // Below a padded title, a row with a column called "units" is still the header.
     const bool units = best && best->index + 1 == i && records[i - 1].filled_width() > 1 &&
                        is_units_row(records[i]);
-    if (header.fit == HeaderFit::mismatched || units) {
+    if (header.fit == HeaderFit::mismatched || (!named && (units || in_rows))) {
       continue;
     }
-    if (const int score = naming_score(header, records[i], body); score >= best_score) {
+    if (const std::pair score(named, naming_score(header, records[i], body)); score >= best_score) {
       header.index = i;
       best = std::move(header);
       best_score = score;
     }
   }
   return best;
+}
+
+/// An export's details can look like a row, and then only an expected name shows the header.
+std::optional<Header> named_header(std::span<const Record> records, const Body& body,
+                                   const Dialect& dialect, ExpectedNames expected) {
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    Header header = as_header(records[i], body, dialect);
+    if (header.fit != HeaderFit::mismatched && !has_number(records[i]) &&
+        has_expected_name(header, expected)) {
+      header.index = i;
+      return header;
+    }
+  }
+  return std::nullopt;
 }
 
 /// Words above the rows are a header even if the rows do not fit it, so that those are refused.
@@ -175,23 +235,35 @@ Header fallback_header(std::span<const Record> records, const Body& body) {
 bool is_unit(std::string_view cell) {
   return (cell.starts_with('(') && cell.ends_with(')')) ||
          (cell.starts_with('[') && cell.ends_with(']')) ||
-         is_one_of(cell, {"-",   "%",   "$",    "€",    "£",     "usd",    "eur",  "kg",
-                          "mg",  "lb",  "lbs",  "mm",   "cm",    "km",     "ft",   "ml",
-                          "ms",  "sec", "m/s",  "km/h", "mph",   "°c",     "°f",   "ppm",
-                          "kpa", "kwh", "mmhg", "mg/l", "mg/dl", "mmol/l", "unit", "units"});
+         is_one_of(cell,
+                   {"-",    "%",     "$",  "€",   "£",   "usd", "eur",   "kg",   "mg",    "lb",
+                    "lbs",  "mm",    "cm", "km",  "ft",  "ml",  "ms",    "sec",  "m/s",   "km/h",
+                    "mph",  "°c",    "°f", "ppm", "kpa", "kwh", "mmhg",  "mg/l", "mg/dl", "mmol/l",
+                    "unit", "units", "s",  "m",   "g",   "h",   "years", "days", "hours"});
 }
 
 }  // namespace
 
-Header find_header(std::span<const Record> records, const Dialect& dialect) {
+Header find_header(std::span<const Record> records, const Dialect& dialect,
+                   ExpectedNames expected) {
   const Body body = find_body(records);
-  const auto fitting = body.rows.empty() ? std::nullopt : fitting_header(records, body, dialect);
+  std::optional<Header> fitting;
+  if (!body.rows.empty()) {
+    fitting = fitting_header(records, body, dialect, expected);
+    fitting = fitting ? fitting : named_header(records, body, dialect, expected);
+  }
   Header header = fitting ? *fitting : fallback_header(records, body);
   std::ranges::transform(header.names, header.names.begin(), clean_name);
   header.width = body.width;
   header.rows = body.rows.size();
   header.numbers = body.numbers;
+  header.words = body.words;
+  header.indented = is_indented(records[header.index], body, dialect);
   return header;
+}
+
+bool names_row_numbers(std::string_view name) {
+  return is_one_of(name, {"", "rownames", "row.names", "...1", "unnamed: 0", "unnamed: 0.1", "#"});
 }
 
 bool is_units_row(const Record& record) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "regression/src/table/records.hpp"
+#include "regression/src/table/text.hpp"
 
 namespace mktfhe::regression {
 
@@ -25,15 +26,21 @@ struct Header {
   std::size_t index = 0;
   /// One for each column: empty if it is unnamed, and V1, V2, ... with no header.
   std::vector<std::string> names;
-  /// The usual count of cells in a row, how many records have it, and the numbers in those.
+  /// The usual count of cells in a row, how many records have it, and what those hold.
   std::size_t width = 0;
   std::size_t rows = 0;
   std::size_t numbers = 0;
+  std::size_t words = 0;
+  /// In aligned columns, it starts to the right of the rows' first cells, as R and pandas print it.
+  bool indented = false;
 };
 
-/// The header is the record that names the most columns of numbers, above the first row that
-/// fills them. There is at least one record, and none is empty.
-Header find_header(std::span<const Record> records, const Dialect& dialect);
+/// The header is the record that has an expected name, or else names the most columns of numbers,
+/// above the first row that fills them. There is at least one record, and none is empty.
+Header find_header(std::span<const Record> records, const Dialect& dialect, ExpectedNames expected);
+
+/// What R, pandas and people call the column that numbers the rows.
+bool names_row_numbers(std::string_view name);
 
 /// Has no numbers, and at least half of its words are units such as `kg`, `(years)` or `-`.
 bool is_units_row(const Record& record);

@@ -48,11 +48,29 @@ struct Trial {
   /// they also split the words in a cell.
   auto merit() const {
     return std::tuple(header.fit >= HeaderFit::row_names, header.width > 1, header.rows,
-                      !dialect.aligned(), header.numbers, header.fit);
+                      !dialect.aligned(), header.numbers, header.fit,
+                      -static_cast<std::ptrdiff_t>(header.words));
+  }
+
+  /// The header leaves the first column unnamed if, and only if, it does not stand over it.
+  bool lines_up(bool indented) const {
+    return header.fit == (indented ? HeaderFit::row_names : HeaderFit::exact);
+  }
+
+  /// Single spaces make more numbers of `Plot 1` or `1 200`, so between the two ways to read
+  /// aligned columns it is the header's place that decides.
+  bool beats(const Trial& other) const {
+    if (dialect.wide_gaps && other.dialect.aligned() && header.width > 1 &&
+        header.rows >= other.header.rows && lines_up(other.header.indented) &&
+        !other.lines_up(other.header.indented)) {
+      return true;
+    }
+    return merit() > other.merit();
   }
 };
 
-Trial try_dialect(const Source& source, const Dialect& dialect, std::uint64_t first_line) {
+Trial try_dialect(const Source& source, const Dialect& dialect, std::uint64_t first_line,
+                  ExpectedNames expected) {
   Trial trial{.dialect = dialect};
   RecordReader reader(source, dialect);
   Record record;
@@ -72,7 +90,7 @@ Trial try_dialect(const Source& source, const Dialect& dialect, std::uint64_t fi
     trial.failure = std::current_exception();
   }
   if (!trial.records.empty()) {
-    trial.header = find_header(trial.records, dialect);
+    trial.header = find_header(trial.records, dialect, expected);
   }
   return trial;
 }
@@ -96,16 +114,17 @@ std::vector<Dialect> candidates(const std::string& encoding, std::string_view te
   return dialects;
 }
 
-Trial best_trial(const Source& source, const std::string& encoding, std::optional<char> delimiter) {
+Trial best_trial(const Source& source, const std::string& encoding, std::optional<char> delimiter,
+                 ExpectedNames expected) {
   Decoder decoder(source, encoding);
   const std::string_view text = decoder.next();
   const auto declared = declared_delimiter(text);
   std::optional<Trial> best;
   for (const Dialect& dialect : candidates(encoding, text, delimiter ? delimiter : declared)) {
-    Trial trial = try_dialect(source, dialect, declared ? 2 : 1);
+    Trial trial = try_dialect(source, dialect, declared ? 2 : 1, expected);
     // It takes numbers to speak against the most frequent delimiter, and a header to excuse its
     // failure.
-    if (!best || (trial.header.rows > 0 && trial.merit() > best->merit() &&
+    if (!best || (trial.header.rows > 0 && trial.beats(*best) &&
                   (!best->failure || trial.header.fit >= HeaderFit::row_names))) {
       best = std::move(trial);
     }
@@ -140,8 +159,8 @@ bool Layout::fits(const Record& record) const {
 }
 
 Layout detect_layout(const Source& source, const std::string& encoding,
-                     std::optional<char> delimiter) {
-  const Trial trial = best_trial(source, encoding, delimiter);
+                     std::optional<char> delimiter, ExpectedNames expected) {
+  const Trial trial = best_trial(source, encoding, delimiter, expected);
   if (trial.failure && trial.header.rows == 0) {
     std::rethrow_exception(trial.failure);
   }

@@ -37,6 +37,6 @@ struct Layout {
 
 /// Tries each delimiter on the first records, unless one is given or a `sep=` line names it.
 Layout detect_layout(const Source& source, const std::string& encoding,
-                     std::optional<char> delimiter);
+                     std::optional<char> delimiter, ExpectedNames expected);
 
 }  // namespace mktfhe::regression

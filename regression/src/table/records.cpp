@@ -54,10 +54,12 @@ inline bool RecordReader::at_blank() {
   return peek() == ' ' || (peek() == '\t' && dialect_.delimiter != '\t');
 }
 
-void RecordReader::skip_blanks() {
-  while (at_blank()) {
+std::size_t RecordReader::skip_blanks() {
+  std::size_t count = 0;
+  for (; at_blank(); ++count) {
     take();
   }
+  return count;
 }
 
 inline void RecordReader::append(Record& record, char c) {
@@ -125,6 +127,7 @@ bool RecordReader::next(Record& record) {
   record.line = line_;
   record.cells.clear();
   record.starts_quoted = record.spans_lines = false;
+  record.indent = skip_blanks();
   row_bytes_ = 0;
   for (bool more = true; more;) {
     std::string& cell = record.cells.emplace_back();

@@ -27,6 +27,8 @@ struct Record {
   std::uint64_t line = 0;
   /// Unquoted and trimmed. There is at least one.
   std::vector<std::string> cells;
+  /// The blanks before the first cell.
+  std::size_t indent = 0;
   bool starts_quoted = false;
   bool spans_lines = false;
 
@@ -60,7 +62,8 @@ class RecordReader {
   char take();
   bool at_line_end();
   bool at_blank();
-  void skip_blanks();
+  /// Returns their count.
+  std::size_t skip_blanks();
   void append(Record& record, char c);
   void read_quoted(Record& record);
   /// True if another cell follows.

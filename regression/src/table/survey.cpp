@@ -4,20 +4,19 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 #include <utility>
 
 #include "regression/src/table/cell.hpp"
+#include "regression/src/table/summary.hpp"
 #include "regression/src/table/text.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
 constexpr std::size_t max_footer_lines = 50;
-/// A labelled total is often of unrounded values.
-constexpr double labelled_tolerance = 0.01;
-constexpr double unlabelled_tolerance = 1e-9;
-/// In fewer rows, one is too often the sum of the others by chance.
-constexpr std::uint64_t min_rows_for_unlabelled_total = 4;
+/// A mean with no more rows than this below it is probably followed by other statistics.
+constexpr std::uint64_t max_rows_below_mean = 10;
 
 /// Lines of one sort.
 struct Lines {
@@ -30,28 +29,10 @@ struct Lines {
   }
 };
 
-/// Some cell starts with one of these words.
-bool has_label(const Record& record, std::initializer_list<std::string_view> words) {
-  return std::ranges::any_of(record.cells, [&](std::string_view cell) {
-    const auto stop = std::ranges::find_if(cell, [](char c) { return c == ' ' || c == ':'; });
-    return !cell.empty() && (cell.front() < '-' || cell.front() > '9') &&
-           (is_one_of(cell, words) || is_one_of({cell.begin(), stop}, words));
-  });
-}
-
-bool has_total_label(const Record& record) {
-  return has_label(record,
-                   {"total", "totals", "subtotal", "grand total", "sum", "all", "overall", "summe",
-                    "gesamt", "totale", "totaal", "somme", "suma", "合計", "合计"});
-}
-
-bool has_mean_label(const Record& record) {
-  return has_label(record, {"mean", "average", "avg", "overall", "mittelwert", "moyenne"});
-}
-
-bool has_summary_label(const Record& record) {
-  return has_total_label(record) || has_mean_label(record) ||
-         has_label(record, {"median", "min", "max", "sd", "std", "stdev", "count"});
+bool starts_as_note(std::string_view cell) {
+  const std::size_t colon = cell.find(':');
+  return colon != std::string_view::npos &&
+         is_one_of(cell.substr(0, colon), {"source", "sources", "note", "notes", "quelle"});
 }
 
 /// Two stray quotes make one cell of the rows between them: for each of its line breaks, it then
@@ -74,17 +55,22 @@ bool holds_rows(std::string_view cell, char delimiter, std::size_t columns) {
 class Surveyor {
  public:
   Surveyor(const Source& source, const Layout& layout)
-      : source_(source), layout_(layout), tallies_(layout.names.size()) {}
+      : source_(source),
+        layout_(layout),
+        tallies_(layout.names.size()),
+        summaries_(layout.names, tallies_) {}
 
   void add(const Record& record) {
     const RecordKind kind = layout_.kind_of_record(record);
     if (kind == RecordKind::empty) {
       gap_.add(record.line);
     } else if (kind != RecordKind::row) {
+      if (kind == RecordKind::comment && record.spans_lines) {
+        refuse(record.line, "a quote in this comment takes in the lines below it; remove it");
+      }
       skipped_[kind].add(record.line);
-    } else if (footer_.size() < max_footer_lines && (is_summary(record) || is_footnote(record))) {
-      footer_.push_back(record);
-    } else {
+    } else if (!defer(record)) {
+      only_labelled_ = false;
       // What looked like a footer was among the rows after all.
       for (const Record& earlier : std::exchange(footer_, {})) {
         add_row(earlier);
@@ -94,16 +80,23 @@ class Surveyor {
   }
 
   Survey finish(std::optional<char> decimal_mark) {
+    if (std::exchange(only_labelled_, false)) {
+      restore_labelled_row();
+    }
+    if (mean_line_ && rows_ - rows_above_mean_ <= max_rows_below_mean) {
+      refuse(*mean_line_,
+             "the mean of the rows above stands among the last ones; delete it and any other "
+             "statistics, or give it another label if it is data");
+    }
     if (rows_ == 0) {
       throw Error(fmt::format("{} has no rows below its header on line {}", source_.name(),
                               layout_.header.line));
     }
     // Where rows end in a comma, an unquoted 1,5 spills into the empty column that it makes.
     if (layout_.dialect.delimiter == ',' && overhanging_.count > 0 && overhanging_.count < rows_) {
-      throw Error(
-          fmt::format("{}, line {}: a number stands after the last named column; name its column, "
-                      "or quote the cell that has a comma in it",
-                      source_.name(), overhanging_.first));
+      refuse(overhanging_.first,
+             "a number stands after the last named column; name its column, or quote the cell that "
+             "has a comma in it");
     }
     note_head();
     note_body();
@@ -113,43 +106,56 @@ class Surveyor {
   }
 
  private:
-  /// Most of its numbers are one of these statistics of the rows above.
-  bool sums_up(const Record& record, std::initializer_list<Statistic> statistics,
-               double tolerance) const {
-    std::ptrdiff_t count = 0;
-    for (std::size_t i = 0; rows_ > 1 && i < std::min(record.cells.size(), tallies_.size()); ++i) {
-      const auto matches = [&](Statistic statistic) {
-        return tallies_[i].matches(record.cells[i], statistic, tolerance);
-      };
-      count += std::ranges::any_of(statistics, matches) ? 1 : 0;
+  /// Sets aside what may be a summary or a footnote. It is one if no row follows.
+  bool defer(const Record& record) {
+    if (footer_.size() == max_footer_lines) {
+      return false;
     }
-    return 2 * count > std::ranges::count(record.cells, CellKind::number, kind_of);
+    const std::string_view label = summaries_.new_label(record);
+    const bool repeats = std::ranges::any_of(
+        footer_, [&](const Record& earlier) { return summaries_.new_label(earlier) == label; });
+    const bool footnote = is_footnote(record);
+    if (!footnote && (label.empty() || repeats)) {
+      return false;
+    }
+    const bool in_sure_footer = !footer_.empty() && !only_labelled_;
+    if (!footnote && !in_sure_footer && summaries_.judge(record) == Summary::none) {
+      // Nothing but a second statistic can bear this label out.
+      if (rows_ < 2 || !is_bare_label(label)) {
+        return false;
+      }
+      only_labelled_ = footer_.empty();
+    } else if (!footnote) {
+      only_labelled_ = false;
+    }
+    footer_.push_back(record);
+    return true;
   }
 
-  /// A label alone could be a name or a category, so the numbers must bear it out. A row of totals
-  /// often averages some columns, but an ordinary row may be near the means of all.
-  bool is_total(const Record& record) const {
-    return has_total_label(record) &&
-           sums_up(record, {Statistic::sum, Statistic::mean}, labelled_tolerance) &&
-           (sums_up(record, {Statistic::sum}, labelled_tolerance) ||
-            !sums_up(record, {Statistic::mean}, labelled_tolerance));
+  /// One label alone could be a name. What was set aside below it is then judged again.
+  void restore_labelled_row() {
+    const std::vector<Record> lines = std::exchange(footer_, {});
+    const Lines gap = gap_;
+    add_row(lines.front());
+    gap_ = gap;
+    for (const Record& record : std::span(lines).subspan(1)) {
+      add(record);
+    }
   }
 
-  bool is_summary(const Record& record) const {
-    return has_summary_label(record) && (!footer_.empty() || is_total(record) ||
-                                         (labelled_.count == 0 && has_mean_label(record) &&
-                                          sums_up(record, {Statistic::mean}, labelled_tolerance)));
-  }
-
-  /// A sentence alone in its row; or, set apart from the rows, a lone word or a line of another
-  /// width that starts with one.
+  /// A source or a note; a sentence alone in its row; or, set apart from the rows, a lone word or a
+  /// line of another width that starts with one or counts the rows.
   bool is_footnote(const Record& record) const {
     const bool apart = gap_.count > 0 || !footer_.empty();
     const std::string& first = record.cells[0];
+    if (record.filled_width() > 1 && apart && !layout_.fits(record) &&
+        is_one_of(record.cells[1], {"row", "rows"})) {
+      return rows_ > 0;
+    }
     const bool candidate =
         record.filled_width() == 1
             ? tallies_.size() > 1 && (apart || first.find_first_of(" :") != std::string::npos)
-            : apart && !layout_.fits(record);
+            : (apart && !layout_.fits(record)) || starts_as_note(first);
     return candidate && rows_ > 0 && kind_of(first) == CellKind::word;
   }
 
@@ -157,21 +163,11 @@ class Surveyor {
     if (!layout_.fits(record)) {
       refuse_width(record);
     }
-    if (has_summary_label(record)) {
-      if (is_total(record)) {
-        throw Error(
-            fmt::format("{}, line {}: a total stands among the rows; delete it, or give "
-                        "it another label if it is data",
-                        source_.name(), record.line));
-      }
-      labelled_.add(record.line);
+    if (!summary_label(record).empty()) {
+      add_labelled_row(record);
     }
-    // Every row passes here, so one cell is tried before all are.
-    const std::size_t last = record.filled_width() - 1;
-    ends_in_total_ =
-        rows_ >= min_rows_for_unlabelled_total &&
-        tallies_[last].matches(record.cells[last], Statistic::sum, unlabelled_tolerance) &&
-        sums_up(record, {Statistic::sum}, unlabelled_tolerance);
+    ends_in_total_ = summaries_.is_unlabelled_total(record);
+    summaries_.add_row(record);
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
       tallies_[i].add(record.cells[i]);
     }
@@ -179,6 +175,7 @@ class Surveyor {
       refuse_swallowed_rows(record);
       spanning_.add(record.line);
     }
+    const std::size_t last = record.filled_width() - 1;
     if (last == layout_.named_width && kind_of(record.cells[last]) == CellKind::number) {
       overhanging_.add(record.line);
     }
@@ -189,6 +186,25 @@ class Surveyor {
     skipped_[RecordKind::empty].add(gap.first, gap.count);
     last_line_ = record.line;
     ++rows_;
+  }
+
+  void add_labelled_row(const Record& record) {
+    const Summary summary = summaries_.judge(record);
+    if (summary == Summary::total) {
+      refuse(record.line,
+             "a total stands among the rows; delete it, or give it another label if it is data");
+    }
+    if (summary == Summary::mean) {
+      mean_line_ = record.line;
+      rows_above_mean_ = rows_;
+    } else if (summaries_.new_label(record).empty()) {
+      mean_line_.reset();  // labels that come again are categories
+    }
+    labelled_.add(record.line);
+  }
+
+  [[noreturn]] void refuse(std::uint64_t line, std::string_view cause) const {
+    throw Error(fmt::format("{}, line {}: {}", source_.name(), line, cause));
   }
 
   void refuse_swallowed_rows(const Record& record) const {
@@ -215,9 +231,9 @@ class Surveyor {
       cause = fmt::format("a cell with {} in it needs quotes",
                           quote(std::string(1, layout_.dialect.delimiter)));
     }
-    throw Error(fmt::format("{}, line {}: the row has {} but the table has {}; {}", source_.name(),
-                            record.line, counted(size, "cell"),
-                            counted(layout_.names.size(), "column"), cause));
+    refuse(record.line,
+           fmt::format("the row has {} but the table has {}; {}", counted(size, "cell"),
+                       counted(layout_.names.size(), "column"), cause));
   }
 
   void note(std::uint64_t line, std::string_view text) {
@@ -240,6 +256,9 @@ class Surveyor {
     }
     if (layout_.fit == HeaderFit::absent) {
       note(layout_.header.line, "there is no header, so the columns are called V1, V2 and so on");
+    }
+    if (std::ranges::count(layout_.names, CellKind::number, kind_of) > 0) {
+      note(layout_.header.line, "taken for the header, although it holds numbers");
     }
     if (layout_.fit == HeaderFit::row_names) {
       note(layout_.header.line,
@@ -278,12 +297,17 @@ class Surveyor {
   const Source& source_;
   const Layout& layout_;
   std::vector<ColumnTally> tallies_;
+  SummaryJudge summaries_;
   std::uint64_t rows_ = 0;
   std::uint64_t last_line_ = 0;
   bool ends_in_total_ = false;
   /// Since the last row: empty records, and those that are a footer if no row follows.
   Lines gap_;
   std::vector<Record> footer_;
+  /// The footer has one label, on its first line, and the numbers do not bear it out.
+  bool only_labelled_ = false;
+  std::optional<std::uint64_t> mean_line_;
+  std::uint64_t rows_above_mean_ = 0;
   std::map<RecordKind, Lines> skipped_;
   Lines spanning_;
   Lines overhanging_;

@@ -26,11 +26,6 @@ void check(const TableOptions& options) {
   }
 }
 
-/// What R, pandas and people call the column that numbers the rows.
-bool names_row_numbers(std::string_view name) {
-  return is_one_of(name, {"", "rownames", "row.names", "unnamed: 0", "#"});
-}
-
 }  // namespace
 
 char parse_delimiter(std::string_view flag) {
@@ -64,28 +59,29 @@ struct Table::State {
   Survey survey;
   std::vector<std::string> keys;
 
-  State(Source opened, TableOptions given) : source(std::move(opened)), options(std::move(given)) {
+  State(Source opened, TableOptions given, ExpectedNames expected)
+      : source(std::move(opened)), options(std::move(given)) {
     check(options);
     refuse_binary_formats(source);
     // A byte-order mark outranks the option, which may be meant for another of several files.
     if (const auto evident = evident_encoding(source); evident || options.encoding) {
-      scan(evident ? *evident : options.encoding.value_or(""));
+      scan(evident ? *evident : options.encoding.value_or(""), expected);
     } else {
-      scan_unknown_encoding();
+      scan_unknown_encoding(expected);
     }
     std::ranges::transform(layout.names, std::back_inserter(keys), name_key);
   }
 
-  void scan(const std::string& encoding) {
-    layout = detect_layout(source, encoding, options.delimiter);
+  void scan(const std::string& encoding, ExpectedNames expected) {
+    layout = detect_layout(source, encoding, options.delimiter, expected);
     survey = survey_rows(source, layout, options.decimal);
   }
 
-  void scan_unknown_encoding() {
+  void scan_unknown_encoding(ExpectedNames expected) {
     try {
-      scan("UTF-8");
+      scan("UTF-8", expected);
     } catch (const EncodingError&) {
-      scan("Windows-1252");
+      scan("Windows-1252", expected);
       survey.notes.push_back(
           fmt::format("{} is not UTF-8, and is read as Windows-1252; --encoding overrides that",
                       source.name()));
@@ -202,12 +198,12 @@ struct Table::State {
 
 Table::Table(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 
-Table::Table(const std::filesystem::path& path, const TableOptions& options)
-    : Table(std::make_shared<const State>(Source(path), options)) {}
+Table::Table(const std::filesystem::path& path, const TableOptions& options, ExpectedNames expected)
+    : Table(std::make_shared<const State>(Source(path), options, expected)) {}
 
-Table Table::from_bytes(std::string_view name, std::string_view bytes,
-                        const TableOptions& options) {
-  return Table(std::make_shared<const State>(Source(name, bytes), options));
+Table Table::from_bytes(std::string_view name, std::string_view bytes, const TableOptions& options,
+                        ExpectedNames expected) {
+  return Table(std::make_shared<const State>(Source(name, bytes), options, expected));
 }
 
 const std::string& Table::name() const { return state_->source.name(); }
@@ -230,6 +226,10 @@ std::vector<std::string> Table::numeric_columns() const {
   return names;
 }
 
+std::string_view Table::unit_of(std::string_view name) const {
+  return state_->survey.formats[state_->index_of(name)].unit;
+}
+
 const std::vector<std::string>& Table::notes() const { return state_->survey.notes; }
 
 std::string Table::locate(std::uint64_t line, std::string_view column) const {
@@ -243,6 +243,7 @@ Reading Table::for_each_row(const Selection& selection,
   std::vector<Decimal> values(selection.numbers.size());
   Reading reading{.notes = state_->notes_for(std::span(indices).first(values.size()))};
   std::uint64_t first_dropped = 0;
+  bool id_noted = false;
   RecordReader reader(state_->source, layout.dialect);
   for (Record record; reader.next(record) && record.line <= state_->survey.last_line;) {
     if (record.line < layout.first_line || layout.kind_of_record(record) != RecordKind::row) {
@@ -253,6 +254,11 @@ Reading Table::for_each_row(const Selection& selection,
     }
     if (state_->read(record, indices, values)) {
       const auto id = selection.id ? std::string_view(record.cells[indices.back()]) : "";
+      if (!id.empty() && is_missing(id) && !std::exchange(id_noted, true)) {
+        reading.notes.push_back(fmt::format("{}: {} is read as an id; a missing one is left empty",
+                                            locate(record.line, selection.id.value_or("")),
+                                            quote(id)));
+      }
       visit({reading.rows++, record.line, id, values});
     } else if (reading.dropped++ == 0) {
       first_dropped = record.line;

@@ -14,6 +14,7 @@
 #include <mktfhe/regression/table_options.hpp>
 
 #include "regression/src/table/decimal.hpp"
+#include "regression/src/table/text.hpp"
 
 namespace mktfhe::regression {
 
@@ -54,10 +55,11 @@ class Table {
  public:
   /// Finds the encoding, dialect and header, and checks the shape of every row. "-" is standard
   /// input; it and any other pipe are spooled to a temporary file that has no name.
-  explicit Table(const std::filesystem::path& path, const TableOptions& options = {});
+  explicit Table(const std::filesystem::path& path, const TableOptions& options = {},
+                 ExpectedNames expected = {});
   /// The same for a file's bytes.
   static Table from_bytes(std::string_view name, std::string_view bytes,
-                          const TableOptions& options = {});
+                          const TableOptions& options = {}, ExpectedNames expected = {});
 
   /// What messages call the file. Like the columns' names, it is free of control characters.
   const std::string& name() const;
@@ -68,6 +70,8 @@ class Table {
   const std::string& column_name(std::string_view name) const;
   /// The named columns that hold numbers, stray words or not, but for `rownames`.
   std::vector<std::string> numeric_columns() const;
+  /// A column's percent or currency sign, if it has one.
+  std::string_view unit_of(std::string_view name) const;
   /// For the user: the lines that were skipped, and what was assumed.
   const std::vector<std::string>& notes() const;
   /// `FILE, line 7, column "x"`, to start a message with.

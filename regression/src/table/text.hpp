@@ -28,6 +28,9 @@ std::string clean_name(std::string_view text);
 /// an underscore or R's dot between words.
 std::string name_key(std::string_view name);
 
+/// Columns that a caller is going to ask for. A line that has one is taken for the header.
+using ExpectedNames = std::span<const std::string>;
+
 /// Whether the text, in any letter case, is one of these lower-case words.
 bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words);
 

@@ -245,7 +245,6 @@ TEST(Settings, RefuseWhatCannotBeSolved) {
         ::testing::ThrowsMessage<Error>(::testing::HasSubstr(cause)));
   };
   refusal({}, 17, 100, "1 to 16 features");
-  refusal({}, 3, 3, "too few rows");
   refusal({.precision = 5}, 1, 10, "--precision");
   refusal({.learning_rate = 0}, 1, 10, "--learning-rate");
   refusal({.iterations = 0}, 1, 10, "--iterations");

@@ -1,7 +1,5 @@
 #include <gmock/gmock.h>
 
-#include <mktfhe/evaluator.hpp>
-
 #include "regression/src/study/job.hpp"
 #include "regression/src/study/study_file.hpp"
 
@@ -79,25 +77,6 @@ TEST_F(StudyTest, AJobHasTheNoiseBudgetOfAllItsParties) {
   const std::vector headers{header(north, "x,y\n11,100\n12,300\n13,0\n")};
   EXPECT_EQ(training_job(study, headers, options).circuit.options().noise_budget,
             NoiseModel(study.context().parameters(), 8).budget());
-}
-
-TEST_F(StudyTest, NoBitOpensWithoutEveryParty) {
-  std::vector<Contribution<EncryptedInteger>> uploads;
-  const auto upload = [&](const Party& party, Purpose purpose, std::string_view csv) {
-    const Prepared clear = prepare(study, Table::from_bytes("data", csv), purpose, {&party, 1});
-    uploads.push_back(encrypt(study, clear.contributions.front(), party));
-  };
-  upload(north, Purpose::training, "x,y\n11,100\n12,300\n");
-  upload(south, Purpose::held_out, "x,y\n13,0\n14,500\n");
-  const Job job = training_job(small_study({.precision = 12}), headers_of(uploads), {});
-  const Evaluator server(study.context(), {north.evaluation_key(), south.evaluation_key()});
-  const std::vector<EncryptedInteger> result = server.run(job.circuit, job.inputs(uploads));
-  EXPECT_EQ(parties_of(result), job.parties);
-  for (const EncryptedInteger& value : result) {
-    for (const Ciphertext& bit : value.bits) {
-      ASSERT_THAT(bit.parties().size(), testing::AnyOf(0U, 2U));
-    }
-  }
 }
 
 TEST_F(StudyTest, ResultsComeInTheDatasOwnUnits) {

@@ -1,8 +1,6 @@
 // Helpers for the tests of tables, schemas and the reference.
 #pragma once
 
-#include <gmock/gmock.h>
-
 #include <ostream>
 #include <string>
 #include <string_view>
@@ -10,8 +8,11 @@
 #include <mktfhe/error.hpp>
 
 #include "regression/src/table/table.hpp"
+#include "tests/support/refusal.hpp"
 
 namespace mktfhe::regression {
+
+using test::refuses_with;
 
 inline std::ostream& operator<<(std::ostream& out, const Decimal& value) {
   return out << value.to_string();
@@ -30,11 +31,6 @@ inline Table table_of(std::string_view bytes, const TableOptions& options = {}) 
 
 inline Table dataset_table(const std::string& name) {
   return Table(MKTFHE_SOURCE_DIR "/datasets/" + name + ".csv");
-}
-
-/// Matches a function that throws an `Error` with this in its message.
-inline auto refuses_with(const std::string& part) {
-  return testing::ThrowsMessage<Error>(testing::HasSubstr(part));
 }
 
 }  // namespace mktfhe::regression

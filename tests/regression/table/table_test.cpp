@@ -73,6 +73,10 @@ TEST(Table, ReadsOrdinaryDialectsWithoutRemark) {
            "n,x,n,y\n5\" nail,1.5,\"a, \"\"b\"\"\",-2\n6\" nail,3,c,1200\n",
            "# x y\n1.500000000000000000e+00 -2e+00\n3e+00 1.2e+03\n",
            "x,y\n$1.50,-2\n3,1200\n",
+           "site    x    y\nPlot 1  1.5  -2\nPlot 2  3    1200\n",
+           "town  x    y\nAix   1.5  -2\nPau   3    1 200\n",
+           "heat\tx\ty\n10\t\t1.5\t-2\n20\t\t3\t1200\n",
+           "Data:   x     y\n      1.5    -2\n        3  1200\n",
        }) {
     SCOPED_TRACE(bytes);
     const Contents contents = read_all(table_of(bytes));
@@ -101,6 +105,14 @@ TEST(Table, SaysWhatItSkipsOrAssumes) {
            {"\"x\" \"y\"\n\"1\" 1.5 -2\n\"a \\\"b\\\" c\" 3 1200\n", "one name short"},
            {"    x      y\n1 1.5     -2\n2 3.0   1200\n", "one name short"},
            {"x;y\n1,5;-2\n3;1.200\n", R"(column "y": "1.200" is read as thousands)"},
+           {"     x     y\n7  1.5    -2\n2  3.0  1200\n", "one name short"},
+           {"x,y\ns,m\n1.5,-2\n3,1200\n", "line 2: skipped a row of units"},
+           {"x,y\n1.5,-2\n3,1200\nSource: ONS, 2020\n", "line 4: skipped \"Source: ONS 2020\""},
+           {"x    y\n1.5  -2\n3    1200\n\n2 rows selected.\n", "line 5: skipped \"2 rows"},
+           {"n,x,y\na,1.5,-2\nb,3,1200\nMean,2.25,599\nStandard deviation,1.06,850\n",
+            "line 5: skipped \"Standard deviation"},
+           {"n,x,y\na,1.5,-2\nb,3,1200\nMin,1.5,-2\nMax,3,1200\n", "line 4: skipped \"Min"},
+           {"x,y\n\"1,500\",\"-2,0\"\n\"3,000\",1200\n", R"("1,500" is read as a fraction)"},
            {"x,y\n1.5,(2)\n3,1200\n", "\"(2)\" is read as negative"},
            {"x,y\n1.5%,-2\n3%,1200\n", "read as 5, not 0.05"},
            {"x;y;Gr\xf6\xdf\n1,5;-2 \x80;a\n3;1200 \x80;b\n", "read as Windows-1252"},
@@ -133,6 +145,15 @@ TEST(Table, RefusesWhatIsWrongOrAmbiguousByPlaceAndCause) {
            {"x,y\n\"1,234\",5\n7,6\n", "is ambiguous"},
            {"x;y\n1,5;5\n2.5;6\n3,5;7\n",
             R"(line 3, column "x": "2.5" is not a number with the decimal comma)"},
+           {"x,y\n1.5,\"1,200\"\n2,\"2,400\"\n3,\"3,10\"\n", R"("1,200" is ambiguous)"},
+           {"answers,x,y\n\"1,3\",1,950\n2,2,\"1,900\"\n", R"("1,900" is ambiguous)"},
+           {"n,x,y,z\na,1,2,9,\nb,2,4,3,check\nc,3,7,5,\n", "line 3: the row has 5 cells"},
+           {"n,x,y\na,1,2,late\nb,2,4,check\n", "line 2: the row has 4 cells"},
+           {"town,x,y\nAix,1,200,7\nPau,2,100,12\n", "line 2: the row has 4 cells"},
+           {"Trial one\nx,y,z\n1,2\n2,5\n", "line 3: the row has 2 cells"},
+           {"n,x,y\na,1,2\nb,3,6\nMean,2,4\nSpread,2,4\n", "line 4: the mean of the rows above"},
+           {"n,x,y\na,1,2\n# a, \"b\nb,2,5\n# c\"\nd,4,9\n", "line 3: a quote in this comment"},
+           {"n,x,y\na,1,2\nb,3,4\nMax,5,9\nZoe,3\n", "line 5: the row has 2 cells"},
            {"x,y\n5%,1\n0.07,2\n", R"("0.07" is not in %)"},
            {"x,y\n$5,1\n€7,2\n", R"("€7" is not in $)"},
            {"n,x,y\na,1,2\nb,3,4\nSubtotal,4,6\nc,5,5\n", "line 4: a total stands among the rows"},
@@ -195,6 +216,67 @@ TEST(Table, KeepsALastRowThatOnlyResemblesASummary) {
   }
 }
 
+TEST(Table, KeepsCategoriesAndNamesThatStartLikeASummary) {
+  for (const char* bytes : {
+           "sex,year,x,y\nTotal,2018,1,10\nTotal,2019,2,14\nTotal,2020,3,17\nTotal,2021,4,22\n",
+           "\"\",n,x,y\n1,a,1,10\n2,b,2,14\n3,All,3,17\n4,c,4,22\n",
+           "n,x,y\nAnn,1,10\nBo,2,14\nMax Born,3,17\nMax Weber,4,22\n",
+           "n,x,y\nGood,1,10\nPoor,2,14\nAverage,3,17\nAverage,4,22\n",
+           "n,x,y\nAnn,1,10\nBo,2,14\nCy,3,17\nMax,4,22\n\nSource: the class\n",
+       }) {
+    SCOPED_TRACE(bytes);
+    EXPECT_EQ(read_all(table_of(bytes)).rows, "1 10|2 14|3 17|4 22");
+  }
+}
+
+TEST(Table, SkipsATotalBesideAWeightedMean) {
+  EXPECT_EQ(read_all(table_of("n,x,y\na,10,1\nb,20,1\nc,30,2\nd,40,3\nTotal,100,2.1\n")).rows,
+            "10 1|20 1|30 2|40 3");
+}
+
+TEST(Table, BetweenCommasHundredsOrDollarsShowThousands) {
+  for (const char* bytes : {"x,y\n1,\"1,200\"\n2,950\n", "x,y\n1,\"$1,200\"\n2,\"$9,500\"\n"}) {
+    const Contents contents = read_all(table_of(bytes));
+    EXPECT_THAT(contents.rows, testing::StartsWith("1 1200|2 950"));
+    EXPECT_THAT(contents.reading.notes, ElementsAre(HasSubstr("1,200\" is read as thousands")));
+  }
+}
+
+TEST(Table, AnExpectedNameShowsTheHeader) {
+  const auto read = [](std::string_view bytes, const std::vector<std::string>& names) {
+    return read_all(Table::from_bytes("data.csv", bytes, {}, names), names);
+  };
+  const Contents years = read("country,2019,2020\nA,1,2\nB,3,4\n", {"2019", "2020"});
+  EXPECT_EQ(years.rows, "1 2|3 4");
+  EXPECT_THAT(years.reading.notes, ElementsAre(HasSubstr("line 1: taken for the header")));
+  EXPECT_EQ(read("Period,2019,2020\nn,x,y\na,1,2\nb,3,4\n", {"x", "y"}).rows, "1 2|3 4");
+  EXPECT_EQ(read("Trial, north\nm,g\n1,2\n3,4\n", {"m", "g"}).rows, "1 2|3 4");
+  EXPECT_THAT([&] { read("x,y\none,two\n3,4\n5,6\n", {"x", "y"}); },
+              refuses_with(R"(line 2, column "x": "one" is not a number)"));
+}
+
+TEST(Table, NamesMayHoldSpacesAndCommas) {
+  EXPECT_EQ(read_all(table_of("   floor area  rent\n0          50   700\n1          65   910\n"),
+                     {"floor area", "rent"})
+                .rows,
+            "50 700|65 910");
+  EXPECT_EQ(read_all(table_of("Weight, kg;Height, cm\n70,5;180,2\n60,1;165,5\n"),
+                     {"Weight, kg", "Height, cm"})
+                .rows,
+            "70.5 180.2|60.1 165.5");
+}
+
+TEST(Table, ADashBesideACurrencyIsZeroAndAloneIsMissing) {
+  const char* ledger = "x,y\n1, $-   \n2, $350.00 \n3, -   \n4,.a\n";
+  EXPECT_EQ(read_all(table_of(ledger, {.drop_missing = true})).rows, "1 0|2 350");
+}
+
+TEST(Table, NotesAnIdThatIsSpelledLikeAMissingValue) {
+  const Table table = table_of("id,x\nDE,1\nNA,2\n");
+  EXPECT_THAT(table.for_each_row({{"x"}, "id"}, [](const Row&) {}).notes,
+              ElementsAre(HasSubstr(R"(line 3, column "id": "NA" is read as an id)")));
+}
+
 TEST(Table, WarnsOfATotalWithoutALabel) {
   const auto [rows, reading] = read_all(table_of("x,y\n1,2\n3,4\n5,1\n2,2\n11,9\n"));
   EXPECT_EQ(reading.rows, 5);
@@ -205,6 +287,7 @@ TEST(Table, NumericColumnsIncludeThoseWithAStrayWord) {
   const Table table =
       table_of(",rownames,name,a,b,empty\n1,1,Al,1,2,\n2,2,Bo,oops,3,\n3,3,4,5,6,\n");
   EXPECT_THAT(table.numeric_columns(), ElementsAre("a", "b"));
+  EXPECT_THAT(table_of("...1,a\n1,5\n2,3\n").numeric_columns(), ElementsAre("a"));
 }
 
 TEST(Table, AnExactNameBeatsAnotherLetterCase) {
