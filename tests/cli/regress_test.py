@@ -1,5 +1,6 @@
 import csv
 import json
+import random
 import shutil
 
 from tests.cli.support import INSECURE, ROOT, ProgramTest, least_squares, line_rows, predicted
@@ -114,6 +115,20 @@ class RegressTest(ProgramTest):
         finished = self.run_program(f"regress plane.csv {CLEAR} --zoom 4096 --json", 1)
         self.assertRegex(finished.stderr, "12 bits.*--precision")
         self.assertTrue(json.loads(finished.stdout)["problems"])
+
+    def test_an_encrypted_run_hears_of_too_little_precision_before_it_starts(self):
+        finished = self.run_program(f"regress line.csv --target y {INSECURE} --precision 12", 1)
+        self.assertRegex(finished.stderr, "note: on clear bits .* 12 bits of precision are too few")
+
+    def test_the_default_precision_serves_a_close_fit_of_several_correlated_features(self):
+        draw = random.Random(1)
+        rows = []
+        for _ in range(20):
+            common = draw.randint(-9000, 9000)
+            cells = [common + draw.randint(-900, 900) for _ in range(5)]
+            rows.append((*cells, 3 * cells[0] - 2 * cells[1] + draw.randint(-2, 2)))
+        self.write("close.csv", "a,b,c,d,e,y", rows)
+        self.assert_model(self.json(f"regress close.csv {CLEAR}"), rows)
 
     def test_unconverged_descent_fails_unless_its_steps_were_chosen(self):
         command = f"regress plane.csv {CLEAR} --method gd"

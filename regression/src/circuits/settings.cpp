@@ -50,7 +50,7 @@ int offset_bits(std::span<const EncodedColumn> features) {
 /// docs/solver.md gives the reasons for each part.
 int default_precision(std::span<const EncodedColumn> features, std::uint64_t rows, bool intercept) {
   const std::size_t count = features.size();
-  const int base = count == 1 ? 30 : count <= 3 ? 34 : 25;
+  const int base = count == 1 || count > 8 ? 30 : 34;
   const int offset = offset_bits(features);
   const int for_offset = intercept ? offset : count == 1 ? 0 : 2 * offset + 4;
   return std::min(base + static_cast<int>(std::bit_width(rows)) / 2 + for_offset, 80);

@@ -97,7 +97,8 @@ class Rehearsal {
     return planner.announce(jobs_, observer_);
   }
 
-  /// The clear circuits go first, so that a degenerate feature does not cost an encrypted run.
+  /// The clear circuits go first, so that a degenerate feature does not cost an encrypted run,
+  /// and any other problem is heard of before one.
   Revealed run(const Plan& plan) const {
     std::vector<std::vector<BigInt>> outputs;
     for (std::size_t i = 0; i < jobs_.size(); ++i) {
@@ -105,7 +106,13 @@ class Rehearsal {
       outputs.push_back(jobs_[i].circuit.evaluate(jobs_[i].inputs(inputs_[i], model)));
     }
     Revealed revealed = interpret_all(outputs);
-    if (!options_.clear && run_encrypted(plan) != outputs) {
+    if (options_.clear) {
+      return revealed;
+    }
+    for (const std::string& problem : revealed.problems) {
+      observer_.note("on clear bits the circuit already shows that " + problem);
+    }
+    if (run_encrypted(plan) != outputs) {
       throw Error("the encrypted run differs from the clear circuit: noise has made a gate wrong");
     }
     return revealed;
