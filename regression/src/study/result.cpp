@@ -109,7 +109,7 @@ std::string names_of(std::span<const PartyId> parties) {
     names.push_back(quote(party.name));
   }
   std::ranges::sort(names);
-  return fmt::to_string(fmt::join(names, ", "));
+  return names.empty() ? "no party" : fmt::to_string(fmt::join(names, ", "));
 }
 
 std::string describe(const ResultHeader& header) {

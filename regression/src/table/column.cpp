@@ -39,7 +39,8 @@ std::string_view mark_name(char mark) { return mark == '.' ? "point" : "comma"; 
 
 [[noreturn]] void refuse_unreadable(std::string_view cell, char mark) {
   if (read_numeral(cell, other_mark(mark))) {
-    refuse(cell, fmt::format("is not a number with the decimal {} that this column is read with",
+    refuse(cell, fmt::format("is not a number with the decimal {} that this column is read with; "
+                             "--decimal overrides that",
                              mark_name(mark)));
   }
   refuse(cell, is_infinite(cell) ? "is not a finite number" : "is not a number");
@@ -186,7 +187,8 @@ std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, c
       mark = *shown.begin();
     }
     if (mark && !given_mark && tally.doubts(*mark, delimiter) &&
-        (shown.size() > 1 || tally.suggests_thousands())) {
+        (shown.size() > 1 ||
+         (delimiter == ',' && !tally.evident_mark() && tally.suggests_thousands()))) {
       mark.reset();
     }
     if (!mark && shown.empty() && delimiter == ',' && tally.suggests_thousands()) {

@@ -86,22 +86,38 @@ bool has_rising_index(const Body& body) {
          std::ranges::adjacent_find(body.rows, std::greater_equal<>(), index) == body.rows.end();
 }
 
-/// An extra cell is also what an unquoted `1,5`, a doubled tab or a remark leaves. So most rows
-/// must fill the last column, none may be empty, and the first must look like names: quoted or,
-/// away from commas, a rising index or words before a last column of numbers.
+/// Rows numbered 1, 2, 3 and so on.
+bool has_row_numbers(const Body& body) {
+  return has_rising_index(body) && body.rows.back()->cells[0] == std::to_string(body.rows.size());
+}
+
+/// Has more cells than that, where `""` is a cell and a trailing delimiter is none.
+bool overhangs(const Record& row, std::size_t size) {
+  return row.filled_width() > size || (row.cells.size() > size && row.ends_quoted);
+}
+
+/// An extra cell is also what an unquoted `1,5`, a remark or a doubled tab leaves, so the rows must
+/// look as R writes them. docs/input.md lists the signs.
 bool has_row_names(const Body& body, const Dialect& dialect) {
-  const auto filling = [&](std::size_t column) {
-    return static_cast<std::size_t>(std::ranges::count_if(
-        body.rows, [&](const Record* row) { return !row->cells[column].empty(); }));
-  };
-  for (std::size_t column = 0; column < body.width; ++column) {
-    if (filling(column) <= (column + 1 == body.width ? body.rows.size() / 2 : 0)) {
-      return false;
-    }
+  const auto full = static_cast<std::size_t>(std::ranges::count_if(
+      body.rows, [&](const Record* row) { return overhangs(*row, body.width - 1); }));
+  const bool mostly_full = 2 * full > body.rows.size();
+  if (body.rows.back()->starts_quoted) {
+    return mostly_full || has_rising_index(body);
   }
-  return body.rows.back()->starts_quoted ||
-         (dialect.delimiter != ',' &&
-          (body.numeric.front() ? has_rising_index(body) : body.numeric.back()));
+  const auto is_filled = [&](std::size_t column) {
+    return std::ranges::any_of(body.rows,
+                               [&](const Record* row) { return !row->cells[column].empty(); });
+  };
+  bool all_filled = true;
+  for (std::size_t column = 0; column < body.width; ++column) {
+    all_filled &= is_filled(column);
+  }
+  if (dialect.delimiter == ',' || !mostly_full || !(all_filled || has_row_numbers(body))) {
+    return false;
+  }
+  return body.numeric.front() ? has_rising_index(body)
+                              : body.numeric.back() || full == body.rows.size();
 }
 
 /// The record's cells without the `# ` that NumPy and gnuplot put before a header, or NIST's
@@ -134,7 +150,7 @@ Header as_header(const Record& record, const Body& body, const Dialect& dialect)
   Header header{.fit = HeaderFit::mismatched, .names = uncommented(record, body, dialect)};
   const std::size_t size = header.names.size();
   const std::size_t named = record.filled_width() - (record.cells.size() - size);
-  const auto overhanging = [&](const Record* row) { return row->filled_width() > size; };
+  const auto overhanging = [&](const Record* row) { return overhangs(*row, size); };
   if (named > body.width || is_unsplit(record)) {
     return header;
   }
@@ -236,10 +252,10 @@ bool is_unit(std::string_view cell) {
   return (cell.starts_with('(') && cell.ends_with(')')) ||
          (cell.starts_with('[') && cell.ends_with(']')) ||
          is_one_of(cell,
-                   {"-",    "%",     "$",  "€",   "£",   "usd", "eur",   "kg",   "mg",    "lb",
-                    "lbs",  "mm",    "cm", "km",  "ft",  "ml",  "ms",    "sec",  "m/s",   "km/h",
-                    "mph",  "°c",    "°f", "ppm", "kpa", "kwh", "mmhg",  "mg/l", "mg/dl", "mmol/l",
-                    "unit", "units", "s",  "m",   "g",   "h",   "years", "days", "hours"});
+                   {"%",     "$",      "€",    "£",     "usd",   "eur",  "kg",   "mg",   "lb",
+                    "lbs",   "mm",     "cm",   "km",    "ft",    "ml",   "ms",   "sec",  "m/s",
+                    "km/h",  "mph",    "°c",   "°f",    "ppm",   "kpa",  "kwh",  "mmhg", "mg/l",
+                    "mg/dl", "mmol/l", "unit", "units", "years", "days", "hours"});
 }
 
 }  // namespace
@@ -255,7 +271,10 @@ Header find_header(std::span<const Record> records, const Dialect& dialect,
   Header header = fitting ? *fitting : fallback_header(records, body);
   std::ranges::transform(header.names, header.names.begin(), clean_name);
   header.width = body.width;
-  header.rows = body.rows.size();
+  const std::uint64_t first_line =
+      records[header.index].line + (header.fit == HeaderFit::absent ? 0 : 1);
+  header.rows = static_cast<std::size_t>(
+      std::ranges::count_if(body.rows, [&](const Record* row) { return row->line >= first_line; }));
   header.numbers = body.numbers;
   header.words = body.words;
   header.indented = is_indented(records[header.index], body, dialect);
@@ -268,7 +287,13 @@ bool names_row_numbers(std::string_view name) {
 
 bool is_units_row(const Record& record) {
   const auto filled = std::ssize(record.cells) - std::ranges::count(record.cells, "");
-  return !has_number(record) && 2 * std::ranges::count_if(record.cells, is_unit) >= filled;
+  const auto sure = std::ranges::count_if(record.cells, is_unit);
+  // A dash is also a missing value, and one letter a category.
+  const auto dashes = std::ranges::count(record.cells, "-");
+  const auto letters = std::ranges::count_if(
+      record.cells, [](std::string_view cell) { return is_one_of(cell, {"s", "m", "g", "h"}); });
+  return !has_number(record) && (sure > 0 || letters > 1) &&
+         2 * (sure + dashes + letters) >= filled;
 }
 
 }  // namespace mktfhe::regression

@@ -26,7 +26,8 @@ struct Header {
   std::size_t index = 0;
   /// One for each column: empty if it is unnamed, and V1, V2, ... with no header.
   std::vector<std::string> names;
-  /// The usual count of cells in a row, how many records have it, and what those hold.
+  /// The usual count of cells in a row, how many records below it have that, and what all such
+  /// hold.
   std::size_t width = 0;
   std::size_t rows = 0;
   std::size_t numbers = 0;

@@ -58,14 +58,16 @@ struct Trial {
   }
 
   /// Single spaces make more numbers of `Plot 1` or `1 200`, so between the two ways to read
-  /// aligned columns it is the header's place that decides.
+  /// aligned columns it is the header that decides. Where it fits both, wide gaps must join cells
+  /// under a name of one word, and turn no column of numbers into words.
   bool beats(const Trial& other) const {
-    if (dialect.wide_gaps && other.dialect.aligned() && header.width > 1 &&
-        header.rows >= other.header.rows && lines_up(other.header.indented) &&
-        !other.lines_up(other.header.indented)) {
-      return true;
-    }
-    return merit() > other.merit();
+    const bool rival = dialect.wide_gaps && other.dialect.aligned() && header.width > 1 &&
+                       header.rows >= other.header.rows && lines_up(other.header.indented);
+    const bool joins_names = rival && header.width < other.header.width &&
+                             header.words == other.header.words &&
+                             header.names[0].find(' ') == std::string::npos;
+    return (rival && !other.lines_up(other.header.indented)) || joins_names ||
+           merit() > other.merit();
   }
 };
 
@@ -95,6 +97,20 @@ Trial try_dialect(const Source& source, const Dialect& dialect, std::uint64_t fi
   return trial;
 }
 
+/// pandas keeps two blanks between names, but only one before a minus sign. Its header then needs
+/// wide gaps although its rows cannot have them.
+void borrow_header(Trial& narrow, const Trial& wide, ExpectedNames expected) {
+  if (!narrow.header.indented || narrow.header.fit != HeaderFit::exact || narrow.header.width < 3) {
+    return;
+  }
+  Record& header = narrow.records[narrow.header.index];
+  const auto twin = std::ranges::find(wide.records, header.line, &Record::line);
+  if (twin != wide.records.end() && twin->cells.size() + 1 == narrow.header.width) {
+    header = *twin;
+    narrow.header = find_header(narrow.records, narrow.dialect, expected);
+  }
+}
+
 /// The delimiters that occur in the text, the most frequent first, and then blanks.
 std::vector<Dialect> candidates(const std::string& encoding, std::string_view text,
                                 std::optional<char> given) {
@@ -122,6 +138,9 @@ Trial best_trial(const Source& source, const std::string& encoding, std::optiona
   std::optional<Trial> best;
   for (const Dialect& dialect : candidates(encoding, text, delimiter ? delimiter : declared)) {
     Trial trial = try_dialect(source, dialect, declared ? 2 : 1, expected);
+    if (best && best->dialect.aligned()) {
+      borrow_header(*best, trial, expected);
+    }
     // It takes numbers to speak against the most frequent delimiter, and a header to excuse its
     // failure.
     if (!best || (trial.header.rows > 0 && trial.beats(*best) &&

@@ -136,6 +136,7 @@ bool RecordReader::next(Record& record) {
     }
     skip_blanks();
     const bool quoted = peek() == '"';
+    record.ends_quoted = quoted;
     if (quoted) {
       record.starts_quoted |= record.cells.size() == 1;
       read_quoted(record);

@@ -30,6 +30,7 @@ struct Record {
   /// The blanks before the first cell.
   std::size_t indent = 0;
   bool starts_quoted = false;
+  bool ends_quoted = false;
   bool spans_lines = false;
 
   /// The count of cells up to the last that is not empty.

@@ -1,6 +1,7 @@
 #include "regression/src/table/summary.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "regression/src/table/cell.hpp"
 #include "regression/src/table/header.hpp"
@@ -13,8 +14,6 @@ constexpr double half = 0.5;
 /// A labelled total is often of unrounded values.
 constexpr double labelled_tolerance = 0.01;
 constexpr double unlabelled_tolerance = 1e-9;
-/// In fewer rows, one is too often the sum of the others by chance.
-constexpr std::uint64_t min_rows_against_chance = 4;
 /// Keeps memory flat where every row has a label of its own, such as "All Saints 12".
 constexpr std::size_t max_categories = 64;
 
@@ -32,53 +31,61 @@ bool is_mean_label(std::string_view cell) {
   return starts_with_one_of(cell, {"mean", "average", "avg", "overall", "mittelwert", "moyenne"});
 }
 
+}  // namespace
+
 bool is_summary_label(std::string_view cell) {
   const bool starts_like_number = cell.empty() || (cell.front() >= '-' && cell.front() <= '9');
   return !starts_like_number &&
-         (is_total_label(cell) || is_mean_label(cell) ||
+         (is_checkable_label(cell) ||
           starts_with_one_of(
               cell, {"median", "min", "minimum", "max", "maximum", "sd", "std", "std.", "stdev",
                      "stddev", "standard deviation", "standard error", "variance", "count"}));
 }
 
-}  // namespace
-
-std::string_view summary_label(const Record& record) {
-  const auto found = std::ranges::find_if(record.cells, is_summary_label);
-  return found == record.cells.end() ? std::string_view() : *found;
+bool is_bare_label(std::string_view cell) {
+  return cell.find(' ') == std::string_view::npos ||
+         is_one_of(cell,
+                   {"grand total", "standard deviation", "standard error", "std dev", "std. dev."});
 }
 
-bool is_bare_label(std::string_view label) {
-  return label.find(' ') == std::string_view::npos ||
-         is_one_of(label,
-                   {"grand total", "standard deviation", "standard error", "std dev", "std. dev."});
+bool is_checkable_label(std::string_view cell) {
+  return is_total_label(cell) || is_mean_label(cell);
 }
 
 void SummaryJudge::add_row(const Record& record) {
   ++rows_;
-  if (const std::string_view label = new_label(record);
-      !label.empty() && categories_.size() < max_categories) {
-    categories_.emplace(label);
+  for (auto label = new_label(record); label && categories_.size() < max_categories;
+       label = new_label(record)) {
+    categories_.push_back(*std::move(label));
   }
 }
 
-std::string_view SummaryJudge::new_label(const Record& record) const {
-  const std::string_view label = summary_label(record);
-  return categories_.contains(label) ? std::string_view() : label;
+std::optional<Label> SummaryJudge::new_label(const Record& record) const {
+  for (std::size_t column = 0; column < record.cells.size(); ++column) {
+    if (is_summary_label(record.cells[column])) {
+      if (Label label{column, record.cells[column]}; std::ranges::count(categories_, label) == 0) {
+        return label;
+      }
+    }
+  }
+  return std::nullopt;
 }
 
 Summary SummaryJudge::judge(const Record& record) const {
-  const std::string_view label = new_label(record);
+  const std::optional<Label> label = new_label(record);
+  if (!label) {
+    return Summary::none;
+  }
   const double sums = share_of(record, {Statistic::sum}, labelled_tolerance);
   const double means = share_of(record, {Statistic::mean}, labelled_tolerance);
   const double either = share_of(record, {Statistic::sum, Statistic::mean}, labelled_tolerance);
   // A row of totals often averages some columns, but an ordinary row may be near the means of all.
   const bool totals = sums > half || (sums == half && rows_ >= min_rows_against_chance) ||
                       (either > half && means <= half);
-  if (is_total_label(label) && totals) {
+  if (is_total_label(label->text) && totals) {
     return Summary::total;
   }
-  return is_mean_label(label) && means > half ? Summary::mean : Summary::none;
+  return is_mean_label(label->text) && means > half ? Summary::mean : Summary::none;
 }
 
 bool SummaryJudge::is_unlabelled_total(const Record& record) const {

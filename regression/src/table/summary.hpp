@@ -2,37 +2,52 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <initializer_list>
-#include <set>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "regression/src/table/column.hpp"
 #include "regression/src/table/records.hpp"
 
 namespace mktfhe::regression {
 
-/// The first cell that starts with a word such as `Total`, `Mean` or `Max`, or nothing.
-std::string_view summary_label(const Record& record);
-
+/// Starts with a word such as `Total`, `Mean` or `Max`.
+bool is_summary_label(std::string_view cell);
 /// It is such a word and no more, unlike `Max Weber`.
-bool is_bare_label(std::string_view label);
+bool is_bare_label(std::string_view cell);
+/// Of a total or a mean, which `SummaryJudge` can check.
+bool is_checkable_label(std::string_view cell);
+
+struct Label {
+  std::size_t column;
+  std::string text;
+
+  bool is_in(const Record& record) const {
+    return column < record.cells.size() && record.cells[column] == text;
+  }
+  bool operator==(const Label&) const = default;
+};
 
 enum class Summary { none, total, mean };
 
 /// A label alone could be a name or a category, so the numbers must bear it out.
 class SummaryJudge {
  public:
+  /// In fewer rows, one is too often the sum or the mean of the others by chance.
+  static constexpr std::uint64_t min_rows_against_chance = 4;
+
   /// The caller keeps the tallies up to date.
   SummaryJudge(std::span<const std::string> names, std::span<const ColumnTally> tallies)
       : names_(names), tallies_(tallies) {}
 
   void add_row(const Record& record);
+  std::uint64_t rows() const { return rows_; }
 
-  /// Its `summary_label`, unless a row of data had that too, which makes it a category.
-  std::string_view new_label(const Record& record) const;
+  /// Its first label that no row of data has had, which would make that a category.
+  std::optional<Label> new_label(const Record& record) const;
   /// What the record is of the rows so far.
   Summary judge(const Record& record) const;
   bool is_unlabelled_total(const Record& record) const;
@@ -45,7 +60,7 @@ class SummaryJudge {
   std::span<const std::string> names_;
   std::span<const ColumnTally> tallies_;
   std::uint64_t rows_ = 0;
-  std::set<std::string, std::less<>> categories_;
+  std::vector<Label> categories_;
 };
 
 }  // namespace mktfhe::regression

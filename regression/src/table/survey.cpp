@@ -8,13 +8,13 @@
 #include <utility>
 
 #include "regression/src/table/cell.hpp"
+#include "regression/src/table/footer.hpp"
 #include "regression/src/table/summary.hpp"
 #include "regression/src/table/text.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-constexpr std::size_t max_footer_lines = 50;
 /// A mean with no more rows than this below it is probably followed by other statistics.
 constexpr std::uint64_t max_rows_below_mean = 10;
 
@@ -28,12 +28,6 @@ struct Lines {
     count += more;
   }
 };
-
-bool starts_as_note(std::string_view cell) {
-  const std::size_t colon = cell.find(':');
-  return colon != std::string_view::npos &&
-         is_one_of(cell.substr(0, colon), {"source", "sources", "note", "notes", "quelle"});
-}
 
 /// Two stray quotes make one cell of the rows between them: for each of its line breaks, it then
 /// has a row's delimiters and a number.
@@ -58,7 +52,8 @@ class Surveyor {
       : source_(source),
         layout_(layout),
         tallies_(layout.names.size()),
-        summaries_(layout.names, tallies_) {}
+        summaries_(layout.names, tallies_),
+        footer_(layout, summaries_) {}
 
   void add(const Record& record) {
     const RecordKind kind = layout_.kind_of_record(record);
@@ -69,31 +64,26 @@ class Surveyor {
         refuse(record.line, "a quote in this comment takes in the lines below it; remove it");
       }
       skipped_[kind].add(record.line);
-    } else if (!defer(record)) {
-      only_labelled_ = false;
-      // What looked like a footer was among the rows after all.
-      for (const Record& earlier : std::exchange(footer_, {})) {
-        add_row(earlier);
-      }
-      add_row(record);
+    } else {
+      add_row_or_footer(record);
     }
   }
 
   Survey finish(std::optional<char> decimal_mark) {
-    if (std::exchange(only_labelled_, false)) {
-      restore_labelled_row();
+    if (footer_.doubtful()) {
+      restore_doubtful_row();
     }
-    if (mean_line_ && rows_ - rows_above_mean_ <= max_rows_below_mean) {
-      refuse(*mean_line_,
+    if (mean_.label && rows() - mean_.rows_above <= max_rows_below_mean) {
+      refuse(mean_.line,
              "the mean of the rows above stands among the last ones; delete it and any other "
              "statistics, or give it another label if it is data");
     }
-    if (rows_ == 0) {
+    if (rows() == 0) {
       throw Error(fmt::format("{} has no rows below its header on line {}", source_.name(),
                               layout_.header.line));
     }
     // Where rows end in a comma, an unquoted 1,5 spills into the empty column that it makes.
-    if (layout_.dialect.delimiter == ',' && overhanging_.count > 0 && overhanging_.count < rows_) {
+    if (layout_.dialect.delimiter == ',' && overhanging_.count > 0 && overhanging_.count < rows()) {
       refuse(overhanging_.first,
              "a number stands after the last named column; name its column, or quote the cell that "
              "has a comma in it");
@@ -106,64 +96,37 @@ class Surveyor {
   }
 
  private:
-  /// Sets aside what may be a summary or a footnote. It is one if no row follows.
-  bool defer(const Record& record) {
-    if (footer_.size() == max_footer_lines) {
-      return false;
-    }
-    const std::string_view label = summaries_.new_label(record);
-    const bool repeats = std::ranges::any_of(
-        footer_, [&](const Record& earlier) { return summaries_.new_label(earlier) == label; });
-    const bool footnote = is_footnote(record);
-    if (!footnote && (label.empty() || repeats)) {
-      return false;
-    }
-    const bool in_sure_footer = !footer_.empty() && !only_labelled_;
-    if (!footnote && !in_sure_footer && summaries_.judge(record) == Summary::none) {
-      // Nothing but a second statistic can bear this label out.
-      if (rows_ < 2 || !is_bare_label(label)) {
-        return false;
+  std::uint64_t rows() const { return summaries_.rows(); }
+
+  void add_row_or_footer(const Record& record) {
+    while (!footer_.take(record, gap_.count > 0)) {
+      if (footer_.lines().empty()) {
+        add_row(record);
+        return;
       }
-      only_labelled_ = footer_.empty();
-    } else if (!footnote) {
-      only_labelled_ = false;
+      // What looked like a footer was among the rows after all.
+      for (const Record& earlier : footer_.release()) {
+        add_row(earlier);
+      }
     }
-    footer_.push_back(record);
-    return true;
   }
 
-  /// One label alone could be a name. What was set aside below it is then judged again.
-  void restore_labelled_row() {
-    const std::vector<Record> lines = std::exchange(footer_, {});
+  /// Makes a row of the footer's first line. What stands below it is then judged again.
+  void restore_doubtful_row() {
+    const std::vector<Record> lines = footer_.release();
     const Lines gap = gap_;
     add_row(lines.front());
     gap_ = gap;
     for (const Record& record : std::span(lines).subspan(1)) {
-      add(record);
+      add_row_or_footer(record);
     }
-  }
-
-  /// A source or a note; a sentence alone in its row; or, set apart from the rows, a lone word or a
-  /// line of another width that starts with one or counts the rows.
-  bool is_footnote(const Record& record) const {
-    const bool apart = gap_.count > 0 || !footer_.empty();
-    const std::string& first = record.cells[0];
-    if (record.filled_width() > 1 && apart && !layout_.fits(record) &&
-        is_one_of(record.cells[1], {"row", "rows"})) {
-      return rows_ > 0;
-    }
-    const bool candidate =
-        record.filled_width() == 1
-            ? tallies_.size() > 1 && (apart || first.find_first_of(" :") != std::string::npos)
-            : (apart && !layout_.fits(record)) || starts_as_note(first);
-    return candidate && rows_ > 0 && kind_of(first) == CellKind::word;
   }
 
   void add_row(const Record& record) {
     if (!layout_.fits(record)) {
       refuse_width(record);
     }
-    if (!summary_label(record).empty()) {
+    if (std::ranges::any_of(record.cells, is_summary_label)) {
       add_labelled_row(record);
     }
     ends_in_total_ = summaries_.is_unlabelled_total(record);
@@ -185,7 +148,6 @@ class Surveyor {
     const Lines gap = std::exchange(gap_, {});
     skipped_[RecordKind::empty].add(gap.first, gap.count);
     last_line_ = record.line;
-    ++rows_;
   }
 
   void add_labelled_row(const Record& record) {
@@ -194,11 +156,10 @@ class Surveyor {
       refuse(record.line,
              "a total stands among the rows; delete it, or give it another label if it is data");
     }
-    if (summary == Summary::mean) {
-      mean_line_ = record.line;
-      rows_above_mean_ = rows_;
-    } else if (summaries_.new_label(record).empty()) {
-      mean_line_.reset();  // labels that come again are categories
+    if (summary == Summary::mean && rows() >= SummaryJudge::min_rows_against_chance) {
+      mean_ = {record.line, rows(), summaries_.new_label(record)};
+    } else if (mean_.label && mean_.label->is_in(record)) {
+      mean_ = {};  // a label that comes again is a category
     }
     labelled_.add(record.line);
   }
@@ -285,7 +246,7 @@ class Surveyor {
            "read as data, but it is the sum of the rows above; delete it if it is "
            "their total");
     }
-    for (const Record& record : footer_) {
+    for (const Record& record : footer_.lines()) {
       note(record.line, fmt::format("skipped {} below the table", excerpt(record)));
     }
   }
@@ -298,16 +259,17 @@ class Surveyor {
   const Layout& layout_;
   std::vector<ColumnTally> tallies_;
   SummaryJudge summaries_;
-  std::uint64_t rows_ = 0;
+  Footer footer_;
   std::uint64_t last_line_ = 0;
   bool ends_in_total_ = false;
-  /// Since the last row: empty records, and those that are a footer if no row follows.
+  /// The empty records since the last row.
   Lines gap_;
-  std::vector<Record> footer_;
-  /// The footer has one label, on its first line, and the numbers do not bear it out.
-  bool only_labelled_ = false;
-  std::optional<std::uint64_t> mean_line_;
-  std::uint64_t rows_above_mean_ = 0;
+  /// The last row that was the mean of those above it, and was labelled so.
+  struct {
+    std::uint64_t line = 0;
+    std::uint64_t rows_above = 0;
+    std::optional<Label> label;
+  } mean_;
   std::map<RecordKind, Lines> skipped_;
   Lines spanning_;
   Lines overhanging_;

@@ -106,6 +106,11 @@ TEST(Table, SaysWhatItSkipsOrAssumes) {
            {"    x      y\n1 1.5     -2\n2 3.0   1200\n", "one name short"},
            {"x;y\n1,5;-2\n3;1.200\n", R"(column "y": "1.200" is read as thousands)"},
            {"     x     y\n7  1.5    -2\n2  3.0  1200\n", "one name short"},
+           {"\"x\"\t\"n\"\t\"y\"\n\"1\"\t1.5\t\t-2\n\"2\"\t3\t\t1200\n", "one name short"},
+           {"x\tn\ty\n1\t1.5\t\t-2\n2\t3\t\t1200\n", "one name short"},
+           {"\"x\" \"y\" \"n\"\n\"1\" 1.5 -2 \"\"\n\"2\" 3 1200 \"\"\n", "one name short"},
+           {"x\ty\tgroup\nAnn\t1.5\t-2\tu\nBo\t3\t1200\tv\n", "one name short"},
+           {"Survey 2020\nx\ty\n1.5\t-2\n3\t1200\n", "skipped 1 line above"},
            {"x,y\ns,m\n1.5,-2\n3,1200\n", "line 2: skipped a row of units"},
            {"x,y\n1.5,-2\n3,1200\nSource: ONS, 2020\n", "line 4: skipped \"Source: ONS 2020\""},
            {"x    y\n1.5  -2\n3    1200\n\n2 rows selected.\n", "line 5: skipped \"2 rows"},
@@ -151,7 +156,10 @@ TEST(Table, RefusesWhatIsWrongOrAmbiguousByPlaceAndCause) {
            {"n,x,y\na,1,2,late\nb,2,4,check\n", "line 2: the row has 4 cells"},
            {"town,x,y\nAix,1,200,7\nPau,2,100,12\n", "line 2: the row has 4 cells"},
            {"Trial one\nx,y,z\n1,2\n2,5\n", "line 3: the row has 2 cells"},
-           {"n,x,y\na,1,2\nb,3,6\nMean,2,4\nSpread,2,4\n", "line 4: the mean of the rows above"},
+           {"n,x,y\na,1,2\nb,3,6\nc,2,5\nd,2,3\nMean,2,4\nSpread,2,4\n",
+            "line 6: the mean of the rows"},
+           {"sex,x,y\nM,,\nF,2,14\n", R"(line 2, column "x": the value is missing)"},
+           {"n,x,y\nAnn,-,-\nBo,2,14\n", R"(line 2, column "x": the value is missing)"},
            {"n,x,y\na,1,2\n# a, \"b\nb,2,5\n# c\"\nd,4,9\n", "line 3: a quote in this comment"},
            {"n,x,y\na,1,2\nb,3,4\nMax,5,9\nZoe,3\n", "line 5: the row has 2 cells"},
            {"x,y\n5%,1\n0.07,2\n", R"("0.07" is not in %)"},
@@ -216,11 +224,16 @@ TEST(Table, KeepsALastRowThatOnlyResemblesASummary) {
   }
 }
 
-TEST(Table, KeepsCategoriesAndNamesThatStartLikeASummary) {
+TEST(Table, TellsCategoriesAndNamesFromSummaries) {
   for (const char* bytes : {
            "sex,year,x,y\nTotal,2018,1,10\nTotal,2019,2,14\nTotal,2020,3,17\nTotal,2021,4,22\n",
            "\"\",n,x,y\n1,a,1,10\n2,b,2,14\n3,All,3,17\n4,c,4,22\n",
            "n,x,y\nAnn,1,10\nBo,2,14\nMax Born,3,17\nMax Weber,4,22\n",
+           "n,x,y\nIA,1,10\nMN,2,14\nND,3,17\nSD,4,22\nTotal,10,63\n",
+           "n,r,x,y\nIA,Poor,1,10\nMN,Poor,2,14\nSD,Good,3,17\nTN,Average,4,22\n",
+           "sex,n,x,y\nAll,N,1,10\nAll,S,2,14\nAll,E,3,17\nAll,W,4,22\nAll,Total,10,63\n",
+           "n,x,y\nIA,1,10\nSD,2,14\nTN,3,17\nTX,4,22\nMean,2.5,15.75\nSD,1.29,5.06\n",
+           "n,x,y\na,1,10\nb,2,14\nc,3,17\nd,4,22\ncount,4,4\nmean,2.5,15.75\nstd,1.29,5.06\n",
            "n,x,y\nGood,1,10\nPoor,2,14\nAverage,3,17\nAverage,4,22\n",
            "n,x,y\nAnn,1,10\nBo,2,14\nCy,3,17\nMax,4,22\n\nSource: the class\n",
        }) {
@@ -242,6 +255,11 @@ TEST(Table, BetweenCommasHundredsOrDollarsShowThousands) {
   }
 }
 
+TEST(Table, AWholeNumberAmongThreeDecimalsLeavesThemFractions) {
+  EXPECT_EQ(read_all(table_of("x\ty\n1,5\t98,125\n2\t104,375\n3\t120\n")).rows,
+            "1.5 98.125|2 104.375|3 120");
+}
+
 TEST(Table, AnExpectedNameShowsTheHeader) {
   const auto read = [](std::string_view bytes, const std::vector<std::string>& names) {
     return read_all(Table::from_bytes("data.csv", bytes, {}, names), names);
@@ -260,6 +278,12 @@ TEST(Table, NamesMayHoldSpacesAndCommas) {
                      {"floor area", "rent"})
                 .rows,
             "50 700|65 910");
+  for (const char* bytes :
+       {"   floor area     y\n0          50  -7.5\n1          65 -19.0\n",
+        "site    floor area  y\nPlot 1  50          -7.5\nPlot 2  65          -19\n",
+        "Survey 2020\nfloor area\ty\n50\t-7.5\n65\t-19\n"}) {
+    EXPECT_EQ(read_all(table_of(bytes), {"floor area", "y"}).rows, "50 -7.5|65 -19");
+  }
   EXPECT_EQ(read_all(table_of("Weight, kg;Height, cm\n70,5;180,2\n60,1;165,5\n"),
                      {"Weight, kg", "Height, cm"})
                 .rows,

@@ -1,0 +1,83 @@
+#include "regression/src/table/footer.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "regression/src/table/cell.hpp"
+#include "regression/src/table/text.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+constexpr std::size_t max_lines = 50;
+
+bool starts_as_note(std::string_view cell) {
+  const std::size_t colon = cell.find(':');
+  return colon != std::string_view::npos &&
+         is_one_of(cell.substr(0, colon), {"source", "sources", "note", "notes", "quelle"});
+}
+
+}  // namespace
+
+bool Footer::take(const Record& record, bool after_empty_row) {
+  const bool taken = judge_.rows() > 0 && lines_.size() < max_lines &&
+                     (is_footnote(record, after_empty_row || !lines_.empty()) ||
+                      (labels_.empty() ? take_first_label(record) : take_next_label(record)));
+  if (taken) {
+    lines_.push_back(record);
+  }
+  return taken;
+}
+
+std::vector<Record> Footer::release() {
+  labels_.clear();
+  doubtful_ = false;
+  return std::exchange(lines_, {});
+}
+
+/// A source or a note; a sentence alone in its row; or, set apart from the rows, a lone word or a
+/// line of another width that starts with one or counts the rows.
+bool Footer::is_footnote(const Record& record, bool apart) const {
+  const std::string& first = record.cells[0];
+  const auto starts_with_word = [&] { return kind_of(first) == CellKind::word; };
+  if (record.filled_width() == 1) {
+    return layout_.names.size() > 1 && (apart || first.find_first_of(" :") != std::string::npos) &&
+           starts_with_word();
+  }
+  return starts_as_note(first) ||
+         (apart && !layout_.fits(record) &&
+          (starts_with_word() || is_one_of(record.cells[1], {"row", "rows"})));
+}
+
+bool Footer::take_first_label(const Record& record) {
+  std::optional<Label> label = judge_.new_label(record);
+  if (!label) {
+    return false;
+  }
+  const bool sure = !lines_.empty() || judge_.judge(record) != Summary::none;
+  if (!sure && (judge_.rows() < 2 || !is_bare_label(label->text))) {
+    return false;
+  }
+  doubtful_ = !sure;
+  labels_.push_back(*std::move(label));
+  return true;
+}
+
+/// A second statistic bears a doubtful label out, but a total or a mean only by leaving its row
+/// out.
+bool Footer::take_next_label(const Record& record) {
+  const std::size_t column = labels_.front().column;
+  Label label{column, column < record.cells.size() ? record.cells[column] : ""};
+  if (!is_summary_label(label.text) || std::ranges::count(labels_, label) > 0) {
+    return false;
+  }
+  if (doubtful_ && !(is_checkable_label(label.text) ? judge_.judge(record) != Summary::none
+                                                    : is_bare_label(label.text))) {
+    return false;
+  }
+  doubtful_ = false;
+  labels_.push_back(std::move(label));
+  return true;
+}
+
+}  // namespace mktfhe::regression
