@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <set>
@@ -102,7 +104,10 @@ void ColumnTally::add(std::string_view cell) {
   has_hundreds_ |= with_point && is_in_the_hundreds(*with_point);
   const auto weigh = [&](Evidence& evidence, const Numeral& numeral,
                          const std::optional<Numeral>& other) {
-    evidence.sum += approximate(numeral);
+    const double value = approximate(numeral);
+    evidence.sum += value;
+    evidence.minimum = std::min(evidence.minimum, value);
+    evidence.maximum = std::max(evidence.maximum, value);
     evidence.needed += other ? 0 : 1;
     if (other && numeral.grouped && !other->grouped && evidence.grouped++ == 0) {
       evidence.grouped_example = cell;
@@ -160,16 +165,19 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
 }
 
 bool ColumnTally::matches(std::string_view cell, Statistic statistic, double tolerance) const {
-  const auto divisor =
-      static_cast<double>(statistic == Statistic::mean && numbers_ > 0 ? numbers_ : 1);
-  for (const Evidence* evidence : {&point_, &comma_}) {
+  return std::ranges::any_of(std::array{&point_, &comma_}, [&](const Evidence* evidence) {
     const auto numeral = read_numeral(cell, evidence->mark);
-    const double expected = evidence->sum / divisor;
-    if (numeral && std::abs(approximate(*numeral) - expected) < tolerance * std::abs(expected)) {
-      return true;
+    if (!numeral || numbers_ == 0) {
+      return false;
     }
-  }
-  return false;
+    const double value = approximate(*numeral);
+    if (statistic == Statistic::minimum || statistic == Statistic::maximum) {
+      return value == (statistic == Statistic::minimum ? evidence->minimum : evidence->maximum);
+    }
+    const double expected =
+        evidence->sum / (statistic == Statistic::mean ? static_cast<double>(numbers_) : 1);
+    return std::abs(value - expected) < tolerance * std::abs(expected);
+  });
 }
 
 std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, char delimiter,

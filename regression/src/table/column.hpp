@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <span>
 #include <string>
@@ -26,7 +27,7 @@ struct ColumnFormat {
   std::optional<Decimal> read(std::string_view cell) const;
 };
 
-enum class Statistic { sum, mean };
+enum class Statistic { sum, mean, minimum, maximum };
 
 /// What a pass over a column's cells has shown.
 class ColumnTally {
@@ -44,7 +45,7 @@ class ColumnTally {
   /// With no mark, `1.234` is a fraction, unless semicolons hint at a decimal comma.
   ColumnFormat format(std::optional<char> mark, bool forced, char delimiter) const;
 
-  /// The cell is that statistic of the numbers so far, to this relative tolerance.
+  /// The cell is that statistic of the numbers so far, a sum or mean to this relative tolerance.
   bool matches(std::string_view cell, Statistic statistic, double tolerance) const;
 
  private:
@@ -54,6 +55,8 @@ class ColumnTally {
     /// The cells that the other mark cannot read.
     std::uint64_t needed = 0;
     double sum = 0;
+    double minimum = std::numeric_limits<double>::infinity();
+    double maximum = -std::numeric_limits<double>::infinity();
     /// The cells that are thousands with this mark and fractions with the other, and the first.
     std::uint64_t grouped = 0;
     std::string grouped_example;

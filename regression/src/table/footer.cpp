@@ -51,8 +51,8 @@ bool Footer::is_footnote(const Record& record, bool apart) const {
 
 bool Footer::take_first_label(const Record& record) {
   std::optional<Label> label = judge_.new_label(record);
-  if (!label) {
-    return false;
+  if (!label) {  // a firm called Total does not make data of the last row
+    return std::ranges::any_of(record.cells, is_summary_label) && judge_.is_exact_total(record);
   }
   const bool sure = !lines_.empty() || judge_.judge(record) != Summary::none;
   if (!sure && (judge_.rows() < 2 || !is_bare_label(label->text))) {
@@ -63,16 +63,15 @@ bool Footer::take_first_label(const Record& record) {
   return true;
 }
 
-/// A second statistic bears a doubtful label out, but a total or a mean only by leaving its row
-/// out.
+/// A doubtful line is borne out by a statistic below it that leaves it out.
 bool Footer::take_next_label(const Record& record) {
   const std::size_t column = labels_.front().column;
   Label label{column, column < record.cells.size() ? record.cells[column] : ""};
   if (!is_summary_label(label.text) || std::ranges::count(labels_, label) > 0) {
     return false;
   }
-  if (doubtful_ && !(is_checkable_label(label.text) ? judge_.judge(record) != Summary::none
-                                                    : is_bare_label(label.text))) {
+  if (doubtful_ && judge_.judge(record) == Summary::none && !judge_.is_extreme(record, label) &&
+      !are_mean_and_spread(labels_.front(), label)) {
     return false;
   }
   doubtful_ = false;

@@ -54,18 +54,24 @@ Body find_body(std::span<const Record> records) {
   return body;
 }
 
+/// The cells of a record of the body's width that are of this kind, in the columns of numbers.
+std::size_t count_among_numbers(const Record& record, const Body& body, CellKind kind) {
+  std::size_t count = 0;
+  for (std::size_t column = 0; column < body.width; ++column) {
+    count += body.numeric[column] && kind_of(record.cells[column]) == kind ? 1 : 0;
+  }
+  return count;
+}
+
+bool has_stray_word(const Record& record, const Body& body) {
+  return count_among_numbers(record, body, CellKind::word) > 0;
+}
+
 /// Has no word in a column of numbers, and fills most of them.
 bool is_sound_row(const Record& record, const Body& body) {
-  if (record.cells.size() != body.width) {
-    return false;
-  }
-  std::map<CellKind, std::size_t> counts;
-  for (std::size_t column = 0; column < body.width; ++column) {
-    if (body.numeric[column]) {
-      ++counts[kind_of(record.cells[column])];
-    }
-  }
-  return counts[CellKind::word] == 0 && counts[CellKind::number] > counts[CellKind::missing];
+  return record.cells.size() == body.width && !has_stray_word(record, body) &&
+         count_among_numbers(record, body, CellKind::number) >
+             count_among_numbers(record, body, CellKind::missing);
 }
 
 bool is_indented(const Record& header, const Body& body, const Dialect& dialect) {
@@ -94,6 +100,12 @@ bool has_row_numbers(const Body& body) {
 /// Has more cells than that, where `""` is a cell and a trailing delimiter is none.
 bool overhangs(const Record& row, std::size_t size) {
   return row.filled_width() > size || (row.cells.size() > size && row.ends_quoted);
+}
+
+/// R quotes its row numbers but no other number, and may end every row with an empty cell.
+bool is_numbered_by_r(const Body& body) {
+  const Record& last = *body.rows.back();
+  return last.starts_quoted && last.quoted_cells + 1 < body.width && has_row_numbers(body);
 }
 
 /// An extra cell is also what an unquoted `1,5`, a remark or a doubled tab leaves, so the rows must
@@ -154,8 +166,10 @@ Header as_header(const Record& record, const Body& body, const Dialect& dialect)
   if (named > body.width || is_unsplit(record)) {
     return header;
   }
-  if (std::ranges::none_of(body.rows, overhanging)) {
+  if (std::ranges::none_of(body.rows, overhanging) &&
+      !(size + 1 == body.width && is_numbered_by_r(body))) {
     header.fit = HeaderFit::exact;
+    header.may_be_short = size + 1 == body.width && has_row_numbers(body);
     header.names.resize(body.width);
   } else if (size + 1 == body.width &&
              (is_indented(record, body, dialect) || has_row_names(body, dialect))) {
@@ -249,13 +263,15 @@ Header fallback_header(std::span<const Record> records, const Body& body) {
 }
 
 bool is_unit(std::string_view cell) {
-  return (cell.starts_with('(') && cell.ends_with(')')) ||
+  constexpr std::size_t longest_ratio = 8;  // such as mg/kg
+  return (cell.size() <= longest_ratio && cell.find('/') != std::string_view::npos &&
+          cell.find_first_of("0123456789!") == std::string_view::npos && !is_missing(cell)) ||
+         (cell.starts_with('(') && cell.ends_with(')')) ||
          (cell.starts_with('[') && cell.ends_with(']')) ||
-         is_one_of(cell,
-                   {"%",     "$",      "€",    "£",     "usd",   "eur",  "kg",   "mg",   "lb",
-                    "lbs",   "mm",     "cm",   "km",    "ft",    "ml",   "ms",   "sec",  "m/s",
-                    "km/h",  "mph",    "°c",   "°f",    "ppm",   "kpa",  "kwh",  "mmhg", "mg/l",
-                    "mg/dl", "mmol/l", "unit", "units", "years", "days", "hours"});
+         is_one_of(cell, {"%",    "$",     "€",     "£",    "usd",   "eur", "kg",  "mg",
+                          "lb",   "lbs",   "mm",    "cm",   "km",    "ft",  "ml",  "ms",
+                          "sec",  "mph",   "°c",    "°f",   "ppm",   "kpa", "kwh", "mmhg",
+                          "unit", "units", "years", "days", "hours", "min", "mv"});
 }
 
 }  // namespace
@@ -273,8 +289,9 @@ Header find_header(std::span<const Record> records, const Dialect& dialect,
   header.width = body.width;
   const std::uint64_t first_line =
       records[header.index].line + (header.fit == HeaderFit::absent ? 0 : 1);
-  header.rows = static_cast<std::size_t>(
-      std::ranges::count_if(body.rows, [&](const Record* row) { return row->line >= first_line; }));
+  header.rows = static_cast<std::size_t>(std::ranges::count_if(body.rows, [&](const Record* row) {
+    return row->line >= first_line && !has_stray_word(*row, body);
+  }));
   header.numbers = body.numbers;
   header.words = body.words;
   header.indented = is_indented(records[header.index], body, dialect);

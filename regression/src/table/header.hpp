@@ -34,6 +34,8 @@ struct Header {
   std::size_t words = 0;
   /// In aligned columns, it starts to the right of the rows' first cells, as R and pandas print it.
   bool indented = false;
+  /// It fits, but so would row numbers before columns of which the last is empty.
+  bool may_be_short = false;
 };
 
 /// The header is the record that has an expected name, or else names the most columns of numbers,

@@ -189,6 +189,7 @@ Layout detect_layout(const Source& source, const std::string& encoding,
   const auto header = trial.records.begin() + static_cast<std::ptrdiff_t>(trial.header.index);
   Layout layout{.dialect = trial.dialect,
                 .fit = trial.header.fit,
+                .header_may_be_short = trial.header.may_be_short,
                 .header = *header,
                 .titles = {trial.records.begin(), header},
                 .first_line = header->line,

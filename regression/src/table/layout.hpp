@@ -16,6 +16,8 @@ enum class RecordKind { row, empty, ruler, comment, repeated_header };
 struct Layout {
   Dialect dialect;
   HeaderFit fit = HeaderFit::absent;
+  /// See `Header::may_be_short`.
+  bool header_may_be_short = false;
   /// The header as it is written; with none, the first row.
   Record header;
   /// The records above it, but for a `sep=` line.

@@ -128,7 +128,7 @@ bool RecordReader::next(Record& record) {
   record.cells.clear();
   record.starts_quoted = record.spans_lines = false;
   record.indent = skip_blanks();
-  row_bytes_ = 0;
+  record.quoted_cells = row_bytes_ = 0;
   for (bool more = true; more;) {
     std::string& cell = record.cells.emplace_back();
     if (record.cells.size() > max_columns) {
@@ -139,6 +139,7 @@ bool RecordReader::next(Record& record) {
     record.ends_quoted = quoted;
     if (quoted) {
       record.starts_quoted |= record.cells.size() == 1;
+      ++record.quoted_cells;
       read_quoted(record);
     }
     const std::size_t quoted_size = cell.size();

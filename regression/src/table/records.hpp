@@ -29,6 +29,7 @@ struct Record {
   std::vector<std::string> cells;
   /// The blanks before the first cell.
   std::size_t indent = 0;
+  std::size_t quoted_cells = 0;
   bool starts_quoted = false;
   bool ends_quoted = false;
   bool spans_lines = false;

@@ -13,7 +13,7 @@ namespace {
 constexpr double half = 0.5;
 /// A labelled total is often of unrounded values.
 constexpr double labelled_tolerance = 0.01;
-constexpr double unlabelled_tolerance = 1e-9;
+constexpr double exact_tolerance = 1e-9;
 /// Keeps memory flat where every row has a label of its own, such as "All Saints 12".
 constexpr std::size_t max_categories = 64;
 
@@ -31,25 +31,28 @@ bool is_mean_label(std::string_view cell) {
   return starts_with_one_of(cell, {"mean", "average", "avg", "overall", "mittelwert", "moyenne"});
 }
 
+bool is_spread_label(std::string_view cell) {
+  return starts_with_one_of(cell, {"sd", "std", "std.", "stdev", "stddev", "standard deviation",
+                                   "standard error", "variance"});
+}
+
 }  // namespace
 
 bool is_summary_label(std::string_view cell) {
   const bool starts_like_number = cell.empty() || (cell.front() >= '-' && cell.front() <= '9');
   return !starts_like_number &&
-         (is_checkable_label(cell) ||
-          starts_with_one_of(
-              cell, {"median", "min", "minimum", "max", "maximum", "sd", "std", "std.", "stdev",
-                     "stddev", "standard deviation", "standard error", "variance", "count"}));
+         (is_total_label(cell) || is_mean_label(cell) || is_spread_label(cell) ||
+          starts_with_one_of(cell, {"median", "min", "minimum", "max", "maximum", "count"}));
+}
+
+bool are_mean_and_spread(const Label& first, const Label& second) {
+  return is_mean_label(first.text) && is_spread_label(second.text);
 }
 
 bool is_bare_label(std::string_view cell) {
   return cell.find(' ') == std::string_view::npos ||
          is_one_of(cell,
                    {"grand total", "standard deviation", "standard error", "std dev", "std. dev."});
-}
-
-bool is_checkable_label(std::string_view cell) {
-  return is_total_label(cell) || is_mean_label(cell);
 }
 
 void SummaryJudge::add_row(const Record& record) {
@@ -88,12 +91,19 @@ Summary SummaryJudge::judge(const Record& record) const {
   return is_mean_label(label->text) && means > half ? Summary::mean : Summary::none;
 }
 
-bool SummaryJudge::is_unlabelled_total(const Record& record) const {
+bool SummaryJudge::is_extreme(const Record& record, const Label& label) const {
+  return (starts_with_one_of(label.text, {"min", "minimum"}) &&
+          share_of(record, {Statistic::minimum}, 0) == 1) ||
+         (starts_with_one_of(label.text, {"max", "maximum"}) &&
+          share_of(record, {Statistic::maximum}, 0) == 1);
+}
+
+bool SummaryJudge::is_exact_total(const Record& record) const {
   // Every row passes here, so one cell is tried before all are.
   const std::size_t last = record.filled_width() - 1;
-  return rows_ >= min_rows_against_chance &&
-         tallies_[last].matches(record.cells[last], Statistic::sum, unlabelled_tolerance) &&
-         share_of(record, {Statistic::sum}, unlabelled_tolerance) > half;
+  return rows_ >= min_rows_against_chance && last < tallies_.size() &&
+         tallies_[last].matches(record.cells[last], Statistic::sum, exact_tolerance) &&
+         share_of(record, {Statistic::sum}, exact_tolerance) > half;
 }
 
 double SummaryJudge::share_of(const Record& record, std::initializer_list<Statistic> statistics,

@@ -18,8 +18,6 @@ namespace mktfhe::regression {
 bool is_summary_label(std::string_view cell);
 /// It is such a word and no more, unlike `Max Weber`.
 bool is_bare_label(std::string_view cell);
-/// Of a total or a mean, which `SummaryJudge` can check.
-bool is_checkable_label(std::string_view cell);
 
 struct Label {
   std::size_t column;
@@ -30,6 +28,9 @@ struct Label {
   }
   bool operator==(const Label&) const = default;
 };
+
+/// `Mean` and then `SD` are no two names, whatever their numbers.
+bool are_mean_and_spread(const Label& first, const Label& second);
 
 enum class Summary { none, total, mean };
 
@@ -50,7 +51,10 @@ class SummaryJudge {
   std::optional<Label> new_label(const Record& record) const;
   /// What the record is of the rows so far.
   Summary judge(const Record& record) const;
-  bool is_unlabelled_total(const Record& record) const;
+  /// Is labelled as the least or the greatest values so far, and is.
+  bool is_extreme(const Record& record, const Label& label) const;
+  /// Is their exact sum, whatever its label.
+  bool is_exact_total(const Record& record) const;
 
  private:
   /// The share of its numbers, row numbers aside, that are one of these statistics.

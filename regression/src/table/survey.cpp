@@ -129,7 +129,7 @@ class Surveyor {
     if (std::ranges::any_of(record.cells, is_summary_label)) {
       add_labelled_row(record);
     }
-    ends_in_total_ = summaries_.is_unlabelled_total(record);
+    ends_in_total_ = summaries_.is_exact_total(record);
     summaries_.add_row(record);
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
       tallies_[i].add(record.cells[i]);
@@ -224,6 +224,13 @@ class Surveyor {
     if (layout_.fit == HeaderFit::row_names) {
       note(layout_.header.line,
            "the header is one name short, so the first column is taken for the rows' names");
+    }
+    if (layout_.header_may_be_short) {
+      note(
+          layout_.header.line,
+          fmt::format("column {} counts the rows, which end in an empty cell; if those are R's row "
+                      "numbers, start this line with a delimiter",
+                      quote(layout_.names[0])));
     }
     if (layout_.units_line) {
       note(*layout_.units_line, "skipped a row of units");
