@@ -166,13 +166,13 @@ Header as_header(const Record& record, const Body& body, const Dialect& dialect)
   if (named > body.width || is_unsplit(record)) {
     return header;
   }
-  if (std::ranges::none_of(body.rows, overhanging) &&
-      !(size + 1 == body.width && is_numbered_by_r(body))) {
+  const bool one_short = size + 1 == body.width;
+  const bool numbered_by_r = one_short && is_numbered_by_r(body);
+  if (std::ranges::none_of(body.rows, overhanging) && !numbered_by_r) {
     header.fit = HeaderFit::exact;
-    header.may_be_short = size + 1 == body.width && has_row_numbers(body);
+    header.may_be_short = one_short && has_row_numbers(body);
     header.names.resize(body.width);
-  } else if (size + 1 == body.width &&
-             (is_indented(record, body, dialect) || has_row_names(body, dialect))) {
+  } else if (one_short && (is_indented(record, body, dialect) || has_row_names(body, dialect))) {
     header.fit = HeaderFit::row_names;
     header.names.insert(header.names.begin(), "");
   }
