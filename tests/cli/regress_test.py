@@ -153,7 +153,7 @@ class RegressTest(ProgramTest):
         self.assert_refused(f"regress plane.csv {CLEAR} --parties 17", "16")
 
     def test_many_rows_cost_little_as_sums_and_are_refused_as_rows(self):
-        rows = [(1001 * x + i % 997, 1003 * y) for i, (x, y) in enumerate(line_rows(30000, seed=5))]
+        rows = [(1001 * x + i % 997, 1003 * y) for i, (x, y) in enumerate(line_rows(60000, seed=5))]
         self.write("many.csv", "x,y", rows)
         self.write("few.csv", "x,y", rows[:1000])
         many, few = (self.json(f"regress {n}.csv {CLEAR} --dry-run") for n in ("many", "few"))

@@ -260,7 +260,7 @@ TEST(SlowGraph, TakesGatesUpToTheLimitAndRefusesTheNext) {
   for (std::size_t i = 0; i < Circuit::max_bootstraps; ++i) {
     add_gate();
   }
-  EXPECT_THAT(add_gate, test::refuses_with("more than 16000000 bootstraps"));
+  EXPECT_THAT(add_gate, test::refuses_with("more than 32000000 bootstraps"));
 }
 
 TEST(Circuit, RefusesBadInputsAndOptions) {

@@ -53,7 +53,7 @@ struct CircuitCost {
 class Circuit {
  public:
   /// Building refuses to go past this many bootstraps.
-  static constexpr std::size_t max_bootstraps = 16'000'000;
+  static constexpr std::size_t max_bootstraps = 32'000'000;
 
   explicit Circuit(const CircuitOptions& options = {});
   Circuit(Circuit&&) noexcept;

@@ -32,7 +32,7 @@ struct Header {
   std::size_t rows = 0;
   std::size_t numbers = 0;
   std::size_t words = 0;
-  /// In aligned columns, it starts to the right of the rows' first cells, as R and pandas print it.
+  /// By `is_indented`, as R and pandas print it.
   bool indented = false;
   /// It fits, but so would row numbers before columns of which the last is empty.
   bool may_be_short = false;

@@ -237,6 +237,11 @@ TEST(Descent, SaysWhenItDiverges) {
   EXPECT_TRUE(outcome.imprecise);
 }
 
+TEST(Settings, LeaveTheLargestModelAThousandStepsOfDescent) {
+  const std::vector columns(ModelOptions::max_features + 1, EncodedColumn{Range(-999, 999)});
+  EXPECT_GT(resolve({.method = Method::descent}, columns, 1000).iterations, 1000);
+}
+
 TEST(Settings, RefuseWhatCannotBeSolved) {
   const auto refusal = [](const ModelOptions& options, std::size_t features, std::uint64_t rows,
                           const std::string& cause) {
