@@ -186,11 +186,11 @@ bool names_row_numbers(std::string_view name) {
 bool is_units_row(const Record& record) {
   const auto filled = std::ssize(record.cells) - std::ranges::count(record.cells, "");
   const auto sure = std::ranges::count_if(record.cells, is_unit);
-  // A dash is also a missing value, and one letter a category.
+  // Beside a name a dash is a missing value, and one letter a category.
   const auto dashes = std::ranges::count(record.cells, "-");
   const auto letters = std::ranges::count_if(
       record.cells, [](std::string_view cell) { return is_one_of(cell, {"s", "m", "g", "h"}); });
-  return !has_number(record) && (sure > 0 || letters > 1) &&
+  return !has_number(record) && (sure > 0 || letters > 1 || dashes == filled) &&
          2 * (sure + dashes + letters) >= filled;
 }
 

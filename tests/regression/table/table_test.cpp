@@ -116,6 +116,7 @@ TEST(Table, SaysWhatItSkipsOrAssumes) {
            {"x,y\nmg/kg,t/ha\n1.5,-2\n3,1200\n", "line 2: skipped a row of units"},
            {"id,x,y\n1,1.5,-2,\n2,3,1200,\n", R"(column "id" counts the rows)"},
            {"n,x,y\na,1.5,-2\nb,3,1200\nMean,2,600\nSD,1,850\n", "line 4: skipped \"Mean 2 600"},
+           {"x,y\n-,-\n1.5,-2\n3,1200\n", "line 2: skipped a row of units"},
            {"x,y\ns,m\n1.5,-2\n3,1200\n", "line 2: skipped a row of units"},
            {"x,y\n1.5,-2\n3,1200\nSource: ONS, 2020\n", "line 4: skipped \"Source: ONS 2020\""},
            {"x    y\n1.5  -2\n3    1200\n\n2 rows selected.\n", "line 5: skipped \"2 rows"},
