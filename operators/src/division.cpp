@@ -6,6 +6,7 @@
 
 #include <mktfhe/error.hpp>
 
+#include "mktfhe/src/power_of_two.hpp"
 #include "operators/src/arithmetic.hpp"
 #include "operators/src/builder.hpp"
 #include "operators/src/paper_arrays.hpp"
@@ -86,7 +87,7 @@ struct Reciprocal {
 /// The shortest whose excess, times `magnitude`, stays below `1 / divisor`.
 Reciprocal reciprocal_of(const BigInt& divisor, const BigInt& magnitude) {
   for (int shift = 0;; ++shift) {
-    const BigInt one = BigInt(1) << shift;
+    const BigInt one = power_of_two(shift);
     const BigInt multiplier = one / divisor + 1;
     if ((multiplier * divisor - one) * magnitude < one) {
       return {multiplier, shift};
@@ -109,7 +110,7 @@ Integer divide_by_positive(const Integer& a, const BigInt& divisor) {
     return divide(a, divisor).quotient;
   }
   // The floor of a negative product is one below the truncated quotient.
-  return dot_fixed(std::array{a, negative}, std::array<Integer, 2>{multiplier, BigInt(1) << shift},
+  return dot_fixed(std::array{a, negative}, std::array<Integer, 2>{multiplier, power_of_two(shift)},
                    0) >>
          shift;
 }

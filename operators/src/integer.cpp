@@ -7,6 +7,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/integer.hpp>
 
+#include "mktfhe/src/power_of_two.hpp"
 #include "operators/src/arithmetic.hpp"
 #include "operators/src/builder.hpp"
 #include "operators/src/heap.hpp"
@@ -162,7 +163,7 @@ Integer abs(const Integer& a) {
 
 Integer operator<<(const Integer& a, int count) {
   check_shift(count);
-  const BigInt factor = BigInt(1) << count;
+  const BigInt factor = power_of_two(count);
   const Range range = a.range() * Range(factor, factor);
   std::vector<Bit> bits(count);
   bits.insert(bits.end(), a.bits().begin(), a.bits().end());
@@ -182,8 +183,8 @@ Integer operator>>(const Integer& a, int count) {
 Integer shift_left(const Integer& a, const Integer& count) {
   check_shift(count.range().min());
   check_shift(count.range().max());
-  const Range range = a.range() * Range(BigInt(1) << count.range().min().convert_to<int>(),
-                                        BigInt(1) << count.range().max().convert_to<int>());
+  const Range range = a.range() * Range(power_of_two(count.range().min().convert_to<int>()),
+                                        power_of_two(count.range().max().convert_to<int>()));
   std::vector<Bit> bits = a.bits();
   for (int stage = 0; stage < count.width(); ++stage) {
     const int distance = 1 << stage;

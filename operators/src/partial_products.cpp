@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include "mktfhe/src/power_of_two.hpp"
 #include "operators/src/arithmetic.hpp"
 #include "operators/src/logic.hpp"
 
@@ -224,7 +225,7 @@ int additions_for(const BigInt& constant) { return additions(cheapest_digits(con
 
 void add_product(Heap& heap, const Integer& a, const Integer& b, int column, int fraction_bits) {
   if (is_constant(a) && is_constant(b)) {
-    heap.add_constant(a.range().min() * b.range().min() * (BigInt(1) << column));
+    heap.add_constant(a.range().min() * b.range().min() * power_of_two(column));
   } else if (is_constant(b)) {
     add_constant_product(heap, a, b.range().min(), column);
   } else if (is_constant(a)) {
@@ -259,7 +260,7 @@ void add_square(Heap& heap, const Integer& a, int column) {
   for (int j = plain_bits; j < signed_width(a); j += 2) {
     const auto digit = std::make_shared<Digit>(a, j);
     add_digit_row(heap, std::make_shared<Multiplicand>(low_part(a, j)), digit, column + j);
-    heap.add_constant(BigInt(1) << (column + 2 * j - 2));
+    heap.add_constant(power_of_two(column + 2 * j - 2));
     heap.add(
         {column + 2 * j + 1, 1, false, Sign::plus, [digit](int) { return digit->is_triple(); }});
   }

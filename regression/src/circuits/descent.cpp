@@ -59,8 +59,10 @@ class Descent {
       }
       steps = twice(steps);
     }
-    strides.insert(strides.end(), iterations, steps);
     Vector beta(features_);
+    for (; iterations > 0; --iterations) {
+      beta = apply(steps, beta);
+    }
     for (; !strides.empty(); strides.pop_back()) {
       beta = apply(strides.back(), beta);
     }

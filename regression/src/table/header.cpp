@@ -116,9 +116,11 @@ std::optional<Header> fitting_header(std::span<const Record> records, const Body
 std::optional<Header> named_header(std::span<const Record> records, const Body& body,
                                    const Dialect& dialect, ExpectedNames expected) {
   for (std::size_t i = 0; i < records.size(); ++i) {
+    if (has_number(records[i])) {
+      continue;
+    }
     Header header = as_header(records[i], body, dialect);
-    if (header.fit != HeaderFit::mismatched && !has_number(records[i]) &&
-        has_expected_name(header, expected)) {
+    if (header.fit != HeaderFit::mismatched && has_expected_name(header, expected)) {
       header.index = i;
       return header;
     }

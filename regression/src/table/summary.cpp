@@ -55,8 +55,7 @@ bool is_bare_label(std::string_view cell) {
                    {"grand total", "standard deviation", "standard error", "std dev", "std. dev."});
 }
 
-void SummaryJudge::add_row(const Record& record) {
-  ++rows_;
+void SummaryJudge::add_categories(const Record& record) {
   for (auto label = new_label(record); label && categories_.size() < max_categories;
        label = new_label(record)) {
     categories_.push_back(*std::move(label));

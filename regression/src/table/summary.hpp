@@ -44,7 +44,9 @@ class SummaryJudge {
   SummaryJudge(std::span<const std::string> names, std::span<const ColumnTally> tallies)
       : names_(names), tallies_(tallies) {}
 
-  void add_row(const Record& record);
+  void count_row() { ++rows_; }
+  /// The labels of a row of data are categories from then on.
+  void add_categories(const Record& record);
   std::uint64_t rows() const { return rows_; }
 
   /// Its first label that no row of data has had, which would make that a category.

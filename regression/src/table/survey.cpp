@@ -130,7 +130,7 @@ class Surveyor {
       add_labelled_row(record);
     }
     ends_in_total_ = summaries_.is_exact_total(record);
-    summaries_.add_row(record);
+    summaries_.count_row();
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
       tallies_[i].add(record.cells[i]);
     }
@@ -161,6 +161,7 @@ class Surveyor {
     } else if (mean_.label && mean_.label->is_in(record)) {
       mean_ = {};  // a label that comes again is a category
     }
+    summaries_.add_categories(record);
     labelled_.add(record.line);
   }
 
