@@ -27,10 +27,11 @@ double approximate(const Numeral& numeral) {
   return value;
 }
 
-bool is_in_the_hundreds(const Numeral& numeral) {
+/// Zero unless it is a whole number.
+std::size_t whole_digits(const Numeral& numeral) {
   const std::string_view digits =
       std::string_view(numeral.plain).substr(numeral.plain.starts_with('-') ? 1 : 0);
-  return digits.size() == 3 && digits.find_first_of(".e") == std::string_view::npos;
+  return digits.find_first_of(".e") == std::string_view::npos ? digits.size() : 0;
 }
 
 std::string_view mark_name(char mark) { return mark == '.' ? "point" : "comma"; }
@@ -101,7 +102,9 @@ void ColumnTally::add(std::string_view cell) {
     return;
   }
   ++numbers_;
-  has_hundreds_ |= with_point && is_in_the_hundreds(*with_point);
+  const std::size_t digits = with_point ? whole_digits(*with_point) : 0;
+  has_whole_numbers_ |= digits > 0;
+  has_hundreds_ |= digits == 3;
   const auto weigh = [&](Evidence& evidence, const Numeral& numeral,
                          const std::optional<Numeral>& other) {
     const double value = approximate(numeral);
@@ -139,6 +142,10 @@ bool ColumnTally::doubts(char mark, char delimiter) const {
          with(mark).needed < with(other_mark(mark)).grouped;
 }
 
+bool ColumnTally::suggests_thousands() const {
+  return point_.grouped > 0 && (has_hundreds_ || unit_ == "$" || unit_ == "£");
+}
+
 ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char delimiter) const {
   ColumnFormat result{.numeric = numeric(), .decimal_mark = mark, .unit = unit_};
   const auto assume = [&](std::string_view example, std::string_view reading) {
@@ -152,12 +159,14 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
       assume(with(other_mark(*mark)).grouped_example, "a fraction; --decimal overrides that");
     }
   }
-  if (!mark && point_.grouped_example.empty() &&
-      (delimiter != ';' || comma_.grouped_example.empty())) {
+  if (!mark && point_.grouped == 0 &&
+      (comma_.grouped == 0 || (delimiter != ';' && !has_hundreds_))) {
     result.decimal_mark = '.';
-    if (delimiter != ',') {
-      assume(comma_.grouped_example, "a fraction; --decimal overrides that");
-    }
+  }
+  // Where points always have three digits after them, 75 or a euro sign is out of place.
+  if (result.decimal_mark == '.' && !forced && delimiter != ';' && point_.needed == 0 &&
+      (has_whole_numbers_ || unit_ == "€" || (!mark && delimiter != ','))) {
+    assume(comma_.grouped_example, "a fraction; --decimal overrides that");
   }
   assume(negative_example_, "negative");
   assume(unit_ == "%" ? "5%" : "", "5, not 0.05");

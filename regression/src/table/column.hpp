@@ -41,8 +41,8 @@ class ColumnTally {
   /// cells or of other columns, although this delimiter goes with the other mark.
   bool doubts(char mark, char delimiter) const;
   /// Beside 950, or with a dollar or pound sign, `1,200` looks like thousands.
-  bool suggests_thousands() const { return has_hundreds_ || unit_ == "$" || unit_ == "£"; }
-  /// With no mark, `1.234` is a fraction, unless semicolons hint at a decimal comma.
+  bool suggests_thousands() const;
+  /// With no mark, `1.234` is a fraction, unless semicolons or a 950 hint at a decimal comma.
   ColumnFormat format(std::optional<char> mark, bool forced, char delimiter) const;
 
   /// The cell is that statistic of the numbers so far, a sum or mean to this relative tolerance.
@@ -66,6 +66,7 @@ class ColumnTally {
 
   std::uint64_t numbers_ = 0;
   std::uint64_t words_ = 0;
+  bool has_whole_numbers_ = false;
   bool has_hundreds_ = false;
   Evidence point_{'.'};
   Evidence comma_{','};

@@ -55,11 +55,12 @@ inline bool RecordReader::at_blank() {
 }
 
 std::size_t RecordReader::skip_blanks() {
-  std::size_t count = 0;
-  for (; at_blank(); ++count) {
-    take();
+  constexpr std::size_t tab_width = 4;
+  std::size_t width = 0;
+  while (at_blank()) {
+    width += take() == '\t' ? tab_width : 1;
   }
-  return count;
+  return width;
 }
 
 inline void RecordReader::append(Record& record, char c) {
@@ -103,12 +104,24 @@ void RecordReader::read_quoted(Record& record) {
   }
 }
 
+bool RecordReader::read_gap(Record& record, std::size_t taken) {
+  const std::size_t width = taken + skip_blanks();
+  if (at_line_end()) {
+    return false;
+  }
+  record.gaps.push_back(width);
+  return true;
+}
+
 bool RecordReader::read_to_delimiter(Record& record) {
   while (!at_line_end()) {
     if (dialect_.aligned() && at_blank()) {
-      if (take() == '\t' || !dialect_.wide_gaps || at_blank()) {
-        skip_blanks();
-        return !at_line_end();
+      if (peek() == '\t' || !dialect_.wide_gaps) {
+        return read_gap(record, 0);
+      }
+      take();
+      if (at_blank()) {
+        return read_gap(record, 1);
       }
       append(record, ' ');
     } else if (const char c = take(); c == dialect_.delimiter) {
@@ -126,6 +139,7 @@ bool RecordReader::next(Record& record) {
   }
   record.line = line_;
   record.cells.clear();
+  record.gaps.clear();
   record.starts_quoted = record.spans_lines = false;
   record.indent = skip_blanks();
   record.quoted_cells = row_bytes_ = 0;

@@ -27,8 +27,10 @@ struct Record {
   std::uint64_t line = 0;
   /// Unquoted and trimmed. There is at least one.
   std::vector<std::string> cells;
-  /// The blanks before the first cell.
+  /// The width of the blanks before the first cell. A tab counts as several.
   std::size_t indent = 0;
+  /// In aligned columns, that of the blanks between each two cells.
+  std::vector<std::size_t> gaps;
   std::size_t quoted_cells = 0;
   bool starts_quoted = false;
   bool ends_quoted = false;
@@ -64,11 +66,12 @@ class RecordReader {
   char take();
   bool at_line_end();
   bool at_blank();
-  /// Returns their count.
+  /// Returns their width.
   std::size_t skip_blanks();
   void append(Record& record, char c);
   void read_quoted(Record& record);
-  /// True if another cell follows.
+  /// Both are true if another cell follows.
+  bool read_gap(Record& record, std::size_t taken);
   bool read_to_delimiter(Record& record);
   [[noreturn]] void fail(const Record& record, std::string_view cause) const;
 

@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "regression/src/table/alignment.hpp"
 #include "regression/src/table/cell.hpp"
 #include "regression/src/table/footer.hpp"
 #include "regression/src/table/summary.hpp"
@@ -88,6 +89,7 @@ class Surveyor {
              "a number stands after the last named column; name its column, or quote the cell that "
              "has a comma in it");
     }
+    refuse_stray_cell();
     note_head();
     note_body();
     note_foot();
@@ -129,6 +131,7 @@ class Surveyor {
     if (std::ranges::any_of(record.cells, is_summary_label)) {
       add_labelled_row(record);
     }
+    alignment_.add(record);
     ends_in_total_ = summaries_.is_exact_total(record);
     summaries_.count_row();
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
@@ -180,13 +183,26 @@ class Surveyor {
     }
   }
 
+  void refuse_stray_cell() const {
+    if (const auto stray = alignment_.find_stray()) {
+      throw Error(fmt::format(
+          "{}, line {}, column {}: {} stands like one cell, in a row with an empty one; quote "
+          "it and write NA for the empty cell, or line the row up with the others",
+          source_.name(), stray->line, describe_column(stray->column), quote(stray->joined)));
+    }
+  }
+
+  std::string describe_column(std::size_t index) const {
+    const std::string& name = layout_.names[index];
+    return name.empty() ? std::to_string(index + 1) : quote(name);
+  }
+
   [[noreturn]] void refuse_width(const Record& record) const {
     const std::size_t size = record.cells.size();
     std::string cause;
     if (size < layout_.named_width) {
-      cause = fmt::format("it ends before column {}", layout_.names[size].empty()
-                                                          ? std::to_string(size + 1)
-                                                          : quote(layout_.names[size]));
+      cause = fmt::format("it ends before column {}{}", describe_column(size),
+                          layout_.dialect.aligned() ? ", or has an empty cell that needs NA" : "");
     } else if (layout_.dialect.aligned()) {
       cause = "a cell with a space in it needs quotes";
     } else {
@@ -268,6 +284,7 @@ class Surveyor {
   std::vector<ColumnTally> tallies_;
   SummaryJudge summaries_;
   Footer footer_;
+  AlignmentCheck alignment_;
   std::uint64_t last_line_ = 0;
   bool ends_in_total_ = false;
   /// The empty records since the last row.
