@@ -7,6 +7,7 @@
 #include <cmath>
 #include <iostream>
 
+#include "regression/src/study/result.hpp"
 #include "regression/src/table/text.hpp"
 
 namespace mktfhe::cli {
@@ -148,8 +149,7 @@ std::string plan_text(const Plan& plan, const Setting& setting) {
   text += fmt::format(
       "\nData:  {}, {}, as {}\nPlan:  {} at {} bits; {}, {} keys{}\n", counted(plan.rows, "row"),
       plan.parties == 1 ? "1 party" : fmt::format("{} parties", plan.parties),
-      word_for(plan.encryption),
-      plan.iterations ? "descent of " + counted(*plan.iterations, "step") : "formula",
+      word_for(plan.encryption), regression::describe_solver(plan.iterations.value_or(0)),
       plan.precision, setting.parameters, word_for(setting.keys),
       plan.adders == Adders::shallow ? "; shallow adders" : "");
   text += fmt::format("Cost:  {} bootstraps, depth {}, failure bound 2^{:.0f}\n", plan.bootstraps,

@@ -1,6 +1,7 @@
 import csv
 import json
 import random
+import re
 import shutil
 
 from tests.cli.support import INSECURE, ROOT, ProgramTest, least_squares, line_rows, predicted
@@ -129,6 +130,24 @@ class RegressTest(ProgramTest):
             rows.append((*cells, 3 * cells[0] - 2 * cells[1] + draw.randint(-2, 2)))
         self.write("close.csv", "a,b,c,d,e,y", rows)
         self.assert_model(self.json(f"regress close.csv {CLEAR}"), rows)
+
+    def test_a_default_that_is_too_low_is_raised_and_a_given_precision_is_not(self):
+        cubic = [(t, t**2, t**3, (t - 2005) ** 3 // 40 + t % 3) for t in range(1990, 2021)]
+        close = [(x, x + i % 3, 3 * x + (i % 5 == 0))
+                 for i, x in enumerate(range(1000, 9000, 400))]
+        for header, rows, flag in (("a,b,c,y", cubic, "collinear"), ("a,b,y", close, "too few")):
+            with self.subTest(flag):
+                self.write("hard.csv", header, rows)
+                command = f"regress hard.csv {CLEAR}"
+                finished = self.run_program(f"{command} --json")
+                result = json.loads(finished.stdout)
+                self.assert_model(result, rows)
+                usual, raised = map(int, re.search(r"default of (\d+) bits.*--precision (\d+)",
+                                                   finished.stderr).groups())
+                self.assertEqual(result["precision"], raised)
+                self.assertEqual(self.json(f"{command} --dry-run")["bootstraps"],
+                                 result["bootstraps"])
+                self.assertIn(flag, self.run_program(f"{command} --precision {usual}", 1).stderr)
 
     def test_unconverged_descent_fails_unless_its_steps_were_chosen(self):
         command = f"regress plane.csv {CLEAR} --method gd"

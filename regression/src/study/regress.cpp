@@ -2,30 +2,20 @@
 
 #include <algorithm>
 #include <chrono>
+#include <memory>
+#include <mktfhe/error.hpp>
 #include <mktfhe/regression/regress.hpp>
 #include <set>
 
-#include "regression/src/schema/draft.hpp"
-#include "regression/src/study/comparison.hpp"
 #include "regression/src/study/paths.hpp"
-#include "regression/src/study/planner.hpp"
+#include "regression/src/study/rehearsal.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-using ClearContributions = std::vector<Contribution<BigInt>>;
-
-int party_count(const RegressOptions& options) {
-  const int files = static_cast<int>(options.files.size());
-  if (files == 0) {
-    throw Error("no data file is given");
-  }
-  if (files > 1 && options.parties.value_or(files) != files) {
-    throw Error(fmt::format("{} files are {} parties: --parties deals out the rows of one file",
-                            files, files));
-  }
-  return files > 1 ? files : options.parties.value_or(2);
-}
+constexpr int precision_step = 12;
+/// A pivot then counts as zero below 1.4e-14, much as in R's `lm`.
+constexpr int collinearity_precision = 70;
 
 Tables open_all(const RegressOptions& options, std::span<const std::string> names) {
   std::vector<Path> paths = options.files;
@@ -47,146 +37,60 @@ Tables open_all(const RegressOptions& options, std::span<const std::string> name
   return tables;
 }
 
-DraftOptions wanted_columns(const RegressOptions& options) {
-  return {.target = options.target,
-          .features = options.features,
-          .id = options.id,
-          .intercept = options.model.intercept,
-          .span_bits = span_bits_for(options.model.precision)};
+/// What parties would train again with, having opened these flags. Descent is past help where it
+/// has not converged, and does not converge where features are nearly collinear.
+std::optional<int> next_precision(const Rehearsal& tried) {
+  const FitFlags flags = tried.flags();
+  if (flags.degenerate_feature > 0 && tried.study().model().method == Method::formula &&
+      tried.precision() < collinearity_precision) {
+    return collinearity_precision;
+  }
+  if (flags.imprecise && !flags.unconverged && tried.precision() < ModelOptions::max_precision) {
+    return std::min(tried.precision() + precision_step, ModelOptions::max_precision);
+  }
+  return std::nullopt;
 }
 
-Draft draft_over(const Tables& tables, DraftOptions wanted) {
-  if (tables.queries) {
-    wanted.queries = {*tables.queries};
+/// The first precision from `first` on at which the circuit raises no flag, if there is one.
+std::optional<int> sufficient_precision(RegressOptions options, const Tables& tables, int first) {
+  options.clear = true;
+  options.server.cores.reset();
+  options.model.precision = first;
+  try {
+    while (options.model.precision) {
+      const Rehearsal trial(options, tables, {});
+      if (trial.flags() == FitFlags{}) {
+        break;
+      }
+      options.model.precision = next_precision(trial);
+    }
+  } catch (const Error&) {  // all but a circuit's limit would have stopped the default too
+    return std::nullopt;
   }
-  if (tables.held_out) {
-    wanted.held_out = {*tables.held_out};
-  }
-  return draft_schema(tables.training, wanted);
+  return options.model.precision;
 }
 
-/// Every party and the server of one study.
-class Rehearsal {
- public:
-  Rehearsal(const Study& study, const RegressOptions& options, const Observer& observer)
-      : study_(study), options_(options), observer_(observer) {
-    for (int i = 1; i <= party_count(options); ++i) {
-      parties_.emplace_back(study.context(), fmt::format("party-{:02}", i));
-    }
+/// At the given precision; or at the default, unless a higher one clears the flags that it raises.
+std::unique_ptr<Rehearsal> rehearse(RegressOptions options, const Tables& tables,
+                                    const Observer& observer) {
+  auto rehearsal = std::make_unique<Rehearsal>(options, tables, observer);
+  const std::optional<int> next = next_precision(*rehearsal);
+  if (options.model.precision || !next) {
+    return rehearsal;
   }
-
-  /// Prepares the contributions, and builds training and, with queries, prediction.
-  Plan plan(const Tables& tables) {
-    const bool timed = !options_.clear || options_.server.cores;
-    Planner planner(study_, options_.server, timed ? Timed::everything : Timed::nothing);
-    std::vector<PartyId> everyone;
-    std::ranges::transform(parties_, std::back_inserter(everyone), &Party::id);
-
-    const auto rows = headers_of(inputs_.emplace_back(training_contributions(tables)));
-    const auto train = [&](const JobOptions& how) { return training_job(study_, rows, how); };
-    jobs_.push_back(planner.build(train, everyone));
-    if (tables.queries) {
-      const auto queries =
-          headers_of(inputs_.emplace_back(deal(*tables.queries, Purpose::prediction, party(0))));
-      const auto apply = [&](const JobOptions& how) {
-        return prediction_job(study_, jobs_[0].result, jobs_[0].circuit.output_ranges(), queries,
-                              how);
-      };
-      jobs_.push_back(planner.build(apply, everyone));
-    }
-    return planner.announce(jobs_, observer_);
+  const int usual = rehearsal->precision();
+  const bool degenerate = rehearsal->flags().degenerate_feature > 0;
+  rehearsal.reset();  // a circuit can take gigabytes
+  options.model.precision = sufficient_precision(options, tables, *next);
+  if (options.model.precision) {
+    observer.note(fmt::format(
+        "on clear bits the circuit shows that the default of {} bits is too low for this data{}, "
+        "so this run takes --precision {}, as separate parties would have to",
+        usual, degenerate ? ", which has a nearly collinear or constant feature" : "",
+        *options.model.precision));
   }
-
-  /// The clear circuits go first, so that a degenerate feature does not cost an encrypted run,
-  /// and any other problem is heard of before one.
-  Revealed run(const Plan& plan) const {
-    std::vector<std::vector<BigInt>> outputs;
-    for (std::size_t i = 0; i < jobs_.size(); ++i) {
-      const std::vector<BigInt> model = i == 0 ? std::vector<BigInt>() : outputs.front();
-      outputs.push_back(jobs_[i].circuit.evaluate(jobs_[i].inputs(inputs_[i], model)));
-    }
-    Revealed revealed = interpret_all(outputs);
-    if (options_.clear) {
-      return revealed;
-    }
-    for (const std::string& problem : revealed.problems) {
-      observer_.note("on clear bits the circuit already shows that " + problem);
-    }
-    if (run_encrypted(plan) != outputs) {
-      throw Error("the encrypted run differs from the clear circuit: noise has made a gate wrong");
-    }
-    return revealed;
-  }
-
- private:
-  std::span<const Party> party(std::size_t index) const {
-    return std::span(parties_).subspan(index, 1);
-  }
-
-  ClearContributions deal(const Table& table, Purpose purpose, std::span<const Party> to) const {
-    Prepared prepared = prepare(study_, table, purpose, to, options_.seed);
-    std::ranges::for_each(prepared.notes, observer_.note);
-    return std::move(prepared.contributions);
-  }
-
-  ClearContributions training_contributions(const Tables& tables) const {
-    ClearContributions all;
-    if (tables.training.size() == 1) {
-      all = deal(tables.training.front(), Purpose::training, parties_);
-    } else {
-      for (const Table& table : tables.training) {
-        all.push_back(std::move(deal(table, Purpose::training, party(all.size())).front()));
-      }
-      refuse_copies(all);
-    }
-    if (tables.held_out) {
-      all.push_back(std::move(deal(*tables.held_out, Purpose::held_out, party(0)).front()));
-    }
-    return all;
-  }
-
-  /// A server cannot tell that two parties hold the same rows. Here one key can hash them all.
-  void refuse_copies(const ClearContributions& contributions) const {
-    std::vector<ContributionHeader> headers = headers_of(contributions);
-    for (std::size_t i = 0; i < headers.size(); ++i) {
-      headers[i].digest = digest_of(study_, contributions[i], parties_.front());
-    }
-    refuse_doubles(headers);
-  }
-
-  Revealed interpret_all(const std::vector<std::vector<BigInt>>& outputs) const {
-    Revealed revealed = interpret(study_, jobs_.front().result, outputs.front());
-    revealed.predictions = interpret(study_, jobs_.back().result, outputs.back()).predictions;
-    return revealed;
-  }
-
-  std::vector<std::vector<BigInt>> run_encrypted(const Plan& plan) const {
-    const Evaluator server(study_.context(), evaluation_keys(parties_));
-    std::vector<std::vector<BigInt>> outputs;
-    std::vector<EncryptedInteger> latest;
-    std::size_t done = 0;
-    for (std::size_t i = 0; i < jobs_.size(); ++i) {
-      std::vector<Contribution<EncryptedInteger>> uploads;
-      for (const Contribution<BigInt>& clear : inputs_[i]) {
-        const Party& owner = *std::ranges::find(parties_, clear.header.party, &Party::id);
-        uploads.push_back(encrypt(study_, clear, owner));
-      }
-      latest = server.run(jobs_[i].circuit, jobs_[i].inputs(std::move(uploads), std::move(latest)),
-                          observed_run(options_.server, observer_, plan, done));
-      done += jobs_[i].circuit.cost().total();
-      outputs.push_back(decrypt(latest, parties_));
-    }
-    return outputs;
-  }
-
-  const Study& study_;
-  const RegressOptions& options_;
-  const Observer& observer_;
-  std::vector<Party> parties_;
-  std::vector<Job> jobs_;
-  /// For each job.
-  std::vector<ClearContributions> inputs_;
-};
+  return std::make_unique<Rehearsal>(options, tables, observer);
+}
 
 }  // namespace
 
@@ -201,19 +105,12 @@ RegressReport regress(const RegressOptions& options, const Observer& observer) {
     }
   };
 
-  const Parameters parameters =
-      presets::by_name(options.parameters, party_count(options), options.keys);
-  const DraftOptions wanted = wanted_columns(options);
-  const Tables tables = open_all(options, wanted.names());
-  const Draft draft = draft_over(tables, wanted);
-  std::ranges::for_each(draft.notes, listener.note);
-  const Study study(Context::create(parameters), draft.schema, options.model, options.encryption);
-
-  Rehearsal rehearsal(study, options, listener);
-  RegressReport report{rehearsal.plan(tables)};
+  const Tables tables = open_all(options, wanted_columns(options).names());
+  const std::unique_ptr<Rehearsal> rehearsal = rehearse(options, tables, listener);
+  RegressReport report{rehearsal->announce()};
   if (!options.server.dry_run) {
-    report.result = rehearsal.run(report.plan);
-    compare_with_eigen(study, tables, report);
+    report.result = rehearsal->run(report.plan);
+    compare_with_eigen(rehearsal->study(), tables, report);
   }
   report.seconds = Seconds(std::chrono::steady_clock::now() - start).count();
   return report;

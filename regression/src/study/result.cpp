@@ -103,6 +103,10 @@ std::size_t ResultHeader::value_count(std::size_t features) const {
          labels.size();
 }
 
+FitFlags flags_of(const std::vector<BigInt>& values) {
+  return {values.at(0), values.at(1) != 0, values.at(2) != 0};
+}
+
 std::string names_of(std::span<const PartyId> parties) {
   std::vector<std::string> names;
   for (const PartyId& party : parties) {
@@ -112,13 +116,16 @@ std::string names_of(std::span<const PartyId> parties) {
   return names.empty() ? "no party" : fmt::to_string(fmt::join(names, ", "));
 }
 
+std::string describe_solver(int iterations) {
+  return iterations > 0 ? "descent of " + counted(iterations, "step") : "formula";
+}
+
 std::string describe(const ResultHeader& header) {
   std::vector<std::string> parts;
   if (header.holds_model) {
     parts.push_back(fmt::format(
         "the coefficients, MSE and R^2 of a model of {}, solved at {} bits by {}",
-        counted(header.rows, "row"), header.precision,
-        header.iterations > 0 ? "descent of " + counted(header.iterations, "step") : "formula"));
+        counted(header.rows, "row"), header.precision, describe_solver(header.iterations)));
   }
   if (header.held_out_rows > 0) {
     parts.push_back("the MSE and R^2 on " + counted(header.held_out_rows, "held-out row"));
@@ -132,9 +139,7 @@ std::string describe(const ResultHeader& header) {
 
 Revealed interpret(const Study& study, const ResultHeader& header,
                    const std::vector<BigInt>& values) {
-  const BigInt& degenerate_feature = values.at(0);
-  const bool imprecise = values.at(1) != 0;
-  const bool unconverged = values.at(2) != 0;
+  const auto [degenerate_feature, imprecise, unconverged] = flags_of(values);
   if (degenerate_feature > 0) {
     refuse_degenerate(study, header, degenerate_feature);
   }

@@ -39,6 +39,18 @@ struct ResultHeader {
   std::size_t value_count(std::size_t features) const;
 };
 
+/// A result's first values.
+struct FitFlags {
+  /// 1 + its index, or 0 if there is none.
+  BigInt degenerate_feature;
+  bool imprecise = false;
+  bool unconverged = false;
+
+  bool operator==(const FitFlags&) const = default;
+};
+
+FitFlags flags_of(const std::vector<BigInt>& values);
+
 struct EncryptedResult {
   ResultHeader header;
   std::vector<EncryptedInteger> values;
@@ -46,6 +58,9 @@ struct EncryptedResult {
 
 /// `"north", "south"`, in the order of the names.
 std::string names_of(std::span<const PartyId> parties);
+
+/// "formula", or "descent of 5 steps".
+std::string describe_solver(int iterations);
 
 /// What opening it would show, in words, for a party to read before it gives its share.
 std::string describe(const ResultHeader& header);

@@ -114,8 +114,9 @@ struct Observer {
   std::function<bool()> should_stop = [] { return false; };
 };
 
-/// Throws for bad input, for a constant or collinear feature, and if the encrypted run differs
-/// from the clear circuit in any bit. Check `result.problems` for the rest.
+/// Without a `precision`, it takes a higher one than the default if that proves too low, and says
+/// so in a note. Throws for bad input, for a constant or collinear feature, and if the encrypted
+/// run differs from the clear circuit in any bit. Check `result.problems` for the rest.
 RegressReport regress(const RegressOptions& options, const Observer& observer = {});
 
 }  // namespace mktfhe::regression
