@@ -111,6 +111,13 @@ class RegressTest(ProgramTest):
         self.write("flat.csv", "x,seven,twice,y", [(x, 7, 2 * x, y) for x, y in self.rows])
         self.assert_refused(f"regress flat.csv {CLEAR} --features seven,x", '"seven" is constant')
         self.assert_refused(f"regress flat.csv {CLEAR} --features x,twice", '"twice".*collinear')
+        self.assertRegex(self.run_program(f"regress flat.csv {CLEAR} --dry-run").stderr,
+                         'note: on clear bits .*"seven" is constant')
+
+    def test_one_quantity_in_two_units_is_collinear_despite_its_rounding(self):
+        self.write("heat.csv", "f,k,y",
+                   [(f, f"{(f + 459.67) / 1.8:.5f}", f % 7) for f in range(20, 90, 3)])
+        self.assert_refused(f"regress heat.csv {CLEAR}", '"k".*collinear')
 
     def test_too_little_precision_is_named(self):
         finished = self.run_program(f"regress plane.csv {CLEAR} --zoom 4096 --json", 1)
@@ -132,22 +139,25 @@ class RegressTest(ProgramTest):
         self.assert_model(self.json(f"regress close.csv {CLEAR}"), rows)
 
     def test_a_default_that_is_too_low_is_raised_and_a_given_precision_is_not(self):
-        cubic = [(t, t**2, t**3, (t - 2005) ** 3 // 40 + t % 3) for t in range(1990, 2021)]
-        close = [(x, x + i % 3, 3 * x + (i % 5 == 0))
-                 for i, x in enumerate(range(1000, 9000, 400))]
-        for header, rows, flag in (("a,b,c,y", cubic, "collinear"), ("a,b,y", close, "too few")):
-            with self.subTest(flag):
-                self.write("hard.csv", header, rows)
-                command = f"regress hard.csv {CLEAR}"
+        rows = [(x, x + i % 3, 3 * x + (i % 5 == 0)) for i, x in enumerate(range(1000, 9000, 400))]
+        self.write("hard.csv", "a,b,y", rows)
+        for flags in ("", "--method gd --iterations 1000 --learning-rate 0.5"):
+            with self.subTest(flags):
+                command = f"regress hard.csv {CLEAR} {flags}"
                 finished = self.run_program(f"{command} --json")
                 result = json.loads(finished.stdout)
-                self.assert_model(result, rows)
                 usual, raised = map(int, re.search(r"default of (\d+) bits.*--precision (\d+)",
                                                    finished.stderr).groups())
                 self.assertEqual(result["precision"], raised)
                 self.assertEqual(self.json(f"{command} --dry-run")["bootstraps"],
                                  result["bootstraps"])
-                self.assertIn(flag, self.run_program(f"{command} --precision {usual}", 1).stderr)
+                self.assertIn("too few", self.run_program(f"{command} --precision {usual}", 1).stderr)
+        self.assert_model(self.json(f"regress hard.csv {CLEAR}"), rows)
+
+    def test_a_descent_that_diverges_names_the_safe_rate(self):
+        self.write("alike.csv", "a,b,y", [(x, x + y % 3, y) for x, y in self.rows])
+        finished = self.run_program(f"regress alike.csv {CLEAR} --method gd --learning-rate 1.9", 1)
+        self.assertIn("if --learning-rate is above 1, descent may have diverged", finished.stderr)
 
     def test_unconverged_descent_fails_unless_its_steps_were_chosen(self):
         command = f"regress plane.csv {CLEAR} --method gd"

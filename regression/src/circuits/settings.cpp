@@ -72,13 +72,16 @@ bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features) {
 
 }  // namespace
 
+double safe_learning_rate(std::size_t features) {
+  // The correlations' eigenvalues add up to the features.
+  return features == 1 ? 1.0 : 2.0 / static_cast<double>(features);
+}
+
 SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedColumn>& columns,
                        std::uint64_t rows) {
   const std::size_t features = columns.size() - 1;
   check(options, features);
-  // The correlations' eigenvalues add up to the features, so any rate up to 2/features converges.
-  const double rate =
-      options.learning_rate.value_or(features == 1 ? 1.0 : 2.0 / static_cast<double>(features));
+  const double rate = options.learning_rate.value_or(safe_learning_rate(features));
   const bool descent = options.method == Method::descent;
   const int precision = default_precision({columns.data(), features}, rows, options.intercept) +
                         (descent ? descent_lost_bits(rate) : 0);

@@ -52,6 +52,12 @@ struct Extent {
     }
     seen = true;
   }
+
+  /// As 0.3 and 0.30000000000000004 do.
+  bool varies_like_rounding() const {
+    constexpr int sure_digits = 15;
+    return min != max && decimals > 0 && (max - min).order() <= max.order() - sure_digits;
+  }
 };
 
 /// `digit * 10^exponent`, where the digit is 1, 2 or 5.
@@ -239,6 +245,13 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
   std::vector<ColumnSchema> columns;
   for (std::size_t i = 0; i < names.size(); ++i) {
     const ColumnSchema& column = columns.emplace_back(draft_column(names[i], extents[i], options));
+    if (extents[i].varies_like_rounding()) {
+      notes.push_back(
+          fmt::format("column {} varies only past its 15th digit. If that is floating-point "
+                      "rounding, the column "
+                      "is constant and the model means nothing",
+                      quote(column.name)));
+    }
     if (column.rounded) {
       notes.push_back(fmt::format(
           "column {} has more digits than fit {} bits, and is rounded to "

@@ -14,8 +14,6 @@ namespace mktfhe::regression {
 namespace {
 
 constexpr int precision_step = 12;
-/// A pivot then counts as zero below 1.4e-14, much as in R's `lm`.
-constexpr int collinearity_precision = 70;
 
 Tables open_all(const RegressOptions& options, std::span<const std::string> names) {
   std::vector<Path> paths = options.files;
@@ -37,59 +35,54 @@ Tables open_all(const RegressOptions& options, std::span<const std::string> name
   return tables;
 }
 
-/// What parties would train again with, having opened these flags. Descent is past help where it
-/// has not converged, and does not converge where features are nearly collinear.
-std::optional<int> next_precision(const Rehearsal& tried) {
+/// Parties who opened these flags would train again with more bits. A descent that has not
+/// converged is past that help, unless it was told its steps and cannot have diverged.
+bool wants_precision(const Rehearsal& tried) {
   const FitFlags flags = tried.flags();
-  if (flags.degenerate_feature > 0 && tried.study().model().method == Method::formula &&
-      tried.precision() < collinearity_precision) {
-    return collinearity_precision;
-  }
-  if (flags.imprecise && !flags.unconverged && tried.precision() < ModelOptions::max_precision) {
-    return std::min(tried.precision() + precision_step, ModelOptions::max_precision);
+  const ModelOptions& model = tried.study().model();
+  const bool stopped_as_told =
+      model.iterations &&
+      model.learning_rate.value_or(0) <= safe_learning_rate(tried.study().schema().feature_count());
+  return flags.imprecise && (!flags.unconverged || stopped_as_told);
+}
+
+/// The first step up from `precision` at which the result is not imprecise, if there is one.
+std::optional<int> sufficient_precision(RegressOptions options, const Tables& tables,
+                                        int precision) {
+  options.clear = true;
+  options.server.cores.reset();
+  while (precision < ModelOptions::max_precision) {
+    precision = std::min(precision + precision_step, ModelOptions::max_precision);
+    options.model.precision = precision;
+    try {
+      if (!Rehearsal(options, tables, {}).flags().imprecise) {
+        return precision;
+      }
+    } catch (const Error&) {  // all but a circuit's limit would have stopped the default too
+      return std::nullopt;
+    }
   }
   return std::nullopt;
 }
 
-/// The first precision from `first` on at which the circuit raises no flag, if there is one.
-std::optional<int> sufficient_precision(RegressOptions options, const Tables& tables, int first) {
-  options.clear = true;
-  options.server.cores.reset();
-  options.model.precision = first;
-  try {
-    while (options.model.precision) {
-      const Rehearsal trial(options, tables, {});
-      if (trial.flags() == FitFlags{}) {
-        break;
-      }
-      options.model.precision = next_precision(trial);
-    }
-  } catch (const Error&) {  // all but a circuit's limit would have stopped the default too
-    return std::nullopt;
-  }
-  return options.model.precision;
-}
-
-/// At the given precision; or at the default, unless a higher one clears the flags that it raises.
-std::unique_ptr<Rehearsal> rehearse(RegressOptions options, const Tables& tables,
+/// At the given precision; or at the default, unless that is too low and a higher one is not.
+std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const Tables& tables,
                                     const Observer& observer) {
   auto rehearsal = std::make_unique<Rehearsal>(options, tables, observer);
-  const std::optional<int> next = next_precision(*rehearsal);
-  if (options.model.precision || !next) {
+  if (options.model.precision || !wants_precision(*rehearsal)) {
     return rehearsal;
   }
   const int usual = rehearsal->precision();
-  const bool degenerate = rehearsal->flags().degenerate_feature > 0;
   rehearsal.reset();  // a circuit can take gigabytes
-  options.model.precision = sufficient_precision(options, tables, *next);
-  if (options.model.precision) {
+  RegressOptions raised = options;
+  raised.model.precision = sufficient_precision(options, tables, usual);
+  if (raised.model.precision) {
     observer.note(fmt::format(
-        "on clear bits the circuit shows that the default of {} bits is too low for this data{}, "
-        "so this run takes --precision {}, as separate parties would have to",
-        usual, degenerate ? ", which has a nearly collinear or constant feature" : "",
-        *options.model.precision));
+        "on clear bits the circuit shows that the default of {} bits is too low for this data, so "
+        "the run starts again with --precision {}",
+        usual, *raised.model.precision));
   }
-  return std::make_unique<Rehearsal>(options, tables, observer);
+  return std::make_unique<Rehearsal>(raised, tables, observer);
 }
 
 }  // namespace
@@ -108,7 +101,9 @@ RegressReport regress(const RegressOptions& options, const Observer& observer) {
   const Tables tables = open_all(options, wanted_columns(options).names());
   const std::unique_ptr<Rehearsal> rehearsal = rehearse(options, tables, listener);
   RegressReport report{rehearsal->announce()};
-  if (!options.server.dry_run) {
+  if (options.server.dry_run) {
+    rehearsal->foretell();
+  } else {
     report.result = rehearsal->run(report.plan);
     compare_with_eigen(rehearsal->study(), tables, report);
   }

@@ -61,15 +61,19 @@ Rehearsal::Rehearsal(RegressOptions options, const Tables& tables, Observer obse
   }
 }
 
+void Rehearsal::foretell() const {
+  for (const std::string& problem : problems_of(study_, jobs_.front().result, flags())) {
+    observer_.note("on clear bits the circuit already shows that " + problem);
+  }
+}
+
 Revealed Rehearsal::run(const Plan& plan) const {
   Revealed revealed = interpret(study_, jobs_.front().result, outputs_.front());
   revealed.predictions = interpret(study_, jobs_.back().result, outputs_.back()).predictions;
   if (options_.clear) {
     return revealed;
   }
-  for (const std::string& problem : revealed.problems) {
-    observer_.note("on clear bits the circuit already shows that " + problem);
-  }
+  foretell();
   if (run_encrypted(plan) != outputs_) {
     throw Error("the encrypted run differs from the clear circuit: noise has made a gate wrong");
   }

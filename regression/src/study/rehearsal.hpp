@@ -28,6 +28,8 @@ class Rehearsal {
 
   /// Tells the observer too.
   Plan announce() { return planner_.announce(jobs_, observer_); }
+  /// Tells the observer of every problem that a run would have.
+  void foretell() const;
   /// A degenerate feature does not cost an encrypted run, and any other problem is heard of before
   /// one.
   Revealed run(const Plan& plan) const;

@@ -70,30 +70,42 @@ class Interpreter {
   std::size_t position_ = ResultHeader::flag_count;
 };
 
-[[noreturn]] void refuse_degenerate(const Study& study, const ResultHeader& header,
-                                    const BigInt& position) {
+std::string degeneracy_message(const Study& study, const ResultHeader& header,
+                               const BigInt& position) {
   const std::vector<std::string> features = study.feature_names();
   if (position > features.size()) {
-    throw Error("the result does not decrypt to a model: noise has made it wrong");
+    return "the result does not decrypt to a model: noise has made it wrong";
   }
   const std::string name = quote(features[position.convert_to<std::size_t>() - 1]);
   const char* flat = study.model().intercept ? "constant" : "zero throughout";
-  throw Error(fmt::format(
+  return fmt::format(
       "the feature {} is {}{}, so there is no model. Leave it out; if it is only nearly so, raise "
       "--precision above {} or narrow its range in the schema",
       name, flat, position == 1 ? "" : ", or collinear with the features before it",
-      header.precision));
+      header.precision);
 }
 
 std::string imprecision_message(const Study& study, const ResultHeader& header) {
   std::string message = fmt::format(
       "{} bits of precision are too few for this data, so the coefficients may be outside the "
-      "tolerance. Train again with a higher --precision (at most {})",
-      header.precision, ModelOptions::max_precision);
+      "tolerance. ",
+      header.precision);
+  message += header.precision < ModelOptions::max_precision
+                 ? fmt::format("Train again with a higher --precision (at most {})",
+                               ModelOptions::max_precision)
+                 : "There is no higher --precision, so leave out any nearly collinear feature";
   if (std::ranges::any_of(study.columns(), &EncodedColumn::rounded)) {
-    message += "; a schema drafted with it also keeps more decimals of the rounded columns";
+    message +=
+        "; the rounded columns may also need a schema drafted with --precision, and new uploads";
   }
   return message;
+}
+
+std::string convergence_message(const ResultHeader& header) {
+  return fmt::format(
+      "descent has not converged in {}, so this is not the least-squares model. Raise "
+      "--iterations or --precision, or use --method formula",
+      counted(header.iterations, "iteration"));
 }
 
 }  // namespace
@@ -137,14 +149,39 @@ std::string describe(const ResultHeader& header) {
                      fmt::join(parts, "; "));
 }
 
+std::vector<std::string> problems_of(const Study& study, const ResultHeader& header,
+                                     const FitFlags& flags) {
+  if (flags.degenerate_feature > 0) {
+    return {degeneracy_message(study, header, flags.degenerate_feature)};
+  }
+  std::vector<std::string> problems;
+  if (flags.imprecise) {
+    problems.push_back(imprecision_message(study, header));
+  }
+  if (flags.unconverged && !header.iterations_given) {
+    problems.push_back(convergence_message(header));
+  }
+  if (flags.unconverged && flags.imprecise) {
+    problems.push_back(fmt::format("if --learning-rate is above {:.3g}, descent may have diverged",
+                                   safe_learning_rate(study.schema().feature_count())));
+  }
+  return problems;
+}
+
 Revealed interpret(const Study& study, const ResultHeader& header,
                    const std::vector<BigInt>& values) {
-  const auto [degenerate_feature, imprecise, unconverged] = flags_of(values);
-  if (degenerate_feature > 0) {
-    refuse_degenerate(study, header, degenerate_feature);
+  const FitFlags flags = flags_of(values);
+  Revealed revealed{.features = study.feature_names(),
+                    .target = study.schema().target().name,
+                    .rows = header.rows,
+                    .problems = problems_of(study, header, flags)};
+  if (flags.degenerate_feature > 0) {
+    throw Error(revealed.problems.front());
+  }
+  if (flags.unconverged && header.iterations_given) {
+    revealed.notes.push_back(convergence_message(header));
   }
 
-  Revealed revealed{study.feature_names(), study.schema().target().name, header.rows};
   Interpreter interpreter(study, header, values);
   if (header.holds_model) {
     revealed.coefficients = interpreter.coefficients();
@@ -155,20 +192,6 @@ Revealed interpret(const Study& study, const ResultHeader& header,
   }
   for (const std::string& label : header.labels) {
     revealed.predictions.push_back({label, interpreter.prediction()});
-  }
-
-  if (imprecise) {
-    revealed.problems.push_back(imprecision_message(study, header));
-  }
-  if (unconverged && imprecise) {
-    revealed.problems.emplace_back(
-        "descent has not converged, and may have overflowed. Try a lower --learning-rate");
-  } else if (unconverged) {
-    (header.iterations_given ? revealed.notes : revealed.problems)
-        .push_back(fmt::format("descent has not converged in {}, so this is not the "
-                               "least-squares model. Raise --iterations or --precision, or use "
-                               "--method formula",
-                               counted(header.iterations, "iteration")));
   }
   return revealed;
 }

@@ -65,6 +65,10 @@ std::string describe_solver(int iterations);
 /// What opening it would show, in words, for a party to read before it gives its share.
 std::string describe(const ResultHeader& header);
 
+/// Each says why the result is not to be relied on, and what to do about it.
+std::vector<std::string> problems_of(const Study& study, const ResultHeader& header,
+                                     const FitFlags& flags);
+
 /// The numbers that a result's clear values stand for, each rounded once from its exact value.
 /// Throws, naming it, if a feature is constant or collinear.
 Revealed interpret(const Study& study, const ResultHeader& header,

@@ -157,10 +157,10 @@ struct Table::State {
     return fmt::format("{}, line {}, column {}", source.name(), line, quote(column));
   }
 
-  /// Reads the first `values.size()` of these columns; any other is an id. False if a cell is
-  /// missing and the row is to be dropped.
-  bool read(const Record& record, std::span<const std::size_t> columns,
-            std::span<Decimal> values) const {
+  /// Reads the first `values.size()` of these columns; any other is an id. Counts each missing cell
+  /// in `gaps`, and is false if there is one and the row is to be dropped.
+  bool read(const Record& record, std::span<const std::size_t> columns, std::span<Decimal> values,
+            std::span<std::uint64_t> gaps) const {
     bool complete = true;
     for (std::size_t i = 0; i < columns.size(); ++i) {
       const std::string& cell = record.cells[columns[i]];
@@ -176,6 +176,7 @@ struct Table::State {
                                   cell.empty() ? "the cell is empty" : quote(cell)));
         }
         complete &= present;
+        gaps[i] += present ? 0 : 1;
       } catch (const Error& error) {
         throw Error(
             fmt::format("{}: {}", locate(record.line, layout.names[columns[i]]), error.what()));
@@ -242,6 +243,7 @@ Reading Table::for_each_row(const Selection& selection,
   const std::vector<std::size_t> indices = state_->resolve(selection);
   std::vector<Decimal> values(selection.numbers.size());
   Reading reading{.notes = state_->notes_for(std::span(indices).first(values.size()))};
+  std::vector<std::uint64_t> gaps(indices.size());
   std::uint64_t first_dropped = 0;
   bool id_noted = false;
   RecordReader reader(state_->source, layout.dialect);
@@ -252,7 +254,7 @@ Reading Table::for_each_row(const Selection& selection,
     if (!layout.fits(record)) {
       throw Error(fmt::format("{} changed while it was being read", name()));
     }
-    if (state_->read(record, indices, values)) {
+    if (state_->read(record, indices, values, gaps)) {
       const auto id = selection.id ? std::string_view(record.cells[indices.back()]) : "";
       if (!id.empty() && is_missing(id) && !std::exchange(id_noted, true)) {
         reading.notes.push_back(fmt::format("{}: {} is read as an id; a missing one is left empty",
@@ -264,13 +266,18 @@ Reading Table::for_each_row(const Selection& selection,
       first_dropped = record.line;
     }
   }
-  if (reading.rows == 0) {
-    throw Error(
-        fmt::format("{}: no row is left: each has a missing value in a used column", name()));
-  }
   if (reading.dropped > 0) {
-    reading.notes.push_back(fmt::format("{}: dropped {} with a missing value, the first on line {}",
-                                        name(), counted(reading.dropped, "row"), first_dropped));
+    const auto most = std::ranges::max_element(gaps);
+    const std::string cause =
+        fmt::format("column {} lacks {}", quote(columns()[indices[most - gaps.begin()]]),
+                    counted(*most, "value"));
+    if (reading.rows == 0) {
+      throw Error(
+          fmt::format("{}: no row is left, since each has a missing value; {}", name(), cause));
+    }
+    reading.notes.push_back(
+        fmt::format("{}: dropped {} with a missing value, the first on line {}; {}", name(),
+                    counted(reading.dropped, "row"), first_dropped, cause));
   }
   return reading;
 }

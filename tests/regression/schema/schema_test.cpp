@@ -93,7 +93,8 @@ TEST(Draft, RoundsOnlyWhatDoesNotFit) {
   }
   EXPECT_EQ(found,
             (decltype(found){{13, false}, {-14, false}, {3, false}, {10, true}, {0, false}}));
-  EXPECT_THAT(draft.notes, ElementsAre(HasSubstr("rounded to the nearest 1e-10")));
+  EXPECT_THAT(draft.notes, ElementsAre(HasSubstr(R"("offset" varies only past its 15th digit)"),
+                                       HasSubstr("rounded to the nearest 1e-10")));
   EXPECT_FALSE(draft_of({file}, {.target = "y", .span_bits = span_bits_for(96)})
                    .schema.columns()[3]
                    .rounded);

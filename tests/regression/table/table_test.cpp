@@ -238,7 +238,9 @@ TEST(Table, DropsRowsOnlyForMissingValuesInUsedColumns) {
   EXPECT_THAT(reading.notes,
               ElementsAre(HasSubstr("dropped 2 rows with a missing value, the first on line 3")));
   EXPECT_THAT([&] { read_all(table_of("x,y\n1,2\nNA,oops\n", drop)); }, refuses_with("oops"));
-  EXPECT_THAT([&] { read_all(table_of("x,y\n1,NA\n", drop)); }, refuses_with("no row is left"));
+  EXPECT_THAT(
+      [&] { read_all(table_of("x,y\n1,NA\n", drop)); },
+      refuses_with(R"(no row is left, since each has a missing value; column "y" lacks 1)"));
 }
 
 TEST(Table, KeepsALastRowThatOnlyResemblesASummary) {
