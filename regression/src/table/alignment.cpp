@@ -10,13 +10,32 @@ namespace {
 /// Programs pad by characters, by bytes or by something between, so a cell starts no earlier than
 /// by the first count and ends no later than by the second.
 struct Place {
-  std::size_t start;
-  std::size_t end;
+  std::size_t first;
+  std::size_t last;
 };
 
 std::size_t characters_in(const std::string& utf8) {
   return static_cast<std::size_t>(std::ranges::count_if(
       utf8, [](char c) { return (static_cast<unsigned char>(c) & 0xc0U) != 0x80U; }));
+}
+
+std::size_t after_blanks(std::size_t position, std::size_t width) {
+  const std::size_t end = position + width;
+  return width < Record::tab_width ? end : end - end % Record::tab_width;
+}
+
+std::vector<Place> places_of(const Record& row) {
+  std::vector<Place> places;
+  std::size_t characters = 0;
+  std::size_t bytes = 0;
+  for (const std::string& cell : row.cells) {
+    const std::size_t blanks = places.empty() ? row.indent : row.gaps[places.size() - 1];
+    characters = after_blanks(characters, blanks);
+    bytes = after_blanks(bytes, blanks) + cell.size();
+    places.push_back({characters, bytes - 1});
+    characters += characters_in(cell);
+  }
+  return places;
 }
 
 bool could_be_one_cell(const std::string& left, const std::string& right) {
@@ -26,53 +45,68 @@ bool could_be_one_cell(const std::string& left, const std::string& right) {
 
 }  // namespace
 
+void AlignmentCheck::Edge::add(std::size_t position) {
+  constexpr std::size_t max_positions = 32;  // with more, the column is ragged
+  ++cells_;
+  if (counts_.size() < max_positions || counts_.contains(position)) {
+    ++counts_[position];
+  }
+}
+
+std::optional<std::size_t> AlignmentCheck::Edge::usual() const {
+  for (const auto& [position, count] : counts_) {
+    if (2 * count > cells_) {
+      return position;
+    }
+  }
+  return std::nullopt;
+}
+
 void AlignmentCheck::add(const Record& row) {
-  // A row that is typed with single spaces throughout does not claim to line up.
-  const bool padded = row.gaps.size() == 1 ||
-                      std::ranges::any_of(row.gaps, [](std::size_t gap) { return gap > 1; });
-  if (!padded || row.quoted_cells > 0) {
+  if (row.gaps.empty() || row.quoted_cells > 0) {
     return;
   }
-  boundaries_.resize(std::max(boundaries_.size(), row.gaps.size()));
-  Place left{row.indent, row.indent + row.cells[0].size()};
-  for (std::size_t i = 0; i < row.gaps.size(); ++i) {
-    const std::string& first = row.cells[i];
-    const std::string& second = row.cells[i + 1];
-    const Place right{left.start + characters_in(first) + row.gaps[i],
-                      left.end + row.gaps[i] + second.size()};
-    Boundary& boundary = boundaries_[i];
-    if (row.gaps[i] > 1) {
-      ++boundary.wide_rows;
-      boundary.left_cells_end = std::max(boundary.left_cells_end, left.end);
-      boundary.right_cells_start = std::min(boundary.right_cells_start, right.start);
-    } else {
-      ++boundary.tight_rows;
-      if (right.end < boundary.earliest_end && could_be_one_cell(first, second)) {
-        boundary.earliest_end = right.end;
-        boundary.leftmost = {row.line, i + 1, first + ' ' + second};
-      }
-      if (left.start > boundary.latest_start && could_be_one_cell(first, second)) {
-        boundary.latest_start = left.start;
-        boundary.rightmost = {row.line, i, first + ' ' + second};
-      }
+  padded_ |= row.padded();
+  // A longer row that is typed with single spaces throughout does not claim to line up.
+  const bool suspect = row.padded() || row.cells.size() == 2;
+  const std::vector<Place> places = places_of(row);
+  columns_.resize(std::max(columns_.size(), places.size()));
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    columns_[i].first.add(places[i].first);
+    columns_[i].last.add(places[i].last);
+    if (i == 0 || !suspect || row.gaps[i - 1] > 1 ||
+        !could_be_one_cell(row.cells[i - 1], row.cells[i])) {
+      continue;
     }
-    left = right;
+    const std::string joined = row.cells[i - 1] + ' ' + row.cells[i];
+    if (auto& left = columns_[i].leftmost; !left || places[i].last < left->position) {
+      left = {places[i].last, {row.line, i, joined}};
+    }
+    if (auto& right = columns_[i - 1].rightmost; !right || places[i - 1].first > right->position) {
+      right = {places[i - 1].first, {row.line, i - 1, joined}};
+    }
   }
 }
 
 std::optional<AlignmentCheck::Stray> AlignmentCheck::find_stray() const {
-  for (const Boundary& boundary : boundaries_) {
-    if (boundary.wide_rows == 0 || boundary.wide_rows < boundary.tight_rows) {
-      continue;
+  std::vector<Stray> strays;
+  for (const auto& [first, last, leftmost, rightmost] : columns_) {
+    const auto left_edge = first.usual() ? first.usual() : last.usual();
+    if (leftmost && left_edge && leftmost->position < *left_edge) {
+      strays.push_back(leftmost->stray);
     }
-    if (boundary.earliest_end < boundary.right_cells_start) {
-      return boundary.leftmost;
-    }
-    if (boundary.latest_start > boundary.left_cells_end) {
-      return boundary.rightmost;
+    const auto right_edge = last.usual() ? last.usual() : first.usual();
+    if (rightmost && right_edge && rightmost->position > *right_edge) {
+      strays.push_back(rightmost->stray);
     }
   }
-  return std::nullopt;
+  if (!padded_ || strays.empty()) {
+    return std::nullopt;
+  }
+  // In `2 Plot 9`, the likelier cell is the one that starts with a word.
+  return std::ranges::max(strays, {}, [](const Stray& stray) {
+    return kind_of(stray.joined.substr(0, 1)) == CellKind::word;
+  });
 }
 
 }  // namespace mktfhe::regression

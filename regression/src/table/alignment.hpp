@@ -4,7 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <limits>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -27,23 +27,34 @@ class AlignmentCheck {
   std::optional<Stray> find_stray() const;
 
  private:
-  static constexpr std::size_t far_right = std::numeric_limits<std::size_t>::max();
+  /// Counts where a column's cells start, or where they end.
+  class Edge {
+   public:
+    void add(std::size_t position);
+    /// The position that most of them have, if there is one.
+    std::optional<std::size_t> usual() const;
 
-  /// Between one column and the next.
-  struct Boundary {
-    /// The rows that have several blanks there, and how close to it their cells come.
-    std::uint64_t wide_rows = 0;
-    std::size_t left_cells_end = 0;
-    std::size_t right_cells_start = far_right;
-    /// The rows that have one space there, and those of them that reach least and start last.
-    std::uint64_t tight_rows = 0;
-    std::size_t earliest_end = far_right;
-    std::size_t latest_start = 0;
-    std::optional<Stray> leftmost;
-    std::optional<Stray> rightmost;
+   private:
+    std::uint64_t cells_ = 0;
+    std::map<std::size_t, std::uint64_t> counts_;
   };
 
-  std::vector<Boundary> boundaries_;
+  struct Suspect {
+    std::size_t position;
+    Stray stray;
+  };
+
+  struct Column {
+    Edge first;
+    Edge last;
+    /// Of the cells that could be the end of the one before, that which ends first; and of those
+    /// that could be the start of the next, that which starts last.
+    std::optional<Suspect> leftmost;
+    std::optional<Suspect> rightmost;
+  };
+
+  std::vector<Column> columns_;
+  bool padded_ = false;
 };
 
 }  // namespace mktfhe::regression

@@ -93,12 +93,15 @@ bool is_numbered_by_r(const Body& body) {
   return last.starts_quoted && last.quoted_cells + 1 < body.width && has_row_numbers(body);
 }
 
-bool has_row_names(const Body& body, const Dialect& dialect) {
+bool has_row_names(const Record& header, const Body& body, const Dialect& dialect) {
   const auto full = static_cast<std::size_t>(std::ranges::count_if(
       body.rows, [&](const Record* row) { return overhangs(*row, body.width - 1); }));
   const bool mostly_full = 2 * full > body.rows.size();
   if (body.rows.back()->starts_quoted) {
     return mostly_full || has_rising_index(body);
+  }
+  if (dialect.aligned() && (header.padded() || std::ranges::any_of(body.rows, &Record::padded))) {
+    return false;
   }
   const auto is_filled = [&](std::size_t column) {
     return std::ranges::any_of(body.rows,

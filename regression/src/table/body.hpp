@@ -39,6 +39,6 @@ bool overhangs(const Record& row, std::size_t size);
 bool is_numbered_by_r(const Body& body);
 /// An extra cell is also what an unquoted `1,5`, a remark or a doubled tab leaves, so the rows must
 /// look as R writes them. docs/input.md lists the signs.
-bool has_row_names(const Body& body, const Dialect& dialect);
+bool has_row_names(const Record& header, const Body& body, const Dialect& dialect);
 
 }  // namespace mktfhe::regression

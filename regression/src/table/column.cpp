@@ -104,7 +104,10 @@ void ColumnTally::add(std::string_view cell) {
   ++numbers_;
   const std::size_t digits = with_point ? whole_digits(*with_point) : 0;
   has_whole_numbers_ |= digits > 0;
-  has_hundreds_ |= digits == 3;
+  if (with_point && with_comma && (digits == 3 || (digits == 0 && with_comma->grouped))) {
+    double& largest = digits == 3 ? largest_in_hundreds_ : largest_with_point_;
+    largest = std::max(largest, std::abs(approximate(*with_point)));
+  }
   const auto weigh = [&](Evidence& evidence, const Numeral& numeral,
                          const std::optional<Numeral>& other) {
     const double value = approximate(numeral);
@@ -143,7 +146,12 @@ bool ColumnTally::doubts(char mark, char delimiter) const {
 }
 
 bool ColumnTally::suggests_thousands() const {
-  return point_.grouped > 0 && (has_hundreds_ || unit_ == "$" || unit_ == "£");
+  return point_.grouped > 0 && (largest_in_hundreds_ > 0 || unit_ == "$" || unit_ == "£");
+}
+
+bool ColumnTally::points_look_like_thousands() const {
+  return point_.needed == 0 && comma_.grouped > 0 &&
+         largest_in_hundreds_ > 10 * largest_with_point_;
 }
 
 ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char delimiter) const {
@@ -160,7 +168,7 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
     }
   }
   if (!mark && point_.grouped == 0 &&
-      (comma_.grouped == 0 || (delimiter != ';' && !has_hundreds_))) {
+      (comma_.grouped == 0 || (delimiter != ';' && !points_look_like_thousands()))) {
     result.decimal_mark = '.';
   }
   // Where points always have three digits after them, 75 or a euro sign is out of place.
@@ -210,6 +218,9 @@ std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, c
     }
     if (!mark && shown.empty() && delimiter == ',' && tally.suggests_thousands()) {
       mark = '.';
+    }
+    if (mark == '.' && !given_mark && tally.points_look_like_thousands()) {
+      mark.reset();
     }
     formats.push_back(tally.format(mark, given_mark.has_value(), delimiter));
   }

@@ -42,7 +42,9 @@ class ColumnTally {
   bool doubts(char mark, char delimiter) const;
   /// Beside 950, or with a dollar or pound sign, `1,200` looks like thousands.
   bool suggests_thousands() const;
-  /// With no mark, `1.234` is a fraction, unless semicolons or a 950 hint at a decimal comma.
+  /// Its points all stand before three digits, and make a dwarf of `1.200` beside 950.
+  bool points_look_like_thousands() const;
+  /// With no mark, `1.234` is a fraction, unless that or semicolons hint at a decimal comma.
   ColumnFormat format(std::optional<char> mark, bool forced, char delimiter) const;
 
   /// The cell is that statistic of the numbers so far, a sum or mean to this relative tolerance.
@@ -67,7 +69,9 @@ class ColumnTally {
   std::uint64_t numbers_ = 0;
   std::uint64_t words_ = 0;
   bool has_whole_numbers_ = false;
-  bool has_hundreds_ = false;
+  /// The sizes of the largest whole number of three digits, and of the largest like `1.234`.
+  double largest_in_hundreds_ = 0;
+  double largest_with_point_ = 0;
   Evidence point_{'.'};
   Evidence comma_{','};
   std::string_view unit_;

@@ -35,8 +35,8 @@ std::vector<Record> Footer::release() {
   return std::exchange(lines_, {});
 }
 
-/// A source or a note; a sentence alone in its row; or, set apart from the rows, a lone word or a
-/// line of another width that starts with one or counts the rows.
+/// A source or a note; a sentence alone in its row; or, set apart from the rows, a lone word, a
+/// line of another width that starts with one, or a count of the rows.
 bool Footer::is_footnote(const Record& record, bool apart) const {
   const std::string& first = record.cells[0];
   const auto starts_with_word = [&] { return kind_of(first) == CellKind::word; };
@@ -44,9 +44,10 @@ bool Footer::is_footnote(const Record& record, bool apart) const {
     return layout_.names.size() > 1 && (apart || first.find_first_of(" :") != std::string::npos) &&
            starts_with_word();
   }
+  const auto counts_rows = [&] { return is_one_of(record.cells[1], {"row", "rows"}); };
   return starts_as_note(first) ||
-         (apart && !layout_.fits(record) &&
-          (starts_with_word() || is_one_of(record.cells[1], {"row", "rows"})));
+         (apart && (layout_.fits(record) ? counts_rows() && record.cells.back() == "selected."
+                                         : counts_rows() || starts_with_word()));
 }
 
 bool Footer::take_first_label(const Record& record) {

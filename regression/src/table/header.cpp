@@ -53,7 +53,8 @@ Header as_header(const Record& record, const Body& body, const Dialect& dialect)
     header.fit = HeaderFit::exact;
     header.may_be_short = one_short && has_row_numbers(body);
     header.names.resize(body.width);
-  } else if (one_short && (is_indented(record, body, dialect) || has_row_names(body, dialect))) {
+  } else if (one_short &&
+             (is_indented(record, body, dialect) || has_row_names(record, body, dialect))) {
     header.fit = HeaderFit::row_names;
     header.names.insert(header.names.begin(), "");
   }
@@ -150,6 +151,7 @@ bool is_unit(std::string_view cell) {
   return (cell.size() <= longest_ratio && cell.find('/') != std::string_view::npos &&
           cell.find_first_of("0123456789!") == std::string_view::npos && !is_missing(cell)) ||
          (cell.starts_with('(') && cell.ends_with(')')) ||
+         (cell.starts_with('<') && cell.ends_with('>') && !is_missing(cell)) ||
          (cell.starts_with('[') && cell.ends_with(']')) ||
          is_one_of(cell, {"%",    "$",     "€",     "£",    "usd",   "eur", "kg",  "mg",
                           "lb",   "lbs",   "mm",    "cm",   "km",    "ft",  "ml",  "ms",

@@ -57,6 +57,21 @@ struct Trial {
     return header.fit == (indented ? HeaderFit::row_names : HeaderFit::exact);
   }
 
+  /// Some name has a space, and so has every cell below it: they are two columns set close.
+  bool has_split_column() const {
+    for (std::size_t column = 0; column < header.names.size(); ++column) {
+      const auto split = [&](const Record& record) {
+        return record.cells.size() != header.width ||
+               record.cells[column].find(' ') != std::string::npos;
+      };
+      if (header.names[column].find(' ') != std::string::npos &&
+          std::ranges::all_of(std::span(records).subspan(header.index + 1), split)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /// Single spaces make more numbers of `Plot 1` or `1 200`, so between the two ways to read
   /// aligned columns it is the header that decides. Where it fits both, wide gaps must join cells
   /// under a name of one word, and turn no column of numbers into words.
@@ -64,8 +79,7 @@ struct Trial {
     const bool rival = dialect.wide_gaps && other.dialect.aligned() && header.width > 1 &&
                        header.rows >= other.header.rows && lines_up(other.header.indented);
     const bool joins_names = rival && header.width < other.header.width &&
-                             header.words == other.header.words &&
-                             header.names[0].find(' ') == std::string::npos;
+                             header.words == other.header.words && !has_split_column();
     return (rival && !other.lines_up(other.header.indented)) || joins_names ||
            merit() > other.merit();
   }

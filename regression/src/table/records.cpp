@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "regression/src/table/text.hpp"
@@ -14,6 +15,10 @@ std::size_t Record::filled_width() const {
     --width;
   }
   return width;
+}
+
+bool Record::padded() const {
+  return indent > 0 || std::ranges::any_of(gaps, [](std::size_t gap) { return gap > 1; });
 }
 
 RecordReader::RecordReader(const Source& source, Dialect dialect)
@@ -55,10 +60,9 @@ inline bool RecordReader::at_blank() {
 }
 
 std::size_t RecordReader::skip_blanks() {
-  constexpr std::size_t tab_width = 4;
   std::size_t width = 0;
   while (at_blank()) {
-    width += take() == '\t' ? tab_width : 1;
+    width += take() == '\t' ? Record::tab_width : 1;
   }
   return width;
 }
@@ -105,12 +109,8 @@ void RecordReader::read_quoted(Record& record) {
 }
 
 bool RecordReader::read_gap(Record& record, std::size_t taken) {
-  const std::size_t width = taken + skip_blanks();
-  if (at_line_end()) {
-    return false;
-  }
-  record.gaps.push_back(width);
-  return true;
+  record.gaps.push_back(taken + skip_blanks());
+  return !at_line_end();
 }
 
 bool RecordReader::read_to_delimiter(Record& record) {

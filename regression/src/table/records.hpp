@@ -23,13 +23,16 @@ struct Dialect {
 };
 
 struct Record {
+  /// The width of a tab among blanks. Its stops are unknown, so they are taken to be far apart.
+  static constexpr std::size_t tab_width = 256;
+
   /// Where it starts.
   std::uint64_t line = 0;
   /// Unquoted and trimmed. There is at least one.
   std::vector<std::string> cells;
-  /// The width of the blanks before the first cell. A tab counts as several.
+  /// The width of the blanks before the first cell.
   std::size_t indent = 0;
-  /// In aligned columns, that of the blanks between each two cells.
+  /// In aligned columns, that of the blanks after each cell; the last may have none.
   std::vector<std::size_t> gaps;
   std::size_t quoted_cells = 0;
   bool starts_quoted = false;
@@ -38,6 +41,8 @@ struct Record {
 
   /// The count of cells up to the last that is not empty.
   std::size_t filled_width() const;
+  /// Has more blanks than single ones between its cells.
+  bool padded() const;
   bool empty() const { return filled_width() == 0; }
 };
 

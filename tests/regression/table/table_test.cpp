@@ -81,6 +81,8 @@ TEST(Table, ReadsOrdinaryDialectsWithoutRemark) {
            "n      x    y\nAnna   1.5  -2\nAl 3 1200\n",
            "n            x     y\n札幌       1.5    -2\n北海道東部   3  1200\n",
            "  x           n     y\n1.5         Ely    -2\n  3 Ærøskøbing   1200\n",
+           "  x     y name\n1.5    -2 Al\n  3  1200 Bob\n",
+           "n   x     y\nAmsterdam   1.5    -2\nOslo 3.000  1200\n",
            "Data:   x     y\n      1.5    -2\n        3  1200\n",
        }) {
     SCOPED_TRACE(bytes);
@@ -131,6 +133,9 @@ TEST(Table, SaysWhatItSkipsOrAssumes) {
            {"x,y\n\"1,500\",\"-2,0\"\n\"3,000\",1200\n", R"("1,500" is read as a fraction)"},
            {"x,y\n1.500,-2\n3,1200\n", R"("1.500" is read as a fraction)"},
            {"x,y\n€1.500,-2\n€3.000,1200\n", R"("€1.500" is read as a fraction)"},
+           {"n  x    y\na  1.5  -2\nb  3    1200\n\n2 rows selected.\n",
+            "line 5: skipped \"2 rows"},
+           {"      x     y\n  <dbl> <int>\n1   1.5    -2\n2     3  1200\n", "a row of units"},
            {"x,y\n1.5,(2)\n3,1200\n", "\"(2)\" is read as negative"},
            {"x,y\n1.5%,-2\n3%,1200\n", "read as 5, not 0.05"},
            {"x;y;Gr\xf6\xdf\n1,5;-2 \x80;a\n3;1200 \x80;b\n", "read as Windows-1252"},
@@ -183,6 +188,16 @@ TEST(Table, RefusesWhatIsWrongOrAmbiguousByPlaceAndCause) {
             R"(line 3, column "y": "9 Elms" stands like one cell)"},
            {"n      x    y\na    950  120\nb  1 200\nc    800  140\n",
             R"(line 3, column "y": "1 200" stands like one cell)"},
+           {"    name  x   y\n1  Alice 11 2.5\n2 Plot 9    4.4\n3    Eve 14 5.0\n",
+            R"(line 3, column "x": "Plot 9" stands like one cell)"},
+           {"  name    x   y\n Alice 10.5 2.5\nPlot 9 13.5    \n   Eve 11.5 3.5\n",
+            R"(line 3, column "x": "Plot 9" stands like one cell)"},
+           {"n\tx\ty\nAl\t1\t2\nAmsterdam 9\t3\nEve\t4\t5\n",
+            R"(line 3, column "x": "Amsterdam 9" stands like one cell)"},
+           {"year   y  x      name\n2011 2.5 12 Bob Smith\n2012 3.1 15    Eve Wu\n",
+            "line 2: the row has 5 cells"},
+           {"  site x y\nPlot 1 5 7\nPlot 2 6 9\n", "line 2: the row has 4 cells"},
+           {"v;x;y\n1.1;1;950\n1.2;2;2.350\n", R"(line 3, column "y": "2.350" is ambiguous)"},
            {"n  x  y\na  1  2\nb     7\nc  3  4\n", "or has an empty cell that needs NA"},
            {"x,y\n950,1\n1.200,2\n", R"(line 3, column "x": "1.200" is ambiguous)"},
            {"x\ty\n950\t1\n1.200\t2\n", R"(line 3, column "x": "1.200" is ambiguous)"},
@@ -286,6 +301,8 @@ TEST(Table, BetweenCommasHundredsOrDollarsShowThousands) {
 TEST(Table, AWholeNumberAmongThreeDecimalsLeavesThemFractions) {
   EXPECT_EQ(read_all(table_of("x\ty\n1,5\t98,125\n2\t104,375\n3\t120\n")).rows,
             "1.5 98.125|2 104.375|3 120");
+  EXPECT_EQ(read_all(table_of("x,y\n1,98.125\n2,104.375\n3,120\n")).rows,
+            "1 98.125|2 104.375|3 120");
 }
 
 TEST(Table, AnExpectedNameShowsTheHeader) {
