@@ -1,6 +1,7 @@
 #include "regression/src/table/alignment.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "regression/src/table/cell.hpp"
 
@@ -12,6 +13,8 @@ namespace {
 struct Place {
   std::size_t first;
   std::size_t last;
+  /// The two counts agree.
+  bool exact;
 };
 
 std::size_t characters_in(const std::string& utf8) {
@@ -19,21 +22,22 @@ std::size_t characters_in(const std::string& utf8) {
       utf8, [](char c) { return (static_cast<unsigned char>(c) & 0xc0U) != 0x80U; }));
 }
 
-std::size_t after_blanks(std::size_t position, std::size_t width) {
-  const std::size_t end = position + width;
-  return width < Record::tab_width ? end : end - end % Record::tab_width;
+std::size_t after_blanks(std::size_t position, std::size_t width, std::size_t tab_stop) {
+  const std::size_t tabs = width / Record::tab_width;
+  return (tabs == 0 ? position : (position / tab_stop + tabs) * tab_stop) +
+         width % Record::tab_width;
 }
 
-std::vector<Place> places_of(const Record& row) {
+std::vector<Place> places_of(const Record& row, std::size_t tab_stop) {
   std::vector<Place> places;
   std::size_t characters = 0;
   std::size_t bytes = 0;
   for (const std::string& cell : row.cells) {
     const std::size_t blanks = places.empty() ? row.indent : row.gaps[places.size() - 1];
-    characters = after_blanks(characters, blanks);
-    bytes = after_blanks(bytes, blanks) + cell.size();
-    places.push_back({characters, bytes - 1});
-    characters += characters_in(cell);
+    characters = after_blanks(characters, blanks, tab_stop);
+    bytes = after_blanks(bytes, blanks, tab_stop) + cell.size();
+    const std::size_t first = std::exchange(characters, characters + characters_in(cell));
+    places.push_back({first, bytes - 1, characters == bytes});
   }
   return places;
 }
@@ -55,7 +59,7 @@ void AlignmentCheck::Edge::add(std::size_t position) {
 
 std::optional<std::size_t> AlignmentCheck::Edge::usual() const {
   for (const auto& [position, count] : counts_) {
-    if (2 * count > cells_) {
+    if (count > 1 && (count + 1 == cells_ || 4 * count >= 3 * cells_)) {
       return position;
     }
   }
@@ -69,11 +73,13 @@ void AlignmentCheck::add(const Record& row) {
   padded_ |= row.padded();
   // A longer row that is typed with single spaces throughout does not claim to line up.
   const bool suspect = row.padded() || row.cells.size() == 2;
-  const std::vector<Place> places = places_of(row);
+  const std::vector<Place> places = places_of(row, tab_stop_);
   columns_.resize(std::max(columns_.size(), places.size()));
   for (std::size_t i = 0; i < places.size(); ++i) {
-    columns_[i].first.add(places[i].first);
-    columns_[i].last.add(places[i].last);
+    if (places[i].exact) {
+      columns_[i].first.add(places[i].first);
+      columns_[i].last.add(places[i].last);
+    }
     if (i == 0 || !suspect || row.gaps[i - 1] > 1 ||
         !could_be_one_cell(row.cells[i - 1], row.cells[i])) {
       continue;
@@ -92,11 +98,11 @@ std::optional<AlignmentCheck::Stray> AlignmentCheck::find_stray() const {
   std::vector<Stray> strays;
   for (const auto& [first, last, leftmost, rightmost] : columns_) {
     const auto left_edge = first.usual() ? first.usual() : last.usual();
-    if (leftmost && left_edge && leftmost->position < *left_edge) {
+    if (leftmost && left_edge && leftmost->position + 1 < *left_edge) {
       strays.push_back(leftmost->stray);
     }
     const auto right_edge = last.usual() ? last.usual() : first.usual();
-    if (rightmost && right_edge && rightmost->position > *right_edge) {
+    if (rightmost && right_edge && rightmost->position > *right_edge + 1) {
       strays.push_back(rightmost->stray);
     }
   }

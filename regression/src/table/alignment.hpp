@@ -15,12 +15,14 @@ namespace mktfhe::regression {
 
 class AlignmentCheck {
  public:
-  /// Two cells with one space between them, of which one lies wholly outside its column.
+  /// Two cells with one space between them, of which one lies a blank or more outside its column.
   struct Stray {
     std::uint64_t line;
     std::size_t column;
     std::string joined;
   };
+
+  explicit AlignmentCheck(std::size_t tab_stop) : tab_stop_(tab_stop) {}
 
   void add(const Record& row);
   /// Of the rows so far.
@@ -31,7 +33,7 @@ class AlignmentCheck {
   class Edge {
    public:
     void add(std::size_t position);
-    /// The position that most of them have, if there is one.
+    /// The position that all but one of them have, or three in four, if there is one.
     std::optional<std::size_t> usual() const;
 
    private:
@@ -53,6 +55,7 @@ class AlignmentCheck {
     std::optional<Suspect> rightmost;
   };
 
+  std::size_t tab_stop_;
   std::vector<Column> columns_;
   bool padded_ = false;
 };

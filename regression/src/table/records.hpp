@@ -23,7 +23,7 @@ struct Dialect {
 };
 
 struct Record {
-  /// The width of a tab among blanks. Its stops are unknown, so they are taken to be far apart.
+  /// What a tab adds to the width of some blanks: more than their spaces, so both can be told.
   static constexpr std::size_t tab_width = 256;
 
   /// Where it starts.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <span>
 #include <utility>
@@ -89,7 +90,9 @@ class Surveyor {
              "a number stands after the last named column; name its column, or quote the cell that "
              "has a comma in it");
     }
-    refuse_stray_cell();
+    for (const AlignmentCheck& alignment : alignments_) {
+      refuse_stray_cell(alignment);
+    }
     note_head();
     note_body();
     note_foot();
@@ -131,7 +134,9 @@ class Surveyor {
     if (std::ranges::any_of(record.cells, is_summary_label)) {
       add_labelled_row(record);
     }
-    alignment_.add(record);
+    for (AlignmentCheck& alignment : alignments_) {
+      alignment.add(record);
+    }
     ends_in_total_ = summaries_.is_exact_total(record);
     summaries_.count_row();
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
@@ -183,8 +188,8 @@ class Surveyor {
     }
   }
 
-  void refuse_stray_cell() const {
-    if (const auto stray = alignment_.find_stray()) {
+  void refuse_stray_cell(const AlignmentCheck& alignment) const {
+    if (const auto stray = alignment.find_stray()) {
       throw Error(fmt::format(
           "{}, line {}, column {}: {} stands like one cell, in a row with an empty one; quote "
           "it and write NA for the empty cell, or line the row up with the others",
@@ -284,7 +289,8 @@ class Surveyor {
   std::vector<ColumnTally> tallies_;
   SummaryJudge summaries_;
   Footer footer_;
-  AlignmentCheck alignment_;
+  /// For tabs that pad cells on a terminal, and for tabs that only separate them.
+  std::array<AlignmentCheck, 2> alignments_{AlignmentCheck(8), AlignmentCheck(1024)};
   std::uint64_t last_line_ = 0;
   bool ends_in_total_ = false;
   /// The empty records since the last row.

@@ -194,6 +194,8 @@ TEST(Table, RefusesWhatIsWrongOrAmbiguousByPlaceAndCause) {
             R"(line 3, column "x": "Plot 9" stands like one cell)"},
            {"n\tx\ty\nAl\t1\t2\nAmsterdam 9\t3\nEve\t4\t5\n",
             R"(line 3, column "x": "Amsterdam 9" stands like one cell)"},
+           {"n\t\tx\ty\nChristopher\t1\t2\nBo\t\t4\t5\nAlexandria\t6\t7\nPlot 9\t\t3\n",
+            R"(line 5, column "x": "Plot 9" stands like one cell)"},
            {"year   y  x      name\n2011 2.5 12 Bob Smith\n2012 3.1 15    Eve Wu\n",
             "line 2: the row has 5 cells"},
            {"  site x y\nPlot 1 5 7\nPlot 2 6 9\n", "line 2: the row has 4 cells"},
@@ -333,6 +335,13 @@ TEST(Table, NamesMayHoldSpacesAndCommas) {
                      {"Weight, kg", "Height, cm"})
                 .rows,
             "70.5 180.2|60.1 165.5");
+}
+
+TEST(Table, AccentsAndAnOverlongCellDoNotPassForAnEmptyOne) {
+  for (const char* bytes : {" x y      n\n 1 5 Zürich\n 2 6   Łódź\n30 7   Łódź\n",
+                            "x  y n\n1  5 Ely\n2  6 Pau\n30  7 Aix\n"}) {
+    EXPECT_EQ(read_all(table_of(bytes)).rows, "1 5|2 6|30 7");
+  }
 }
 
 TEST(Table, ADashBesideACurrencyIsZeroAndAloneIsMissing) {
