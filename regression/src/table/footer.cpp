@@ -41,8 +41,11 @@ bool Footer::is_footnote(const Record& record, bool apart) const {
   const std::string& first = record.cells[0];
   const auto starts_with_word = [&] { return kind_of(first) == CellKind::word; };
   if (record.filled_width() == 1) {
-    return layout_.names.size() > 1 && (apart || first.find_first_of(" :") != std::string::npos) &&
-           starts_with_word();
+    // Between wide gaps, a row with single spaces is one cell too.
+    const bool may_be_row = layout_.dialect.wide_gaps && !starts_as_note(first) &&
+                            kind_of(first.substr(first.rfind(' ') + 1)) == CellKind::number;
+    const bool sentence = first.find_first_of(" :") != std::string::npos && !may_be_row;
+    return layout_.names.size() > 1 && (apart || sentence) && starts_with_word();
   }
   const auto counts_rows = [&] { return is_one_of(record.cells[1], {"row", "rows"}); };
   return starts_as_note(first) ||

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "regression/src/table/fixed_width.hpp"
 #include "regression/src/table/text.hpp"
 
 namespace mktfhe::regression {
@@ -169,6 +170,7 @@ bool RecordReader::next(Record& record) {
   if (peek() != end_of_text) {
     take();
   }
+  record.out_of_line = !dialect_.fixed_columns.empty() && !regroup(record, dialect_.fixed_columns);
   return true;
 }
 

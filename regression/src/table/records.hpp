@@ -12,12 +12,20 @@
 
 namespace mktfhe::regression {
 
+/// Of characters on a line, both ends included.
+struct Span {
+  std::size_t first;
+  std::size_t last;
+};
+
 struct Dialect {
   std::string encoding;
   /// A space stands for a run of blanks.
   char delimiter = ',';
   /// In aligned columns, a single space is part of its cell.
   bool wide_gaps = false;
+  /// If there are any, a word belongs to the column that it stands in.
+  std::vector<Span> fixed_columns;
 
   bool aligned() const { return delimiter == ' '; }
 };
@@ -38,6 +46,8 @@ struct Record {
   bool starts_quoted = false;
   bool ends_quoted = false;
   bool spans_lines = false;
+  /// Its words stand between or across the fixed columns, so they are left as they are.
+  bool out_of_line = false;
 
   /// The count of cells up to the last that is not empty.
   std::size_t filled_width() const;

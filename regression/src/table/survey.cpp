@@ -11,6 +11,7 @@
 #include "regression/src/table/alignment.hpp"
 #include "regression/src/table/cell.hpp"
 #include "regression/src/table/footer.hpp"
+#include "regression/src/table/places.hpp"
 #include "regression/src/table/summary.hpp"
 #include "regression/src/table/text.hpp"
 
@@ -203,6 +204,9 @@ class Surveyor {
   }
 
   [[noreturn]] void refuse_width(const Record& record) const {
+    if (record.out_of_line) {
+      refuse(record.line, "the row does not line up with the columns above it");
+    }
     const std::size_t size = record.cells.size();
     std::string cause;
     if (size < layout_.named_width) {
@@ -290,7 +294,8 @@ class Surveyor {
   SummaryJudge summaries_;
   Footer footer_;
   /// For tabs that pad cells on a terminal, and for tabs that only separate them.
-  std::array<AlignmentCheck, 2> alignments_{AlignmentCheck(8), AlignmentCheck(1024)};
+  std::array<AlignmentCheck, 2> alignments_{AlignmentCheck(terminal_tab_stop),
+                                            AlignmentCheck(1024)};
   std::uint64_t last_line_ = 0;
   bool ends_in_total_ = false;
   /// The empty records since the last row.

@@ -21,22 +21,6 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-struct Contents {
-  /// `x y|x y|...`
-  std::string rows;
-  Reading reading;
-};
-
-Contents read_all(const Table& table, const std::vector<std::string>& columns = {"x", "y"}) {
-  Contents contents;
-  contents.reading = table.for_each_row({columns}, [&](const Row& row) {
-    for (std::size_t i = 0; i < row.values.size(); ++i) {
-      contents.rows += (i > 0 ? " " : row.index > 0 ? "|" : "") + row.values[i].to_string();
-    }
-  });
-  return contents;
-}
-
 std::string widened(std::string_view ascii, std::size_t width, bool big_endian) {
   std::string bytes(ascii.size() * width, '\0');
   for (std::size_t i = 0; i < ascii.size(); ++i) {
@@ -180,27 +164,7 @@ TEST(Table, RefusesWhatIsWrongOrAmbiguousByPlaceAndCause) {
            {"n,x,y\nAnn,-,-\nBo,2,14\n", R"(line 2, column "x": the value is missing)"},
            {"n,x,y\na,1,2\n# a, \"b\nb,2,5\n# c\"\nd,4,9\n", "line 3: a quote in this comment"},
            {"n,x,y\na,1,2\nb,3,4\nMax,5,9\nZoe,3\n", "line 5: the row has 2 cells"},
-           {"site    x  y\nNorth   1  2\nPlot 9     7\nSouth   3  4\n",
-            R"(line 3, column "x": "Plot 9" stands like one cell)"},
-           {"site      x  y\nNorth     1  2\nNew York  7\nSouth     3  4\n",
-            R"(line 3, column "x": "New York" stands like one cell)"},
-           {"x  y  site\n1  2  North\n7     9 Elms\n3  4  South\n",
-            R"(line 3, column "y": "9 Elms" stands like one cell)"},
-           {"n      x    y\na    950  120\nb  1 200\nc    800  140\n",
-            R"(line 3, column "y": "1 200" stands like one cell)"},
-           {"    name  x   y\n1  Alice 11 2.5\n2 Plot 9    4.4\n3    Eve 14 5.0\n",
-            R"(line 3, column "x": "Plot 9" stands like one cell)"},
-           {"  name    x   y\n Alice 10.5 2.5\nPlot 9 13.5    \n   Eve 11.5 3.5\n",
-            R"(line 3, column "x": "Plot 9" stands like one cell)"},
-           {"n\tx\ty\nAl\t1\t2\nAmsterdam 9\t3\nEve\t4\t5\n",
-            R"(line 3, column "x": "Amsterdam 9" stands like one cell)"},
-           {"n\t\tx\ty\nChristopher\t1\t2\nBo\t\t4\t5\nAlexandria\t6\t7\nPlot 9\t\t3\n",
-            R"(line 5, column "x": "Plot 9" stands like one cell)"},
-           {"year   y  x      name\n2011 2.5 12 Bob Smith\n2012 3.1 15    Eve Wu\n",
-            "line 2: the row has 5 cells"},
-           {"  site x y\nPlot 1 5 7\nPlot 2 6 9\n", "line 2: the row has 4 cells"},
            {"v;x;y\n1.1;1;950\n1.2;2;2.350\n", R"(line 3, column "y": "2.350" is ambiguous)"},
-           {"n  x  y\na  1  2\nb     7\nc  3  4\n", "or has an empty cell that needs NA"},
            {"x,y\n950,1\n1.200,2\n", R"(line 3, column "x": "1.200" is ambiguous)"},
            {"x\ty\n950\t1\n1.200\t2\n", R"(line 3, column "x": "1.200" is ambiguous)"},
            {"x,y\n5%,1\n0.07,2\n", R"("0.07" is not in %)"},
@@ -335,13 +299,6 @@ TEST(Table, NamesMayHoldSpacesAndCommas) {
                      {"Weight, kg", "Height, cm"})
                 .rows,
             "70.5 180.2|60.1 165.5");
-}
-
-TEST(Table, AccentsAndAnOverlongCellDoNotPassForAnEmptyOne) {
-  for (const char* bytes : {" x y      n\n 1 5 Zürich\n 2 6   Łódź\n30 7   Łódź\n",
-                            "x  y n\n1  5 Ely\n2  6 Pau\n30  7 Aix\n"}) {
-    EXPECT_EQ(read_all(table_of(bytes)).rows, "1 5|2 6|30 7");
-  }
 }
 
 TEST(Table, ADashBesideACurrencyIsZeroAndAloneIsMissing) {

@@ -1,0 +1,37 @@
+#include "regression/src/table/places.hpp"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+namespace mktfhe::regression {
+namespace {
+
+std::size_t characters_in(const std::string& utf8) {
+  return static_cast<std::size_t>(std::ranges::count_if(
+      utf8, [](char c) { return (static_cast<unsigned char>(c) & 0xc0U) != 0x80U; }));
+}
+
+std::size_t after_blanks(std::size_t position, std::size_t width, std::size_t tab_stop) {
+  const std::size_t tabs = width / Record::tab_width;
+  return (tabs == 0 ? position : (position / tab_stop + tabs) * tab_stop) +
+         width % Record::tab_width;
+}
+
+}  // namespace
+
+std::vector<Place> places_of(const Record& row, std::size_t tab_stop) {
+  std::vector<Place> places;
+  std::size_t characters = 0;
+  std::size_t bytes = 0;
+  for (const std::string& cell : row.cells) {
+    const std::size_t blanks = places.empty() ? row.indent : row.gaps[places.size() - 1];
+    characters = after_blanks(characters, blanks, tab_stop);
+    bytes = after_blanks(bytes, blanks, tab_stop) + cell.size();
+    const std::size_t first = std::exchange(characters, characters + characters_in(cell));
+    places.push_back({{first, characters - 1}, bytes - 1});
+  }
+  return places;
+}
+
+}  // namespace mktfhe::regression
