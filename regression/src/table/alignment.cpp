@@ -8,6 +8,10 @@
 namespace mktfhe::regression {
 namespace {
 
+bool starts_with_word(const AlignmentCheck::Stray& stray) {
+  return kind_of(stray.joined.substr(0, stray.joined.find(' '))) == CellKind::word;
+}
+
 bool could_be_one_cell(const std::string& left, const std::string& right) {
   return kind_of(left) == CellKind::word || kind_of(right) == CellKind::word ||
          kind_of(left + ' ' + right) == CellKind::number;
@@ -51,26 +55,49 @@ void AlignmentCheck::add(const Record& row) {
         !could_be_one_cell(row.cells[i - 1], row.cells[i])) {
       continue;
     }
-    const std::string joined = row.cells[i - 1] + ' ' + row.cells[i];
+    const Span& before = places[i - 1].characters;
+    const auto suspect_at = [&](std::size_t position, std::size_t column) {
+      return Suspect{position,
+                     {row.line, column, row.cells[i - 1] + ' ' + row.cells[i]},
+                     i - 1,
+                     before,
+                     places[i].characters};
+    };
     if (auto& left = columns_[i].leftmost; !left || last_byte < left->position) {
-      left = {last_byte, {row.line, i, joined}};
+      left = suspect_at(last_byte, i);
     }
-    const std::size_t start = places[i - 1].characters.first;
-    if (auto& right = columns_[i - 1].rightmost; !right || start > right->position) {
-      right = {start, {row.line, i - 1, joined}};
+    if (auto& right = columns_[i - 1].rightmost; !right || before.first > right->position) {
+      right = suspect_at(before.first, i - 1);
     }
   }
+}
+
+std::optional<std::ptrdiff_t> AlignmentCheck::Column::shift_of(const Span& cell) const {
+  if (const auto edge = last.usual()) {
+    return static_cast<std::ptrdiff_t>(cell.last - *edge);
+  }
+  if (const auto edge = first.usual()) {
+    return static_cast<std::ptrdiff_t>(cell.first - *edge);
+  }
+  return std::nullopt;
+}
+
+bool AlignmentCheck::is_shifted(const Suspect& suspect) const {
+  return !starts_with_word(suspect.stray) &&
+         columns_[suspect.column].shift_of(suspect.left) ==
+             columns_[suspect.column + 1].shift_of(suspect.right);
 }
 
 std::optional<AlignmentCheck::Stray> AlignmentCheck::find_stray() const {
   std::vector<Stray> strays;
   for (const auto& [first, last, leftmost, rightmost] : columns_) {
     const auto left_edge = first.usual() ? first.usual() : last.usual();
-    if (leftmost && left_edge && leftmost->position + 1 < *left_edge) {
+    if (leftmost && left_edge && leftmost->position + 1 < *left_edge && !is_shifted(*leftmost)) {
       strays.push_back(leftmost->stray);
     }
     const auto right_edge = last.usual() ? last.usual() : first.usual();
-    if (rightmost && right_edge && rightmost->position > *right_edge + 1) {
+    if (rightmost && right_edge && rightmost->position > *right_edge + 1 &&
+        !is_shifted(*rightmost)) {
       strays.push_back(rightmost->stray);
     }
   }
@@ -78,9 +105,7 @@ std::optional<AlignmentCheck::Stray> AlignmentCheck::find_stray() const {
     return std::nullopt;
   }
   // In `2 Plot 9`, the likelier cell is the one that starts with a word.
-  return std::ranges::max(strays, {}, [](const Stray& stray) {
-    return kind_of(stray.joined.substr(0, 1)) == CellKind::word;
-  });
+  return std::ranges::max(strays, {}, starts_with_word);
 }
 
 }  // namespace mktfhe::regression

@@ -44,6 +44,10 @@ class AlignmentCheck {
   struct Suspect {
     std::size_t position;
     Stray stray;
+    /// The two cells, and the column of the first.
+    std::size_t column;
+    Span left;
+    Span right;
   };
 
   struct Column {
@@ -53,7 +57,13 @@ class AlignmentCheck {
     /// that could be the start of the next, that which starts last.
     std::optional<Suspect> leftmost;
     std::optional<Suspect> rightmost;
+
+    /// How far right of the usual edge a cell stands.
+    std::optional<std::ptrdiff_t> shift_of(const Span& cell) const;
   };
+
+  /// A number and its label, both moved by an earlier cell of another width.
+  bool is_shifted(const Suspect& suspect) const;
 
   std::size_t tab_stop_;
   std::vector<Column> columns_;

@@ -199,6 +199,12 @@ bool is_infinite(std::string_view cell) {
   return is_one_of(cell, {"inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "∞", "-∞"});
 }
 
+bool starts_as_note(std::string_view cell) {
+  const std::size_t colon = cell.find(':');
+  return colon != std::string_view::npos &&
+         is_one_of(cell.substr(0, colon), {"source", "sources", "note", "notes", "quelle"});
+}
+
 CellKind kind_of(std::string_view cell) {
   if (read_numeral(cell, '.') || read_numeral(cell, ',') || is_infinite(cell)) {
     return CellKind::number;

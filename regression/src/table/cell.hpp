@@ -27,6 +27,8 @@ constexpr char other_mark(char mark) { return mark == '.' ? ',' : '.'; }
 
 bool is_missing(std::string_view cell);
 bool is_infinite(std::string_view cell);
+/// With `Source:`, `Note:` or the like.
+bool starts_as_note(std::string_view cell);
 
 enum class CellKind { missing, number, word };
 

@@ -1,6 +1,7 @@
 #include "regression/src/table/fixed_width.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -31,17 +32,30 @@ std::optional<std::size_t> column_of(const Span& word, std::span<const Span> col
 
 bool has_space(const std::string& cell) { return cell.find(' ') != std::string::npos; }
 
-/// A name over nothing, or numbers under no name, mean that the header is out of line. Spaces in
-/// both a name and its cells may be two columns that a ragged row has bridged.
-bool is_one_column(std::size_t column, const std::string& name, std::span<const Record> rows) {
-  const auto any_cell = [&](auto test) {
-    return std::ranges::any_of(rows, [&](const Record& row) { return test(row.cells[column]); });
+bool is_word(const std::string& cell) { return kind_of(cell) == CellKind::word; }
+
+bool is_number(const std::string& cell) { return kind_of(cell) == CellKind::number; }
+
+/// `lines` are the header and the rows, regrouped.
+bool is_one_column(std::size_t i, std::span<const Span> columns, std::span<const Record> lines) {
+  const auto any_cell = [&](std::size_t column, auto test) {
+    return std::ranges::any_of(lines.subspan(1),
+                               [&](const Record& row) { return test(row.cells[column]); });
   };
-  if (name.empty()) {
-    return column == 0 || any_cell([](auto& cell) { return kind_of(cell) == CellKind::word; });
+  const auto is_empty = [](const std::string& cell) { return cell.empty(); };
+  const auto is_close_to_next = [&](std::size_t column) {
+    return column + 1 < columns.size() && columns[column].last + 2 == columns[column + 1].first;
+  };
+  if (const std::string& name = lines.front().cells[i]; !name.empty()) {
+    // Spaces in both a name and its cells may be two columns that a ragged row has bridged.
+    return any_cell(i, std::not_fn(is_empty)) && !(has_space(name) && any_cell(i, has_space));
   }
-  return any_cell([](auto& cell) { return !cell.empty(); }) &&
-         !(has_space(name) && any_cell(has_space));
+  // With no name it is the rows' names, or part of a text; never the 1 of `1 300` or a unit.
+  if (i == 0) {
+    return !any_cell(i, is_empty);
+  }
+  return any_cell(i, is_word) &&
+         (!any_cell(i - 1, is_number) || (!is_close_to_next(i - 1) && is_close_to_next(i)));
 }
 
 }  // namespace
@@ -61,7 +75,7 @@ std::vector<Span> find_fixed_columns(const Record& header, std::span<const Recor
     return {};
   }
   for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (!is_one_column(i, lines.front().cells[i], std::span(lines).subspan(1))) {
+    if (!is_one_column(i, columns, lines)) {
       return {};
     }
   }
@@ -79,7 +93,7 @@ bool regroup(Record& record, std::span<const Span> columns) {
     // A name may be longer than any from which the columns were found.
     const Span& word = places[i].characters;
     const bool runs_on =
-        column && record.gaps[i - 1] == 1 && kind_of(cells[*column]) == CellKind::word &&
+        column && record.gaps[i - 1] == 1 && is_word(cells[*column]) &&
         (*column + 1 == columns.size() || word.last + 1 < columns[*column + 1].first);
     column = runs_on ? column : column_of(word, columns);
     if (!column || (!cells[*column].empty() && record.gaps[i - 1] > 1)) {

@@ -11,10 +11,14 @@ namespace {
 
 constexpr std::size_t max_lines = 50;
 
-bool starts_as_note(std::string_view cell) {
-  const std::size_t colon = cell.find(':');
-  return colon != std::string_view::npos &&
-         is_one_of(cell.substr(0, colon), {"source", "sources", "note", "notes", "quelle"});
+std::size_t numbers_in(std::string_view sentence) {
+  std::size_t count = 0;
+  while (!sentence.empty()) {
+    const std::string_view word = sentence.substr(0, sentence.find(' '));
+    count += kind_of(word) == CellKind::number ? 1 : 0;
+    sentence.remove_prefix(std::min(word.size() + 1, sentence.size()));
+  }
+  return count;
 }
 
 }  // namespace
@@ -41,9 +45,9 @@ bool Footer::is_footnote(const Record& record, bool apart) const {
   const std::string& first = record.cells[0];
   const auto starts_with_word = [&] { return kind_of(first) == CellKind::word; };
   if (record.filled_width() == 1) {
-    // Between wide gaps, a row with single spaces is one cell too.
-    const bool may_be_row = layout_.dialect.wide_gaps && !starts_as_note(first) &&
-                            kind_of(first.substr(first.rfind(' ') + 1)) == CellKind::number;
+    // Where a space does not end a cell, a row with single spaces is one cell too.
+    const bool may_be_row = layout_.dialect.keeps_spaces() && !starts_as_note(first) &&
+                            numbers_in(first) >= (layout_.names.size() > 2 ? 2U : 1U);
     const bool sentence = first.find_first_of(" :") != std::string::npos && !may_be_row;
     return layout_.names.size() > 1 && (apart || sentence) && starts_with_word();
   }

@@ -75,12 +75,6 @@ int naming_score(const Header& header, const Record& record, const Body& body) {
   return score > 1 && record.cells[0].starts_with('#') ? score - 1 : score;
 }
 
-bool has_expected_name(const Header& header, ExpectedNames expected) {
-  return std::ranges::any_of(header.names, [&](const std::string& name) {
-    return !name.empty() && std::ranges::count(expected, name_key(name), name_key) > 0;
-  });
-}
-
 /// Of equals, the lowest record wins, since titles stand above a header. What looks like the first
 /// row can be one only by an expected name, such as a year.
 std::optional<Header> fitting_header(std::span<const Record> records, const Body& body,
@@ -96,7 +90,7 @@ std::optional<Header> fitting_header(std::span<const Record> records, const Body
       continue;
     }
     Header header = as_header(records[i], body, dialect);
-    const bool named = has_expected_name(header, expected);
+    const bool named = has_expected_name(header.names, expected);
     in_rows = is_sound_row(records[i], body);
     // Below a padded title, a row with a column called "units" is still the header.
     const bool units = best && best->index + 1 == i && records[i - 1].filled_width() > 1 &&
@@ -121,7 +115,7 @@ std::optional<Header> named_header(std::span<const Record> records, const Body& 
       continue;
     }
     Header header = as_header(records[i], body, dialect);
-    if (header.fit != HeaderFit::mismatched && has_expected_name(header, expected)) {
+    if (header.fit != HeaderFit::mismatched && has_expected_name(header.names, expected)) {
       header.index = i;
       return header;
     }
@@ -181,6 +175,12 @@ Header find_header(std::span<const Record> records, const Dialect& dialect,
   header.words = body.words;
   header.indented = is_indented(records[header.index], body, dialect);
   return header;
+}
+
+bool has_expected_name(std::span<const std::string> names, ExpectedNames expected) {
+  return std::ranges::any_of(names, [&](const std::string& name) {
+    return !name.empty() && std::ranges::count(expected, name_key(name), name_key) > 0;
+  });
 }
 
 bool names_row_numbers(std::string_view name) {

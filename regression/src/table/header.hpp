@@ -42,6 +42,8 @@ struct Header {
 /// above the first row that fills them. There is at least one record, and none is empty.
 Header find_header(std::span<const Record> records, const Dialect& dialect, ExpectedNames expected);
 
+bool has_expected_name(std::span<const std::string> names, ExpectedNames expected);
+
 /// What R, pandas and people call the column that numbers the rows.
 bool names_row_numbers(std::string_view name);
 

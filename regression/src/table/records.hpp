@@ -28,6 +28,7 @@ struct Dialect {
   std::vector<Span> fixed_columns;
 
   bool aligned() const { return delimiter == ' '; }
+  bool keeps_spaces() const { return wide_gaps || !fixed_columns.empty(); }
 };
 
 struct Record {

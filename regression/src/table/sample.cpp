@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "regression/src/table/body.hpp"
+#include "regression/src/table/cell.hpp"
 #include "regression/src/table/fixed_width.hpp"
 #include "regression/src/table/text.hpp"
 
@@ -46,7 +47,8 @@ struct Trial : Sample {
       if (!rows.empty() && records[i].line > records[i - 1].line + 1) {
         break;
       }
-      if (has_number(records[i]) && records[i].cells[0] != "#") {
+      if (has_number(records[i]) && records[i].cells[0] != "#" &&
+          !starts_as_note(records[i].cells[0])) {
         rows.push_back(records[i]);
       }
     }
@@ -128,18 +130,30 @@ void borrow_header(Trial& narrow, const Trial& wide, ExpectedNames expected) {
   }
 }
 
+/// Split at every blank, a row such as `Mazda RX4 21` can pass for the header, and a title such as
+/// `Table 1` for a row.
+std::size_t header_of_words(const Trial& words, ExpectedNames expected) {
+  const auto named = std::ranges::find_if(words.records, [&](const Record& record) {
+    return !has_number(record) && has_expected_name(record.cells, expected);
+  });
+  if (named != words.records.end()) {
+    return static_cast<std::size_t>(named - words.records.begin());
+  }
+  std::size_t index = words.header.index;
+  while (index > 0 && has_number(words.records[index])) {
+    --index;
+  }
+  return index;
+}
+
 /// The last resort, for aligned rows that the best trial would refuse.
 std::optional<Trial> try_fixed_width(const Source& source, const Trial& best,
                                      std::uint64_t first_line, ExpectedNames expected) {
   Dialect dialect{best.dialect.encoding, ' '};
   Trial words = try_dialect(source, dialect, first_line, expected);
-  // Split at its space, a row such as `Mazda RX4 21` can pass for the header.
-  while (words.header.index > 0 && has_number(words.records[words.header.index])) {
-    --words.header.index;
-  }
+  words.header.index = header_of_words(words, expected);
   const std::vector<Record> rows = words.first_rows();
-  if (words.header.fit == HeaderFit::absent ||
-      std::ranges::all_of(rows, [&](const Record& row) { return best.reads(row); })) {
+  if (std::ranges::all_of(rows, [&](const Record& row) { return best.reads(row); })) {
     return std::nullopt;
   }
   const Record& header = words.records[words.header.index];

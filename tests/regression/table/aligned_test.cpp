@@ -22,6 +22,21 @@ TEST(AlignedTable, IsReadByPositionWhereBlanksDoNotTellCellsApart) {
   EXPECT_EQ(read_all(table_of(gap, {.drop_missing = true})).rows, "1 2|3 4");
 }
 
+TEST(AlignedTable, TitlesAndFootnotesMayHoldNumbers) {
+  const std::vector<std::string> names{"x", "y"};
+  for (const char* bytes : {
+           "Table 1\nn         x y\nAnn Lee   1 2\nBob       2 4\nCy Young 10 6\n",
+           "n         x y\nAnn Lee   1 2\nBob       2 4\nCy Young 10 6\nSource: Motor Trend 1974\n",
+           "n         x   y\nAnn Lee   1   2\nBob       2   4\nCy Young  10  6\nData collected in "
+           "2023\n",
+       }) {
+    SCOPED_TRACE(bytes);
+    const Contents contents = read_all(Table::from_bytes("data.csv", bytes, {}, names));
+    EXPECT_EQ(contents.rows, "1 2|2 4|10 6");
+    EXPECT_THAT(contents.reading.notes, testing::ElementsAre(testing::HasSubstr("skipped")));
+  }
+}
+
 TEST(AlignedTable, RowsPastThoseThatShowedTheFixedColumnsMustKeepToThem) {
   std::string bytes = "name               x y\n";
   for (int i = 0; i < 400; ++i) {
@@ -35,7 +50,8 @@ TEST(AlignedTable, RowsPastThoseThatShowedTheFixedColumnsMustKeepToThem) {
 
 TEST(AlignedTable, AccentsAndAnOverlongCellDoNotPassForAnEmptyOne) {
   for (const char* bytes : {" x y      n\n 1 5 Zürich\n 2 6   Łódź\n30 7   Łódź\n",
-                            "x  y n\n1  5 Ely\n2  6 Pau\n30  7 Aix\n"}) {
+                            "x  y n\n1  5 Ely\n2  6 Pau\n30  7 Aix\n",
+                            "n     x g  y\nAl    1 a  5\nBo    2 b  6\nCaroline 30 c  7\n"}) {
     EXPECT_EQ(read_all(table_of(bytes)).rows, "1 5|2 6|30 7");
   }
 }
@@ -58,6 +74,10 @@ TEST(AlignedTable, RefusesARowThatCouldBeMisread) {
             R"(line 3, column "x": "Amsterdam 9" stands like one cell)"},
            {"n\t\tx\ty\nChristopher\t1\t2\nBo\t\t4\t5\nAlexandria\t6\t7\nPlot 9\t\t3\n",
             R"(line 5, column "x": "Plot 9" stands like one cell)"},
+           {"    x y\n  100 2\n  200 4\n1 300 9\n", "line 4: the row has 3 cells"},
+           {"x y\n1 2\n2 4\n3 6 k\n4 8\n", "line 4: the row has 3 cells"},
+           {"n         x y\nAnn Lee   1 2\nBob       2 4\nCy Young 10 6\nEd 5 7\n",
+            R"(line 5, column "x": the value is missing)"},
            {"year   y  x\n2011 2.5 12 7\n2012 3.1 15 8\n", "line 2: the row has 4 cells"},
            {"n    x  y\nAl   1  2\nBo Li 3 4\nEve  5  6\n", "line 3: the row has 4 cells"},
            {"n      x  y\nAl Li  1  2\nBo Wu  3  4\nCy Young 5 6\n", "line 4: the row has 1 cell"},
