@@ -45,8 +45,6 @@ struct FitFlags {
   BigInt degenerate_feature;
   bool imprecise = false;
   bool unconverged = false;
-
-  bool operator==(const FitFlags&) const = default;
 };
 
 FitFlags flags_of(const std::vector<BigInt>& values);

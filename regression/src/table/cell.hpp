@@ -35,4 +35,7 @@ enum class CellKind { missing, number, word };
 /// A number with either decimal mark counts, and so does an infinity.
 CellKind kind_of(std::string_view cell);
 
+/// Of the pieces that any of these characters would split a cell into.
+std::size_t numbers_in(std::string_view cell, std::string_view separators);
+
 }  // namespace mktfhe::regression

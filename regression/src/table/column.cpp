@@ -102,12 +102,6 @@ void ColumnTally::add(std::string_view cell) {
     return;
   }
   ++numbers_;
-  const std::size_t digits = with_point ? whole_digits(*with_point) : 0;
-  has_whole_numbers_ |= digits > 0;
-  if (with_point && with_comma && (digits == 3 || (digits == 0 && with_comma->grouped))) {
-    double& largest = digits == 3 ? largest_in_hundreds_ : largest_with_point_;
-    largest = std::max(largest, std::abs(approximate(*with_point)));
-  }
   const auto weigh = [&](Evidence& evidence, const Numeral& numeral,
                          const std::optional<Numeral>& other) {
     const double value = approximate(numeral);
@@ -124,9 +118,17 @@ void ColumnTally::add(std::string_view cell) {
     if (numeral.oddly_negative && negative_example_.empty()) {
       negative_example_ = cell;
     }
+    return value;
   };
   if (with_point) {
-    weigh(point_, *with_point, with_comma);
+    const double size = std::abs(weigh(point_, *with_point, with_comma));
+    const std::size_t digits = whole_digits(*with_point);
+    has_whole_numbers_ |= digits > 0;
+    if (with_comma && digits == 3) {
+      largest_in_hundreds_ = std::max(largest_in_hundreds_, size);
+    } else if (with_comma && digits == 0 && with_comma->grouped) {
+      largest_with_point_ = std::max(largest_with_point_, size);
+    }
   }
   if (with_comma) {
     weigh(comma_, *with_comma, with_point);

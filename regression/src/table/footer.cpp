@@ -11,16 +11,6 @@ namespace {
 
 constexpr std::size_t max_lines = 50;
 
-std::size_t numbers_in(std::string_view sentence) {
-  std::size_t count = 0;
-  while (!sentence.empty()) {
-    const std::string_view word = sentence.substr(0, sentence.find(' '));
-    count += kind_of(word) == CellKind::number ? 1 : 0;
-    sentence.remove_prefix(std::min(word.size() + 1, sentence.size()));
-  }
-  return count;
-}
-
 }  // namespace
 
 bool Footer::take(const Record& record, bool after_empty_row) {
@@ -47,7 +37,7 @@ bool Footer::is_footnote(const Record& record, bool apart) const {
   if (record.filled_width() == 1) {
     // Where a space does not end a cell, a row with single spaces is one cell too.
     const bool may_be_row = layout_.dialect.keeps_spaces() && !starts_as_note(first) &&
-                            numbers_in(first) >= (layout_.names.size() > 2 ? 2U : 1U);
+                            numbers_in(first, " ") >= (layout_.names.size() > 2 ? 2U : 1U);
     const bool sentence = first.find_first_of(" :") != std::string::npos && !may_be_row;
     return layout_.names.size() > 1 && (apart || sentence) && starts_with_word();
   }

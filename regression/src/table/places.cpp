@@ -1,16 +1,12 @@
 #include "regression/src/table/places.hpp"
 
-#include <algorithm>
 #include <string>
 #include <utility>
 
+#include "regression/src/table/text.hpp"
+
 namespace mktfhe::regression {
 namespace {
-
-std::size_t characters_in(const std::string& utf8) {
-  return static_cast<std::size_t>(std::ranges::count_if(
-      utf8, [](char c) { return (static_cast<unsigned char>(c) & 0xc0U) != 0x80U; }));
-}
 
 std::size_t after_blanks(std::size_t position, std::size_t width, std::size_t tab_stop) {
   const std::size_t tabs = width / Record::tab_width;

@@ -40,13 +40,7 @@ bool holds_rows(std::string_view cell, char delimiter, std::size_t columns) {
       std::ranges::count(cell, delimiter) < breaks * static_cast<std::ptrdiff_t>(columns - 1)) {
     return false;
   }
-  std::ptrdiff_t numbers = 0;
-  while (!cell.empty()) {
-    const std::string_view piece = cell.substr(0, std::min(cell.find('\n'), cell.find(delimiter)));
-    numbers += kind_of(trim(piece)) == CellKind::number ? 1 : 0;
-    cell.remove_prefix(std::min(piece.size() + 1, cell.size()));
-  }
-  return numbers >= breaks;
+  return std::cmp_greater_equal(numbers_in(cell, std::string{'\n', delimiter}), breaks);
 }
 
 class Surveyor {

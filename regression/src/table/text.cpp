@@ -89,6 +89,10 @@ std::string quote_all(std::span<const std::string> names) {
   return result;
 }
 
+std::size_t characters_in(std::string_view utf8) {
+  return utf8.size() - static_cast<std::size_t>(std::ranges::count_if(utf8, is_continuation));
+}
+
 std::string_view trim(std::string_view text) {
   while (!text.empty() && !is_graphic_ascii(text.front())) {
     const auto [code, size] = first_character(text);

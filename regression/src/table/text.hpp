@@ -18,6 +18,8 @@ std::string quote(std::string_view text);
 /// `"a", "b", "c"`, cut short if long.
 std::string quote_all(std::span<const std::string> names);
 
+std::size_t characters_in(std::string_view utf8);
+
 /// Without the spaces at either end, Unicode's included.
 std::string_view trim(std::string_view text);
 
