@@ -41,6 +41,7 @@ include(cmake/Dependencies.cmake)
 
 add_subdirectory(mktfhe)
 add_subdirectory(operators)
+add_subdirectory(tables)
 add_subdirectory(regression)
 
 # Every layer, for programs that use the library.

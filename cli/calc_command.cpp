@@ -3,11 +3,13 @@
 #include <chrono>
 #include <iostream>
 
+#include <mktfhe/tables/text.hpp>
 #include "cli/calculation.hpp"
 #include "cli/commands.hpp"
 #include "cli/shared_flags.hpp"
 #include "cli/support/progress_meter.hpp"
-#include "regression/src/table/text.hpp"
+
+#include "regression/src/table_names.hpp"
 
 template <>
 inline constexpr std::array<std::string_view, 4> mktfhe::regression::choice_words<mktfhe::Operator>{
@@ -49,8 +51,8 @@ Flags calc_flags(CalcFlags& given) {
 Operator parse_operator(const std::string& word) {
   const std::optional<Operator> op = regression::choice_for<Operator>(word);
   if (!op) {
-    throw UsageError(fmt::format("{} is none of {}", regression::quote(word),
-                                 regression::choice_list<Operator>()));
+    throw UsageError(
+        fmt::format("{} is none of {}", tables::quote(word), regression::choice_list<Operator>()));
   }
   return *op;
 }
@@ -58,7 +60,7 @@ Operator parse_operator(const std::string& word) {
 BigInt parse_operand(const std::string& text) {
   const std::optional<regression::Decimal> number = regression::Decimal::parse(text);
   if (!number || text.find_first_not_of("+-0123456789") != std::string::npos) {
-    throw UsageError(regression::quote(text) + " is not a whole number");
+    throw UsageError(tables::quote(text) + " is not a whole number");
   }
   return number->scaled(0);
 }

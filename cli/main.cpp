@@ -5,8 +5,8 @@
 #include <iostream>
 #include <mktfhe/cluster.hpp>
 
+#include <mktfhe/tables/text.hpp>
 #include "cli/commands.hpp"
-#include "regression/src/table/text.hpp"
 
 namespace mktfhe::cli {
 namespace {
@@ -53,7 +53,7 @@ void print_help(std::ostream& out) {
 const Command& command_named(const std::string& name) {
   const auto* command = std::ranges::find(commands, name, &Command::name);
   if (command == commands.end()) {
-    throw UsageError("there is no command " + regression::quote(name));
+    throw UsageError("there is no command " + tables::quote(name));
   }
   return *command;
 }

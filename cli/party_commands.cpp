@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
+#include <mktfhe/tables/text.hpp>
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
 #include "regression/src/study/steps.hpp"
-#include "regression/src/table/text.hpp"
 
 namespace mktfhe::cli {
 namespace {
@@ -105,7 +105,7 @@ Exit encrypt_command(Arguments arguments) {
   std::ranges::for_each(notes, tell_note);
   tell(fmt::format("Wrote {}: {}{} of {}{}. Send it to the server.", step.output.string(),
                    holds_sums(study, purpose) ? "the sums over " : "",
-                   regression::counted(header.rows, "row"), regression::quote(header.party.name),
+                   tables::counted(header.rows, "row"), tables::quote(header.party.name),
                    header.labels_are_ids ? ", with their ids in the clear" : ""));
   return Exit::done;
 }

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <iostream>
 
+#include <mktfhe/tables/text.hpp>
 #include "regression/src/study/result.hpp"
-#include "regression/src/table/text.hpp"
 
 namespace mktfhe::cli {
 namespace {
@@ -72,10 +72,10 @@ const char* value_heading(const Setting& setting) {
 
 std::string section_heading(const Line& line, const Revealed& result) {
   if (line.section == "held-out" && result.held_out) {
-    return counted(result.held_out->rows, "held-out row");
+    return tables::counted(result.held_out->rows, "held-out row");
   }
   if (line.section == "training") {
-    return counted(result.rows, "training row");
+    return tables::counted(result.rows, "training row");
   }
   return line.section == "prediction" ? "prediction for" : line.section;
 }
@@ -98,11 +98,12 @@ std::string result_text(const Outcome& outcome) {
   const std::vector<Line> lines = lines_of(outcome);
   std::size_t width = 0;
   for (const Line& line : lines) {
-    width =
-        std::max({width, section_heading(line, result).size(), printable(line.name).size() + 2});
+    width = std::max(
+        {width, section_heading(line, result).size(), tables::printable(line.name).size() + 2});
   }
   std::string text =
-      printable(fmt::format("{} ~ {}", result.target, fmt::join(result.features, " + "))) + "\n";
+      tables::printable(fmt::format("{} ~ {}", result.target, fmt::join(result.features, " + "))) +
+      "\n";
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const Line& line = lines[i];
     if (i == 0 || line.section != lines[i - 1].section) {
@@ -111,7 +112,8 @@ std::string result_text(const Outcome& outcome) {
       text += line.reference ? fmt::format("{:>18}{:>10}", "Eigen", "error") : "";
       text += line.tolerance ? "  tolerance\n" : "\n";
     }
-    text += fmt::format("  {:<{}}{}\n", printable(line.name), width - 2, numbers_text(line));
+    text +=
+        fmt::format("  {:<{}}{}\n", tables::printable(line.name), width - 2, numbers_text(line));
   }
   if (outcome.report != nullptr) {
     text += outcome.setting.encrypted
@@ -124,7 +126,7 @@ std::string result_text(const Outcome& outcome) {
 
 /// Quoted, and with an apostrophe before what a spreadsheet would run as a formula.
 std::string csv_text(std::string_view text) {
-  const std::string safe = printable(text);
+  const std::string safe = tables::printable(text);
   std::string cell = safe.find_first_of("=+-@") == safe.find_first_not_of(' ') ? "\"'" : "\"";
   for (const char c : safe) {
     cell.append(c == '"' ? 2 : 1, c);
@@ -144,20 +146,21 @@ std::string result_csv(const Outcome& outcome) {
 }
 
 std::string plan_text(const Plan& plan, const Setting& setting) {
-  std::string text = printable(fmt::format("Model: {} on {}", regression::quote(plan.target),
-                                           regression::quote_all(plan.features)));
-  text += fmt::format(
-      "\nData:  {}, {}, as {}\nPlan:  {} at {} bits; {}, {} keys{}\n", counted(plan.rows, "row"),
-      plan.parties == 1 ? "1 party" : fmt::format("{} parties", plan.parties),
-      word_for(plan.encryption), regression::describe_solver(plan.iterations.value_or(0)),
-      plan.precision, setting.parameters, word_for(setting.keys),
-      plan.adders == Adders::shallow ? "; shallow adders" : "");
+  std::string text = tables::printable(
+      fmt::format("Model: {} on {}", tables::quote(plan.target), tables::quote_all(plan.features)));
+  text += fmt::format("\nData:  {}, {}, as {}\nPlan:  {} at {} bits; {}, {} keys{}\n",
+                      tables::counted(plan.rows, "row"),
+                      plan.parties == 1 ? "1 party" : fmt::format("{} parties", plan.parties),
+                      word_for(plan.encryption),
+                      regression::describe_solver(plan.iterations.value_or(0)), plan.precision,
+                      setting.parameters, word_for(setting.keys),
+                      plan.adders == Adders::shallow ? "; shallow adders" : "");
   text += fmt::format("Cost:  {} bootstraps, depth {}, failure bound 2^{:.0f}\n", plan.bootstraps,
                       plan.depth, std::ceil(plan.failure_log2) + 0.0);
   return text +
          (plan.estimated_seconds
               ? fmt::format("Time:  estimated {} on {}\n", format_duration(*plan.estimated_seconds),
-                            counted(plan.cores, "core"))
+                            tables::counted(plan.cores, "core"))
               : "Clear: the circuit runs on clear bits, and nothing is encrypted\n");
 }
 

@@ -42,11 +42,11 @@ void add_table_flags(Flags& flags, regression::TableOptions& options) {
                "leave out rows with a missing value, and say how many");
   flags.custom(
       "delimiter", "CHAR",
-      [&](const std::string& text) { options.delimiter = regression::parse_delimiter(text); },
+      [&](const std::string& text) { options.delimiter = tables::parse_delimiter(text); },
       "between cells: a character, tab or space (default: detected)");
   flags.custom(
       "decimal", "point|comma",
-      [&](const std::string& text) { options.decimal = regression::parse_decimal_mark(text); },
+      [&](const std::string& text) { options.decimal = tables::parse_decimal_mark(text); },
       "the decimal mark (default: detected)");
   flags.option("encoding", "NAME", options.encoding,
                "of the text, such as windows-1250 (default: detected)");

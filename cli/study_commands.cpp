@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <iostream>
 
+#include <mktfhe/tables/text.hpp>
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
 #include "regression/src/study/steps.hpp"
-#include "regression/src/table/text.hpp"
 
 namespace mktfhe::cli {
 
@@ -100,7 +100,7 @@ Exit inspect_command(Arguments arguments) {
     return Exit::done;
   }
   for (const auto& [name, value] : facts) {
-    std::cout << fmt::format("{:<23}{}\n", name, regression::printable(value));
+    std::cout << fmt::format("{:<23}{}\n", name, tables::printable(value));
   }
   return Exit::done;
 }

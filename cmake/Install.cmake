@@ -4,9 +4,9 @@ include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/mktfhe)
 
-install(TARGETS mktfhe_scheme mktfhe_operators mktfhe_regression mktfhe_all EXPORT mktfheTargets
-        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY mktfhe/include/ operators/include/ regression/include/ TYPE INCLUDE)
+install(TARGETS mktfhe_scheme mktfhe_operators mktfhe_tables mktfhe_regression mktfhe_all
+        EXPORT mktfheTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY mktfhe/include/ operators/include/ tables/include/ regression/include/ TYPE INCLUDE)
 install(EXPORT mktfheTargets NAMESPACE mktfhe:: DESTINATION ${package_dir})
 
 configure_package_config_file(cmake/mktfheConfig.cmake.in mktfheConfig.cmake

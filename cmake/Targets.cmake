@@ -1,5 +1,9 @@
+add_custom_target(mktfhe_check_includes VERBATIM COMMAND
+  ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_LIST_DIR}/CheckIncludes.cmake)
+
 # Language level, warnings and the include root for private headers: every target has them.
 function(mktfhe_configure target)
+  add_dependencies(${target} mktfhe_check_includes)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE

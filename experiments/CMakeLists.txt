@@ -21,7 +21,7 @@ file(GENERATE OUTPUT compiler.txt CONTENT
   "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, $<CONFIG> build ${CMAKE_CXX_FLAGS}\n")
 
 find_package(benchmark QUIET)
-file(GLOB bench_sources CONFIGURE_DEPENDS bench/*.cpp)
+file(GLOB bench_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/mktfhe/bench/*.cpp)
 if(benchmark_FOUND AND bench_sources)
   add_executable(bench_kernel ${bench_sources})
   mktfhe_configure(bench_kernel)

@@ -6,8 +6,8 @@
 
 #include "cli/support/program.hpp"
 #include "experiments/support/experiment.hpp"
-#include "operators/src/netlist.hpp"
-#include "operators/src/paper_arrays.hpp"
+#include "operators/lent/netlist.hpp"
+#include "operators/lent/paper_arrays.hpp"
 
 namespace mktfhe::experiments {
 namespace {

@@ -6,8 +6,7 @@
 #include <numeric>
 
 #include "experiments/support/testbed.hpp"
-#include "mktfhe/src/bootstrap_noise.hpp"
-#include "mktfhe/src/secret_key.hpp"
+#include "mktfhe/lent/bootstrap_noise.hpp"
 
 namespace mktfhe::experiments {
 namespace {

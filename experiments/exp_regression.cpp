@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "experiments/support/testbed.hpp"
-#include "regression/src/paper/plaintext.hpp"
+#include "regression/lent/paper/plaintext.hpp"
 
 namespace mktfhe::experiments {
 namespace {

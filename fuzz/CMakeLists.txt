@@ -25,5 +25,5 @@ endfunction()
 
 mktfhe_add_fuzzer(container mktfhe_scheme mktfhe/src/files
                   ${PROJECT_SOURCE_DIR}/tests/fixtures/v1 100000)
-mktfhe_add_fuzzer(table mktfhe_regression regression/src/table
+mktfhe_add_fuzzer(table mktfhe_tables tables/src
                   ${CMAKE_CURRENT_SOURCE_DIR}/corpus/table 50000)

@@ -9,8 +9,8 @@
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/src/files/codecs.hpp"
-#include "mktfhe/src/files/container.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/lent/files/container.hpp"
 #include "regression/src/study/payloads.hpp"
 
 namespace mktfhe::detail {

@@ -9,7 +9,7 @@
 
 #include "regression/src/schema/draft.hpp"
 #include "regression/src/schema/encoding.hpp"
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace {
 

@@ -1,5 +1,5 @@
-# Least squares: tables, schemas, the training circuits and the Eigen reference.
+# Regression: schemas, models, the roles of a study, and one process that plays them all.
 mktfhe_add_layer(regression)
 target_link_libraries(mktfhe_regression
-  PUBLIC mktfhe::operators
-  PRIVATE fmt::fmt Eigen3::Eigen nlohmann_json::nlohmann_json Iconv::Iconv PkgConfig::utf8proc)
+  PUBLIC mktfhe::operators mktfhe::tables
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json)

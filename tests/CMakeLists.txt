@@ -30,6 +30,7 @@ endfunction()
 
 mktfhe_add_tests(mktfhe mktfhe::scheme PkgConfig::sodium)
 mktfhe_add_tests(operators mktfhe::operators)
+mktfhe_add_tests(tables mktfhe::tables)
 mktfhe_add_tests(regression mktfhe::regression nlohmann_json::nlohmann_json)
 add_subdirectory(cluster)
 

@@ -7,7 +7,7 @@
 #include <iostream>
 #include <utility>
 
-#include "regression/src/table/text.hpp"
+#include <mktfhe/tables/text.hpp>
 
 namespace mktfhe::cli {
 namespace {
@@ -115,7 +115,7 @@ std::optional<std::vector<std::string>> Flags::parse(Arguments arguments, std::s
         flag.parser(text);
       } catch (const std::runtime_error& error) {
         throw UsageError(fmt::format("--{}{}: {}", name,
-                                     flag.value_name.empty() ? "" : " " + regression::quote(text),
+                                     flag.value_name.empty() ? "" : " " + tables::quote(text),
                                      error.what()));
       }
     } else if (flag.required) {
@@ -126,7 +126,7 @@ std::optional<std::vector<std::string>> Flags::parse(Arguments arguments, std::s
     throw UsageError("too few arguments for: " + usage_);
   }
   if (operands.size() > max_operands) {
-    throw UsageError("unexpected argument " + regression::quote(operands[max_operands]));
+    throw UsageError("unexpected argument " + tables::quote(operands[max_operands]));
   }
   return operands;
 }

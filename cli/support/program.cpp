@@ -7,7 +7,7 @@
 #include <iostream>
 #include <new>
 
-#include "regression/src/table/text.hpp"
+#include <mktfhe/tables/text.hpp>
 
 namespace mktfhe::cli {
 namespace {
@@ -43,7 +43,7 @@ int run_program(std::string_view name, int argc, char** argv,
   return static_cast<int>(status);
 }
 
-void tell(std::string_view line) { std::cerr << regression::printable(line) + '\n'; }
+void tell(std::string_view line) { std::cerr << tables::printable(line) + '\n'; }
 
 void tell_note(std::string_view note) { tell(fmt::format("note: {}", note)); }
 

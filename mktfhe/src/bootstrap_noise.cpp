@@ -1,4 +1,4 @@
-#include "mktfhe/src/bootstrap_noise.hpp"
+#include "mktfhe/lent/bootstrap_noise.hpp"
 
 #include <bit>
 

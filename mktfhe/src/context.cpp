@@ -2,7 +2,7 @@
 
 #include <mktfhe/context.hpp>
 
-#include "mktfhe/src/hash.hpp"
+#include "mktfhe/lent/hash.hpp"
 
 namespace mktfhe {
 

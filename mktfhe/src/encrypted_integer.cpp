@@ -2,7 +2,7 @@
 
 #include <mktfhe/encrypted_integer.hpp>
 
-#include "mktfhe/src/hash.hpp"
+#include "mktfhe/lent/hash.hpp"
 
 namespace mktfhe {
 namespace {

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <span>
 
+#include "mktfhe/lent/secret_buffer.hpp"
 #include "mktfhe/src/kernel/kernel.hpp"
-#include "mktfhe/src/secret_buffer.hpp"
 
 namespace mktfhe::detail {
 

@@ -1,4 +1,4 @@
-#include "mktfhe/src/hash.hpp"
+#include "mktfhe/lent/hash.hpp"
 
 #include <fmt/format.h>
 

@@ -6,7 +6,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/parameters.hpp>
 
-#include "mktfhe/src/hash.hpp"
+#include "mktfhe/lent/hash.hpp"
 
 namespace mktfhe {
 namespace {

@@ -149,6 +149,13 @@ Share Party::share(const std::vector<EncryptedInteger>& result) const {
   return share;
 }
 
+Fingerprint Party::keyed_hash(std::string_view purpose, std::span<const std::byte> message) const {
+  if (purpose.starts_with("mktfhe")) {
+    throw InvalidArgument(fmt::format("the purpose {:?} is reserved for the keys", purpose));
+  }
+  return Hasher(purpose, secret_->master).add_bytes(message.data(), message.size()).finish();
+}
+
 std::vector<EvaluationKey> evaluation_keys(std::span<const Party> parties) {
   std::vector<PublicKey> everyone;
   for (const Party& party : parties) {

@@ -6,7 +6,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/range.hpp>
 
-#include "mktfhe/src/power_of_two.hpp"
+#include "mktfhe/lent/power_of_two.hpp"
 
 namespace mktfhe {
 namespace {

@@ -1,10 +1,10 @@
-#include "mktfhe/src/secret_buffer.hpp"
+#include "mktfhe/lent/secret_buffer.hpp"
 
 #include <sodium.h>
 
 #include <new>
 
-#include "mktfhe/src/hash.hpp"
+#include "mktfhe/lent/hash.hpp"
 
 namespace mktfhe::detail {
 

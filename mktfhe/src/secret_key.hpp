@@ -7,7 +7,8 @@
 
 #include <mktfhe/party.hpp>
 
-#include "mktfhe/src/secret_buffer.hpp"
+#include "mktfhe/lent/bootstrap_noise.hpp"
+#include "mktfhe/lent/secret_buffer.hpp"
 
 namespace mktfhe::detail {
 
@@ -33,8 +34,5 @@ Torus dot(std::span<const Torus> mask, std::span<const std::int32_t> key);
 
 /// Throws if it is not among them.
 const Party& find_party(std::span<const Party> parties, const PartyId& id);
-
-/// The exact phase, which shows the noise. Throws if a party of the ciphertext is not among those.
-Torus phase(const Ciphertext& ciphertext, std::span<const Party> parties);
 
 }  // namespace mktfhe::detail

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "operators/src/netlist.hpp"
+#include "operators/lent/netlist.hpp"
 
 namespace mktfhe::detail {
 

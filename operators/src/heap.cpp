@@ -6,7 +6,7 @@
 #include <queue>
 #include <utility>
 
-#include "mktfhe/src/power_of_two.hpp"
+#include "mktfhe/lent/power_of_two.hpp"
 #include "operators/src/builder.hpp"
 #include "operators/src/logic.hpp"
 

@@ -7,12 +7,12 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/integer.hpp>
 
-#include "mktfhe/src/power_of_two.hpp"
-#include "operators/src/arithmetic.hpp"
+#include "mktfhe/lent/power_of_two.hpp"
+#include "operators/lent/arithmetic.hpp"
+#include "operators/lent/paper_arrays.hpp"
 #include "operators/src/builder.hpp"
 #include "operators/src/heap.hpp"
 #include "operators/src/logic.hpp"
-#include "operators/src/paper_arrays.hpp"
 
 namespace mktfhe {
 

@@ -1,10 +1,10 @@
-#include "operators/src/paper_arrays.hpp"
+#include "operators/lent/paper_arrays.hpp"
 
 #include <array>
 #include <string_view>
 #include <utility>
 
-#include "operators/src/arithmetic.hpp"
+#include "operators/lent/arithmetic.hpp"
 #include "operators/src/builder.hpp"
 #include "operators/src/logic.hpp"
 

@@ -8,8 +8,8 @@
 #include <set>
 #include <utility>
 
-#include "mktfhe/src/power_of_two.hpp"
-#include "operators/src/arithmetic.hpp"
+#include "mktfhe/lent/power_of_two.hpp"
+#include "operators/lent/arithmetic.hpp"
 #include "operators/src/logic.hpp"
 
 namespace mktfhe::detail {

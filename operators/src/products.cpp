@@ -6,9 +6,9 @@
 
 #include <mktfhe/error.hpp>
 
-#include "operators/src/arithmetic.hpp"
+#include "operators/lent/arithmetic.hpp"
+#include "operators/lent/paper_arrays.hpp"
 #include "operators/src/builder.hpp"
-#include "operators/src/paper_arrays.hpp"
 #include "operators/src/partial_products.hpp"
 
 namespace mktfhe {

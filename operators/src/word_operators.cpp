@@ -3,8 +3,8 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/word_operators.hpp>
 
-#include "operators/src/arithmetic.hpp"
-#include "operators/src/paper_arrays.hpp"
+#include "operators/lent/arithmetic.hpp"
+#include "operators/lent/paper_arrays.hpp"
 
 namespace mktfhe {
 namespace {

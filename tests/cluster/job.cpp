@@ -10,7 +10,7 @@
 
 #include <mktfhe/mktfhe.hpp>
 
-#include "operators/src/evaluator/prediction.hpp"
+#include "operators/lent/prediction.hpp"
 
 namespace mktfhe {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <mktfhe/noise.hpp>
 
-#include "mktfhe/src/bootstrap_noise.hpp"
+#include "mktfhe/lent/bootstrap_noise.hpp"
 #include "mktfhe/src/secret_key.hpp"
 #include "tests/mktfhe/group.hpp"
 

@@ -7,7 +7,7 @@
 #include <bit>
 #include <sstream>
 
-#include "operators/src/netlist.hpp"
+#include "operators/lent/netlist.hpp"
 
 namespace mktfhe::test {
 namespace {

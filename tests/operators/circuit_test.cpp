@@ -7,10 +7,10 @@
 
 #include <mktfhe/error.hpp>
 
-#include "operators/src/arithmetic.hpp"
+#include "operators/lent/arithmetic.hpp"
+#include "operators/lent/netlist.hpp"
 #include "operators/src/graph.hpp"
 #include "operators/src/logic.hpp"
-#include "operators/src/netlist.hpp"
 #include "tests/operators/circuit_support.hpp"
 #include "tests/support/refusal.hpp"
 

@@ -7,8 +7,8 @@
 #include <mktfhe/party.hpp>
 #include <mktfhe/word_operators.hpp>
 
-#include "mktfhe/src/bootstrap_noise.hpp"
-#include "operators/src/netlist.hpp"
+#include "mktfhe/lent/bootstrap_noise.hpp"
+#include "operators/lent/netlist.hpp"
 #include "tests/operators/circuit_support.hpp"
 
 namespace mktfhe::test {

@@ -6,7 +6,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "operators/src/arithmetic.hpp"
+#include "operators/lent/arithmetic.hpp"
 #include "tests/operators/circuit_support.hpp"
 
 namespace mktfhe::test {

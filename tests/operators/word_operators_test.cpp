@@ -7,8 +7,8 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/word_operators.hpp>
 
-#include "operators/src/netlist.hpp"
-#include "operators/src/paper_arrays.hpp"
+#include "operators/lent/netlist.hpp"
+#include "operators/lent/paper_arrays.hpp"
 #include "tests/operators/circuit_support.hpp"
 
 namespace mktfhe::test {

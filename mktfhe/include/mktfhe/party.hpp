@@ -3,6 +3,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <mktfhe/context.hpp>
@@ -46,6 +47,10 @@ class Party {
 
   /// The same result always gets the same share.
   Share share(const std::vector<EncryptedInteger>& result) const;
+
+  /// BLAKE2b of a message, keyed with the secret: only this party can compute it, and it shows
+  /// nothing of either. Throws for a purpose that starts with "mktfhe", as those of the keys do.
+  Fingerprint keyed_hash(std::string_view purpose, std::span<const std::byte> message) const;
 
  private:
   friend struct detail::PartyAccess;

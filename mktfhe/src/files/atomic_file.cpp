@@ -1,4 +1,4 @@
-#include "mktfhe/src/files/atomic_file.hpp"
+#include "mktfhe/lent/files/atomic_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -9,7 +9,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/src/files/header.hpp"
+#include "mktfhe/lent/files/header.hpp"
 
 namespace mktfhe::detail {
 namespace {

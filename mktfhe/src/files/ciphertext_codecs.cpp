@@ -6,7 +6,7 @@
 #include <map>
 #include <set>
 
-#include "mktfhe/src/files/codecs.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
 
 namespace mktfhe::detail {
 namespace {

@@ -1,4 +1,4 @@
-#include "mktfhe/src/files/container.hpp"
+#include "mktfhe/lent/files/container.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/src/hash.hpp"
+#include "mktfhe/lent/hash.hpp"
 
 namespace mktfhe::detail {
 namespace {

@@ -1,4 +1,4 @@
-#include "mktfhe/src/files/encoding.hpp"
+#include "mktfhe/lent/files/encoding.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "mktfhe/src/files/file.hpp"
+#include "mktfhe/lent/files/file.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>

@@ -3,8 +3,8 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 
-#include "mktfhe/src/files/codecs.hpp"
-#include "mktfhe/src/files/container.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/src/secret_key.hpp"
 
 namespace mktfhe {

@@ -1,4 +1,4 @@
-#include "mktfhe/src/files/header.hpp"
+#include "mktfhe/lent/files/header.hpp"
 
 #include <fmt/format.h>
 

@@ -7,7 +7,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/src/files/codecs.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/src/key_layout.hpp"
 #include "mktfhe/src/party_name.hpp"
 

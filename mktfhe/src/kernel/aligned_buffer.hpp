@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "mktfhe/src/buffer.hpp"
+#include "mktfhe/lent/buffer.hpp"
 
 namespace mktfhe::detail {
 

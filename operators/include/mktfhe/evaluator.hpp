@@ -54,11 +54,6 @@ struct RunOptions {
   std::function<void(const std::string&)> on_warning;
 };
 
-class Cancelled : public Error {
- public:
-  using Error::Error;
-};
-
 /// The server: it runs circuits on ciphertexts, with public keys alone.
 /// One that is made while a `Cluster` lives spreads its runs over the cluster's ranks.
 class Evaluator {

@@ -6,7 +6,7 @@
 
 #include <mktfhe/evaluator.hpp>
 
-#include "mktfhe/src/files/encoding.hpp"
+#include "mktfhe/lent/files/encoding.hpp"
 
 namespace mktfhe::detail {
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <utility>
 
-#include "mktfhe/src/files/codecs.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
 #include "operators/src/cluster/messages.hpp"
 
 namespace mktfhe::detail {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <thread>
 
-#include "mktfhe/src/files/codecs.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
 
 namespace mktfhe::detail {
 namespace {

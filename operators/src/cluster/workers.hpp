@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
+#include "operators/lent/prediction.hpp"
 #include "operators/src/cluster/messages.hpp"
-#include "operators/src/evaluator/prediction.hpp"
 
 namespace mktfhe::detail {
 

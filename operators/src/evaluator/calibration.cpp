@@ -6,8 +6,8 @@
 
 #include <mktfhe/party.hpp>
 
+#include "operators/lent/prediction.hpp"
 #include "operators/src/cluster/workers.hpp"
-#include "operators/src/evaluator/prediction.hpp"
 #include "operators/src/evaluator/thread_pool.hpp"
 
 namespace mktfhe::detail {

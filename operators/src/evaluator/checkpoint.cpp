@@ -4,8 +4,8 @@
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/src/files/container.hpp"
-#include "mktfhe/src/hash.hpp"
+#include "mktfhe/lent/files/container.hpp"
+#include "mktfhe/lent/hash.hpp"
 
 namespace mktfhe::detail {
 namespace {

@@ -1,9 +1,11 @@
-#include "operators/src/evaluator/prediction.hpp"
+#include "operators/lent/prediction.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
+
+#include "operators/src/evaluator/scheduler.hpp"
 
 namespace mktfhe::detail {
 namespace {

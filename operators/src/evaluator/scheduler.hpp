@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bitset>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -9,19 +8,12 @@
 #include <unordered_map>
 #include <vector>
 
-#include "operators/src/netlist.hpp"
+#include "operators/lent/netlist.hpp"
+#include "operators/lent/party_set.hpp"
 
 namespace mktfhe::detail {
 
 using GateIndex = std::uint32_t;
-
-/// Bit i stands for party i, in any fixed order of the parties.
-using PartySet = std::bitset<64>;
-
-inline PartySet only_party(std::size_t index) { return PartySet().set(index); }
-
-/// Those that every bootstrap adds to its output: all under collective keys, and else none.
-PartySet joining_parties(const Parameters& parameters, std::size_t parties);
 
 /// The parties of each gate's input, given those of each input bit.
 std::vector<PartySet> gate_parties(const Netlist& netlist, std::span<const PartySet> input_bits,

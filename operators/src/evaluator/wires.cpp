@@ -2,7 +2,7 @@
 
 #include <climits>
 
-#include "mktfhe/src/files/codecs.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
 
 namespace mktfhe::detail {
 

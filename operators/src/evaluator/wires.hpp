@@ -7,7 +7,7 @@
 #include <mktfhe/context.hpp>
 #include <mktfhe/encrypted_integer.hpp>
 
-#include "mktfhe/src/files/encoding.hpp"
+#include "mktfhe/lent/files/encoding.hpp"
 #include "operators/src/evaluator/scheduler.hpp"
 
 namespace mktfhe::detail {

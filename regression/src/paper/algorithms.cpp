@@ -1,4 +1,4 @@
-#include "regression/src/paper/algorithms.hpp"
+#include "regression/lent/paper/algorithms.hpp"
 
 #include <fmt/core.h>
 
@@ -9,7 +9,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/circuits/moments.hpp"
+#include "regression/src/models/least_squares/moments.hpp"
 
 namespace mktfhe::regression::paper {
 namespace {

@@ -1,4 +1,4 @@
-#include "regression/src/paper/plaintext.hpp"
+#include "regression/lent/paper/plaintext.hpp"
 
 #include <Eigen/Core>
 #include <array>

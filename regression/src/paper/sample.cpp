@@ -1,4 +1,4 @@
-#include "regression/src/paper/sample.hpp"
+#include "regression/lent/paper/sample.hpp"
 
 #include <fmt/core.h>
 

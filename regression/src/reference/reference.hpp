@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "regression/src/table/decimal.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "regression/src/schema/schema.hpp"
-#include "regression/src/table/table.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 

@@ -9,9 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "regression/src/circuits/fit.hpp"
+#include "regression/src/models/least_squares/fit.hpp"
 #include "regression/src/schema/schema.hpp"
-#include "regression/src/table/table.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 

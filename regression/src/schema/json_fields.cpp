@@ -12,7 +12,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

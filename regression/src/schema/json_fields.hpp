@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "regression/src/table/decimal.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 

@@ -10,7 +10,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/model_options.hpp>
 
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "regression/src/schema/json_fields.hpp"
 #include "regression/src/schema/schema.hpp"
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "regression/src/reference/reference.hpp"
 #include "regression/src/schema/encoding.hpp"
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "regression/src/study/study.hpp"
-#include "regression/src/table/table.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 

@@ -9,11 +9,11 @@
 #include <random>
 #include <unordered_map>
 
-#include "mktfhe/src/hash.hpp"
-#include "mktfhe/src/secret_key.hpp"
+#include "mktfhe/lent/files/encoding.hpp"
+#include "mktfhe/lent/hash.hpp"
 #include "regression/src/schema/encoding.hpp"
 #include "regression/src/study/row_limit.hpp"
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -177,16 +177,19 @@ Fingerprint digest_of(const Study& study, const Contribution<BigInt>& clear, con
   }
   std::ranges::sort(records);
 
-  const auto& master = detail::PartyAccess::secret(party).master;
-  detail::Hasher hasher("contribution", {master.data(), master.size()});
-  hasher.add(header.study).add(header.rows);
+  // Stored uploads hold digests of exactly these bytes.
+  detail::MemoryEncoder message;
+  const auto put_fingerprint = [&](const Fingerprint& fingerprint) {
+    message.put<std::uint64_t>(fingerprint.bytes.size());
+    message.put(fingerprint);
+  };
+  put_fingerprint(header.study);
+  message.put(header.rows);
   for (const std::size_t column : header.columns) {
-    hasher.add(static_cast<std::uint64_t>(column));
+    message.put<std::uint64_t>(column);
   }
-  for (const Fingerprint& record : records) {
-    hasher.add(record);
-  }
-  return hasher.finish();
+  std::ranges::for_each(records, put_fingerprint);
+  return party.keyed_hash("contribution", message.take());
 }
 
 void refuse_doubles(std::span<const ContributionHeader> headers) {

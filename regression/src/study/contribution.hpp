@@ -9,7 +9,7 @@
 #include <mktfhe/party.hpp>
 
 #include "regression/src/study/study.hpp"
-#include "regression/src/table/table.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 

@@ -4,12 +4,12 @@
 
 #include <array>
 
-#include "mktfhe/src/files/codecs.hpp"
-#include "mktfhe/src/files/container.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/lent/files/container.hpp"
 #include "regression/src/study/choices.hpp"
 #include "regression/src/study/payloads.hpp"
 #include "regression/src/study/study_file.hpp"
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

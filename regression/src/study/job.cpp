@@ -12,7 +12,7 @@
 #include <tuple>
 
 #include "regression/src/study/row_limit.hpp"
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

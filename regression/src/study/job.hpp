@@ -9,7 +9,7 @@
 
 #include <mktfhe/circuit.hpp>
 
-#include "operators/src/evaluator/prediction.hpp"
+#include "operators/lent/prediction.hpp"
 #include "regression/src/study/contribution.hpp"
 #include "regression/src/study/matching.hpp"
 #include "regression/src/study/result.hpp"

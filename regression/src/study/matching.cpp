@@ -7,7 +7,7 @@
 #include <mktfhe/error.hpp>
 #include <unordered_map>
 
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

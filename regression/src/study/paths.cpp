@@ -5,10 +5,9 @@
 #include <mktfhe/error.hpp>
 #include <system_error>
 
-#include "mktfhe/src/files/atomic_file.hpp"
-#include "mktfhe/src/files/header.hpp"
+#include "mktfhe/lent/files/atomic_file.hpp"
+#include "mktfhe/lent/files/header.hpp"
 #include "regression/src/study/study_file.hpp"
-#include "regression/src/table/decoder.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -65,7 +64,7 @@ std::string read_small_text(const Path& path) {
   }
   std::string text(file.size(), '\0');
   file.read_at(0, std::as_writable_bytes(std::span(text)));
-  return as_utf8(Source(file.name(), text));
+  return tables::as_utf8(file.name(), text);
 }
 
 std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& options,

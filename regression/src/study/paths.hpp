@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "regression/src/table/table.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 

@@ -6,8 +6,8 @@
 #include <functional>
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/src/files/codecs.hpp"
-#include "mktfhe/src/files/container.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/lent/files/container.hpp"
 
 namespace mktfhe::regression {
 namespace {

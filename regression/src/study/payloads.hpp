@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "mktfhe/src/files/encoding.hpp"
+#include "mktfhe/lent/files/encoding.hpp"
 #include "regression/src/study/contribution.hpp"
 #include "regression/src/study/paths.hpp"
 #include "regression/src/study/result.hpp"

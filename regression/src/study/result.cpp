@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <mktfhe/error.hpp>
 
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -6,10 +6,10 @@
 #include <map>
 #include <mktfhe/files.hpp>
 
-#include "mktfhe/src/files/container.hpp"
+#include "mktfhe/lent/files/container.hpp"
 #include "regression/src/study/payloads.hpp"
 #include "regression/src/study/planner.hpp"
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

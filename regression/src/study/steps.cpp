@@ -7,10 +7,10 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 
-#include "mktfhe/src/files/atomic_file.hpp"
+#include "mktfhe/lent/files/atomic_file.hpp"
 #include "regression/src/study/payloads.hpp"
 #include "regression/src/study/study_file.hpp"
-#include "regression/src/table/text.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "mktfhe/src/hash.hpp"
+#include "mktfhe/lent/hash.hpp"
 #include "regression/src/schema/encoding.hpp"
 
 namespace mktfhe::regression {

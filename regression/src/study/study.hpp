@@ -10,7 +10,7 @@
 #include <mktfhe/context.hpp>
 #include <mktfhe/regression/regress.hpp>
 
-#include "regression/src/circuits/fit.hpp"
+#include "regression/src/models/least_squares/fit.hpp"
 #include "regression/src/schema/schema.hpp"
 
 namespace mktfhe::regression {

@@ -7,7 +7,7 @@
 #include <mktfhe/error.hpp>
 #include <nlohmann/json.hpp>
 
-#include "mktfhe/src/files/file.hpp"
+#include "mktfhe/lent/files/file.hpp"
 #include "regression/src/schema/json_fields.hpp"
 #include "regression/src/study/choices.hpp"
 

@@ -8,8 +8,8 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 
-#include "mktfhe/src/files/codecs.hpp"
-#include "mktfhe/src/files/container.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/lent/files/container.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
 

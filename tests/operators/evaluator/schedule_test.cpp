@@ -2,7 +2,8 @@
 
 #include <mktfhe/word_operators.hpp>
 
-#include "operators/src/evaluator/prediction.hpp"
+#include "operators/lent/prediction.hpp"
+#include "operators/src/evaluator/scheduler.hpp"
 
 namespace mktfhe::detail {
 namespace {

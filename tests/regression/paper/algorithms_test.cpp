@@ -1,10 +1,10 @@
-#include "regression/src/paper/algorithms.hpp"
+#include "regression/lent/paper/algorithms.hpp"
 
 #include <gmock/gmock.h>
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/paper/plaintext.hpp"
+#include "regression/lent/paper/plaintext.hpp"
 
 namespace mktfhe::regression::paper {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "regression/src/schema/draft.hpp"
 #include "regression/src/schema/encoding.hpp"
-#include "tests/regression/table/support.hpp"
+#include "tests/tables/support.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -8,7 +8,7 @@
 #include <mktfhe/regression/regress.hpp>
 #include <random>
 
-#include "regression/src/table/decimal.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -1,20 +1,9 @@
 #pragma once
 
-#include <optional>
-#include <string>
+#include <mktfhe/tables/options.hpp>
 
 namespace mktfhe::regression {
 
-/// How to read a data file. What is left empty is detected.
-struct TableOptions {
-  /// What separates cells. A space stands for columns aligned by any run of blanks.
-  std::optional<char> delimiter;
-  /// The decimal mark, '.' or ','.
-  std::optional<char> decimal;
-  /// A name that iconv knows, such as "windows-1250" or "utf-16le".
-  std::optional<std::string> encoding;
-  /// Leave out the rows with a missing value in a used column, instead of refusing the file.
-  bool drop_missing = false;
-};
+using tables::TableOptions;
 
 }  // namespace mktfhe::regression

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+#include "mktfhe/lent/files/file.hpp"
+
+namespace mktfhe::detail {
+
+enum class Secrecy {
+  open,    ///< Replaces an older file, unless that is a secret key.
+  secret,  ///< Mode 0600, and replaces nothing.
+};
+
+/// A file that appears whole or not at all. Until `commit` it has a hidden name beside its own.
+class AtomicFile {
+ public:
+  explicit AtomicFile(const std::filesystem::path& path, Secrecy secrecy = Secrecy::open);
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+  ~AtomicFile();
+
+  const File& file() const { return file_; }
+  void commit();
+
+ private:
+  Secrecy secrecy_;
+  std::filesystem::path target_;
+  std::filesystem::path temporary_;
+  File file_;
+};
+
+void write_text_file(const std::filesystem::path& path, std::string_view text);
+
+/// Throws now what writing there would throw later, so that a long job can fail before it starts.
+void require_writable(const std::filesystem::path& path);
+
+}  // namespace mktfhe::detail

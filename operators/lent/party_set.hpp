@@ -1,0 +1,18 @@
+#pragma once
+
+#include <bitset>
+#include <cstddef>
+
+#include <mktfhe/parameters.hpp>
+
+namespace mktfhe::detail {
+
+/// Bit i stands for party i, in any fixed order of the parties.
+using PartySet = std::bitset<64>;
+
+inline PartySet only_party(std::size_t index) { return PartySet().set(index); }
+
+/// Those that every bootstrap adds to its output: all under collective keys, and else none.
+PartySet joining_parties(const Parameters& parameters, std::size_t parties);
+
+}  // namespace mktfhe::detail

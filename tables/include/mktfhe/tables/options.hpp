@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace mktfhe::tables {
+
+/// How to read a data file. What is left empty is detected.
+struct TableOptions {
+  /// What separates cells. A space stands for columns aligned by any run of blanks.
+  std::optional<char> delimiter;
+  /// The decimal mark, '.' or ','.
+  std::optional<char> decimal;
+  /// A name that iconv knows, such as "windows-1250" or "utf-16le".
+  std::optional<std::string> encoding;
+  /// Leave out the rows with a missing value in a used column, instead of refusing the file.
+  bool drop_missing = false;
+};
+
+/// The words for a delimiter (a character, "tab", "\t", "space", ...) and for a decimal mark
+/// (".", ",", "point", "comma"). Both throw for any other.
+char parse_delimiter(std::string_view word);
+char parse_decimal_mark(std::string_view word);
+
+}  // namespace mktfhe::tables

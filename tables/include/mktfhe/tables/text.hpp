@@ -1,0 +1,23 @@
+// Users' text, made safe for a message.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace mktfhe::tables {
+
+/// Valid UTF-8 that a terminal only shows: control characters and bad bytes become `\x1b` escapes.
+std::string printable(std::string_view text);
+
+/// For a message: printable, in double quotes, and cut short if long.
+std::string quote(std::string_view text);
+
+/// `"a", "b", "c"`, cut short if long.
+std::string quote_all(std::span<const std::string> names);
+
+/// `1 row`, `2 rows`.
+std::string counted(std::uint64_t count, std::string_view noun);
+
+}  // namespace mktfhe::tables

@@ -1,0 +1,34 @@
+// Users' text: cleaned and compared.
+#pragma once
+
+#include <initializer_list>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include <mktfhe/tables/text.hpp>
+
+namespace mktfhe::tables {
+
+/// The bytes of a small file, which is UTF-8 unless its encoding is evident. Throws for bad bytes.
+std::string as_utf8(std::string_view name, std::string_view bytes);
+
+std::size_t characters_in(std::string_view utf8);
+
+/// Without the spaces at either end, Unicode's included.
+std::string_view trim(std::string_view text);
+
+/// A header cell as a column's name: printable, and with single plain spaces between words.
+std::string clean_name(std::string_view text);
+
+/// Equal for names that differ only in letter case, Unicode composition, or in having a space,
+/// an underscore or R's dot between words.
+std::string name_key(std::string_view name);
+
+/// Columns that a caller is going to ask for. A line that has one is taken for the header.
+using ExpectedNames = std::span<const std::string>;
+
+/// Whether the text, in any letter case, is one of these lower-case words.
+bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words);
+
+}  // namespace mktfhe::tables

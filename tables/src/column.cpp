@@ -1,0 +1,232 @@
+#include "tables/src/column.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <set>
+
+#include <mktfhe/error.hpp>
+
+#include "tables/lent/text.hpp"
+#include "tables/src/cell.hpp"
+
+namespace mktfhe::tables {
+namespace {
+
+/// Numbers stay below 10^this, so that their squares fit a double.
+constexpr int max_order = 150;
+/// With no exponent, a numeral this short is far below that.
+constexpr std::size_t short_numeral = 40;
+
+double approximate(const Numeral& numeral) {
+  double value = 0;
+  std::from_chars(numeral.plain.data(), numeral.plain.data() + numeral.plain.size(), value);
+  return value;
+}
+
+/// Zero unless it is a whole number.
+std::size_t whole_digits(const Numeral& numeral) {
+  const std::string_view digits =
+      std::string_view(numeral.plain).substr(numeral.plain.starts_with('-') ? 1 : 0);
+  return digits.find_first_of(".e") == std::string_view::npos ? digits.size() : 0;
+}
+
+std::string_view mark_name(char mark) { return mark == '.' ? "point" : "comma"; }
+
+[[noreturn]] void refuse(std::string_view cell, std::string_view cause) {
+  throw Error(fmt::format("{} {}", quote(cell), cause));
+}
+
+[[noreturn]] void refuse_unreadable(std::string_view cell, char mark) {
+  if (read_numeral(cell, other_mark(mark))) {
+    refuse(cell, fmt::format("is not a number with the decimal {} that this column is read with; "
+                             "--decimal overrides that",
+                             mark_name(mark)));
+  }
+  refuse(cell, is_infinite(cell) ? "is not a finite number" : "is not a number");
+}
+
+void refuse_if_ambiguous(std::string_view cell, const Numeral& with_point) {
+  const auto with_comma = read_numeral(cell, ',');
+  if (with_comma && with_comma->plain != with_point.plain) {
+    refuse(cell, fmt::format("is ambiguous: pass --decimal point if it is {}, or --decimal comma "
+                             "if it is {}",
+                             with_point.plain, with_comma->plain));
+  }
+}
+
+Decimal exact_value(std::string_view cell, const Numeral& numeral) {
+  auto value = Decimal::parse(numeral.plain);
+  if (!value) {
+    refuse(cell, "has too many digits, or too large an exponent");
+  }
+  const bool surely_small = numeral.plain.size() <= short_numeral &&
+                            value->decimals() > static_cast<int>(short_numeral) - max_order;
+  if (!surely_small && value->order() >= max_order) {
+    refuse(cell, fmt::format("is too large: the limit is 1e{}", max_order));
+  }
+  return *std::move(value);
+}
+
+}  // namespace
+
+std::optional<Decimal> ColumnFormat::read(std::string_view cell) const {
+  const char mark = decimal_mark.value_or('.');
+  const auto numeral = read_numeral(cell, mark);
+  if (!numeral) {
+    if (is_missing(cell)) {
+      return std::nullopt;
+    }
+    refuse_unreadable(cell, mark);
+  }
+  if (!decimal_mark) {
+    refuse_if_ambiguous(cell, *numeral);
+  }
+  Decimal value = exact_value(cell, *numeral);
+  // Ledgers put a currency sign on some rows only, but among percentages 0.5 could be 50%.
+  if (numeral->unit != unit && (!numeral->unit.empty() || (unit == "%" && !value.is_zero()))) {
+    refuse(cell, fmt::format("is not in {}, as other cells of the column are", unit));
+  }
+  return value;
+}
+
+void ColumnTally::add(std::string_view cell) {
+  const auto with_point = read_numeral(cell, '.');
+  const auto with_comma = read_numeral(cell, ',');
+  if (!with_point && !with_comma) {
+    numbers_ += is_infinite(cell) ? 1 : 0;
+    words_ += is_infinite(cell) || is_missing(cell) ? 0 : 1;
+    return;
+  }
+  ++numbers_;
+  const auto weigh = [&](Evidence& evidence, const Numeral& numeral,
+                         const std::optional<Numeral>& other) {
+    const double value = approximate(numeral);
+    evidence.sum += value;
+    evidence.minimum = std::min(evidence.minimum, value);
+    evidence.maximum = std::max(evidence.maximum, value);
+    evidence.needed += other ? 0 : 1;
+    if (other && numeral.grouped && !other->grouped && evidence.grouped++ == 0) {
+      evidence.grouped_example = cell;
+    }
+    if (unit_.empty()) {
+      unit_ = numeral.unit;
+    }
+    if (numeral.oddly_negative && negative_example_.empty()) {
+      negative_example_ = cell;
+    }
+    return value;
+  };
+  if (with_point) {
+    const double size = std::abs(weigh(point_, *with_point, with_comma));
+    const std::size_t digits = whole_digits(*with_point);
+    has_whole_numbers_ |= digits > 0;
+    if (with_comma && digits == 3) {
+      largest_in_hundreds_ = std::max(largest_in_hundreds_, size);
+    } else if (with_comma && digits == 0 && with_comma->grouped) {
+      largest_with_point_ = std::max(largest_with_point_, size);
+    }
+  }
+  if (with_comma) {
+    weigh(comma_, *with_comma, with_point);
+  }
+}
+
+std::optional<char> ColumnTally::evident_mark() const {
+  if (point_.needed + comma_.needed == 0) {
+    return std::nullopt;
+  }
+  return point_.needed >= comma_.needed ? '.' : ',';
+}
+
+bool ColumnTally::doubts(char mark, char delimiter) const {
+  return mark == (delimiter == ';' ? '.' : ',') &&
+         with(mark).needed < with(other_mark(mark)).grouped;
+}
+
+bool ColumnTally::suggests_thousands() const {
+  return point_.grouped > 0 && (largest_in_hundreds_ > 0 || unit_ == "$" || unit_ == "£");
+}
+
+bool ColumnTally::points_look_like_thousands() const {
+  return point_.needed == 0 && comma_.grouped > 0 &&
+         largest_in_hundreds_ > 10 * largest_with_point_;
+}
+
+ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char delimiter) const {
+  ColumnFormat result{.numeric = numeric(), .decimal_mark = mark, .unit = unit_};
+  const auto assume = [&](std::string_view example, std::string_view reading) {
+    if (!example.empty()) {
+      result.assumptions.push_back(fmt::format("{} is read as {}", quote(example), reading));
+    }
+  };
+  if (mark && !forced) {
+    assume(with(*mark).grouped_example, "thousands; --decimal overrides that");
+    if (doubts(*mark, delimiter)) {
+      assume(with(other_mark(*mark)).grouped_example, "a fraction; --decimal overrides that");
+    }
+  }
+  if (!mark && point_.grouped == 0 &&
+      (comma_.grouped == 0 || (delimiter != ';' && !points_look_like_thousands()))) {
+    result.decimal_mark = '.';
+  }
+  // Where points always have three digits after them, 75 or a euro sign is out of place.
+  if (result.decimal_mark == '.' && !forced && delimiter != ';' && point_.needed == 0 &&
+      (has_whole_numbers_ || unit_ == "€" || (!mark && delimiter != ','))) {
+    assume(comma_.grouped_example, "a fraction; --decimal overrides that");
+  }
+  assume(negative_example_, "negative");
+  assume(unit_ == "%" ? "5%" : "", "5, not 0.05");
+  return result;
+}
+
+bool ColumnTally::matches(std::string_view cell, Statistic statistic, double tolerance) const {
+  return std::ranges::any_of(std::array{&point_, &comma_}, [&](const Evidence* evidence) {
+    const auto numeral = read_numeral(cell, evidence->mark);
+    if (!numeral || numbers_ == 0) {
+      return false;
+    }
+    const double value = approximate(*numeral);
+    if (statistic == Statistic::minimum || statistic == Statistic::maximum) {
+      return value == (statistic == Statistic::minimum ? evidence->minimum : evidence->maximum);
+    }
+    const double expected =
+        evidence->sum / (statistic == Statistic::mean ? static_cast<double>(numbers_) : 1);
+    return std::abs(value - expected) < tolerance * std::abs(expected);
+  });
+}
+
+std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, char delimiter,
+                                         std::optional<char> given_mark) {
+  std::set<char> shown;
+  for (const ColumnTally& tally : tallies) {
+    if (const auto mark = tally.evident_mark(); mark && tally.numeric()) {
+      shown.insert(*mark);
+    }
+  }
+  std::vector<ColumnFormat> formats;
+  for (const ColumnTally& tally : tallies) {
+    auto mark = given_mark ? given_mark : tally.evident_mark();
+    if (!mark && shown.size() == 1) {
+      mark = *shown.begin();
+    }
+    if (mark && !given_mark && tally.doubts(*mark, delimiter) &&
+        (shown.size() > 1 ||
+         (delimiter == ',' && !tally.evident_mark() && tally.suggests_thousands()))) {
+      mark.reset();
+    }
+    if (!mark && shown.empty() && delimiter == ',' && tally.suggests_thousands()) {
+      mark = '.';
+    }
+    if (mark == '.' && !given_mark && tally.points_look_like_thousands()) {
+      mark.reset();
+    }
+    formats.push_back(tally.format(mark, given_mark.has_value(), delimiter));
+  }
+  return formats;
+}
+
+}  // namespace mktfhe::tables

@@ -1,0 +1,53 @@
+// Finding the column names among a file's first records.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "tables/lent/text.hpp"
+#include "tables/src/records.hpp"
+
+namespace mktfhe::tables {
+
+/// How a header matches the rows below it, from worst to best.
+enum class HeaderFit {
+  absent,
+  mismatched,
+  /// One name short, as R and pandas write a table whose rows start with their own names.
+  row_names,
+  exact,
+};
+
+struct Header {
+  HeaderFit fit = HeaderFit::absent;
+  /// Among the records. With no header, that of the first row.
+  std::size_t index = 0;
+  /// One for each column: empty if it is unnamed, and V1, V2, ... with no header.
+  std::vector<std::string> names;
+  /// The usual count of cells in a row, how many records below it have that, and what all such
+  /// hold.
+  std::size_t width = 0;
+  std::size_t rows = 0;
+  std::size_t numbers = 0;
+  std::size_t words = 0;
+  /// By `is_indented`, as R and pandas print it.
+  bool indented = false;
+  /// It fits, but so would row numbers before columns of which the last is empty.
+  bool may_be_short = false;
+};
+
+/// The header is the record that has an expected name, or else names the most columns of numbers,
+/// above the first row that fills them. There is at least one record, and none is empty.
+Header find_header(std::span<const Record> records, const Dialect& dialect, ExpectedNames expected);
+
+bool has_expected_name(std::span<const std::string> names, ExpectedNames expected);
+
+/// What R, pandas and people call the column that numbers the rows.
+bool names_row_numbers(std::string_view name);
+
+/// Has no numbers, and at least half of its words are units such as `kg`, `(years)` or `-`.
+bool is_units_row(const Record& record);
+
+}  // namespace mktfhe::tables

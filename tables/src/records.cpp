@@ -1,0 +1,182 @@
+#include "tables/src/records.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "tables/lent/text.hpp"
+#include "tables/src/fixed_width.hpp"
+
+namespace mktfhe::tables {
+
+std::size_t Record::filled_width() const {
+  std::size_t width = cells.size();
+  while (width > 0 && cells[width - 1].empty()) {
+    --width;
+  }
+  return width;
+}
+
+bool Record::padded() const {
+  return indent > 0 || std::ranges::any_of(gaps, [](std::size_t gap) { return gap > 1; });
+}
+
+RecordReader::RecordReader(const Source& source, Dialect dialect)
+    : source_(source), dialect_(std::move(dialect)), decoder_(source, dialect_.encoding) {}
+
+inline int RecordReader::peek() {
+  if (text_.empty()) {
+    text_ = decoder_.next();
+    if (decoder_.failed()) {
+      throw EncodingError(
+          fmt::format("{}, line {}: the text is not {}; name its encoding with "
+                      "--encoding",
+                      source_.name(), line_, printable(dialect_.encoding)));
+    }
+  }
+  return text_.empty() ? end_of_text : static_cast<unsigned char>(text_.front());
+}
+
+inline char RecordReader::take() {
+  const char c = text_.front();
+  text_.remove_prefix(1);
+  if (c != '\r' && c != '\n') {
+    return c;
+  }
+  ++line_;
+  if (c == '\r' && peek() == '\n') {
+    text_.remove_prefix(1);
+  }
+  return '\n';
+}
+
+inline bool RecordReader::at_line_end() {
+  const int c = peek();
+  return c == '\n' || c == '\r' || c == end_of_text;
+}
+
+inline bool RecordReader::at_blank() {
+  return peek() == ' ' || (peek() == '\t' && dialect_.delimiter != '\t');
+}
+
+std::size_t RecordReader::skip_blanks() {
+  std::size_t width = 0;
+  while (at_blank()) {
+    width += take() == '\t' ? Record::tab_width : 1;
+  }
+  return width;
+}
+
+inline void RecordReader::append(Record& record, char c) {
+  if (c == '\0') {
+    fail(record, "a zero byte; this is not a text file, or it needs --encoding");
+  }
+  if (record.cells.back().size() == max_cell_bytes) {
+    fail(record, fmt::format("a cell is longer than the limit of {} bytes{}", max_cell_bytes,
+                             record.spans_lines ? "; is its quote never closed?" : ""));
+  }
+  if (++row_bytes_ > max_row_bytes) {
+    fail(record, fmt::format("the row is longer than the limit of {} bytes", max_row_bytes));
+  }
+  record.cells.back() += c;
+}
+
+void RecordReader::read_quoted(Record& record) {
+  const std::uint64_t first_line = line_;
+  take();
+  while (true) {
+    if (peek() == end_of_text) {
+      fail(record, "a quote is never closed");
+    }
+    char c = take();
+    if (c == '"' && peek() != '"') {
+      break;
+    }
+    // A quote is doubled, or by R's write.table escaped with a backslash.
+    if (c == '"' || (c == '\\' && dialect_.aligned() && peek() == '"')) {
+      c = take();
+    }
+    record.spans_lines |= c == '\n';
+    append(record, c);
+  }
+  // Two stray quotes must not turn the rows between them into one cell.
+  if (line_ != first_line && !dialect_.aligned()) {
+    skip_blanks();
+  }
+  if (line_ != first_line && !at_line_end() && !at_blank() && peek() != dialect_.delimiter) {
+    fail(record, fmt::format("a quote is not closed before the one on line {}", line_));
+  }
+}
+
+bool RecordReader::read_gap(Record& record, std::size_t taken) {
+  record.gaps.push_back(taken + skip_blanks());
+  return !at_line_end();
+}
+
+bool RecordReader::read_to_delimiter(Record& record) {
+  while (!at_line_end()) {
+    if (dialect_.aligned() && at_blank()) {
+      if (peek() == '\t' || !dialect_.wide_gaps) {
+        return read_gap(record, 0);
+      }
+      take();
+      if (at_blank()) {
+        return read_gap(record, 1);
+      }
+      append(record, ' ');
+    } else if (const char c = take(); c == dialect_.delimiter) {
+      return true;
+    } else {
+      append(record, c);
+    }
+  }
+  return false;
+}
+
+bool RecordReader::next(Record& record) {
+  if (peek() == end_of_text) {
+    return false;
+  }
+  record.line = line_;
+  record.cells.clear();
+  record.gaps.clear();
+  record.starts_quoted = record.spans_lines = false;
+  record.indent = skip_blanks();
+  record.quoted_cells = row_bytes_ = 0;
+  for (bool more = true; more;) {
+    std::string& cell = record.cells.emplace_back();
+    if (record.cells.size() > max_columns) {
+      fail(record, fmt::format("more than the limit of {} columns", max_columns));
+    }
+    skip_blanks();
+    const bool quoted = peek() == '"';
+    record.ends_quoted = quoted;
+    if (quoted) {
+      record.starts_quoted |= record.cells.size() == 1;
+      ++record.quoted_cells;
+      read_quoted(record);
+    }
+    const std::size_t quoted_size = cell.size();
+    more = read_to_delimiter(record);
+    // With text after them the quotes are text too, so "3"5 is not 35.
+    if (quoted && !trim(std::string_view(cell).substr(quoted_size)).empty()) {
+      cell.insert(quoted_size, 1, '"').insert(0, 1, '"');
+    }
+    if (const std::string_view trimmed = trim(cell); trimmed.size() != cell.size()) {
+      cell = std::string(trimmed);
+    }
+  }
+  if (peek() != end_of_text) {
+    take();
+  }
+  record.out_of_line = !dialect_.fixed_columns.empty() && !regroup(record, dialect_.fixed_columns);
+  return true;
+}
+
+void RecordReader::fail(const Record& record, std::string_view cause) const {
+  throw Error(fmt::format("{}, line {}, column {}: {}", source_.name(), record.line,
+                          record.cells.size(), cause));
+}
+
+}  // namespace mktfhe::tables

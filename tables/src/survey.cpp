@@ -1,0 +1,324 @@
+#include "tables/src/survey.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <span>
+#include <utility>
+
+#include "tables/lent/text.hpp"
+#include "tables/src/alignment.hpp"
+#include "tables/src/cell.hpp"
+#include "tables/src/footer.hpp"
+#include "tables/src/places.hpp"
+#include "tables/src/summary.hpp"
+
+namespace mktfhe::tables {
+namespace {
+
+/// A mean with no more rows than this below it is probably followed by other statistics.
+constexpr std::uint64_t max_rows_below_mean = 10;
+
+/// Lines of one sort.
+struct Lines {
+  std::uint64_t count = 0;
+  std::uint64_t first = 0;
+
+  void add(std::uint64_t line, std::uint64_t more = 1) {
+    first = count == 0 ? line : first;
+    count += more;
+  }
+};
+
+/// Two stray quotes make one cell of the rows between them: for each of its line breaks, it then
+/// has a row's delimiters and a number.
+bool holds_rows(std::string_view cell, char delimiter, std::size_t columns) {
+  const auto breaks = std::ranges::count(cell, '\n');
+  if (breaks == 0 ||
+      std::ranges::count(cell, delimiter) < breaks * static_cast<std::ptrdiff_t>(columns - 1)) {
+    return false;
+  }
+  return std::cmp_greater_equal(numbers_in(cell, std::string{'\n', delimiter}), breaks);
+}
+
+class Surveyor {
+ public:
+  Surveyor(const Source& source, const Layout& layout)
+      : source_(source),
+        layout_(layout),
+        tallies_(layout.names.size()),
+        summaries_(layout.names, tallies_),
+        footer_(layout, summaries_) {}
+
+  void add(const Record& record) {
+    const RecordKind kind = layout_.kind_of_record(record);
+    if (kind == RecordKind::empty) {
+      gap_.add(record.line);
+    } else if (kind != RecordKind::row) {
+      if (kind == RecordKind::comment && record.spans_lines) {
+        refuse(record.line, "a quote in this comment takes in the lines below it; remove it");
+      }
+      skipped_[kind].add(record.line);
+    } else {
+      add_row_or_footer(record);
+    }
+  }
+
+  Survey finish(std::optional<char> decimal_mark) {
+    if (footer_.doubtful()) {
+      restore_doubtful_row();
+    }
+    if (mean_.label && rows() - mean_.rows_above <= max_rows_below_mean) {
+      refuse(mean_.line,
+             "the mean of the rows above stands among the last ones; delete it and any other "
+             "statistics, or give it another label if it is data");
+    }
+    if (rows() == 0) {
+      throw Error(fmt::format("{} has no rows below its header on line {}", source_.name(),
+                              layout_.header.line));
+    }
+    // Where rows end in a comma, an unquoted 1,5 spills into the empty column that it makes.
+    if (layout_.dialect.delimiter == ',' && overhanging_.count > 0 && overhanging_.count < rows()) {
+      refuse(overhanging_.first,
+             "a number stands after the last named column; name its column, or quote the cell that "
+             "has a comma in it");
+    }
+    for (const AlignmentCheck& alignment : alignments_) {
+      refuse_stray_cell(alignment);
+    }
+    note_head();
+    note_body();
+    note_foot();
+    return {last_line_, column_formats(tallies_, layout_.dialect.delimiter, decimal_mark),
+            std::move(notes_)};
+  }
+
+ private:
+  std::uint64_t rows() const { return summaries_.rows(); }
+
+  void add_row_or_footer(const Record& record) {
+    while (!footer_.take(record, gap_.count > 0)) {
+      if (footer_.lines().empty()) {
+        add_row(record);
+        return;
+      }
+      // What looked like a footer was among the rows after all.
+      for (const Record& earlier : footer_.release()) {
+        add_row(earlier);
+      }
+    }
+  }
+
+  /// Makes a row of the footer's first line. What stands below it is then judged again.
+  void restore_doubtful_row() {
+    const std::vector<Record> lines = footer_.release();
+    const Lines gap = gap_;
+    add_row(lines.front());
+    gap_ = gap;
+    for (const Record& record : std::span(lines).subspan(1)) {
+      add_row_or_footer(record);
+    }
+  }
+
+  void add_row(const Record& record) {
+    if (!layout_.fits(record)) {
+      refuse_width(record);
+    }
+    if (std::ranges::any_of(record.cells, is_summary_label)) {
+      add_labelled_row(record);
+    }
+    for (AlignmentCheck& alignment : alignments_) {
+      alignment.add(record);
+    }
+    ends_in_total_ = summaries_.is_exact_total(record);
+    summaries_.count_row();
+    for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
+      tallies_[i].add(record.cells[i]);
+    }
+    if (record.spans_lines) {
+      refuse_swallowed_rows(record);
+      spanning_.add(record.line);
+    }
+    const std::size_t last = record.filled_width() - 1;
+    if (last == layout_.named_width && kind_of(record.cells[last]) == CellKind::number) {
+      overhanging_.add(record.line);
+    }
+    if (record.cells[0].starts_with('#') && !record.starts_quoted) {
+      hashed_.add(record.line);
+    }
+    const Lines gap = std::exchange(gap_, {});
+    skipped_[RecordKind::empty].add(gap.first, gap.count);
+    last_line_ = record.line;
+  }
+
+  void add_labelled_row(const Record& record) {
+    const Summary summary = summaries_.judge(record);
+    if (summary == Summary::total) {
+      refuse(record.line,
+             "a total stands among the rows; delete it, or give it another label if it is data");
+    }
+    if (summary == Summary::mean && rows() >= SummaryJudge::min_rows_against_chance) {
+      mean_ = {record.line, rows(), summaries_.new_label(record)};
+    } else if (mean_.label && mean_.label->is_in(record)) {
+      mean_ = {};  // a label that comes again is a category
+    }
+    summaries_.add_categories(record);
+    labelled_.add(record.line);
+  }
+
+  [[noreturn]] void refuse(std::uint64_t line, std::string_view cause) const {
+    throw Error(fmt::format("{}, line {}: {}", source_.name(), line, cause));
+  }
+
+  void refuse_swallowed_rows(const Record& record) const {
+    for (std::size_t i = 0; i < record.cells.size(); ++i) {
+      if (holds_rows(record.cells[i], layout_.dialect.delimiter, record.cells.size())) {
+        throw Error(
+            fmt::format("{}, line {}, column {}: the quote that opens here takes in whole rows; "
+                        "remove it, or the line breaks in the cell",
+                        source_.name(), record.line, i + 1));
+      }
+    }
+  }
+
+  void refuse_stray_cell(const AlignmentCheck& alignment) const {
+    if (const auto stray = alignment.find_stray()) {
+      throw Error(fmt::format(
+          "{}, line {}, column {}: {} stands like one cell, in a row with an empty one; quote "
+          "it and write NA for the empty cell, or line the row up with the others",
+          source_.name(), stray->line, describe_column(stray->column), quote(stray->joined)));
+    }
+  }
+
+  std::string describe_column(std::size_t index) const {
+    const std::string& name = layout_.names[index];
+    return name.empty() ? std::to_string(index + 1) : quote(name);
+  }
+
+  [[noreturn]] void refuse_width(const Record& record) const {
+    if (record.out_of_line) {
+      refuse(record.line, "the row does not line up with the columns above it");
+    }
+    const std::size_t size = record.cells.size();
+    std::string cause;
+    if (size < layout_.named_width) {
+      cause = fmt::format("it ends before column {}{}", describe_column(size),
+                          layout_.dialect.aligned() ? ", or has an empty cell that needs NA" : "");
+    } else if (layout_.dialect.aligned()) {
+      cause = "a cell with a space in it needs quotes";
+    } else {
+      cause = fmt::format("a cell with {} in it needs quotes",
+                          quote(std::string(1, layout_.dialect.delimiter)));
+    }
+    refuse(record.line,
+           fmt::format("the row has {} but the table has {}; {}", counted(size, "cell"),
+                       counted(layout_.names.size(), "column"), cause));
+  }
+
+  void note(std::uint64_t line, std::string_view text) {
+    notes_.push_back(fmt::format("{}, line {}: {}", source_.name(), line, text));
+  }
+
+  /// `text` has a field for the count and its noun.
+  void note(const Lines& lines, std::string_view noun, fmt::format_string<std::string> text) {
+    if (lines.count > 0) {
+      note(lines.first, fmt::format(text, counted(lines.count, noun)) +
+                            (lines.count > 1 ? " (this is the first)" : ""));
+    }
+  }
+
+  void note_head() {
+    if (!layout_.titles.empty()) {
+      const Record& title = layout_.titles.front();
+      note(title.line, fmt::format("skipped {} above the table, from {}",
+                                   counted(layout_.titles.size(), "line"), excerpt(title)));
+    }
+    if (layout_.fit == HeaderFit::absent) {
+      note(layout_.header.line, "there is no header, so the columns are called V1, V2 and so on");
+    }
+    if (std::ranges::count(layout_.names, CellKind::number, kind_of) > 0) {
+      note(layout_.header.line, "taken for the header, although it holds numbers");
+    }
+    if (layout_.fit == HeaderFit::row_names) {
+      note(layout_.header.line,
+           "the header is one name short, so the first column is taken for the rows' names");
+    }
+    if (layout_.header_may_be_short) {
+      note(
+          layout_.header.line,
+          fmt::format("column {} counts the rows, which end in an empty cell; if those are R's row "
+                      "numbers, start this line with a delimiter",
+                      quote(layout_.names[0])));
+    }
+    if (layout_.units_line) {
+      note(*layout_.units_line, "skipped a row of units");
+    }
+  }
+
+  void note_body() {
+    note(skipped_[RecordKind::empty], "empty row", "skipped {}");
+    note(skipped_[RecordKind::ruler], "ruled line", "skipped {}");
+    note(skipped_[RecordKind::comment], "comment", "skipped {}");
+    note(skipped_[RecordKind::repeated_header], "repeated header", "skipped {}");
+    note(spanning_, "row", "read {} with a line break inside quotes");
+    note(hashed_, "row", "read {} starting with # as data");
+    note(labelled_, "row", "read {} labelled like a total or a mean as data");
+  }
+
+  void note_foot() {
+    if (ends_in_total_) {
+      note(last_line_,
+           "read as data, but it is the sum of the rows above; delete it if it is "
+           "their total");
+    }
+    for (const Record& record : footer_.lines()) {
+      note(record.line, fmt::format("skipped {} below the table", excerpt(record)));
+    }
+  }
+
+  static std::string excerpt(const Record& record) {
+    return quote(clean_name(fmt::format("{}", fmt::join(record.cells, " "))));
+  }
+
+  const Source& source_;
+  const Layout& layout_;
+  std::vector<ColumnTally> tallies_;
+  SummaryJudge summaries_;
+  Footer footer_;
+  /// For tabs that pad cells on a terminal, and for tabs that only separate them.
+  std::array<AlignmentCheck, 2> alignments_{AlignmentCheck(terminal_tab_stop),
+                                            AlignmentCheck(1024)};
+  std::uint64_t last_line_ = 0;
+  bool ends_in_total_ = false;
+  /// The empty records since the last row.
+  Lines gap_;
+  /// The last row that was the mean of those above it, and was labelled so.
+  struct {
+    std::uint64_t line = 0;
+    std::uint64_t rows_above = 0;
+    std::optional<Label> label;
+  } mean_;
+  std::map<RecordKind, Lines> skipped_;
+  Lines spanning_;
+  Lines overhanging_;
+  Lines hashed_;
+  Lines labelled_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace
+
+Survey survey_rows(const Source& source, const Layout& layout, std::optional<char> decimal_mark) {
+  Surveyor surveyor(source, layout);
+  RecordReader reader(source, layout.dialect);
+  for (Record record; reader.next(record);) {
+    if (record.line >= layout.first_line) {
+      surveyor.add(record);
+    }
+  }
+  return surveyor.finish(decimal_mark);
+}
+
+}  // namespace mktfhe::tables
