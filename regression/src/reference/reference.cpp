@@ -45,7 +45,7 @@ class Reference::Factor {
         rows_(static_cast<Real>(reference.rows_)),
         r_(triangle(reference.folded_, weights_ + 1)) {
     if (reference.rows_ == 0) {
-      throw Error("there are no rows to fit");
+      throw ModelError("there are no rows to fit");
     }
   }
 
@@ -146,7 +146,7 @@ Reference::Reference(std::size_t features, bool intercept)
 
 void Reference::add_row(std::span<const Decimal> row) {
   if (row.size() != origin_.size()) {
-    throw Error("a reference row needs each feature and the target");
+    throw InvalidArgument("a reference row needs each feature and the target");
   }
   if (intercept_) {
     if (rows_ == 0) {
@@ -179,7 +179,7 @@ ReferenceFit Reference::descend(double learning_rate, int iterations) const {
 ReferenceMetrics Reference::evaluate(const ReferenceFit& fit, const Reference& held_out) const {
   if (fit.slopes.size() != features_ || held_out.features_ != features_ ||
       held_out.intercept_ != intercept_) {
-    throw Error("the fit and the held-out rows are not of the same model");
+    throw InvalidArgument("the fit and the held-out rows are not of the same model");
   }
   const auto moved = [&](std::size_t j) {
     return (held_out.origin_[j] - origin_[j]).to_long_double();

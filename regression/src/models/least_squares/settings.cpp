@@ -15,25 +15,26 @@ namespace {
 
 void check(const ModelOptions& options, std::size_t features) {
   if (features < 1 || features > ModelOptions::max_features) {
-    throw Error(fmt::format("a model takes 1 to {} features, not {}: choose them with --features",
-                            ModelOptions::max_features, features));
+    throw InvalidArgument(
+        fmt::format("a model takes 1 to {} features, not {}: choose them with `features`",
+                    ModelOptions::max_features, features));
   }
   if (options.precision && (*options.precision < ModelOptions::min_precision ||
                             *options.precision > ModelOptions::max_precision)) {
-    throw Error(fmt::format("--precision must be from {} to {} bits, not {}",
-                            ModelOptions::min_precision, ModelOptions::max_precision,
-                            *options.precision));
+    throw InvalidArgument(fmt::format("`precision` must be from {} to {} bits, not {}",
+                                      ModelOptions::min_precision, ModelOptions::max_precision,
+                                      *options.precision));
   }
   if (const double rate = options.learning_rate.value_or(1);
       std::isnan(rate) || rate < 1e-9 || rate >= 2) {
-    throw Error(fmt::format(
-        "--learning-rate must be at least 1e-9 and below 2, where descent always diverges, not {}",
+    throw InvalidArgument(fmt::format(
+        "`learning_rate` must be at least 1e-9 and below 2, where descent always diverges, not {}",
         rate));
   }
   if (options.iterations &&
       (*options.iterations < 1 || *options.iterations > ModelOptions::max_iterations)) {
-    throw Error(fmt::format("--iterations must be from 1 to {}, not {}",
-                            ModelOptions::max_iterations, *options.iterations));
+    throw InvalidArgument(fmt::format("`iterations` must be from 1 to {}, not {}",
+                                      ModelOptions::max_iterations, *options.iterations));
   }
 }
 
@@ -93,9 +94,9 @@ SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedCol
       .iterations = options.iterations.value_or(default_iterations(features, rate))};
   while (descent && !fits_in_a_circuit(settings, features)) {
     if (options.iterations || settings.iterations == 1) {
-      throw Error(fmt::format(
+      throw LimitError(fmt::format(
           "{} iterations on {} features at {} bits would pass the limit of {} bootstraps: lower "
-          "--iterations or --precision, or use --method formula",
+          "`iterations` or `precision`, or use `method` formula",
           settings.iterations, features, settings.precision, Circuit::max_bootstraps));
     }
     settings.iterations /= 2;

@@ -250,9 +250,9 @@ TEST(Settings, RefuseWhatCannotBeSolved) {
         ::testing::ThrowsMessage<Error>(::testing::HasSubstr(cause)));
   };
   refusal({}, 17, 100, "1 to 16 features");
-  refusal({.precision = 5}, 1, 10, "--precision");
-  refusal({.learning_rate = 0}, 1, 10, "--learning-rate");
-  refusal({.iterations = 0}, 1, 10, "--iterations");
+  refusal({.precision = 5}, 1, 10, "`precision`");
+  refusal({.learning_rate = 0}, 1, 10, "`learning_rate`");
+  refusal({.iterations = 0}, 1, 10, "`iterations`");
   refusal({.method = Method::descent, .iterations = 1 << 20}, 16, 100, "limit");
 }
 
