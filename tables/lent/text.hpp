@@ -2,7 +2,6 @@
 #pragma once
 
 #include <initializer_list>
-#include <span>
 #include <string>
 #include <string_view>
 
@@ -25,10 +24,7 @@ std::string clean_name(std::string_view text);
 /// an underscore or R's dot between words.
 std::string name_key(std::string_view name);
 
-/// Columns that a caller is going to ask for. A line that has one is taken for the header.
-using ExpectedNames = std::span<const std::string>;
-
-/// Whether the text, in any letter case, is one of these lower-case words.
+/// Whether the text, in any letter case, is one of these words.
 bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words);
 
 }  // namespace mktfhe::tables

@@ -37,13 +37,13 @@ std::size_t whole_digits(const Numeral& numeral) {
 std::string_view mark_name(char mark) { return mark == '.' ? "point" : "comma"; }
 
 [[noreturn]] void refuse(std::string_view cell, std::string_view cause) {
-  throw Error(fmt::format("{} {}", quote(cell), cause));
+  throw DataError(fmt::format("{} {}", quote(cell), cause));
 }
 
 [[noreturn]] void refuse_unreadable(std::string_view cell, char mark) {
   if (read_numeral(cell, other_mark(mark))) {
     refuse(cell, fmt::format("is not a number with the decimal {} that this column is read with; "
-                             "--decimal overrides that",
+                             "`decimal` overrides that",
                              mark_name(mark)));
   }
   refuse(cell, is_infinite(cell) ? "is not a finite number" : "is not a number");
@@ -52,7 +52,7 @@ std::string_view mark_name(char mark) { return mark == '.' ? "point" : "comma"; 
 void refuse_if_ambiguous(std::string_view cell, const Numeral& with_point) {
   const auto with_comma = read_numeral(cell, ',');
   if (with_comma && with_comma->plain != with_point.plain) {
-    refuse(cell, fmt::format("is ambiguous: pass --decimal point if it is {}, or --decimal comma "
+    refuse(cell, fmt::format("is ambiguous: use `decimal` point if it is {}, or `decimal` comma "
                              "if it is {}",
                              with_point.plain, with_comma->plain));
   }
@@ -164,9 +164,9 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
     }
   };
   if (mark && !forced) {
-    assume(with(*mark).grouped_example, "thousands; --decimal overrides that");
+    assume(with(*mark).grouped_example, "thousands; `decimal` overrides that");
     if (doubts(*mark, delimiter)) {
-      assume(with(other_mark(*mark)).grouped_example, "a fraction; --decimal overrides that");
+      assume(with(other_mark(*mark)).grouped_example, "a fraction; `decimal` overrides that");
     }
   }
   if (!mark && point_.grouped == 0 &&
@@ -176,7 +176,7 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
   // Where points always have three digits after them, 75 or a euro sign is out of place.
   if (result.decimal_mark == '.' && !forced && delimiter != ';' && point_.needed == 0 &&
       (has_whole_numbers_ || unit_ == "€" || (!mark && delimiter != ','))) {
-    assume(comma_.grouped_example, "a fraction; --decimal overrides that");
+    assume(comma_.grouped_example, "a fraction; `decimal` overrides that");
   }
   assume(negative_example_, "negative");
   assume(unit_ == "%" ? "5%" : "", "5, not 0.05");

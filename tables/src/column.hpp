@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "tables/lent/decimal.hpp"
+#include <mktfhe/tables/decimal.hpp>
 
 namespace mktfhe::tables {
 

@@ -94,6 +94,10 @@ std::optional<Decimal> Decimal::parse(std::string_view text) {
                  *exponent - static_cast<int>(fraction.size()));
 }
 
+std::optional<Decimal> Decimal::from_double(double value) {
+  return parse(fmt::format("{}", value));
+}
+
 int Decimal::order() const {
   return static_cast<int>(abs(coefficient_).str().size()) - 1 + exponent_;
 }

@@ -63,7 +63,8 @@ iconv_t open_converter(const std::string& encoding) {
       return converter;
     }
   }
-  throw Error(fmt::format("unknown encoding {}; `iconv --list` names them", quote(encoding)));
+  throw InvalidArgument(
+      fmt::format("unknown encoding {}; give a name that iconv knows", quote(encoding)));
 }
 
 }  // namespace
@@ -72,7 +73,7 @@ void refuse_binary_formats(const Source& source) {
   const std::string head = head_of(source);
   for (const auto& [bytes, meaning] : binary_formats) {
     if (trim(head).starts_with(bytes)) {
-      throw Error(fmt::format("{} is {}", source.name(), meaning));
+      throw DataError(fmt::format("{} is {}", source.name(), meaning));
     }
   }
 }
@@ -106,8 +107,8 @@ std::string as_utf8(std::string_view name, std::string_view bytes) {
     text += piece;
   }
   if (decoder.failed()) {
-    throw Error(fmt::format("{}, line {}: the text is not {}; save it as UTF-8", source.name(),
-                            std::ranges::count(text, '\n') + 1, encoding));
+    throw DataError(fmt::format("{}, line {}: the text is not {}; save it as UTF-8", source.name(),
+                                std::ranges::count(text, '\n') + 1, encoding));
   }
   return text;
 }

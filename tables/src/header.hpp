@@ -6,7 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "tables/lent/text.hpp"
+#include <mktfhe/tables/options.hpp>
+
 #include "tables/src/records.hpp"
 
 namespace mktfhe::tables {

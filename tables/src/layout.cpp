@@ -43,7 +43,7 @@ Layout detect_layout(const Source& source, const std::string& encoding,
     std::rethrow_exception(sample.failure);
   }
   if (sample.records.empty()) {
-    throw Error(fmt::format("{} is empty", source.name()));
+    throw DataError(fmt::format("{} is empty", source.name()));
   }
   const auto header = sample.records.begin() + static_cast<std::ptrdiff_t>(sample.header.index);
   Layout layout{.dialect = sample.dialect,

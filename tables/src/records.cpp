@@ -31,7 +31,7 @@ inline int RecordReader::peek() {
     if (decoder_.failed()) {
       throw EncodingError(
           fmt::format("{}, line {}: the text is not {}; name its encoding with "
-                      "--encoding",
+                      "`encoding`",
                       source_.name(), line_, printable(dialect_.encoding)));
     }
   }
@@ -70,7 +70,7 @@ std::size_t RecordReader::skip_blanks() {
 
 inline void RecordReader::append(Record& record, char c) {
   if (c == '\0') {
-    fail(record, "a zero byte; this is not a text file, or it needs --encoding");
+    fail(record, "a zero byte; this is not a text file, or it needs `encoding`");
   }
   if (record.cells.back().size() == max_cell_bytes) {
     fail(record, fmt::format("a cell is longer than the limit of {} bytes{}", max_cell_bytes,
@@ -175,8 +175,8 @@ bool RecordReader::next(Record& record) {
 }
 
 void RecordReader::fail(const Record& record, std::string_view cause) const {
-  throw Error(fmt::format("{}, line {}, column {}: {}", source_.name(), record.line,
-                          record.cells.size(), cause));
+  throw DataError(fmt::format("{}, line {}, column {}: {}", source_.name(), record.line,
+                              record.cells.size(), cause));
 }
 
 }  // namespace mktfhe::tables

@@ -58,9 +58,9 @@ struct Record {
 };
 
 /// Bytes that are not of the dialect's encoding.
-class EncodingError : public Error {
+class EncodingError : public DataError {
  public:
-  using Error::Error;
+  using DataError::DataError;
 };
 
 class RecordReader {

@@ -38,10 +38,10 @@ Source::Source(const std::filesystem::path& path)
       fail("open");
     }
     if (S_ISDIR(status.st_mode)) {
-      throw Error(fmt::format("{} is a directory; name the data files in it", name_));
+      throw DataError(fmt::format("{} is a directory; name the data files in it", name_));
     }
     if (S_ISCHR(status.st_mode) && isatty(fileno(file_.get())) == 0) {  // It may never end.
-      throw Error(fmt::format("{} is a device, not a data file", name_));
+      throw DataError(fmt::format("{} is a device, not a data file", name_));
     }
     if (!S_ISREG(status.st_mode)) {
       file_ = spool(fileno(file_.get()));
@@ -70,13 +70,13 @@ std::size_t Source::read(std::uint64_t offset, std::span<char> buffer) const {
     size += std::max<ssize_t>(count, 0);
   }
   if (current_version() != version_) {
-    throw Error(fmt::format("{} changed while it was being read", name_));
+    throw DataError(fmt::format("{} changed while it was being read", name_));
   }
   return size;
 }
 
 void Source::fail(std::string_view action) const {
-  throw Error(
+  throw SystemError(
       fmt::format("{}: cannot {}: {}", name_, action, std::generic_category().message(errno)));
 }
 

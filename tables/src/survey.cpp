@@ -76,8 +76,8 @@ class Surveyor {
              "statistics, or give it another label if it is data");
     }
     if (rows() == 0) {
-      throw Error(fmt::format("{} has no rows below its header on line {}", source_.name(),
-                              layout_.header.line));
+      throw DataError(fmt::format("{} has no rows below its header on line {}", source_.name(),
+                                  layout_.header.line));
     }
     // Where rows end in a comma, an unquoted 1,5 spills into the empty column that it makes.
     if (layout_.dialect.delimiter == ',' && overhanging_.count > 0 && overhanging_.count < rows()) {
@@ -169,13 +169,13 @@ class Surveyor {
   }
 
   [[noreturn]] void refuse(std::uint64_t line, std::string_view cause) const {
-    throw Error(fmt::format("{}, line {}: {}", source_.name(), line, cause));
+    throw DataError(fmt::format("{}, line {}: {}", source_.name(), line, cause));
   }
 
   void refuse_swallowed_rows(const Record& record) const {
     for (std::size_t i = 0; i < record.cells.size(); ++i) {
       if (holds_rows(record.cells[i], layout_.dialect.delimiter, record.cells.size())) {
-        throw Error(
+        throw DataError(
             fmt::format("{}, line {}, column {}: the quote that opens here takes in whole rows; "
                         "remove it, or the line breaks in the cell",
                         source_.name(), record.line, i + 1));
@@ -185,7 +185,7 @@ class Surveyor {
 
   void refuse_stray_cell(const AlignmentCheck& alignment) const {
     if (const auto stray = alignment.find_stray()) {
-      throw Error(fmt::format(
+      throw DataError(fmt::format(
           "{}, line {}, column {}: {} stands like one cell, in a row with an empty one; quote "
           "it and write NA for the empty cell, or line the row up with the others",
           source_.name(), stray->line, describe_column(stray->column), quote(stray->joined)));

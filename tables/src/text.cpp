@@ -145,7 +145,7 @@ std::string name_key(std::string_view name) {
 
 bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words) {
   return std::ranges::any_of(words, [&](std::string_view word) {
-    return std::ranges::equal(text, word, {}, ascii_lower);
+    return std::ranges::equal(text, word, {}, ascii_lower, ascii_lower);
   });
 }
 

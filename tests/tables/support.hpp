@@ -7,8 +7,8 @@
 #include <vector>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/tables/table.hpp>
 
-#include "tables/lent/table.hpp"
 #include "tests/support/refusal.hpp"
 
 namespace mktfhe::tables {
@@ -23,7 +23,7 @@ inline Decimal decimal(std::string_view text) {
   if (const auto value = Decimal::parse(text)) {
     return *value;
   }
-  throw Error("not a decimal: " + std::string(text));
+  throw InvalidArgument("not a decimal: " + std::string(text));
 }
 
 inline Table table_of(std::string_view bytes, const TableOptions& options = {}) {

@@ -1,5 +1,3 @@
-#include "regression/src/schema/draft.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,6 +7,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/model_options.hpp>
 
+#include "regression/src/schema/schema.hpp"
 #include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
@@ -31,8 +30,8 @@ struct Extent {
     const bool both_signed = !unit.empty() && !own.empty();
     if (unit_source != nullptr && own != unit && (both_signed || own == "%" || unit == "%")) {
       const auto in = [](std::string_view sign) { return sign.empty() ? "plain numbers" : sign; };
-      throw Error(fmt::format("column {} is in {} in {}, but in {} in {}", quote(column), in(unit),
-                              unit_source->name(), in(own), table.name()));
+      throw DataError(fmt::format("column {} is in {} in {}, but in {} in {}", quote(column),
+                                  in(unit), unit_source->name(), in(own), table.name()));
     }
     if (unit.empty()) {
       unit = own;
@@ -111,7 +110,7 @@ std::string spelling(std::span<const Table> tables, const std::string& name) {
   for (const Table& table : tables) {
     message += fmt::format("; {} has {}", table.name(), quote_all(table.columns()));
   }
-  throw Error(message);
+  throw DataError(message);
 }
 
 /// One of the names stands for this column of the table.
@@ -131,17 +130,17 @@ std::vector<std::string> default_features(std::span<const Table> tables,
         used.push_back(column);
       }
       if (std::ssize(used) - reserved > ModelOptions::max_features) {
-        throw Error(fmt::format(
+        throw LimitError(fmt::format(
             "{0} brings the numeric columns past the limit of {1} features; "
-            "choose some with --features from {2}",
+            "choose some with `features` from {2}",
             table.name(), ModelOptions::max_features, quote_all(table.numeric_columns())));
       }
     }
   }
   if (std::ssize(used) == reserved) {
-    throw Error(
+    throw DataError(
         fmt::format("{} has no other numeric column to be a feature; it has {}. Name one with "
-                    "--features to see which cell is not a number",
+                    "`features` to see which cell is not a number",
                     tables.front().name(), quote_all(tables.front().columns())));
   }
   return {used.begin() + reserved, used.end()};
@@ -155,7 +154,8 @@ std::vector<std::string> choose_columns(std::span<const Table> tables,
   for (const std::string& feature : options.features) {
     names.push_back(spelling(tables, feature));
     if (names.back() == target) {
-      throw Error(fmt::format("{} is the target, and cannot also be a feature", quote(target)));
+      throw InvalidArgument(
+          fmt::format("{} is the target, and cannot also be a feature", quote(target)));
     }
   }
   if (names.empty()) {
@@ -199,6 +199,14 @@ void note_left_out(const Table& table, std::vector<std::string> used,
   }
 }
 
+std::vector<std::string> missing_codes(std::span<const Table> tables) {
+  std::vector<std::string> codes;
+  for (const Table& table : tables) {
+    std::ranges::copy(table.options().missing, std::back_inserter(codes));
+  }
+  return codes;
+}
+
 }  // namespace
 
 std::vector<std::string> DraftOptions::names() const {
@@ -217,10 +225,11 @@ int span_bits_for(std::optional<int> precision) {
 
 Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
   if (tables.empty()) {
-    throw Error("a schema is drafted from at least one data file");
+    throw InvalidArgument("a schema is drafted from at least one data file");
   }
   if (options.span_bits < 2 || options.span_bits > ColumnSchema::max_span_bits) {
-    throw Error(fmt::format("a column's span takes 2 to {} bits", ColumnSchema::max_span_bits));
+    throw InvalidArgument(
+        fmt::format("a column's span takes 2 to {} bits", ColumnSchema::max_span_bits));
   }
   const std::vector<std::string> names = choose_columns(tables, options);
   const auto id = options.id ? std::optional(spelling(tables, *options.id)) : std::nullopt;
@@ -259,8 +268,8 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
           quote(column.name), options.span_bits, Decimal(1, -column.decimals).to_string()));
     }
   }
-  return {Schema({columns.begin(), columns.end() - 1}, columns.back(), id), std::move(readings),
-          std::move(notes)};
+  return {Schema({columns.begin(), columns.end() - 1}, columns.back(), id, missing_codes(tables)),
+          std::move(readings), std::move(notes)};
 }
 
 }  // namespace mktfhe::regression

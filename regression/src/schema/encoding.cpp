@@ -24,7 +24,7 @@ EncodedColumn encoded_column(const ColumnSchema& column, bool intercept) {
   if (range.magnitude() > std::numeric_limits<std::int64_t>::max()) {
     const int most =
         decimals_that_fit(std::max(column.max, -column.min), ColumnSchema::max_span_bits);
-    throw Error(
+    throw DataError(
         fmt::format("column {} is too far from zero for a model without an intercept; in "
                     "the schema, lower its decimals to {} and set \"rounded\" to true",
                     quote(column.name), most));
@@ -32,26 +32,18 @@ EncodedColumn encoded_column(const ColumnSchema& column, bool intercept) {
   return {std::move(range), centre, column.rounded};
 }
 
-Selection select(const Table& table, const Schema& schema, std::span<const std::size_t> columns) {
-  Selection selection{.id = id_column(table, schema)};
-  for (const std::size_t column : columns) {
-    selection.numbers.push_back(schema.columns().at(column).name);
-  }
-  return selection;
-}
-
 void check_cell(const Table& table, const Row& row, const Decimal& cell, const ColumnSchema& column,
                 ExtraDecimals extra_decimals, std::uint64_t& rounded) {
   if (cell < column.min || cell > column.max) {
-    throw Error(fmt::format("{}: {} is outside the schema's range, {} to {}",
-                            table.locate(row.line, column.name), cell.to_string(),
-                            column.min.to_string(), column.max.to_string()));
+    throw DataError(fmt::format("{}: {} is outside the schema's range, {} to {}",
+                                table.locate(row.line, column.name), cell.to_string(),
+                                column.min.to_string(), column.max.to_string()));
   }
   if (column.rounded || cell.is_zero() || cell.decimals() <= column.decimals) {
     return;
   }
   if (extra_decimals == ExtraDecimals::refuse) {
-    throw Error(
+    throw DataError(
         fmt::format("{}: {} is finer than the schema's steps of {}; round it, or agree on "
                     "a schema with more decimals or with \"rounded\" set to true",
                     table.locate(row.line, column.name), cell.to_string(),
@@ -69,8 +61,8 @@ void match_rows(const Table& table, const Schema& schema, std::span<const std::s
         rows.try_emplace(std::string(row.id), schema.columns().size()).first->second;
     for (std::size_t i = 0; i < held.size(); ++i) {
       if (cells[held[i]]) {
-        throw Error(fmt::format("{}: the id {} already has a value in this column",
-                                table.locate(row.line, selection.numbers[i]), quote(row.id)));
+        throw DataError(fmt::format("{}: the id {} already has a value in this column",
+                                    table.locate(row.line, selection.numbers[i]), quote(row.id)));
       }
       cells[held[i]] = row.values[i];
     }
@@ -92,6 +84,15 @@ std::optional<std::string> id_column(const Table& table, const Schema& schema) {
   return id && table.has_column(*id) ? id : std::nullopt;
 }
 
+Selection selection_for(const Table& table, const Schema& schema,
+                        std::span<const std::size_t> columns) {
+  Selection selection{.id = id_column(table, schema), .missing = schema.missing()};
+  for (const std::size_t column : columns) {
+    selection.numbers.push_back(schema.columns().at(column).name);
+  }
+  return selection;
+}
+
 std::vector<std::size_t> held_columns(const Table& table, const Schema& schema) {
   std::vector<std::size_t> held;
   for (std::size_t i = 0; i < schema.columns().size(); ++i) {
@@ -100,8 +101,8 @@ std::vector<std::size_t> held_columns(const Table& table, const Schema& schema) 
     }
   }
   if (held.empty()) {
-    throw Error(fmt::format("{} has none of the schema's columns; it has {}", table.name(),
-                            quote_all(table.columns())));
+    throw DataError(fmt::format("{} has none of the schema's columns; it has {}", table.name(),
+                                quote_all(table.columns())));
   }
   if (const auto& id = schema.id(); id && held.size() < schema.columns().size()) {
     table.column_name(*id);  // Throws if there is no id to match its rows by.
@@ -114,15 +115,16 @@ Reading encode_rows(const Table& table, const Schema& schema, const EncodeOption
   const std::vector<EncodedColumn> encoded = encoded_columns(schema, options.intercept);
   std::vector<std::int64_t> values(options.columns.size());
   std::uint64_t rounded = 0;
-  Reading reading = table.for_each_row(select(table, schema, options.columns), [&](const Row& row) {
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const ColumnSchema& column = schema.columns()[options.columns[i]];
-      check_cell(table, row, row.values[i], column, options.extra_decimals, rounded);
-      values[i] = (row.values[i].scaled(column.decimals) - encoded[options.columns[i]].centre)
-                      .convert_to<std::int64_t>();
-    }
-    visit({row, values});
-  });
+  Reading reading =
+      table.for_each_row(selection_for(table, schema, options.columns), [&](const Row& row) {
+        for (std::size_t i = 0; i < values.size(); ++i) {
+          const ColumnSchema& column = schema.columns()[options.columns[i]];
+          check_cell(table, row, row.values[i], column, options.extra_decimals, rounded);
+          values[i] = (row.values[i].scaled(column.decimals) - encoded[options.columns[i]].centre)
+                          .convert_to<std::int64_t>();
+        }
+        visit({row, values});
+      });
   if (rounded > 0) {
     reading.notes.push_back(fmt::format("{}: rounded {} to the schema's decimals", table.name(),
                                         counted(rounded, "cell")));
@@ -135,7 +137,7 @@ void pool_rows(std::span<const Table> tables, const Schema& schema,
   std::map<std::string, PartialRow> partial_rows;
   for (const Table& table : tables) {
     const std::vector<std::size_t> held = held_columns(table, schema);
-    const Selection selection = select(table, schema, held);
+    const Selection selection = selection_for(table, schema, held);
     if (held.size() == schema.columns().size()) {
       table.for_each_row(selection, [&](const Row& row) { visit(row.values); });
     } else {

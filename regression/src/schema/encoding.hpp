@@ -26,6 +26,11 @@ std::optional<std::string> id_column(const Table& table, const Schema& schema);
 /// it has. Throws if it has none, or only some and no id.
 std::vector<std::size_t> held_columns(const Table& table, const Schema& schema);
 
+/// These of `schema.columns()`, the id if the table has it, and the schema's missing codes. Throws
+/// if the table states other units than the schema.
+Selection selection_for(const Table& table, const Schema& schema,
+                        std::span<const std::size_t> columns);
+
 /// What becomes of a cell with more decimals than its column has, unless that is `rounded`.
 enum class ExtraDecimals {
   refuse,  ///< For training, whose accuracy check relies on the schema.

@@ -19,18 +19,13 @@ namespace {
 
 constexpr int max_depth = 8;
 
-/// The shortest decimal that gives this double, which is what a person typed.
-std::optional<Decimal> shortest_decimal(double value) {
-  return Decimal::parse(fmt::format("{}", value));
-}
-
 }  // namespace
 
 Json parse_strictly(std::string_view text) {
   std::vector<std::set<std::string>> keys;
   const auto watch = [&](int depth, Json::parse_event_t event, const Json& value) {
     if (depth > max_depth) {
-      throw Error("it is nested too deeply");
+      throw FormatError("it is nested too deeply");
     }
     if (event == Json::parse_event_t::object_start) {
       keys.emplace_back();
@@ -38,7 +33,7 @@ Json parse_strictly(std::string_view text) {
       keys.pop_back();
     } else if (event == Json::parse_event_t::key &&
                !keys.back().insert(value.get<std::string>()).second) {
-      throw Error(fmt::format("the key {} is given twice", quote(value.get<std::string>())));
+      throw FormatError(fmt::format("the key {} is given twice", quote(value.get<std::string>())));
     }
     return true;
   };
@@ -46,12 +41,12 @@ Json parse_strictly(std::string_view text) {
     return Json::parse(text, watch);
   } catch (const Json::exception& error) {
     const std::string_view message = error.what();  // "[json.exception.ID] CAUSE"
-    throw Error("not valid JSON: " + printable(message.substr(message.find(' ') + 1, 200)));
+    throw FormatError("not valid JSON: " + printable(message.substr(message.find(' ') + 1, 200)));
   }
 }
 
 Json decimal_to_json(const Decimal& number) {
-  if (shortest_decimal(number.to_double()) != number) {
+  if (Decimal::from_double(number.to_double()) != number) {
     return number.to_string();
   }
   if (number.decimals() <= 0 && number.order() < std::numeric_limits<double>::digits10) {
@@ -63,12 +58,13 @@ Json decimal_to_json(const Decimal& number) {
 Fields::Fields(const Json& object, std::string place, const std::vector<std::string>& known)
     : object_(object), place_(std::move(place)) {
   if (!object.is_object()) {
-    throw Error(fmt::format("{} must be an object with the keys {}", place_, quote_all(known)));
+    throw FormatError(
+        fmt::format("{} must be an object with the keys {}", place_, quote_all(known)));
   }
   for (const auto& item : object.items()) {
     if (std::ranges::count(known, item.key()) == 0) {
-      throw Error(fmt::format("{} has the unknown key {}; its keys are {}", place_,
-                              quote(item.key()), quote_all(known)));
+      throw FormatError(fmt::format("{} has the unknown key {}; its keys are {}", place_,
+                                    quote(item.key()), quote_all(known)));
     }
   }
 }
@@ -77,7 +73,7 @@ bool Fields::has(const char* key) const { return object_.contains(key) && !objec
 
 const Json& Fields::at(const char* key) const {
   if (!has(key)) {
-    throw Error(fmt::format("{} lacks \"{}\"", place_, key));
+    throw FormatError(fmt::format("{} lacks \"{}\"", place_, key));
   }
   return object_[key];
 }
@@ -105,7 +101,7 @@ Decimal Fields::number(const char* key) const {
   const Json& value = at(key);
   const auto number =
       value.is_number_float()
-          ? shortest_decimal(value.get<double>())
+          ? Decimal::from_double(value.get<double>())
           : Decimal::parse(value.is_string() ? value.get<std::string>() : value.dump());
   expect(key, number.has_value(), "a number");
   return number.value_or(Decimal());
@@ -113,7 +109,7 @@ Decimal Fields::number(const char* key) const {
 
 const Json& Fields::expect(const char* key, bool holds, std::string_view kind) const {
   if (!holds) {
-    throw Error(fmt::format("\"{}\" of {} must be {}", key, place_, kind));
+    throw FormatError(fmt::format("\"{}\" of {} must be {}", key, place_, kind));
   }
   return at(key);
 }

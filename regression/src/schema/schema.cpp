@@ -17,18 +17,21 @@ namespace {
 
 void check_name(const std::string& name) {
   if (name.empty()) {
-    throw Error("a column's name is empty");
+    throw DataError("a column's name is empty");
   }
   if (name != clean_name(name)) {
-    throw Error(fmt::format("the name {} has control characters or extra spaces", quote(name)));
+    throw DataError(fmt::format("the name {} has control characters or extra spaces", quote(name)));
   }
 }
 
 void check_column(const ColumnSchema& column) {
   check_name(column.name);
   const auto refuse = [&](const std::string& cause) {
-    throw Error(fmt::format("column {}: {}", quote(column.name), cause));
+    throw DataError(fmt::format("column {}: {}", quote(column.name), cause));
   };
+  if (column.unit != clean_name(column.unit)) {
+    refuse(fmt::format("the unit {} has control characters or extra spaces", quote(column.unit)));
+  }
   if (column.decimals < -ColumnSchema::max_decimals ||
       column.decimals > ColumnSchema::max_decimals) {
     refuse(fmt::format("decimals must be from -{0} to {0}", ColumnSchema::max_decimals));
@@ -63,11 +66,11 @@ int decimals_that_fit(const Decimal& span, int bits) {
 }
 
 Schema::Schema(std::vector<ColumnSchema> features, ColumnSchema target,
-               std::optional<std::string> id)
+               std::optional<std::string> id, const std::vector<std::string>& missing)
     : columns_(std::move(features)), id_(std::move(id)) {
   if (columns_.empty() || columns_.size() > ModelOptions::max_features) {
-    throw Error(fmt::format("a model has 1 to {} features, not {}", ModelOptions::max_features,
-                            columns_.size()));
+    throw DataError(fmt::format("a model has 1 to {} features, not {}", ModelOptions::max_features,
+                                columns_.size()));
   }
   columns_.push_back(std::move(target));
   std::set<std::string> names;
@@ -78,7 +81,16 @@ Schema::Schema(std::vector<ColumnSchema> features, ColumnSchema target,
   for (const ColumnSchema& column : columns_) {
     check_column(column);
     if (!names.insert(column.name).second) {
-      throw Error(fmt::format("column {} is used twice", quote(column.name)));
+      throw DataError(fmt::format("column {} is used twice", quote(column.name)));
+    }
+  }
+  for (const std::string& code : missing) {
+    const std::string_view trimmed = tables::trim(code);
+    if (trimmed != printable(trimmed)) {
+      throw DataError(fmt::format("the missing code {} has control characters", quote(code)));
+    }
+    if (!trimmed.empty() && std::ranges::count(missing_, trimmed) == 0) {
+      missing_.emplace_back(trimmed);
     }
   }
 }

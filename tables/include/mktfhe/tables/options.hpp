@@ -1,8 +1,10 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace mktfhe::tables {
 
@@ -16,7 +18,12 @@ struct TableOptions {
   std::optional<std::string> encoding;
   /// Leave out the rows with a missing value in a used column, instead of refusing the file.
   bool drop_missing = false;
+  /// Codes that stand for a missing value, such as "-999", besides `NA` and its like.
+  std::vector<std::string> missing = {};
 };
+
+/// Columns that a caller is going to ask for. A line that has one is taken for the header.
+using ExpectedNames = std::span<const std::string>;
 
 /// The words for a delimiter (a character, "tab", "\t", "space", ...) and for a decimal mark
 /// (".", ",", "point", "comma"). Both throw for any other.

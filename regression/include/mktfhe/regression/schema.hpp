@@ -1,0 +1,106 @@
+// What the parties agree on, in public, before they encrypt: columns, ranges and decimals.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <mktfhe/regression/table_options.hpp>
+#include <mktfhe/tables/decimal.hpp>
+#include <mktfhe/tables/table.hpp>
+
+namespace mktfhe::regression {
+
+using tables::Decimal;
+using tables::Table;
+
+struct ColumnSchema {
+  /// `(max - min) * 10^decimals` has at most this many bits.
+  static constexpr int max_span_bits = 60;
+  static constexpr int max_decimals = 160;
+
+  std::string name;
+  /// In the data's own units, both included.
+  Decimal min;
+  Decimal max;
+  /// Negative to count in tens, hundreds and so on.
+  int decimals = 0;
+  /// Cells may have more decimals, and are then rounded.
+  bool rounded = false;
+  /// A table that states another is refused. Empty for any.
+  std::string unit = {};
+
+  bool operator==(const ColumnSchema&) const = default;
+};
+
+/// Checked when it is made, then frozen.
+class Schema {
+ public:
+  Schema(std::vector<ColumnSchema> features, ColumnSchema target,
+         std::optional<std::string> id = std::nullopt,
+         const std::vector<std::string>& missing = {});
+
+  /// `origin` names the text in messages. A bound that a double cannot hold is written as a
+  /// string, so the text may pass through any JSON library, as part of a larger document.
+  static Schema from_json(std::string_view text, std::string_view origin);
+  std::string to_json() const;
+
+  /// The features, and then the target.
+  const std::vector<ColumnSchema>& columns() const { return columns_; }
+  std::size_t feature_count() const { return columns_.size() - 1; }
+  const ColumnSchema& target() const { return columns_.back(); }
+  /// The column of public text that matches rows when the parties hold different columns.
+  const std::optional<std::string>& id() const { return id_; }
+  /// Codes that stand for a missing value in every party's table, as in `TableOptions::missing`.
+  const std::vector<std::string>& missing() const { return missing_; }
+  /// Of the columns and the id: what a party's file is expected to name.
+  std::vector<std::string> names() const;
+
+  bool operator==(const Schema&) const = default;
+
+ private:
+  std::vector<ColumnSchema> columns_;
+  std::optional<std::string> id_;
+  std::vector<std::string> missing_;
+};
+
+struct DraftOptions {
+  static constexpr int default_span_bits = 36;
+
+  std::string target;
+  /// Empty for every other named numeric column.
+  std::vector<std::string> features;
+  /// With an id, a table may hold only some of the columns.
+  std::optional<std::string> id;
+  /// Without an intercept nothing is centred, so a column's span reaches to zero.
+  bool intercept = true;
+  /// Cells are rounded to the decimals at which a column's span has at most this many bits.
+  int span_bits = default_span_bits;
+  /// Rows to predict. They hold every feature, and need neither the target nor the id.
+  std::vector<Table> queries;
+  /// Rows to score. They widen the ranges, but have no say in the choice of features.
+  std::vector<Table> held_out;
+
+  /// Of the columns that are asked for.
+  std::vector<std::string> names() const;
+};
+
+/// The `span_bits` that go with the solver's `precision`.
+int span_bits_for(std::optional<int> precision);
+
+struct Draft {
+  Schema schema;
+  /// One for each table, but for the queries and the held-out rows.
+  std::vector<tables::Reading> readings;
+  /// For the user: the readings' notes, the columns that were left out and those that are rounded.
+  std::vector<std::string> notes;
+};
+
+/// A schema that holds every row of the tables, with ranges rounded well outward. It carries
+/// their units and missing codes.
+Draft draft_schema(std::span<const Table> tables, const DraftOptions& options);
+
+}  // namespace mktfhe::regression

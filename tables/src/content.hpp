@@ -1,0 +1,49 @@
+// What a table reads its rows from, be it a file or memory.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <mktfhe/tables/table.hpp>
+
+#include "tables/src/column.hpp"
+#include "tables/src/source.hpp"
+
+namespace mktfhe::tables {
+
+/// What is known of a table before its rows are read.
+struct Outline {
+  /// Printable, as the columns' names are.
+  std::string name;
+  /// Empty for an unnamed column.
+  std::vector<std::string> columns;
+  std::vector<ColumnFormat> formats;
+  std::vector<std::string> notes;
+};
+
+class Content {
+ public:
+  /// Gets `Row::line`, and the cells up to the last named column at least.
+  using Visitor = std::function<void(std::uint64_t, std::span<const std::string>)>;
+
+  virtual ~Content() = default;
+
+  virtual const Outline& outline() const = 0;
+  /// `line 7` or `row 7`.
+  virtual std::string place(std::uint64_t line) const = 0;
+  /// The real columns, and why a name that the user sees may not be among them.
+  virtual std::string describe_header(std::string_view wanted) const = 0;
+  virtual void for_each_row(const Visitor& visit) const = 0;
+};
+
+std::unique_ptr<const Content> file_content(Source source, const TableOptions& options,
+                                            ExpectedNames expected);
+std::unique_ptr<const Content> memory_content(std::string_view name, std::vector<Column> columns,
+                                              const TableOptions& options);
+
+}  // namespace mktfhe::tables

@@ -1,0 +1,92 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+
+#include "tables/lent/text.hpp"
+#include "tables/src/content.hpp"
+#include "tables/src/survey.hpp"
+
+namespace mktfhe::tables {
+namespace {
+
+class FileContent final : public Content {
+ public:
+  FileContent(Source source, const TableOptions& options, ExpectedNames expected)
+      : source_(std::move(source)) {
+    refuse_binary_formats(source_);
+    // A byte-order mark outranks the option, which may be meant for another of several files.
+    if (const auto evident = evident_encoding(source_); evident || options.encoding) {
+      scan(evident ? *evident : options.encoding.value_or(""), options, expected);
+      return;
+    }
+    try {
+      scan("UTF-8", options, expected);
+    } catch (const EncodingError&) {
+      scan("Windows-1252", options, expected);
+      outline_.notes.push_back(
+          fmt::format("{} is not UTF-8, and is read as Windows-1252; `encoding` overrides that",
+                      source_.name()));
+    }
+  }
+
+  const Outline& outline() const override { return outline_; }
+
+  std::string place(std::uint64_t line) const override { return fmt::format("line {}", line); }
+
+  std::string describe_header(std::string_view wanted) const override {
+    std::vector<std::string> named = layout_.names;
+    std::erase(named, "");
+    if (layout_.fit == HeaderFit::absent) {
+      return fmt::format(
+          "line {} holds numbers where a header would hold names, so the columns are called {}",
+          layout_.header.line, quote_all(named));
+    }
+    std::string text =
+        fmt::format("its header on line {} has {}", layout_.header.line, quote_all(named));
+    for (const Record& title : layout_.titles) {
+      if (std::ranges::count(title.cells, name_key(wanted), name_key) > 0) {
+        return fmt::format("{}. If line {} is the header, the words on line {} are not numbers",
+                           text, title.line, layout_.header.line);
+      }
+    }
+    return text;
+  }
+
+  void for_each_row(const Visitor& visit) const override {
+    RecordReader reader(source_, layout_.dialect);
+    for (Record record; reader.next(record) && record.line <= last_line_;) {
+      if (record.line < layout_.first_line || layout_.kind_of_record(record) != RecordKind::row) {
+        continue;
+      }
+      if (!layout_.fits(record)) {
+        throw DataError(fmt::format("{} changed while it was being read", source_.name()));
+      }
+      visit(record.line, record.cells);
+    }
+  }
+
+ private:
+  void scan(const std::string& encoding, const TableOptions& options, ExpectedNames expected) {
+    layout_ = detect_layout(source_, encoding, options.delimiter, expected);
+    Survey survey = survey_rows(source_, layout_, options.decimal);
+    last_line_ = survey.last_line;
+    outline_ = {source_.name(), layout_.names, std::move(survey.formats), std::move(survey.notes)};
+  }
+
+  Source source_;
+  Layout layout_;
+  std::uint64_t last_line_ = 0;
+  Outline outline_;
+};
+
+}  // namespace
+
+std::unique_ptr<const Content> file_content(Source source, const TableOptions& options,
+                                            ExpectedNames expected) {
+  return std::make_unique<const FileContent>(std::move(source), options, expected);
+}
+
+}  // namespace mktfhe::tables

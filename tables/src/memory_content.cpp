@@ -1,0 +1,86 @@
+#include <fmt/format.h>
+
+#include <utility>
+#include <variant>
+
+#include <mktfhe/error.hpp>
+
+#include "tables/lent/text.hpp"
+#include "tables/src/content.hpp"
+
+namespace mktfhe::tables {
+namespace {
+
+/// fmt writes the shortest digits that round to the double, and `nan` and `inf` as files do.
+std::string as_cell(double value) { return fmt::format("{}", value); }
+
+std::string as_cell(const std::string& text) { return std::string(trim(text)); }
+
+std::size_t length_of(const Column& column) {
+  return std::visit([](const auto& cells) { return cells.size(); }, column.cells);
+}
+
+ColumnFormat format_of(const Column& column, const TableOptions& options) {
+  const auto* texts = std::get_if<std::vector<std::string>>(&column.cells);
+  if (texts == nullptr) {
+    return {.numeric = true, .decimal_mark = '.'};
+  }
+  ColumnTally tally;
+  for (const std::string& text : *texts) {
+    tally.add(trim(text));
+  }
+  return column_formats({&tally, 1}, ',', options.decimal).front();
+}
+
+class MemoryContent final : public Content {
+ public:
+  MemoryContent(std::string_view name, std::vector<Column> columns, const TableOptions& options)
+      : columns_(std::move(columns)), outline_{.name = printable(name)} {
+    for (const Column& column : columns_) {
+      if (length_of(column) != rows()) {
+        throw InvalidArgument(fmt::format(
+            "{}: column {} has {}, but column {} has {}", outline_.name, quote(column.name),
+            counted(length_of(column), "row"), quote(columns_.front().name), rows()));
+      }
+      outline_.columns.push_back(clean_name(column.name));
+      outline_.formats.push_back(format_of(column, options));
+    }
+    if (rows() == 0) {
+      throw DataError(fmt::format("{} has no rows", outline_.name));
+    }
+  }
+
+  const Outline& outline() const override { return outline_; }
+
+  std::string place(std::uint64_t line) const override { return fmt::format("row {}", line); }
+
+  std::string describe_header(std::string_view /*wanted*/) const override {
+    return "it has " + quote_all(outline_.columns);
+  }
+
+  void for_each_row(const Visitor& visit) const override {
+    std::vector<std::string> cells(columns_.size());
+    for (std::size_t row = 0; row < rows(); ++row) {
+      for (std::size_t i = 0; i < cells.size(); ++i) {
+        cells[i] =
+            std::visit([&](const auto& column) { return as_cell(column[row]); }, columns_[i].cells);
+      }
+      visit(row + 1, cells);
+    }
+  }
+
+ private:
+  std::size_t rows() const { return columns_.empty() ? 0 : length_of(columns_.front()); }
+
+  std::vector<Column> columns_;
+  Outline outline_;
+};
+
+}  // namespace
+
+std::unique_ptr<const Content> memory_content(std::string_view name, std::vector<Column> columns,
+                                              const TableOptions& options) {
+  return std::make_unique<const MemoryContent>(name, std::move(columns), options);
+}
+
+}  // namespace mktfhe::tables
