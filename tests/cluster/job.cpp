@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <fstream>
 #include <map>
 #include <thread>
@@ -11,6 +12,17 @@
 #include <mktfhe/mktfhe.hpp>
 
 #include "operators/lent/prediction.hpp"
+
+#ifdef MKTFHE_HAS_MPI
+#include <mpi.h>
+
+/// Through MPI's profiling interface, this plays a library without threads when asked to.
+// NOLINTNEXTLINE(readability-identifier-naming)
+int MPI_Init_thread(int* argc, char*** argv, int required, int* provided) {
+  const bool single = std::getenv("CLUSTER_JOB_WITHOUT_THREADS") != nullptr;
+  return PMPI_Init_thread(argc, argv, single ? MPI_THREAD_SINGLE : required, provided);
+}
+#endif
 
 namespace mktfhe {
 namespace {
@@ -119,6 +131,10 @@ void killed_worker(const fs::path& folder) {
           });
 }
 
+void two_ranks(const fs::path& /*folder*/) {
+  require(detail::current_hardware(1).cores == 2, "both ranks work together");
+}
+
 void resume(const fs::path& folder) {
   const Progress last = Job(folder / "job").run({.checkpoint = folder / "checkpoint"});
   require(last.resumed > 0, "the run resumed");
@@ -140,6 +156,7 @@ int main(int argc, char** argv) try {
       {"several_keys", several_keys},
       {"stalled_worker", stalled_worker},
       {"killed_worker", killed_worker},
+      {"two_ranks", two_ranks},
       {"resume", resume}};
   scenarios.at(argv[1])(folder);
   return EXIT_SUCCESS;

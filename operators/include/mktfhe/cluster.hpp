@@ -20,7 +20,8 @@ class Workers;
 /// is a cluster of one, and MPI is never started.
 class Cluster {
  public:
-  /// Once a process. Throws if `mpirun` started several ranks of a build without MPI.
+  /// Once a process. Throws if a launcher started several ranks that cannot work together: the
+  /// build has no MPI, or its MPI does not know that launcher or allows no threads.
   Cluster();
   Cluster(const Cluster&) = delete;
   Cluster& operator=(const Cluster&) = delete;

@@ -1,8 +1,8 @@
 // The only file that knows MPI. An error in an MPI call ends the whole job, as is MPI's default.
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
+#include <initializer_list>
 #include <string_view>
 
 #include "operators/src/cluster/network.hpp"
@@ -20,12 +20,26 @@
 namespace mktfhe::detail {
 namespace {
 
-/// Open MPI sets the first variable; MPICH and Slurm's PMI-2 set the second.
-bool launched_with_others() {
-  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}, [](const char* name) {
-    const char* size = std::getenv(name);
-    return size != nullptr && std::string_view(size) != "1";
-  });
+/// What the environment says of the processes that were started together with this one.
+enum class Launch { alone, several, unknown };
+
+const char* first_variable(std::initializer_list<const char*> names) {
+  const auto* found =
+      std::ranges::find_if(names, [](const char* name) { return std::getenv(name) != nullptr; });
+  return found == names.end() ? nullptr : std::getenv(*found);
+}
+
+/// Open MPI, PMI (MPICH, Intel MPI and Slurm's PMI-2) and MVAPICH give the size. PMIx and Cray's
+/// PALS give the rank alone, so there rank 0 has to ask MPI.
+Launch launch() {
+  if (const char* size =
+          first_variable({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"})) {
+    return std::string_view(size) == "1" ? Launch::alone : Launch::several;
+  }
+  if (const char* rank = first_variable({"PMIX_RANK", "PMI_RANK", "PALS_RANKID"})) {
+    return std::string_view(rank) == "0" ? Launch::unknown : Launch::several;
+  }
+  return Launch::alone;
 }
 
 #ifdef MKTFHE_HAS_MPI
@@ -56,10 +70,17 @@ class MpiNetwork final : public Network {
     int started = 0;
     MPI_Initialized(&started);
     if (started != 0) {
-      throw Error("a Cluster starts MPI itself, and so only once in a process");
+      throw InvalidArgument("a Cluster starts MPI itself, and so only once in a process");
     }
-    int provided = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    // Any thread may start a run, and drop an evaluator's keys.
+    int granted = MPI_THREAD_SINGLE;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &granted);
+    if (granted < MPI_THREAD_SERIALIZED) {
+      MPI_Finalize();
+      throw SystemError(
+          "this MPI library does not grant MPI_THREAD_SERIALIZED: use one that was built with "
+          "threads");
+    }
     int ranks = 0;
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
@@ -80,7 +101,7 @@ class MpiNetwork final : public Network {
 
   void send(int rank, std::shared_ptr<const Bytes> bytes) override {
     if (!std::in_range<int>(bytes->size())) {
-      throw Error("a key of 2 GiB or more cannot be sent over MPI");
+      throw LimitError("a key of 2 GiB or more cannot be sent over MPI");
     }
     Outgoing& outgoing = outgoing_.emplace_back(Outgoing{.bytes = std::move(bytes)});
     MPI_Isend(outgoing.bytes->data(), static_cast<int>(outgoing.bytes->size()), MPI_BYTE, rank, 0,
@@ -155,12 +176,26 @@ class MpiNetwork final : public Network {
   Clock::time_point traffic_end_ = Clock::now();
 };
 
-std::shared_ptr<Network> start_mpi() { return std::make_shared<MpiNetwork>(); }
+std::shared_ptr<Network> start_mpi(Launch launched) {
+  auto network = std::make_shared<MpiNetwork>();
+  if (network->cores().size() > 1) {
+    return network;
+  }
+  if (launched == Launch::several) {
+    throw SystemError(
+        "this process was started as one of several, but MPI finds no other: use the launcher of "
+        "the MPI library that mktfhe was built with");
+  }
+  return nullptr;
+}
 
 #else
 
-std::shared_ptr<Network> start_mpi() {
-  throw Error(
+std::shared_ptr<Network> start_mpi(Launch launched) {
+  if (launched == Launch::unknown) {
+    return nullptr;  // any other rank refuses
+  }
+  throw SystemError(
       "this mktfhe was built without MPI: run it without mpirun, or install MPI and rebuild");
 }
 
@@ -168,6 +203,9 @@ std::shared_ptr<Network> start_mpi() {
 
 }  // namespace
 
-std::shared_ptr<Network> join_network() { return launched_with_others() ? start_mpi() : nullptr; }
+std::shared_ptr<Network> join_network() {
+  const Launch launched = launch();
+  return launched == Launch::alone ? nullptr : start_mpi(launched);
+}
 
 }  // namespace mktfhe::detail
