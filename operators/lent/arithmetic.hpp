@@ -1,12 +1,16 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <vector>
 
 #include <mktfhe/integer.hpp>
 
 /// Operations for the library's own circuits, beyond those of <mktfhe/integer.hpp>.
 namespace mktfhe {
+
+/// `Circuit::begin_stage` on the circuit of `value`. A constant has none.
+void begin_stage(const Integer& value, std::string name);
 
 /// Any pattern of these bits, lowest first. There must be at least one.
 Integer from_unsigned_bits(std::vector<Bit> bits);

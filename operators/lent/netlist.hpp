@@ -55,6 +55,7 @@ struct Netlist {
   /// One for each gate when `simplify` is off, and else none.
   std::vector<Label> labels;
   CircuitCost cost;
+  std::vector<StageCost> stages;
 
   std::span<const Term> terms_of(const Node& gate) const {
     return {terms.data() + gate.first_term, gate.term_count};

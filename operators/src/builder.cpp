@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <map>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -30,12 +32,43 @@ std::optional<Bit> folded(std::span<const Operand> operands, int offset_eighths)
   return at_zero ? Builder::invert(variable->bit) : variable->bit;
 }
 
+/// The weight of the noisiest gate where equal gates were kept apart. A bootstrap is deterministic,
+/// so twins have one noise, which adds in amplitude. Gates count as twins if they would have been
+/// shared: their phases are equal up to the sign and half a turn, on wires that are twins in turn.
+NoiseWeight noise_with_twins(const Netlist& netlist) {
+  Graph shared;
+  std::vector<Form> twin_of(netlist.input_bits);
+  for (Form& input : twin_of) {
+    input.terms = {term_of(shared.add_input(), 1)};
+  }
+  NoiseWeight greatest;
+  for (const Netlist::Node& gate : netlist.gates) {
+    Phase phase{{.constant = static_cast<std::uint8_t>(gate.offset_eighths / 2)},
+                gate.offset_eighths % 2 != 0};
+    std::map<WireIndex, int> amplitudes;
+    for (const Term term : netlist.terms_of(gate)) {
+      const Form& twin = twin_of[term.wire()];
+      add_scaled(phase.form, term.coefficient(), twin);
+      amplitudes[Term{twin.terms.front()}.wire()] += std::abs(term.coefficient());
+    }
+    int norm = 0;
+    for (const auto& [wire, amplitude] : amplitudes) {
+      norm += amplitude * amplitude;
+    }
+    greatest = std::max(greatest, {phase.threshold ? norm : norm / 4});
+    const bool inverted = phase.canonicalise();
+    twin_of.push_back({{term_of(shared.share_gate(phase, Purpose::logic), inverted ? -1 : 1)},
+                       static_cast<std::uint8_t>(inverted)});
+  }
+  return greatest;
+}
+
 }  // namespace
 
 Builder::Builder(const CircuitOptions& options) : options_(options) {
   if (options.noise_budget < least_budget) {
-    throw Error(fmt::format("a circuit needs a noise budget of at least {}, not {}",
-                            least_budget.units, options.noise_budget.units));
+    throw InvalidArgument(fmt::format("a circuit needs a noise budget of at least {}, not {}",
+                                      least_budget.units, options.noise_budget.units));
   }
   if (options.style == CircuitStyle::paper) {
     options_.adders = Adders::ripple;
@@ -48,10 +81,10 @@ Builder* Builder::of(const Bit& bit, Builder* known) {
   }
   Builder* owner = *bit.owner_;
   if (owner == nullptr) {
-    throw Error("a value was used after its circuit was destroyed");
+    throw InvalidArgument("a value was used after its circuit was destroyed");
   }
   if (known != nullptr && known != owner) {
-    throw Error("values of two different circuits were mixed");
+    throw InvalidArgument("values of two different circuits were mixed");
   }
   return owner;
 }
@@ -67,7 +100,7 @@ Builder* Builder::of(std::span<const Operand> operands) {
 Bit Builder::bootstrap(std::span<Operand> operands, int offset_eighths, std::string_view name) {
   std::optional<Bit> result = try_bootstrap(operands, offset_eighths, name);
   if (!result) {
-    throw Error(fmt::format("a {} gate cannot meet the noise budget", name));
+    throw InternalError(fmt::format("a {} gate cannot meet the noise budget", name));
   }
   return *std::move(result);
 }
@@ -153,15 +186,26 @@ void Builder::output(const Integer& value) {
   builder_of(value, this);
   netlist_.reset();
   for (const Bit& bit : value.bits()) {
-    outputs_.push_back(fresh_wire(bit));
+    outputs_.push_back(fresh_wire(seal_ && !bit.constant() ? bit ^ *seal_ : bit));
   }
   output_ranges_.push_back(value.range());
+}
+
+void Builder::seal(const Bit& zero) {
+  of(zero, this);
+  if (seal_ || !outputs_.empty()) {
+    throw InvalidArgument("a circuit is sealed once, before its first output");
+  }
+  seal_ = zero;
 }
 
 const Netlist& Builder::netlist() const {
   const std::scoped_lock lock(netlist_mutex_);
   if (!netlist_) {
     netlist_ = graph_.finish(outputs_, options_.simplify);
+    if (!shares_gates()) {
+      netlist_->cost.noise = noise_with_twins(*netlist_);
+    }
   }
   return *netlist_;
 }
@@ -195,8 +239,7 @@ Bit Builder::bit_of(WireIndex wire, bool inverted) const {
   return bit;
 }
 
-// A bootstrap is deterministic, so twin gates would have the same noise, and it would add in
-// amplitude. Only two-input gates stay within every budget regardless.
+// Only two-input gates stay within every budget when their operands are twins.
 bool Builder::shares_gates() const {
   return options_.simplify || options_.style == CircuitStyle::fast;
 }

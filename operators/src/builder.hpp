@@ -55,6 +55,9 @@ class Builder {
   const std::vector<Range>& output_ranges() const { return output_ranges_; }
   Integer input(const Range& range);
   void output(const Integer& value);
+  /// Every output bit will be XORed with `zero`.
+  void seal(const Bit& zero);
+  void begin_stage(std::string name) { graph_.begin_stage(std::move(name)); }
   const Netlist& netlist() const;
 
  private:
@@ -77,6 +80,7 @@ class Builder {
   std::vector<Range> input_ranges_;
   std::vector<Range> output_ranges_;
   std::vector<Netlist::OutputBit> outputs_;
+  std::optional<Bit> seal_;
   std::uint32_t cells_ = 0;
   std::string_view open_cell_;
 

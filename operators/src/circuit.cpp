@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
+#include <optional>
 #include <utility>
 
 #include <mktfhe/circuit.hpp>
 #include <mktfhe/error.hpp>
 
+#include "operators/lent/arithmetic.hpp"
 #include "operators/src/builder.hpp"
 
 namespace mktfhe {
@@ -13,7 +15,8 @@ namespace {
 std::vector<bool> encode_inputs(const std::vector<Range>& ranges,
                                 const std::vector<BigInt>& inputs) {
   if (inputs.size() != ranges.size()) {
-    throw Error(fmt::format("the circuit takes {} inputs, not {}", ranges.size(), inputs.size()));
+    throw InvalidArgument(
+        fmt::format("the circuit takes {} inputs, not {}", ranges.size(), inputs.size()));
   }
   std::vector<bool> bits;
   for (std::size_t i = 0; i < inputs.size(); ++i) {
@@ -21,6 +24,18 @@ std::vector<bool> encode_inputs(const std::vector<Range>& ranges,
     bits.insert(bits.end(), encoded.begin(), encoded.end());
   }
   return bits;
+}
+
+/// A narrow range fixes a value's top bits, and then they are constants of the circuit.
+std::optional<Bit> some_encrypted_bit(const std::vector<Integer>& values) {
+  for (const Integer& value : values) {
+    for (const Bit& bit : value.bits()) {
+      if (!bit.constant()) {
+        return bit;
+      }
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -46,11 +61,33 @@ Circuit::~Circuit() = default;
 
 Integer Circuit::input(const Range& range) { return builder_->input(range); }
 void Circuit::output(const Integer& value) { builder_->output(value); }
+void Circuit::begin_stage(std::string name) { builder_->begin_stage(std::move(name)); }
+
+// The seal is a zero that no simplification sees through: of one bit from each source, all are set
+// and none is.
+void Circuit::seal(const std::vector<std::vector<Integer>>& sources) {
+  Bit all(true);
+  Bit any(false);
+  for (const std::vector<Integer>& source : sources) {
+    if (const std::optional<Bit> bit = some_encrypted_bit(source)) {
+      all = all & *bit;
+      any = any | *bit;
+    }
+  }
+  builder_->seal(all & !any);
+}
+
+void begin_stage(const Integer& value, std::string name) {
+  if (detail::Builder* builder = detail::common_builder(value)) {
+    builder->begin_stage(std::move(name));
+  }
+}
 
 const CircuitOptions& Circuit::options() const { return builder_->options(); }
 const std::vector<Range>& Circuit::input_ranges() const { return builder_->input_ranges(); }
 const std::vector<Range>& Circuit::output_ranges() const { return builder_->output_ranges(); }
 CircuitCost Circuit::cost() const { return netlist().cost; }
+std::vector<StageCost> Circuit::stages() const { return netlist().stages; }
 const detail::Netlist& Circuit::netlist() const { return builder_->netlist(); }
 
 std::vector<BigInt> Circuit::evaluate(const std::vector<BigInt>& inputs) const {

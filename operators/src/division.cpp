@@ -123,7 +123,7 @@ Division divide(const Integer& dividend, const Integer& divisor) {
 
 Division divide(const Integer& dividend, const Integer& divisor, int quotient_bits) {
   if (quotient_bits < 1) {
-    throw Error(fmt::format("a quotient needs at least 1 bit, not {}", quotient_bits));
+    throw InvalidArgument(fmt::format("a quotient needs at least 1 bit, not {}", quotient_bits));
   }
   const Range range = Range::of_signed_bits(quotient_bits);
   auto [quotient, remainder, invalid] = divide_magnitudes(dividend, divisor, quotient_bits);
@@ -135,7 +135,7 @@ Division divide(const Integer& dividend, const Integer& divisor, int quotient_bi
 
 Integer operator/(const Integer& a, const BigInt& divisor) {
   if (divisor == 0) {
-    throw Error("cannot divide by the constant zero");
+    throw InvalidArgument("cannot divide by the constant zero");
   }
   if (divisor < 0) {
     return -(a / -divisor);

@@ -43,11 +43,20 @@ void count_last_gate(Netlist& netlist, std::size_t depth) {
   }
 }
 
+/// Adds the stage if it is new.
+std::size_t position_of(const std::string& name, std::vector<StageCost>& stages) {
+  const std::size_t position = std::ranges::find(stages, name, &StageCost::name) - stages.begin();
+  if (position == stages.size()) {
+    stages.push_back({name});
+  }
+  return position;
+}
+
 }  // namespace
 
 WireIndex Graph::add_input() {
   if (wires_.size() - gates_ == max_input_bits) {
-    throw Error(fmt::format("the circuit has more than {} input bits", max_input_bits));
+    throw LimitError(fmt::format("the circuit has more than {} input bits", max_input_bits));
   }
   wires_.push_back({.purpose = Purpose::input});
   return static_cast<WireIndex>(wires_.size() - 1);
@@ -55,7 +64,8 @@ WireIndex Graph::add_input() {
 
 WireIndex Graph::add_gate(const Phase& phase, Purpose purpose) {
   if (gates_ == Circuit::max_bootstraps) {
-    throw Error(fmt::format("the circuit needs more than {} bootstraps", Circuit::max_bootstraps));
+    throw LimitError(
+        fmt::format("the circuit needs more than {} bootstraps", Circuit::max_bootstraps));
   }
   std::uint32_t deepest = 0;
   for (const std::uint32_t term : phase.form.terms) {
@@ -133,7 +143,12 @@ Netlist Graph::finish(std::vector<Netlist::OutputBit> outputs, bool remove_dead)
   netlist.terms.reserve(terms_.size());
   std::vector<WireIndex> renamed(wires_.size());
   WireIndex next_input = 0;
+  auto next_stage = stages_.begin();
+  std::size_t stage = 0;
   for (std::size_t index = 0; index < wires_.size(); ++index) {
+    for (; next_stage != stages_.end() && next_stage->first_wire == index; ++next_stage) {
+      stage = position_of(next_stage->name, netlist.stages);
+    }
     const Wire& wire = wires_[index];
     if (wire.purpose == Purpose::input) {
       renamed[index] = next_input++;
@@ -146,8 +161,10 @@ Netlist Graph::finish(std::vector<Netlist::OutputBit> outputs, bool remove_dead)
         netlist.terms.push_back({term_of(renamed[Term{term}.wire()], Term{term}.coefficient())});
       }
       count_last_gate(netlist, wire.depth);
+      ++netlist.stages[stage].bootstraps;
     }
   }
+  std::erase_if(netlist.stages, [](const StageCost& cost) { return cost.bootstraps == 0; });
   for (Netlist::OutputBit& output : outputs) {
     if (output.wire) {
       output.wire = renamed[*output.wire];

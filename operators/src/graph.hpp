@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <deque>
 #include <span>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "operators/src/form.hpp"
@@ -23,6 +25,7 @@ class Graph {
   WireIndex share_gate(const Phase& phase, Purpose purpose);
   /// Gives the label to the gates that have none yet.
   void label_new_gates(const Netlist::Label& label) { labels_.resize(gates_, label); }
+  void begin_stage(std::string name) { stages_.push_back({wires_.size(), std::move(name)}); }
 
   bool is_input(WireIndex wire) const { return wires_[wire].purpose == Purpose::input; }
   std::uint32_t depth(WireIndex wire) const { return wires_[wire].depth; }
@@ -43,6 +46,10 @@ class Graph {
     std::uint32_t hash = 0;
     WireIndex wire = 0;
   };
+  struct Stage {
+    std::size_t first_wire;
+    std::string name;
+  };
   enum class Use : std::uint8_t { none, output, operand };
 
   auto terms_of(const Wire& wire) const {
@@ -57,6 +64,7 @@ class Graph {
   std::deque<Wire> wires_;
   std::deque<std::uint32_t> terms_;
   std::vector<Netlist::Label> labels_;
+  std::vector<Stage> stages_{{0, ""}};
   std::vector<Slot> table_ = std::vector<Slot>(64);
   std::size_t gates_ = 0;
 };

@@ -26,8 +26,8 @@ constexpr int max_shift = 1 << 16;
 
 void check_shift(const BigInt& count) {
   if (count < 0 || count > max_shift) {
-    throw Error(fmt::format("cannot shift by {} bits: the count must be from 0 to {}", count.str(),
-                            max_shift));
+    throw InvalidArgument(fmt::format("cannot shift by {} bits: the count must be from 0 to {}",
+                                      count.str(), max_shift));
   }
 }
 
@@ -66,8 +66,9 @@ Integer::Integer(const Bit& bit) : bits_{bit}, range_(0, 1) {}
 Integer::Integer(std::vector<Bit> bits, Range range)
     : bits_(std::move(bits)), range_(std::move(range)) {
   if (width() != range_.width()) {
-    throw Error(fmt::format("the range from {} to {} takes {} bits, not {}", range_.min().str(),
-                            range_.max().str(), range_.width(), width()));
+    throw InvalidArgument(fmt::format("the range from {} to {} takes {} bits, not {}",
+                                      range_.min().str(), range_.max().str(), range_.width(),
+                                      width()));
   }
   // The top bits that both ends of the range share are public.
   for (int i = width() - 1; i >= 0; --i) {
@@ -81,7 +82,7 @@ Integer::Integer(std::vector<Bit> bits, Range range)
 
 Bit Integer::bit(int position) const {
   if (position < 0) {
-    throw Error(fmt::format("an integer has no bit {}", position));
+    throw InvalidArgument(fmt::format("an integer has no bit {}", position));
   }
   if (position < width()) {
     return bits_[position];

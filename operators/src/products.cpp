@@ -102,11 +102,11 @@ Range range_of_square(const Range& range) {
 
 Integer dot_fixed(std::span<const Integer> a, std::span<const Integer> b, int fraction_bits) {
   if (a.size() != b.size()) {
-    throw Error(fmt::format("cannot multiply {} values by {}", a.size(), b.size()));
+    throw InvalidArgument(fmt::format("cannot multiply {} values by {}", a.size(), b.size()));
   }
   if (fraction_bits < 0 || fraction_bits > max_fraction_bits) {
-    throw Error(fmt::format("a product takes 0 to {} fraction bits, not {}", max_fraction_bits,
-                            fraction_bits));
+    throw InvalidArgument(fmt::format("a product takes 0 to {} fraction bits, not {}",
+                                      max_fraction_bits, fraction_bits));
   }
   Heap heap;
   Range exact(0, 0);

@@ -26,7 +26,8 @@ Integer paper_sum(const Integer& a, const Integer& b, bool subtract) {
 
 Circuit operator_circuit(Operator op, int bits, CircuitOptions options) {
   if (bits < 1 || bits > max_word_bits) {
-    throw Error(fmt::format("an operator takes 1 to {} bits, not {}", max_word_bits, bits));
+    throw InvalidArgument(
+        fmt::format("an operator takes 1 to {} bits, not {}", max_word_bits, bits));
   }
   const bool paper = options.style == CircuitStyle::paper;
   options.simplify = options.simplify && !paper;

@@ -154,6 +154,39 @@ TEST(Circuit, CountsAWireUsedTwiceInAmplitude) {
   EXPECT_EQ(circuit.cost().noise.units, 4 + 1 + 1 + 4 + 1);
 }
 
+TEST(Circuit, CountsTwinGatesInAmplitude) {
+  using Pair = std::array<Bit, 2>;
+  const auto weight = [](const std::function<Pair(const Bit&, const Bit&)>& operands) {
+    Circuit circuit({.style = CircuitStyle::paper, .simplify = false});
+    const Integer x = circuit.input({0, 3});
+    const auto [left, right] = operands(x.bit(0), x.bit(1));
+    circuit.output(left & right);
+    return circuit.cost().noise.units;
+  };
+  EXPECT_EQ(weight([](auto& a, auto& b) { return Pair{a & b, a | b}; }), 2);
+  EXPECT_EQ(weight([](auto& a, auto& b) { return Pair{a & b, b & a}; }), 4);
+  EXPECT_EQ(weight([](auto& a, auto& b) { return Pair{a & b, !((!a) | (!b))}; }), 4);
+  EXPECT_EQ(weight([](auto& a, auto& b) { return Pair{a ^ b, !((!a) ^ b)}; }), 4);
+  EXPECT_EQ(weight([](auto& a, auto& b) { return Pair{(a ^ b) & a, (b ^ a) & a}; }), 4);
+  EXPECT_EQ(weight([](auto& a, auto&) { return Pair{a ^ Bit(false), a ^ Bit(true)}; }), 4);
+}
+
+TEST(Circuit, CountsLiveGatesByStage) {
+  Circuit circuit;
+  const Integer x = circuit.input({0, 15});
+  circuit.output(x.bit(0) & x.bit(1));
+  circuit.begin_stage("or");
+  circuit.output(x.bit(0) | x.bit(1));
+  circuit.begin_stage("dead");
+  square(x + 77);
+  begin_stage(x, "refresh");
+  circuit.output(x);
+  circuit.begin_stage("or");
+  circuit.output(x.bit(2) | x.bit(3));
+  EXPECT_EQ(circuit.stages(), (std::vector<StageCost>{{"", 1}, {"or", 2}, {"refresh", 4}}));
+  EXPECT_THROW(circuit.seal({{x}}), InvalidArgument);
+}
+
 TEST(Circuit, SharesGatesUpToInversion) {
   Circuit circuit;
   const Integer x = circuit.input({0, 3});

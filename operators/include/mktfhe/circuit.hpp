@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include <mktfhe/integer.hpp>
@@ -48,6 +49,14 @@ struct CircuitCost {
   std::size_t total() const { return bootstraps + output_refreshes; }
 };
 
+/// The bootstraps that one named part of a circuit takes, output refreshes included.
+struct StageCost {
+  std::string name;
+  std::size_t bootstraps = 0;
+
+  bool operator==(const StageCost&) const = default;
+};
+
 /// A computation on integers, built once and then counted, evaluated in the clear or given to an
 /// `Evaluator`. Building it takes one thread; its const members may then run on several.
 class Circuit {
@@ -64,10 +73,22 @@ class Circuit {
   void output(const Integer& value);
   void output(const Bit& bit) { output(Integer(bit)); }
 
+  /// A ciphertext is under the keys of the inputs behind it alone. After this call every output
+  /// bit, but for constants, is bootstrapped under the keys of all `sources`, so that no fewer
+  /// shares open it. A source is some values under one set of keys, such as a party's inputs.
+  /// Throws if the circuit has an output or a seal already.
+  void seal(const std::vector<std::vector<Integer>>& sources);
+
+  /// The gates that are built from now on count under this name. It may have been used before.
+  void begin_stage(std::string name);
+
   const CircuitOptions& options() const;
   const std::vector<Range>& input_ranges() const;
   const std::vector<Range>& output_ranges() const;
   CircuitCost cost() const;
+  /// Those that have bootstraps, in the order in which they began; they add up to `cost().total()`.
+  /// Gates from before the first stage have an empty name.
+  std::vector<StageCost> stages() const;
 
   /// On clear values, with the result that the encrypted run gives, bit for bit.
   /// Throws for a wrong number of inputs or one outside its range.

@@ -28,7 +28,7 @@ bool Cluster::is_worker() const { return network_ && network_->rank() != 0; }
 
 int Cluster::serve() {
   if (!is_worker()) {
-    throw Error("only a worker can serve, and this process is rank 0");
+    throw InvalidArgument("only a worker can serve, and this process is rank 0");
   }
   try {
     detail::serve_rank_0(*network_);

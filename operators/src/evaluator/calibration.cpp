@@ -128,7 +128,7 @@ Hardware current_hardware(int threads) {
 
 Hardware hardware_with(int cores) {
   if (cores < 1) {
-    throw Error("a prediction needs at least 1 core");
+    throw InvalidArgument("a prediction needs at least 1 core");
   }
   return {cores, std::min(cores, cores_per_machine), current_hardware().messages};
 }

@@ -39,8 +39,9 @@ Checkpoint::Checkpoint(std::filesystem::path path, Context context, std::vector<
   // The job replaces this file, and its caller removes it at the end.
   if (std::filesystem::exists(path_) && !std::filesystem::is_empty(path_) &&
       claimed_kind(path_) != FileKind::checkpoint) {
-    throw Error(fmt::format("{} exists and is not a checkpoint: remove it, or choose another name",
-                            display_name(path_)));
+    throw InvalidArgument(
+        fmt::format("{} exists and is not a checkpoint: remove it, or choose another name",
+                    display_name(path_)));
   }
 }
 
@@ -48,7 +49,7 @@ Wires Checkpoint::load(Wires fresh) const {
   if (std::filesystem::exists(path_)) {
     FileReader in(path_, FileKind::checkpoint, context_);
     if (in.get<Fingerprint>() != job_) {
-      throw Error(fmt::format("{} is the checkpoint of another job", in.source()));
+      throw ProtocolError(fmt::format("{} is the checkpoint of another job", in.source()));
     }
     fresh.restore(in, context_);
     in.finish();

@@ -132,7 +132,8 @@ std::vector<EncryptedInteger> Evaluator::run(const Circuit& circuit,
                                              const RunOptions& options) const {
   detail::check_run(bootstrapper_, circuit, inputs);
   const detail::Netlist& netlist = circuit.netlist();
-  Wires wires(netlist, inputs);
+  const auto separate = detail::without_twins(bootstrapper_, inputs);
+  Wires wires(netlist, separate ? *separate : inputs);
   std::optional<Checkpoint> checkpoint;
   if (!options.checkpoint.empty()) {
     checkpoint.emplace(options.checkpoint, bootstrapper_.context(), bootstrapper_.parties(),

@@ -15,8 +15,9 @@ std::vector<PartySet> parties_of_gates(const Circuit& circuit,
                                        const GateCosts& costs) {
   const std::vector<Range>& ranges = circuit.input_ranges();
   if (input_parties.size() != ranges.size()) {
-    throw Error(fmt::format("the circuit has {} inputs, but the prediction has the parties of {}",
-                            ranges.size(), input_parties.size()));
+    throw InvalidArgument(
+        fmt::format("the circuit has {} inputs, but the prediction has the parties of {}",
+                    ranges.size(), input_parties.size()));
   }
   std::vector<PartySet> input_bits;
   for (std::size_t i = 0; i < ranges.size(); ++i) {

@@ -29,8 +29,8 @@ struct Job {
 
 int resolve_threads(int threads) {
   if (threads < 0 || threads > max_threads) {
-    throw Error(fmt::format("the threads must number from 1 to {}, or 0 for one a core, not {}",
-                            max_threads, threads));
+    throw InvalidArgument(fmt::format(
+        "the threads must number from 1 to {}, or 0 for one a core, not {}", max_threads, threads));
   }
   return threads == 0 ? available_cores() : threads;
 }

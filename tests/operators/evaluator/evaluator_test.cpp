@@ -1,9 +1,11 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <set>
 
 #include <mktfhe/mktfhe.hpp>
 
+#include "mktfhe/lent/files/codecs.hpp"
 #include "operators/src/evaluator/wires.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
@@ -73,6 +75,41 @@ TEST(Evaluator, OutputsAreBootstrappedUnderTheirOwnPartiesAndCanBeInputs) {
   const Values second =
       job.server.run(job.circuit, {first[2], job.parties[2].encrypt(-100, input_range())});
   EXPECT_THAT(decrypt(second, job.parties), ElementsAre(-1183, 1, -100, -2));
+}
+
+TEST(Evaluator, ASealPutsEveryOutputUnderEveryKey) {
+  const Job job;
+  Circuit circuit;
+  const Integer x = circuit.input(input_range());
+  const Integer y = circuit.input(input_range());
+  circuit.seal({{5, x}, {y}});
+  circuit.output(x);
+  circuit.output(y + 1);
+  const Values result = job.server.run(circuit, job.inputs);
+  EXPECT_THAT(decrypt(result, job.parties), ElementsAre(-7, 13));
+  for (const Ciphertext* bit : detail::bits_of(result)) {
+    ASSERT_EQ(bit->parties().size(), 2U);
+    EXPECT_THAT(bit->mask(0), testing::Contains(testing::Ne(0U)));
+    EXPECT_THAT(bit->mask(1), testing::Contains(testing::Ne(0U)));
+  }
+}
+
+TEST(Evaluator, EqualInputsDoNotMakeTwinGates) {
+  const Job job;
+  Circuit circuit;
+  const Bit other = circuit.input({0, 1}).bit(0);
+  for (const bool inverted : {false, false, false, true}) {
+    circuit.output(other & (circuit.input({0, 1}).bit(0) ^ Bit(inverted)));
+  }
+  const EncryptedInteger one = job.parties[0].encrypt(1, {0, 1});
+  const Values result = job.server.run(
+      circuit, {job.parties[1].encrypt(1, {0, 1}), one, one, one, {{0, 1}, {!one.bits[0]}}});
+  EXPECT_THAT(decrypt(result, job.parties), ElementsAre(1, 1, 1, 1));
+  std::set<std::vector<Torus>> masks;
+  for (const Ciphertext* bit : detail::bits_of(result)) {
+    masks.insert(bit->mask(0));
+  }
+  EXPECT_EQ(masks.size(), 4U);
 }
 
 TEST(Evaluator, RunsACircuitWithoutGates) {
