@@ -4,7 +4,10 @@
 
 #include <cmath>
 #include <random>
+#include <string>
 #include <tuple>
+
+#include <mktfhe/error.hpp>
 
 #include "mktfhe/src/exact_product.hpp"
 #include "mktfhe/src/key_format.hpp"
@@ -100,6 +103,78 @@ INSTANTIATE_TEST_SUITE_P(Paths, EveryKernel,
                            return std::string(name_of(std::get<0>(test.param))) +
                                   std::to_string(std::get<1>(test.param));
                          });
+
+/// With -march=native, the portable path's products are as wide as the CPU's vectors.
+TEST(FftwTransform, ServesProductsOfAnyWidth) {
+  for (const KernelPath path : available_kernel_paths()) {
+    auto products = make_products(path);
+    auto transform = make_fftw_transform(256, products->lanes());
+    EXPECT_NO_THROW(Kernel(256, std::move(transform), std::move(products)).check())
+        << name_of(path);
+  }
+}
+
+/// Sound products, but for one value that the product named `fault` puts out.
+class FaultyProducts final : public Products {
+ public:
+  explicit FaultyProducts(std::string_view fault) : fault_(fault) {}
+
+  std::size_t lanes() const override { return sound_->lanes(); }
+  void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b,
+                     double* out) const override {
+    sound_->inner_product(degree, a, b, out);
+    spoil("inner product", out[degree - 1]);
+  }
+  void rgsw(const RootOrder& roots, const Step& step, Spectra digits) const override {
+    sound_->rgsw(roots, step, digits);
+    spoil("RGSW product", digits[step.levels][100]);
+  }
+  void hybrid(const RootOrder& roots, const Step& step, Spectra digits, std::size_t components,
+              Spectra v_digits) const override {
+    sound_->hybrid(roots, step, digits, components, v_digits);
+    spoil("hybrid product", digits[step.levels][0]);
+  }
+  void add_rows(const std::int16_t* digits, const Torus* rows, std::size_t width, Torus* sum,
+                Prefetch& prefetch) const override {
+    sound_->add_rows(digits, rows, width, sum, prefetch);
+    spoil("key switch", sum[width - 1]);
+  }
+
+ private:
+  void spoil(std::string_view product, auto& value) const {
+    if (product == fault_) {
+      value = -value;
+    }
+  }
+
+  std::string_view fault_;
+  std::unique_ptr<Products> sound_ = make_products(KernelPath::fftw);
+};
+
+/// What the check says of FFTW's transform with these products.
+std::string verdict(std::unique_ptr<Products> products, std::size_t transform_lanes) {
+  try {
+    Kernel(256, make_fftw_transform(256, transform_lanes), std::move(products)).check();
+  } catch (const InternalError& error) {
+    return error.what();
+  }
+  return "sound";
+}
+
+TEST(SelfCheck, NamesAFaultyProduct) {
+  const std::size_t lanes = make_products(KernelPath::fftw)->lanes();
+  EXPECT_EQ(verdict(std::make_unique<FaultyProducts>("none"), lanes), "sound");
+  for (const std::string fault :
+       {"inner product", "RGSW product", "hybrid product", "key switch"}) {
+    EXPECT_EQ(verdict(std::make_unique<FaultyProducts>(fault), lanes),
+              "its " + fault + " differs from the exact result");
+  }
+}
+
+TEST(SelfCheck, CatchesATransformOfAnotherWidth) {
+  const std::size_t lanes = make_products(KernelPath::fftw)->lanes();
+  EXPECT_NE(verdict(make_products(KernelPath::fftw), lanes == 1 ? 2 : 1), "sound");
+}
 
 TEST(Decomposition, IsBalancedRoundedAndUnbiased) {
   std::mt19937 random(1);

@@ -7,6 +7,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Doubles = hn::ScalableTag<double>;
 using Vector = hn::Vec<Doubles>;
 constexpr std::size_t lane_count = hn::MaxLanes(Doubles{});
+static_assert(lane_count <= most_lanes);
 /// The doubles in a block of a spectrum.
 constexpr std::size_t block_size = 2 * lane_count;
 

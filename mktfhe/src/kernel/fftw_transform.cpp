@@ -1,9 +1,10 @@
 #include <fftw3.h>
 
+#include <algorithm>
+#include <array>
 #include <bit>
 #include <numbers>
 #include <type_traits>
-#include <utility>
 
 #include "mktfhe/src/kernel/kernel.hpp"
 
@@ -64,10 +65,22 @@ class FftwTransform final : public Transform {
             fftw_destroy_plan};
   }
 
-  /// Between FFTW's pairs and the kernel's blocks. A portable vector has one lane or two.
-  void regroup(double* spectrum) const {
-    for (std::size_t j = 0; lanes_ == 2 && j < 2 * half_; j += 4) {
-      std::swap(spectrum[j + 1], spectrum[j + 2]);
+  enum class Order { pairs, blocks };
+
+  /// Between FFTW's pairs of a real and an imaginary part, and the kernel's blocks.
+  void regroup(double* spectrum, Order wanted) const {
+    std::array<double, 2 * most_lanes> old{};
+    for (double* block = spectrum; lanes_ > 1 && block < spectrum + 2 * half_;
+         block += 2 * lanes_) {
+      std::copy_n(block, 2 * lanes_, old.begin());
+      for (std::size_t paired = 0; paired < 2 * lanes_; ++paired) {
+        const std::size_t blocked = paired % 2 * lanes_ + paired / 2;
+        if (wanted == Order::blocks) {
+          block[blocked] = old[paired];
+        } else {
+          block[paired] = old[blocked];
+        }
+      }
     }
   }
 
@@ -80,12 +93,12 @@ class FftwTransform final : public Transform {
       spectrum[2 * j + 1] = re * twist_[j].imag() + im * twist_[j].real();
     }
     fftw_execute_dft(evaluate_.get(), as_complex(spectrum), as_complex(spectrum));
-    regroup(spectrum);
+    regroup(spectrum, Order::blocks);
   }
 
   template <typename Write>
   void interpolate(double* spectrum, const Write& write) const {
-    regroup(spectrum);
+    regroup(spectrum, Order::pairs);
     fftw_execute_dft(interpolate_.get(), as_complex(spectrum), as_complex(spectrum));
     for (std::size_t j = 0; j < half_; ++j) {
       const double re = spectrum[2 * j];

@@ -1,6 +1,7 @@
 #include "mktfhe/src/kernel/kernel.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <cstdlib>
@@ -44,13 +45,21 @@ detail::RootOrder find_root_order(const detail::Transform& transform, std::size_
 
 detail::Kernel make_kernel(KernelPath path, std::size_t degree) {
   if (!detail::is_supported(path)) {
-    throw Error(fmt::format("this CPU cannot run the {} kernel", name_of(path)));
+    throw SystemError(fmt::format("this CPU cannot run the {} kernel", name_of(path)));
   }
   auto products = detail::make_products(path);
   auto transform = path == KernelPath::fftw ? detail::make_fftw_transform(degree, products->lanes())
                                             : detail::make_vector_transform(path, degree);
-  auto roots = find_root_order(*transform, degree, products->lanes());
-  return {degree, std::move(transform), std::move(products), std::move(roots)};
+  detail::Kernel kernel(degree, std::move(transform), std::move(products));
+  try {
+    kernel.check();
+  } catch (const InternalError& error) {
+    throw InternalError(fmt::format(
+        "the {} kernel of this build is faulty: {}. Build without options such as -ffast-math, or "
+        "set MKTFHE_KERNEL to another kernel",
+        name_of(path), error.what()));
+  }
+  return kernel;
 }
 
 }  // namespace
@@ -79,8 +88,26 @@ KernelPath default_kernel_path() {
     }
     names.push_back(name_of(path));
   }
-  throw Error(fmt::format("MKTFHE_KERNEL is {:?}, but the kernels of this CPU are {}", wanted,
-                          fmt::join(names, ", ")));
+  throw InvalidArgument(fmt::format("MKTFHE_KERNEL is {:?}, but the kernels of this CPU are {}",
+                                    wanted, fmt::join(names, ", ")));
+}
+
+detail::Kernel::Kernel(std::size_t ring_degree, std::unique_ptr<Transform> its_transform,
+                       std::unique_ptr<Products> its_products)
+    : degree(ring_degree),
+      transform(std::move(its_transform)),
+      products(std::move(its_products)),
+      roots(find_root_order(*transform, degree, products->lanes())) {}
+
+/// By block, then gadget level, then polynomial, then pattern: the order in which it is read.
+void detail::Kernel::add_to_key(const StepShape& shape, const KeyPart& part, const double* spectrum,
+                                double* key) const {
+  const std::size_t block_size = 2 * products->lanes();
+  const std::size_t slot =
+      (part.level * shape.polynomials + part.polynomial) * shape.patterns() + part.pattern;
+  for (std::size_t at = 0; at < degree; at += block_size) {
+    std::copy_n(spectrum + at, block_size, key + at * shape.spectra() + slot * block_size);
+  }
 }
 
 const detail::Kernel& detail::Kernel::get(KernelPath path, std::size_t degree) {

@@ -23,6 +23,9 @@
 
 namespace mktfhe::detail {
 
+/// The most doubles that a vector may have.
+inline constexpr std::size_t most_lanes = cache_line / sizeof(double);
+
 /// Memory that a later step needs, fetched a few lines at a time while this one computes.
 class Prefetch {
  public:
@@ -80,12 +83,30 @@ struct RootOrder {
   std::vector<std::uint32_t> lane_exponents;
 };
 
+/// What one step's key holds: a spectrum for each gadget level, polynomial and pattern.
+struct StepShape {
+  std::size_t levels;
+  std::size_t polynomials;
+  bool paired;
+
+  /// The nonzero values of the step's key bits: 10, 01 and 11 if it is paired.
+  std::size_t patterns() const { return paired ? 3 : 1; }
+  std::size_t spectra() const { return levels * polynomials * patterns(); }
+};
+
+/// One of those spectra.
+struct KeyPart {
+  std::size_t level;
+  std::size_t polynomial;
+  std::size_t pattern;
+};
+
 /// One step of a blind rotation, for one gate.
 struct Step {
   /// The doubles past the key's end that must be part of its array, for prefetching.
   static constexpr std::size_t look_ahead = 384;
 
-  /// By block, then gadget level, then polynomial, then pattern: the order in which it is read.
+  /// As `Kernel::add_to_key` lays it out.
   const double* key;
   std::size_t levels;
   bool paired;
@@ -121,8 +142,18 @@ class Products {
 };
 
 struct Kernel {
-  /// Made once and kept. Throws if this CPU lacks the path.
+  /// Made and checked once, and kept. Throws if this CPU lacks the path.
   static const Kernel& get(KernelPath path, std::size_t degree);
+
+  /// The transform's blocks must have the products' lanes.
+  Kernel(std::size_t ring_degree, std::unique_ptr<Transform> its_transform,
+         std::unique_ptr<Products> its_products);
+
+  /// Compares each transform and product with exact arithmetic, and throws if one differs.
+  void check() const;
+  /// Builds a step's key, which starts as `shape.spectra()` spectra of zeros, from each part once.
+  void add_to_key(const StepShape& shape, const KeyPart& part, const double* spectrum,
+                  double* key) const;
 
   std::size_t degree;
   std::unique_ptr<Transform> transform;

@@ -5,7 +5,15 @@
 
 #include "mktfhe/src/kernel/kernel.hpp"
 
-#define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_NEON | HWY_EMU128 | HWY_SCALAR))
+// The paths' two instruction sets, even where -march implies the better one, and a baseline for
+// FFTW's products. Highway 1.0.3 has one NEON target, and later ones make NEON without AES the
+// baseline of a default Arm build. So the mask lists what to drop, by names that all versions have:
+// the other sets of x86, and vectors whose size is unknown when compiling.
+#define HWY_COMPILE_ALL_ATTAINABLE
+#define MKTFHE_X86_TARGETS ((2LL << HWY_HIGHEST_TARGET_BIT_X86) - 1)
+#define HWY_DISABLED_TARGETS                                                          \
+  ((MKTFHE_X86_TARGETS & ~(HWY_AVX3 | HWY_AVX2)) | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | \
+   HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "mktfhe/src/kernel/vector_kernels.cpp"
 // clang-format off

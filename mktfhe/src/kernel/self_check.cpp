@@ -1,0 +1,219 @@
+// A kernel's check on itself. One factor of each product has few terms, which makes the exact
+// product cheap, while both spectra are still dense.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+#include <string_view>
+#include <vector>
+
+#include <mktfhe/error.hpp>
+
+#include "mktfhe/src/kernel/kernel.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+using Polynomial = std::vector<Torus>;
+
+/// `coefficient * X^exponent`, in units of 2^-32.
+struct Term {
+  std::int32_t coefficient;
+  std::size_t exponent;
+};
+using Sparse = std::vector<Term>;
+
+/// `sum += dense * sparse` modulo X^N + 1.
+void add_product(const Polynomial& dense, const Sparse& sparse, Polynomial& sum) {
+  const std::size_t degree = dense.size();
+  for (const Term& term : sparse) {
+    for (std::size_t j = 0; j < degree; ++j) {
+      const Torus product = dense[j] * static_cast<Torus>(term.coefficient);
+      const std::size_t at = j + term.exponent;
+      sum[at & (degree - 1)] += (at & degree) == 0 ? product : 0 - product;
+    }
+  }
+}
+
+class SelfCheck {
+ public:
+  explicit SelfCheck(const Kernel& kernel) : kernel_(kernel), degree_(kernel.degree) {}
+
+  void round_trip() {
+    AlignedBuffer<double> coefficients(degree_);
+    AlignedBuffer<double> spectrum(degree_);
+    AlignedBuffer<double> back(degree_);
+    std::ranges::generate(coefficients, [&] { return static_cast<std::int32_t>(random_()); });
+    kernel_.transform->forward(coefficients.data(), spectrum.data());
+    kernel_.transform->inverse(spectrum.data(), back.data());
+    const double scale = 2 / static_cast<double>(degree_);
+    require(std::ranges::equal(coefficients, back,
+                               [&](double x, double y) { return std::abs(x - scale * y) < 0.01; }),
+            "transform");
+  }
+
+  void inner_product(const Gadget& gadget) {
+    decompose(gadget, 2);
+    AlignedBuffer<double> spectra(digits_.size() * degree_);
+    std::vector<const double*> factors;
+    Polynomial exact(degree_);
+    for (std::size_t i = 0; i < digits_.size(); ++i) {
+      factors.push_back(&spectra[i * degree_]);
+      add_product(digits_[i], random_sparse(&spectra[i * degree_]), exact);
+    }
+    kernel_.products->inner_product(degree_, digit_spectra(), factors, spectra.data());
+    require(matches(spectra.data(), exact), "inner product");
+  }
+
+  void rgsw(const Gadget& gadget, bool paired) {
+    const std::size_t levels = gadget.levels;
+    decompose(gadget, 2);
+    const Step step = random_step({levels, 4, paired});
+    kernel_.products->rgsw(kernel_.roots, step, digit_spectra());
+    for (std::size_t c = 0; c < 2; ++c) {
+      Polynomial exact(degree_);
+      for (std::size_t level = 0; level < levels; ++level) {
+        add_product(digits_[level], key_[4 * level + c], exact);
+        add_product(digits_[levels + level], key_[4 * level + 2 + c], exact);
+      }
+      require(matches(digit_spectra()[c * levels], exact), "RGSW product");
+    }
+  }
+
+  void hybrid(const Gadget& gadget, bool paired) {
+    constexpr std::size_t components = 3;
+    const std::size_t levels = gadget.levels;
+    const std::size_t v = components * levels;
+    decompose(gadget, components + 1);
+    const Step step = random_step({levels, 3, paired});
+    kernel_.products->hybrid(kernel_.roots, step, digit_spectra(), components,
+                             {digit_spectra()[v], degree_});
+    for (std::size_t c = 0; c < components; ++c) {
+      Polynomial exact(degree_);
+      for (std::size_t level = 0; level < levels; ++level) {
+        add_product(digits_[c * levels + level], key_[3 * level], exact);
+        if (c == 0 || c == components - 1) {
+          add_product(digits_[v + level], key_[3 * level + (c == 0 ? 1 : 2)], exact);
+        }
+      }
+      require(matches(digit_spectra()[c * levels], exact), "hybrid product");
+    }
+  }
+
+  void key_switch() {
+    constexpr std::size_t width = 3 * cache_line / sizeof(Torus);
+    const AlignedBuffer<Torus> rows = random_words(Products::row_group * width);
+    AlignedBuffer<Torus> sum = random_words(width);
+    Polynomial exact(sum.begin(), sum.end());
+    std::vector<std::int16_t> digits;
+    for (std::size_t r = 0; r < Products::row_group; ++r) {
+      digits.push_back(static_cast<std::int16_t>(random_() % 257 - 128));
+      for (std::size_t j = 0; j < width; ++j) {
+        exact[j] += static_cast<Torus>(digits[r]) * rows[r * width + j];
+      }
+    }
+    kernel_.products->add_rows(digits.data(), rows.data(), width, sum.data(), nothing_);
+    require(std::ranges::equal(sum, exact), "key switch");
+  }
+
+ private:
+  static void require(bool right, std::string_view what) {
+    if (!right) {
+      throw InternalError(fmt::format("its {} differs from the exact result", what));
+    }
+  }
+
+  Spectra digit_spectra() { return {spectra_.data(), degree_}; }
+
+  AlignedBuffer<Torus> random_words(std::size_t count) {
+    AlignedBuffer<Torus> words(count);
+    std::ranges::generate(words, [&] { return static_cast<Torus>(random_()); });
+    return words;
+  }
+
+  /// Takes the digits of that many random polynomials, exactly and as spectra.
+  void decompose(const Gadget& gadget, std::size_t polynomials) {
+    digits_.clear();
+    spectra_ = AlignedBuffer<double>(polynomials * gadget.levels * degree_);
+    for (std::size_t i = 0; i < polynomials; ++i) {
+      const AlignedBuffer<Torus> polynomial = random_words(degree_);
+      for (int level = 0; level < gadget.levels; ++level) {
+        const DigitField field(gadget, level);
+        kernel_.transform->forward(polynomial.data(), field, digit_spectra()[digits_.size()],
+                                   nothing_);
+        std::ranges::transform(polynomial, digits_.emplace_back(degree_).begin(), field);
+      }
+    }
+  }
+
+  /// Coefficients of 16 bits keep every product far inside a double's precision.
+  Sparse random_sparse(double* spectrum) {
+    Sparse sparse;
+    AlignedBuffer<double> coefficients(degree_);
+    for (int i = 0; i < 2; ++i) {
+      const Term term{static_cast<std::int16_t>(random_()), random_() % degree_};
+      coefficients[term.exponent] += term.coefficient * 0x1p-31 / static_cast<double>(degree_);
+      sparse.push_back(term);
+    }
+    kernel_.transform->forward(coefficients.data(), spectrum);
+    return sparse;
+  }
+
+  /// Also sets `key_` to what the step multiplies by, by level and then polynomial.
+  Step random_step(const StepShape& shape) {
+    const auto t0 = static_cast<std::uint32_t>(random_() % (2 * degree_));
+    const auto t1 = static_cast<std::uint32_t>(random_() % (2 * degree_));
+    const std::array exponents{t0, t1, t0 + t1};
+    AlignedBuffer<double> spectrum(degree_);
+    step_key_ = AlignedBuffer<double>(shape.spectra() * degree_ + Step::look_ahead);
+    key_.assign(shape.levels * shape.polynomials, {});
+    for (std::size_t i = 0; i < key_.size(); ++i) {
+      for (std::size_t pattern = 0; pattern < shape.patterns(); ++pattern) {
+        for (const Term& term : random_sparse(spectrum.data())) {
+          if (shape.paired) {
+            key_[i].push_back({term.coefficient, term.exponent + exponents.at(pattern)});
+          }
+          key_[i].push_back({shape.paired ? -term.coefficient : term.coefficient, term.exponent});
+        }
+        kernel_.add_to_key(shape, {i / shape.polynomials, i % shape.polynomials, pattern},
+                           spectrum.data(), step_key_.data());
+      }
+    }
+    return {step_key_.data(), shape.levels, shape.paired, {t0, t1}};
+  }
+
+  bool matches(double* spectrum, Polynomial exact) {
+    AlignedBuffer<Torus> sum = random_words(degree_);
+    std::ranges::transform(exact, sum, exact.begin(), std::plus{});
+    kernel_.transform->inverse_add(spectrum, sum.data(), nothing_);
+    return std::ranges::equal(sum, exact);
+  }
+
+  const Kernel& kernel_;
+  std::size_t degree_;
+  std::mt19937 random_{1};  // test data alone
+  Prefetch nothing_;
+  std::vector<Polynomial> digits_;
+  AlignedBuffer<double> spectra_{0};
+  std::vector<Sparse> key_;
+  AlignedBuffer<double> step_key_{0};
+};
+
+}  // namespace
+
+void Kernel::check() const {
+  SelfCheck check(*this);
+  check.round_trip();
+  for (const Gadget gadget : {Gadget{22, 1}, Gadget{6, 2}}) {
+    check.inner_product(gadget);
+    for (const bool paired : {false, true}) {
+      check.rgsw(gadget, paired);
+      check.hybrid(gadget, paired);
+    }
+  }
+  check.key_switch();
+}
+
+}  // namespace mktfhe::detail
