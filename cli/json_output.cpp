@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/printing.hpp"
+#include "cli/support/wording.hpp"
 
 namespace mktfhe::cli {
 namespace {
@@ -19,6 +20,11 @@ Json or_null(const std::optional<T>& value) {
 /// In ASCII, so that no name can steer a terminal.
 std::string dump(const Json& json) {
   return json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n";
+}
+
+Json worded(std::vector<std::string> texts) {
+  std::ranges::transform(texts, texts.begin(), in_program_words);
+  return texts;
 }
 
 Json by_name(const Revealed& result, const std::vector<double>& values) {
@@ -71,8 +77,8 @@ void add_result(Json& json, const Revealed& result) {
     json["coefficients"] = by_name(result, flatten(*result.coefficients));
   }
   add_scores(json, result, "");
-  json["notes"] = result.notes;
-  json["problems"] = result.problems;
+  json["notes"] = worded(result.notes);
+  json["problems"] = worded(result.problems);
 }
 
 void add_comparison(Json& json, const regression::RegressReport& report) {

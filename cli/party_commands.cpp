@@ -6,7 +6,7 @@
 #include <mktfhe/tables/text.hpp>
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
-#include "regression/src/study/steps.hpp"
+#include "regression/src/protocol/steps.hpp"
 
 namespace mktfhe::cli {
 namespace {

@@ -8,7 +8,8 @@
 #include <iostream>
 
 #include <mktfhe/tables/text.hpp>
-#include "regression/src/study/result.hpp"
+#include "cli/support/wording.hpp"
+#include "regression/src/protocol/result.hpp"
 
 namespace mktfhe::cli {
 namespace {
@@ -184,7 +185,7 @@ Exit print(const Outcome& outcome, Format format) {
   }
   std::ranges::for_each(outcome.result->notes, tell_note);
   for (const std::string& problem : outcome.result->problems) {
-    tell("mktfhe: " + problem);
+    tell("mktfhe: " + in_program_words(problem));
   }
   return outcome.result->problems.empty() ? Exit::done : Exit::failed;
 }

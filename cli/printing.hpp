@@ -10,7 +10,7 @@
 #include "cli/shared_flags.hpp"
 #include "cli/support/program.hpp"
 #include "cli/support/progress_meter.hpp"
-#include "regression/src/study/inspection.hpp"
+#include "regression/src/protocol/inspection.hpp"
 
 namespace mktfhe::cli {
 

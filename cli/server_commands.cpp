@@ -6,7 +6,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
-#include "regression/src/study/server.hpp"
+#include "regression/src/protocol/server.hpp"
 
 namespace mktfhe::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "cli/support/program.hpp"
-#include "regression/src/study/study_file.hpp"
+#include "regression/src/protocol/study_file.hpp"
 
 namespace mktfhe::cli {
 namespace {

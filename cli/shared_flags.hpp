@@ -8,8 +8,8 @@
 #include <mktfhe/regression/regress.hpp>
 
 #include "cli/support/flags.hpp"
-#include "regression/src/study/paths.hpp"
-#include "regression/src/study/study.hpp"
+#include "regression/src/protocol/paths.hpp"
+#include "regression/src/protocol/study.hpp"
 
 namespace mktfhe::cli {
 

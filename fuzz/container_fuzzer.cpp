@@ -11,7 +11,7 @@
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
-#include "regression/src/study/payloads.hpp"
+#include "regression/src/protocol/payloads.hpp"
 
 namespace mktfhe::detail {
 namespace {

@@ -14,7 +14,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "regression/src/study/choices.hpp"
+#include <mktfhe/regression/choices.hpp>
 
 namespace mktfhe::cli {
 

@@ -9,6 +9,8 @@
 
 #include <mktfhe/tables/text.hpp>
 
+#include "cli/support/wording.hpp"
+
 namespace mktfhe::cli {
 namespace {
 
@@ -17,13 +19,13 @@ Exit run_guarded(std::string_view name, Arguments arguments,
   try {
     return body(arguments);
   } catch (const UsageError& error) {
-    tell(fmt::format("{}: {}", name, error.what()));
+    tell(fmt::format("{}: {}", name, in_program_words(error.what())));
     tell("Add --help for the usage.");
     return Exit::usage;
   } catch (const std::bad_alloc&) {
     tell(fmt::format("{}: out of memory", name));
   } catch (const std::exception& error) {
-    tell(fmt::format("{}: {}", name, error.what()));
+    tell(fmt::format("{}: {}", name, in_program_words(error.what())));
   }
   return Exit::failed;
 }
@@ -45,7 +47,7 @@ int run_program(std::string_view name, int argc, char** argv,
 
 void tell(std::string_view line) { std::cerr << tables::printable(line) + '\n'; }
 
-void tell_note(std::string_view note) { tell(fmt::format("note: {}", note)); }
+void tell_note(std::string_view note) { tell(fmt::format("note: {}", in_program_words(note))); }
 
 void warn_about(const Parameters& parameters) {
   if (parameters->name == "table7") {

@@ -4,6 +4,7 @@
 
 #include "cli/support/flags.hpp"
 #include "cli/support/progress_meter.hpp"
+#include "cli/support/wording.hpp"
 
 namespace mktfhe::cli {
 namespace {
@@ -22,6 +23,13 @@ TEST(Flags, TellsANegativeValueFromANegativeOperand) {
   const std::vector<std::string> words{"-1", "--shift", "-2", "-3", "-"};
   EXPECT_THAT(flags.parse(words, 0, 3), testing::Optional(ElementsAre("-1", "-3", "-")));
   EXPECT_EQ(shift, -2);
+}
+
+TEST(Wording, TurnsFieldsIntoFlagsOutsideUsersText) {
+  EXPECT_EQ(in_program_words("use `encryption` rows, `drop_missing` or `Server::train`, not `x`"),
+            "use --encrypt rows, --drop-missing or train, not `x`");
+  EXPECT_EQ(in_program_words(R"(a"b.csv: "`id`", "6"" and "a"b `id`" need `id`)"),
+            R"(a"b.csv: "`id`", "6"" and "a"b `id`" need --id)");
 }
 
 TEST(FormatDuration, PicksItsUnits) {

@@ -6,18 +6,9 @@
 #include <mktfhe/regression/model_options.hpp>
 
 #include "regression/src/models/least_squares/linear_model.hpp"
+#include "regression/src/schema/encoded_column.hpp"
 
 namespace mktfhe::regression {
-
-/// What is public about a column. A cell with d decimals is encrypted as `cell * 10^d - centre`.
-struct EncodedColumn {
-  /// Of the encrypted integers.
-  Range range;
-  /// Must be zero for a model without an intercept.
-  BigInt centre;
-  /// Some cell had more than d decimals.
-  bool rounded = false;
-};
 
 /// `ModelOptions` with every default filled in.
 struct SolverSettings {

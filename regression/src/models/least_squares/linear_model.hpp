@@ -4,14 +4,9 @@
 #include <vector>
 
 #include "regression/src/models/least_squares/moments.hpp"
+#include "regression/src/models/named.hpp"
 
 namespace mktfhe::regression {
-
-/// The real number `numerator / denominator`. The denominator is public and positive.
-struct Scaled {
-  Integer numerator;
-  BigInt denominator = 1;
-};
 
 /// `target = intercept + sum slope_j * feature_j`, on the centred integers that parties encrypt.
 /// The slopes share one denominator, and it divides the intercept's.

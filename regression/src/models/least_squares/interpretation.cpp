@@ -1,0 +1,157 @@
+// What the opened outputs mean: numbers in the data's own units, and what is wrong with them.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include <mktfhe/error.hpp>
+
+#include "regression/src/models/least_squares/fit.hpp"
+#include "regression/src/models/least_squares/least_squares.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using Design = Model::Design;
+using Outputs = Named<Rational>;
+
+bool raised(const Outputs& outputs, const char* flag) { return outputs.at(flag) != 0; }
+
+/// What one step of a column's integers is worth: 10^-decimals.
+Rational unit_of(const ColumnSchema& column) {
+  return column.decimals >= 0 ? Rational(1, tables::power_of_ten(column.decimals))
+                              : Rational(tables::power_of_ten(-column.decimals));
+}
+
+/// From `y/u - c = b + sum w_j (x_j/u_j - c_j)`, with the columns' units u and centres c.
+Coefficients coefficients_of(const Design& design, const Outputs& outputs) {
+  const Rational unit = unit_of(design.schema.target());
+  Coefficients result;
+  Rational intercept = outputs.at(output::intercept) + design.columns.back().centre;
+  for (std::size_t j = 0; j < design.schema.feature_count(); ++j) {
+    const Rational& slope = outputs.at(indexed(output::slope, j));
+    intercept -= slope * design.columns[j].centre;
+    result.slopes.push_back(
+        static_cast<double>(slope * unit / unit_of(design.schema.columns()[j])));
+  }
+  if (design.options.intercept) {
+    result.intercept = static_cast<double>(intercept * unit);
+  }
+  return result;
+}
+
+Score score_of(const Design& design, const Outputs& outputs, const output::ScoreNames& names,
+               std::uint64_t rows) {
+  const Rational unit = unit_of(design.schema.target());
+  // Rounding can leave a perfect fit's residual just below zero.
+  const Rational residual = std::max(outputs.at(names.residual), Rational(0));
+  const Rational& total = outputs.at(names.total);
+  Score result{rows, static_cast<double>(residual * unit * unit / rows)};
+  if (total > 0) {
+    result.r_squared = static_cast<double>(1 - residual / total);
+  }
+  return result;
+}
+
+std::string degeneracy_message(const Design& design, const Training& training,
+                               const BigInt& position) {
+  const std::vector<std::string> features = design.feature_names();
+  if (position < 1 || position > features.size()) {
+    return "the result does not decrypt to a model: noise has made it wrong";
+  }
+  const std::string name = tables::quote(features[position.convert_to<std::size_t>() - 1]);
+  const char* flat = design.options.intercept ? "constant" : "zero throughout";
+  return fmt::format(
+      "the feature {} is {}{}, so there is no model. Leave it out; if it is only nearly so, raise "
+      "`precision` above {} or narrow its range in the schema",
+      name, flat, position == 1 ? "" : ", or collinear with the features before it",
+      training.precision);
+}
+
+std::string imprecision_message(const Design& design, const Training& training) {
+  std::string message = fmt::format(
+      "{} bits of precision are too few for this data, so the coefficients may be outside the "
+      "tolerance. ",
+      training.precision);
+  message += training.precision < ModelOptions::max_precision
+                 ? fmt::format("Train again with a higher `precision` (at most {})",
+                               ModelOptions::max_precision)
+                 : "There is no higher `precision`, so leave out any nearly collinear feature";
+  if (std::ranges::any_of(design.columns, &EncodedColumn::rounded)) {
+    message +=
+        "; the rounded columns may also need a schema drafted with `precision`, and new uploads";
+  }
+  return message;
+}
+
+std::string convergence_message(const Training& training) {
+  return fmt::format(
+      "descent has not converged in {}, so this is not the least-squares model. Raise "
+      "`iterations` or `precision`, or use `method` formula",
+      tables::counted(training.iterations, "iteration"));
+}
+
+}  // namespace
+
+std::vector<std::string> LeastSquares::problems(const Training& training,
+                                                const Outputs& outputs) const {
+  if (raised(outputs, output::degenerate_feature)) {
+    return {
+        degeneracy_message(design(), training, numerator(outputs.at(output::degenerate_feature)))};
+  }
+  const bool unconverged = raised(outputs, output::unconverged);
+  std::vector<std::string> found;
+  if (imprecise(outputs)) {
+    found.push_back(imprecision_message(design(), training));
+  }
+  if (unconverged && !training.iterations_given) {
+    found.push_back(convergence_message(training));
+  }
+  if (unconverged && imprecise(outputs)) {
+    found.push_back(fmt::format("if `learning_rate` is above {:.3g}, descent may have diverged",
+                                safe_learning_rate(design().schema.feature_count())));
+  }
+  return found;
+}
+
+Revealed LeastSquares::interpret(const Contents& contents, const Outputs& outputs) const {
+  const Training& training = contents.training;
+  Revealed revealed{.features = design().feature_names(),
+                    .target = design().schema.target().name,
+                    .rows = training.rows,
+                    .problems = problems(training, outputs)};
+  if (raised(outputs, output::degenerate_feature)) {
+    throw ModelError(revealed.problems.front());
+  }
+  if (raised(outputs, output::unconverged) && training.iterations_given) {
+    revealed.notes.push_back(convergence_message(training));
+  }
+  if (contents.holds_model) {
+    revealed.coefficients = coefficients_of(design(), outputs);
+    revealed.training = score_of(design(), outputs, output::training, training.rows);
+  }
+  if (contents.held_out_rows > 0) {
+    revealed.held_out = score_of(design(), outputs, output::held_out, contents.held_out_rows);
+  }
+  const Rational unit = unit_of(design().schema.target());
+  for (std::size_t i = 0; i < contents.labels.size(); ++i) {
+    const Rational value = outputs.at(prediction_name(i)) + design().columns.back().centre;
+    revealed.predictions.push_back({contents.labels[i], static_cast<double>(value * unit)});
+  }
+  return revealed;
+}
+
+bool LeastSquares::imprecise(const Outputs& outputs) const {
+  return raised(outputs, output::imprecise);
+}
+
+/// A descent that has not converged is past the help of more bits, unless it was told its steps and
+/// cannot have diverged.
+bool LeastSquares::wants_precision(const Outputs& outputs) const {
+  const ModelOptions& options = design().options;
+  const bool stopped_as_told =
+      options.iterations &&
+      options.learning_rate.value_or(0) <= safe_learning_rate(design().schema.feature_count());
+  return imprecise(outputs) && (!raised(outputs, output::unconverged) || stopped_as_told);
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,318 @@
+#include "regression/src/protocol/job.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <functional>
+#include <map>
+#include <mktfhe/error.hpp>
+#include <numeric>
+#include <optional>
+#include <set>
+#include <tuple>
+
+#include "regression/src/protocol/row_limit.hpp"
+#include "regression/src/table_names.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+std::vector<PartyId> all_parties(std::span<const ContributionHeader> headers,
+                                 const JobOptions& options) {
+  std::set<PartyId> parties(options.other_parties.begin(), options.other_parties.end());
+  for (const ContributionHeader& header : headers) {
+    parties.insert(header.party);
+  }
+  std::set<std::string> names;
+  for (const PartyId& party : parties) {
+    if (!names.insert(party.name).second) {
+      throw ProtocolError(
+          fmt::format("two different keys are named {}. Give each party a name of its own, "
+                      "and only the files of its current key",
+                      quote(party.name)));
+    }
+  }
+  return {parties.begin(), parties.end()};
+}
+
+/// Keys and digests are random, so they decide last: equal data then gives an equal circuit.
+std::vector<std::size_t> input_order(std::span<const ContributionHeader> headers) {
+  std::vector<std::size_t> order(headers.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t i) {
+    const ContributionHeader& h = headers[i];
+    return std::tie(h.purpose, h.party.name, h.rows, h.columns, h.labels, h.digest);
+  });
+  return order;
+}
+
+/// A narrow range fixes a value's top bits, and then they are constants of the circuit.
+std::optional<Bit> some_encrypted_bit(std::span<const Integer> values) {
+  for (const Integer& value : values) {
+    for (const Bit& bit : value.bits()) {
+      if (!bit.constant().has_value()) {
+        return bit;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+std::uint64_t rows_in(std::span<const Sums> parts) {
+  return std::transform_reduce(parts.begin(), parts.end(), std::uint64_t{0}, std::plus(),
+                               std::mem_fn(&Sums::rows));
+}
+
+/// The steps that both kinds of job are made of.
+class JobBuilder {
+ public:
+  JobBuilder(const Study& study, std::span<const ContributionHeader> headers,
+             const JobOptions& options, std::span<const Range> model_ranges = {})
+      : study_(study), model_(model_of(study)), unmatched_(options.unmatched) {
+    refuse_doubles(headers);
+    job_.parties = all_parties(headers, options);
+    const NoiseModel noise(study.context().parameters(), static_cast<int>(job_.parties.size()));
+    job_.circuit = Circuit({options.style, options.adders, noise.budget()});
+    job_.order = input_order(headers);
+    model_values_ = declare(model_ranges, options.other_parties);
+    for (const std::size_t i : job_.order) {
+      headers_.push_back(headers[i]);
+      values_.push_back(declare(value_ranges(study, headers[i]), {&headers[i].party, 1}));
+    }
+    seal_ = zero_under_every_key();
+  }
+
+  const std::vector<Integer>& model_values() const { return model_values_; }
+
+  std::vector<Sums> sums(Purpose purpose) {
+    return holds_sums(study_, purpose) ? given_sums(purpose) : row_sums(purpose);
+  }
+
+  /// The owners of a collective key all take part, so nothing else shows a forgotten file.
+  void note_idle_parties() {
+    for (const PartyId& party : job_.parties) {
+      const auto trains = [&](const ContributionHeader& header) {
+        return header.party == party && header.purpose == Purpose::training;
+      };
+      if (std::ranges::none_of(headers_, trains)) {
+        job_.notes.push_back(
+            fmt::format("{} takes part, but gave no rows to train on", quote(party.name)));
+      }
+    }
+  }
+
+  /// Applies the fit to any held-out rows and rows for prediction, and releases the outputs that
+  /// the model names for such a result.
+  Job finish(Contents contents, const Named<Scaled>& fit) {
+    Named<Scaled> outputs = fit;
+    if (has(Purpose::held_out)) {
+      const std::vector<Sums> held_out = sums(Purpose::held_out);
+      contents.held_out_rows = rows_in(held_out);
+      for (const auto& [name, value] : model_.score(fit, held_out)) {
+        outputs.insert_or_assign(name, value);
+      }
+    }
+    if (has(Purpose::prediction)) {
+      const std::vector<MatchedRow> rows = match(Purpose::prediction);
+      RowLimit::for_prediction(prediction_cost(fit)).require(rows.size());
+      for (const MatchedRow& row : rows) {
+        outputs.emplace(prediction_name(contents.labels.size()),
+                        model_.predict(fit, cells_of(row)));
+        contents.labels.push_back(row.label);
+      }
+    }
+    job_.result = {study_.fingerprint(), std::move(contents)};
+    for (const std::string& name : model_.output_names(job_.result.contents)) {
+      release(outputs.at(name));
+    }
+    return std::move(job_);
+  }
+
+ private:
+  /// A ciphertext is under the keys of the inputs behind it, and a held-out total, say, has one
+  /// party's alone. The seal puts each bit under all, so that no fewer shares open any of them.
+  void release(const Scaled& value) {
+    std::vector<Bit> bits = value.numerator.bits();
+    for (Bit& bit : bits) {
+      bit = bit.constant().has_value() ? bit : bit ^ seal_;
+    }
+    job_.circuit.output(Integer(std::move(bits), value.numerator.range()));
+    job_.result.denominators.push_back(value.denominator);
+  }
+
+  std::vector<Integer> declare(std::span<const Range> ranges, std::span<const PartyId> owners) {
+    detail::PartySet set;
+    for (const PartyId& owner : owners) {
+      set.set(std::ranges::find(job_.parties, owner) - job_.parties.begin());
+    }
+    job_.input_parties.insert(job_.input_parties.end(), ranges.size(), set);
+    std::vector<Integer> inputs;
+    for (const Range& range : ranges) {
+      inputs.push_back(job_.circuit.input(range));
+    }
+    return inputs;
+  }
+
+  /// "All of these bits are set, and none is", for a bit of every contribution and model value.
+  Bit zero_under_every_key() const {
+    Bit all(true);
+    Bit any(false);
+    const auto sample = [&](std::span<const Integer> values) {
+      if (const std::optional<Bit> bit = some_encrypted_bit(values)) {
+        all = all & *bit;
+        any = any | *bit;
+      }
+    };
+    for (const Integer& value : model_values_) {
+      sample({&value, 1});
+    }
+    std::ranges::for_each(values_, sample);
+    return all & !any;
+  }
+
+  bool has(Purpose purpose) const {
+    return std::ranges::count(headers_, purpose, &ContributionHeader::purpose) > 0;
+  }
+
+  std::vector<MatchedRow> match(Purpose purpose) {
+    Matching matching = match_rows(study_, headers_, purpose, unmatched_);
+    std::ranges::move(matching.notes, std::back_inserter(job_.notes));
+    return std::move(matching.rows);
+  }
+
+  std::vector<Integer> cells_of(const MatchedRow& row) const {
+    std::vector<Integer> cells;
+    cells.reserve(row.cells.size());
+    for (const MatchedRow::Cell& cell : row.cells) {
+      cells.push_back(values_[cell.source][cell.value]);
+    }
+    return cells;
+  }
+
+  std::vector<Sums> given_sums(Purpose purpose) const {
+    std::vector<Sums> parts;
+    for (std::size_t i = 0; i < headers_.size(); ++i) {
+      if (headers_[i].purpose == purpose) {
+        parts.push_back({headers_[i].rows, by_name(model_.sum_names(), values_[i])});
+      }
+    }
+    return parts;
+  }
+
+  /// Rows from the same sources are summed apart, so that this work is under their keys alone.
+  std::vector<Sums> row_sums(Purpose purpose) {
+    const std::vector<MatchedRow> rows = match(purpose);
+    RowLimit::for_sums(study_, job_.circuit.options()).require(summed_rows_ += rows.size());
+    std::map<std::vector<std::size_t>, std::vector<std::vector<Integer>>> groups;
+    for (const MatchedRow& row : rows) {
+      std::vector<std::size_t> sources;
+      std::ranges::transform(row.cells, std::back_inserter(sources), &MatchedRow::Cell::source);
+      groups[sources].push_back(cells_of(row));
+    }
+    std::vector<Sums> parts;
+    parts.reserve(groups.size());
+    for (const auto& [sources, group] : groups) {
+      parts.push_back(model_.sum_rows(group));
+    }
+    return parts;
+  }
+
+  /// Of a second row, which shares with the first all that depends on the model alone.
+  std::size_t prediction_cost(const Named<Scaled>& fit) const {
+    Circuit trial(job_.circuit.options());
+    Named<Scaled> stand_in;
+    for (const auto& [name, value] : fit) {
+      stand_in.emplace(name, Scaled{trial.input(value.numerator.range()), value.denominator});
+    }
+    const auto cost_with_new_row = [&] {
+      std::vector<Integer> row;
+      for (const EncodedColumn& column :
+           std::span(model_.design().columns).first(study_.schema().feature_count())) {
+        row.push_back(trial.input(column.range));
+      }
+      trial.output(model_.predict(stand_in, row).numerator);
+      return trial.cost().total();
+    };
+    const std::size_t first = cost_with_new_row();
+    return cost_with_new_row() - first;
+  }
+
+  const Study& study_;
+  const Model& model_;
+  Unmatched unmatched_;
+  Job job_;
+  std::vector<Integer> model_values_;
+  /// In the order of the inputs.
+  std::vector<ContributionHeader> headers_;
+  std::vector<std::vector<Integer>> values_;
+  Bit seal_;
+  std::uint64_t summed_rows_ = 0;
+};
+
+const ContributionHeader* find_purpose(std::span<const ContributionHeader> headers,
+                                       Purpose purpose) {
+  const auto found = std::ranges::find(headers, purpose, &ContributionHeader::purpose);
+  return found == headers.end() ? nullptr : &*found;
+}
+
+void require_enough_rows(const Study& study, std::span<const ContributionHeader> headers,
+                         std::uint64_t rows) {
+  const std::size_t needed = study.schema().feature_count() + (study.model().intercept ? 1 : 0);
+  if (rows >= needed) {
+    return;
+  }
+  std::set<std::string_view> origins;
+  for (const ContributionHeader& header : headers) {
+    if (header.purpose == Purpose::training) {
+      origins.insert(header.origin);
+    }
+  }
+  throw ModelError(fmt::format("{}: too few rows: {} cannot determine {} coefficients",
+                               fmt::join(origins, ", "), rows, needed));
+}
+
+}  // namespace
+
+Job training_job(const Study& study, std::span<const ContributionHeader> headers,
+                 const JobOptions& options) {
+  if (const ContributionHeader* stray = find_purpose(headers, Purpose::prediction)) {
+    throw ProtocolError(
+        fmt::format("{} holds rows for prediction: give it to `Server::predict`", stray->origin));
+  }
+  if (find_purpose(headers, Purpose::training) == nullptr) {
+    throw ProtocolError(
+        "no training data is given: each party makes its upload with `Member::encrypt`");
+  }
+  JobBuilder builder(study, headers, options);
+  const std::vector<Sums> sums = builder.sums(Purpose::training);
+  require_enough_rows(study, headers, rows_in(sums));
+  const Trained trained = model_of(study).train(sums);
+  builder.note_idle_parties();
+  return builder.finish({trained.training, true}, trained.outputs);
+}
+
+Job prediction_job(const Study& study, const ResultHeader& model,
+                   std::span<const Range> model_ranges, std::span<const ContributionHeader> headers,
+                   const JobOptions& options) {
+  if (const ContributionHeader* stray = find_purpose(headers, Purpose::training)) {
+    throw ProtocolError(
+        fmt::format("{} holds training data: encrypt the rows with `Purpose::prediction` or "
+                    "`Purpose::held_out`",
+                    stray->origin));
+  }
+  if (headers.empty()) {
+    throw ProtocolError(
+        "no rows are given: a party makes their upload with `Member::encrypt` and "
+        "`Purpose::prediction`");
+  }
+  JobBuilder builder(study, headers, options, model_ranges);
+  std::vector<Scaled> values;
+  for (const Integer& value : builder.model_values()) {
+    values.push_back({value, model.denominators.at(values.size())});
+  }
+  return builder.finish({model.contents.training},
+                        by_name(model_of(study).output_names(model.contents), values));
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,103 @@
+#include "regression/src/protocol/planner.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace mktfhe::regression {
+namespace {
+
+/// log2(2^a + 2^b), for exponents far below those of a double.
+double add_log2(double a, double b) {
+  const auto [low, high] = std::minmax(a, b);
+  return std::isinf(low) ? high : high + std::log2(1 + std::exp2(low - high));
+}
+
+}  // namespace
+
+Job Planner::build(const std::function<Job(const JobOptions&)>& make,
+                   std::vector<PartyId> other_parties) {
+  JobOptions choices{options_.style, options_.adders.value_or(Adders::ripple),
+                     options_.drop_unmatched ? Unmatched::drop : Unmatched::refuse,
+                     std::move(other_parties)};
+  Job job = make(choices);
+  if (options_.adders || options_.style == CircuitStyle::paper || timed_ == Timed::nothing) {
+    return job;
+  }
+  const auto circuit_with = [&](Adders adders) {
+    choices.adders = adders;
+    return make(choices).circuit;
+  };
+  const auto& [costs, hardware] = machine(job.parties.size());
+  if (detail::choose_adders(circuit_with, job.input_parties, costs, hardware) == Adders::shallow) {
+    job.circuit = circuit_with(Adders::shallow);
+  }
+  return job;
+}
+
+Plan Planner::announce(std::span<const Job> jobs, const Observer& observer) {
+  const Job& first = jobs.front();
+  const Training& training = first.result.contents.training;
+  Plan plan{.parties = static_cast<int>(first.parties.size()),
+            .rows = training.rows,
+            .features = model_of(study_).design().feature_names(),
+            .target = study_.schema().target().name,
+            .encryption = study_.encryption(),
+            .precision = training.precision,
+            .adders = first.circuit.options().adders,
+            .failure_log2 = -std::numeric_limits<double>::infinity()};
+  if (training.iterations > 0) {
+    plan.iterations = training.iterations;
+  }
+  for (const Job& job : jobs) {
+    std::ranges::for_each(job.notes, observer.note);
+    const CircuitCost cost = job.circuit.cost();
+    plan.bootstraps += cost.total();
+    plan.depth += cost.depth;
+    const double failure = failure_log2(job.circuit, study_.context().parameters(), plan.parties);
+    plan.failure_log2 = std::min(0.0, add_log2(plan.failure_log2, failure));
+  }
+  if (timed_ != Timed::nothing) {
+    const auto& [costs, hardware] = machine(first.parties.size());
+    Seconds time =
+        costs.key_loading + (timed_ == Timed::everything ? costs.key_generation : Seconds{});
+    for (const Job& job : jobs) {
+      time += detail::predict_time(job.circuit, job.input_parties, costs, hardware);
+    }
+    plan.estimated_seconds = time.count();
+    plan.cores = hardware.cores;
+  }
+  observer.plan(plan);
+  return plan;
+}
+
+const Planner::Machine& Planner::machine(std::size_t parties) {
+  if (!machine_) {
+    machine_ = {detail::measure_gate_costs(study_.context().parameters(), static_cast<int>(parties),
+                                           options_.threads),
+                options_.cores ? detail::hardware_with(*options_.cores)
+                               : detail::current_hardware(options_.threads)};
+  }
+  return *machine_;
+}
+
+RunOptions observed_run(const ServerOptions& options, const Observer& observer, const Plan& plan,
+                        std::size_t earlier) {
+  auto on_progress = [&observer, total = plan.bootstraps, earlier,
+                      started = false](const Progress& progress) mutable {
+    if (!std::exchange(started, true) && progress.resumed > 0) {
+      observer.note(fmt::format("resuming from the checkpoint, with {} of {} bootstraps done",
+                                progress.resumed, progress.total));
+    }
+    observer.progress(earlier + progress.done, total);
+  };
+  return {.threads = options.threads,
+          .on_progress = std::move(on_progress),
+          .should_stop = observer.should_stop,
+          .on_warning = observer.note};
+}
+
+}  // namespace mktfhe::regression

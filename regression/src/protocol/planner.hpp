@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <mktfhe/evaluator.hpp>
+
+#include "regression/src/protocol/job.hpp"
+
+namespace mktfhe::regression {
+
+/// The work that a run's estimated time covers.
+enum class Timed {
+  nothing,     ///< A clear run: no gate is measured.
+  server,      ///< Loading the keys, and the gates.
+  everything,  ///< Making the keys too.
+};
+
+/// Fits jobs to the machine, and says what they will cost.
+class Planner {
+ public:
+  Planner(const Study& study, const ServerOptions& options, Timed timed)
+      : study_(study), options_(options), timed_(timed) {}
+
+  /// Calls `make` with the options' choices, or with the adders that suit the cores.
+  Job build(const std::function<Job(const JobOptions&)>& make, std::vector<PartyId> other_parties);
+
+  /// For jobs that run one after another under the same keys. It tells the observer.
+  Plan announce(std::span<const Job> jobs, const Observer& observer);
+
+ private:
+  struct Machine {
+    detail::GateCosts costs;
+    detail::Hardware hardware;
+  };
+
+  /// Measured at the first call.
+  const Machine& machine(std::size_t parties);
+
+  const Study& study_;
+  ServerOptions options_;
+  Timed timed_;
+  std::optional<Machine> machine_;
+};
+
+/// Reports a run to the observer, as the bootstraps from `earlier` on of the plan's.
+RunOptions observed_run(const ServerOptions& options, const Observer& observer, const Plan& plan,
+                        std::size_t earlier = 0);
+
+}  // namespace mktfhe::regression

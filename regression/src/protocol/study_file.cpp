@@ -1,0 +1,180 @@
+#include "regression/src/protocol/study_file.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <charconv>
+#include <mktfhe/error.hpp>
+#include <nlohmann/json.hpp>
+
+#include <mktfhe/regression/choices.hpp>
+#include "mktfhe/lent/files/file.hpp"
+#include "regression/src/schema/json_fields.hpp"
+
+namespace mktfhe::regression {
+
+template <>
+inline constexpr std::array<std::string_view, 2> choice_words<RingKey>{"binary", "ternary"};
+template <>
+inline constexpr std::array<std::string_view, 2> choice_words<Rotation>{"ccs19", "paired"};
+
+namespace {
+
+constexpr std::string_view format_name = "mktfhe study";
+constexpr int format_version = 1;
+
+template <typename Choice>
+Choice choice_at(const Fields& fields, const char* key) {
+  const std::optional<Choice> choice = choice_for<Choice>(fields.text(key));
+  if (!choice) {
+    throw FormatError(fmt::format("\"{}\" must be {}", key, choice_list<Choice>()));
+  }
+  return *choice;
+}
+
+/// Not by way of `Fields::number`: a parameter's fingerprint depends on its last bit.
+double real_at(const Fields& fields, const char* key) {
+  if (!fields.at(key).is_number()) {
+    throw FormatError(fmt::format("\"{}\" must be a number", key));
+  }
+  return fields.at(key).get<double>();
+}
+
+Json parameters_to_json(const ParameterValues& values) {
+  return {{"name", values.name},
+          {"keys", word_for(values.key_mode)},
+          {"max_parties", values.max_parties},
+          {"security_bits", values.security_bits},
+          {"lwe_dimension", values.lwe_dimension},
+          {"lwe_deviation", values.lwe_deviation},
+          {"key_switch_base_log2", values.key_switch.base_log2},
+          {"key_switch_levels", values.key_switch.levels},
+          {"ring_degree", values.ring_degree},
+          {"ring_deviation", values.ring_deviation},
+          {"ring_key", word_for(values.ring_key)},
+          {"gadget_base_log2", values.gadget.base_log2},
+          {"gadget_levels", values.gadget.levels},
+          {"rotation", word_for(values.rotation)}};
+}
+
+ParameterValues parameters_from_json(const Json& json) {
+  const Fields fields(
+      json, "\"parameters\"",
+      {"name", "keys", "max_parties", "security_bits", "lwe_dimension", "lwe_deviation",
+       "key_switch_base_log2", "key_switch_levels", "ring_degree", "ring_deviation", "ring_key",
+       "gadget_base_log2", "gadget_levels", "rotation"});
+  return {
+      .name = fields.text("name"),
+      .lwe_dimension = fields.integer("lwe_dimension"),
+      .lwe_deviation = real_at(fields, "lwe_deviation"),
+      .key_switch = {fields.integer("key_switch_base_log2"), fields.integer("key_switch_levels")},
+      .ring_degree = fields.integer("ring_degree"),
+      .ring_deviation = real_at(fields, "ring_deviation"),
+      .ring_key = choice_at<RingKey>(fields, "ring_key"),
+      .gadget = {fields.integer("gadget_base_log2"), fields.integer("gadget_levels")},
+      .rotation = choice_at<Rotation>(fields, "rotation"),
+      .key_mode = choice_at<KeyMode>(fields, "keys"),
+      .max_parties = fields.integer("max_parties"),
+      .security_bits = real_at(fields, "security_bits")};
+}
+
+ModelOptions model_from_json(const Fields& fields) {
+  ModelOptions model{choice_at<Method>(fields, "method"),
+                     !fields.has("intercept") || fields.flag("intercept")};
+  if (fields.has("precision")) {
+    model.precision = fields.integer("precision");
+  }
+  if (fields.has("learning_rate")) {
+    model.learning_rate = real_at(fields, "learning_rate");
+  }
+  if (fields.has("iterations")) {
+    model.iterations = fields.integer("iterations");
+  }
+  return model;
+}
+
+Seed seed_from_hex(const std::string& hex) {
+  Seed seed;
+  bool valid = hex.size() == 2 * seed.bytes.size();
+  for (std::size_t i = 0; valid && i < seed.bytes.size(); ++i) {
+    const char* pair = hex.data() + 2 * i;
+    valid = std::from_chars(pair, pair + 2, seed.bytes[i], 16).ptr == pair + 2;
+  }
+  if (!valid) {
+    throw FormatError("\"reference_string\" must be 64 hexadecimal digits");
+  }
+  return seed;
+}
+
+/// A party makes its keys from this file, so a preset's name must stand for its very values.
+/// Only a set that is named as insecure may have others.
+void require_preset(const ParameterValues& values) {
+  const bool for_tests = values.name == presets::insecure_test()->name && values.security_bits == 0;
+  if (!for_tests &&
+      values != presets::by_name(values.name, values.max_parties, values.key_mode).values()) {
+    throw FormatError(fmt::format("its parameters are not those of {}", values.name));
+  }
+}
+
+Study read_study(const Json& json) {
+  if (!json.contains("format") || json["format"] != format_name) {
+    throw FormatError("`Study::save` did not write it");
+  }
+  if (json.contains("version") && json["version"] != format_version) {
+    throw FormatError(fmt::format("this library reads studies of version {} only", format_version));
+  }
+  const Fields fields(json, "the study",
+                      {"format", "version", "method", "intercept", "precision", "learning_rate",
+                       "iterations", "encrypt", "schema", "parameters", "reference_string"});
+  const ParameterValues values = parameters_from_json(fields.at("parameters"));
+  require_preset(values);
+  return {Context(Parameters(values), seed_from_hex(fields.text("reference_string"))),
+          Schema::from_json(fields.at("schema").dump(), "\"schema\""), model_from_json(fields),
+          choice_at<Encryption>(fields, "encrypt")};
+}
+
+}  // namespace
+
+std::string study_to_json(const Study& study) {
+  const ModelOptions& model = study.model();
+  const Json json{{"format", format_name},
+                  {"version", format_version},
+                  {"method", word_for(model.method)},
+                  {"intercept", model.intercept},
+                  {"precision", model.precision ? Json(*model.precision) : Json()},
+                  {"learning_rate", model.learning_rate ? Json(*model.learning_rate) : Json()},
+                  {"iterations", model.iterations ? Json(*model.iterations) : Json()},
+                  {"encrypt", word_for(study.encryption())},
+                  {"schema", Json::parse(study.schema().to_json())},
+                  {"parameters", parameters_to_json(study.context().parameters().values())},
+                  {"reference_string",
+                   fmt::format("{:02x}", fmt::join(study.context().reference_string().bytes, ""))}};
+  return json.dump(2) + "\n";
+}
+
+Study study_from_json(std::string_view text, std::string_view origin) {
+  try {
+    return read_study(parse_strictly(text));
+  } catch (const Error& error) {
+    throw FormatError(fmt::format("{} is not a valid study: {}", origin, error.what()));
+  }
+}
+
+bool holds_study(const Path& path) {
+  try {
+    return std::filesystem::is_regular_file(path) &&
+           read_small_text(path).find(fmt::format("\"{}\"", format_name)) != std::string::npos;
+  } catch (const std::runtime_error&) {
+    return false;  // Unreadable, too large, or one of our binary files.
+  }
+}
+
+Study load_study(const Path& path) {
+  return study_from_json(read_small_text(path), detail::display_name(path));
+}
+
+Schema load_schema(const Path& path) {
+  return Schema::from_json(read_small_text(path), detail::display_name(path));
+}
+
+}  // namespace mktfhe::regression

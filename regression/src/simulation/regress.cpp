@@ -1,0 +1,104 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <memory>
+#include <mktfhe/error.hpp>
+#include <mktfhe/regression/regress.hpp>
+#include <set>
+
+#include "regression/src/protocol/paths.hpp"
+#include "regression/src/simulation/rehearsal.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+constexpr int precision_step = 12;
+
+PooledTables open_all(const RegressOptions& options, std::span<const std::string> names) {
+  std::vector<Path> paths = options.files;
+  if (options.held_out) {
+    paths.push_back(*options.held_out);
+  }
+  const std::vector<Table> opened = open_tables(paths, options.table, names);
+  PooledTables tables{opened};
+  if (options.held_out) {
+    tables.held_out = opened.back();
+    tables.training.pop_back();
+  }
+  if (options.predict) {
+    // Standard input can be read only once.
+    const std::size_t same = std::ranges::find(paths, *options.predict) - paths.begin();
+    tables.queries =
+        same < paths.size() ? opened[same] : open_table(*options.predict, options.table, names);
+  }
+  return tables;
+}
+
+/// The first step up from `precision` at which the result is not imprecise, if there is one.
+std::optional<int> sufficient_precision(RegressOptions options, const PooledTables& tables,
+                                        int precision) {
+  options.clear = true;
+  options.server.cores.reset();
+  while (precision < ModelOptions::max_precision) {
+    precision = std::min(precision + precision_step, ModelOptions::max_precision);
+    options.model.precision = precision;
+    try {
+      const Rehearsal tried(options, tables, {});
+      if (!model_of(tried.study()).imprecise(tried.fit())) {
+        return precision;
+      }
+    } catch (const Error&) {  // all but a circuit's limit would have stopped the default too
+      return std::nullopt;
+    }
+  }
+  return std::nullopt;
+}
+
+/// At the given precision; or at the default, unless that is too low and a higher one is not.
+std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledTables& tables,
+                                    const Observer& observer) {
+  auto rehearsal = std::make_unique<Rehearsal>(options, tables, observer);
+  if (options.model.precision || !model_of(rehearsal->study()).wants_precision(rehearsal->fit())) {
+    return rehearsal;
+  }
+  const int usual = rehearsal->precision();
+  rehearsal.reset();  // a circuit can take gigabytes
+  RegressOptions raised = options;
+  raised.model.precision = sufficient_precision(options, tables, usual);
+  if (raised.model.precision) {
+    observer.note(fmt::format(
+        "on clear bits the circuit shows that the default of {} bits is too low for this data, so "
+        "the run starts again with `precision` {}",
+        usual, *raised.model.precision));
+  }
+  return std::make_unique<Rehearsal>(raised, tables, observer);
+}
+
+}  // namespace
+
+RegressReport regress(const RegressOptions& options, const Observer& observer) {
+  const auto start = std::chrono::steady_clock::now();
+  // Every pass over a table gives its notes again.
+  std::set<std::string> told;
+  Observer listener = observer;
+  listener.note = [&](const std::string& note) {
+    if (told.insert(note).second) {
+      observer.note(note);
+    }
+  };
+
+  const PooledTables tables = open_all(options, wanted_columns(options).names());
+  const std::unique_ptr<Rehearsal> rehearsal = rehearse(options, tables, listener);
+  RegressReport report{rehearsal->announce()};
+  if (options.server.dry_run) {
+    rehearsal->foretell();
+  } else {
+    report.result = rehearsal->run(report.plan);
+    model_of(rehearsal->study()).compare(tables, report);
+  }
+  report.seconds = Seconds(std::chrono::steady_clock::now() - start).count();
+  return report;
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,107 @@
+// What the server and the holders of shares must not learn.
+#include <gmock/gmock.h>
+
+#include <mktfhe/evaluator.hpp>
+#include <mktfhe/files.hpp>
+
+#include "regression/src/protocol/job.hpp"
+#include "regression/src/protocol/payloads.hpp"
+#include "regression/src/protocol/steps.hpp"
+#include "tests/support/refusal.hpp"
+#include "tests/support/scratch_folder.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using testing::Each;
+
+/// The parameter is whether the model has an intercept. Without one, the intercept is a constant,
+/// and so are the top bits of the target, whose range is narrow.
+class Disclosure : public testing::TestWithParam<bool> {
+ protected:
+  using Uploads = std::vector<Contribution<EncryptedInteger>>;
+
+  Contribution<EncryptedInteger> upload(const Party& party, Purpose purpose,
+                                        std::string_view csv) const {
+    const Prepared clear = prepare(study, Table::from_bytes("data", csv), purpose, {&party, 1});
+    return encrypt(study, clear.contributions.front(), party);
+  }
+
+  EncryptedResult train(const Uploads& uploads) const {
+    const Job job = training_job(study, headers_of(uploads), {});
+    return {job.result, server.run(job.circuit, job.inputs(uploads))};
+  }
+
+  EncryptedResult apply(const EncryptedResult& model, const Uploads& uploads) const {
+    std::vector<Range> ranges;
+    std::ranges::transform(model.values, std::back_inserter(ranges), &EncryptedInteger::range);
+    const Job job = prediction_job(study, model.header, ranges, headers_of(uploads),
+                                   {.other_parties = parties_of(model.values)});
+    return {job.result, server.run(job.circuit, job.inputs(uploads, model.values))};
+  }
+
+  static std::vector<Party> two_parties(const Context& context) {
+    std::vector<Party> both;
+    both.emplace_back(context, "north");
+    both.emplace_back(context, "south");
+    return both;
+  }
+
+  Study study{Context(presets::insecure_test(), Seed{}),
+              Schema({{"x", Decimal(0), Decimal(7)}}, {"y", Decimal(96), Decimal(110)}),
+              {.intercept = GetParam(), .precision = 12},
+              Encryption::rows};
+  std::vector<Party> parties = two_parties(study.context());
+  const Party& north = parties[0];
+  const Party& south = parties[1];
+  Evaluator server{study.context(), evaluation_keys(parties)};
+  Contribution<EncryptedInteger> held_out = upload(south, Purpose::held_out, "x,y\n3,99\n4,107\n");
+};
+
+INSTANTIATE_TEST_SUITE_P(, Disclosure, testing::Bool());
+
+TEST_P(Disclosure, NoBitOpensWithoutEveryParty) {
+  const auto rows = upload(north, Purpose::training, "x,y\n1,100\n5,108\n");
+  for (const EncryptedResult& result :
+       {train({rows, held_out}), apply(train({rows}), {held_out})}) {
+    EXPECT_EQ(parties_of(result.values).size(), 2U);
+    for (const EncryptedInteger& value : result.values) {
+      for (const Ciphertext& bit : value.bits) {
+        ASSERT_THAT(bit.parties().size(), testing::AnyOf(0U, 2U));
+      }
+    }
+  }
+}
+
+TEST_P(Disclosure, ADegenerateFitReleasesItsFlagAlone) {
+  const EncryptedResult model =
+      train({upload(north, Purpose::training, "x,y\n0,100\n0,108\n"), held_out});
+  for (const EncryptedResult& result : {model, apply(model, {held_out})}) {
+    const std::vector<BigInt> values = decrypt(result.values, parties);
+    EXPECT_EQ(values.front(), 1);
+    EXPECT_THAT(std::vector(values.begin() + 1, values.end()), Each(0));
+  }
+}
+
+TEST_P(Disclosure, AResultWithOnePartysBitsGetsNoShare) {
+  EncryptedResult model =
+      train({upload(north, Purpose::training, "x,y\n1,100\n5,108\n"), held_out});
+  model.values.back() = south.encrypt(0, model.values.back().range);
+  const test::ScratchFolder folder;
+  save(folder / "model.enc", study, model);
+  save(folder / "south.secret", south);
+  const auto share = [&] {
+    write_share(study, folder / "model.enc", folder / "south.secret", folder / "south.share",
+                [](const std::string&) {});
+  };
+  EXPECT_THAT(share, test::refuses_with("would open without every party"));
+  EXPECT_FALSE(std::filesystem::exists(folder / "south.share"));
+}
+
+TEST_P(Disclosure, TheSameQueryTwiceCannotBeLinked) {
+  EXPECT_NE(upload(north, Purpose::prediction, "x\n3\n").header.digest,
+            upload(north, Purpose::prediction, "x\n3\n").header.digest);
+}
+
+}  // namespace
+}  // namespace mktfhe::regression

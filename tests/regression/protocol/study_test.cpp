@@ -1,0 +1,97 @@
+#include <gmock/gmock.h>
+
+#include "regression/src/protocol/job.hpp"
+#include "regression/src/protocol/study_file.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+/// x runs from 10 to 30 in tenths, and y from 0 to 2000 in hundreds.
+Study small_study(const ModelOptions& model = {}, Encryption encryption = Encryption::rows) {
+  const Schema schema({{"x", Decimal(10), Decimal(30), 1}}, {"y", Decimal(0), Decimal(2000), -2},
+                      "id");
+  return {Context(presets::insecure_test(), Seed{}), schema, model, encryption};
+}
+
+class StudyTest : public testing::Test {
+ protected:
+  ContributionHeader header(const Party& party, std::string_view csv) const {
+    return prepare(study, Table::from_bytes(party.id().name + ".csv", csv), Purpose::training,
+                   {&party, 1})
+        .contributions.front()
+        .header;
+  }
+
+  Study study = small_study();
+  Party north{study.context(), "north"};
+  Party south{study.context(), "south"};
+};
+
+TEST(StudyFile, KeepsEverySetting) {
+  const Study study = small_study({Method::descent, false, 40, 0.1, 7});
+  const Study read = study_from_json(study_to_json(study), "study.json");
+  EXPECT_EQ(read.fingerprint(), study.fingerprint());
+  EXPECT_EQ(read.model(), study.model());
+  EXPECT_EQ(read.schema(), study.schema());
+}
+
+TEST(StudyFingerprint, CoversTheEncodingButNotTheSolver) {
+  const Fingerprint plain = small_study().fingerprint();
+  EXPECT_EQ(small_study({.method = Method::descent, .precision = 50}).fingerprint(), plain);
+  EXPECT_NE(small_study({.intercept = false}).fingerprint(), plain);
+  EXPECT_NE(small_study({}, Encryption::sums).fingerprint(), plain);
+}
+
+TEST_F(StudyTest, ADigestFollowsTheRowsAndTheSecretButNotTheOrder) {
+  const Fingerprint digest = header(north, "x,y\n11,100\n12,200\n").digest;
+  EXPECT_EQ(header(north, "y,x\n200,12.0\n100,11\n").digest, digest);
+  EXPECT_NE(header(north, "x,y\n11,200\n12,100\n").digest, digest);
+  EXPECT_NE(header(south, "x,y\n11,100\n12,200\n").digest, digest);
+}
+
+TEST_F(StudyTest, DoubledIdsAreRefusedWithinAndAcrossFiles) {
+  EXPECT_THAT([&] { header(north, "id,x\na,11\nb,12\na,13\n"); },
+              ThrowsMessage<Error>(testing::ContainsRegex("line 4.*\"a\" is also on line 2")));
+  const std::vector headers{header(north, "id,x\na,11\n"), header(south, "id,x,y\na,11,100\n")};
+  EXPECT_THAT([&] { training_job(study, headers, {}); },
+              ThrowsMessage<Error>(HasSubstr("both give column \"x\" for the id \"a\"")));
+}
+
+TEST_F(StudyTest, TwoKeysMayNotShareAName) {
+  const Party namesake(study.context(), "north");
+  const std::vector headers{header(north, "x,y\n11,100\n12,300\n"),
+                            header(namesake, "x,y\n13,0\n")};
+  EXPECT_THAT([&] { training_job(study, headers, {}); },
+              ThrowsMessage<Error>(HasSubstr("two different keys are named \"north\"")));
+}
+
+TEST_F(StudyTest, AJobHasTheNoiseBudgetOfAllItsParties) {
+  JobOptions options;
+  for (int i = 0; i < 7; ++i) {
+    options.other_parties.push_back(Party(study.context(), "owner" + std::to_string(i)).id());
+  }
+  const std::vector headers{header(north, "x,y\n11,100\n12,300\n13,0\n")};
+  EXPECT_EQ(training_job(study, headers, options).circuit.options().noise_budget,
+            NoiseModel(study.context().parameters(), 8).budget());
+}
+
+TEST_F(StudyTest, ResultsComeInTheDatasOwnUnits) {
+  // y/100 - 10 = 1/2 + 3/4 (10x - 200), so y = -13950 + 750x.
+  const ResultHeader header{.contents = {{.rows = 4}, true, 0, {"a"}},
+                            .denominators = {1, 1, 1, 2, 4, 1, 1, 4}};
+  const Revealed revealed = model_of(study).interpret(
+      header.contents, outputs_of(study, header, {0, 0, 0, 1, 3, 2, 8, -6}));
+  const Coefficients coefficients = revealed.coefficients.value_or(Coefficients());
+  EXPECT_EQ(coefficients.intercept, -13950);
+  EXPECT_THAT(coefficients.slopes, ElementsAre(750));
+  EXPECT_EQ(revealed.training.value_or(Score()).mse, 5000);
+  EXPECT_EQ(revealed.training.value_or(Score()).r_squared, 0.75);
+  EXPECT_EQ(revealed.predictions.at(0).value, 850);
+}
+
+}  // namespace
+}  // namespace mktfhe::regression
