@@ -40,6 +40,8 @@ void add_column_flags(Flags& flags, std::string& target, std::vector<std::string
 void add_table_flags(Flags& flags, regression::TableOptions& options) {
   flags.toggle("drop-missing", options.drop_missing,
                "leave out rows with a missing value, and say how many");
+  flags.option("missing", "CODE,...", options.missing,
+               "cells that stand for a missing value, such as -999");
   flags.custom(
       "delimiter", "CHAR",
       [&](const std::string& text) { options.delimiter = tables::parse_delimiter(text); },

@@ -8,7 +8,6 @@
 #include <map>
 #include <mktfhe/error.hpp>
 #include <numeric>
-#include <optional>
 #include <set>
 #include <tuple>
 
@@ -47,18 +46,6 @@ std::vector<std::size_t> input_order(std::span<const ContributionHeader> headers
   return order;
 }
 
-/// A narrow range fixes a value's top bits, and then they are constants of the circuit.
-std::optional<Bit> some_encrypted_bit(std::span<const Integer> values) {
-  for (const Integer& value : values) {
-    for (const Bit& bit : value.bits()) {
-      if (!bit.constant().has_value()) {
-        return bit;
-      }
-    }
-  }
-  return std::nullopt;
-}
-
 std::uint64_t rows_in(std::span<const Sums> parts) {
   return std::transform_reduce(parts.begin(), parts.end(), std::uint64_t{0}, std::plus(),
                                std::mem_fn(&Sums::rows));
@@ -80,7 +67,7 @@ class JobBuilder {
       headers_.push_back(headers[i]);
       values_.push_back(declare(value_ranges(study, headers[i]), {&headers[i].party, 1}));
     }
-    seal_ = zero_under_every_key();
+    seal();
   }
 
   const std::vector<Integer>& model_values() const { return model_values_; }
@@ -124,23 +111,14 @@ class JobBuilder {
     }
     job_.result = {study_.fingerprint(), std::move(contents)};
     for (const std::string& name : model_.output_names(job_.result.contents)) {
-      release(outputs.at(name));
+      const Scaled& value = outputs.at(name);
+      job_.circuit.output(value.numerator);
+      job_.result.denominators.push_back(value.denominator);
     }
     return std::move(job_);
   }
 
  private:
-  /// A ciphertext is under the keys of the inputs behind it, and a held-out total, say, has one
-  /// party's alone. The seal puts each bit under all, so that no fewer shares open any of them.
-  void release(const Scaled& value) {
-    std::vector<Bit> bits = value.numerator.bits();
-    for (Bit& bit : bits) {
-      bit = bit.constant().has_value() ? bit : bit ^ seal_;
-    }
-    job_.circuit.output(Integer(std::move(bits), value.numerator.range()));
-    job_.result.denominators.push_back(value.denominator);
-  }
-
   std::vector<Integer> declare(std::span<const Range> ranges, std::span<const PartyId> owners) {
     detail::PartySet set;
     for (const PartyId& owner : owners) {
@@ -154,21 +132,16 @@ class JobBuilder {
     return inputs;
   }
 
-  /// "All of these bits are set, and none is", for a bit of every contribution and model value.
-  Bit zero_under_every_key() const {
-    Bit all(true);
-    Bit any(false);
-    const auto sample = [&](std::span<const Integer> values) {
-      if (const std::optional<Bit> bit = some_encrypted_bit(values)) {
-        all = all & *bit;
-        any = any | *bit;
-      }
-    };
+  /// A ciphertext is under the keys of the inputs behind it, and a held-out total, say, has one
+  /// party's alone. The seal puts each bit under all, so that no fewer shares open any of them.
+  void seal() {
+    std::vector<std::vector<Integer>> sources;
+    sources.reserve(model_values_.size() + values_.size());
     for (const Integer& value : model_values_) {
-      sample({&value, 1});
+      sources.push_back({value});
     }
-    std::ranges::for_each(values_, sample);
-    return all & !any;
+    sources.insert(sources.end(), values_.begin(), values_.end());
+    job_.circuit.seal(sources);
   }
 
   bool has(Purpose purpose) const {
@@ -246,7 +219,6 @@ class JobBuilder {
   /// In the order of the inputs.
   std::vector<ContributionHeader> headers_;
   std::vector<std::vector<Integer>> values_;
-  Bit seal_;
   std::uint64_t summed_rows_ = 0;
 };
 

@@ -23,6 +23,15 @@ Study::Study(Context context, Schema schema, const ModelOptions& model,
     hasher.add(columns[i].centre.str());
     hasher.add(columns[i].range.min().str()).add(columns[i].range.max().str());
   }
+  // Where there are none of these, the fingerprint is that of format version 1.
+  for (const ColumnSchema& column : schema_.columns()) {
+    if (!column.unit.empty()) {
+      hasher.add("unit").add(column.name).add(column.unit);
+    }
+  }
+  for (const std::string& code : schema_.missing()) {
+    hasher.add("missing").add(code);
+  }
   fingerprint_ = hasher.finish();
 }
 

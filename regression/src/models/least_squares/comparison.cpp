@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <numeric>
+
 #include <mktfhe/error.hpp>
 
 #include "regression/src/models/least_squares/fit.hpp"
@@ -52,14 +54,15 @@ Score score_of(const ReferenceMetrics& metrics, const Reference& rows) {
 std::vector<Prediction> predict_rows(const Model::Design& design, const Table& table,
                                      const Coefficients& model, std::vector<Prediction> like) {
   // A missing id drops its row here, as it did for the circuit.
-  table.for_each_row({design.feature_names(), id_column(table, design.schema)},
-                     [&](const Row& row) {
-                       long double value = model.intercept.value_or(0);
-                       for (std::size_t j = 0; j < model.slopes.size(); ++j) {
-                         value += model.slopes[j] * row.values[j].to_long_double();
-                       }
-                       like.at(row.index).value = static_cast<double>(value);
-                     });
+  std::vector<std::size_t> features(model.slopes.size());
+  std::iota(features.begin(), features.end(), 0);
+  table.for_each_row(selection_for(table, design.schema, features), [&](const Row& row) {
+    long double value = model.intercept.value_or(0);
+    for (std::size_t j = 0; j < model.slopes.size(); ++j) {
+      value += model.slopes[j] * row.values[j].to_long_double();
+    }
+    like.at(row.index).value = static_cast<double>(value);
+  });
   return like;
 }
 
