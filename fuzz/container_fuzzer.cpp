@@ -55,6 +55,7 @@ void decode(Decoder& in, FileKind kind) {
     case FileKind::share:
       get_share(in);
       break;
+    case FileKind::mix_key:
     case FileKind::secret_key:
       get_party_id(in);
       in.get<Seed>();

@@ -3,29 +3,30 @@
 #include <filesystem>
 #include <vector>
 
+#include <mktfhe/io.hpp>
 #include <mktfhe/party.hpp>
 
 namespace mktfhe {
 
-// The files that pass between parties and a server, as docs/formats.md describes them.
-// Saving is atomic and never replaces a secret key. Loading throws, naming the file, if it is
-// truncated, altered, of a newer version, of another kind or of another context.
+// The messages that pass between parties and a server, as docs/formats.md describes them. A sink
+// or a source is a path, bytes or a stream. Saving to a path is atomic and never replaces a secret
+// key. Loading throws, naming the source, a `FormatError` if the message is truncated, altered, of
+// a newer version or of another kind, and a `ProtocolError` if it is of another context.
 
-void save(const std::filesystem::path& path, const Context& context);
+void save(const Sink& sink, const Context& context);
 /// The party's secret key, for its owner alone to read. Throws if the file exists.
-void save(const std::filesystem::path& path, const Party& party);
-void save(const std::filesystem::path& path, const Context& context, const PublicKey& key);
-void save(const std::filesystem::path& path, const Context& context, const EvaluationKey& key);
-void save(const std::filesystem::path& path, const Context& context,
-          const std::vector<EncryptedInteger>& values);
-void save(const std::filesystem::path& path, const Context& context, const Share& share);
+/// Bytes and streams are the caller's to protect and to wipe.
+void save(const Sink& sink, const Party& party);
+void save(const Sink& sink, const Context& context, const PublicKey& key);
+void save(const Sink& sink, const Context& context, const EvaluationKey& key);
+void save(const Sink& sink, const Context& context, const std::vector<EncryptedInteger>& values);
+void save(const Sink& sink, const Context& context, const Share& share);
 
-Context load_context(const std::filesystem::path& path);
-Party load_party(const std::filesystem::path& path, const Context& context);
-PublicKey load_public_key(const std::filesystem::path& path, const Context& context);
-EvaluationKey load_evaluation_key(const std::filesystem::path& path, const Context& context);
-std::vector<EncryptedInteger> load_integers(const std::filesystem::path& path,
-                                            const Context& context);
-Share load_share(const std::filesystem::path& path, const Context& context);
+Context load_context(const Source& source);
+Party load_party(const Source& source, const Context& context);
+PublicKey load_public_key(const Source& source, const Context& context);
+EvaluationKey load_evaluation_key(const Source& source, const Context& context);
+std::vector<EncryptedInteger> load_integers(const Source& source, const Context& context);
+Share load_share(const Source& source, const Context& context);
 
 }  // namespace mktfhe

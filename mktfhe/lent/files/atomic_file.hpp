@@ -30,9 +30,8 @@ class AtomicFile {
   File file_;
 };
 
-void write_text_file(const std::filesystem::path& path, std::string_view text);
-
-/// Throws now what writing there would throw later, so that a long job can fail before it starts.
-void require_writable(const std::filesystem::path& path);
+inline void write_text_file(const std::filesystem::path& path, std::string_view text) {
+  write_text(path, text);
+}
 
 }  // namespace mktfhe::detail

@@ -1,28 +1,71 @@
 #pragma once
 
-#include <filesystem>
+#include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string_view>
 
 #include <mktfhe/ciphertext.hpp>
 #include <mktfhe/context.hpp>
+#include <mktfhe/io.hpp>
 
-#include "mktfhe/lent/files/atomic_file.hpp"
 #include "mktfhe/lent/files/encoding.hpp"
-#include "mktfhe/lent/files/header.hpp"
+#include "mktfhe/lent/files/text.hpp"
 #include "mktfhe/lent/secret_buffer.hpp"
 
 namespace mktfhe::detail {
 
 class Checksum;
+class Input;
+class Output;
+
+/// The numbers are part of the format.
+enum class FileKind : std::uint32_t {
+  context = 1,
+  secret_key = 2,
+  public_key = 3,
+  evaluation_key = 4,
+  integers = 5,
+  share = 6,
+  checkpoint = 7,
+  data = 8,
+  model = 9,
+  prediction = 10,
+  mix_key = 11,
+};
+
+/// "secret key", "encrypted model", ...
+std::string_view name_of(FileKind kind);
+
+/// The start of every container.
+struct FileHeader {
+  static constexpr std::uint32_t current_version = 1;
+  static constexpr std::size_t bytes = 152;
+
+  std::uint32_t version = current_version;
+  FileKind kind = FileKind::context;
+  Fingerprint parameters;
+  Fingerprint context;
+  /// `keys_fingerprint` of the parties whose keys the contents are under.
+  Fingerprint keys;
+  std::uint64_t payload_bytes = 0;
+  /// Of the payload, followed by the header up to here.
+  Fingerprint checksum;
+};
+
+/// What the first bytes claim, whatever follows; nothing if they are not a container's. The next
+/// load from `source`, or from a copy of it, still finds a stream's message whole.
+std::optional<FileKind> claimed_kind(const Source& source);
 
 /// Zero for no party, the party's own for one, and else a hash of theirs in rising order.
 Fingerprint keys_fingerprint(std::span<const PartyId> parties);
 
-/// Streams a payload into a container. Nothing appears at `path` before `commit`.
+/// Streams a payload into a container. Nothing reaches the sink before `commit`.
 class FileWriter final : public Encoder {
  public:
-  FileWriter(const std::filesystem::path& path, FileKind kind, const Context& context,
+  FileWriter(const Sink& sink, FileKind kind, const Context& context,
              std::span<const PartyId> parties);
   ~FileWriter() override;
 
@@ -32,34 +75,35 @@ class FileWriter final : public Encoder {
  private:
   void flush();
 
-  AtomicFile output_;
+  std::unique_ptr<Output> output_;
   FileHeader header_;
   std::unique_ptr<Checksum> checksum_;
   SecretBuffer<std::byte> buffer_;
   std::size_t buffered_ = 0;
 };
 
-/// Streams the payload of a container, having checked its header and checksum in constant memory.
-/// Call `finish` after the last value.
+/// Streams the payload of a container, having checked its header and checksum. A file takes
+/// constant memory. Call `finish` after the last value.
 class FileReader final : public Decoder {
  public:
   /// Of any kind and context.
-  explicit FileReader(const std::filesystem::path& path);
+  explicit FileReader(const Source& source);
   /// Of any context.
-  FileReader(const std::filesystem::path& path, FileKind kind);
-  FileReader(const std::filesystem::path& path, FileKind kind, const Context& context);
+  FileReader(const Source& source, FileKind kind);
+  FileReader(const Source& source, FileKind kind, const Context& context);
+  ~FileReader() override;
 
   const FileHeader& header() const { return header_; }
   /// Refuses the file unless its header names exactly these parties' keys.
   void require_keys(std::span<const PartyId> parties) const;
 
  private:
-  FileReader(File file, std::optional<FileKind> kind);
+  FileReader(const Source& source, std::optional<FileKind> kind);
   void fetch(std::span<std::byte> bytes) override;
   void refill();
   void verify_checksum();
 
-  File file_;
+  std::unique_ptr<Input> input_;
   FileHeader header_;
   SecretBuffer<std::byte> buffer_;
   std::span<const std::byte> unread_;

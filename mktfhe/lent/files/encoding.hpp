@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <mktfhe/fingerprint.hpp>
+#include <mktfhe/io.hpp>
 
 namespace mktfhe::detail {
 
@@ -20,7 +21,7 @@ template <typename T>
 concept Plain = (std::is_arithmetic_v<T> && !std::is_same_v<T, bool>) ||
                 std::is_same_v<T, Fingerprint> || std::is_same_v<T, Seed>;
 
-using Bytes = std::vector<std::byte>;
+using mktfhe::Bytes;
 
 /// Turns values into little-endian bytes, for a file or a message.
 class Encoder {
@@ -73,7 +74,7 @@ class Decoder {
   void finish() const;
   /// Throws "<source> is malformed: <reason>".
   [[noreturn]] void refuse(std::string_view reason) const;
-  /// For messages: the file's name, made safe to print.
+  /// For messages: the source's name, made safe to print.
   const std::string& source() const { return source_; }
 
  protected:

@@ -7,10 +7,9 @@
 #include <string>
 #include <string_view>
 
-namespace mktfhe::detail {
+#include "mktfhe/lent/files/text.hpp"
 
-/// A path for a message, with its control characters escaped.
-std::string display_name(const std::filesystem::path& path);
+namespace mktfhe::detail {
 
 /// An open file descriptor. It is unbuffered, so that it keeps no copy of a secret.
 class File {

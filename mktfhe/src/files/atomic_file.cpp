@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -9,7 +10,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/lent/files/header.hpp"
+#include "mktfhe/lent/files/container.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -17,7 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 
 [[noreturn]] void refuse_target(const fs::path& path, std::string_view reason) {
-  throw Error(fmt::format("cannot write {}: {}", display_name(path), reason));
+  throw SystemError(fmt::format("cannot write {}: {}", display_name(path), reason));
 }
 
 /// Where the file really goes, past any symbolic link.
@@ -93,13 +94,5 @@ void AtomicFile::commit() {
   }
   sync_folder_of(target_);
 }
-
-void write_text_file(const fs::path& path, std::string_view text) {
-  AtomicFile output(path);
-  output.file().write_at(0, std::as_bytes(std::span(text)));
-  output.commit();
-}
-
-void require_writable(const fs::path& path) { const AtomicFile trial(path); }
 
 }  // namespace mktfhe::detail

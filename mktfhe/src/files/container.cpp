@@ -6,7 +6,9 @@
 
 #include <mktfhe/error.hpp>
 
+#include "mktfhe/lent/files/header.hpp"
 #include "mktfhe/lent/hash.hpp"
+#include "mktfhe/src/files/channel.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -14,11 +16,11 @@ namespace {
 /// Buffers are wiped, since a secret key passes through them.
 constexpr std::uint64_t buffer_bytes = 1U << 16U;
 
-FileHeader read_header_of_kind(const File& file, std::optional<FileKind> kind) {
-  const FileHeader header = read_header(file);
+FileHeader read_header_of_kind(Input& input, std::optional<FileKind> kind) {
+  const FileHeader header = read_header(input);
   if (kind && header.kind != *kind) {
-    throw Error(fmt::format("{} is the wrong kind of file: {} instead of {}", file.name(),
-                            name_of(header.kind), name_of(*kind)));
+    throw FormatError(fmt::format("{} is the wrong kind of file: {} instead of {}", input.name(),
+                                  name_of(header.kind), name_of(*kind)));
   }
   return header;
 }
@@ -64,9 +66,9 @@ Fingerprint keys_fingerprint(std::span<const PartyId> parties) {
   return hasher.finish();
 }
 
-FileWriter::FileWriter(const std::filesystem::path& path, FileKind kind, const Context& context,
+FileWriter::FileWriter(const Sink& sink, FileKind kind, const Context& context,
                        std::span<const PartyId> parties)
-    : output_(path, kind == FileKind::secret_key ? Secrecy::secret : Secrecy::open),
+    : output_(Channel::open(sink, kind == FileKind::secret_key ? Secrecy::secret : Secrecy::open)),
       header_{.kind = kind,
               .parameters = context.parameters().fingerprint(),
               .context = context.fingerprint(),
@@ -91,7 +93,7 @@ void FileWriter::write(std::span<const std::byte> bytes) {
 void FileWriter::flush() {
   const std::span<const std::byte> bytes(buffer_.data(), buffered_);
   checksum_->add(bytes);
-  output_.file().write_at(FileHeader::bytes + header_.payload_bytes, bytes);
+  output_->write_at(FileHeader::bytes + header_.payload_bytes, bytes);
   header_.payload_bytes += buffered_;
   buffered_ = 0;
 }
@@ -99,37 +101,39 @@ void FileWriter::flush() {
 void FileWriter::commit() {
   flush();
   header_.checksum = checksum_->finish_with(header_);
-  output_.file().write_at(0, encode(header_));
-  output_.commit();
+  output_->write_at(0, encode(header_));
+  output_->commit();
 }
 
-FileReader::FileReader(File file, std::optional<FileKind> kind)
-    : Decoder(file.name()),
-      file_(std::move(file)),
-      header_(read_header_of_kind(file_, kind)),
+FileReader::FileReader(const Source& source, std::optional<FileKind> kind)
+    : Decoder(source.name()),
+      input_(Channel::open(source)),
+      header_(read_header_of_kind(*input_, kind)),
       buffer_(std::clamp<std::uint64_t>(header_.payload_bytes, 1, buffer_bytes)) {
   verify_checksum();
   expect(header_.payload_bytes);
 }
 
-FileReader::FileReader(const std::filesystem::path& path)
-    : FileReader(File::open(path), std::nullopt) {}
+FileReader::FileReader(const Source& source) : FileReader(source, std::nullopt) {}
 
-FileReader::FileReader(const std::filesystem::path& path, FileKind kind)
-    : FileReader(File::open(path), kind) {}
+FileReader::FileReader(const Source& source, FileKind kind)
+    : FileReader(source, std::optional(kind)) {}
 
-FileReader::FileReader(const std::filesystem::path& path, FileKind kind, const Context& context)
-    : FileReader(path, kind) {
+FileReader::FileReader(const Source& source, FileKind kind, const Context& context)
+    : FileReader(source, kind) {
   if (header_.parameters != context.parameters().fingerprint()) {
-    throw Error(
-        fmt::format("{} was made for other parameters than these ({}, {} keys)", source(),
+    throw ProtocolError(
+        fmt::format("{} was made for other parameters than these ({}, {} keys)", source.name(),
                     context.parameters()->name,
                     context.parameters()->key_mode == KeyMode::multi ? "multi" : "collective"));
   }
   if (header_.context != context.fingerprint()) {
-    throw Error(fmt::format("{} belongs to another setup: its reference string differs", source()));
+    throw ProtocolError(
+        fmt::format("{} belongs to another setup: its reference string differs", source.name()));
   }
 }
+
+FileReader::~FileReader() = default;
 
 void FileReader::require_keys(std::span<const PartyId> parties) const {
   if (header_.keys != keys_fingerprint(parties)) {
@@ -140,7 +144,7 @@ void FileReader::require_keys(std::span<const PartyId> parties) const {
 void FileReader::refill() {
   const std::span chunk(buffer_.data(),
                         std::min<std::uint64_t>(buffer_.size(), header_.payload_bytes - fetched_));
-  file_.read_at(FileHeader::bytes + fetched_, chunk);
+  input_->read_at(FileHeader::bytes + fetched_, chunk);
   fetched_ += chunk.size();
   unread_ = chunk;
 }
@@ -164,7 +168,7 @@ void FileReader::verify_checksum() {
     checksum.add(unread_);
   }
   if (checksum.finish_with(header_) != header_.checksum) {
-    throw Error(fmt::format("{} is damaged or was altered: its checksum is wrong", source()));
+    throw FormatError(fmt::format("{} is damaged or was altered: its checksum is wrong", source()));
   }
   fetched_ = 0;
   unread_ = {};

@@ -73,7 +73,7 @@ void Decoder::finish() const {
 }
 
 void Decoder::refuse(std::string_view reason) const {
-  throw Error(fmt::format("{} is malformed: {}", source_, reason));
+  throw FormatError(fmt::format("{} is malformed: {}", source_, reason));
 }
 
 void MemoryEncoder::write(std::span<const std::byte> bytes) {

@@ -24,18 +24,9 @@ struct stat status_of(int descriptor, std::string_view name) {
 
 }  // namespace
 
-std::string display_name(const std::filesystem::path& path) {
-  std::string name;
-  for (const char c : path.native()) {
-    const auto byte = static_cast<unsigned char>(c);
-    name += byte < 0x20 || byte == 0x7f ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
-  }
-  return name;
-}
-
 void throw_system_error(std::string_view action, std::string_view name) {
   const std::string cause = std::generic_category().message(errno);
-  throw Error(fmt::format("cannot {} {}: {}", action, name, cause));
+  throw SystemError(fmt::format("cannot {} {}: {}", action, name, cause));
 }
 
 File File::open(const std::filesystem::path& path) {
@@ -47,7 +38,7 @@ File File::open(const std::filesystem::path& path) {
   }
   File file(descriptor, std::move(name));
   if (!S_ISREG(status_of(descriptor, file.name()).st_mode)) {
-    throw Error(fmt::format("cannot read {}: it is not a regular file", file.name()));
+    throw SystemError(fmt::format("cannot read {}: it is not a regular file", file.name()));
   }
   return file;
 }
@@ -78,7 +69,7 @@ void File::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
     const ssize_t count =
         ::pread(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
     if (count == 0) {
-      throw Error(fmt::format("{} was truncated while it was being read", name_));
+      throw FormatError(fmt::format("{} was truncated while it was being read", name_));
     }
     if (count > 0) {
       offset += count;

@@ -13,13 +13,12 @@ namespace {
 using detail::FileKind;
 using detail::FileReader;
 using detail::FileWriter;
-using Path = std::filesystem::path;
 
 std::span<const PartyId> alone(const PartyId& party) { return {&party, 1}; }
 
 void require_context(const PublicKey& key, const Context& context) {
   if (key.context != context.fingerprint()) {
-    throw Error(fmt::format("the key of {} belongs to another context", key.party.name));
+    throw ProtocolError(fmt::format("the key of {} belongs to another context", key.party.name));
   }
 }
 
@@ -30,14 +29,14 @@ void finish(const FileReader& in, std::span<const PartyId> parties) {
 
 }  // namespace
 
-void save(const Path& path, const Context& context) {
-  FileWriter out(path, FileKind::context, context, {});
+void save(const Sink& sink, const Context& context) {
+  FileWriter out(sink, FileKind::context, context, {});
   put_context(out, context);
   out.commit();
 }
 
-Context load_context(const Path& path) {
-  FileReader in(path, FileKind::context);
+Context load_context(const Source& source) {
+  FileReader in(source, FileKind::context);
   Context context = get_context(in);
   finish(in, {});
   if (context.fingerprint() != in.header().context) {
@@ -46,15 +45,15 @@ Context load_context(const Path& path) {
   return context;
 }
 
-void save(const Path& path, const Party& party) {
-  FileWriter out(path, FileKind::secret_key, party.context(), alone(party.id()));
+void save(const Sink& sink, const Party& party) {
+  FileWriter out(sink, FileKind::secret_key, party.context(), alone(party.id()));
   put_party_id(out, party.id());
   out.write(std::as_bytes(std::span(detail::PartyAccess::secret(party).master)));
   out.commit();
 }
 
-Party load_party(const Path& path, const Context& context) {
-  FileReader in(path, FileKind::secret_key, context);
+Party load_party(const Source& source, const Context& context) {
+  FileReader in(source, FileKind::secret_key, context);
   const PartyId id = get_party_id(in);
   detail::SecretBuffer<std::uint8_t> master(detail::SecretKey::master_bytes);
   in.read(std::as_writable_bytes(std::span(master)));
@@ -66,55 +65,55 @@ Party load_party(const Path& path, const Context& context) {
   return party;
 }
 
-void save(const Path& path, const Context& context, const PublicKey& key) {
+void save(const Sink& sink, const Context& context, const PublicKey& key) {
   require_context(key, context);
-  FileWriter out(path, FileKind::public_key, context, alone(key.party));
+  FileWriter out(sink, FileKind::public_key, context, alone(key.party));
   put_public_key(out, key);
   out.commit();
 }
 
-PublicKey load_public_key(const Path& path, const Context& context) {
-  FileReader in(path, FileKind::public_key, context);
+PublicKey load_public_key(const Source& source, const Context& context) {
+  FileReader in(source, FileKind::public_key, context);
   PublicKey key = get_public_key(in, context);
   finish(in, alone(key.party));
   return key;
 }
 
-void save(const Path& path, const Context& context, const EvaluationKey& key) {
+void save(const Sink& sink, const Context& context, const EvaluationKey& key) {
   require_context(key.public_key, context);
-  FileWriter out(path, FileKind::evaluation_key, context, alone(key.public_key.party));
+  FileWriter out(sink, FileKind::evaluation_key, context, alone(key.public_key.party));
   put_evaluation_key(out, key);
   out.commit();
 }
 
-EvaluationKey load_evaluation_key(const Path& path, const Context& context) {
-  FileReader in(path, FileKind::evaluation_key, context);
+EvaluationKey load_evaluation_key(const Source& source, const Context& context) {
+  FileReader in(source, FileKind::evaluation_key, context);
   EvaluationKey key = get_evaluation_key(in, context);
   finish(in, alone(key.public_key.party));
   return key;
 }
 
-void save(const Path& path, const Context& context, const std::vector<EncryptedInteger>& values) {
-  FileWriter out(path, FileKind::integers, context, parties_of(values));
+void save(const Sink& sink, const Context& context, const std::vector<EncryptedInteger>& values) {
+  FileWriter out(sink, FileKind::integers, context, parties_of(values));
   put_integers(out, values);
   out.commit();
 }
 
-std::vector<EncryptedInteger> load_integers(const Path& path, const Context& context) {
-  FileReader in(path, FileKind::integers, context);
+std::vector<EncryptedInteger> load_integers(const Source& source, const Context& context) {
+  FileReader in(source, FileKind::integers, context);
   std::vector<EncryptedInteger> values = get_integers(in, context);
   finish(in, parties_of(values));
   return values;
 }
 
-void save(const Path& path, const Context& context, const Share& share) {
-  FileWriter out(path, FileKind::share, context, alone(share.party));
+void save(const Sink& sink, const Context& context, const Share& share) {
+  FileWriter out(sink, FileKind::share, context, alone(share.party));
   put_share(out, share);
   out.commit();
 }
 
-Share load_share(const Path& path, const Context& context) {
-  FileReader in(path, FileKind::share, context);
+Share load_share(const Source& source, const Context& context) {
+  FileReader in(source, FileKind::share, context);
   Share share = get_share(in);
   finish(in, alone(share.party));
   return share;

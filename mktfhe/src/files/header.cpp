@@ -7,36 +7,29 @@
 
 #include <mktfhe/error.hpp>
 
+#include "mktfhe/src/files/channel.hpp"
+
 namespace mktfhe::detail {
 namespace {
 
 /// "\x89MKTFHE\n". The first and last bytes catch a transfer as text.
 constexpr std::uint64_t magic = 0x0a'45'48'46'54'4b'4d'89;
 
-constexpr std::array<std::string_view, 10> kind_names{
-    "context",          "secret key", "public key",     "evaluation key",  "encrypted integers",
-    "decryption share", "checkpoint", "encrypted data", "encrypted model", "encrypted prediction"};
+constexpr std::array<std::string_view, 11> kind_names{"context",
+                                                      "secret key",
+                                                      "public key",
+                                                      "evaluation key",
+                                                      "encrypted integers",
+                                                      "decryption share",
+                                                      "checkpoint",
+                                                      "encrypted data",
+                                                      "encrypted model",
+                                                      "encrypted prediction",
+                                                      "mixkey"};
 
 bool is_known(FileKind kind) {
   const auto number = static_cast<std::size_t>(kind);
   return number >= 1 && number <= kind_names.size();
-}
-
-/// Nothing without the magic. Whatever a short file lacks reads as zero.
-std::optional<FileHeader> read_unchecked(const File& file) {
-  std::array<std::byte, FileHeader::bytes> bytes{};
-  file.read_at(0, std::span(bytes).first(std::min<std::uint64_t>(bytes.size(), file.size())));
-  MemoryDecoder in(file.name(), bytes);
-  if (in.get<std::uint64_t>() != magic) {
-    return std::nullopt;
-  }
-  return FileHeader{.version = in.get<std::uint32_t>(),
-                    .kind = FileKind{in.get<std::uint32_t>()},
-                    .parameters = in.get<Fingerprint>(),
-                    .context = in.get<Fingerprint>(),
-                    .keys = in.get<Fingerprint>(),
-                    .payload_bytes = in.get<std::uint64_t>(),
-                    .checksum = in.get<Fingerprint>()};
 }
 
 }  // namespace
@@ -58,26 +51,45 @@ Bytes encode(const FileHeader& header) {
   return out.take();
 }
 
-FileHeader read_header(const File& file) {
+std::optional<FileHeader> unchecked_header(std::span<const std::byte> start) {
+  std::array<std::byte, FileHeader::bytes> bytes{};
+  std::copy_n(start.begin(), std::min(start.size(), bytes.size()), bytes.begin());
+  MemoryDecoder in("a header", bytes);
+  if (in.get<std::uint64_t>() != magic) {
+    return std::nullopt;
+  }
+  return FileHeader{.version = in.get<std::uint32_t>(),
+                    .kind = FileKind{in.get<std::uint32_t>()},
+                    .parameters = in.get<Fingerprint>(),
+                    .context = in.get<Fingerprint>(),
+                    .keys = in.get<Fingerprint>(),
+                    .payload_bytes = in.get<std::uint64_t>(),
+                    .checksum = in.get<Fingerprint>()};
+}
+
+FileHeader read_header(Input& input) {
   const auto refusal = [&](std::string_view reason) {
-    return Error(fmt::format("{} {}", file.name(), reason));
+    return FormatError(fmt::format("{} {}", input.name(), reason));
   };
-  const std::uint64_t size = file.size();
-  const std::optional<FileHeader> header = read_unchecked(file);
+  const Bytes start = input.start(FileHeader::bytes);
+  const std::optional<FileHeader> header = unchecked_header(start);
   if (!header) {
-    throw refusal(size == 0 ? "is empty" : "is not an mktfhe file");
+    throw refusal(start.empty() ? "is empty" : "is not an mktfhe file");
   }
   if (header->version > FileHeader::current_version) {
     throw refusal(fmt::format("has format version {}, newer than the {} that this mktfhe reads",
                               header->version, FileHeader::current_version));
   }
-  if (size < FileHeader::bytes) {
+  if (start.size() < FileHeader::bytes) {
     throw refusal("is truncated: it ends inside its header");
   }
   if (header->version == 0 || !is_known(header->kind)) {
     throw refusal("is damaged, or of a kind that this mktfhe does not know");
   }
-  if (const std::uint64_t held = size - FileHeader::bytes; held != header->payload_bytes) {
+  // No message is so long, and the sum must not wrap around.
+  const std::uint64_t claimed = FileHeader::bytes + std::min(header->payload_bytes, UINT64_MAX / 2);
+  if (const std::uint64_t held = input.size(claimed) - FileHeader::bytes;
+      held != header->payload_bytes) {
     throw refusal(fmt::format("is {}: it holds {} bytes where its header says {}",
                               held < header->payload_bytes ? "truncated" : "damaged", held,
                               header->payload_bytes));
@@ -85,8 +97,9 @@ FileHeader read_header(const File& file) {
   return *header;
 }
 
-std::optional<FileKind> claimed_kind(const std::filesystem::path& path) {
-  const std::optional<FileHeader> header = read_unchecked(File::open(path));
+std::optional<FileKind> claimed_kind(const Source& source) {
+  const Bytes start = Channel::peek(source, std::byte{magic % 256}, FileHeader::bytes);
+  const std::optional<FileHeader> header = unchecked_header(start);
   return header && is_known(header->kind) ? std::optional(header->kind) : std::nullopt;
 }
 

@@ -7,6 +7,7 @@
 #include <mktfhe/regression/choices.hpp>
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
+#include "mktfhe/lent/files/file.hpp"
 #include "regression/src/protocol/payloads.hpp"
 #include "regression/src/protocol/study_file.hpp"
 #include "regression/src/table_names.hpp"
@@ -86,6 +87,7 @@ Facts payload_facts(detail::FileReader& in) {
       return result_facts(in);
     case FileKind::integers:
     case FileKind::checkpoint:
+    case FileKind::mix_key:
       break;
   }
   return {};

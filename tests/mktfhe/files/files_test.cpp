@@ -8,6 +8,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 
+#include "mktfhe/lent/files/atomic_file.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "tests/support/refusal.hpp"
@@ -194,7 +195,7 @@ TEST_F(Files, ASecretIsPrivateAndNeverOverwritten) {
   fs::create_symlink(file, folder / "link");
   EXPECT_THAT(refusal_of([&] { save(file, south); }), HasSubstr("never replaces"));
   EXPECT_THAT(refusal_of([&] { save(file, context); }), HasSubstr("never overwritten"));
-  EXPECT_THAT(refusal_of([&] { detail::write_text_file(folder / "link", "text"); }),
+  EXPECT_THAT(refusal_of([&] { detail::write_text(folder / "link", "text"); }),
               HasSubstr("never overwritten"));
   EXPECT_EQ(load_party(file, context).id(), north.id());
 }
@@ -210,7 +211,7 @@ TEST_F(Files, ASecretLosesARaceForItsName) {
 }
 
 TEST_F(Files, AFullDiskLeavesTheOldFileWhole) {
-  detail::write_text_file(file, "old");
+  detail::write_text(file, "old");
   const std::string message = refusal_of([&] {
     const FullDisk disk(1000);
     save(file, context, north.evaluation_key());
@@ -221,9 +222,9 @@ TEST_F(Files, AFullDiskLeavesTheOldFileWhole) {
 }
 
 TEST_F(Files, WritingFollowsALinkAndReplacesOnlyRegularFiles) {
-  detail::write_text_file(file, "old");
+  detail::write_text(file, "old");
   fs::create_symlink(file, folder / "link");
-  detail::write_text_file(folder / "link", "new");
+  detail::write_text(folder / "link", "new");
   EXPECT_EQ(read_bytes(file), "new");
   EXPECT_THAT(refusal_of([&] { detail::require_writable(folder.path()); }),
               HasSubstr("not a regular file"));
