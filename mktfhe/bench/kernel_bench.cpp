@@ -87,9 +87,11 @@ void key_switch(benchmark::State& state) {
   const Context context = Context::create(presets::std128());
   const Party party(context, "one");
   const KeyLayout layout(context.parameters());
-  KeySwitcher switcher(context, Kernel::get(path_of(state), layout.degree));
-  switcher.add_party(party.id(), std::vector<Torus>(layout.key_switch_rows));
-  const std::vector<Ciphertext> batch(state.range(1), party.encrypt_bit(true));
+  KeySwitcher switcher(context.parameters(), Kernel::get(path_of(state), layout.degree),
+                       ReferenceString(context).key_switch_masks());
+  switcher.add_key(std::vector<Torus>(layout.key_switch_rows));
+  const std::vector batch(state.range(1),
+                          masks_by_party(party.encrypt_bit(true), {&party.id(), 1}, layout.degree));
   while (state.KeepRunning()) {
     benchmark::DoNotOptimize(switcher.apply(batch));
   }

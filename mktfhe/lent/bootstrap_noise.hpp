@@ -14,7 +14,7 @@ struct SwitchErrors {
 };
 
 /// Runs the real switches on each input and opens every stage with the parties' secrets.
-/// `keys` are the evaluation keys of `parties`, in the same order.
+/// `keys` are the evaluation keys of `parties`.
 SwitchErrors measure_switch_errors(std::span<const Ciphertext> inputs,
                                    std::span<const Party> parties,
                                    std::span<const EvaluationKey> keys);

@@ -7,10 +7,12 @@
 
 namespace mktfhe::detail {
 
-/// libsodium's guarded, locked memory. Its start is aligned to 64 bytes; release wipes it.
+/// libsodium's guarded memory. Its start is aligned to 64 bytes; release wipes it.
 struct SecretMemory {
   static void* allocate(std::size_t bytes);
   static void release(void* memory) noexcept;
+  /// Whether the system has locked every block so far.
+  static bool always_locked();
 };
 
 /// For secrets, and for anything computed from them.

@@ -1,44 +1,97 @@
+// What the blind rotations of all key modes share: accumulators, steps and the RGSW product.
 #pragma once
 
+#include <concepts>
 #include <span>
+#include <type_traits>
 #include <vector>
-
-#include <mktfhe/context.hpp>
 
 #include "mktfhe/src/key_switch.hpp"
 #include "mktfhe/src/rotation_key.hpp"
 
 namespace mktfhe::detail {
 
-/// The LWE ciphertext of an accumulator's constant coefficient, under the ring keys.
-struct Extracted {
-  /// One for each party of the input, or one in all under a collective key.
-  std::vector<Torus> masks;
-  Torus body = 0;
-};
+/// N values v. A rotation by the phase p, in units of 1/(2N), leaves in coefficient j the value
+/// v[p + j], where v[i + N] = -v[i].
+using TestPolynomial = std::span<const Torus>;
 
-/// Blind rotation of the gate's test polynomial, and extraction.
-class BlindRotator {
+/// A ring ciphertext: the body, and then a mask for each key of the input, or one under their sum.
+using Accumulator = AlignedBuffer<Torus>;
+
+/// p(1/X) modulo X^N + 1. The constant coefficient of p*z is its inner product with z.
+template <typename Word>
+void reverse_negacyclic(std::span<Word> p, std::remove_const_t<Word>* reversed) {
+  reversed[0] = p[0];
+  for (std::size_t j = 1; j < p.size(); ++j) {
+    reversed[j] = 0 - p[p.size() - j];
+  }
+}
+
+/// The masks of the LWE ciphertext of an accumulator's constant coefficient, whose body is that of
+/// the accumulator.
+std::vector<Torus> extract_masks(std::span<const Torus> accumulator, std::size_t degree);
+
+enum class AccumulatorMasks { one, each_key };
+
+/// The rotation of one batch. Each key takes all its gates through one step at a time, so it
+/// streams from memory once.
+class RotationBatch {
  public:
-  BlindRotator(const Context& context, const Kernel& kernel);
+  struct Gate {
+    const Exponents* input;
+    /// The masks of keys not yet reached are zero.
+    Accumulator accumulator;
+    std::size_t keys_done = 0;
+  };
 
-  /// In the order of the key switch's parties.
-  void add_party(const EvaluationKey& key);
-  std::size_t bytes() const;
+  /// Each input has at least one key, and a test polynomial.
+  RotationBatch(const Parameters& parameters, const Kernel& kernel,
+                std::span<const Exponents> inputs, std::span<const TestPolynomial> tests,
+                AccumulatorMasks masks);
 
-  /// The phase 1/4 for an input whose phase lies in [N/2, 3N/2), and else 0.
-  /// Each input has at least one party.
-  std::vector<Extracted> apply(std::span<const Exponents> batch) const;
+  /// The gates whose next key is this one.
+  std::vector<Gate*> waiting_for(std::size_t key);
+
+  /// Takes gates through a key by `advance(gate, step)`, which does `transforms` transforms for
+  /// all of them together.
+  template <std::invocable<Gate&, const Step&> Advance>
+  void run(std::span<Gate* const> gates, const StepKeys& key, std::size_t transforms,
+           const Advance& advance) {
+    for (std::size_t index = 0; index < layout_.steps() && !gates.empty(); ++index) {
+      prefetch_ = Prefetch(key.step(index + 1), transforms * kernel_.transform->prefetch_turns());
+      for (Gate* gate : gates) {
+        advance(*gate, step_of(*gate, index, key));
+      }
+    }
+    for (Gate* gate : gates) {
+      ++gate->keys_done;
+    }
+  }
+
+  /// `run` with external products, on the body and the first mask.
+  void run_rgsw(std::span<Gate* const> gates, const StepKeys& key);
+
+  /// The spectra of the digits of a gate's first components, with room for one more after them.
+  Spectra decompose(const Gate& gate, const Step& step, std::size_t components);
+  /// Replaces the spectrum `digits[0]` by those of its polynomial's digits.
+  void decompose_spectrum(Spectra digits);
+  /// Adds what a product left in the place of each component's digits.
+  void accumulate(Gate& gate, std::size_t components);
+
+  std::vector<Accumulator> finish() &&;
 
  private:
-  class Batch;
+  Step step_of(const Gate& gate, std::size_t index, const StepKeys& key) const;
+  void transform_digits(const Torus* polynomial, Spectra digits);
 
-  const Kernel* kernel_;
+  const Kernel& kernel_;
   KeyLayout layout_;
   std::vector<DigitField> digits_;
-  /// `-a`, which stands for the public key of the body.
-  AlignedBuffer<double> negated_reference_;
-  std::vector<RotationKey> keys_;
+  std::size_t stride_;
+  AlignedBuffer<double> spectra_;
+  AlignedBuffer<Torus> scratch_;
+  std::vector<Gate> gates_;
+  Prefetch prefetch_;
 };
 
 }  // namespace mktfhe::detail

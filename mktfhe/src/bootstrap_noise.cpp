@@ -2,7 +2,8 @@
 
 #include <bit>
 
-#include "mktfhe/src/key_switch.hpp"
+#include "mktfhe/src/modes/mode.hpp"
+#include "mktfhe/src/modes/stages.hpp"
 #include "mktfhe/src/secret_key.hpp"
 
 namespace mktfhe::detail {
@@ -11,13 +12,11 @@ namespace {
 double signed_fraction(Torus x) { return static_cast<std::int32_t>(x) * 0x1p-32; }
 
 template <typename Word>
-Torus small_phase(const SmallCiphertext<Word>& ciphertext, const KeySwitcher& switcher,
-                  std::span<const Party> parties) {
+Torus small_phase(const Lwe<Word>& ciphertext, const LweKeys& lwe_keys) {
   Torus sum = ciphertext.body;
   auto mask = ciphertext.masks.begin();
-  for (const std::size_t position : ciphertext.parties) {
-    const Party& party = find_party(parties, switcher.parties()[position]);
-    for (const std::int32_t bit : PartyAccess::secret(party).lwe) {
+  for (const std::size_t position : ciphertext.keys) {
+    for (const std::int32_t bit : lwe_keys[position]) {
       sum += static_cast<Torus>(bit) * *mask++;
     }
   }
@@ -26,24 +25,34 @@ Torus small_phase(const SmallCiphertext<Word>& ciphertext, const KeySwitcher& sw
 
 }  // namespace
 
+LweKeys Mode::lwe_keys(std::span<const Party> parties, std::span<const EvaluationKey> keys) const {
+  LweKeys own;
+  for (const EvaluationKey& key : keys) {
+    const auto& bits = PartyAccess::secret(find_party(parties, key.public_key.party)).lwe;
+    own.emplace_back(bits.begin(), bits.end());
+  }
+  return own;
+}
+
 SwitchErrors measure_switch_errors(std::span<const Ciphertext> inputs,
                                    std::span<const Party> parties,
                                    std::span<const EvaluationKey> keys) {
   const Context& context = parties.front().context();
   const std::size_t degree = context.parameters()->ring_degree;
-  KeySwitcher switcher(context, Kernel::get(default_kernel_path(), degree));
-  for (const EvaluationKey& key : keys) {
-    switcher.add_party(key.public_key.party, key.key_switch_bodies);
-  }
+  const Mode& mode = mode_of(context.parameters()->key_mode);
+  std::vector<EvaluationKey> sorted(keys.begin(), keys.end());
+  sort_and_check(context, sorted);
+  const LweKeys lwe_keys = mode.lwe_keys(parties, sorted);
+  const std::vector<KeySwitched> switched =
+      mode.load_switch(context, Kernel::get(default_kernel_path(), degree), sorted)->apply(inputs);
 
   const Torus step = Torus{1} << (31 - std::countr_zero(degree));
-  const std::vector<KeySwitched> switched = switcher.apply(inputs);
   SwitchErrors errors;
   for (std::size_t i = 0; i < inputs.size(); ++i) {
-    const Torus after_key_switch = small_phase(switched[i], switcher, parties);
+    const Torus after_key_switch = small_phase(switched[i], lwe_keys);
     // An exponent stands for the middle of its step, since the body was rounded down.
     const Torus after_modulus_switch =
-        small_phase(switch_modulus(switched[i], degree), switcher, parties) * step + step / 2;
+        small_phase(switch_modulus(switched[i], degree), lwe_keys) * step + step / 2;
     errors.key_switch.push_back(signed_fraction(after_key_switch - phase(inputs[i], parties)));
     errors.modulus_switch.push_back(signed_fraction(after_modulus_switch - after_key_switch));
   }

@@ -15,7 +15,13 @@ namespace {
 
 void require_variance(double variance) {
   if (!std::isfinite(variance) || variance < 0) {
-    throw Error(fmt::format("a ciphertext cannot have the variance {}", variance));
+    throw InvalidArgument(fmt::format("a ciphertext cannot have the variance {}", variance));
+  }
+}
+
+void require_rising(std::span<const PartyId> parties) {
+  if (std::ranges::adjacent_find(parties, std::greater_equal{}) != parties.end()) {
+    throw InvalidArgument("the parties of a ciphertext must be distinct and in rising order");
   }
 }
 
@@ -36,12 +42,22 @@ Ciphertext::Ciphertext(std::vector<PartyId> parties, std::vector<Torus> masks, T
       variance_(variance) {
   require_variance(variance);
   if (masks_.size() != dimension_ * parties_.size() || parties_.empty() != masks_.empty()) {
-    throw Error(fmt::format("{} mask values do not make one mask for each of {} parties",
-                            masks_.size(), parties_.size()));
+    throw InvalidArgument(fmt::format("{} mask values do not make one mask for each of {} parties",
+                                      masks_.size(), parties_.size()));
   }
-  if (std::ranges::adjacent_find(parties_, std::greater_equal{}) != parties_.end()) {
-    throw Error("the parties of a ciphertext must be distinct and in rising order");
+  require_rising(parties_);
+  merge_equal_masks();
+}
+
+Ciphertext Ciphertext::under_sum(std::vector<PartyId> parties, std::vector<Torus> mask, Torus body,
+                                 double variance) {
+  if (parties.empty()) {
+    throw InvalidArgument("a mask needs at least one party");
   }
+  require_rising(parties);
+  Ciphertext ciphertext({parties.front()}, std::move(mask), body, variance);
+  ciphertext.parties_ = std::move(parties);
+  return ciphertext;
 }
 
 Ciphertext::Ciphertext(PartyId party, const SeededMask& mask, std::size_t dimension, Torus body,
@@ -53,13 +69,13 @@ Ciphertext::Ciphertext(PartyId party, const SeededMask& mask, std::size_t dimens
       variance_(variance) {
   require_variance(variance);
   if (dimension == 0) {
-    throw Error("a party's mask cannot be empty");
+    throw InvalidArgument("a party's mask cannot be empty");
   }
 }
 
 std::vector<Torus> Ciphertext::mask(std::size_t position) const {
   if (position >= parties_.size()) {
-    throw Error(
+    throw InvalidArgument(
         fmt::format("a ciphertext of {} parties has no mask {}", parties_.size(), position));
   }
   if (seeded_mask_) {
@@ -67,8 +83,27 @@ std::vector<Torus> Ciphertext::mask(std::size_t position) const {
     detail::expand(seeded_mask_->seed, seeded_mask_->index, std::span(expanded));
     return expanded;
   }
-  const Torus* first = masks_.data() + position * dimension_;
+  const Torus* first = stored_mask(position);
   return {first, first + dimension_};
+}
+
+const Torus* Ciphertext::stored_mask(std::size_t position) const {
+  return masks_.data() + (has_common_mask() ? 0 : position * dimension_);
+}
+
+void Ciphertext::expand_seed() {
+  if (seeded_mask_) {
+    masks_ = mask(0);
+    seeded_mask_.reset();
+  }
+}
+
+void Ciphertext::merge_equal_masks() {
+  const std::span later = std::span(masks_).subspan(dimension_);
+  if (!later.empty() && std::equal(later.begin(), later.end(), masks_.begin())) {
+    masks_.resize(dimension_);
+    masks_.shrink_to_fit();
+  }
 }
 
 void Ciphertext::extend(std::span<const PartyId> parties) {
@@ -79,14 +114,12 @@ void Ciphertext::extend(std::span<const PartyId> parties) {
   std::ranges::sort(sorted);
   sorted.erase(std::ranges::unique(sorted).begin(), sorted.end());
   widen(sorted, dimension_);
+  merge_equal_masks();
 }
 
 void Ciphertext::widen(std::span<const PartyId> parties, std::size_t dimension) {
-  if (seeded_mask_) {
-    masks_ = mask(0);
-    seeded_mask_.reset();
-  }
-  if (std::ranges::includes(parties_, parties)) {
+  expand_seed();
+  if (masks_.size() == parties_.size() * dimension && std::ranges::includes(parties_, parties)) {
     return;
   }
   std::vector<PartyId> all;
@@ -94,7 +127,7 @@ void Ciphertext::widen(std::span<const PartyId> parties, std::size_t dimension) 
   std::vector<Torus> masks(all.size() * dimension);
   for (std::size_t i = 0; i < parties_.size(); ++i) {
     const std::size_t position = std::ranges::lower_bound(all, parties_[i]) - all.begin();
-    std::copy_n(&masks_[i * dimension], dimension, &masks[position * dimension]);
+    std::copy_n(stored_mask(i), dimension, &masks[position * dimension]);
   }
   parties_ = std::move(all);
   masks_ = std::move(masks);
@@ -103,17 +136,30 @@ void Ciphertext::widen(std::span<const PartyId> parties, std::size_t dimension) 
 
 void Ciphertext::add_scaled(int factor, const Ciphertext& other) {
   if (!parties_.empty() && !other.parties_.empty() && dimension_ != other.dimension_) {
-    throw Error(fmt::format("ciphertexts of dimensions {} and {} have different parameters",
-                            dimension_, other.dimension_));
+    throw ProtocolError(fmt::format("ciphertexts of dimensions {} and {} have different parameters",
+                                    dimension_, other.dimension_));
   }
   const auto multiplier = static_cast<Torus>(factor);
-  widen(other.parties_, other.dimension_);
+  if (parties_.empty()) {
+    parties_ = other.parties_;
+    dimension_ = other.dimension_;
+    masks_.assign(dimension_, 0);
+  }
+  expand_seed();
   const std::vector<Torus> expanded = other.seeded_mask_ ? other.mask(0) : std::vector<Torus>{};
-  const std::vector<Torus>& masks = other.seeded_mask_ ? expanded : other.masks_;
-  for (std::size_t i = 0; i < other.parties_.size(); ++i) {
-    const std::size_t position =
-        std::ranges::lower_bound(parties_, other.parties_[i]) - parties_.begin();
-    add_multiple(multiplier, &masks[i * dimension_], &masks_[position * dimension_], dimension_);
+  const auto mask_of = [&](std::size_t i) {
+    return other.seeded_mask_ ? expanded.data() : other.stored_mask(i);
+  };
+  if (has_common_mask() && other.has_common_mask() && parties_ == other.parties_) {
+    add_multiple(multiplier, mask_of(0), masks_.data(), dimension_);
+  } else if (!other.parties_.empty()) {
+    widen(other.parties_, dimension_);
+    for (std::size_t i = 0; i < other.parties_.size(); ++i) {
+      const std::size_t position =
+          std::ranges::lower_bound(parties_, other.parties_[i]) - parties_.begin();
+      add_multiple(multiplier, mask_of(i), &masks_[position * dimension_], dimension_);
+    }
+    merge_equal_masks();
   }
   body_ += multiplier * other.body_;
   variance_ += static_cast<double>(factor) * factor * other.variance_;

@@ -1,6 +1,7 @@
 #include "mktfhe/lent/hash.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <mktfhe/error.hpp>
 
@@ -13,7 +14,7 @@ namespace detail {
 void require_sodium() {
   static const bool started = sodium_init() >= 0;
   if (!started) {
-    throw Error("libsodium could not start, so there is no source of randomness");
+    throw SystemError("libsodium could not start, so there is no source of randomness");
   }
 }
 

@@ -2,12 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include <mktfhe/error.hpp>
 
+#include "mktfhe/lent/hash.hpp"
 #include "mktfhe/src/key_layout.hpp"
-#include "mktfhe/src/random.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -52,26 +53,42 @@ void unpack(const std::uint8_t* bytes, std::span<std::uint64_t> polynomial) {
   }
 }
 
-void expand_entry_mask(const Seed& seed, std::size_t entry, EntryMask which,
-                       std::span<std::uint64_t> polynomial) {
-  expand(seed, 3 * entry + static_cast<std::size_t>(which), polynomial);
-}
-
 void check_public_keys(const Context& context, std::span<const PublicKey> keys) {
   for (std::size_t i = 0; i < keys.size(); ++i) {
     const std::string& name = keys[i].party.name;
     if (keys[i].context != context.fingerprint()) {
-      throw Error(fmt::format(
+      throw ProtocolError(fmt::format(
           "the key of {} was made for other parameters or another reference string", name));
     }
     if (keys[i].polynomials.size() != KeyLayout(context.parameters()).public_key_size()) {
-      throw Error(fmt::format("the public key of {} has the wrong size", name));
+      throw ProtocolError(fmt::format("the public key of {} has the wrong size", name));
     }
     if (i > 0 && keys[i].party == keys[i - 1].party) {
-      throw Error(fmt::format("the key of {} is given twice", name));
+      throw ProtocolError(fmt::format("the key of {} is given twice", name));
     }
   }
   context.parameters().require_parties(static_cast<int>(keys.size()));
+}
+
+void require_members(const EvaluationKey& key, std::span<const PublicKey> given) {
+  for (const PartyId& party : key.collective_parties) {
+    if (std::ranges::find(given, party, &PublicKey::party) == given.end()) {
+      throw ProtocolError(fmt::format("the evaluation key of {} is missing: that of {} needs it",
+                                      party.name, key.public_key.party.name));
+    }
+  }
+}
+
+std::vector<PublicKey> public_keys_of(std::span<const EvaluationKey> keys) {
+  std::vector<PublicKey> public_keys(keys.size());
+  std::ranges::transform(keys, public_keys.begin(), &EvaluationKey::public_key);
+  return public_keys;
+}
+
+std::vector<PartyId> owners_of(std::span<const PublicKey> keys) {
+  std::vector<PartyId> owners(keys.size());
+  std::ranges::transform(keys, owners.begin(), &PublicKey::party);
+  return owners;
 }
 
 Fingerprint collective_fingerprint(std::span<const PublicKey> keys) {

@@ -1,18 +1,44 @@
 #include "mktfhe/src/key_generation.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
 #include <utility>
 
-#include "mktfhe/src/exact_product.hpp"
+#include <mktfhe/error.hpp>
+
 #include "mktfhe/src/key_format.hpp"
-#include "mktfhe/src/reference_string.hpp"
 
 namespace mktfhe::detail {
-namespace {
 
-/// The randomness of one of a party's keys. `binding` covers all else that the key depends on: one
-/// stream must never hide two different things.
+void require_mode(const Party& party, KeyMode mode) {
+  const KeyMode own = party.context().parameters()->key_mode;
+  if (own != mode) {
+    const KeyModeTraits traits = traits_of(own);
+    throw InvalidArgument(fmt::format(
+        "this is a step of {} keys, but a {} evaluation key {}", traits_of(mode).name, traits.name,
+        traits.mixes           ? "answers the mixkey that every member has mixed"
+        : traits.fixed_members ? "needs the public keys of all parties"
+                               : "is made alone, without the others' public keys"));
+  }
+}
+
+std::vector<PublicKey> checked_members(const Party& party, std::vector<PublicKey> everyone) {
+  std::ranges::sort(everyone, {}, &PublicKey::party);
+  const auto own = std::ranges::find(everyone, party.id(), &PublicKey::party);
+  if (own == everyone.end()) {
+    throw ProtocolError(fmt::format("the public key of {} is missing", party.id().name));
+  }
+  check_public_keys(party.context(), everyone);
+  if (own->polynomials != party.public_key().polynomials) {
+    throw ProtocolError(fmt::format("the public key given for {} is not its own", party.id().name));
+  }
+  return everyone;
+}
+
 SecretRandom derived_random(const Party& party, std::string_view purpose,
-                            const Fingerprint& binding = {}) {
+                            const Fingerprint& binding) {
   return SecretRandom(Hasher(purpose, PartyAccess::secret(party).master)
                           .add(party.context().fingerprint())
                           .add(binding));
@@ -30,143 +56,6 @@ std::vector<WidePolynomial> transform_levels(const Kernel& kernel,
   }
   return levels;
 }
-
-std::vector<Torus> make_key_switch_bodies(const Party& party) {
-  const Parameters& parameters = party.context().parameters();
-  const KeyLayout layout(parameters);
-  const SecretKey& secret = PartyAccess::secret(party);
-  const ReferenceString reference(party.context());
-  SecretRandom random = derived_random(party, "mktfhe key-switch noise");
-
-  std::vector<Torus> mask(layout.lwe_dimension);
-  std::vector<Torus> bodies(layout.key_switch_rows);
-  for (std::size_t row = 0; row < bodies.size(); ++row) {
-    reference.key_switch_mask(row, mask.data());
-    const Torus message = static_cast<Torus>(secret.ring[row % layout.degree]) *
-                          gadget_weight<Torus>(parameters->key_switch, row / layout.degree);
-    bodies[row] = message + random.noise32(parameters->lwe_deviation) - dot(mask, secret.lwe);
-  }
-  return bodies;
-}
-
-/// Encrypts the bits of the LWE key under the ring key, in the order of `KeyLayout`. No branch and
-/// no address here depends on a secret.
-class RotationKeyMaker {
- public:
-  RotationKeyMaker(const Party& party, const EvaluationKey& key,
-                   std::span<const PublicKey> everyone)
-      : parameters_(party.context().parameters()),
-        layout_(parameters_),
-        secret_(PartyAccess::secret(party)),
-        kernel_(kernel_for(party.context())),
-        mask_seed_(key.mask_seed),
-        random_(derived_random(party, "mktfhe rotation noise", key.collective_key)),
-        reference_(transform_levels(kernel_, ReferenceString(party.context()).polynomials())) {
-    z_.assign(secret_.ring);
-    one_[0] = 1;
-    if (layout_.collective) {
-      std::vector<std::uint64_t> sum(layout_.public_key_size());
-      for (const PublicKey& each : everyone) {
-        std::ranges::transform(sum, each.polynomials, sum.begin(), std::plus{});
-      }
-      collective_ = transform_levels(kernel_, sum);
-    }
-  }
-
-  std::vector<std::uint8_t> make() {
-    std::vector<std::uint8_t> bytes(layout_.rotation_bytes());
-    next_ = bytes.data();
-    for (std::size_t entry = 0; entry < layout_.entries(); ++entry) {
-      const std::size_t level = entry % layout_.levels;
-      const auto weight = gadget_weight<std::uint64_t>(parameters_->gadget, level);
-      const std::uint64_t message = weight * pattern_bit(entry / layout_.levels);
-      if (layout_.collective) {
-        write_collective_row(message, 0);
-        write_collective_row(0, message);
-        continue;
-      }
-      if (layout_.has_rgsw()) {
-        write_under_own_key(entry, EntryMask::rgsw_row0, message, one_);
-        write_under_own_key(entry, EntryMask::rgsw_row1, message, secret_.ring);
-      }
-      if (level == 0) {  // all levels of D and F share one r
-        draw_r();
-      }
-      write_with_r(reference_[level], message);               // D
-      write_under_own_key(entry, EntryMask::f1, weight, r_);  // F0
-    }
-    return bytes;
-  }
-
- private:
-  /// Whether a step's key bits have a pattern: for two bits, 10, 01 and 11.
-  std::uint64_t pattern_bit(std::size_t step_and_pattern) const {
-    if (!layout_.paired) {
-      return secret_.lwe[step_and_pattern];
-    }
-    const std::size_t step = step_and_pattern / 3;
-    const std::size_t bits = secret_.lwe[2 * step] + 2 * secret_.lwe[2 * step + 1];
-    return bits == step_and_pattern % 3 + 1 ? 1 : 0;
-  }
-
-  void draw_r() {
-    random_.fill_key(r_, parameters_->ring_key);
-    r_spectrum_.assign(r_);
-  }
-
-  /// `r*(P, a) + noise`, an encryption of zero under the sum of all ring keys, plus the messages.
-  /// A fresh r makes it so for the same level-0 pair every time.
-  void write_collective_row(std::uint64_t in_body, std::uint64_t in_mask) {
-    draw_r();
-    write_with_r(collective_.front(), in_body);
-    write_with_r(reference_.front(), in_mask);
-  }
-
-  /// `r*factor + constant + e`.
-  void write_with_r(const WidePolynomial& factor, std::uint64_t constant) {
-    std::ranges::fill(sum_, 0);
-    sum_[0] = constant;
-    r_spectrum_.add_product(1, factor, sum_);
-    finish_polynomial();
-  }
-
-  /// `-z*mask + scale*message + e`, for one of the entry's seeded masks.
-  void write_under_own_key(std::size_t entry, EntryMask which, std::uint64_t scale,
-                           std::span<const std::int32_t> message) {
-    expand_entry_mask(mask_seed_, entry, which, uniform_);
-    mask_.assign(uniform_);
-    std::ranges::transform(message, sum_.begin(), [scale](std::int32_t x) {
-      return scale * static_cast<std::uint64_t>(x);
-    });
-    z_.add_product(-1, mask_, sum_);
-    finish_polynomial();
-  }
-
-  void finish_polynomial() {
-    random_.add_noise(sum_, parameters_->ring_deviation);
-    pack(sum_, next_);
-    next_ += layout_.polynomial_bytes();
-  }
-
-  const Parameters& parameters_;
-  KeyLayout layout_;
-  const SecretKey& secret_;
-  const Kernel& kernel_;
-  Seed mask_seed_;
-  SecretRandom random_;
-  std::vector<WidePolynomial> reference_;
-  std::vector<WidePolynomial> collective_;
-  std::vector<std::int32_t> one_ = std::vector<std::int32_t>(layout_.degree);
-  std::vector<std::uint64_t> uniform_ = std::vector<std::uint64_t>(layout_.degree);
-  WidePolynomial mask_{kernel_};
-  SmallPolynomial z_{kernel_};
-  SecretBuffer<std::int32_t> r_{layout_.degree};
-  SmallPolynomial r_spectrum_{kernel_};
-  SecretBuffer<std::uint64_t> sum_{layout_.degree};
-  std::uint8_t* next_ = nullptr;
-};
-
-}  // namespace
 
 PublicKey make_public_key(const Party& party) {
   const Context& context = party.context();
@@ -187,19 +76,88 @@ PublicKey make_public_key(const Party& party) {
   return key;
 }
 
-EvaluationKey make_evaluation_key(const Party& party, std::span<const PublicKey> everyone) {
-  EvaluationKey key{.public_key = make_public_key(party)};
-  if (!everyone.empty()) {
-    key.collective_key = collective_fingerprint(everyone);
-    for (const PublicKey& each : everyone) {
-      key.collective_parties.push_back(each.party);
-    }
+std::vector<PublicKey> make_public_keys(std::span<const Party> parties) {
+  std::vector<PublicKey> keys(parties.size());
+  std::ranges::transform(parties, keys.begin(), make_public_key);
+  return keys;
+}
+
+std::vector<Torus> make_key_switch_bodies(const Party& party, const SwitchMasks& masks,
+                                          std::span<const std::int32_t> key, SecretRandom& random) {
+  const Parameters& parameters = party.context().parameters();
+  const KeyLayout layout(parameters);
+  const SecretKey& secret = PartyAccess::secret(party);
+  std::vector<Torus> mask(layout.lwe_dimension);
+  std::vector<Torus> bodies(layout.key_switch_rows);
+  for (std::size_t row = 0; row < bodies.size(); ++row) {
+    masks.row(row, mask);
+    const Torus message = static_cast<Torus>(secret.ring[row % layout.degree]) *
+                          gadget_weight<Torus>(parameters->key_switch, row / layout.degree);
+    bodies[row] = message + random.noise32(parameters->lwe_deviation) - dot(mask, key);
   }
-  key.mask_seed = {Hasher("mktfhe mask seed").add(party.id().key).finish().bytes};
-  key.key_switch_bodies = make_key_switch_bodies(party);
-  key.rotation = std::make_shared<const std::vector<std::uint8_t>>(
-      RotationKeyMaker(party, key, everyone).make());
-  return key;
+  return bodies;
+}
+
+EvaluationKey make_own_switching_key(const Party& party) {
+  SecretRandom random = derived_random(party, "mktfhe key-switch noise");
+  return {.public_key = make_public_key(party),
+          .mask_seed = {Hasher("mktfhe mask seed").add(party.id().key).finish().bytes},
+          .key_switch_bodies =
+              make_key_switch_bodies(party, ReferenceString(party.context()).key_switch_masks(),
+                                     PartyAccess::secret(party).lwe, random)};
+}
+
+std::uint64_t pattern_bit(const KeyLayout& layout, const SecretKey& secret, std::size_t entry) {
+  const std::size_t step_and_pattern = entry / layout.levels;
+  if (!layout.paired) {
+    return secret.lwe[step_and_pattern];
+  }
+  const std::size_t step = step_and_pattern / 3;
+  const std::size_t bits = secret.lwe[2 * step] + 2 * secret.lwe[2 * step + 1];
+  return bits == step_and_pattern % 3 + 1 ? 1 : 0;
+}
+
+void add_scaled(std::uint64_t scale, std::span<const std::int32_t> small,
+                std::span<std::uint64_t> sum) {
+  for (std::size_t i = 0; i < sum.size(); ++i) {
+    sum[i] += scale * static_cast<std::uint64_t>(small[i]);
+  }
+}
+
+/// A fresh r makes a new encryption from the same level-0 pair every time.
+SummedPublicKey::SummedPublicKey(const Context& context, std::span<const PublicKey> members)
+    : body(kernel_for(context)), mask(kernel_for(context)) {
+  std::vector<std::uint64_t> sum(context.parameters()->ring_degree);
+  for (const PublicKey& member : members) {
+    std::transform(sum.begin(), sum.end(), member.polynomials.begin(), sum.begin(), std::plus{});
+  }
+  body.assign(sum);
+  const std::vector<std::uint64_t> a = ReferenceString(context).polynomials();
+  mask.assign(std::span(a).first(sum.size()));
+}
+
+KeyWriter::KeyWriter(const Context& context, SecretRandom random, std::size_t bytes)
+    : parameters_(context.parameters()),
+      layout_(parameters_),
+      random_(std::move(random)),
+      r_spectrum_(kernel_for(context)),
+      bytes_(bytes) {}
+
+void KeyWriter::write() {
+  random_.add_noise(polynomial_, parameters_->ring_deviation);
+  pack(polynomial_, &bytes_[written_]);
+  written_ += layout_.polynomial_bytes();
+  std::ranges::fill(polynomial_, 0);
+}
+
+void KeyWriter::draw_r() {
+  random_.fill_key(r_, parameters_->ring_key);
+  r_spectrum_.assign(r_);
+}
+
+void KeyWriter::write_with_r(const WidePolynomial& factor) {
+  r_spectrum_.add_product(1, factor, polynomial_);
+  write();
 }
 
 }  // namespace mktfhe::detail

@@ -1,14 +1,87 @@
+// What the parties' rounds share in every key mode. No branch and no address depends on a secret.
 #pragma once
 
+#include <cstdint>
 #include <span>
+#include <string_view>
+#include <vector>
 
+#include "mktfhe/src/exact_product.hpp"
+#include "mktfhe/src/key_layout.hpp"
+#include "mktfhe/src/random.hpp"
+#include "mktfhe/src/reference_string.hpp"
 #include "mktfhe/src/secret_key.hpp"
 
 namespace mktfhe::detail {
 
-PublicKey make_public_key(const Party& party);
+/// Throws, saying what the party's own mode needs, unless it is this one.
+void require_mode(const Party& party, KeyMode mode);
 
-/// `everyone` is empty for a multi-key key, and else checked and in rising order.
-EvaluationKey make_evaluation_key(const Party& party, std::span<const PublicKey> everyone);
+/// In rising order. Throws, naming the party, if a key is doubled, malformed or of another context,
+/// or unless `party` finds its own among them.
+std::vector<PublicKey> checked_members(const Party& party, std::vector<PublicKey> everyone);
+
+/// The randomness of one of a party's keys. `binding` covers all else that the key depends on: one
+/// stream must never hide two different things.
+SecretRandom derived_random(const Party& party, std::string_view purpose,
+                            const Fingerprint& binding = {});
+
+const Kernel& kernel_for(const Context& context);
+std::vector<WidePolynomial> transform_levels(const Kernel& kernel,
+                                             std::span<const std::uint64_t> polynomials);
+
+PublicKey make_public_key(const Party& party);
+std::vector<PublicKey> make_public_keys(std::span<const Party> parties);
+
+/// The bodies `z[t]*g + e - <mask, key>` of a switch from the party's ring key to `key`.
+std::vector<Torus> make_key_switch_bodies(const Party& party, const SwitchMasks& masks,
+                                          std::span<const std::int32_t> key, SecretRandom& random);
+
+/// An evaluation key that switches to the party's own LWE key, and still lacks its rotation key.
+EvaluationKey make_own_switching_key(const Party& party);
+
+/// Whether the LWE key's bits at an entry's step have its pattern: for two bits, 10, 01 and 11.
+std::uint64_t pattern_bit(const KeyLayout& layout, const SecretKey& secret, std::size_t entry);
+
+/// `sum += scale * small`.
+void add_scaled(std::uint64_t scale, std::span<const std::int32_t> small,
+                std::span<std::uint64_t> sum);
+
+/// `(P, a)`, with P the sum of the members' public keys: `r*(P, a)` plus noise is an encryption of
+/// zero under the sum of their ring keys.
+struct SummedPublicKey {
+  SummedPublicKey(const Context& context, std::span<const PublicKey> members);
+
+  WidePolynomial body;
+  WidePolynomial mask;
+};
+
+/// Adds the ring's noise to polynomials, and packs them one after another.
+class KeyWriter {
+ public:
+  KeyWriter(const Context& context, SecretRandom random, std::size_t bytes);
+
+  /// The next one, which starts as zero.
+  std::span<std::uint64_t> polynomial() { return polynomial_; }
+  void write();
+
+  /// Draws a new small polynomial r.
+  void draw_r();
+  std::span<const std::int32_t> r() const { return r_; }
+  /// Adds `r*factor` first.
+  void write_with_r(const WidePolynomial& factor);
+
+  std::vector<std::uint8_t> finish() && { return std::move(bytes_); }
+
+ private:
+  const Parameters& parameters_;
+  KeyLayout layout_;
+  SecretRandom random_;
+  SecretBuffer<std::int32_t> r_{layout_.degree};
+  SmallPolynomial r_spectrum_;
+  SecretBuffer<std::uint64_t> polynomial_{layout_.degree};
+  std::vector<std::uint8_t> bytes_;
+  std::size_t written_ = 0;
+};
 
 }  // namespace mktfhe::detail

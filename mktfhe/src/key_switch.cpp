@@ -2,13 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <numeric>
 #include <utility>
 
 #include <mktfhe/error.hpp>
-
-#include "mktfhe/src/reference_string.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -17,41 +16,44 @@ constexpr std::size_t words_a_line = cache_line / sizeof(Torus);
 
 }  // namespace
 
-KeySwitcher::KeySwitcher(const Context& context, const Kernel& kernel)
-    : kernel_(&kernel),
-      gadget_(context.parameters()->key_switch),
-      layout_(context.parameters()),
-      width_((layout_.lwe_dimension + words_a_line - 1) / words_a_line * words_a_line),
-      masks_(layout_.key_switch_rows * width_) {
-  const ReferenceString reference(context);
-  for (std::size_t row = 0; row < layout_.key_switch_rows; ++row) {
-    reference.key_switch_mask(row, &masks_[row * width_]);
+RingKeyed masks_by_party(const Ciphertext& ciphertext, std::span<const PartyId> loaded,
+                         std::size_t degree) {
+  RingKeyed keyed{{.body = ciphertext.body()}};
+  for (const PartyId& party : ciphertext.parties()) {
+    const auto found = std::ranges::find(loaded, party);
+    if (found == loaded.end()) {
+      throw ProtocolError(fmt::format("the evaluation key of {} is missing", party.name));
+    }
+    if (ciphertext.dimension() != degree) {
+      throw ProtocolError(
+          fmt::format("a ciphertext of dimension {} does not fit keys of dimension {}",
+                      ciphertext.dimension(), degree));
+    }
+    const std::vector<Torus> mask = ciphertext.mask(keyed.keys.size());
+    keyed.masks.insert(keyed.masks.end(), mask.begin(), mask.end());
+    keyed.keys.push_back(found - loaded.begin());
   }
+  return keyed;
 }
 
-void KeySwitcher::add_party(PartyId party, std::vector<Torus> bodies) {
-  parties_.push_back(std::move(party));
-  bodies_.push_back(std::move(bodies));
+KeySwitcher::KeySwitcher(const Parameters& parameters, const Kernel& kernel,
+                         const SwitchMasks& masks)
+    : kernel_(&kernel),
+      gadget_(parameters->key_switch),
+      layout_(parameters),
+      width_((layout_.lwe_dimension + words_a_line - 1) / words_a_line * words_a_line),
+      masks_(layout_.key_switch_rows * width_) {
+  for (std::size_t row = 0; row < layout_.key_switch_rows; ++row) {
+    masks.row(row, {&masks_[row * width_], layout_.lwe_dimension});
+  }
 }
 
 std::size_t KeySwitcher::bytes() const {
   return masks_.bytes() + bodies_.size() * layout_.key_switch_rows * sizeof(Torus);
 }
 
-std::size_t KeySwitcher::position_of(const PartyId& party) const {
-  const auto found = std::ranges::find(parties_, party);
-  if (found == parties_.end()) {
-    throw Error(fmt::format("the evaluation key of {} is missing", party.name));
-  }
-  return found - parties_.begin();
-}
-
 void KeySwitcher::append_digits(std::span<const Torus> mask,
                                 std::vector<std::int16_t>& digits) const {
-  if (mask.size() != layout_.degree) {
-    throw Error(fmt::format("a ciphertext of dimension {} does not fit keys of dimension {}",
-                            mask.size(), layout_.degree));
-  }
   for (int level = 0; level < gadget_.levels; ++level) {
     digits.resize(digits.size() + mask.size());
     std::ranges::transform(mask, digits.end() - std::ssize(mask), DigitField(gadget_, level));
@@ -77,24 +79,25 @@ AlignedBuffer<Torus> KeySwitcher::multiply(std::span<const std::int16_t> digits)
   return sums;
 }
 
-std::vector<KeySwitched> KeySwitcher::apply(std::span<const Ciphertext> batch) const {
+std::vector<KeySwitched> KeySwitcher::apply(std::span<const RingKeyed> batch) const {
   const std::size_t rows = layout_.key_switch_rows;
   std::vector<KeySwitched> switched(batch.size());
   std::vector<std::int16_t> digits;
   std::vector<std::size_t> product_of_mask;
   for (std::size_t i = 0; i < batch.size(); ++i) {
-    switched[i].body = batch[i].body();
-    std::vector<Torus> previous;
-    for (std::size_t j = 0; j < batch[i].parties().size(); ++j) {
-      const std::size_t party = position_of(batch[i].parties()[j]);
-      // Under a collective key all masks are equal, and one product serves them.
-      if (std::vector<Torus> mask = batch[i].mask(j); mask != previous) {
+    switched[i].keys = batch[i].keys;
+    switched[i].body = batch[i].body;
+    std::span<const Torus> previous;
+    for (std::size_t j = 0; j < batch[i].keys.size(); ++j) {
+      // Under a sum of keys all masks are equal, and one product serves them.
+      const auto mask = std::span(batch[i].masks).subspan(j * layout_.degree, layout_.degree);
+      if (!std::ranges::equal(mask, previous)) {
         append_digits(mask, digits);
-        previous = std::move(mask);
+        previous = mask;
       }
       product_of_mask.push_back(digits.size() / rows - 1);
-      switched[i].parties.push_back(party);
-      switched[i].body = std::inner_product(bodies_[party].begin(), bodies_[party].end(),
+      const std::vector<Torus>& bodies = bodies_[batch[i].keys[j]];
+      switched[i].body = std::inner_product(bodies.begin(), bodies.end(),
                                             &digits[digits.size() - rows], switched[i].body);
     }
   }
@@ -102,7 +105,7 @@ std::vector<KeySwitched> KeySwitcher::apply(std::span<const Ciphertext> batch) c
   const AlignedBuffer<Torus> products = multiply(digits);
   auto product = product_of_mask.begin();
   for (KeySwitched& ciphertext : switched) {
-    for (std::size_t j = 0; j < ciphertext.parties.size(); ++j, ++product) {
+    for (std::size_t j = 0; j < ciphertext.keys.size(); ++j, ++product) {
       const Torus* mask = &products[*product * width_];
       ciphertext.masks.insert(ciphertext.masks.end(), mask, mask + layout_.lwe_dimension);
     }
@@ -113,7 +116,7 @@ std::vector<KeySwitched> KeySwitcher::apply(std::span<const Ciphertext> batch) c
 Exponents switch_modulus(const KeySwitched& ciphertext, std::size_t degree) {
   const int shift = 31 - std::countr_zero(degree);
   const Torus half_step = Torus{1} << (shift - 1);
-  Exponents exponents{.parties = ciphertext.parties};
+  Exponents exponents{{.keys = ciphertext.keys}};
   exponents.masks.reserve(ciphertext.masks.size());
   std::int64_t errors = 0;
   for (const Torus value : ciphertext.masks) {

@@ -2,45 +2,51 @@
 
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include <mktfhe/context.hpp>
 
 #include "mktfhe/src/kernel/kernel.hpp"
 #include "mktfhe/src/key_layout.hpp"
+#include "mktfhe/src/reference_string.hpp"
 
 namespace mktfhe::detail {
 
-/// A ciphertext under its parties' LWE keys, on a torus of `Word` steps.
+/// An LWE ciphertext under some of the loaded keys, on a torus of `Word` steps.
 template <typename Word>
-struct SmallCiphertext {
-  /// Each party's position among the loaded keys, in rising order.
-  std::vector<std::size_t> parties;
+struct Lwe {
+  /// Each key's position among the loaded ones, in rising order. A constant has none.
+  std::vector<std::size_t> keys;
   /// One mask after another.
   std::vector<Word> masks;
   Word body = 0;
 };
 
-/// In units of 2^-32.
-using KeySwitched = SmallCiphertext<Torus>;
-/// In units of 1/(2N): exponents of X.
-using Exponents = SmallCiphertext<std::uint16_t>;
+/// Under ring keys, with masks of length N.
+struct RingKeyed : Lwe<Torus> {};
+/// Under LWE keys, with masks of length n.
+struct KeySwitched : Lwe<Torus> {};
+/// Likewise, in units of 1/(2N): exponents of X.
+struct Exponents : Lwe<std::uint16_t> {};
 
-/// Switches from the ring keys to the LWE keys. All parties' keys have the same masks, so a batch
-/// is one product of its digits with one matrix.
+/// Each party's mask, for the keys of `loaded` in that order.
+/// Throws for a ciphertext of another dimension, or of a party that is not among them.
+RingKeyed masks_by_party(const Ciphertext& ciphertext, std::span<const PartyId> loaded,
+                         std::size_t degree);
+
+/// Switches from ring keys to LWE keys. All keys have the same masks, so a batch is one product of
+/// its digits with one matrix.
 class KeySwitcher {
  public:
-  KeySwitcher(const Context& context, const Kernel& kernel);
+  KeySwitcher(const Parameters& parameters, const Kernel& kernel, const SwitchMasks& masks);
 
-  void add_party(PartyId party, std::vector<Torus> bodies);
-  const std::vector<PartyId>& parties() const { return parties_; }
+  void add_key(std::vector<Torus> bodies) { bodies_.push_back(std::move(bodies)); }
   std::size_t bytes() const;
 
-  /// Throws for a ciphertext of another dimension, or of a party that was not added.
-  std::vector<KeySwitched> apply(std::span<const Ciphertext> batch) const;
+  std::vector<KeySwitched> apply(std::span<const RingKeyed> batch) const;
 
  private:
-  std::size_t position_of(const PartyId& party) const;
   void append_digits(std::span<const Torus> mask, std::vector<std::int16_t>& digits) const;
   AlignedBuffer<Torus> multiply(std::span<const std::int16_t> digits) const;
 
@@ -50,7 +56,6 @@ class KeySwitcher {
   /// A row's length, padded to whole cache lines.
   std::size_t width_;
   AlignedBuffer<Torus> masks_;
-  std::vector<PartyId> parties_;
   std::vector<std::vector<Torus>> bodies_;
 };
 

@@ -6,72 +6,19 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/noise.hpp>
 
+#include "mktfhe/src/modes/mode.hpp"
+#include "mktfhe/src/stage_noise.hpp"
+
 namespace mktfhe {
 namespace {
 
 constexpr double margin = 1.0 / 8;
 
-/// Double precision errs in a product as if the key had noise of this variance: an estimate of a
-/// dozen roundings by 2^-53 of a uniform value, whose own variance is 1/12.
-constexpr double transform_variance = 0x1p-106;
+using detail::square;
 
-double square(double x) { return x * x; }
-
-/// V: the mean square of a balanced digit.
-double digit_variance(const Gadget& gadget) { return (std::exp2(2 * gadget.base_log2) + 2) / 12; }
-
-/// eps: the variance of what a decomposition rounds away.
-double rounding_variance(const Gadget& gadget) {
-  return std::exp2(-2 * gadget.base_log2 * gadget.levels) / 12;
+detail::StageNoise stages(const Parameters& parameters, int parties) {
+  return detail::mode_of(parameters->key_mode).noise(parameters.values(), parties);
 }
-
-/// The mean square of a coefficient of the sum of `keys` ring keys; m for one key.
-double key_mean_square(RingKey distribution, int keys = 1) {
-  return distribution == RingKey::ternary ? 2.0 * keys / 3 : keys * (keys + 1) / 4.0;
-}
-
-/// The variance that one step of a blind rotation adds.
-class StepNoise {
- public:
-  explicit StepNoise(const ParameterValues& values) : values_(values) {
-    // Paired, three keys are each multiplied by X^t - 1, which doubles a variance; so is the
-    // rounding error, at the three quarters of the steps whose bits are not both zero.
-    const bool paired = values.rotation == Rotation::paired;
-    const double keys = paired ? 6 : 1;
-    const double products =
-        keys * values.gadget.levels * values.ring_degree * digit_variance(values.gadget);
-    key_ = products * square(values.ring_deviation);
-    transform_ = products * transform_variance;
-    rounding_ = (paired ? 1.5 : 0.5) * rounding_variance(values.gadget);
-    v_rounding_ = keys * rounding_variance(values.gadget);
-  }
-
-  double own_rgsw() const { return 2 * key_ + (2 * transform_ + rounding_) * (1 + gain(1)); }
-
-  double collective_rgsw(int parties) const {
-    return 2 * key_ * (1 + parties * gain(1) + gain(parties)) +
-           (2 * transform_ + rounding_) * (1 + gain(parties));
-  }
-
-  /// For the j-th party of a rotation.
-  double hybrid(int j) const {
-    const double masks = j * gain(1);
-    return key_ * (2 + 2 * masks) + transform_ * (2 + 2 * masks + 2 * gain(1)) +
-           rounding_ * (1 + masks) + v_rounding_ * gain(1);
-  }
-
- private:
-  /// N*m: what a product with a sum of ring keys multiplies a variance by.
-  double gain(int keys) const {
-    return values_.ring_degree * key_mean_square(values_.ring_key, keys);
-  }
-
-  const ParameterValues& values_;
-  double key_ = 0;
-  double transform_ = 0;
-  double rounding_ = 0;
-  double v_rounding_ = 0;
-};
 
 /// log2 of the chance that Gaussian noise of this variance passes the margin, on either side.
 double failure_log2(double variance) {
@@ -103,44 +50,26 @@ NoiseModel::NoiseModel(Parameters parameters, int parties)
 
 double NoiseModel::fresh_variance() { return 0x1p-50; }
 
-double NoiseModel::rotation_variance() const {
-  const StepNoise step(parameters_.values());
-  const bool paired = parameters_->rotation == Rotation::paired;
-  const int steps = parameters_->lwe_dimension / (paired ? 2 : 1);
-  if (parameters_->key_mode == KeyMode::collective) {
-    return parties_ * steps * step.collective_rgsw(parties_);
-  }
-  double variance = paired ? step.own_rgsw() : step.hybrid(1);
-  for (int j = 2; j <= parties_; ++j) {
-    variance += step.hybrid(j);
-  }
-  return steps * variance;
+double NoiseModel::encryption_variance() const {
+  return std::max(square(parameters_->ring_deviation), fresh_variance());
 }
 
-double NoiseModel::key_switch_variance() const {
-  const Gadget& gadget = parameters_->key_switch;
-  const double keys = parameters_->key_mode == KeyMode::collective
-                          ? key_mean_square(parameters_->ring_key, parties_)
-                          : parties_ * key_mean_square(parameters_->ring_key);
-  return parameters_->ring_degree *
-         (parties_ * gadget.levels * digit_variance(gadget) * square(parameters_->lwe_deviation) +
-          keys * rounding_variance(gadget));
-}
+double NoiseModel::rotation_variance() const { return stages(parameters_, parties_).rotation; }
+
+double NoiseModel::key_switch_variance() const { return stages(parameters_, parties_).key_switch; }
 
 double NoiseModel::modulus_switch_variance() const {
-  // The body takes up the mean of the rounding errors, so each meets s - 1/2, of square 1/4.
-  return (1 + parties_ * parameters_->lwe_dimension / 4.0) /
-         (48 * square(parameters_->ring_degree));
+  return stages(parameters_, parties_).modulus_switch;
 }
 
 double NoiseModel::flooding_variance() const {
   const double room = tolerable_variance(target_failure_log2()) - rotation_variance();
-  // table7 exists to show its wrong answers, so it must open them.
-  if (room < rotation_variance() / 4 && parameters_->name != "table7") {
-    throw Error("the parameters " + parameters_->name +
-                " are too noisy to leave room for the flooding that protects a decryption share");
+  if (room < rotation_variance() / 4 && !parameters_.known_to_fail()) {
+    throw LimitError(
+        "the parameters " + parameters_->name +
+        " are too noisy to leave room for the flooding that protects a decryption share");
   }
-  return std::max(room / parties_, fresh_variance());
+  return std::max(room / parties_, encryption_variance());
 }
 
 double NoiseModel::gate_failure_log2(NoiseWeight weight) const {
@@ -152,7 +81,9 @@ double NoiseModel::decryption_failure_log2() const {
   return failure_log2(rotation_variance() + parties_ * flooding_variance());
 }
 
-double NoiseModel::target_failure_log2() const { return parties_ <= 8 ? -128 : -64; }
+double NoiseModel::target_failure_log2() const {
+  return parties_ <= detail::mode_of(parameters_->key_mode).most_parties_at_128() ? -128 : -64;
+}
 
 NoiseWeight NoiseModel::budget() const {
   const double room =

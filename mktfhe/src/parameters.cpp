@@ -7,6 +7,7 @@
 #include <mktfhe/parameters.hpp>
 
 #include "mktfhe/lent/hash.hpp"
+#include "mktfhe/src/modes/mode.hpp"
 
 namespace mktfhe {
 namespace {
@@ -14,8 +15,8 @@ namespace {
 template <typename T>
 void require_between(std::string_view what, T value, T least, T greatest) {
   if (!(least <= value && value <= greatest)) {
-    throw Error(fmt::format("parameters: {} is {}, but must be from {} to {}", what, value, least,
-                            greatest));
+    throw InvalidArgument(fmt::format("parameters: {} is {}, but must be from {} to {}", what,
+                                      value, least, greatest));
   }
 }
 
@@ -30,12 +31,13 @@ void check(const ParameterValues& values) {
   require_between("the length of the name", values.name.size(), std::size_t{1}, std::size_t{64});
   if (values.name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.") !=
       std::string::npos) {
-    throw Error("parameters: the name may hold only a-z, 0-9, '-', '_' and '.'");
+    throw InvalidArgument("parameters: the name may hold only a-z, 0-9, '-', '_' and '.'");
   }
   require_between("lwe_dimension", values.lwe_dimension, 2, 2048);
   require_between("ring_degree", values.ring_degree, 256, 8192);
   if (!std::has_single_bit(static_cast<unsigned>(values.ring_degree))) {
-    throw Error(fmt::format("parameters: ring_degree {} is no power of two", values.ring_degree));
+    throw InvalidArgument(
+        fmt::format("parameters: ring_degree {} is no power of two", values.ring_degree));
   }
   // Noise below these would be lost in the 32 or 54 bits that a key keeps.
   require_between("lwe_deviation", values.lwe_deviation, 0x1p-29, 0x1p-8);
@@ -44,12 +46,14 @@ void check(const ParameterValues& values) {
   check_gadget("gadget", values.gadget, 24);
   require_between("ring_key", static_cast<int>(values.ring_key), 0, 1);
   require_between("rotation", static_cast<int>(values.rotation), 0, 1);
-  require_between("key_mode", static_cast<int>(values.key_mode), 0, 1);
+  require_between("key_mode", static_cast<int>(values.key_mode), 0,
+                  static_cast<int>(all_key_modes.back()));
   require_between("max_parties", values.max_parties, 1, 64);
   require_between("security_bits", values.security_bits, 0.0, 1024.0);
   if (values.rotation == Rotation::paired && values.lwe_dimension % 2 != 0) {
-    throw Error("parameters: a paired rotation needs an even lwe_dimension");
+    throw InvalidArgument("parameters: a paired rotation needs an even lwe_dimension");
   }
+  detail::mode_of(values.key_mode).check(values);
 }
 
 Fingerprint fingerprint_of(const ParameterValues& values) {
@@ -79,12 +83,12 @@ Parameters::Parameters(ParameterValues values) : values_(std::move(values)) {
 
 void Parameters::require_parties(int parties) const {
   if (parties < 1) {
-    throw Error(fmt::format("there must be at least 1 party, not {}", parties));
+    throw InvalidArgument(fmt::format("there must be at least 1 party, not {}", parties));
   }
   if (parties > values_.max_parties) {
-    throw Error(fmt::format("the parameters {} carry at most {} parties with {} keys, not {}",
-                            values_.name, values_.max_parties,
-                            values_.key_mode == KeyMode::multi ? "multi" : "collective", parties));
+    throw InvalidArgument(
+        fmt::format("the parameters {} carry at most {} parties with {} keys, not {}", values_.name,
+                    values_.max_parties, traits_of(values_.key_mode).name, parties));
   }
 }
 

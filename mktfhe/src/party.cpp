@@ -8,8 +8,8 @@
 #include <mktfhe/noise.hpp>
 #include <mktfhe/party.hpp>
 
-#include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/key_generation.hpp"
+#include "mktfhe/src/modes/mode.hpp"
 #include "mktfhe/src/party_name.hpp"
 #include "mktfhe/src/random.hpp"
 #include "mktfhe/src/secret_key.hpp"
@@ -28,7 +28,7 @@ detail::SecretBuffer<std::uint8_t> draw_master_secret() {
 
 std::string checked_name(std::string name) {
   if (!detail::is_party_name(name)) {
-    throw Error(fmt::format(
+    throw InvalidArgument(fmt::format(
         "{:?} cannot name a party: use 1 to 64 bytes, without control characters or slashes",
         name));
   }
@@ -67,30 +67,6 @@ Party detail::PartyAccess::restore(const Context& context, std::string name,
 
 PublicKey Party::public_key() const { return detail::make_public_key(*this); }
 
-EvaluationKey Party::evaluation_key() const {
-  if (context_.parameters()->key_mode != KeyMode::multi) {
-    throw Error("a collective evaluation key needs the public keys of all parties");
-  }
-  return detail::make_evaluation_key(*this, {});
-}
-
-EvaluationKey Party::evaluation_key(const std::vector<PublicKey>& everyone) const {
-  if (context_.parameters()->key_mode != KeyMode::collective) {
-    throw Error("a multi-key evaluation key is made alone, without the others' public keys");
-  }
-  std::vector<PublicKey> sorted = everyone;
-  std::ranges::sort(sorted, {}, &PublicKey::party);
-  const auto own = std::ranges::find(sorted, id_, &PublicKey::party);
-  if (own == sorted.end()) {
-    throw Error(fmt::format("the public key of {} is missing", id_.name));
-  }
-  detail::check_public_keys(context_, sorted);
-  if (own->polynomials != public_key().polynomials) {
-    throw Error(fmt::format("the public key given for {} is not its own", id_.name));
-  }
-  return detail::make_evaluation_key(*this, sorted);
-}
-
 Ciphertext Party::encrypt_bit(bool bit) const {
   return encrypt(bit ? 1 : 0, Range(0, 1)).bits.front();
 }
@@ -102,9 +78,10 @@ EncryptedInteger Party::encrypt(const BigInt& value, const Range& range) const {
 std::vector<EncryptedInteger> Party::encrypt_all(std::span<const BigInt> values,
                                                  std::span<const Range> ranges) const {
   if (values.size() != ranges.size()) {
-    throw Error(fmt::format("{} values need as many ranges, not {}", values.size(), ranges.size()));
+    throw InvalidArgument(
+        fmt::format("{} values need as many ranges, not {}", values.size(), ranges.size()));
   }
-  const double variance = NoiseModel::fresh_variance();
+  const double variance = NoiseModel(context_.parameters(), 1).encryption_variance();
   detail::SecretRandom random;
   SeededMask seeded{Seed::random(), 0};
   std::vector<Torus> mask(secret_->ring.size());
@@ -156,17 +133,13 @@ Fingerprint Party::keyed_hash(std::string_view purpose, std::span<const std::byt
   return Hasher(purpose, secret_->master).add_bytes(message.data(), message.size()).finish();
 }
 
+bool secrets_are_locked() { return detail::SecretMemory::always_locked(); }
+
 std::vector<EvaluationKey> evaluation_keys(std::span<const Party> parties) {
-  std::vector<PublicKey> everyone;
-  for (const Party& party : parties) {
-    everyone.push_back(party.public_key());
+  if (parties.empty()) {
+    return {};
   }
-  std::vector<EvaluationKey> keys;
-  for (const Party& party : parties) {
-    const bool alone = party.context().parameters()->key_mode == KeyMode::multi;
-    keys.push_back(alone ? party.evaluation_key() : party.evaluation_key(everyone));
-  }
-  return keys;
+  return detail::mode_of(parties.front().context().parameters()->key_mode).play_rounds(parties);
 }
 
 std::vector<BigInt> decrypt(const std::vector<EncryptedInteger>& result,

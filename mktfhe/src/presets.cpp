@@ -28,24 +28,26 @@ ParameterValues table7_values(KeyMode mode) {
 }  // namespace
 
 Parameters std128(KeyMode mode) {
-  const bool collective = mode == KeyMode::collective;
-  return Parameters({.name = "std128",
-                     .lwe_dimension = 768,
-                     .lwe_deviation = 0x1p-17,
-                     // 32 parties leave less room for the key switch's noise.
-                     .key_switch = collective ? Gadget{2, 7} : Gadget{3, 5},
-                     .ring_degree = 2048,
-                     .ring_deviation = 0x1p-51,
-                     .ring_key = RingKey::ternary,
-                     .gadget = {.base_log2 = 22, .levels = 1},
-                     .rotation = Rotation::paired,
-                     .key_mode = mode,
-                     .max_parties = collective ? 32 : 16,
-                     .security_bits = 128.7});
+  const bool many = traits_of(mode).fixed_members;
+  return Parameters(
+      {.name = "std128",
+       .lwe_dimension = 768,
+       .lwe_deviation = 0x1p-17,
+       // 32 parties leave less room for the key switch's noise.
+       .key_switch = many ? Gadget{2, 7} : Gadget{3, 5},
+       .ring_degree = 2048,
+       .ring_deviation = 0x1p-51,
+       .ring_key = RingKey::ternary,
+       // Every party's mix adds noise to a joint key, which smaller digits make up for.
+       .gadget = {.base_log2 = traits_of(mode).mixes ? 21 : 22, .levels = 1},
+       .rotation = Rotation::paired,
+       .key_mode = mode,
+       .max_parties = many ? 32 : 16,
+       .security_bits = 128.7});
 }
 
 Parameters paper(int parties, KeyMode mode) {
-  const bool collective = mode == KeyMode::collective;
+  const bool collective = traits_of(mode).fixed_members;
   ParameterValues values = table7_values(mode);
   values.name = "paper";
   if (parties <= 2) {
@@ -77,14 +79,25 @@ Parameters by_name(std::string_view name, int parties, KeyMode mode) {
   if (name == "paper") {
     return paper(parties, mode);
   }
-  for (const auto preset : {std128, table7, insecure_test}) {
-    if (Parameters parameters = preset(mode); parameters->name == name) {
+  using Preset = Parameters (*)(KeyMode);
+  constexpr std::array<std::pair<std::string_view, Preset>, 3> others{
+      {{"std128", std128}, {"table7", table7}, {"insecure-test", insecure_test}}};
+  for (const auto& [known, preset] : others) {
+    if (known == name) {
+      Parameters parameters = preset(mode);
       parameters.require_parties(parties);
       return parameters;
     }
   }
-  throw Error(fmt::format(
+  throw InvalidArgument(fmt::format(
       "there are no parameters named {:?}: choose std128, paper, table7 or insecure-test", name));
 }
 
 }  // namespace mktfhe::presets
+
+bool mktfhe::Parameters::known_to_fail() const {
+  ParameterValues printed = presets::table7_values(values_.key_mode);
+  printed.name = values_.name;
+  printed.security_bits = values_.security_bits;
+  return values_ == printed;
+}

@@ -31,6 +31,8 @@ class SecretRandom {
   /// Restarts with another derivation, without allocating again.
   void restart(Hasher& derivation);
 
+  /// Uniform on [0, 2^count), for a count from 1 to 32.
+  std::uint32_t bits(int count) { return static_cast<std::uint32_t>(next_word() >> (64 - count)); }
   /// A rounded Gaussian in units of 2^-32, for a deviation as a fraction of the torus.
   std::uint32_t noise32(double deviation);
   /// Adds a rounded Gaussian to each coefficient, in units of 2^-64.

@@ -19,7 +19,7 @@ int value_bits(const BigInt& value) {
 
 void require_width(int width) {
   if (width < 1) {
-    throw Error(fmt::format("an integer needs at least 1 bit, not {}", width));
+    throw InvalidArgument(fmt::format("an integer needs at least 1 bit, not {}", width));
   }
 }
 
@@ -27,7 +27,7 @@ void require_width(int width) {
 
 Range::Range(BigInt min, BigInt max) : min_(std::move(min)), max_(std::move(max)) {
   if (min_ > max_) {
-    throw Error(fmt::format("the range from {} to {} is empty", min_.str(), max_.str()));
+    throw InvalidArgument(fmt::format("the range from {} to {} is empty", min_.str(), max_.str()));
   }
 }
 
@@ -49,8 +49,8 @@ int Range::width() const {
 
 std::vector<bool> Range::encode(const BigInt& value) const {
   if (!contains(value)) {
-    throw Error(fmt::format("{} lies outside the range from {} to {}", value.str(), min_.str(),
-                            max_.str()));
+    throw InvalidArgument(fmt::format("{} lies outside the range from {} to {}", value.str(),
+                                      min_.str(), max_.str()));
   }
   const BigInt wrapped = value < 0 ? value + power_of_two(width()) : value;
   std::vector<bool> bits(width());
@@ -62,8 +62,8 @@ std::vector<bool> Range::encode(const BigInt& value) const {
 
 BigInt Range::decode(const std::vector<bool>& bits) const {
   if (std::ssize(bits) != width()) {
-    throw Error(fmt::format("the range from {} to {} has {} bits, not {}", min_.str(), max_.str(),
-                            width(), bits.size()));
+    throw InvalidArgument(fmt::format("the range from {} to {} has {} bits, not {}", min_.str(),
+                                      max_.str(), width(), bits.size()));
   }
   BigInt value;
   for (unsigned i = 0; i < bits.size(); ++i) {

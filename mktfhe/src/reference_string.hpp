@@ -12,6 +12,20 @@
 
 namespace mktfhe::detail {
 
+/// The uniform masks of a key-switching key. Row `level*N + t` is for z[t].
+struct SwitchMasks {
+  Seed seed;
+  /// The values are multiples of 2^-bits.
+  int bits = 32;
+
+  void row(std::size_t index, std::span<Torus> mask) const {
+    expand(seed, index, mask);
+    for (Torus& value : mask) {
+      value &= ~Torus{0} << (32 - bits);
+    }
+  }
+};
+
 /// The public uniform values that all parties share.
 class ReferenceString {
  public:
@@ -27,10 +41,8 @@ class ReferenceString {
     return a;
   }
 
-  /// The mask of one row of every party's key-switching key. Row `level*N + t` is for z[t].
-  void key_switch_mask(std::size_t row, Torus* mask) const {
-    expand(key_switch_, row, std::span(mask, layout_.lwe_dimension));
-  }
+  /// Of every party's own key-switching key.
+  SwitchMasks key_switch_masks() const { return {key_switch_}; }
 
  private:
   static Seed derive(std::string_view purpose, const Context& context) {

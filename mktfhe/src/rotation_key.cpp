@@ -43,38 +43,18 @@ void StepKeys::set(std::size_t entry, std::size_t polynomial, const double* spec
   }
 }
 
-RotationKey::RotationKey(const KeyLayout& layout, const Kernel& kernel, const EvaluationKey& key)
-    : public_key(to_spectra(kernel, key.public_key.polynomials)),
-      rgsw(layout, kernel.products->lanes(), layout.has_rgsw() ? 4 : 0),
-      hybrid(layout, kernel.products->lanes(), layout.has_hybrid() ? 3 : 0) {
+StepKeys load_rgsw(const KeyLayout& layout, const Kernel& kernel, const std::uint8_t* stored,
+                   const std::function<std::size_t(std::size_t)>& position) {
+  StepKeys keys(layout, kernel.products->lanes(), rgsw_polynomials);
   std::vector<std::uint64_t> polynomial(layout.degree);
-  const std::uint8_t* next = key.rotation->data();
   for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
-    const auto stored = [&](StepKeys& keys, std::size_t position) {
-      unpack(next, polynomial);
-      next += layout.polynomial_bytes();
-      keys.set(entry, position, to_spectra(kernel, polynomial).data());
-    };
-    const auto seeded = [&](StepKeys& keys, std::size_t position, EntryMask which) {
-      expand_entry_mask(key.mask_seed, entry, which, polynomial);
-      keys.set(entry, position, to_spectra(kernel, polynomial).data());
-    };
-    if (layout.collective) {
-      for (std::size_t position = 0; position < 4; ++position) {
-        stored(rgsw, position);
-      }
-      continue;
+    for (std::size_t i = 0; i < rgsw_polynomials; ++i) {
+      unpack(stored + (position(entry) * rgsw_polynomials + i) * layout.polynomial_bytes(),
+             polynomial);
+      keys.set(entry, i, to_spectra(kernel, polynomial).data());
     }
-    if (layout.has_rgsw()) {
-      stored(rgsw, 0);
-      seeded(rgsw, 1, EntryMask::rgsw_row0);
-      stored(rgsw, 2);
-      seeded(rgsw, 3, EntryMask::rgsw_row1);
-    }
-    stored(hybrid, 0);
-    stored(hybrid, 1);
-    seeded(hybrid, 2, EntryMask::f1);
   }
+  return keys;
 }
 
 }  // namespace mktfhe::detail

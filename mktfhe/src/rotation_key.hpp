@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 
 #include <mktfhe/keys.hpp>
@@ -13,7 +14,10 @@ namespace mktfhe::detail {
 /// Polynomials on the torus as spectra, with the inverse transform's factor 2/N already in them.
 AlignedBuffer<double> to_spectra(const Kernel& kernel, std::span<const std::uint64_t> polynomials);
 
-/// One form of a party's rotation key, laid out as `Step::key` says, one step after another.
+/// The polynomials of an RGSW ciphertext at one gadget level.
+constexpr std::size_t rgsw_polynomials = 4;
+
+/// One form of a rotation key, laid out as `Step::key` says, one step after another.
 class StepKeys {
  public:
   StepKeys(const KeyLayout& layout, std::size_t lanes, std::size_t polynomials);
@@ -31,16 +35,9 @@ class StepKeys {
   AlignedBuffer<double> values_;
 };
 
-/// What a blind rotation needs of one party, ready for one kernel. An unused form is empty.
-struct RotationKey {
-  /// `key` must have the layout's sizes.
-  RotationKey(const KeyLayout& layout, const Kernel& kernel, const EvaluationKey& key);
-
-  std::size_t bytes() const { return public_key.bytes() + rgsw.bytes() + hybrid.bytes(); }
-
-  AlignedBuffer<double> public_key;
-  StepKeys rgsw;
-  StepKeys hybrid;
-};
+/// RGSW entries that are stored whole: body and mask of row 0, and then of row 1. Entry e starts
+/// `position(e)` entries into `stored`.
+StepKeys load_rgsw(const KeyLayout& layout, const Kernel& kernel, const std::uint8_t* stored,
+                   const std::function<std::size_t(std::size_t)>& position = std::identity{});
 
 }  // namespace mktfhe::detail

@@ -16,7 +16,8 @@ SecretKey::SecretKey(const Context& context, SecretBuffer<std::uint8_t> master_s
       lwe(context.parameters()->lwe_dimension),
       ring(context.parameters()->ring_degree) {
   if (master.size() != master_bytes) {
-    throw Error(fmt::format("a secret has {} bytes, not {}", master_bytes, master.size()));
+    throw InvalidArgument(
+        fmt::format("a secret has {} bytes, not {}", master_bytes, master.size()));
   }
   SecretRandom random(Hasher("mktfhe secret keys", master).add(context.fingerprint()));
   random.fill_key(lwe, RingKey::binary);
@@ -25,8 +26,8 @@ SecretKey::SecretKey(const Context& context, SecretBuffer<std::uint8_t> master_s
 
 Torus dot(std::span<const Torus> mask, std::span<const std::int32_t> key) {
   if (mask.size() != key.size()) {
-    throw Error(fmt::format("a mask of dimension {} does not fit a key of dimension {}",
-                            mask.size(), key.size()));
+    throw ProtocolError(fmt::format("a mask of dimension {} does not fit a key of dimension {}",
+                                    mask.size(), key.size()));
   }
   Torus sum = 0;
   for (std::size_t i = 0; i < mask.size(); ++i) {
@@ -38,7 +39,7 @@ Torus dot(std::span<const Torus> mask, std::span<const std::int32_t> key) {
 const Party& find_party(std::span<const Party> parties, const PartyId& id) {
   const auto party = std::ranges::find(parties, id, &Party::id);
   if (party == parties.end()) {
-    throw Error(fmt::format("the secret of {} is missing", id.name));
+    throw ProtocolError(fmt::format("the secret of {} is missing", id.name));
   }
   return *party;
 }

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
@@ -17,10 +18,11 @@ void check_shares(const std::vector<EncryptedInteger>& result, const std::vector
   std::set<PartyId> seen;
   for (const Share& share : shares) {
     if (share.result != fingerprint || share.values.size() != bits) {
-      throw Error(fmt::format("the share of {} is for another ciphertext", share.party.name));
+      throw ProtocolError(
+          fmt::format("the share of {} is for another ciphertext", share.party.name));
     }
     if (!seen.insert(share.party).second) {
-      throw Error(fmt::format("the share of {} is given twice", share.party.name));
+      throw ProtocolError(fmt::format("the share of {} is given twice", share.party.name));
     }
   }
   std::vector<std::string> missing;
@@ -30,10 +32,10 @@ void check_shares(const std::vector<EncryptedInteger>& result, const std::vector
     }
   }
   if (missing.size() == 1) {
-    throw Error(fmt::format("the share of {} is missing", missing.front()));
+    throw ProtocolError(fmt::format("the share of {} is missing", missing.front()));
   }
   if (!missing.empty()) {
-    throw Error(fmt::format("the shares of {} are missing", fmt::join(missing, ", ")));
+    throw ProtocolError(fmt::format("the shares of {} are missing", fmt::join(missing, ", ")));
   }
 }
 

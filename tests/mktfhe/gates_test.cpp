@@ -45,8 +45,18 @@ TEST(Gates, AreRightOnEveryPathKeyModeRotationAndGadget) {
   }
 }
 
+TEST(Gates, AreRightUnderJointKeysOnEveryPath) {
+  for (const int parties : {1, 4}) {
+    const Group group(presets::insecure_test(KeyMode::joint), parties);
+    for (const KernelPath path : available_kernel_paths()) {
+      SCOPED_TRACE(name_of(path));
+      expect_truth_tables(group, group.server(path));
+    }
+  }
+}
+
 TEST(Gates, CarryTheMostParties) {
-  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+  for (const KeyMode mode : all_key_modes) {
     const Parameters parameters = presets::insecure_test(mode);
     const Group group(parameters, parameters->max_parties);
     expect_truth_tables(group, group.server());
@@ -141,6 +151,26 @@ TEST_F(TwoParties, LinearCombinationsTrackPhaseAndVariance) {
   EXPECT_EQ(detail::phase(mixed, group.parties),
             3 * detail::phase(a, group.parties) - detail::phase(b, group.parties));
   EXPECT_DOUBLE_EQ(mixed.variance(), 10 * a.variance());
+}
+
+TEST_F(TwoParties, ACommonMaskIsThatMaskUnderEveryKey) {
+  const std::vector<Torus> mask = first(true).mask(0);
+  const Ciphertext common = Ciphertext::under_sum(server.parties(), mask, 7, 0);
+  const auto phase = [&](const Ciphertext& c) { return detail::phase(c, group.parties); };
+  EXPECT_EQ(common.mask(1), mask);
+  EXPECT_TRUE((common + 2 * common).has_common_mask());
+  EXPECT_EQ(phase(common + 2 * common), 3 * phase(common));
+
+  const Ciphertext own = second(true);
+  EXPECT_FALSE((own - common).has_common_mask());
+  EXPECT_EQ(phase(own - common), phase(own) - phase(common));
+  EXPECT_TRUE((common + own - own).has_common_mask());
+  Ciphertext wider = common;
+  const Party third(group.context, "third");
+  wider.extend({&third.id(), 1});
+  const auto position = std::ranges::find(wider.parties(), third.id()) - wider.parties().begin();
+  EXPECT_THAT(wider.mask(position), ::testing::Each(0));
+  EXPECT_EQ(wider.mask((position + 1) % 3), mask);
 }
 
 TEST_F(TwoParties, AnOutputDoesNotDependOnItsBatch) {

@@ -1,8 +1,14 @@
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
 #include <cmath>
+#include <cstdlib>
 #include <type_traits>
 
 #include "mktfhe/src/exact_product.hpp"
 #include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/modes/multi/mode.hpp"
 #include "mktfhe/src/reference_string.hpp"
 #include "mktfhe/src/secret_key.hpp"
 #include "tests/mktfhe/group.hpp"
@@ -22,6 +28,34 @@ TEST(Keys, AreFunctionsOfTheSecretAndDifferBetweenParties) {
   EXPECT_NE(*key.rotation, *group.parties[1].evaluation_key().rotation);
   EXPECT_NE(key.mask_seed, group.parties[1].evaluation_key().mask_seed);
   EXPECT_NE(Party(group.context, "p0").id(), group.parties[0].id());
+}
+
+TEST(Keys, GiveKeyedHashesButNotThoseOfTheirOwnMaking) {
+  const Group group(presets::insecure_test(), 2);
+  const std::array message{std::byte{1}, std::byte{2}};
+  const Party& party = group.parties[0];
+  const Fingerprint hash = party.keyed_hash("rows", message);
+  EXPECT_EQ(hash, party.keyed_hash("rows", message));
+  EXPECT_NE(hash, party.keyed_hash("rows", {}));
+  EXPECT_NE(hash, party.keyed_hash("cells", message));
+  EXPECT_NE(hash, group.parties[1].keyed_hash("rows", message));
+  EXPECT_THROW(party.keyed_hash("mktfhe secret keys", message), InvalidArgument);
+}
+
+/// Exits with 0 if the library says what the system does, once it may lock no memory.
+[[noreturn]] void make_a_party_without_locks() {
+  constexpr uid_t nobody = 65534;  // root may lock whatever the limit
+  const rlimit none{0, 0};
+  if (setrlimit(RLIMIT_MEMLOCK, &none) != 0 || (geteuid() == 0 && setuid(nobody) != 0)) {
+    std::_Exit(2);
+  }
+  const bool can_lock = mlock(&none, sizeof none) == 0;  // a sanitizer only pretends to lock
+  const Party party(Context::create(presets::insecure_test()), "unlocked");
+  std::_Exit(secrets_are_locked() == can_lock ? 0 : 1);
+}
+
+TEST(Keys, SayWhenTheirMemoryIsNotLocked) {
+  EXPECT_EXIT(make_a_party_without_locks(), ::testing::ExitedWithCode(0), "");
 }
 
 TEST(Keys, HaveTheirDistributions) {

@@ -19,13 +19,19 @@ double ratio(const std::vector<double>& errors, double variance) {
   return std::sqrt(squares / static_cast<double>(errors.size()) / variance);
 }
 
-TEST(Noise, OfAFreshCiphertextIsNeitherMoreNorLess) {
-  const Group group(presets::insecure_test(), 1);
-  std::vector<double> errors;
-  for (const Ciphertext& bit : group.parties[0].encrypt(0, Range::of_unsigned_bits(4000)).bits) {
-    errors.push_back(detail::noise_of(bit, false, group.parties));
+TEST(Noise, OfAFreshCiphertextIsThatOfTheRingButNeverLostOnAWire) {
+  for (const auto& [ring, fresh] : {std::pair(0x1p-51, 0x1p-50), std::pair(0x1p-18, 0x1p-36)}) {
+    ParameterValues values = presets::insecure_test().values();
+    values.ring_deviation = ring;
+    const Group group(Parameters(values), 1);
+    std::vector<double> errors;
+    for (const Ciphertext& bit : group.parties[0].encrypt(0, Range::of_unsigned_bits(4000)).bits) {
+      errors.push_back(detail::noise_of(bit, false, group.parties));
+      ASSERT_EQ(bit.variance(), fresh);
+    }
+    EXPECT_NEAR(ratio(errors, fresh), 1, 0.07);
   }
-  EXPECT_NEAR(ratio(errors, 0x1p-50), 1, 0.07);
+  EXPECT_EQ(NoiseModel(presets::paper(2), 2).encryption_variance(), 0x1p-50);
 }
 
 /// From 2,000 samples a deviation is known to 1.6%, so 10% is never passed by chance.
@@ -58,6 +64,32 @@ TEST(SlowNoise, Std128FollowsTheModel) {
 
 TEST(SlowNoise, CollectiveStd128FollowsTheModel) {
   expect_every_stage_to_follow_the_model(presets::std128(KeyMode::collective), 2);
+}
+
+TEST(SlowNoise, JointStd128FollowsTheModel) {
+  expect_every_stage_to_follow_the_model(presets::std128(KeyMode::joint), 2);
+}
+
+/// `std128` with a short LWE key: the same steps and the same noise in each, but fewer of them.
+Parameters with_few_steps(KeyMode mode) {
+  ParameterValues values = presets::std128(mode).values();
+  values.name = "insecure-short";
+  values.lwe_dimension = 64;
+  return Parameters(values);
+}
+
+TEST(SlowNoise, MultiKeyFollowsTheModelAmongMany) {
+  expect_every_stage_to_follow_the_model(with_few_steps(KeyMode::multi), 5);
+}
+
+TEST(SlowNoise, CollectiveFollowsTheModelAmongMany) {
+  expect_every_stage_to_follow_the_model(with_few_steps(KeyMode::collective), 8);
+}
+
+TEST(SlowNoise, JointFollowsTheModelAmongMany) {
+  for (const int parties : {8, 32}) {
+    expect_every_stage_to_follow_the_model(with_few_steps(KeyMode::joint), parties);
+  }
 }
 
 class Shares : public ::testing::Test {

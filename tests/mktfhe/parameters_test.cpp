@@ -35,7 +35,7 @@ TEST(Presets, RefuseMorePartiesThanTheyCarry) {
 }
 
 TEST(Presets, Std128HasTheValuesOfItsSecurityEstimate) {
-  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+  for (const KeyMode mode : all_key_modes) {
     const Parameters parameters = presets::std128(mode);
     EXPECT_EQ(parameters->lwe_dimension, 768);
     EXPECT_EQ(parameters->lwe_deviation, 0x1p-17);
@@ -46,11 +46,11 @@ TEST(Presets, Std128HasTheValuesOfItsSecurityEstimate) {
 }
 
 TEST(NoiseModel, Std128MeetsItsTargetUpToTheBudgetAndNoFurther) {
-  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+  for (const KeyMode mode : all_key_modes) {
     const Parameters parameters = presets::std128(mode);
     for (int parties = 1; parties <= parameters->max_parties; ++parties) {
       const NoiseModel model(parameters, parties);
-      const double target = parties <= 8 ? -128 : -64;
+      const double target = parties <= 8 || mode == KeyMode::joint ? -128 : -64;
       EXPECT_LE(model.gate_failure_log2(model.budget()), target) << parties;
       EXPECT_GT(model.gate_failure_log2({model.budget().units + 1}), target) << parties;
       EXPECT_NEAR(model.decryption_failure_log2(), target - 0.001, 0.001) << parties;
@@ -72,10 +72,15 @@ TEST(NoiseModel, Table7FailsWhereThePaperPresetDoesNot) {
 
 TEST(NoiseModel, RefusesToShareWithoutRoomForFlooding) {
   ParameterValues values = presets::std128().values();
-  values.name = "coarse";
   values.gadget = {12, 1};
-  EXPECT_THAT([&] { NoiseModel(Parameters(values), 2).flooding_variance(); },
-              refuses_with("flooding"));
+  for (const char* name : {"coarse", "table7"}) {
+    values.name = name;
+    EXPECT_THAT([&] { NoiseModel(Parameters(values), 2).flooding_variance(); },
+                ::testing::ThrowsMessage<LimitError>(::testing::HasSubstr("flooding")));
+  }
+  values = presets::table7().values();
+  values.name = "as-printed";
+  EXPECT_GT(NoiseModel(Parameters(values), 2).flooding_variance(), 0);
   for (const int parties : {2, 4, 8}) {
     const NoiseModel model(presets::paper(parties, KeyMode::collective), parties);
     EXPECT_LE(model.decryption_failure_log2(), -128);

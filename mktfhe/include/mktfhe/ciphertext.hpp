@@ -41,12 +41,17 @@ class Ciphertext {
   Ciphertext(std::vector<PartyId> parties, std::vector<Torus> masks, Torus body, double variance);
   Ciphertext(PartyId party, const SeededMask& mask, std::size_t dimension, Torus body,
              double variance);
+  /// One mask under the sum of the parties' keys, which is that mask under each of them.
+  static Ciphertext under_sum(std::vector<PartyId> parties, std::vector<Torus> mask, Torus body,
+                              double variance);
 
   const std::vector<PartyId>& parties() const { return parties_; }
   /// The length of one mask; 0 for a constant.
   std::size_t dimension() const { return dimension_; }
   /// The mask of `parties()[position]`.
   std::vector<Torus> mask(std::size_t position) const;
+  /// Whether all its parties have the same mask. It then takes the memory of one.
+  bool has_common_mask() const { return masks_.size() <= dimension_; }
   const std::optional<SeededMask>& seeded_mask() const { return seeded_mask_; }
   Torus body() const { return body_; }
   /// The tracked variance of the noise.
@@ -60,13 +65,18 @@ class Ciphertext {
 
  private:
   std::vector<PartyId> parties_;
-  std::vector<Torus> masks_;  // empty while `seeded_mask_` stands for it
+  /// One for each party, one for all, or none while `seeded_mask_` stands for it.
+  std::vector<Torus> masks_;
   std::optional<SeededMask> seeded_mask_;
   std::size_t dimension_ = 0;
   Torus body_ = 0;
   double variance_ = 0;
 
+  const Torus* stored_mask(std::size_t position) const;
+  void expand_seed();
+  /// Gives these parties and its own a mask each.
   void widen(std::span<const PartyId> parties, std::size_t dimension);
+  void merge_equal_masks();
 };
 
 Ciphertext operator+(Ciphertext a, const Ciphertext& b);

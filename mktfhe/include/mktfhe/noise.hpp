@@ -19,7 +19,10 @@ class NoiseModel {
   /// Throws if the parameters do not carry that many parties.
   NoiseModel(Parameters parameters, int parties);
 
+  /// The least `encryption_variance` of any parameters: less would be lost on a 32-bit wire.
   static double fresh_variance();
+  /// Of what a party encrypts: that of the ring's noise, but at least `fresh_variance`.
+  double encryption_variance() const;
   /// Of a bootstrap's output.
   double rotation_variance() const;
   double key_switch_variance() const;
@@ -31,7 +34,7 @@ class NoiseModel {
   double gate_failure_log2(NoiseWeight weight = {2}) const;
   /// log2 of the chance that the shares of a bootstrapped bit open to the wrong one.
   double decryption_failure_log2() const;
-  /// -128 up to 8 parties and -64 beyond.
+  /// -128, but -64 beyond 8 parties with multi-key or collective keys.
   double target_failure_log2() const;
   /// The greatest weight that meets the target, but at least 4, which every circuit needs.
   /// The paper's parameters miss the target even then: see `gate_failure_log2`.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 
@@ -18,7 +19,21 @@ struct Gadget {
 enum class KeyMode {
   multi,       ///< Parties make their keys alone and may join at any time.
   collective,  ///< One more round and a fixed party set; a gate is linear in the parties.
+  joint,       ///< Three rounds make one key that nobody knows; a gate costs as for one party.
 };
+
+inline constexpr std::array all_key_modes{KeyMode::multi, KeyMode::collective, KeyMode::joint};
+
+/// What the users of a key mode must know of it.
+struct KeyModeTraits {
+  std::string_view name;
+  /// Keys are made for one set of parties, and every bootstrap's output is under all of them.
+  bool fixed_members = false;
+  /// The members pass a `MixKey` along before they make their evaluation keys.
+  bool mixes = false;
+};
+
+KeyModeTraits traits_of(KeyMode mode);
 
 enum class RingKey { binary, ternary };
 
@@ -58,6 +73,9 @@ class Parameters {
 
   /// Throws unless the set carries this many parties.
   void require_parties(int parties) const;
+  /// Whether these are the numbers of `presets::table7`, under any name. They exist to show their
+  /// wrong answers, so they alone may be shared without room for flooding.
+  bool known_to_fail() const;
 
  private:
   ParameterValues values_;
@@ -66,9 +84,10 @@ class Parameters {
 
 namespace presets {
 
-/// 128.7 bits. Up to 16 parties, or 32 with collective keys.
+/// 128.7 bits. Up to 16 parties, or 32 with collective or joint keys.
 Parameters std128(KeyMode mode = KeyMode::multi);
 /// 105.7 bits: the paper's Table 7 with a gadget that is right for up to 2, 4 or 8 parties.
+/// Like `table7`, it is too noisy for joint keys, and throws for them.
 Parameters paper(int parties, KeyMode mode = KeyMode::multi);
 /// Table 7 as printed, for 2 parties. Its gates are often wrong.
 Parameters table7(KeyMode mode = KeyMode::multi);

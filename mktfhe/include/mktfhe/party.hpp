@@ -9,6 +9,7 @@
 #include <mktfhe/context.hpp>
 #include <mktfhe/encrypted_integer.hpp>
 #include <mktfhe/keys.hpp>
+#include <mktfhe/mix_key.hpp>
 #include <mktfhe/share.hpp>
 
 namespace mktfhe {
@@ -18,8 +19,8 @@ struct SecretKey;
 struct PartyAccess;
 }  // namespace detail
 
-/// The owner of one secret key, and the only type that holds one. The secret lives in locked
-/// memory that is wiped with the party.
+/// The owner of one secret key, and the only type that holds one. The secret is wiped with the
+/// party, and kept out of swap while `secrets_are_locked`.
 class Party {
  public:
   /// Draws a new secret. `name` is 1 to 64 bytes without control characters or slashes.
@@ -37,6 +38,13 @@ class Party {
   EvaluationKey evaluation_key() const;
   /// For `KeyMode::collective`, once the public keys of all parties, this one too, are known.
   EvaluationKey evaluation_key(const std::vector<PublicKey>& everyone) const;
+
+  /// For `KeyMode::joint`: starts the mixkey of these members, among whom this party must be.
+  MixKey mix(const std::vector<PublicKey>& everyone) const;
+  /// Continues it. Throws if `previous` is of other members, or if this party has mixed in it.
+  MixKey mix(const std::vector<PublicKey>& everyone, const MixKey& previous) const;
+  /// Answers the last mixkey. Throws unless every member has mixed, this party included.
+  EvaluationKey evaluation_key(const MixKey& last) const;
 
   Ciphertext encrypt_bit(bool bit) const;
   /// Throws if the value lies outside the range.
@@ -61,7 +69,11 @@ class Party {
   PartyId id_;
 };
 
-/// Every party's evaluation key in either key mode, where one process plays them all.
+/// False once the system has refused to lock some secret's memory, as it does past `ulimit -l`.
+/// That memory is still wiped and kept out of core dumps, but may have been swapped to disk.
+bool secrets_are_locked();
+
+/// Every party's evaluation key in any key mode, where one process plays them all.
 std::vector<EvaluationKey> evaluation_keys(std::span<const Party> parties);
 
 /// `combine` with every party's share, likewise.

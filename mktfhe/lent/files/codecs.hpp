@@ -1,11 +1,14 @@
 #pragma once
 
 #include <span>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include <mktfhe/context.hpp>
 #include <mktfhe/encrypted_integer.hpp>
 #include <mktfhe/keys.hpp>
+#include <mktfhe/mix_key.hpp>
 #include <mktfhe/share.hpp>
 
 #include "mktfhe/lent/files/encoding.hpp"
@@ -13,6 +16,18 @@
 // The encodings of the scheme's public values, from which payloads and messages are made.
 // Decoding checks every size against the context.
 namespace mktfhe::detail {
+
+/// An array that must have this size. `what` names it in the refusal.
+template <Plain T>
+std::vector<T> get_sized_array(Decoder& in, std::size_t size, std::string_view what) {
+  if (const std::size_t found = in.get_count(sizeof(T)); found != size) {
+    in.refuse("its " + std::string(what) + " has " + std::to_string(found) + " values instead of " +
+              std::to_string(size));
+  }
+  std::vector<T> values(size);
+  in.read(std::as_writable_bytes(std::span(values)));
+  return values;
+}
 
 void put_context(Encoder& out, const Context& context);
 Context get_context(Decoder& in);
@@ -30,6 +45,17 @@ PublicKey get_public_key(Decoder& in, const Context& context);
 
 void put_evaluation_key(Encoder& out, const EvaluationKey& key);
 EvaluationKey get_evaluation_key(Decoder& in, const Context& context);
+
+void put_mix_key(Encoder& out, const MixKey& key);
+MixKey get_mix_key(Decoder& in, const Context& context);
+
+/// Who is in a mixkey, from the start of its payload.
+struct MixRoster {
+  std::vector<PartyId> members;
+  /// In the order in which they did.
+  std::vector<PartyId> mixed;
+};
+MixRoster get_mix_roster(Decoder& in);
 
 void put_share(Encoder& out, const Share& share);
 Share get_share(Decoder& in);

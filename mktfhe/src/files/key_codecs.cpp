@@ -9,6 +9,7 @@
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/src/key_layout.hpp"
+#include "mktfhe/src/modes/mode.hpp"
 #include "mktfhe/src/party_name.hpp"
 
 namespace mktfhe::detail {
@@ -21,16 +22,6 @@ int get_int(Decoder& in) {
 template <typename Enum>
 Enum get_enum(Decoder& in, Enum last) {
   return static_cast<Enum>(in.get_number(static_cast<std::uint64_t>(last)));
-}
-
-template <Plain T>
-std::vector<T> get_sized_array(Decoder& in, std::size_t size, std::string_view what) {
-  if (const std::size_t found = in.get_count(sizeof(T)); found != size) {
-    in.refuse(fmt::format("its {} has {} values instead of {}", what, found, size));
-  }
-  std::vector<T> values(size);
-  in.read(std::as_writable_bytes(std::span(values)));
-  return values;
 }
 
 }  // namespace
@@ -64,7 +55,7 @@ Context get_context(Decoder& in) {
                          .ring_key = get_enum(in, RingKey::ternary),
                          .gadget = {get_int(in), get_int(in)},
                          .rotation = get_enum(in, Rotation::paired),
-                         .key_mode = get_enum(in, KeyMode::collective),
+                         .key_mode = get_enum(in, all_key_modes.back()),
                          .max_parties = get_int(in),
                          .security_bits = in.get<double>()};
   const auto reference_string = in.get<Seed>();
@@ -118,26 +109,42 @@ PublicKey get_public_key(Decoder& in, const Context& context) {
 }
 
 void put_evaluation_key(Encoder& out, const EvaluationKey& key) {
-  if (!key.rotation) {
-    throw Error(fmt::format("the evaluation key of {} is empty", key.public_key.party.name));
+  if (!key.rotation && key.joint_terms.empty()) {
+    throw InvalidArgument(
+        fmt::format("the evaluation key of {} is empty", key.public_key.party.name));
   }
   put_public_key(out, key.public_key);
   out.put(key.collective_key);
   put_party_ids(out, key.collective_parties);
   out.put(key.mask_seed);
   out.put_array(key.key_switch_bodies);
-  out.put_array(*key.rotation);
+  if (!key.joint_terms.empty()) {
+    out.put_array(key.joint_terms);
+    out.put_number(key.rotation ? 1 : 0);
+  }
+  if (key.rotation) {
+    out.put_array(*key.rotation);
+  }
 }
 
 EvaluationKey get_evaluation_key(Decoder& in, const Context& context) {
-  const KeyLayout layout(context.parameters());
-  return {.public_key = get_public_key(in, context),
-          .collective_key = in.get<Fingerprint>(),
-          .collective_parties = get_party_ids(in, context),
-          .mask_seed = in.get<Seed>(),
-          .key_switch_bodies = get_sized_array<Torus>(in, layout.key_switch_rows, "switching key"),
-          .rotation = std::make_shared<const std::vector<std::uint8_t>>(
-              get_sized_array<std::uint8_t>(in, layout.rotation_bytes(), "rotation key"))};
+  const Parameters& parameters = context.parameters();
+  EvaluationKey key{.public_key = get_public_key(in, context),
+                    .collective_key = in.get<Fingerprint>(),
+                    .collective_parties = get_party_ids(in, context),
+                    .mask_seed = in.get<Seed>(),
+                    .key_switch_bodies = get_sized_array<Torus>(
+                        in, KeyLayout(parameters).key_switch_rows, "switching key")};
+  const KeySizes sizes =
+      mode_of(parameters->key_mode).key_sizes(parameters, key.collective_parties.size());
+  if (sizes.joint_terms > 0) {
+    key.joint_terms = get_sized_array<std::uint64_t>(in, sizes.joint_terms, "answer");
+  }
+  if (!sizes.shared_rotation || in.get_number(1) == 1) {
+    key.rotation = std::make_shared<const std::vector<std::uint8_t>>(
+        get_sized_array<std::uint8_t>(in, sizes.rotation_bytes, "rotation key"));
+  }
+  return key;
 }
 
 }  // namespace mktfhe::detail

@@ -1,0 +1,58 @@
+#include <utility>
+
+#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/key_generation.hpp"
+#include "mktfhe/src/modes/collective/mode.hpp"
+
+namespace mktfhe {
+namespace detail {
+namespace {
+
+/// Encrypts the bits of the party's LWE key under the sum of the members' ring keys.
+std::vector<std::uint8_t> make_rotation_key(const Party& party, std::span<const PublicKey> members,
+                                            const Fingerprint& collective_key) {
+  const Context& context = party.context();
+  const KeyLayout layout(context.parameters());
+  const SummedPublicKey summed(context, members);
+  KeyWriter out(context, derived_random(party, "mktfhe rotation noise", collective_key),
+                CollectiveMode().key_sizes(context.parameters(), members.size()).rotation_bytes);
+  for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
+    const std::uint64_t message =
+        gadget_weight<std::uint64_t>(context.parameters()->gadget, entry % layout.levels) *
+        pattern_bit(layout, PartyAccess::secret(party), entry);
+    for (const int row : {0, 1}) {  // the message is in the body of row 0 and the mask of row 1
+      out.draw_r();
+      out.polynomial()[0] = row == 0 ? message : 0;
+      out.write_with_r(summed.body);
+      out.polynomial()[0] = row == 1 ? message : 0;
+      out.write_with_r(summed.mask);
+    }
+  }
+  return std::move(out).finish();
+}
+
+}  // namespace
+
+std::vector<EvaluationKey> CollectiveMode::play_rounds(std::span<const Party> parties) const {
+  const std::vector<PublicKey> everyone = make_public_keys(parties);
+  std::vector<EvaluationKey> keys;
+  for (const Party& party : parties) {
+    keys.push_back(party.evaluation_key(everyone));
+  }
+  return keys;
+}
+
+}  // namespace detail
+
+EvaluationKey Party::evaluation_key(const std::vector<PublicKey>& everyone) const {
+  detail::require_mode(*this, KeyMode::collective);
+  const std::vector<PublicKey> members = detail::checked_members(*this, everyone);
+  EvaluationKey key = detail::make_own_switching_key(*this);
+  key.collective_key = detail::collective_fingerprint(members);
+  key.collective_parties = detail::owners_of(members);
+  key.rotation = std::make_shared<const std::vector<std::uint8_t>>(
+      detail::make_rotation_key(*this, members, key.collective_key));
+  return key;
+}
+
+}  // namespace mktfhe

@@ -1,0 +1,174 @@
+#include "mktfhe/src/modes/joint/mix_state.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+
+#include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/src/key_format.hpp"
+
+namespace mktfhe {
+
+MixKey::MixKey(std::shared_ptr<const detail::MixState> state) : state_(std::move(state)) {}
+
+const Fingerprint& MixKey::context() const { return state_->context; }
+
+const std::vector<PublicKey>& MixKey::members() const { return state_->members; }
+
+const Fingerprint& MixKey::digest() const { return state_->digest; }
+
+std::vector<PartyId> MixKey::mixed() const {
+  std::vector<PartyId> parties(state_->turns.size());
+  std::ranges::transform(state_->turns, parties.begin(),
+                         [&](const auto& turn) { return members()[turn.member].party; });
+  return parties;
+}
+
+std::vector<PartyId> MixKey::waiting() const {
+  std::vector<PartyId> parties = detail::owners_of(members());
+  for (const PartyId& party : mixed()) {
+    std::erase(parties, party);
+  }
+  return parties;
+}
+
+namespace detail {
+namespace {
+
+/// The most that any parameters carry.
+constexpr std::uint64_t max_members = 64;
+
+/// The start of a mixkey's payload, which needs no context.
+std::pair<std::vector<PartyId>, std::vector<MixState::Turn>> get_turns(Decoder& in) {
+  std::vector<PartyId> members(in.get_number(max_members));
+  std::ranges::generate(members, [&] { return get_party_id(in); });
+  if (std::ranges::adjacent_find(members, std::greater_equal{}) != members.end()) {
+    in.refuse("its members are not in rising order");
+  }
+  std::vector<MixState::Turn> turns;
+  for (std::uint64_t left = in.get_number(members.size()); left > 0; --left) {
+    const std::size_t member = in.get_number(members.size() - 1);
+    if (std::ranges::count(turns, member, &MixState::Turn::member) > 0) {
+      in.refuse(fmt::format("it says that {} mixed twice", members[member].name));
+    }
+    turns.push_back({member, in.get<Fingerprint>()});
+  }
+  if (turns.empty()) {
+    in.refuse("it says that nobody has mixed");
+  }
+  return {std::move(members), std::move(turns)};
+}
+
+}  // namespace
+
+MixKey MixState::seal(MixState state) {
+  state.digest = mix_digest(state.context, state.members, *state.ciphertexts);
+  return MixKey(std::make_shared<const MixState>(std::move(state)));
+}
+
+Fingerprint mix_digest(const Fingerprint& context, std::span<const PublicKey> members,
+                       const PackedPolynomials& ciphertexts) {
+  return Hasher("mktfhe mixkey")
+      .add(context)
+      .add(collective_fingerprint(members))
+      .add(ciphertexts)
+      .finish();
+}
+
+void require_last(const MixKey& key) {
+  std::vector<std::string> names;
+  for (const PartyId& party : key.waiting()) {
+    names.push_back(party.name);
+  }
+  if (!names.empty()) {
+    std::ranges::sort(names);
+    throw ProtocolError(fmt::format("the mixkey is not the last: {} {} yet to mix",
+                                    fmt::join(names, ", "), names.size() == 1 ? "has" : "have"));
+  }
+}
+
+const PackedPolynomials& shared_rotation(std::span<const EvaluationKey> keys) {
+  for (const EvaluationKey& key : keys) {
+    if (key.rotation) {
+      return *key.rotation;
+    }
+  }
+  throw ProtocolError("the last mixkey is missing: joint evaluation keys only answer it");
+}
+
+/// The bit is 1 in two of its pair's patterns, so it is the constant coefficient of their row 0.
+KeyBit key_bit(const MixLayout& layout, const PackedPolynomials& ciphertexts, std::size_t index) {
+  const std::size_t degree = layout.degree;
+  KeyBit bit{.mask = std::vector<std::uint64_t>(degree)};
+  std::vector<std::uint64_t> polynomial(degree);
+  for (const std::size_t pattern : {1 + index % 2, std::size_t{3}}) {
+    unpack(&ciphertexts[layout.offset(index / 2, pattern, 0)], polynomial);
+    bit.body += polynomial[0];
+    unpack(&ciphertexts[layout.offset(index / 2, pattern, 1)], polynomial);
+    bit.mask[0] += polynomial[0];
+    for (std::size_t j = 1; j < degree; ++j) {
+      bit.mask[j] -= polynomial[degree - j];
+    }
+  }
+  return bit;
+}
+
+AnswerMasks::AnswerMasks(const Parameters& parameters, const Fingerprint& digest)
+    : degree_(parameters->ring_degree),
+      key_switch_{{Hasher("mktfhe joint key-switch masks").add(digest).finish().bytes},
+                  parameters->gadget.base_log2},
+      entry_{Hasher("mktfhe joint entry masks").add(digest).finish().bytes} {}
+
+std::vector<std::uint64_t> AnswerMasks::entry(std::size_t member) const {
+  std::vector<std::uint64_t> mask(degree_);
+  expand(entry_, member, std::span(mask));
+  return mask;
+}
+
+void put_mix_key(Encoder& out, const MixKey& key) {
+  const MixState& state = MixState::of(key);
+  put_party_ids(out, owners_of(state.members));
+  out.put_number(state.turns.size());
+  for (const MixState::Turn& turn : state.turns) {
+    out.put_number(turn.member);
+    out.put(turn.mark);
+  }
+  for (const PublicKey& member : state.members) {
+    out.put_array(member.polynomials);
+  }
+  out.put_array(*state.ciphertexts);
+}
+
+MixRoster get_mix_roster(Decoder& in) {
+  auto [members, turns] = get_turns(in);
+  MixRoster roster{.members = std::move(members)};
+  for (const MixState::Turn& turn : turns) {
+    roster.mixed.push_back(roster.members[turn.member]);
+  }
+  return roster;
+}
+
+MixKey get_mix_key(Decoder& in, const Context& context) {
+  auto [members, turns] = get_turns(in);
+  const Parameters& parameters = context.parameters();
+  if (!traits_of(parameters->key_mode).mixes || std::ssize(members) > parameters->max_parties) {
+    in.refuse("its parameters have no joint keys for that many members");
+  }
+  const MixLayout layout(parameters);
+  MixState state{.context = context.fingerprint(), .turns = std::move(turns)};
+  for (PartyId& member : members) {
+    state.members.push_back(
+        {context.fingerprint(), std::move(member),
+         get_sized_array<std::uint64_t>(in, layout.public_key_size(), "public key")});
+  }
+  state.ciphertexts = std::make_shared<const PackedPolynomials>(
+      get_sized_array<std::uint8_t>(in, layout.bytes(), "rotation key"));
+  return MixState::seal(std::move(state));
+}
+
+}  // namespace detail
+}  // namespace mktfhe

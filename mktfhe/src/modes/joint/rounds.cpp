@@ -1,0 +1,252 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+
+#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/key_generation.hpp"
+#include "mktfhe/src/modes/joint/mix_state.hpp"
+#include "mktfhe/src/modes/joint/mode.hpp"
+
+namespace mktfhe {
+namespace detail {
+namespace {
+
+using Turn = MixState::Turn;
+
+std::uint64_t one_step(const Parameters& parameters) {
+  return gadget_weight<std::uint64_t>(parameters->gadget, 0);
+}
+
+std::uint64_t wide_dot(std::span<const std::uint64_t> mask, std::span<const std::int32_t> key) {
+  std::uint64_t sum = 0;
+  for (std::size_t i = 0; i < mask.size(); ++i) {
+    sum += mask[i] * static_cast<std::uint64_t>(key[i]);
+  }
+  return sum;
+}
+
+std::size_t position_of(const Party& party, std::span<const PublicKey> members) {
+  return std::ranges::find(members, party.id(), &PublicKey::party) - members.begin();
+}
+
+/// Shows the party later that it did take the turn after `earlier`, among these members.
+Fingerprint mark_of(const Party& party, std::span<const PublicKey> members,
+                    std::span<const Turn> earlier) {
+  Hasher hasher("mktfhe mix mark", PartyAccess::secret(party).master);
+  hasher.add(party.context().fingerprint()).add(collective_fingerprint(members));
+  for (const Turn& turn : earlier) {
+    hasher.add(static_cast<std::uint64_t>(turn.member)).add(turn.mark);
+  }
+  return hasher.finish();
+}
+
+/// Noiseless ciphertexts of the key 0.
+MixKey unmixed(const Context& context, std::vector<PublicKey> members) {
+  const MixLayout layout(context.parameters());
+  PackedPolynomials ciphertexts(layout.bytes());
+  std::vector<std::uint64_t> one(layout.degree);
+  one[0] = one_step(context.parameters());
+  for (std::size_t pair = 0; pair < layout.steps(); ++pair) {
+    pack(one, &ciphertexts[layout.offset(pair, 0, 0)]);
+    pack(one, &ciphertexts[layout.offset(pair, 0, 3)]);
+  }
+  return MixState::seal(
+      {.context = context.fingerprint(),
+       .members = std::move(members),
+       .ciphertexts = std::make_shared<const PackedPolynomials>(std::move(ciphertexts))});
+}
+
+/// Moves each pair's ciphertext p to p XOR t, and adds a new encryption of zero to every row.
+/// The input's digest covers the members, so no randomness is ever used under two public keys.
+MixKey take_turn(const Party& party, const MixKey& previous) {
+  const Context& context = party.context();
+  const MixLayout layout(context.parameters());
+  MixState state = MixState::of(previous);
+  const SummedPublicKey summed(context, state.members);
+  SecretRandom contribution = derived_random(party, "mktfhe mix contribution", state.digest);
+  KeyWriter out(context, derived_random(party, "mktfhe mix noise", state.digest), layout.bytes());
+
+  constexpr std::size_t patterns = MixLayout::patterns_a_pair;
+  constexpr std::size_t polynomials = MixLayout::polynomials_a_pattern;
+  std::vector<std::vector<std::uint64_t>> input(patterns * polynomials,
+                                                std::vector<std::uint64_t>(layout.degree));
+  for (std::size_t pair = 0; pair < layout.steps(); ++pair) {
+    for (std::size_t i = 0; i < input.size(); ++i) {
+      unpack(&(*state.ciphertexts)[layout.offset(pair, 0, i)], input[i]);
+    }
+    const std::uint64_t t = contribution.bits(2);
+    for (std::size_t i = 0; i < input.size(); ++i) {
+      // Every source is read, so that no address depends on t.
+      const std::span<std::uint64_t> moved = out.polynomial();
+      for (std::size_t source = 0; source < patterns; ++source) {
+        const std::uint64_t chosen = 0 - (((source ^ (i / polynomials) ^ t) - 1) >> 63U);
+        const std::vector<std::uint64_t>& from = input[source * polynomials + i % polynomials];
+        for (std::size_t j = 0; j < layout.degree; ++j) {
+          moved[j] |= from[j] & chosen;
+        }
+      }
+      const bool is_body = i % 2 == 0;
+      if (is_body) {
+        out.draw_r();
+      }
+      out.write_with_r(is_body ? summed.body : summed.mask);
+    }
+  }
+  state.ciphertexts = std::make_shared<const PackedPolynomials>(std::move(out).finish());
+  state.turns.push_back(
+      {position_of(party, state.members), mark_of(party, state.members, state.turns)});
+  return MixState::seal(std::move(state));
+}
+
+void require_context(const Party& party, const MixKey& key) {
+  if (key.context() != party.context().fingerprint()) {
+    throw ProtocolError("the mixkey was made for other parameters or another reference string");
+  }
+}
+
+/// Both are in rising order.
+void require_same_members(std::span<const PublicKey> given, std::span<const PublicKey> recorded) {
+  for (const PublicKey& key : given) {
+    const auto found = std::ranges::find(recorded, key.party, &PublicKey::party);
+    if (found == recorded.end() || found->polynomials != key.polynomials) {
+      throw ProtocolError(fmt::format(
+          "the mixkey is for another set of members: it lacks the public key given for {}",
+          key.party.name));
+    }
+  }
+  for (const PublicKey& key : recorded) {
+    if (std::ranges::find(given, key.party, &PublicKey::party) == given.end()) {
+      throw ProtocolError(fmt::format(
+          "the mixkey is for another set of members: it has {}, whose public key is not given",
+          key.party.name));
+    }
+  }
+}
+
+/// Without this party's turn the others would know s, and its answer would give its ring key away.
+void require_own_turn(const Party& party, const MixKey& key) {
+  const MixState& state = MixState::of(key);
+  const std::size_t position = position_of(party, state.members);
+  if (position == state.members.size()) {
+    throw ProtocolError(fmt::format("{} is no member of the mixkey", party.id().name));
+  }
+  checked_members(party, state.members);
+  require_last(key);
+  const auto turn = std::ranges::find(state.turns, position, &Turn::member);
+  if (turn->mark != mark_of(party, state.members, {state.turns.begin(), turn})) {
+    throw ProtocolError(
+        fmt::format("the mixkey says that {} has mixed, but that is not so", party.id().name));
+  }
+}
+
+/// As mode.hpp lists them. Each sum starts as noise, so no exact product stands in unwiped memory.
+std::vector<std::uint64_t> make_joint_terms(const Party& party, const MixState& last,
+                                            const AnswerMasks& masks,
+                                            std::span<const std::int32_t> negated_pad,
+                                            SecretRandom& random) {
+  const Parameters& parameters = party.context().parameters();
+  const MixLayout layout(parameters);
+  const std::span<const std::int32_t> ring_key = PartyAccess::secret(party).ring;
+  const std::size_t members = last.members.size();
+  std::vector<std::uint64_t> terms(JointMode().key_sizes(parameters, members).joint_terms);
+
+  const auto bits = std::span(terms).first(layout.lwe_dimension);
+  random.add_noise(bits, std::ldexp(key_bit_flooding / std::sqrt(static_cast<double>(members)),
+                                    -parameters->gadget.base_log2));
+  add_scaled(0 - one_step(parameters), negated_pad, bits);
+  for (std::size_t j = 0; j < bits.size(); ++j) {
+    bits[j] += wide_dot(key_bit(layout, *last.ciphertexts, j).mask, ring_key);
+  }
+
+  const Kernel& kernel = kernel_for(party.context());
+  SmallPolynomial z(kernel);
+  z.assign(ring_key);
+  WidePolynomial mask(kernel);
+  for (std::size_t member = 0; member < members; ++member) {
+    const auto term = std::span(terms).subspan(bits.size() + member * layout.degree, layout.degree);
+    random.add_noise(term, parameters->ring_deviation);
+    if (last.members[member].party == party.id()) {
+      add_scaled(one_step(parameters), ring_key, term);
+    }
+    mask.assign(masks.entry(member));
+    z.add_product(-1, mask, term);
+  }
+  return terms;
+}
+
+}  // namespace
+
+std::vector<EvaluationKey> JointMode::play_rounds(std::span<const Party> parties) const {
+  const std::vector<PublicKey> everyone = make_public_keys(parties);
+  MixKey key = parties.front().mix(everyone);
+  for (const Party& party : parties.subspan(1)) {
+    key = party.mix(everyone, key);
+  }
+  std::vector<EvaluationKey> answers;
+  for (const Party& party : parties) {
+    answers.push_back(party.evaluation_key(key));
+  }
+  return joint_keys(key, std::move(answers));
+}
+
+LweKeys JointMode::lwe_keys(std::span<const Party> parties,
+                            std::span<const EvaluationKey> keys) const {
+  const Parameters& parameters = parties.front().context().parameters();
+  const MixLayout layout(parameters);
+  std::vector<std::int32_t> s(layout.lwe_dimension);
+  for (std::size_t j = 0; j < s.size(); ++j) {
+    const KeyBit bit = key_bit(layout, shared_rotation(keys), j);
+    std::uint64_t phase = bit.body + one_step(parameters) / 2;
+    for (const Party& party : parties) {
+      phase += wide_dot(bit.mask, PartyAccess::secret(party).ring);
+    }
+    s[j] = static_cast<std::int32_t>(phase / one_step(parameters));
+  }
+  return {s};
+}
+
+}  // namespace detail
+
+MixKey Party::mix(const std::vector<PublicKey>& everyone) const {
+  detail::require_mode(*this, KeyMode::joint);
+  return detail::take_turn(*this,
+                           detail::unmixed(context_, detail::checked_members(*this, everyone)));
+}
+
+MixKey Party::mix(const std::vector<PublicKey>& everyone, const MixKey& previous) const {
+  detail::require_mode(*this, KeyMode::joint);
+  detail::require_context(*this, previous);
+  detail::require_same_members(detail::checked_members(*this, everyone), previous.members());
+  if (std::ranges::count(previous.mixed(), id_) > 0) {
+    throw ProtocolError(fmt::format("{} has mixed already, and each member mixes once", id_.name));
+  }
+  return detail::take_turn(*this, previous);
+}
+
+EvaluationKey Party::evaluation_key(const MixKey& last) const {
+  detail::require_mode(*this, KeyMode::joint);
+  detail::require_context(*this, last);
+  detail::require_own_turn(*this, last);
+
+  const Parameters& parameters = context_.parameters();
+  const detail::AnswerMasks masks(parameters, last.digest());
+  detail::SecretRandom random = detail::derived_random(*this, "mktfhe joint answer", last.digest());
+  // A switching key's body subtracts its key, and this one must add the pad.
+  detail::SecretBuffer<std::int32_t> negated_pad(parameters->lwe_dimension);
+  for (std::int32_t& value : negated_pad) {
+    value = -static_cast<std::int32_t>(random.bits(parameters->gadget.base_log2));
+  }
+  return {.public_key = public_key(),
+          .collective_key = last.digest(),
+          .collective_parties = detail::owners_of(last.members()),
+          .key_switch_bodies =
+              detail::make_key_switch_bodies(*this, masks.key_switch(), negated_pad, random),
+          .joint_terms = detail::make_joint_terms(*this, detail::MixState::of(last), masks,
+                                                  negated_pad, random)};
+}
+
+}  // namespace mktfhe

@@ -1,0 +1,74 @@
+#include <utility>
+
+#include "mktfhe/src/key_generation.hpp"
+#include "mktfhe/src/modes/multi/mode.hpp"
+#include "mktfhe/src/reference_string.hpp"
+
+namespace mktfhe {
+namespace detail {
+namespace {
+
+/// Encrypts the bits of the party's LWE key under its ring key.
+std::vector<std::uint8_t> make_rotation_key(const Party& party, const Seed& mask_seed) {
+  const Context& context = party.context();
+  const KeyLayout layout(context.parameters());
+  const SecretKey& secret = PartyAccess::secret(party);
+  const Kernel& kernel = kernel_for(context);
+  const auto reference = transform_levels(kernel, ReferenceString(context).polynomials());
+  SmallPolynomial z(kernel);
+  z.assign(secret.ring);
+  std::vector<std::int32_t> one(layout.degree);
+  one[0] = 1;
+  std::vector<std::uint64_t> uniform(layout.degree);
+  WidePolynomial mask(kernel);
+
+  KeyWriter out(context, derived_random(party, "mktfhe rotation noise"),
+                MultiMode().key_sizes(context.parameters(), 1).rotation_bytes);
+  for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
+    // `-z*mask + scale*message + e`, for one of the entry's seeded masks.
+    const auto write_under_own_key = [&](EntryMask which, std::uint64_t scale,
+                                         std::span<const std::int32_t> message) {
+      expand_entry_mask(mask_seed, entry, which, uniform);
+      mask.assign(uniform);
+      add_scaled(scale, message, out.polynomial());
+      z.add_product(-1, mask, out.polynomial());
+      out.write();
+    };
+    const std::size_t level = entry % layout.levels;
+    const auto weight = gadget_weight<std::uint64_t>(context.parameters()->gadget, level);
+    const std::uint64_t message = weight * pattern_bit(layout, secret, entry);
+    if (layout.paired) {
+      write_under_own_key(EntryMask::rgsw_row0, message, one);
+      write_under_own_key(EntryMask::rgsw_row1, message, secret.ring);
+    }
+    if (level == 0) {  // all levels of D and F share one r
+      out.draw_r();
+    }
+    out.polynomial()[0] = message;
+    out.write_with_r(reference[level]);                   // D
+    write_under_own_key(EntryMask::f1, weight, out.r());  // F0
+  }
+  return std::move(out).finish();
+}
+
+}  // namespace
+
+std::vector<EvaluationKey> MultiMode::play_rounds(std::span<const Party> parties) const {
+  std::vector<EvaluationKey> keys;
+  for (const Party& party : parties) {
+    keys.push_back(party.evaluation_key());
+  }
+  return keys;
+}
+
+}  // namespace detail
+
+EvaluationKey Party::evaluation_key() const {
+  detail::require_mode(*this, KeyMode::multi);
+  EvaluationKey key = detail::make_own_switching_key(*this);
+  key.rotation = std::make_shared<const std::vector<std::uint8_t>>(
+      detail::make_rotation_key(*this, key.mask_seed));
+  return key;
+}
+
+}  // namespace mktfhe

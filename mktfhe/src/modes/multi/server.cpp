@@ -1,0 +1,167 @@
+#include <algorithm>
+#include <utility>
+
+#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/modes/multi/mode.hpp"
+#include "mktfhe/src/modes/stages.hpp"
+
+namespace mktfhe::detail {
+namespace {
+
+/// What a rotation needs of one party. Without a paired rotation, `rgsw` is empty.
+struct PartyKey {
+  PartyKey(const KeyLayout& layout, const Kernel& kernel, const EvaluationKey& key)
+      : public_key(to_spectra(kernel, key.public_key.polynomials)),
+        rgsw(layout, kernel.products->lanes(), layout.paired ? rgsw_polynomials : 0),
+        hybrid(layout, kernel.products->lanes(), 3) {
+    std::vector<std::uint64_t> polynomial(layout.degree);
+    const std::uint8_t* next = key.rotation->data();
+    for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
+      const auto stored = [&](StepKeys& keys, std::size_t position) {
+        unpack(next, polynomial);
+        next += layout.polynomial_bytes();
+        keys.set(entry, position, to_spectra(kernel, polynomial).data());
+      };
+      const auto seeded = [&](StepKeys& keys, std::size_t position, EntryMask which) {
+        expand_entry_mask(key.mask_seed, entry, which, polynomial);
+        keys.set(entry, position, to_spectra(kernel, polynomial).data());
+      };
+      if (layout.paired) {
+        stored(rgsw, 0);
+        seeded(rgsw, 1, EntryMask::rgsw_row0);
+        stored(rgsw, 2);
+        seeded(rgsw, 3, EntryMask::rgsw_row1);
+      }
+      stored(hybrid, 0);
+      stored(hybrid, 1);
+      seeded(hybrid, 2, EntryMask::f1);
+    }
+  }
+
+  std::size_t bytes() const { return public_key.bytes() + rgsw.bytes() + hybrid.bytes(); }
+
+  AlignedBuffer<double> public_key;
+  StepKeys rgsw;
+  StepKeys hybrid;
+};
+
+AlignedBuffer<double> negated_reference(const Context& context, const Kernel& kernel) {
+  std::vector<std::uint64_t> a = ReferenceString(context).polynomials();
+  std::ranges::transform(a, a.begin(), [](std::uint64_t x) { return 0 - x; });
+  return to_spectra(kernel, a);
+}
+
+/// The accumulator gains a mask with each party. While it has one, RGSW steps do for hybrid ones.
+class HybridRotation final : public RotationStage {
+ public:
+  HybridRotation(const Context& context, const Kernel& kernel, std::span<EvaluationKey> keys)
+      : parameters_(context.parameters()),
+        layout_(parameters_),
+        kernel_(kernel),
+        negated_reference_(negated_reference(context, kernel)) {
+    for (EvaluationKey& key : keys) {
+      keys_.emplace_back(layout_, kernel, key);
+      key.rotation.reset();
+    }
+  }
+
+  std::size_t bytes() const override {
+    return negated_reference_.bytes() + keys_.size() * keys_.front().bytes();
+  }
+
+  std::vector<Accumulator> apply(std::span<const Exponents> batch,
+                                 std::span<const TestPolynomial> tests) const override {
+    std::vector<std::vector<const double*>> public_keys;
+    for (const Exponents& input : batch) {
+      public_keys.push_back(public_keys_for(input));
+    }
+    RotationBatch rotation(parameters_, kernel_, batch, tests, AccumulatorMasks::each_key);
+    for (std::size_t party = 0; party < keys_.size(); ++party) {
+      std::vector<Gate*> first;
+      std::vector<Gate*> later;
+      std::size_t transforms = 0;
+      for (Gate* gate : rotation.waiting_for(party)) {
+        if (layout_.paired && gate->keys_done == 0) {
+          first.push_back(gate);
+        } else {
+          later.push_back(gate);
+          transforms += (layout_.levels + 1) * (gate->keys_done + 3);
+        }
+      }
+      rotation.run_rgsw(first, keys_[party].rgsw);
+      rotation.run(later, keys_[party].hybrid, transforms, [&](Gate& gate, const Step& step) {
+        hybrid_step(rotation, gate, step, public_keys[gate.input - batch.data()]);
+      });
+    }
+    return std::move(rotation).finish();
+  }
+
+ private:
+  using Gate = RotationBatch::Gate;
+
+  /// For each component and gadget level.
+  std::vector<const double*> public_keys_for(const Exponents& input) const {
+    std::vector<const double*> levels;
+    const auto add = [&](const AlignedBuffer<double>& spectra) {
+      for (std::size_t level = 0; level < layout_.levels; ++level) {
+        levels.push_back(&spectra[level * layout_.degree]);
+      }
+    };
+    add(negated_reference_);
+    for (const std::size_t party : input.keys) {
+      add(keys_[party].public_key);
+    }
+    return levels;
+  }
+
+  void hybrid_step(RotationBatch& rotation, Gate& gate, const Step& step,
+                   std::span<const double* const> public_keys) const {
+    const std::size_t components = gate.keys_done + 2;
+    const std::size_t count = components * layout_.levels;
+    const Spectra digits = rotation.decompose(gate, step, components);
+    const Spectra v{digits[count], digits.stride};
+    kernel_.products->inner_product(layout_.degree, digits, public_keys.first(count), v[0]);
+    rotation.decompose_spectrum(v);
+    kernel_.products->hybrid(kernel_.roots, step, digits, components, v);
+    rotation.accumulate(gate, components);
+  }
+
+  Parameters parameters_;
+  KeyLayout layout_;
+  const Kernel& kernel_;
+  /// `-a`, which stands for the public key of the body.
+  AlignedBuffer<double> negated_reference_;
+  std::vector<PartyKey> keys_;
+};
+
+}  // namespace
+
+StageNoise MultiMode::noise(const ParameterValues& values, int parties) const {
+  const StepNoise step(values);
+  const double one = gain(values);
+  const auto hybrid = [&](int j) {  // of the j-th party of a rotation
+    const double masks = j * one;
+    return step.key * (2 + 2 * masks) + step.transform * (2 + 2 * masks + 2 * one) +
+           step.rounding * (1 + masks) + step.every_rounding * one;
+  };
+  double variance = values.rotation == Rotation::paired ? step.rgsw(1, one) : hybrid(1);
+  for (int j = 2; j <= parties; ++j) {
+    variance += hybrid(j);
+  }
+  return {.rotation = step.steps * variance,
+          .key_switch = key_switch_noise(values, parties, parties * key_mean_square(values)),
+          .modulus_switch = modulus_switch_noise(values, parties)};
+}
+
+KeySizes MultiMode::key_sizes(const Parameters& parameters, std::size_t /*members*/) const {
+  const KeyLayout layout(parameters);
+  return {layout.entries() * (layout.paired ? 4 : 2) * layout.polynomial_bytes()};
+}
+
+std::unique_ptr<RotationStage> MultiMode::load_rotation(const Context& context,
+                                                        const Kernel& kernel,
+                                                        std::span<EvaluationKey> keys) const {
+  return std::make_unique<HybridRotation>(context, kernel, keys);
+}
+
+}  // namespace mktfhe::detail

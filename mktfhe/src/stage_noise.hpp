@@ -1,0 +1,91 @@
+// The terms from which each key mode adds up its noise. docs/parameters.md has the formulas.
+#pragma once
+
+#include <cmath>
+
+#include <mktfhe/parameters.hpp>
+
+namespace mktfhe::detail {
+
+/// Variances on the torus.
+struct StageNoise {
+  double rotation = 0;
+  double key_switch = 0;
+  double modulus_switch = 0;
+};
+
+inline double square(double x) { return x * x; }
+
+/// V: the mean square of a balanced digit.
+inline double digit_variance(const Gadget& gadget) {
+  return (std::exp2(2 * gadget.base_log2) + 2) / 12;
+}
+
+/// eps: the variance of what a decomposition rounds away.
+inline double rounding_variance(const Gadget& gadget) {
+  return std::exp2(-2 * gadget.base_log2 * gadget.levels) / 12;
+}
+
+/// The mean square of a coefficient of the sum of `keys` ring keys; m for one key.
+inline double key_mean_square(const ParameterValues& values, int keys = 1) {
+  return values.ring_key == RingKey::ternary ? 2.0 * keys / 3 : keys * (keys + 1) / 4.0;
+}
+
+/// N*m: what a product with a sum of ring keys multiplies a variance by.
+inline double gain(const ParameterValues& values, int keys = 1) {
+  return values.ring_degree * key_mean_square(values, keys);
+}
+
+/// The variance of an encryption under the sum of the parties' public keys, over that of the ring.
+inline double public_key_gain(const ParameterValues& values, int parties) {
+  return 1 + parties * gain(values) + gain(values, parties);
+}
+
+/// What one step of a blind rotation adds, before any product with a ring key.
+struct StepNoise {
+  /// Double precision errs in a product as if the key had noise of this variance: an estimate of a
+  /// dozen roundings by 2^-53 of a uniform value, whose own variance is 1/12.
+  static constexpr double transform_variance = 0x1p-106;
+
+  explicit StepNoise(const ParameterValues& values) {
+    // Paired, three keys are each multiplied by X^t - 1, which doubles a variance; so is the
+    // rounding error, at the three quarters of the steps whose bits are not both zero.
+    const bool paired = values.rotation == Rotation::paired;
+    const double keys = paired ? 6 : 1;
+    const double products =
+        keys * values.gadget.levels * values.ring_degree * digit_variance(values.gadget);
+    steps = values.lwe_dimension / (paired ? 2 : 1);
+    key = products * square(values.ring_deviation);
+    transform = products * transform_variance;
+    rounding = (paired ? 1.5 : 0.5) * rounding_variance(values.gadget);
+    every_rounding = keys * rounding_variance(values.gadget);
+  }
+
+  /// An RGSW step whose rows have `key_gain` times the ring's variance.
+  double rgsw(double key_gain, double ring_key_gain) const {
+    return 2 * key * key_gain + (2 * transform + rounding) * (1 + ring_key_gain);
+  }
+
+  /// For one LWE key.
+  int steps;
+  double key;        ///< K
+  double transform;  ///< T
+  double rounding;   ///< c'*eps
+  /// c*eps: of a decomposition that meets every key, whatever its bit.
+  double every_rounding;
+};
+
+/// With a row from each of `parties`, from ring keys of that mean square.
+inline double key_switch_noise(const ParameterValues& values, int parties, double mean_square) {
+  const Gadget& gadget = values.key_switch;
+  return values.ring_degree *
+         (parties * gadget.levels * digit_variance(gadget) * square(values.lwe_deviation) +
+          mean_square * rounding_variance(gadget));
+}
+
+/// The body takes up the mean of the rounding errors, so each meets s - 1/2, of square 1/4.
+inline double modulus_switch_noise(const ParameterValues& values, int lwe_keys) {
+  return (1 + lwe_keys * values.lwe_dimension / 4.0) / (48 * square(values.ring_degree));
+}
+
+}  // namespace mktfhe::detail
