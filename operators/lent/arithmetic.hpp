@@ -31,6 +31,19 @@ Bit any_of(std::span<const Bit> bits);
 /// Narrower than `range * range`, whose factors may differ.
 Range range_of_square(const Range& range);
 
+/// `a * b * 2^shift`, or its negative.
+struct Product {
+  const Integer* a;
+  /// None stands for 1, and `a` itself makes a square, at about half the cost.
+  const Integer* b = nullptr;
+  int shift = 0;
+  bool subtracted = false;
+};
+
+/// `sum of the products / 2^fraction_bits` in one heap, rounded as by `dot_fixed` and wrapped to
+/// `within`. Where it costs no more `a` is the multiplicand, whose gates other products share.
+Integer sum_of_products(std::span<const Product> products, int fraction_bits, const Range& within);
+
 /// `sum a[i] * b[i] / 2^fraction_bits`, with all partial products in one heap. It is exact without
 /// fraction bits, and otherwise off by less than 1 and unbiased. Where `a[i]` and `b[i]` are the
 /// same object the product is built as a square, for about half the cost.

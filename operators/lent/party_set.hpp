@@ -12,7 +12,7 @@ using PartySet = std::bitset<64>;
 
 inline PartySet only_party(std::size_t index) { return PartySet().set(index); }
 
-/// Those that every bootstrap adds to its output: all under collective keys, and else none.
+/// Those that every bootstrap adds to its output: all where the members are fixed, and else none.
 PartySet joining_parties(const Parameters& parameters, std::size_t parties);
 
 }  // namespace mktfhe::detail

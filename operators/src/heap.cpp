@@ -181,6 +181,18 @@ void Heap::add(Row row) {
   rows_.push_back(std::move(row));
 }
 
+// A row of the other sign has all its bits complemented: -x = ~x - (2^width - 1).
+void Heap::add(Heap other, Sign sign) {
+  constant_ += sign == Sign::plus ? other.constant_ : -other.constant_;
+  for (Row& row : other.rows_) {
+    if (sign == Sign::minus) {
+      row.sign = row.sign == Sign::plus ? Sign::minus : Sign::plus;
+      constant_ -= (power_of_two(row.width) - 1) << row.column;
+    }
+    rows_.push_back(std::move(row));
+  }
+}
+
 void Heap::add(Integer value, int column, Sign sign) {
   const int width = value.width();
   const bool is_signed = value.range().is_signed();

@@ -28,6 +28,7 @@ class Heap {
  public:
   void add(Row row);
   void add(Integer value, int column = 0, Sign sign = Sign::plus);
+  void add(Heap other, Sign sign);
   void add_constant(const BigInt& value) { constant_ += value; }
 
   /// `sum / 2^fraction_bits`, which the caller vouches to lie in `range`. A fraction is rounded

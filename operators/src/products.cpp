@@ -20,6 +20,13 @@ namespace {
 
 constexpr int max_fraction_bits = 1 << 16;
 
+void check_fraction_bits(int fraction_bits) {
+  if (fraction_bits < 0 || fraction_bits > max_fraction_bits) {
+    throw InvalidArgument(fmt::format("a product takes 0 to {} fraction bits, not {}",
+                                      max_fraction_bits, fraction_bits));
+  }
+}
+
 bool is_known(const Integer& a) { return detail::common_builder(a) == nullptr; }
 
 /// `value * 2^shift`.
@@ -100,30 +107,42 @@ Range range_of_square(const Range& range) {
           product.max()};
 }
 
+Integer sum_of_products(std::span<const Product> products, int fraction_bits, const Range& within) {
+  check_fraction_bits(fraction_bits);
+  Heap heap;
+  for (const auto& [a, b, shift, subtracted] : products) {
+    if (shift < 0) {
+      throw InvalidArgument(fmt::format("a product cannot be shifted by {} bits", shift));
+    }
+    Heap term;
+    if (b == nullptr) {
+      term.add(*a, shift);
+    } else if (fraction_bits == 0) {
+      add_exact_product(term, *a, *b, shift);
+    } else if (a == b) {
+      detail::add_square(term, *a, shift);
+    } else {
+      detail::add_product(term, *a, *b, shift, fraction_bits);
+    }
+    heap.add(std::move(term), subtracted ? detail::Sign::minus : detail::Sign::plus);
+  }
+  return std::move(heap).total(within, fraction_bits);
+}
+
 Integer dot_fixed(std::span<const Integer> a, std::span<const Integer> b, int fraction_bits) {
   if (a.size() != b.size()) {
     throw InvalidArgument(fmt::format("cannot multiply {} values by {}", a.size(), b.size()));
   }
-  if (fraction_bits < 0 || fraction_bits > max_fraction_bits) {
-    throw InvalidArgument(fmt::format("a product takes 0 to {} fraction bits, not {}",
-                                      max_fraction_bits, fraction_bits));
-  }
-  Heap heap;
+  check_fraction_bits(fraction_bits);
+  std::vector<Product> products;
   Range exact(0, 0);
   for (std::size_t i = 0; i < a.size(); ++i) {
-    const bool is_square = &a[i] == &b[i];
-    exact = exact + (is_square ? range_of_square(a[i].range()) : a[i].range() * b[i].range());
-    if (fraction_bits == 0) {
-      add_exact_product(heap, a[i], b[i], 0);
-    } else if (is_square) {
-      detail::add_square(heap, a[i], 0);
-    } else {
-      detail::add_product(heap, a[i], b[i], 0, fraction_bits);
-    }
+    exact = exact + (&a[i] == &b[i] ? range_of_square(a[i].range()) : a[i].range() * b[i].range());
+    products.push_back({&a[i], &b[i]});
   }
   const Range rounded(detail::floor_shift(exact.min(), fraction_bits),
                       -detail::floor_shift(-exact.max(), fraction_bits));
-  return std::move(heap).total(rounded, fraction_bits);
+  return sum_of_products(products, fraction_bits, rounded);
 }
 
 Integer multiply_fixed(const Integer& a, const Integer& b, int fraction_bits) {

@@ -104,6 +104,7 @@ void signal_worker(const fs::path& folder, int signal) {
 void several_keys(const fs::path& folder) {
   const Job multi(folder / "multi");
   Job(folder / "collective", KeyMode::collective).run_until_workers_help();
+  Job(folder / "joint", KeyMode::joint).run_until_workers_help();
   multi.run_until_workers_help();
   require(detail::current_hardware(1).cores == 3, "every rank counts");
   require(detail::current_hardware().messages.measured, "messages are timed");

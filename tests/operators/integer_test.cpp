@@ -253,6 +253,27 @@ TEST(FixedProducts, AreOffByLessThanOneAndTheSameInEveryCircuit) {
   });
 }
 
+TEST_P(IntegerOperations, SumShiftedProductsOfEitherSign) {
+  check(6, [] {
+    const int fraction_bits = draw_value({0, 30}).convert_to<int>();
+    const auto terms = [&](const Inputs& in) {
+      const Integer* a = in.data();
+      const Integer* b = a + 1;
+      const std::array<Product, 4> products{
+          {{a, b, 3}, {b, b, 0, true}, {a, nullptr, 9, true}, {b, a, 1, true}}};
+      return Inputs{sum_of_products(products, fraction_bits, Range::of_signed_bits(60))};
+    };
+    const Circuit circuit = build({draw_range(24), draw_range(24)}, terms, GetParam());
+    expect_sound(circuit);
+    const BigInt one = BigInt(1) << fraction_bits;
+    for (int sample = 0; sample < 10; ++sample) {
+      const Values in = draw_values(circuit.input_ranges());
+      const BigInt exact = 6 * in[0] * in[1] - in[1] * in[1] - 512 * in[0];
+      ASSERT_LT(boost::multiprecision::abs(circuit.evaluate(in)[0] * one - exact), one);
+    }
+  });
+}
+
 TEST(FixedProducts, AreUnbiased) {
   constexpr int fraction_bits = 22;
   constexpr int samples = 2000;

@@ -83,14 +83,17 @@ Seconds time_mask_addition(const Ciphertext& ciphertext) {
 
 GateCosts measure_gate_costs(const Parameters& parameters, int parties, int threads) {
   parameters.require_parties(parties);
-  const Context context = Context::create(shortened(parameters, parties));
+  // A key that the parties mix is one key: two of them show a gate's cost, and each one's work.
+  const bool mixed = traits_of(parameters->key_mode).mixes;
+  const int timed = mixed ? std::min(parties, 2) : parties;
+  const Context context = Context::create(shortened(parameters, mixed ? 2 * timed : timed));
   const double scale =
       static_cast<double>(parameters->lwe_dimension) / context.parameters()->lwe_dimension;
 
   const Clock::time_point start = Clock::now();
   std::vector<Party> everyone;
-  everyone.reserve(parties);
-  for (int i = 0; i < parties; ++i) {
+  everyone.reserve(timed);
+  for (int i = 0; i < timed; ++i) {
     everyone.emplace_back(context, std::to_string(i));
   }
   std::vector<EvaluationKey> keys = evaluation_keys(everyone);
@@ -101,7 +104,7 @@ GateCosts measure_gate_costs(const Parameters& parameters, int parties, int thre
                   .batch_size = bootstrapper.batch_size(),
                   .mask_bytes = parameters->ring_degree * sizeof(Torus),
                   .joining = joining_parties(parameters, parties),
-                  .key_generation = scale * (generated - start),
+                  .key_generation = scale * (generated - start) * parties / timed,
                   .key_loading = scale * (Clock::now() - generated)};
   ThreadPool pool(threads);
   Ciphertext input;
@@ -111,6 +114,7 @@ GateCosts measure_gate_costs(const Parameters& parameters, int parties, int thre
       interpolate(costs.by_parties, count, measure_batch(pool, bootstrapper, input, scale));
     }
   }
+  costs.by_parties.resize(parties + 1, BatchCost(costs.by_parties.back()));
   costs.mask_addition = time_mask_addition(input);
   return costs;
 }

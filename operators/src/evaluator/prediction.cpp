@@ -66,7 +66,8 @@ class Simulation {
       const std::size_t parties = scheduler_.parties(gate).count();
       everyone |= scheduler_.parties(gate);
       flying += costs_.by_parties.at(parties).per_gate;
-      preparing += costs_.mask_addition * (parties * netlist_.gates[gate].term_count);
+      const std::size_t distinct_masks = costs_.joining.any() ? 1 : parties;
+      preparing += costs_.mask_addition * (distinct_masks * netlist_.gates[gate].term_count);
       masks += parties;
     }
     flying += costs_.by_parties.at(everyone.count()).per_batch;

@@ -111,9 +111,9 @@ void check_run(const Bootstrapper& bootstrapper, const Circuit& circuit,
   check_keys(owners, bootstrapper.parties());
 
   const Parameters& parameters = bootstrapper.context().parameters();
-  const bool collective = parameters->key_mode == KeyMode::collective;
+  const bool fixed_members = traits_of(parameters->key_mode).fixed_members;
   const int parties =
-      std::max(1, static_cast<int>((collective ? bootstrapper.parties() : owners).size()));
+      std::max(1, static_cast<int>((fixed_members ? bootstrapper.parties() : owners).size()));
   const NoiseModel model(parameters, parties);
   // Another CPU may have rounded the same formula differently.
   const double greatest_variance = model.rotation_variance() * (1 + 1e-9);

@@ -21,7 +21,7 @@ void for_each_wait(const Netlist& netlist, const std::vector<bool>& done, const 
 }  // namespace
 
 PartySet joining_parties(const Parameters& parameters, std::size_t parties) {
-  return parameters->key_mode == KeyMode::collective ? ~(~PartySet() << parties) : PartySet();
+  return traits_of(parameters->key_mode).fixed_members ? ~(~PartySet() << parties) : PartySet();
 }
 
 std::vector<PartySet> gate_parties(const Netlist& netlist, std::span<const PartySet> input_bits,

@@ -36,7 +36,11 @@ const Ciphertext& Wires::value_of(WireIndex wire) const {
 Ciphertext Wires::input_of(GateIndex gate) const {
   const Netlist::Node& node = netlist_->gates[gate];
   Ciphertext sum(eighths(node.offset_eighths));
-  for (const Term term : netlist_->terms_of(node)) {
+  // Inputs come last: until then, the wires of fixed members add up in the one mask that they
+  // share.
+  const std::span<const Term> terms = netlist_->terms_of(node);
+  for (std::size_t left = terms.size(); left-- > 0;) {
+    const Term term = terms[left];
     sum.add_scaled(term.coefficient(), value_of(term.wire()));
   }
   return sum;

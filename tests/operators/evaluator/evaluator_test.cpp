@@ -56,7 +56,7 @@ struct Job {
 };
 
 TEST(Evaluator, GivesTheSameCiphertextsOnAnyNumberOfThreads) {
-  for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
+  for (const KeyMode mode : all_key_modes) {
     const Job job(mode);
     const Values result = job.server.run(job.circuit, job.inputs, {.threads = 1});
     EXPECT_THAT(decrypt(result, job.parties), ElementsAre(-86, 0, 12, -2));

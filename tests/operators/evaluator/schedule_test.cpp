@@ -105,10 +105,12 @@ TEST(Prediction, ShallowAddersAreForManyCores) {
 }
 
 TEST(Prediction, CalibrationCoversEveryPartyCount) {
-  const GateCosts costs = measure_gate_costs(presets::insecure_test(), 5, 2);
-  ASSERT_EQ(costs.by_parties.size(), 6U);
-  for (const BatchCost& cost : std::span(costs.by_parties).subspan(1)) {
-    EXPECT_GT(cost.per_batch + cost.per_gate, Seconds{});
+  for (const KeyMode mode : all_key_modes) {
+    const GateCosts costs = measure_gate_costs(presets::insecure_test(mode), 5, 2);
+    ASSERT_EQ(costs.by_parties.size(), 6U);
+    for (const BatchCost& cost : std::span(costs.by_parties).subspan(1)) {
+      EXPECT_GT(cost.per_batch + cost.per_gate, Seconds{});
+    }
   }
   EXPECT_EQ(current_hardware(3).cores, 3);
   EXPECT_FALSE(hardware_with(512).messages.measured);
