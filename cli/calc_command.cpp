@@ -3,13 +3,13 @@
 #include <chrono>
 #include <iostream>
 
+#include <mktfhe/tables/decimal.hpp>
 #include <mktfhe/tables/text.hpp>
+
 #include "cli/calculation.hpp"
 #include "cli/commands.hpp"
 #include "cli/shared_flags.hpp"
 #include "cli/support/progress_meter.hpp"
-
-#include "regression/src/table_names.hpp"
 
 template <>
 inline constexpr std::array<std::string_view, 4> mktfhe::regression::choice_words<mktfhe::Operator>{
@@ -58,7 +58,7 @@ Operator parse_operator(const std::string& word) {
 }
 
 BigInt parse_operand(const std::string& text) {
-  const std::optional<regression::Decimal> number = regression::Decimal::parse(text);
+  const std::optional<tables::Decimal> number = tables::Decimal::parse(text);
   if (!number || text.find_first_not_of("+-0123456789") != std::string::npos) {
     throw UsageError(tables::quote(text) + " is not a whole number");
   }
@@ -95,9 +95,10 @@ Exit calc_command(Arguments arguments) {
   const auto [result, remainder, overflow] = run(calculation, parameters, given);
   const Seconds elapsed = std::chrono::steady_clock::now() - start;
   if (!result) {
-    throw Error(values[1] == 0 ? "invalid division: the divisor is zero"
-                               : fmt::format("invalid division: the quotient does not fit {} bits",
-                                             given.bits));
+    throw InvalidArgument(
+        values[1] == 0
+            ? "invalid division: the divisor is zero"
+            : fmt::format("invalid division: the quotient does not fit {} bits", given.bits));
   }
   if (overflow) {
     tell(fmt::format("warning: overflow: the result has wrapped around at {} bits", given.bits));

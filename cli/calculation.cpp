@@ -15,9 +15,9 @@ Calculation::Calculation(Operator op, int bits, const std::array<BigInt, parties
   for (std::size_t i = 0; i < operands.size(); ++i) {
     const Range& range = circuit_.input_ranges()[i];
     if (!range.contains(operands[i])) {
-      throw Error(fmt::format("{} does not fit {} bits, which hold {} to {}. Raise --bits",
-                              operands[i].str(), range.width(), range.min().str(),
-                              range.max().str()));
+      throw InvalidArgument(
+          fmt::format("{} does not fit {} bits, which hold {} to {}. Raise --bits",
+                      operands[i].str(), range.width(), range.min().str(), range.max().str()));
     }
   }
 }
@@ -62,7 +62,8 @@ Answer Calculation::checked(const std::vector<BigInt>& outputs) const {
       return (answer.result ? answer.result->str() : "an invalid division") +
              (answer.remainder ? " remainder " + answer.remainder->str() : "");
     };
-    throw Error(fmt::format("the circuit gave {}, but the answer is {}", text(found), text(right)));
+    throw LimitError(
+        fmt::format("the circuit gave {}, but the answer is {}", text(found), text(right)));
   }
   found.overflow = right.overflow;
   return found;

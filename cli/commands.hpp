@@ -13,6 +13,7 @@ Exit setup_command(Arguments arguments);
 Exit inspect_command(Arguments arguments);
 
 Exit keygen_command(Arguments arguments);
+Exit mix_command(Arguments arguments);
 Exit evalkey_command(Arguments arguments);
 Exit encrypt_command(Arguments arguments);
 Exit share_command(Arguments arguments);

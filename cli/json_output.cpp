@@ -48,11 +48,17 @@ void add_plan(Json& json, const regression::Plan& plan) {
   json["iterations"] = or_null(plan.iterations);
   json["adders"] = word_for(plan.adders);
   json["bootstraps"] = plan.bootstraps;
+  for (const StageCost& stage : plan.stages) {
+    json["stages"][stage.name] = stage.bootstraps;
+  }
   json["depth"] = plan.depth;
   json["failure_log2"] = plan.failure_log2;
   if (plan.estimated_seconds) {
     json["estimated_seconds"] = *plan.estimated_seconds;
     json["cores"] = plan.cores;
+  }
+  if (plan.estimated_seconds_joint) {
+    json["estimated_seconds_joint"] = *plan.estimated_seconds_joint;
   }
 }
 
@@ -89,9 +95,11 @@ void add_comparison(Json& json, const regression::RegressReport& report) {
   std::vector<double> errors = values_of(report.result);
   std::ranges::transform(errors, reference, errors.begin(),
                          [](double found, double exact) { return std::abs(found - exact); });
-  json["reference"] = by_name(report.result, reference);
-  json["error"] = by_name(report.result, errors);
-  json["tolerance"] = by_name(report.result, flatten(report.tolerance));
+  json["reference"] = by_name(report.reference, reference);
+  if (report.result.coefficients) {
+    json["error"] = by_name(report.result, errors);
+  }
+  json["tolerance"] = by_name(report.reference, flatten(report.tolerance));
   add_scores(json, report.reference, "reference_");
   json["seconds"] = report.seconds;
 }

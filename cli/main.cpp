@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <iostream>
-#include <mktfhe/cluster.hpp>
 
+#include <mktfhe/cluster.hpp>
 #include <mktfhe/tables/text.hpp>
+
 #include "cli/commands.hpp"
 
 namespace mktfhe::cli {
@@ -26,8 +27,9 @@ constexpr auto commands = std::to_array<Command>({
     {"schema", schema_command, "draft the public columns and ranges",
      "With separate parties and a server, in this order"},
     {"setup", setup_command, "make the study that everyone works from"},
-    {"keygen", keygen_command, "party: make a secret key and an evaluation key"},
-    {"evalkey", evalkey_command, "party: the second round, for collective keys"},
+    {"keygen", keygen_command, "party: make a secret key, and an evaluation key or a public key"},
+    {"mix", mix_command, "party: take a turn at making joint keys"},
+    {"evalkey", evalkey_command, "party: the last round of collective or joint keys"},
     {"encrypt", encrypt_command, "party: encrypt a data file"},
     {"train", train_command, "server: train the encrypted model"},
     {"predict", predict_command, "server: apply the encrypted model to encrypted rows"},

@@ -1,16 +1,22 @@
-// A party's commands: keygen, evalkey, encrypt, share and reveal.
+// A party's commands: keygen, mix, evalkey, encrypt, share and reveal.
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <system_error>
 
+#include <mktfhe/error.hpp>
+#include <mktfhe/files.hpp>
+#include <mktfhe/regression/member.hpp>
+#include <mktfhe/regression/reveal.hpp>
 #include <mktfhe/tables/text.hpp>
+
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
-#include "regression/src/protocol/steps.hpp"
 
 namespace mktfhe::cli {
 namespace {
 
+using regression::Member;
 using regression::Purpose;
 using regression::Study;
 
@@ -25,7 +31,25 @@ struct SecretStep {
     result.option("output,o", "FILE", output, "the file to write (required)").required();
     return result;
   }
+
+  /// The operands are the study and the other files that the step reads.
+  Member open(const std::vector<std::string>& operands) const {
+    const Study study = open_study(operands.front());
+    regression::require_safe_output(output, paths_from(operands));
+    Member member(study, load_party(secret, study.context()));
+    warn_if_secrets_may_swap();
+    return member;
+  }
 };
+
+void make_folder(const Path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) {
+    throw SystemError(
+        fmt::format("cannot make the folder {}: {}", folder.string(), error.message()));
+  }
+}
 
 }  // namespace
 
@@ -37,8 +61,8 @@ Exit keygen_command(Arguments arguments) {
       "Draws a party's keys from the system's random source. DIR/NAME.secret stays with the "
       "party,\n"
       "and is never overwritten. DIR/NAME.evalkey is public, and goes to the server.\n\n"
-      "With collective keys it writes DIR/NAME.pubkey instead, for the other parties. The evalkey\n"
-      "command then makes the evaluation key.");
+      "With collective or joint keys it writes DIR/NAME.pubkey instead, for the other parties.\n"
+      "The evalkey command then makes the evaluation key; joint keys take the mix command first.");
   flags.option("party", "NAME", party, "a public name of up to 64 bytes (required)").required();
   flags.option("output,o", "DIR", folder, "the folder, which is made if need be (required)")
       .required();
@@ -46,34 +70,66 @@ Exit keygen_command(Arguments arguments) {
   if (!operands) {
     return Exit::done;
   }
-  const Study study = open_study(operands->front());
-  const regression::KeyFiles files = write_keys(study, party, folder);
+  const Member member(open_study(operands->front()), party);
+  warn_if_secrets_may_swap();
+  const KeyModeTraits mode = traits_of(member.study().context().parameters()->key_mode);
+  const bool alone = !mode.fixed_members;
+  const Path secret = folder / (party + ".secret");
+  const Path shared = folder / (party + (alone ? ".evalkey" : ".pubkey"));
+  make_folder(folder);
+  regression::require_safe_output(shared, {});
+  // First, since this refuses to replace a secret, whose shared key must then stay too.
+  save(secret, member.party());
+  (alone ? member.evaluation_key() : member.public_key()).save(shared);
   tell(fmt::format("Wrote {}. Keep it to yourself: no result can be opened without it.",
-                   files.secret.string()));
-  tell(fmt::format("Wrote {}. Send it to {}.", files.shared.string(),
-                   study.context().parameters()->key_mode == KeyMode::collective
-                       ? "the other parties, and run evalkey once you have theirs"
-                       : "the server"));
+                   secret.string()));
+  tell(fmt::format("Wrote {}. Send it to {}.", shared.string(),
+                   alone ? "the server"
+                         : fmt::format("the other parties, and run {} once you have theirs",
+                                       mode.mixes ? "mix" : "evalkey")));
+  return Exit::done;
+}
+
+Exit mix_command(Arguments arguments) {
+  SecretStep step;
+  Flags flags = step.flags(
+      "mktfhe mix study.json FILE... --secret NAME.secret -o NAME.mixkey",
+      "The second round of joint keys. The parties take one turn each, in any order. FILE... are\n"
+      "the public keys of all parties, this one's too, and, but for the first party, the mixkey\n"
+      "of the party before. That fixes the set of parties.");
+  const auto operands = flags.parse(arguments, 2, Flags::any_number);
+  if (!operands) {
+    return Exit::done;
+  }
+  const regression::KeyMessage key =
+      step.open(*operands).mix(sources_from(paths_from(*operands, 1)));
+  key.save(step.output);
+  tell(fmt::format(
+      "Wrote {}, for {}. {}", step.output.string(), regression::describe_parties(key.members),
+      key.waiting.empty() ? "It is the last: send it to the server, and to every party for evalkey."
+                          : fmt::format("Send it to the next to mix, out of {}.",
+                                        regression::describe_parties(key.waiting))));
   return Exit::done;
 }
 
 Exit evalkey_command(Arguments arguments) {
   SecretStep step;
   Flags flags = step.flags(
-      "mktfhe evalkey study.json PUBKEY... --secret NAME.secret -o NAME.evalkey",
-      "The second round of collective keys: makes this party's evaluation key from the public "
-      "keys\n"
-      "of all parties, its own too, in any order. That fixes the set of parties.\n\n"
-      "With multi-key keys it takes no public key, and writes a lost evaluation key again.");
+      "mktfhe evalkey study.json [FILE...] --secret NAME.secret -o NAME.evalkey",
+      "Makes this party's evaluation key. With collective keys, FILE... are the public keys of "
+      "all\n"
+      "parties, its own too, in any order, and that fixes the set of parties. With joint keys,\n"
+      "FILE is the last mixkey, in which every party has mixed.\n\n"
+      "With multi-key keys it takes no file, and writes a lost evaluation key again.");
   const auto operands = flags.parse(arguments, 1, Flags::any_number);
   if (!operands) {
     return Exit::done;
   }
-  const Study study = open_study(operands->front(), step.output);
-  const std::vector<PartyId> parties =
-      write_evaluation_key(study, step.secret, paths_from(*operands, 1), step.output);
+  const regression::KeyMessage key =
+      step.open(*operands).evaluation_key(sources_from(paths_from(*operands, 1)));
+  key.save(step.output);
   tell(fmt::format("Wrote {}, for {}. Send it to the server.", step.output.string(),
-                   regression::names_of(parties)));
+                   regression::describe_parties(key.members)));
   return Exit::done;
 }
 
@@ -99,14 +155,16 @@ Exit encrypt_command(Arguments arguments) {
   const Purpose purpose = predict    ? Purpose::prediction
                           : held_out ? Purpose::held_out
                                      : Purpose::training;
-  const Study study = open_study(operands->at(0), step.output);
-  const auto [header, notes] =
-      write_contribution(study, operands->at(1), table, purpose, step.secret, step.output);
-  std::ranges::for_each(notes, tell_note);
+  const Member member = step.open(*operands);
+  const Study& study = member.study();
+  const regression::PreparedRows rows(
+      study, regression::open_table(operands->at(1), table, study.schema().names()), purpose);
+  member.encrypt(rows).save(step.output);
+  std::ranges::for_each(rows.notes(), tell_note);
   tell(fmt::format("Wrote {}: {}{} of {}{}. Send it to the server.", step.output.string(),
-                   holds_sums(study, purpose) ? "the sums over " : "",
-                   tables::counted(header.rows, "row"), tables::quote(header.party.name),
-                   header.labels_are_ids ? ", with their ids in the clear" : ""));
+                   rows.holds_sums() ? "the sums over " : "", tables::counted(rows.rows(), "row"),
+                   tables::quote(member.party().id().name),
+                   rows.shows_ids() ? ", with their ids in the clear" : ""));
   return Exit::done;
 }
 
@@ -120,8 +178,7 @@ Exit share_command(Arguments arguments) {
   if (!operands) {
     return Exit::done;
   }
-  write_share(open_study(operands->at(0), step.output), operands->at(1), step.secret, step.output,
-              tell);
+  step.open(*operands).share(operands->at(1), tell).save(step.output);
   tell(fmt::format("Wrote {}. Send it only to those who may learn that.", step.output.string()));
   return Exit::done;
 }
@@ -140,7 +197,8 @@ Exit reveal_command(Arguments arguments) {
     return Exit::done;
   }
   const Study study = open_study(operands->at(0));
-  const regression::Revealed result = reveal(study, operands->at(1), paths_from(*operands, 2));
+  const regression::Revealed result =
+      reveal(study, operands->at(1), sources_from(paths_from(*operands, 2)));
   return print({.setting = setting_of(study), .result = &result}, format);
 }
 

@@ -8,15 +8,13 @@
 #include <iostream>
 
 #include <mktfhe/tables/text.hpp>
+
 #include "cli/support/wording.hpp"
-#include "regression/src/protocol/result.hpp"
 
 namespace mktfhe::cli {
 namespace {
 
-using regression::counted;
 using regression::Plan;
-using regression::printable;
 using regression::Revealed;
 using regression::Score;
 using regression::word_for;
@@ -158,11 +156,25 @@ std::string plan_text(const Plan& plan, const Setting& setting) {
                       plan.adders == Adders::shallow ? "; shallow adders" : "");
   text += fmt::format("Cost:  {} bootstraps, depth {}, failure bound 2^{:.0f}\n", plan.bootstraps,
                       plan.depth, std::ceil(plan.failure_log2) + 0.0);
-  return text +
-         (plan.estimated_seconds
-              ? fmt::format("Time:  estimated {} on {}\n", format_duration(*plan.estimated_seconds),
-                            tables::counted(plan.cores, "core"))
-              : "Clear: the circuit runs on clear bits, and nothing is encrypted\n");
+  if (!plan.estimated_seconds) {
+    return text + "Clear: the circuit runs on clear bits, and nothing is encrypted\n";
+  }
+  text += fmt::format("Time:  estimated {} on {}", format_duration(*plan.estimated_seconds),
+                      tables::counted(plan.cores, "core"));
+  if (plan.estimated_seconds_joint) {
+    text +=
+        fmt::format(", or {} with --keys joint", format_duration(*plan.estimated_seconds_joint));
+  }
+  return text + "\n";
+}
+
+std::string stages_text(const Plan& plan) {
+  std::string text = fmt::format("\n{:<24}{:>12}{:>8}\n", "stage", "bootstraps", "share");
+  for (const auto& [name, bootstraps] : plan.stages) {
+    const double share = static_cast<double>(bootstraps) / static_cast<double>(plan.bootstraps);
+    text += fmt::format("  {:<22}{:>12}{:>7.1f}%\n", name, bootstraps, 100 * share);
+  }
+  return text;
 }
 
 }  // namespace
@@ -176,7 +188,7 @@ Exit print(const Outcome& outcome, Format format) {
   if (format == Format::json) {
     std::cout << to_json(outcome);
   } else if (outcome.result == nullptr) {
-    std::cout << plan_text(*outcome.plan, outcome.setting);
+    std::cout << plan_text(*outcome.plan, outcome.setting) << stages_text(*outcome.plan);
   } else {
     std::cout << (format == Format::csv ? result_csv(outcome) : result_text(outcome));
   }

@@ -5,12 +5,12 @@
 #include <string>
 #include <vector>
 
+#include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/regress.hpp>
 
 #include "cli/shared_flags.hpp"
 #include "cli/support/program.hpp"
 #include "cli/support/progress_meter.hpp"
-#include "regression/src/protocol/inspection.hpp"
 
 namespace mktfhe::cli {
 

@@ -45,13 +45,16 @@ Exit regress_command(Arguments arguments) {
   }
   options.files = paths_from(*operands);
   if (!options.clear) {
-    warn_about(presets::by_name(options.parameters, 1));
+    warn_about(presets::by_name(options.parameters, 1, options.keys));
   }
 
   const Setting setting{options.parameters, options.keys, !options.clear};
   ProgressMeter meter("bootstraps");
   const regression::RegressReport report =
       regress(options, narrate(setting, options.server.dry_run, meter));
+  if (!options.clear && !options.server.dry_run) {
+    warn_if_secrets_may_swap();
+  }
   return print(options.server.dry_run ? Outcome{setting, &report.plan}
                                       : Outcome{setting, &report.plan, &report.result, &report},
                format);

@@ -4,16 +4,19 @@
 #include <atomic>
 #include <csignal>
 
+#include <mktfhe/regression/server.hpp>
+
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
-#include "regression/src/protocol/server.hpp"
 
 namespace mktfhe::cli {
 namespace {
 
+using regression::JobSettings;
 using regression::ModelOptions;
-using regression::Observer;
 using regression::Plan;
+using regression::Result;
+using regression::Server;
 using regression::Study;
 
 std::atomic<bool> stop_requested = false;
@@ -33,44 +36,50 @@ class ServerCommand {
  public:
   Flags flags(std::string usage, std::string about) {
     Flags flags(std::move(usage), std::move(about));
-    flags.option("output,o", "FILE", task_.output,
-                 "the file to write (required but for a dry run)");
-    flags.option("checkpoint", "FILE", task_.checkpoint,
+    flags.option("output,o", "FILE", output_, "the file to write (required but for a dry run)");
+    flags.option("checkpoint", "FILE", settings_.checkpoint,
                  "where to save progress (default: the output's name + .checkpoint)");
     flags.bounded("checkpoint-interval", "SECONDS", interval_, 0.01, 1e6, "default: 30");
     flags.toggle("no-checkpoint", no_checkpoint_, "neither save progress nor resume");
-    add_server_flags(flags, task_.options);
+    add_server_flags(flags, options_);
     add_json_flag(flags, format_);
     return flags;
   }
 
-  /// The first operand is the study, and those from `first_file` on are the uploads.
-  Study open(const std::vector<std::string>& operands, std::size_t first_file) {
-    task_.files = paths_from(operands, first_file);
-    if (task_.options.dry_run) {
+  /// The first operand is the study. Nothing is written over any of them.
+  Study open(const std::vector<std::string>& operands) {
+    if (options_.dry_run) {
       return open_study(operands.front());
     }
-    if (task_.output.empty()) {
+    if (output_.empty()) {
       throw UsageError("--output FILE is required");
     }
-    if (no_checkpoint_ && (interval_ || !task_.checkpoint.empty())) {
+    if (no_checkpoint_ && (interval_ || !settings_.checkpoint.empty())) {
       throw UsageError("--no-checkpoint goes with no other checkpoint flag");
     }
-    if (!no_checkpoint_ && task_.checkpoint.empty()) {
-      task_.checkpoint = Path(task_.output) += ".checkpoint";
+    if (!no_checkpoint_ && settings_.checkpoint.empty()) {
+      settings_.checkpoint = Path(output_) += ".checkpoint";
     }
     if (interval_) {
-      task_.checkpoint_interval = Seconds(*interval_);
+      settings_.checkpoint_interval = Seconds(*interval_);
     }
-    task_.other_inputs = {operands.front()};
-    return open_study(operands.front());
+    Study study = open_study(operands.front());
+    std::vector<Path> needed = paths_from(operands);
+    regression::require_safe_output(output_, needed);
+    needed.push_back(output_);
+    for (const Path& checkpoint : settings_.checkpoint_files()) {
+      regression::require_safe_output(checkpoint, needed);
+    }
+    return study;
   }
 
   Exit run(const Study& study,
-           const std::function<Plan(const regression::ServerTask&, const Observer&)>& step) const {
+           const std::function<Result(const Server&, const JobSettings&)>& job) const {
     const Setting setting = setting_of(study);
     ProgressMeter meter("bootstraps");
-    Observer observer = narrate(setting, task_.options.dry_run, meter);
+    JobSettings settings = settings_;
+    regression::Observer& observer = settings.observer;
+    observer = narrate(setting, options_.dry_run, meter);
     // Until the plan is made there is nothing to save, and a signal may end the process at once.
     observer.plan = [tell_plan = observer.plan](const Plan& plan) {
       catch_interrupts();
@@ -78,21 +87,26 @@ class ServerCommand {
     };
     observer.should_stop = [] { return stop_requested.load(); };
     try {
-      const Plan plan = step(task_, observer);
-      if (!task_.options.dry_run) {
-        tell(fmt::format("Wrote {}. Send it to the parties for their shares.",
-                         task_.output.string()));
+      const Result result = job(Server(study, options_), settings);
+      if (!options_.dry_run) {
+        result.save(output_);
+        if (!result.checkpoint.empty()) {
+          std::filesystem::remove(result.checkpoint);
+        }
+        tell(fmt::format("Wrote {}. Send it to the parties for their shares.", output_.string()));
       }
-      return task_.options.dry_run || format_ == Format::json ? print({setting, &plan}, format_)
-                                                              : Exit::done;
+      return options_.dry_run || format_ == Format::json ? print({setting, &result.plan}, format_)
+                                                         : Exit::done;
     } catch (const Cancelled&) {
-      throw Error(no_checkpoint_ ? "interrupted"
-                                 : "interrupted. The same command resumes from the checkpoint");
+      throw Cancelled(no_checkpoint_ ? "interrupted"
+                                     : "interrupted. The same command resumes from the checkpoint");
     }
   }
 
  private:
-  regression::ServerTask task_;
+  Path output_;
+  regression::ServerOptions options_;
+  JobSettings settings_;
   std::optional<double> interval_;
   bool no_checkpoint_ = false;
   Format format_ = Format::text;
@@ -113,14 +127,14 @@ ModelOptions overrule(ModelOptions model, const ModelOptions& flags, bool method
 }  // namespace
 
 Exit train_command(Arguments arguments) {
-  ServerCommand server;
+  ServerCommand command;
   ModelOptions model;
-  Flags flags = server.flags(
+  Flags flags = command.flags(
       "mktfhe train study.json FILE... -o model.enc [options]",
       "Trains the model under encryption, and scores it on the training rows and any held-out\n"
-      "rows. FILE... are the parties' evaluation keys and data, in any order; a dry run needs "
-      "only\n"
-      "the data. The solver's flags overrule the study's settings, on the same uploads.\n\n"
+      "rows. FILE... are the parties' evaluation keys and data, and with joint keys the last\n"
+      "mixkey, in any order; a dry run needs only the data. The solver's flags overrule the\n"
+      "study's settings, on the same uploads.\n\n"
       "After Ctrl-C or a crash the same command resumes. `mpirun -np R mktfhe train ...` spreads\n"
       "the work over R ranks, of which only the first reads files.");
   add_solver_flags(flags, model);
@@ -128,29 +142,29 @@ Exit train_command(Arguments arguments) {
   if (!operands) {
     return Exit::done;
   }
-  const Study agreed = server.open(*operands, 1);
+  const Study agreed = command.open(*operands);
   const ModelOptions overruled = overrule(agreed.model(), model, flags.given("method"));
   const Study study(agreed.context(), agreed.schema(), overruled, agreed.encryption());
-  return server.run(study, [&](const regression::ServerTask& task, const Observer& observer) {
-    return train(study, task, observer);
+  return command.run(study, [&](const Server& server, const JobSettings& settings) {
+    return server.train(sources_from(paths_from(*operands, 1)), settings);
   });
 }
 
 Exit predict_command(Arguments arguments) {
-  ServerCommand server;
-  Flags flags = server.flags(
+  ServerCommand command;
+  Flags flags = command.flags(
       "mktfhe predict study.json model.enc FILE... -o predictions.enc [options]",
       "Applies the still-encrypted model to rows from `encrypt --predict`, and scores it on rows\n"
       "from `encrypt --holdout`. FILE... are those files and the evaluation keys of their owners\n"
-      "and of the model's parties. The output is opened like a model, and does not hold the "
-      "model.");
+      "and of the model's parties, and with joint keys the last mixkey. The output is opened like\n"
+      "a model, and does not hold the model.");
   const auto operands = flags.parse(arguments, 3, Flags::any_number);
   if (!operands) {
     return Exit::done;
   }
-  const Study study = server.open(*operands, 2);
-  return server.run(study, [&](const regression::ServerTask& task, const Observer& observer) {
-    return apply_model(study, operands->at(1), task, observer);
+  const Study study = command.open(*operands);
+  return command.run(study, [&](const Server& server, const JobSettings& settings) {
+    return server.predict(operands->at(1), sources_from(paths_from(*operands, 2)), settings);
   });
 }
 

@@ -3,7 +3,6 @@
 #include <bit>
 
 #include "cli/support/program.hpp"
-#include "regression/src/protocol/study_file.hpp"
 
 namespace mktfhe::cli {
 namespace {
@@ -103,7 +102,8 @@ void add_scheme_flags(Flags& flags, std::string& parameters, KeyMode& keys) {
       [&](const std::string& name) { parameters = presets::by_name(name, 1)->name; },
       "std128 (default), paper (105 bits), table7 (gives wrong results) or insecure-test");
   flags.option("keys", choice_list<KeyMode>(), keys,
-               "multi (default) lets parties join later; collective is faster, for a fixed set");
+               "multi (default) lets parties join later; for a fixed set, collective is faster and "
+               "joint the fastest");
 }
 
 void add_gate_flags(Flags& flags, regression::ServerOptions& options) {
@@ -146,17 +146,18 @@ void check_solver_flags(const ModelOptions& model) {
   }
 }
 
-regression::Study open_study(const Path& path, const Path& output) {
+regression::Study open_study(const Path& path) {
   regression::Study study = regression::load_study(path);
-  if (!output.empty()) {
-    regression::require_safe_output(output, {&path, 1});
-  }
   warn_about(study.context().parameters());
   return study;
 }
 
 std::vector<Path> paths_from(const std::vector<std::string>& operands, std::size_t first) {
   return {operands.begin() + static_cast<std::ptrdiff_t>(first), operands.end()};
+}
+
+std::vector<Source> sources_from(std::span<const Path> paths) {
+  return {paths.begin(), paths.end()};
 }
 
 }  // namespace mktfhe::cli

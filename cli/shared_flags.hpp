@@ -1,19 +1,21 @@
 // Flags and operands that mean the same in several commands.
 #pragma once
 
+#include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
+#include <mktfhe/regression/paths.hpp>
 #include <mktfhe/regression/regress.hpp>
+#include <mktfhe/regression/study.hpp>
 
 #include "cli/support/flags.hpp"
-#include "regression/src/protocol/paths.hpp"
-#include "regression/src/protocol/study.hpp"
 
 namespace mktfhe::cli {
 
-using regression::Path;
+using Path = std::filesystem::path;
 
 enum class Format { text, json, csv };
 
@@ -38,9 +40,10 @@ void add_csv_flag(Flags& flags, Format& format);
 /// Throws if settings of descent are given for the formula.
 void check_solver_flags(const regression::ModelOptions& model);
 
-/// Warns of its parameters. `output`, unless empty, must not be the study's own file.
-regression::Study open_study(const Path& path, const Path& output = {});
+/// Warns of its parameters.
+regression::Study open_study(const Path& path);
 
 std::vector<Path> paths_from(const std::vector<std::string>& operands, std::size_t first = 0);
+std::vector<Source> sources_from(std::span<const Path> paths);
 
 }  // namespace mktfhe::cli

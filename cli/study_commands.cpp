@@ -4,12 +4,36 @@
 #include <algorithm>
 #include <iostream>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/tables/text.hpp>
+
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
-#include "regression/src/protocol/steps.hpp"
 
 namespace mktfhe::cli {
+namespace {
+
+/// A study that `output` already holds keeps its reference string, or the step is refused: keys
+/// that were made for it would otherwise be of no more use.
+Context choose_context(const Parameters& parameters, const std::optional<Path>& reuse,
+                       const Path& output) {
+  std::optional<Context> existing;
+  if (regression::holds_study(output)) {
+    existing = regression::load_study(output).context();
+  }
+  const Context wanted = reuse      ? regression::load_study(*reuse).context()
+                         : existing ? Context(parameters, existing->reference_string())
+                                    : Context::create(parameters);
+  if (existing && existing->fingerprint() != wanted.fingerprint()) {
+    throw InvalidArgument(
+        fmt::format("{} is a study with other parameters, and the keys made for it need "
+                    "it. Write to another file, or remove it first",
+                    output.string()));
+  }
+  return wanted;
+}
+
+}  // namespace
 
 Exit schema_command(Arguments arguments) {
   regression::DraftOptions draft_options;
@@ -31,7 +55,11 @@ Exit schema_command(Arguments arguments) {
     return Exit::done;
   }
   draft_options.span_bits = regression::span_bits_for(precision);
-  const regression::Draft draft = write_schema(paths_from(*operands), table, draft_options, output);
+  const std::vector<Path> data = paths_from(*operands);
+  regression::require_safe_output(output, data);
+  const regression::Draft draft =
+      draft_schema(regression::open_tables(data, table, draft_options.names()), draft_options);
+  save(output, draft.schema);
   std::ranges::for_each(draft.notes, tell_note);
   for (const std::string& column : describe_columns(draft.schema)) {
     std::cout << column << '\n';
@@ -73,7 +101,12 @@ Exit setup_command(Arguments arguments) {
     throw UsageError("--reuse takes the other study's --params, --keys and --parties");
   }
   const Parameters wanted = presets::by_name(name, parties.value_or(name == "paper" ? 8 : 1), keys);
-  const regression::Study study = write_study(schema, {wanted, reuse}, model, encryption, output);
+  if (!regression::holds_study(output)) {
+    regression::require_safe_output(output, {&schema, 1});
+  }
+  const Context context = choose_context(wanted, reuse, output);
+  const regression::Study study(context, regression::load_schema(schema), model, encryption);
+  save(output, study);
   const Parameters& parameters = study.context().parameters();
   warn_about(parameters);
   tell(fmt::format("Wrote {}: {}, {} keys, up to {} parties. Give everyone a copy.",
@@ -87,8 +120,8 @@ Exit inspect_command(Arguments arguments) {
   Flags flags(
       "mktfhe inspect FILE [--json]",
       "Checks that a schema, study, key, data, model, share or checkpoint file is whole, and\n"
-      "prints what is public about it. Files that belong together have the same context\n"
-      "fingerprint. No secret is ever printed.");
+      "prints what is public about it: of a mixkey, who has mixed and who has not. Files that\n"
+      "belong together have the same context fingerprint. No secret is ever printed.");
   add_json_flag(flags, format);
   const auto operands = flags.parse(arguments, 1, 1);
   if (!operands) {

@@ -7,6 +7,7 @@
 #include <iostream>
 #include <new>
 
+#include <mktfhe/party.hpp>
 #include <mktfhe/tables/text.hpp>
 
 #include "cli/support/wording.hpp"
@@ -50,10 +51,18 @@ void tell(std::string_view line) { std::cerr << tables::printable(line) + '\n'; 
 void tell_note(std::string_view note) { tell(fmt::format("note: {}", in_program_words(note))); }
 
 void warn_about(const Parameters& parameters) {
-  if (parameters->name == "table7") {
-    tell("warning: table7 gets about one gate in a hundred wrong, so results will be wrong");
+  if (parameters.known_to_fail()) {
+    tell(fmt::format("warning: {} gets gates wrong, so results will be wrong", parameters->name));
   } else if (parameters->security_bits == 0) {
     tell(fmt::format("warning: {} is insecure: it protects nothing", parameters->name));
+  }
+}
+
+void warn_if_secrets_may_swap() {
+  if (!secrets_are_locked()) {
+    tell(
+        "warning: could not lock the secret key in memory, so it may be swapped to disk: raise "
+        "ulimit -l");
   }
 }
 

@@ -37,7 +37,6 @@ constexpr auto words = std::to_array<std::pair<std::string_view, std::string_vie
     {"`Member::mix`", "mix"},
     {"`Server::predict`", "predict"},
     {"`Server::train`", "train"},
-    {"`Study::save`", "setup"},
 });
 
 /// Of the quoted text that `text` starts with. A quote within it is not escaped, so the last one

@@ -2,7 +2,7 @@
 
 import signal
 
-from tests.cli.support import LongJobTest
+from tests.cli.support import ROOT, LongJobTest, ProgramTest
 
 
 class ResumeTest(LongJobTest):
@@ -39,3 +39,19 @@ class ResumeTest(LongJobTest):
         self.assertIn("model.enc.checkpoint", said)
         self.assertNotIn("resuming", said)
         self.assert_finished()
+
+
+class JointResumeTest(LongJobTest):
+    KEYS = "joint"
+
+    def test_after_a_kill_it_resumes(self):
+        self.kill_midway()
+        self.assertRegex(self.run_program(self.TRAIN).stderr, "resuming .* with [1-9]")
+        self.assert_finished()
+
+
+class DryRunTest(ProgramTest):
+    def test_a_long_run_also_gets_its_time_with_joint_keys(self):
+        plan = self.json(f"regress {ROOT}/datasets/diabetes.csv --target progression --parties 4 --dry-run --cores 1")
+        self.assertEqual(plan["keys"], "multi")
+        self.assertGreater(plan["estimated_seconds_joint"], 0)

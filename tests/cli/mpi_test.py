@@ -14,3 +14,8 @@ class MpiTest(LongJobTest):
     def test_a_refusal_ends_every_rank(self):
         finished = self.run_program(f"{self.TRAIN} north.secret", 1, launcher=TWO_RANKS, timeout=60)
         self.assertEqual(finished.stderr.count("is a secret key"), 1)
+
+
+class JointMpiTest(LongJobTest):
+    KEYS = "joint"
+    test_two_ranks_finish_what_one_began = MpiTest.test_two_ranks_finish_what_one_began

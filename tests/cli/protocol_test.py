@@ -51,6 +51,18 @@ class ProtocolTest(StudyTest):
             study = json.loads((self.folder / "study.json").read_text(encoding="utf-8"))
             self.assertEqual(study["schema"], json.loads(text))
 
+    def test_missing_codes_may_be_negative_and_travel_in_the_schema(self):
+        self.write("north.csv", "x,y", [(-999, 1), *self.NORTH, (2, -99)])
+        self.assert_refused("regress north.csv --target y --missing -999", "line 2.*--drop-missing")
+        codes = "--missing -999,-99 --drop-missing"
+        self.assert_model(self.json(f"regress north.csv --target y --clear {codes}"), self.NORTH)
+        self.set_up_study(data=f"north.csv south.csv {codes}")
+        self.join("south")
+        self.run_program("keygen study.json --party north -o .")
+        self.encrypt("north", flags="--drop-missing")
+        self.train()
+        self.assert_model(self.reveal(), self.BOTH)
+
     def test_a_party_joins_late_and_nobody_redoes_anything(self):
         self.set_up_study()
         self.join("north", "south")

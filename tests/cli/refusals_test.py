@@ -15,9 +15,6 @@ class RefusalsTest(StudyTest):
         self.set_up_study()
         self.join("north", "south")
 
-    def files(self):
-        return {path.name: path.read_bytes() for path in self.folder.iterdir()}
-
     def assert_training_refused(self, uploads, message):
         self.assert_refused(f"train study.json {uploads} -o model.enc", message)
         self.assertFalse((self.folder / "model.enc").exists())

@@ -108,6 +108,23 @@ class StudyTest(ProgramTest):
             self.run_program(f"keygen study.json --party {party} -o .")
             self.encrypt(party)
 
+    def mix(self, *order, members=None, name="last"):
+        """Each takes its turn. They write NAME.1.mixkey and so on, but the last NAME.mixkey."""
+        public_keys = " ".join(f"{party}.pubkey" for party in members or order)
+        previous = ""
+        for turn, party in enumerate(order, 1):
+            output = f"{name}.mixkey" if turn == len(order) else f"{name}.{turn}.mixkey"
+            self.run_program(f"mix study.json {public_keys} {previous} --secret {party}.secret -o {output}")
+            previous = output
+
+    def make_joint_keys(self, *order):
+        self.mix(*order)
+        for party in order:
+            self.run_program(f"evalkey study.json last.mixkey --secret {party}.secret -o {party}.evalkey")
+
+    def files(self):
+        return {path.name: path.read_bytes() for path in self.folder.iterdir()}
+
     def train(self, flags="", uploads=UPLOADS):
         return self.run_program(f"train study.json {uploads} -o model.enc {flags}")
 
@@ -123,12 +140,16 @@ class StudyTest(ProgramTest):
 class LongJobTest(StudyTest):
     """A job of many checkpoint intervals."""
 
+    KEYS = "multi"
     TRAIN = f"train study.json {StudyTest.UPLOADS} -o model.enc --threads 1 --adders ripple"
 
     def setUp(self):
         super().setUp()
-        self.set_up_study("--precision 64")
+        self.set_up_study(f"--precision 64 --keys {self.KEYS}")
         self.join("north", "south")
+        if self.KEYS == "joint":
+            self.make_joint_keys("south", "north")
+            self.TRAIN += " last.mixkey"
         self.checkpoint = self.folder / "model.enc.checkpoint"
 
     def start_until_checkpoint(self):

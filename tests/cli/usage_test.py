@@ -7,7 +7,7 @@ class UsageTest(ProgramTest):
     def test_every_command_has_help_and_every_flag_is_in_the_manual(self):
         manual = (ROOT / "docs/regression.md").read_text(encoding="utf-8")
         commands = re.findall(r"^  (\w+)  ", self.run_program("--help").stdout, re.MULTILINE)
-        self.assertEqual(len(commands), 12)
+        self.assertEqual(len(commands), 13)
         for command in commands:
             with self.subTest(command):
                 text = self.run_program(f"{command} --help").stdout
@@ -15,6 +15,20 @@ class UsageTest(ProgramTest):
                 self.assertLessEqual(max(map(len, text.splitlines())), 100)
                 flags = re.findall(r"^  (?:-\w \[ )?(--[\w-]+)", text, re.MULTILINE)
                 self.assertEqual([flag for flag in flags if flag not in manual], [])
+
+    def test_no_text_of_the_library_names_a_flag(self):
+        """It names a field in backquotes, and the program has a word for each."""
+        known = set(re.findall(r'"(`.*?`)"', (ROOT / "cli/support/wording.cpp").read_text()))
+        sources = [path for layer in ("mktfhe", "operators", "tables", "regression")
+                   for part in ("include", "lent", "src") for path in (ROOT / layer / part).rglob("*pp")]
+        named = set()
+        for path in sources:
+            tokens = re.findall(r'''//.*|'(?:\\.|[^'\\])'|R"\(.*?\)"|"(?:\\.|[^"\\\n])*"''', path.read_text())
+            for text in (token for token in tokens if token[0] in 'R"'):
+                self.assertNotRegex(text, r"(?<!iconv )--[a-z]", path)
+                named.update(re.findall(r"`[\w:]+`", text))
+        self.assertIn("`precision`", named)
+        self.assertLessEqual(named - known, {"`noise_budget`"})  # which no flag sets
 
     def test_version(self):
         self.assertRegex(self.run_program("--version").stdout, r"^mktfhe \d+\.\d+\.\d+\n$")

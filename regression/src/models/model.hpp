@@ -11,10 +11,10 @@
 #include <vector>
 
 #include <mktfhe/regression/regress.hpp>
+#include <mktfhe/regression/schema.hpp>
 
 #include "regression/src/models/named.hpp"
 #include "regression/src/schema/encoded_column.hpp"
-#include "regression/src/schema/schema.hpp"
 #include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
@@ -124,5 +124,8 @@ inline std::string prediction_name(std::size_t index) { return indexed("predicti
 
 /// Throws for options that suit no number of rows.
 std::shared_ptr<const Model> make_model(const Schema& schema, const ModelOptions& options);
+
+class Study;
+const Model& model_of(const Study& study);
 
 }  // namespace mktfhe::regression

@@ -6,18 +6,14 @@
 #include <string>
 #include <vector>
 
-#include <mktfhe/party.hpp>
+#include <mktfhe/encrypted_integer.hpp>
+#include <mktfhe/regression/prepared_rows.hpp>
 
-#include "regression/src/protocol/study.hpp"
-#include "regression/src/table_names.hpp"
+namespace mktfhe {
+class Party;
+}
 
 namespace mktfhe::regression {
-
-enum class Purpose {
-  training,
-  held_out,    ///< To score the model on.
-  prediction,  ///< Features alone, always row by row.
-};
 
 /// All that the server learns of a contribution.
 struct ContributionHeader {
@@ -50,25 +46,18 @@ bool holds_sums(const Study& study, Purpose purpose);
 std::size_t columns_needed(const Study& study, Purpose purpose);
 std::vector<Range> value_ranges(const Study& study, const ContributionHeader& header);
 
-struct Prepared {
-  /// One for each party.
-  std::vector<Contribution<BigInt>> contributions;
-  /// For the user: what the reader skipped, dropped or rounded.
+struct PreparedRows::State {
+  /// Its header has no party and no digest yet.
+  Contribution<BigInt> clear;
+  bool holds_sums = false;
   std::vector<std::string> notes;
 };
 
-/// Reads a table once and deals its rows evenly to `parties`, in an order that `seed` fixes.
-/// Sums take no more memory for more rows.
-Prepared prepare(const Study& study, const Table& table, Purpose purpose,
-                 std::span<const Party> parties, std::uint64_t seed = 0);
-
-/// The digest that `party` gives these rows, whatever their order.
-Fingerprint digest_of(const Study& study, const Contribution<BigInt>& clear, const Party& party);
+/// The header with which `party` gives these rows. Their order does not change its digest.
+ContributionHeader signed_header(const Study& study, const Contribution<BigInt>& clear,
+                                 const Party& party);
 
 /// Throws, naming both, if two have the same digest.
 void refuse_doubles(std::span<const ContributionHeader> headers);
-
-Contribution<EncryptedInteger> encrypt(const Study& study, const Contribution<BigInt>& clear,
-                                       const Party& party);
 
 }  // namespace mktfhe::regression

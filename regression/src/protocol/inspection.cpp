@@ -1,13 +1,15 @@
-#include "regression/src/protocol/inspection.hpp"
-
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
+#include <optional>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/regression/choices.hpp>
+#include <mktfhe/regression/inspect.hpp>
+
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
-#include "mktfhe/lent/files/file.hpp"
 #include "regression/src/protocol/payloads.hpp"
 #include "regression/src/protocol/study_file.hpp"
 #include "regression/src/table_names.hpp"
@@ -32,6 +34,9 @@ Facts facts_of(const Schema& schema) {
   }
   if (const std::optional<std::string>& id = schema.id()) {
     facts.push_back({"id", quote(*id)});
+  }
+  if (!schema.missing().empty()) {
+    facts.push_back({"missing", quote_all(schema.missing())});
   }
   return facts;
 }
@@ -65,10 +70,20 @@ Facts facts_of(const ContributionHeader& header) {
 
 Facts result_facts(detail::Decoder& in) {
   const ResultHeader header = get_result_header(in);
-  return {{"parties", names_of(get_result_parties(in))},
+  return {{"parties", describe_parties(get_result_parties(in))},
           {"holds", describe(header.contents)},
           {"precision", std::to_string(header.contents.training.precision)},
           {"study fingerprint", header.study.hex()}};
+}
+
+Facts mix_facts(detail::Decoder& in) {
+  const detail::MixRoster roster = detail::get_mix_roster(in);
+  std::vector<PartyId> waiting = roster.members;
+  std::erase_if(waiting,
+                [&](const PartyId& party) { return std::ranges::count(roster.mixed, party) > 0; });
+  return {{"members", describe_parties(roster.members)},
+          {"mixed", describe_parties(roster.mixed)},
+          {"not mixed", describe_parties(waiting)}};
 }
 
 Facts payload_facts(detail::FileReader& in) {
@@ -80,6 +95,8 @@ Facts payload_facts(detail::FileReader& in) {
     case FileKind::evaluation_key:
     case FileKind::share:
       return {{"party", detail::get_party_id(in).name}};
+    case FileKind::mix_key:
+      return mix_facts(in);
     case FileKind::data:
       return facts_of(get_contribution_header(in));
     case FileKind::model:
@@ -87,14 +104,13 @@ Facts payload_facts(detail::FileReader& in) {
       return result_facts(in);
     case FileKind::integers:
     case FileKind::checkpoint:
-    case FileKind::mix_key:
       break;
   }
   return {};
 }
 
-Facts container_facts(const Path& path) {
-  detail::FileReader in(path);
+Facts container_facts(const Source& source) {
+  detail::FileReader in(source);
   const detail::FileHeader& header = in.header();
   return Facts{{"kind", std::string(name_of(header.kind))},
                {"format version", std::to_string(header.version)},
@@ -105,34 +121,42 @@ Facts container_facts(const Path& path) {
                {"key fingerprint", header.keys.hex()}};
 }
 
-/// After a byte-order mark and blanks.
-bool starts_like_json(const Path& path) {
-  const detail::File file = detail::File::open(path);
-  std::string start(std::min<std::uint64_t>(file.size(), 16), '\0');
-  file.read_at(0, std::as_writable_bytes(std::span(start)));
-  const std::size_t first = start.find_first_not_of("\xEF\xBB\xBF \t\r\n");
-  return first != std::string::npos && start[first] == '{';
+/// The text, if it starts like a JSON object.
+std::optional<std::string> json_in(const Source& source) {
+  if (detail::claimed_kind(source)) {
+    return std::nullopt;
+  }
+  try {
+    std::string text = read_small_text(source);
+    const std::size_t first = text.find_first_not_of("\xEF\xBB\xBF \t\r\n");
+    return first != std::string::npos && text[first] == '{' ? std::optional(std::move(text))
+                                                            : std::nullopt;
+  } catch (const Error&) {
+    return std::nullopt;  // The container's reader says better what it is not.
+  }
 }
 
 }  // namespace
 
-std::vector<Fact> inspect(const Path& path) {
-  if (!starts_like_json(path)) {
-    return container_facts(path);
+std::vector<Fact> inspect(const Source& source) {
+  const std::optional<std::string> text = json_in(source);
+  if (!text) {
+    return container_facts(source);
   }
-  if (holds_study(path)) {
-    return facts_of(load_study(path));
+  if (calls_itself_study(*text)) {
+    return facts_of(study_from_json(*text, source.name()));
   }
-  return Facts{{"kind", "schema"}} + facts_of(load_schema(path));
+  return Facts{{"kind", "schema"}} + facts_of(Schema::from_json(*text, source.name()));
 }
 
 std::vector<std::string> describe_columns(const Schema& schema) {
   std::vector<std::string> lines;
   for (const ColumnSchema& column : schema.columns()) {
-    lines.push_back(fmt::format("{} from {} to {}, {}in steps of {}", quote(column.name),
+    lines.push_back(fmt::format("{} from {} to {}, {}in steps of {}{}", quote(column.name),
                                 column.min.to_string(), column.max.to_string(),
                                 column.rounded ? "rounded, " : "",
-                                Decimal(1, -column.decimals).to_string()));
+                                Decimal(1, -column.decimals).to_string(),
+                                column.unit.empty() ? "" : ", in " + quote(column.unit)));
   }
   return lines;
 }

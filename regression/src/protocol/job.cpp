@@ -6,10 +6,11 @@
 #include <algorithm>
 #include <functional>
 #include <map>
-#include <mktfhe/error.hpp>
 #include <numeric>
 #include <set>
 #include <tuple>
+
+#include <mktfhe/error.hpp>
 
 #include "regression/src/protocol/row_limit.hpp"
 #include "regression/src/table_names.hpp"
@@ -67,16 +68,18 @@ class JobBuilder {
       headers_.push_back(headers[i]);
       values_.push_back(declare(value_ranges(study, headers[i]), {&headers[i].party, 1}));
     }
+    job_.circuit.begin_stage("release");
     seal();
   }
 
   const std::vector<Integer>& model_values() const { return model_values_; }
 
   std::vector<Sums> sums(Purpose purpose) {
+    job_.circuit.begin_stage(purpose == Purpose::training ? "sums" : "held-out score");
     return holds_sums(study_, purpose) ? given_sums(purpose) : row_sums(purpose);
   }
 
-  /// The owners of a collective key all take part, so nothing else shows a forgotten file.
+  /// The members of collective or joint keys all take part, so nothing else shows a forgotten file.
   void note_idle_parties() {
     for (const PartyId& party : job_.parties) {
       const auto trains = [&](const ContributionHeader& header) {
@@ -102,6 +105,7 @@ class JobBuilder {
     }
     if (has(Purpose::prediction)) {
       const std::vector<MatchedRow> rows = match(Purpose::prediction);
+      job_.circuit.begin_stage("predictions");
       RowLimit::for_prediction(prediction_cost(fit)).require(rows.size());
       for (const MatchedRow& row : rows) {
         outputs.emplace(prediction_name(contents.labels.size()),
@@ -109,6 +113,7 @@ class JobBuilder {
         contents.labels.push_back(row.label);
       }
     }
+    job_.circuit.begin_stage("release");
     job_.result = {study_.fingerprint(), std::move(contents)};
     for (const std::string& name : model_.output_names(job_.result.contents)) {
       const Scaled& value = outputs.at(name);

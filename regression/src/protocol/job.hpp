@@ -20,8 +20,8 @@ struct JobOptions {
   CircuitStyle style = CircuitStyle::fast;
   Adders adders = Adders::ripple;
   Unmatched unmatched = Unmatched::refuse;
-  /// Whose keys take part, if that is more than the contributors: the owners of a collective key,
-  /// or of the model. They set the circuit's noise budget.
+  /// Whose keys take part, if that is more than the contributors: the members of collective or
+  /// joint keys, or the model's owners. They set the circuit's noise budget.
   std::vector<PartyId> other_parties;
 };
 

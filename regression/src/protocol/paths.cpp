@@ -1,33 +1,19 @@
-#include "regression/src/protocol/paths.hpp"
-
 #include <fmt/format.h>
 
-#include <mktfhe/error.hpp>
 #include <system_error>
 
-#include "mktfhe/lent/files/atomic_file.hpp"
-#include "mktfhe/lent/files/header.hpp"
+#include <mktfhe/error.hpp>
+#include <mktfhe/regression/paths.hpp>
+
+#include "mktfhe/lent/files/text.hpp"
 #include "regression/src/protocol/study_file.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-constexpr std::uint64_t max_text_bytes = 1U << 20U;
+using Path = std::filesystem::path;
 
-void refuse_container(const Path& path, std::string_view expected) {
-  std::error_code ignored;
-  // A look at a pipe would take its first bytes away.
-  if (!std::filesystem::is_regular_file(path, ignored)) {
-    return;
-  }
-  if (const auto kind = detail::claimed_kind(path)) {
-    throw FormatError(fmt::format("{} is of the kind \"{}\", where {} is expected",
-                                  detail::display_name(path), name_of(*kind), expected));
-  }
-}
-
-}  // namespace
-
+/// Also through links, and whether or not the file exists.
 bool same_file(const Path& a, const Path& b) {
   std::error_code ignored;
   const auto resolved = [&](const Path& path) {
@@ -35,6 +21,16 @@ bool same_file(const Path& a, const Path& b) {
   };
   return std::filesystem::equivalent(a, b, ignored) ||
          (!resolved(a).empty() && resolved(a) == resolved(b));
+}
+
+}  // namespace
+
+bool holds_study(const Path& path) {
+  try {
+    return std::filesystem::is_regular_file(path) && calls_itself_study(read_small_text(path));
+  } catch (const std::runtime_error&) {
+    return false;  // Unreadable, too large, or one of our binary files.
+  }
 }
 
 void require_safe_output(const Path& output, std::span<const Path> inputs) {
@@ -52,24 +48,18 @@ void require_safe_output(const Path& output, std::span<const Path> inputs) {
   detail::require_writable(output);
 }
 
-Table open_table(const Path& path, const TableOptions& options, ExpectedNames expected) {
-  refuse_container(path, "a table");
-  return Table(path, options, expected);
-}
-
-std::string read_small_text(const Path& path) {
-  refuse_container(path, "a JSON file");
-  const detail::File file = detail::File::open(path);
-  if (file.size() > max_text_bytes) {
-    throw FormatError(fmt::format("{} is too large for a schema or a study", file.name()));
+Table open_table(const Path& path, const TableOptions& options,
+                 std::span<const std::string> expected_names) {
+  std::error_code ignored;
+  // A look at a pipe would take its first bytes away.
+  if (std::filesystem::is_regular_file(path, ignored)) {
+    refuse_container(path, "a table");
   }
-  std::string text(file.size(), '\0');
-  file.read_at(0, std::as_writable_bytes(std::span(text)));
-  return tables::as_utf8(file.name(), text);
+  return Table(path, options, expected_names);
 }
 
 std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& options,
-                               ExpectedNames expected) {
+                               std::span<const std::string> expected_names) {
   std::vector<Table> tables;
   for (const Path& path : paths) {
     for (const Path& earlier : paths.first(tables.size())) {
@@ -79,7 +69,7 @@ std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& 
                                           detail::display_name(path)));
       }
     }
-    tables.push_back(open_table(path, options, expected));
+    tables.push_back(open_table(path, options, expected_names));
   }
   return tables;
 }

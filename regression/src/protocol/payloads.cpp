@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <functional>
 #include <limits>
+
 #include <mktfhe/error.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
@@ -70,10 +71,10 @@ bool is_consistent(const Study& study, const EncryptedResult& result) {
 
 }  // namespace
 
-void save(const Path& path, const Study& study,
+void save(const Sink& sink, const Study& study,
           const Contribution<EncryptedInteger>& contribution) {
   const ContributionHeader& header = contribution.header;
-  detail::FileWriter out(path, FileKind::data, study.context(), {&header.party, 1});
+  detail::FileWriter out(sink, FileKind::data, study.context(), {&header.party, 1});
   detail::put_party_id(out, header.party);
   out.put(header.study);
   out.put(header.digest);
@@ -100,8 +101,8 @@ ContributionHeader get_contribution_header(Decoder& in) {
   return header;
 }
 
-Contribution<EncryptedInteger> load_contribution(const Path& path, const Study& study) {
-  detail::FileReader in(path, FileKind::data, study.context());
+Contribution<EncryptedInteger> load_contribution(const Source& source, const Study& study) {
+  detail::FileReader in(source, FileKind::data, study.context());
   Contribution<EncryptedInteger> contribution{get_contribution_header(in)};
   require_study(in, contribution.header.study, study);
   contribution.values = detail::get_integers(in, study.context());
@@ -113,11 +114,11 @@ Contribution<EncryptedInteger> load_contribution(const Path& path, const Study& 
   return contribution;
 }
 
-void save(const Path& path, const Study& study, const EncryptedResult& result) {
+void save(const Sink& sink, const Study& study, const EncryptedResult& result) {
   const ResultHeader& header = result.header;
   const auto& [training, holds_model, held_out_rows, labels] = header.contents;
   const std::vector<PartyId> parties = parties_of(result.values);
-  detail::FileWriter out(path, holds_model ? FileKind::model : FileKind::prediction,
+  detail::FileWriter out(sink, holds_model ? FileKind::model : FileKind::prediction,
                          study.context(), parties);
   out.put(header.study);
   out.put_number(training.rows);
@@ -151,9 +152,9 @@ ResultHeader get_result_header(Decoder& in) {
 
 std::vector<PartyId> get_result_parties(Decoder& in) { return get_list(in, detail::get_party_id); }
 
-EncryptedResult load_result(const Path& path, const Study& study) {
-  const bool is_prediction = detail::claimed_kind(path) == FileKind::prediction;
-  detail::FileReader in(path, is_prediction ? FileKind::prediction : FileKind::model,
+EncryptedResult load_result(const Source& source, const Study& study) {
+  const bool is_prediction = detail::claimed_kind(source) == FileKind::prediction;
+  detail::FileReader in(source, is_prediction ? FileKind::prediction : FileKind::model,
                         study.context());
   EncryptedResult result{get_result_header(in)};
   require_study(in, result.header.study, study);

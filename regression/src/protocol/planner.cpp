@@ -16,6 +16,17 @@ double add_log2(double a, double b) {
   return std::isinf(low) ? high : high + std::log2(1 + std::exp2(low - high));
 }
 
+void add_stages(std::vector<StageCost>& stages, const Circuit& circuit) {
+  for (const StageCost& stage : circuit.stages()) {
+    const auto same = std::ranges::find(stages, stage.name, &StageCost::name);
+    if (same == stages.end()) {
+      stages.push_back(stage);
+    } else {
+      same->bootstraps += stage.bootstraps;
+    }
+  }
+}
+
 }  // namespace
 
 Job Planner::build(const std::function<Job(const JobOptions&)>& make,
@@ -57,6 +68,7 @@ Plan Planner::announce(std::span<const Job> jobs, const Observer& observer) {
     const CircuitCost cost = job.circuit.cost();
     plan.bootstraps += cost.total();
     plan.depth += cost.depth;
+    add_stages(plan.stages, job.circuit);
     const double failure = failure_log2(job.circuit, study_.context().parameters(), plan.parties);
     plan.failure_log2 = std::min(0.0, add_log2(plan.failure_log2, failure));
   }
@@ -82,22 +94,6 @@ const Planner::Machine& Planner::machine(std::size_t parties) {
                                : detail::current_hardware(options_.threads)};
   }
   return *machine_;
-}
-
-RunOptions observed_run(const ServerOptions& options, const Observer& observer, const Plan& plan,
-                        std::size_t earlier) {
-  auto on_progress = [&observer, total = plan.bootstraps, earlier,
-                      started = false](const Progress& progress) mutable {
-    if (!std::exchange(started, true) && progress.resumed > 0) {
-      observer.note(fmt::format("resuming from the checkpoint, with {} of {} bootstraps done",
-                                progress.resumed, progress.total));
-    }
-    observer.progress(earlier + progress.done, total);
-  };
-  return {.threads = options.threads,
-          .on_progress = std::move(on_progress),
-          .should_stop = observer.should_stop,
-          .on_warning = observer.note};
 }
 
 }  // namespace mktfhe::regression

@@ -45,8 +45,4 @@ class Planner {
   std::optional<Machine> machine_;
 };
 
-/// Reports a run to the observer, as the bootstraps from `earlier` on of the plan's.
-RunOptions observed_run(const ServerOptions& options, const Observer& observer, const Plan& plan,
-                        std::size_t earlier = 0);
-
 }  // namespace mktfhe::regression

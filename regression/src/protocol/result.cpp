@@ -5,11 +5,13 @@
 
 #include <algorithm>
 
+#include <mktfhe/regression/inspect.hpp>
+
 #include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 
-std::string names_of(std::span<const PartyId> parties) {
+std::string describe_parties(std::span<const PartyId> parties) {
   std::vector<std::string> names;
   for (const PartyId& party : parties) {
     names.push_back(quote(party.name));
@@ -40,14 +42,18 @@ std::string describe(const Contents& contents) {
                      fmt::join(parts, "; "));
 }
 
-Named<Rational> outputs_of(const Study& study, const ResultHeader& header,
-                           const std::vector<BigInt>& values) {
+Named<Rational> outputs_of(const Study& study, const OpenedResult& opened) {
+  const auto& [header, values] = opened;
   std::vector<Rational> numbers;
   numbers.reserve(values.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
     numbers.emplace_back(values[i], header.denominators.at(i));
   }
   return by_name(model_of(study).output_names(header.contents), numbers);
+}
+
+Revealed interpret(const Study& study, const OpenedResult& opened) {
+  return model_of(study).interpret(opened.header.contents, outputs_of(study, opened));
 }
 
 }  // namespace mktfhe::regression

@@ -1,13 +1,13 @@
 // What a job gives: integers, and the public facts that make numbers of them.
 #pragma once
 
-#include <span>
 #include <string>
 #include <vector>
 
 #include <mktfhe/encrypted_integer.hpp>
+#include <mktfhe/regression/study.hpp>
 
-#include "regression/src/protocol/study.hpp"
+#include "regression/src/models/model.hpp"
 
 namespace mktfhe::regression {
 
@@ -24,17 +24,21 @@ struct EncryptedResult {
   std::vector<EncryptedInteger> values;
 };
 
-/// `"north", "south"`, in the order of the names.
-std::string names_of(std::span<const PartyId> parties);
+struct OpenedResult {
+  ResultHeader header;
+  std::vector<BigInt> values;
+};
 
-/// "formula", or "descent of 5 steps".
-std::string describe_solver(int iterations);
+/// What `reveal` does before it interprets.
+OpenedResult open_result(const Study& study, const Source& result,
+                         const std::vector<Source>& shares);
 
 /// What opening it would show, in words, for a party to read before it gives its share.
 std::string describe(const Contents& contents);
 
 /// The exact numbers that a result's clear values stand for.
-Named<Rational> outputs_of(const Study& study, const ResultHeader& header,
-                           const std::vector<BigInt>& values);
+Named<Rational> outputs_of(const Study& study, const OpenedResult& opened);
+
+Revealed interpret(const Study& study, const OpenedResult& opened);
 
 }  // namespace mktfhe::regression

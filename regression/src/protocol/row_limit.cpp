@@ -3,8 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <mktfhe/error.hpp>
 #include <vector>
+
+#include <mktfhe/error.hpp>
+
+#include "regression/src/models/model.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -5,8 +5,7 @@
 #include <string_view>
 
 #include <mktfhe/circuit.hpp>
-
-#include "regression/src/protocol/study.hpp"
+#include <mktfhe/regression/study.hpp>
 
 namespace mktfhe::regression {
 

@@ -1,161 +1,127 @@
-#include "regression/src/protocol/server.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
-#include <mktfhe/files.hpp>
+#include <utility>
 
-#include "mktfhe/lent/files/container.hpp"
+#include <mktfhe/regression/server.hpp>
+
+#include "regression/src/protocol/key_ring.hpp"
 #include "regression/src/protocol/payloads.hpp"
 #include "regression/src/protocol/planner.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-using detail::display_name;
-using detail::FileKind;
+using Path = std::filesystem::path;
 
 struct Uploads {
-  std::map<PartyId, EvaluationKey> keys;
+  KeyRing keys;
   std::vector<Contribution<EncryptedInteger>> contributions;
 };
 
-Uploads load_uploads(const Study& study, std::span<const Path> files) {
-  Uploads uploads;
-  for (const Path& path : files) {
-    const std::optional<FileKind> kind = detail::claimed_kind(path);
-    if (kind == FileKind::secret_key) {
-      throw ProtocolError(
-          fmt::format("{} is a secret key, which a server must never see. Give the "
-                      "party's evaluation key instead",
-                      display_name(path)));
-    }
-    if (kind == FileKind::evaluation_key) {
-      EvaluationKey key = load_evaluation_key(path, study.context());
-      const PartyId party = key.public_key.party;
-      if (!uploads.keys.emplace(party, std::move(key)).second) {
-        throw ProtocolError(fmt::format("{}: the evaluation key of {} is given twice",
-                                        display_name(path), quote(party.name)));
-      }
-    } else {
-      uploads.contributions.push_back(load_contribution(path, study));
+Uploads load_uploads(const Study& study, std::vector<Source> messages) {
+  Uploads uploads{KeyRing(study.context())};
+  for (Source& message : messages) {
+    const Source source = std::move(message);
+    if (!uploads.keys.add(source)) {
+      uploads.contributions.push_back(load_contribution(source, study));
     }
   }
   return uploads;
 }
 
-/// A collective key's owners all take part, whether they give data or not.
-std::vector<PartyId> collective_parties(const Uploads& uploads) {
-  return uploads.keys.empty() ? std::vector<PartyId>()
-                              : uploads.keys.begin()->second.collective_parties;
-}
-
-std::vector<EvaluationKey> take_keys(Uploads& uploads, const Job& job, const Observer& observer) {
-  std::vector<EvaluationKey> keys;
-  for (const PartyId& party : job.parties) {
-    auto found = uploads.keys.extract(party);
-    if (found.empty()) {
-      const bool namesake = std::ranges::any_of(
-          uploads.keys, [&](const auto& other) { return other.first.name == party.name; });
-      throw ProtocolError(
-          fmt::format("the evaluation key of {} is missing{}", quote(party.name),
-                      namesake ? ": the one of that name is for another secret" : ""));
-    }
-    keys.push_back(std::move(found.mapped()));
-  }
-  for (const auto& [party, key] : uploads.keys) {
-    observer.note(fmt::format("{} gave a key but no data, and takes no part", quote(party.name)));
-  }
-  uploads.keys.clear();
-  return keys;
-}
-
 /// The name tells a resumed run which circuit to build, on whatever number of cores it then has.
-Path checkpoint_for(const ServerTask& task, Adders adders) {
-  return adders == Adders::shallow && !task.checkpoint.empty() ? Path(task.checkpoint) += ".shallow"
-                                                               : task.checkpoint;
+Path checkpoint_for(const JobSettings& settings, Adders adders) {
+  return adders == Adders::shallow && !settings.checkpoint.empty()
+             ? Path(settings.checkpoint) += ".shallow"
+             : settings.checkpoint;
 }
 
-ServerOptions options_to_resume(const ServerTask& task) {
-  ServerOptions options = task.options;
+ServerOptions options_to_resume(ServerOptions options, const JobSettings& settings) {
   for (const Adders adders : {Adders::shallow, Adders::ripple}) {
     if (!options.adders && !options.dry_run && options.style == CircuitStyle::fast &&
-        std::filesystem::exists(checkpoint_for(task, adders))) {
+        std::filesystem::exists(checkpoint_for(settings, adders))) {
       options.adders = adders;
     }
   }
   return options;
 }
 
-void require_safe_outputs(const ServerTask& task, std::vector<Path> inputs) {
-  if (task.options.dry_run) {
-    return;
-  }
-  inputs.insert(inputs.end(), task.files.begin(), task.files.end());
-  inputs.insert(inputs.end(), task.other_inputs.begin(), task.other_inputs.end());
-  require_safe_output(task.output, inputs);
-  inputs.push_back(task.output);
-  for (const Adders adders : {Adders::ripple, Adders::shallow}) {
-    if (!task.checkpoint.empty()) {
-      require_safe_output(checkpoint_for(task, adders), inputs);
+RunOptions run_options(const ServerOptions& options, const JobSettings& settings,
+                       const Plan& plan) {
+  const Observer& observer = settings.observer;
+  auto on_progress = [&observer, started = false](const Progress& progress) mutable {
+    if (!std::exchange(started, true) && progress.resumed > 0) {
+      observer.note(fmt::format("resuming from the checkpoint, with {} of {} bootstraps done",
+                                progress.resumed, progress.total));
     }
-  }
+    observer.progress(progress.done, progress.total);
+  };
+  return {.threads = options.threads,
+          .on_progress = std::move(on_progress),
+          .should_stop = observer.should_stop,
+          .checkpoint = checkpoint_for(settings, plan.adders),
+          .checkpoint_interval = settings.checkpoint_interval,
+          .on_warning = observer.note};
+}
+
+Message no_result() {
+  return {"a dry run", [](const Sink&) { throw InvalidArgument("a dry run gives no result"); }};
 }
 
 using MakeJob = std::function<Job(std::span<const ContributionHeader>, const JobOptions&)>;
 
 /// `model` is empty for training.
-Plan serve(const Study& study, const ServerTask& task, const Observer& observer,
-           const MakeJob& make, std::vector<EncryptedInteger> model) {
-  Uploads uploads = load_uploads(study, task.files);
+Result serve(const Study& study, const ServerOptions& options, const JobSettings& settings,
+             Uploads uploads, const MakeJob& make, std::vector<EncryptedInteger> model) {
   const std::vector<ContributionHeader> headers = headers_of(uploads.contributions);
-  Planner planner(study, options_to_resume(task), Timed::server);
-  const Job job = planner.build([&](const JobOptions& options) { return make(headers, options); },
-                                model.empty() ? collective_parties(uploads) : parties_of(model));
-  if (task.options.dry_run) {
-    return planner.announce({&job, 1}, observer);
+  Planner planner(study, options_to_resume(options, settings),
+                  settings.estimate_time ? Timed::server : Timed::nothing);
+  const Job job = planner.build([&](const JobOptions& choices) { return make(headers, choices); },
+                                model.empty() ? uploads.keys.fixed_members() : parties_of(model));
+  if (options.dry_run) {
+    return {no_result(), planner.announce({&job, 1}, settings.observer)};
   }
-  std::vector<EvaluationKey> keys = take_keys(uploads, job, observer);
-  Plan plan = planner.announce({&job, 1}, observer);
+  std::vector<EvaluationKey> keys =
+      std::move(uploads.keys).take(job.parties, settings.observer.note);
+  const Plan plan = planner.announce({&job, 1}, settings.observer);
 
-  RunOptions run = observed_run(task.options, observer, plan);
-  run.checkpoint = checkpoint_for(task, plan.adders);
-  run.checkpoint_interval = task.checkpoint_interval;
+  const RunOptions run = run_options(options, settings, plan);
   const Evaluator evaluator(study.context(), std::move(keys));
   const auto inputs = job.inputs(std::move(uploads.contributions), std::move(model));
-  save(task.output, study, EncryptedResult{job.result, evaluator.run(job.circuit, inputs, run)});
-  if (!run.checkpoint.empty()) {
-    std::filesystem::remove(run.checkpoint);
-  }
-  return plan;
+  return {message_of(job.result.contents.holds_model ? "the model" : "the predictions", study,
+                     EncryptedResult{job.result, evaluator.run(job.circuit, inputs, run)}),
+          plan, run.checkpoint};
 }
 
 }  // namespace
 
-Plan train(const Study& study, const ServerTask& task, const Observer& observer) {
-  require_safe_outputs(task, {});
-  const auto make = [&](std::span<const ContributionHeader> headers, const JobOptions& options) {
-    return training_job(study, headers, options);
-  };
-  return serve(study, task, observer, make, {});
+std::vector<Path> JobSettings::checkpoint_files() const {
+  return checkpoint.empty() ? std::vector<Path>()
+                            : std::vector{checkpoint, checkpoint_for(*this, Adders::shallow)};
 }
 
-Plan apply_model(const Study& study, const Path& model, const ServerTask& task,
-                 const Observer& observer) {
-  require_safe_outputs(task, {model});
-  EncryptedResult trained = load_result(model, study);
+Result Server::train(std::vector<Source> messages, const JobSettings& settings) const {
+  const auto make = [&](std::span<const ContributionHeader> headers, const JobOptions& options) {
+    return training_job(study_, headers, options);
+  };
+  return serve(study_, options_, settings, load_uploads(study_, std::move(messages)), make, {});
+}
+
+Result Server::predict(const Source& model, std::vector<Source> messages,
+                       const JobSettings& settings) const {
+  EncryptedResult trained = load_result(model, study_);
   if (!trained.header.contents.holds_model) {
     throw ProtocolError(fmt::format(
-        "{} holds predictions: give the model that `Server::train` made", display_name(model)));
+        "{} holds predictions: give the model that `Server::train` made", model.name()));
   }
   std::vector<Range> ranges;
   std::ranges::transform(trained.values, std::back_inserter(ranges), &EncryptedInteger::range);
   const auto make = [&](std::span<const ContributionHeader> headers, const JobOptions& options) {
-    return prediction_job(study, trained.header, ranges, headers, options);
+    return prediction_job(study_, trained.header, ranges, headers, options);
   };
-  return serve(study, task, observer, make, std::move(trained.values));
+  return serve(study_, options_, settings, load_uploads(study_, std::move(messages)), make,
+               std::move(trained.values));
 }
 
 }  // namespace mktfhe::regression

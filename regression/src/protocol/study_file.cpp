@@ -4,12 +4,15 @@
 #include <fmt/ranges.h>
 
 #include <charconv>
-#include <mktfhe/error.hpp>
 #include <nlohmann/json.hpp>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/regression/choices.hpp>
-#include "mktfhe/lent/files/file.hpp"
+
+#include "mktfhe/lent/files/container.hpp"
+#include "mktfhe/lent/files/text.hpp"
 #include "regression/src/schema/json_fields.hpp"
+#include "tables/lent/text.hpp"
 
 namespace mktfhe::regression {
 
@@ -22,6 +25,7 @@ namespace {
 
 constexpr std::string_view format_name = "mktfhe study";
 constexpr int format_version = 1;
+constexpr std::size_t max_text_bytes = 1U << 20U;
 
 template <typename Choice>
 Choice choice_at(const Fields& fields, const char* key) {
@@ -118,7 +122,7 @@ void require_preset(const ParameterValues& values) {
 
 Study read_study(const Json& json) {
   if (!json.contains("format") || json["format"] != format_name) {
-    throw FormatError("`Study::save` did not write it");
+    throw FormatError(fmt::format(R"(its "format" is not "{}")", format_name));
   }
   if (json.contains("version") && json["version"] != format_version) {
     throw FormatError(fmt::format("this library reads studies of version {} only", format_version));
@@ -135,7 +139,7 @@ Study read_study(const Json& json) {
 
 }  // namespace
 
-std::string study_to_json(const Study& study) {
+void save(const Sink& sink, const Study& study) {
   const ModelOptions& model = study.model();
   const Json json{{"format", format_name},
                   {"version", format_version},
@@ -149,8 +153,10 @@ std::string study_to_json(const Study& study) {
                   {"parameters", parameters_to_json(study.context().parameters().values())},
                   {"reference_string",
                    fmt::format("{:02x}", fmt::join(study.context().reference_string().bytes, ""))}};
-  return json.dump(2) + "\n";
+  detail::write_text(sink, json.dump(2) + "\n");
 }
+
+void save(const Sink& sink, const Schema& schema) { detail::write_text(sink, schema.to_json()); }
 
 Study study_from_json(std::string_view text, std::string_view origin) {
   try {
@@ -160,21 +166,28 @@ Study study_from_json(std::string_view text, std::string_view origin) {
   }
 }
 
-bool holds_study(const Path& path) {
-  try {
-    return std::filesystem::is_regular_file(path) &&
-           read_small_text(path).find(fmt::format("\"{}\"", format_name)) != std::string::npos;
-  } catch (const std::runtime_error&) {
-    return false;  // Unreadable, too large, or one of our binary files.
+void refuse_container(const Source& source, std::string_view expected) {
+  if (const auto kind = detail::claimed_kind(source)) {
+    throw FormatError(fmt::format("{} is of the kind \"{}\", where {} is expected", source.name(),
+                                  name_of(*kind), expected));
   }
 }
 
-Study load_study(const Path& path) {
-  return study_from_json(read_small_text(path), detail::display_name(path));
+std::string read_small_text(const Source& source) {
+  refuse_container(source, "a JSON file");
+  return tables::as_utf8(source.name(), detail::read_json_text(source, max_text_bytes));
 }
 
-Schema load_schema(const Path& path) {
-  return Schema::from_json(read_small_text(path), detail::display_name(path));
+bool calls_itself_study(std::string_view text) {
+  return text.find(fmt::format("\"{}\"", format_name)) != std::string_view::npos;
+}
+
+Study load_study(const Source& source) {
+  return study_from_json(read_small_text(source), source.name());
+}
+
+Schema load_schema(const Source& source) {
+  return Schema::from_json(read_small_text(source), source.name());
 }
 
 }  // namespace mktfhe::regression

@@ -1,24 +1,21 @@
-// study.json, as docs/formats.md describes it.
+// Reading schemas and studies, beyond what study.hpp offers.
 #pragma once
 
 #include <string>
 #include <string_view>
 
-#include "regression/src/protocol/paths.hpp"
-#include "regression/src/protocol/study.hpp"
+#include <mktfhe/regression/study.hpp>
 
 namespace mktfhe::regression {
 
-std::string study_to_json(const Study& study);
+/// Refuses a binary file of ours by its kind, so that no message can quote a secret's bytes.
+void refuse_container(const Source& source, std::string_view expected);
 
-/// Throws, naming `origin` and the key, for a text that is not a study of a known version, and for
-/// parameters that have a preset's name without its values.
+/// A schema or a study, as UTF-8.
+std::string read_small_text(const Source& source);
+
+/// Valid or not.
+bool calls_itself_study(std::string_view text);
 Study study_from_json(std::string_view text, std::string_view origin);
-
-/// Whether the file calls itself a study, valid or not.
-bool holds_study(const Path& path);
-
-Study load_study(const Path& path);
-Schema load_schema(const Path& path);
 
 }  // namespace mktfhe::regression

@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <chrono>
 #include <memory>
-#include <mktfhe/error.hpp>
-#include <mktfhe/regression/regress.hpp>
 #include <set>
 
-#include "regression/src/protocol/paths.hpp"
+#include <mktfhe/error.hpp>
+#include <mktfhe/regression/paths.hpp>
+#include <mktfhe/regression/regress.hpp>
+
 #include "regression/src/simulation/rehearsal.hpp"
 
 namespace mktfhe::regression {
@@ -16,7 +17,7 @@ namespace {
 constexpr int precision_step = 12;
 
 PooledTables open_all(const RegressOptions& options, std::span<const std::string> names) {
-  std::vector<Path> paths = options.files;
+  std::vector<std::filesystem::path> paths = options.files;
   if (options.held_out) {
     paths.push_back(*options.held_out);
   }
@@ -62,7 +63,7 @@ std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledT
   if (options.model.precision || !model_of(rehearsal->study()).wants_precision(rehearsal->fit())) {
     return rehearsal;
   }
-  const int usual = rehearsal->precision();
+  const int usual = rehearsal->training().precision;
   rehearsal.reset();  // a circuit can take gigabytes
   RegressOptions raised = options;
   raised.model.precision = sufficient_precision(options, tables, usual);
@@ -73,6 +74,22 @@ std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledT
         usual, *raised.model.precision));
   }
   return std::make_unique<Rehearsal>(raised, tables, observer);
+}
+
+/// For a long run under other keys, on parameters that have joint ones too.
+std::optional<double> time_with_joint_keys(RegressOptions options, const PooledTables& tables,
+                                           const Plan& plan) {
+  constexpr double long_run_seconds = 60;
+  if (plan.estimated_seconds.value_or(0) < long_run_seconds || options.keys == KeyMode::joint) {
+    return std::nullopt;
+  }
+  options.keys = KeyMode::joint;
+  try {
+    presets::by_name(options.parameters, plan.parties, options.keys);
+  } catch (const InvalidArgument&) {
+    return std::nullopt;
+  }
+  return rehearse(options, tables, {})->announce().estimated_seconds;
 }
 
 }  // namespace
@@ -89,10 +106,12 @@ RegressReport regress(const RegressOptions& options, const Observer& observer) {
   };
 
   const PooledTables tables = open_all(options, wanted_columns(options).names());
-  const std::unique_ptr<Rehearsal> rehearsal = rehearse(options, tables, listener);
+  std::unique_ptr<Rehearsal> rehearsal = rehearse(options, tables, listener);
   RegressReport report{rehearsal->announce()};
   if (options.server.dry_run) {
     rehearsal->foretell();
+    rehearsal.reset();
+    report.plan.estimated_seconds_joint = time_with_joint_keys(options, tables, report.plan);
   } else {
     report.result = rehearsal->run(report.plan);
     model_of(rehearsal->study()).compare(tables, report);

@@ -53,110 +53,89 @@ Rehearsal::Rehearsal(RegressOptions options, const PooledTables& tables, Observe
       planner_(study_, options_.server,
                !options_.clear || options_.server.cores ? Timed::everything : Timed::nothing) {
   for (int i = 1; i <= party_count(options_); ++i) {
-    parties_.emplace_back(study_.context(), fmt::format("party-{:02}", i));
+    members_.emplace_back(study_, fmt::format("party-{:02}", i));
   }
-  build_jobs(tables);
-  for (std::size_t i = 0; i < jobs_.size(); ++i) {
-    const std::vector<BigInt> model = i == 0 ? std::vector<BigInt>() : outputs_.front();
-    outputs_.push_back(jobs_[i].circuit.evaluate(jobs_[i].inputs(inputs_[i], model)));
+  const auto train = [&](std::span<const ContributionHeader> headers, const JobOptions& how) {
+    return training_job(study_, headers, how);
+  };
+  rehearse(training_rows(tables), train, {});
+  if (tables.queries) {
+    const auto apply = [&](std::span<const ContributionHeader> headers, const JobOptions& how) {
+      return prediction_job(study_, jobs_[0].result, jobs_[0].circuit.output_ranges(), headers,
+                            how);
+    };
+    rehearse({{0, PreparedRows(study_, *tables.queries, Purpose::prediction)}}, apply,
+             rehearsed_.front().expected.values);
   }
 }
 
 void Rehearsal::foretell() const {
-  for (const std::string& problem :
-       model_of(study_).problems(jobs_.front().result.contents.training, fit())) {
+  for (const std::string& problem : model_of(study_).problems(training(), fit())) {
     observer_.note("on clear bits the circuit already shows that " + problem);
   }
 }
 
-Revealed Rehearsal::run(const Plan& plan) const {
-  const Model& model = model_of(study_);
-  const ResultHeader& last = jobs_.back().result;
-  Revealed revealed = model.interpret(jobs_.front().result.contents, fit());
-  revealed.predictions =
-      model.interpret(last.contents, outputs_of(study_, last, outputs_.back())).predictions;
-  if (options_.clear) {
-    return revealed;
+Revealed Rehearsal::run(const Plan& plan) {
+  jobs_.clear();
+  std::vector<Revealed> revealed;
+  revealed.reserve(rehearsed_.size());
+  for (const RehearsedJob& job : rehearsed_) {
+    revealed.push_back(interpret(study_, job.expected));
   }
-  foretell();
-  if (run_encrypted(plan) != outputs_) {
-    throw LimitError(
-        "the encrypted run differs from the clear circuit: noise has made a gate wrong");
+  if (!options_.clear) {
+    foretell();
+    revealed = run_encrypted(members_, rehearsed_, options_.server, plan, observer_);
   }
-  return revealed;
+  Revealed result = revealed.front();
+  result.predictions = std::move(revealed.back().predictions);
+  return result;
 }
 
-std::span<const Party> Rehearsal::party(std::size_t index) const {
-  return std::span(parties_).subspan(index, 1);
-}
-
-Rehearsal::ClearContributions Rehearsal::deal(const Table& table, Purpose purpose,
-                                              std::span<const Party> to) const {
-  Prepared prepared = prepare(study_, table, purpose, to, options_.seed);
-  std::ranges::for_each(prepared.notes, observer_.note);
-  return std::move(prepared.contributions);
-}
-
-Rehearsal::ClearContributions Rehearsal::training_contributions(const PooledTables& tables) const {
-  ClearContributions all;
-  if (tables.training.size() == 1) {
-    all = deal(tables.training.front(), Purpose::training, parties_);
-  } else {
-    for (const Table& table : tables.training) {
-      all.push_back(std::move(deal(table, Purpose::training, party(all.size())).front()));
+std::vector<Holding> Rehearsal::training_rows(const PooledTables& tables) const {
+  const std::size_t hands = tables.training.size() == 1 ? members_.size() : 1;
+  std::vector<Holding> all;
+  for (const Table& table : tables.training) {
+    for (const PreparedRows& rows : PreparedRows::deal(study_, table, hands, options_.seed)) {
+      all.push_back({all.size(), rows});
     }
+  }
+  if (tables.training.size() > 1) {
     refuse_copies(all);
   }
   if (tables.held_out) {
-    all.push_back(std::move(deal(*tables.held_out, Purpose::held_out, party(0)).front()));
+    all.push_back({0, PreparedRows(study_, *tables.held_out, Purpose::held_out)});
   }
   return all;
 }
 
 /// A server cannot tell that two parties hold the same rows. Here one key can hash them all.
-void Rehearsal::refuse_copies(const ClearContributions& contributions) const {
-  std::vector<ContributionHeader> headers = headers_of(contributions);
-  for (std::size_t i = 0; i < headers.size(); ++i) {
-    headers[i].digest = digest_of(study_, contributions[i], parties_.front());
+void Rehearsal::refuse_copies(std::span<const Holding> holdings) const {
+  std::vector<ContributionHeader> headers;
+  for (const Holding& holding : holdings) {
+    headers.push_back(signed_header(study_, holding.rows.state().clear, members_.front().party()));
   }
   refuse_doubles(headers);
 }
 
-void Rehearsal::build_jobs(const PooledTables& tables) {
+void Rehearsal::rehearse(std::vector<Holding> holdings, const MakeJob& make,
+                         std::vector<BigInt> model) {
+  std::vector<Contribution<BigInt>> inputs;
+  for (const auto& [member, rows] : holdings) {
+    std::ranges::for_each(rows.notes(), observer_.note);
+    const Contribution<BigInt>& clear = rows.state().clear;
+    inputs.push_back({signed_header(study_, clear, members_[member].party()), clear.values});
+  }
   std::vector<PartyId> everyone;
-  std::ranges::transform(parties_, std::back_inserter(everyone), &Party::id);
-
-  const auto rows = headers_of(inputs_.emplace_back(training_contributions(tables)));
-  const auto train = [&](const JobOptions& how) { return training_job(study_, rows, how); };
-  jobs_.push_back(planner_.build(train, everyone));
-  if (tables.queries) {
-    const auto queries =
-        headers_of(inputs_.emplace_back(deal(*tables.queries, Purpose::prediction, party(0))));
-    const auto apply = [&](const JobOptions& how) {
-      return prediction_job(study_, jobs_[0].result, jobs_[0].circuit.output_ranges(), queries,
-                            how);
-    };
-    jobs_.push_back(planner_.build(apply, everyone));
+  everyone.reserve(members_.size());
+  for (const Member& member : members_) {
+    everyone.push_back(member.party().id());
   }
-}
-
-Rehearsal::Outputs Rehearsal::run_encrypted(const Plan& plan) const {
-  const Evaluator server(study_.context(), evaluation_keys(parties_));
-  Outputs outputs;
-  std::vector<EncryptedInteger> latest;
-  std::size_t done = 0;
-  for (std::size_t i = 0; i < jobs_.size(); ++i) {
-    std::vector<Contribution<EncryptedInteger>> uploads;
-    for (const Contribution<BigInt>& clear : inputs_[i]) {
-      const Party& owner = *std::ranges::find(parties_, clear.header.party, &Party::id);
-      uploads.push_back(encrypt(study_, clear, owner));
-    }
-    latest = server.run(jobs_[i].circuit, jobs_[i].inputs(std::move(uploads), std::move(latest)),
-                        observed_run(options_.server, observer_, plan, done));
-    done += jobs_[i].circuit.cost().total();
-    outputs.push_back(decrypt(latest, parties_));
-  }
-  return outputs;
+  const std::vector<ContributionHeader> headers = headers_of(inputs);
+  Job job = planner_.build([&](const JobOptions& how) { return make(headers, how); }, everyone);
+  OpenedResult expected{job.result,
+                        job.circuit.evaluate(job.inputs(std::move(inputs), std::move(model)))};
+  rehearsed_.push_back({std::move(holdings), job.circuit.options().adders, std::move(expected)});
+  jobs_.push_back(std::move(job));
 }
 
 }  // namespace mktfhe::regression

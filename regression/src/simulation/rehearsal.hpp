@@ -1,11 +1,14 @@
-// Every party and the server of one study, in one process.
+// A study on clear bits: its plan, and the result that an encrypted run must give.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
+#include <mktfhe/regression/schema.hpp>
+
 #include "regression/src/protocol/planner.hpp"
-#include "regression/src/schema/draft.hpp"
+#include "regression/src/simulation/encrypted_run.hpp"
 
 namespace mktfhe::regression {
 
@@ -21,38 +24,34 @@ class Rehearsal {
   ~Rehearsal() = default;
 
   const Study& study() const { return study_; }
-  int precision() const { return jobs_.front().result.contents.training.precision; }
+  const Training& training() const { return rehearsed_.front().expected.header.contents.training; }
   /// What an encrypted run will show.
-  Named<Rational> fit() const { return outputs_of(study_, jobs_.front().result, outputs_.front()); }
+  Named<Rational> fit() const { return outputs_of(study_, rehearsed_.front().expected); }
 
   /// Tells the observer too.
   Plan announce() { return planner_.announce(jobs_, observer_); }
   /// Tells the observer of every problem that a run would have.
   void foretell() const;
   /// A degenerate feature does not cost an encrypted run, and any other problem is heard of before
-  /// one.
-  Revealed run(const Plan& plan) const;
+  /// one. It lets go of the circuits, since the server builds its own.
+  Revealed run(const Plan& plan);
 
  private:
-  using ClearContributions = std::vector<Contribution<BigInt>>;
-  using Outputs = std::vector<std::vector<BigInt>>;
+  using MakeJob = std::function<Job(std::span<const ContributionHeader>, const JobOptions&)>;
 
-  std::span<const Party> party(std::size_t index) const;
-  ClearContributions deal(const Table& table, Purpose purpose, std::span<const Party> to) const;
-  ClearContributions training_contributions(const PooledTables& tables) const;
-  void refuse_copies(const ClearContributions& contributions) const;
-  void build_jobs(const PooledTables& tables);
-  Outputs run_encrypted(const Plan& plan) const;
+  std::vector<Holding> training_rows(const PooledTables& tables) const;
+  void refuse_copies(std::span<const Holding> holdings) const;
+  /// `model` is empty for training.
+  void rehearse(std::vector<Holding> holdings, const MakeJob& make, std::vector<BigInt> model);
 
   RegressOptions options_;
   Observer observer_;
   Study study_;
   Planner planner_;
-  std::vector<Party> parties_;
+  std::vector<Member> members_;
+  /// Both hold training and, with queries, prediction.
   std::vector<Job> jobs_;
-  /// Both for each job.
-  std::vector<ClearContributions> inputs_;
-  Outputs outputs_;
+  std::vector<RehearsedJob> rehearsed_;
 };
 
 }  // namespace mktfhe::regression

@@ -3,12 +3,11 @@
 
 #include <mktfhe/evaluator.hpp>
 #include <mktfhe/files.hpp>
+#include <mktfhe/regression/member.hpp>
 
 #include "regression/src/protocol/job.hpp"
 #include "regression/src/protocol/payloads.hpp"
-#include "regression/src/protocol/steps.hpp"
 #include "tests/support/refusal.hpp"
-#include "tests/support/scratch_folder.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -23,8 +22,11 @@ class Disclosure : public testing::TestWithParam<bool> {
 
   Contribution<EncryptedInteger> upload(const Party& party, Purpose purpose,
                                         std::string_view csv) const {
-    const Prepared clear = prepare(study, Table::from_bytes("data", csv), purpose, {&party, 1});
-    return encrypt(study, clear.contributions.front(), party);
+    return load_contribution(member(party).encrypt(Table::from_bytes("data", csv), purpose), study);
+  }
+
+  Member member(const Party& party) const {
+    return {study, load_party(to_bytes(party), study.context())};
   }
 
   EncryptedResult train(const Uploads& uploads) const {
@@ -87,15 +89,8 @@ TEST_P(Disclosure, AResultWithOnePartysBitsGetsNoShare) {
   EncryptedResult model =
       train({upload(north, Purpose::training, "x,y\n1,100\n5,108\n"), held_out});
   model.values.back() = south.encrypt(0, model.values.back().range);
-  const test::ScratchFolder folder;
-  save(folder / "model.enc", study, model);
-  save(folder / "south.secret", south);
-  const auto share = [&] {
-    write_share(study, folder / "model.enc", folder / "south.secret", folder / "south.share",
-                [](const std::string&) {});
-  };
-  EXPECT_THAT(share, test::refuses_with("would open without every party"));
-  EXPECT_FALSE(std::filesystem::exists(folder / "south.share"));
+  EXPECT_THAT([&] { member(south).share(to_bytes(study, model)); },
+              test::refuses_with("would open without every party"));
 }
 
 TEST_P(Disclosure, TheSameQueryTwiceCannotBeLinked) {

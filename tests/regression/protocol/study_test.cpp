@@ -1,7 +1,8 @@
 #include <gmock/gmock.h>
 
+#include <mktfhe/party.hpp>
+
 #include "regression/src/protocol/job.hpp"
-#include "regression/src/protocol/study_file.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -20,10 +21,8 @@ Study small_study(const ModelOptions& model = {}, Encryption encryption = Encryp
 class StudyTest : public testing::Test {
  protected:
   ContributionHeader header(const Party& party, std::string_view csv) const {
-    return prepare(study, Table::from_bytes(party.id().name + ".csv", csv), Purpose::training,
-                   {&party, 1})
-        .contributions.front()
-        .header;
+    const PreparedRows rows(study, Table::from_bytes(party.id().name + ".csv", csv));
+    return signed_header(study, rows.state().clear, party);
   }
 
   Study study = small_study();
@@ -33,7 +32,7 @@ class StudyTest : public testing::Test {
 
 TEST(StudyFile, KeepsEverySetting) {
   const Study study = small_study({Method::descent, false, 40, 0.1, 7});
-  const Study read = study_from_json(study_to_json(study), "study.json");
+  const Study read = load_study(to_bytes(study));
   EXPECT_EQ(read.fingerprint(), study.fingerprint());
   EXPECT_EQ(read.model(), study.model());
   EXPECT_EQ(read.schema(), study.schema());
@@ -83,8 +82,7 @@ TEST_F(StudyTest, ResultsComeInTheDatasOwnUnits) {
   // y/100 - 10 = 1/2 + 3/4 (10x - 200), so y = -13950 + 750x.
   const ResultHeader header{.contents = {{.rows = 4}, true, 0, {"a"}},
                             .denominators = {1, 1, 1, 2, 4, 1, 1, 4}};
-  const Revealed revealed = model_of(study).interpret(
-      header.contents, outputs_of(study, header, {0, 0, 0, 1, 3, 2, 8, -6}));
+  const Revealed revealed = interpret(study, {header, {0, 0, 0, 1, 3, 2, 8, -6}});
   const Coefficients coefficients = revealed.coefficients.value_or(Coefficients());
   EXPECT_EQ(coefficients.intercept, -13950);
   EXPECT_THAT(coefficients.slopes, ElementsAre(750));

@@ -19,7 +19,8 @@ inline constexpr std::array<std::string_view, 2> choice_words<Method>{"formula",
 template <>
 inline constexpr std::array<std::string_view, 2> choice_words<Encryption>{"sums", "rows"};
 template <>
-inline constexpr std::array<std::string_view, 2> choice_words<KeyMode>{"multi", "collective"};
+inline constexpr std::array<std::string_view, all_key_modes.size()> choice_words<KeyMode>{
+    "multi", "collective", "joint"};
 template <>
 inline constexpr std::array<std::string_view, 2> choice_words<CircuitStyle>{"fast", "paper"};
 template <>

@@ -1,4 +1,5 @@
 // Encrypted least squares in one call: this process plays every party and the server.
+// roles.hpp has them apart.
 #pragma once
 
 #include <cstddef>
@@ -86,6 +87,10 @@ struct Plan {
   std::optional<double> estimated_seconds;
   /// That the prediction is for.
   int cores = 0;
+  /// The parts of `bootstraps`.
+  std::vector<StageCost> stages = {};
+  /// The same run's time with joint keys. Only a dry `regress` of a minute or more gives it.
+  std::optional<double> estimated_seconds_joint = {};
 };
 
 struct RegressReport {

@@ -1,31 +1,27 @@
-// The protocol between parties and a server. They agree on a study; each party encrypts its
-// contribution; the server builds a job from the contributions' public headers and runs it; the
-// parties' shares open the result. `regress` plays all those roles in one process.
 #pragma once
 
 #include <memory>
 #include <optional>
-#include <string>
-#include <vector>
 
 #include <mktfhe/context.hpp>
+#include <mktfhe/io.hpp>
 #include <mktfhe/regression/regress.hpp>
-
-#include "regression/src/models/model.hpp"
-#include "regression/src/schema/schema.hpp"
+#include <mktfhe/regression/schema.hpp>
 
 namespace mktfhe::regression {
+
+class Model;
 
 /// All that the parties agree on, in public. Checked when it is made, then frozen.
 class Study {
  public:
   /// Without `encryption`: rows if the schema has an id, and else sums.
-  Study(Context context, Schema schema, const ModelOptions& model,
+  Study(Context context, const Schema& schema, const ModelOptions& model = {},
         std::optional<Encryption> encryption = std::nullopt);
 
   const Context& context() const { return context_; }
-  const Schema& schema() const { return schema_; }
-  const ModelOptions& model() const { return model_; }
+  const Schema& schema() const;
+  const ModelOptions& model() const;
   Encryption encryption() const { return encryption_; }
 
   /// Of all that gives encrypted data its meaning. The solver's settings are no part of it, so
@@ -36,13 +32,18 @@ class Study {
   friend const Model& model_of(const Study& study);
 
   Context context_;
-  Schema schema_;
-  ModelOptions model_;
-  Encryption encryption_;
   std::shared_ptr<const Model> definition_;
+  Encryption encryption_;
   Fingerprint fingerprint_;
 };
 
-const Model& model_of(const Study& study);
+/// Both as JSON, which docs/formats.md describes.
+void save(const Sink& sink, const Study& study);
+void save(const Sink& sink, const Schema& schema);
+
+/// Throws, naming the source and the key, for a text that is not a study of a known version, and
+/// for parameters that have a preset's name without its values.
+Study load_study(const Source& source);
+Schema load_schema(const Source& source);
 
 }  // namespace mktfhe::regression

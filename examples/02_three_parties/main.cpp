@@ -1,0 +1,64 @@
+// Three parties and a server fit rent against area. Only bytes pass between them, so each role
+// could run on a machine of its own.
+
+#include <Eigen/Dense>
+#include <cstdlib>
+#include <iostream>
+#include <vector>
+
+#include <mktfhe/regression/roles.hpp>
+#include <mktfhe/tables/matrix.hpp>
+
+namespace regression = mktfhe::regression;
+using mktfhe::Bytes;
+using regression::Decimal;
+
+int main() try {
+  // Made-up flats, by area and rent. Each party has three.
+  const Eigen::MatrixXd flats{{104, 1170}, {92, 1100}, {56, 720}, {85, 1010}, {38, 510},
+                              {98, 1110},  {74, 960},  {45, 610}, {104, 1150}};
+
+  // Everyone agrees on the study, which is public.
+  const regression::Schema schema({{"area", Decimal(20), Decimal(140)}},
+                                  {"rent", Decimal(300), Decimal(1500)});
+  const auto context = mktfhe::Context::create(mktfhe::presets::std128());
+  const Bytes study = mktfhe::to_bytes(regression::Study(context, schema));
+
+  // Each party makes its keys and encrypts its rows, alone.
+  std::vector<regression::Member> parties;
+  std::vector<mktfhe::Source> uploads;
+  Eigen::Index first_row = 0;
+  for (const char* name : {"north", "south", "west"}) {
+    const auto& party = parties.emplace_back(regression::load_study(study), name);
+    const auto rows =
+        mktfhe::tables::from_matrix(name, flats.middleRows(first_row, 3), {"area", "rent"});
+    uploads.emplace_back(party.evaluation_key().bytes());
+    uploads.emplace_back(party.encrypt(rows).bytes());
+    first_row += 3;
+  }
+
+  // The server trains without any secret.
+  const regression::Server server(regression::load_study(study));
+  const Bytes model = server.train(uploads).bytes();
+
+  // It takes every party's share to open the model.
+  std::vector<mktfhe::Source> shares;
+  shares.reserve(parties.size());
+  for (const regression::Member& party : parties) {
+    shares.emplace_back(party.share(model).bytes());
+  }
+  const regression::Revealed fit = reveal(regression::load_study(study), model, shares);
+  const auto [intercept, slopes] = fit.coefficients.value_or(regression::Coefficients());
+  const Eigen::Vector2d found(intercept.value_or(0), slopes.at(0));
+  std::cout << "rent = " << found[0] << " + " << found[1] << " * area\n";
+
+  // Least squares on the pooled rows, which none of the roles has seen, gives the same.
+  Eigen::MatrixXd design(flats.rows(), 2);
+  design << Eigen::VectorXd::Ones(flats.rows()), flats.col(0);
+  const Eigen::Vector2d exact = design.householderQr().solve(flats.col(1));
+  const bool right = ((found - exact).array() / exact.array()).abs().maxCoeff() < 1e-3;
+  return right && fit.problems.empty() ? EXIT_SUCCESS : EXIT_FAILURE;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return EXIT_FAILURE;
+}

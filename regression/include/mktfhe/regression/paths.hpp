@@ -1,0 +1,30 @@
+// Guards on the paths that a user gives.
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <mktfhe/regression/schema.hpp>
+
+namespace mktfhe::regression {
+
+/// Whether the file calls itself a study, valid or not.
+bool holds_study(const std::filesystem::path& path);
+
+/// Throws if writing `output` would fail, or would replace a secret key, a study or one of
+/// `inputs`.
+void require_safe_output(const std::filesystem::path& output,
+                         std::span<const std::filesystem::path> inputs);
+
+/// Refuses a binary file of ours by its kind, so that no message can quote a secret's bytes.
+Table open_table(const std::filesystem::path& path, const TableOptions& options,
+                 std::span<const std::string> expected_names);
+
+/// Also refuses a file that is given twice.
+std::vector<Table> open_tables(std::span<const std::filesystem::path> paths,
+                               const TableOptions& options,
+                               std::span<const std::string> expected_names);
+
+}  // namespace mktfhe::regression
