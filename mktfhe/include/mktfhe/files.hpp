@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <mktfhe/io.hpp>
+#include <mktfhe/mix_key.hpp>
 #include <mktfhe/party.hpp>
 
 namespace mktfhe {
@@ -18,6 +19,7 @@ void save(const Sink& sink, const Context& context);
 /// Bytes and streams are the caller's to protect and to wipe.
 void save(const Sink& sink, const Party& party);
 void save(const Sink& sink, const Context& context, const PublicKey& key);
+void save(const Sink& sink, const Context& context, const MixKey& key);
 void save(const Sink& sink, const Context& context, const EvaluationKey& key);
 void save(const Sink& sink, const Context& context, const std::vector<EncryptedInteger>& values);
 void save(const Sink& sink, const Context& context, const Share& share);
@@ -25,6 +27,7 @@ void save(const Sink& sink, const Context& context, const Share& share);
 Context load_context(const Source& source);
 Party load_party(const Source& source, const Context& context);
 PublicKey load_public_key(const Source& source, const Context& context);
+MixKey load_mix_key(const Source& source, const Context& context);
 EvaluationKey load_evaluation_key(const Source& source, const Context& context);
 std::vector<EncryptedInteger> load_integers(const Source& source, const Context& context);
 Share load_share(const Source& source, const Context& context);

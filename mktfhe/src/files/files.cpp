@@ -1,5 +1,8 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <iterator>
+
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 
@@ -20,6 +23,12 @@ void require_context(const PublicKey& key, const Context& context) {
   if (key.context != context.fingerprint()) {
     throw ProtocolError(fmt::format("the key of {} belongs to another context", key.party.name));
   }
+}
+
+std::vector<PartyId> members_of(const MixKey& key) {
+  std::vector<PartyId> members = key.mixed();
+  std::ranges::copy(key.waiting(), std::back_inserter(members));
+  return members;
 }
 
 void finish(const FileReader& in, std::span<const PartyId> parties) {
@@ -76,6 +85,20 @@ PublicKey load_public_key(const Source& source, const Context& context) {
   FileReader in(source, FileKind::public_key, context);
   PublicKey key = get_public_key(in, context);
   finish(in, alone(key.party));
+  return key;
+}
+
+void save(const Sink& sink, const Context& context, const MixKey& key) {
+  require_context(key.members().front(), context);
+  FileWriter out(sink, FileKind::mix_key, context, members_of(key));
+  put_mix_key(out, key);
+  out.commit();
+}
+
+MixKey load_mix_key(const Source& source, const Context& context) {
+  FileReader in(source, FileKind::mix_key, context);
+  MixKey key = get_mix_key(in, context);
+  finish(in, members_of(key));
   return key;
 }
 
