@@ -52,17 +52,17 @@ std::vector<Torus> extract_masks(std::span<const Torus> accumulator, std::size_t
   return masks;
 }
 
-RotationBatch::RotationBatch(const Parameters& parameters, const Kernel& kernel,
+RotationBatch::RotationBatch(const KeyLayout& layout, const Kernel& kernel,
                              std::span<const Exponents> inputs,
                              std::span<const TestPolynomial> tests, AccumulatorMasks masks)
     : kernel_(kernel),
-      layout_(parameters),
+      layout_(layout),
       // Spectra whose addresses differ by a power of two would evict one another.
       stride_(layout_.degree + 4 * cache_line / sizeof(double)),
       spectra_((most_components(inputs, masks) + 1) * layout_.levels * stride_),
       scratch_(layout_.degree) {
-  for (int level = 0; level < parameters->gadget.levels; ++level) {
-    digits_.emplace_back(parameters->gadget, level);
+  for (std::size_t level = 0; level < layout.levels; ++level) {
+    digits_.emplace_back(layout.level_bits, level);
   }
   gates_.reserve(inputs.size());
   for (std::size_t i = 0; i < inputs.size(); ++i) {
@@ -89,13 +89,13 @@ void RotationBatch::run_rgsw(std::span<Gate* const> gates, const StepKeys& key) 
 }
 
 /// A step is `ACC += (X^t - 1) * (ACC times the key bit)`, with t the negated mask value.
-Step RotationBatch::step_of(const Gate& gate, std::size_t index, const StepKeys& key) const {
+Step RotationBatch::step_of(const Gate& gate, std::size_t index, const double* key) const {
   const std::size_t turn = 2 * layout_.degree;
   const std::uint16_t* mask = &gate.input->masks[gate.keys_done * layout_.lwe_dimension];
   const auto exponent = [&](std::size_t i) {
     return static_cast<std::uint32_t>((turn - mask[i]) & (turn - 1));
   };
-  return {key.step(index).data(), layout_.levels, layout_.paired,
+  return {key, layout_.levels, layout_.paired,
           layout_.paired ? std::array{exponent(2 * index), exponent(2 * index + 1)}
                          : std::array{exponent(index), 0U}};
 }

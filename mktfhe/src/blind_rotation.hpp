@@ -45,9 +45,8 @@ class RotationBatch {
   };
 
   /// Each input has at least one key, and a test polynomial.
-  RotationBatch(const Parameters& parameters, const Kernel& kernel,
-                std::span<const Exponents> inputs, std::span<const TestPolynomial> tests,
-                AccumulatorMasks masks);
+  RotationBatch(const KeyLayout& layout, const Kernel& kernel, std::span<const Exponents> inputs,
+                std::span<const TestPolynomial> tests, AccumulatorMasks masks);
 
   /// The gates whose next key is this one.
   std::vector<Gate*> waiting_for(std::size_t key);
@@ -57,10 +56,13 @@ class RotationBatch {
   template <std::invocable<Gate&, const Step&> Advance>
   void run(std::span<Gate* const> gates, const StepKeys& key, std::size_t transforms,
            const Advance& advance) {
+    AlignedBuffer<double> scratch = key.make_scratch();
     for (std::size_t index = 0; index < layout_.steps() && !gates.empty(); ++index) {
-      prefetch_ = Prefetch(key.step(index + 1), transforms * kernel_.transform->prefetch_turns());
+      prefetch_ =
+          Prefetch(key.kept_step(index + 1), transforms * kernel_.transform->prefetch_turns());
+      const double* step_key = key.step(index, scratch);
       for (Gate* gate : gates) {
-        advance(*gate, step_of(*gate, index, key));
+        advance(*gate, step_of(*gate, index, step_key));
       }
     }
     for (Gate* gate : gates) {
@@ -81,7 +83,7 @@ class RotationBatch {
   std::vector<Accumulator> finish() &&;
 
  private:
-  Step step_of(const Gate& gate, std::size_t index, const StepKeys& key) const;
+  Step step_of(const Gate& gate, std::size_t index, const double* key) const;
   void transform_digits(const Torus* polynomial, Spectra digits);
 
   const Kernel& kernel_;

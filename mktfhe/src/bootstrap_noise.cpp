@@ -60,7 +60,8 @@ SwitchErrors measure_switch_errors(std::span<const Ciphertext> inputs,
 }
 
 double noise_of(const Ciphertext& ciphertext, bool bit, std::span<const Party> parties) {
-  return signed_fraction(phase(ciphertext, parties) - eighths(bit ? 2 : 0));
+  return signed_fraction(phase(ciphertext, parties) -
+                         (bit ? eighths(ciphertext.is_released() ? 4 : 2) : 0));
 }
 
 }  // namespace mktfhe::detail

@@ -49,7 +49,8 @@ Bootstrapper::Bootstrapper(const Context& context, std::vector<EvaluationKey> ke
   const detail::Kernel& kernel = detail::Kernel::get(path, context.parameters()->ring_degree);
   keys_ = std::make_shared<const Keys>(
       Keys{context, path, detail::owners_of(detail::public_keys_of(keys)),
-           mode.load_switch(context, kernel, keys), mode.load_rotation(context, kernel, keys)});
+           mode.load_switch(context, kernel, keys),
+           mode.load_rotation(context, kernel, keys, detail::KeyLevels::working)});
 }
 
 const Context& Bootstrapper::context() const { return keys_->context; }

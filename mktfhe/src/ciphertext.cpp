@@ -135,6 +135,9 @@ void Ciphertext::widen(std::span<const PartyId> parties, std::size_t dimension) 
 }
 
 void Ciphertext::add_scaled(int factor, const Ciphertext& other) {
+  if (released_ || other.released_) {
+    throw InvalidArgument("a released bit takes part in no sum: bootstrap it first");
+  }
   if (!parties_.empty() && !other.parties_.empty() && dimension_ != other.dimension_) {
     throw ProtocolError(fmt::format("ciphertexts of dimensions {} and {} have different parameters",
                                     dimension_, other.dimension_));

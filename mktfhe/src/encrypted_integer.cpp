@@ -9,7 +9,7 @@ namespace {
 
 void add_ciphertext(detail::Hasher& hasher, const Ciphertext& bit) {
   hasher.add(bit.body()).add(static_cast<std::uint64_t>(bit.parties().size()));
-  hasher.add(bit.seeded_mask().has_value());
+  hasher.add(static_cast<std::uint8_t>((bit.seeded_mask() ? 1 : 0) + (bit.is_released() ? 2 : 0)));
   for (std::size_t i = 0; i < bit.parties().size(); ++i) {
     hasher.add(bit.parties()[i].key);
     if (const auto& seeded = bit.seeded_mask()) {

@@ -16,8 +16,10 @@ constexpr double margin = 1.0 / 8;
 
 using detail::square;
 
-detail::StageNoise stages(const Parameters& parameters, int parties) {
-  return detail::mode_of(parameters->key_mode).noise(parameters.values(), parties);
+detail::StageNoise stages(const Parameters& parameters, int parties,
+                          detail::KeyLevels levels = detail::KeyLevels::working) {
+  const ParameterValues& values = parameters.values();
+  return detail::mode_of(values.key_mode).noise(values, parties, {values, levels});
 }
 
 /// log2 of the chance that Gaussian noise of this variance passes the margin, on either side.
@@ -70,6 +72,25 @@ double NoiseModel::flooding_variance() const {
         " are too noisy to leave room for the flooding that protects a decryption share");
   }
   return std::max(room / parties_, encryption_variance());
+}
+
+double NoiseModel::release_variance() const {
+  return stages(parameters_, parties_, detail::KeyLevels::all).rotation;
+}
+
+double NoiseModel::release_flooding_variance() const {
+  // Twice the margin takes four times the variance.
+  const double room = 4 * tolerable_variance(-128) - release_variance();
+  if (room < release_variance()) {
+    throw LimitError("the parameters " + parameters_->name +
+                     " are too noisy to leave room for the flooding of a released bit");
+  }
+  return room / parties_;
+}
+
+double NoiseModel::flooding_ratio() const {
+  return std::sqrt(parameters_.refines_releases() ? release_flooding_variance() / release_variance()
+                                                  : flooding_variance() / rotation_variance());
 }
 
 double NoiseModel::gate_failure_log2(NoiseWeight weight) const {

@@ -53,12 +53,16 @@ void check(const ParameterValues& values) {
   if (values.rotation == Rotation::paired && values.lwe_dimension % 2 != 0) {
     throw InvalidArgument("parameters: a paired rotation needs an even lwe_dimension");
   }
+  if (values.release_keys && (values.gadget.levels != 1 || values.gadget.base_log2 < 2)) {
+    throw InvalidArgument(
+        "parameters: release_keys need a gadget of one level, with a base above 2");
+  }
   detail::mode_of(values.key_mode).check(values);
 }
 
 Fingerprint fingerprint_of(const ParameterValues& values) {
-  return detail::Hasher("mktfhe parameters")
-      .add(values.name)
+  detail::Hasher hasher("mktfhe parameters");
+  hasher.add(values.name)
       .add(values.lwe_dimension)
       .add(values.lwe_deviation)
       .add(values.key_switch.base_log2)
@@ -70,8 +74,11 @@ Fingerprint fingerprint_of(const ParameterValues& values) {
       .add(values.gadget.levels)
       .add(values.rotation)
       .add(values.key_mode)
-      .add(values.max_parties)
-      .finish();
+      .add(values.max_parties);
+  if (values.release_keys) {  // a set without them keeps the fingerprint that stored files have
+    hasher.add(values.release_keys);
+  }
+  return hasher.finish();
 }
 
 }  // namespace

@@ -117,9 +117,18 @@ Share Party::share(const std::vector<EncryptedInteger>& result) const {
       const bool negated = make_canonical(mask);
       const auto parties = static_cast<int>(bit.parties().size());
       const NoiseModel model(context_.parameters(), parties);
-      random.restart(Hasher("mktfhe flooding", secret_->master).add(mask).add(parties));
-      const Torus flooded =
-          detail::dot(mask, secret_->ring) + random.noise32(std::sqrt(model.flooding_variance()));
+      // A released bit's width is rounded, so that every machine hashes the same number.
+      const double width =
+          bit.is_released()
+              ? std::floor(std::sqrt(model.release_flooding_variance()) * 0x1p24) * 0x1p-24
+              : std::sqrt(model.flooding_variance());
+      Hasher derivation("mktfhe flooding", secret_->master);
+      derivation.add(mask).add(parties);
+      if (bit.is_released()) {  // otherwise the number of parties fixes the width
+        derivation.add(width);
+      }
+      random.restart(derivation);
+      const Torus flooded = detail::dot(mask, secret_->ring) + random.noise32(width);
       share.values.push_back(negated ? 0 - flooded : flooded);
     }
   }

@@ -93,6 +93,12 @@ Parameters by_name(std::string_view name, int parties, KeyMode mode) {
       "there are no parameters named {:?}: choose std128, paper, table7 or insecure-test", name));
 }
 
+Parameters with_release_keys(const Parameters& parameters) {
+  ParameterValues values = parameters.values();
+  values.release_keys = values.gadget.levels == 1;
+  return Parameters(std::move(values));
+}
+
 }  // namespace mktfhe::presets
 
 bool mktfhe::Parameters::known_to_fail() const {

@@ -1,6 +1,7 @@
 #include "mktfhe/src/rotation_key.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "mktfhe/src/key_format.hpp"
@@ -20,41 +21,65 @@ AlignedBuffer<double> to_spectra(const Kernel& kernel, std::span<const std::uint
   return spectra;
 }
 
-StepKeys::StepKeys(const KeyLayout& layout, std::size_t lanes, std::size_t polynomials)
+StepKeys::StepKeys(const KeyLayout& layout, const Kernel& kernel, std::size_t polynomials,
+                   Reader read)
     : layout_(layout),
-      block_size_(2 * lanes),
+      kernel_(&kernel),
       polynomials_(polynomials),
       step_size_(layout.levels * polynomials * layout.patterns() * layout.degree),
-      values_(layout.steps() * step_size_ + Step::look_ahead) {}
-
-std::span<const double> StepKeys::step(std::size_t index) const {
-  return {values_.data() + index * step_size_, index < layout_.steps() ? step_size_ : 0};
-}
-
-void StepKeys::set(std::size_t entry, std::size_t polynomial, const double* spectrum) {
-  const std::size_t level = entry % layout_.levels;
-  const std::size_t pattern = entry / layout_.levels % layout_.patterns();
-  const std::size_t step = entry / layout_.levels / layout_.patterns();
-  const std::size_t slot = (level * polynomials_ + polynomial) * layout_.patterns() + pattern;
-  const std::size_t slots = step_size_ / layout_.degree;
-  double* first = &values_[step * step_size_ + slot * block_size_];
-  for (std::size_t at = 0; at < layout_.degree; at += block_size_) {
-    std::copy_n(spectrum + at, block_size_, first + at * slots);
+      read_(std::move(read)),
+      kept_((layout.releases ? 0 : layout.steps() * step_size_) + Step::look_ahead) {
+  if (!layout.releases) {
+    for (std::size_t step = 0; step < layout.steps(); ++step) {
+      transform(step, &kept_[step * step_size_]);
+    }
+    read_ = nullptr;
   }
 }
 
-StepKeys load_rgsw(const KeyLayout& layout, const Kernel& kernel, const std::uint8_t* stored,
-                   const std::function<std::size_t(std::size_t)>& position) {
-  StepKeys keys(layout, kernel.products->lanes(), rgsw_polynomials);
-  std::vector<std::uint64_t> polynomial(layout.degree);
-  for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
-    for (std::size_t i = 0; i < rgsw_polynomials; ++i) {
-      unpack(stored + (position(entry) * rgsw_polynomials + i) * layout.polynomial_bytes(),
-             polynomial);
-      keys.set(entry, i, to_spectra(kernel, polynomial).data());
+void StepKeys::transform(std::size_t step, double* key) const {
+  const StepShape shape{layout_.levels, polynomials_, layout_.paired};
+  std::vector<std::uint64_t> coefficients(layout_.degree);
+  for (std::size_t pattern = 0; pattern < layout_.patterns(); ++pattern) {
+    for (std::size_t level = 0; level < layout_.levels; ++level) {
+      for (std::size_t polynomial = 0; polynomial < polynomials_; ++polynomial) {
+        read_(layout_.stored_entry(step, pattern, level), polynomial, coefficients);
+        kernel_->add_to_key(shape, {level, polynomial, pattern},
+                            to_spectra(*kernel_, coefficients).data(), key);
+      }
     }
   }
-  return keys;
+}
+
+AlignedBuffer<double> StepKeys::make_scratch() const {
+  return AlignedBuffer<double>((read_ ? step_size_ : 0) + Step::look_ahead);
+}
+
+const double* StepKeys::step(std::size_t index, AlignedBuffer<double>& scratch) const {
+  if (!read_) {
+    return kept_step(index).data();
+  }
+  std::ranges::fill(scratch, 0);
+  transform(index, scratch.data());
+  return scratch.data();
+}
+
+std::span<const double> StepKeys::kept_step(std::size_t index) const {
+  if (read_ || index == layout_.steps()) {
+    return {kept_.data(), 0};
+  }
+  return {&kept_[index * step_size_], step_size_};
+}
+
+StepKeys load_rgsw(const KeyLayout& layout, const Kernel& kernel,
+                   std::shared_ptr<const std::vector<std::uint8_t>> stored,
+                   std::function<std::size_t(std::size_t)> position) {
+  return {layout, kernel, rgsw_polynomials,
+          [stored = std::move(stored), position = std::move(position),
+           bytes = layout.polynomial_bytes()](std::size_t entry, std::size_t polynomial,
+                                              std::span<std::uint64_t> out) {
+            unpack(&(*stored)[(position(entry) * rgsw_polynomials + polynomial) * bytes], out);
+          }};
 }
 
 }  // namespace mktfhe::detail

@@ -2,7 +2,9 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <span>
+#include <vector>
 
 #include <mktfhe/keys.hpp>
 
@@ -17,27 +19,42 @@ AlignedBuffer<double> to_spectra(const Kernel& kernel, std::span<const std::uint
 /// The polynomials of an RGSW ciphertext at one gadget level.
 constexpr std::size_t rgsw_polynomials = 4;
 
-/// One form of a rotation key, laid out as `Step::key` says, one step after another.
+/// One form of a rotation key, which gives each step's key as the kernel wants it.
+///
+/// Working levels are transformed once and kept. The levels of release keys serve one batch and
+/// would take three times the memory, so they stay packed, and each step is transformed in its
+/// turn.
 class StepKeys {
  public:
-  StepKeys(const KeyLayout& layout, std::size_t lanes, std::size_t polynomials);
+  /// Gives one polynomial of the entry at `KeyLayout::stored_entry`.
+  using Reader =
+      std::function<void(std::size_t entry, std::size_t polynomial, std::span<std::uint64_t> out)>;
 
-  /// Empty past the last step.
-  std::span<const double> step(std::size_t index) const;
-  std::size_t bytes() const { return values_.bytes(); }
-  void set(std::size_t entry, std::size_t polynomial, const double* spectrum);
+  StepKeys(const KeyLayout& layout, const Kernel& kernel, std::size_t polynomials, Reader read);
+
+  std::size_t bytes() const { return kept_.bytes(); }
+  /// Room for `step` to work in.
+  AlignedBuffer<double> make_scratch() const;
+  const double* step(std::size_t index, AlignedBuffer<double>& scratch) const;
+  /// The memory to prefetch for a step. Empty past the last, and for a key that is not kept.
+  std::span<const double> kept_step(std::size_t index) const;
 
  private:
+  void transform(std::size_t step, double* key) const;
+
   KeyLayout layout_;
-  std::size_t block_size_;
+  const Kernel* kernel_;
   std::size_t polynomials_;
   std::size_t step_size_;
-  AlignedBuffer<double> values_;
+  /// Empty if the key is kept.
+  Reader read_;
+  AlignedBuffer<double> kept_;
 };
 
 /// RGSW entries that are stored whole: body and mask of row 0, and then of row 1. Entry e starts
 /// `position(e)` entries into `stored`.
-StepKeys load_rgsw(const KeyLayout& layout, const Kernel& kernel, const std::uint8_t* stored,
-                   const std::function<std::size_t(std::size_t)>& position = std::identity{});
+StepKeys load_rgsw(const KeyLayout& layout, const Kernel& kernel,
+                   std::shared_ptr<const std::vector<std::uint8_t>> stored,
+                   std::function<std::size_t(std::size_t)> position = std::identity{});
 
 }  // namespace mktfhe::detail

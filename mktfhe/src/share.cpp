@@ -53,7 +53,8 @@ std::vector<BigInt> combine(const std::vector<EncryptedInteger>& result,
       for (const Share& share : shares) {
         phase += share.values[position];
       }
-      bits.push_back(phase - eighths(1) < eighths(4));  // nearer to 1/4 than to 0
+      // Whether it is nearer to the phase of a 1 than to 0.
+      bits.push_back(phase - eighths(bit.is_released() ? 2 : 1) < eighths(4));
       ++position;
     }
     values.push_back(value.range.decode(bits));

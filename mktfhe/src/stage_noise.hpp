@@ -5,6 +5,8 @@
 
 #include <mktfhe/parameters.hpp>
 
+#include "mktfhe/src/key_layout.hpp"
+
 namespace mktfhe::detail {
 
 /// Variances on the torus.
@@ -47,18 +49,25 @@ struct StepNoise {
   /// dozen roundings by 2^-53 of a uniform value, whose own variance is 1/12.
   static constexpr double transform_variance = 0x1p-106;
 
-  explicit StepNoise(const ParameterValues& values) {
+  StepNoise(const ParameterValues& values, KeyLevels levels) {
+    double digits = 0;
+    int reached = 0;
+    for (const int bits : level_bits_of(values, levels)) {
+      digits += digit_variance({bits - reached, 1});
+      reached = bits;
+    }
     // Paired, three keys are each multiplied by X^t - 1, which doubles a variance; so is the
-    // rounding error, at the three quarters of the steps whose bits are not both zero.
+    // rounding error, at the three quarters of the steps whose bits are not both zero. Digits that
+    // reach the last bit round nothing away, and leave the accumulator's own rounding at each step.
     const bool paired = values.rotation == Rotation::paired;
     const double keys = paired ? 6 : 1;
-    const double products =
-        keys * values.gadget.levels * values.ring_degree * digit_variance(values.gadget);
+    const double products = keys * values.ring_degree * digits;
+    const double eps = rounding_variance({reached, 1});
     steps = values.lwe_dimension / (paired ? 2 : 1);
     key = products * square(values.ring_deviation);
     transform = products * transform_variance;
-    rounding = (paired ? 1.5 : 0.5) * rounding_variance(values.gadget);
-    every_rounding = keys * rounding_variance(values.gadget);
+    rounding = (reached == 32 ? 1 : paired ? 1.5 : 0.5) * eps;
+    every_rounding = keys * eps;
   }
 
   /// An RGSW step whose rows have `key_gain` times the ring's variance.

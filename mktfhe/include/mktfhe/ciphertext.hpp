@@ -57,6 +57,11 @@ class Ciphertext {
   /// The tracked variance of the noise.
   double variance() const { return variance_; }
 
+  /// A released bit, from a `Releaser`, is the phase 0 or 1/2. It can be shared, bootstrapped or
+  /// given to an `Evaluator`, but takes part in no sum.
+  bool is_released() const { return released_; }
+  void set_released(bool released) { released_ = released; }
+
   /// Adds zero masks for those of `parties` that it lacks.
   void extend(std::span<const PartyId> parties);
   /// `*this += factor * other`, under the union of both party sets (the paper's Algorithm 2).
@@ -71,6 +76,7 @@ class Ciphertext {
   std::size_t dimension_ = 0;
   Torus body_ = 0;
   double variance_ = 0;
+  bool released_ = false;
 
   const Torus* stored_mask(std::size_t position) const;
   void expand_seed();

@@ -29,6 +29,12 @@ class NoiseModel {
   double modulus_switch_variance() const;
   /// Of the noise that each party adds to its decryption share.
   double flooding_variance() const;
+  /// The same two for a bit from a `Releaser`, which opens wrongly at 2^-128 for any parties.
+  double release_variance() const;
+  double release_flooding_variance() const;
+  /// The deviation of one party's flooding over that of the noise which it hides: for a released
+  /// bit if the parameters have release keys, and else for a bootstrap's output.
+  double flooding_ratio() const;
 
   /// log2 of the chance that one bootstrap gives the wrong bit.
   double gate_failure_log2(NoiseWeight weight = {2}) const;

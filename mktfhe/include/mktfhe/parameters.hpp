@@ -57,6 +57,9 @@ struct ParameterValues {
   int max_parties = 0;
   /// An outside estimate, carried for display: nothing here computes or checks it.
   double security_bits = 0;
+  /// Rotation keys have a level above the gadget's one and a level below it, for the last rotation
+  /// of a released bit. They take three times the space.
+  bool release_keys = false;
 
   bool operator==(const ParameterValues&) const = default;
 };
@@ -76,6 +79,8 @@ class Parameters {
   /// Whether these are the numbers of `presets::table7`, under any name. They exist to show their
   /// wrong answers, so they alone may be shared without room for flooding.
   bool known_to_fail() const;
+  /// Whether its keys can give a bit the last rotation of a `Releaser`.
+  bool refines_releases() const { return values_.release_keys; }
 
  private:
   ParameterValues values_;
@@ -96,6 +101,10 @@ Parameters insecure_test(KeyMode mode = KeyMode::multi);
 
 /// "std128", "paper", "table7" or "insecure-test". Throws for another name or too many parties.
 Parameters by_name(std::string_view name, int parties, KeyMode mode = KeyMode::multi);
+
+/// The same set with `release_keys`, if its gadget has one level, and else unchanged. Keys that
+/// were made for one of the two do not serve the other.
+Parameters with_release_keys(const Parameters& parameters);
 
 }  // namespace presets
 }  // namespace mktfhe

@@ -14,7 +14,7 @@ namespace {
 /// Far above any real value, and low enough that arithmetic on a forged one stays quick.
 constexpr std::size_t max_integer_bytes = 8192;
 
-enum class Record : std::uint8_t { full, seeded_run };
+enum class Record : std::uint8_t { full, seeded_run, released };
 
 std::size_t position_of(const PartyId& party, const std::vector<PartyId>& table) {
   return std::ranges::lower_bound(table, party) - table.begin();
@@ -69,7 +69,8 @@ void get_seeded_run(Decoder& in, const std::vector<PartyId>& table, std::size_t 
 
 /// A mask that equals the one before it, as under collective keys, is not stored again.
 void put_full(Encoder& out, const Ciphertext& ciphertext, const std::vector<PartyId>& table) {
-  out.put_number(static_cast<std::uint64_t>(Record::full));
+  out.put_number(
+      static_cast<std::uint64_t>(ciphertext.is_released() ? Record::released : Record::full));
   out.put(ciphertext.body());
   out.put(ciphertext.variance());
   out.put_number(ciphertext.parties().size());
@@ -187,11 +188,13 @@ std::vector<Ciphertext> get_ciphertexts(Decoder& in, const Context& context) {
   const std::size_t count = in.get_count(sizeof(Torus));
   std::vector<Ciphertext> ciphertexts;
   while (ciphertexts.size() < count) {
-    if (in.get_number(static_cast<std::uint64_t>(Record::seeded_run)) ==
-        static_cast<std::uint64_t>(Record::full)) {
-      ciphertexts.push_back(get_full(in, table, dimension));
-    } else {
+    const auto record =
+        static_cast<Record>(in.get_number(static_cast<std::uint64_t>(Record::released)));
+    if (record == Record::seeded_run) {
       get_seeded_run(in, table, dimension, ciphertexts);
+    } else {
+      ciphertexts.push_back(get_full(in, table, dimension));
+      ciphertexts.back().set_released(record == Record::released);
     }
   }
   if (ciphertexts.size() != count) {

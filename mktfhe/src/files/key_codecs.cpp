@@ -15,6 +15,9 @@
 namespace mktfhe::detail {
 namespace {
 
+/// In the number that gives the rotation.
+constexpr std::uint64_t release_keys_flag = 2;
+
 int get_int(Decoder& in) {
   return static_cast<int>(in.get_number(std::numeric_limits<int>::max()));
 }
@@ -38,7 +41,8 @@ void put_context(Encoder& out, const Context& context) {
   out.put_number(static_cast<std::uint64_t>(values.ring_key));
   out.put_number(values.gadget.base_log2);
   out.put_number(values.gadget.levels);
-  out.put_number(static_cast<std::uint64_t>(values.rotation));
+  out.put_number(static_cast<std::uint64_t>(values.rotation) |
+                 (values.release_keys ? release_keys_flag : 0));
   out.put_number(static_cast<std::uint64_t>(values.key_mode));
   out.put_number(values.max_parties);
   out.put(values.security_bits);
@@ -53,11 +57,13 @@ Context get_context(Decoder& in) {
                          .ring_degree = get_int(in),
                          .ring_deviation = in.get<double>(),
                          .ring_key = get_enum(in, RingKey::ternary),
-                         .gadget = {get_int(in), get_int(in)},
-                         .rotation = get_enum(in, Rotation::paired),
-                         .key_mode = get_enum(in, all_key_modes.back()),
-                         .max_parties = get_int(in),
-                         .security_bits = in.get<double>()};
+                         .gadget = {get_int(in), get_int(in)}};
+  const std::uint64_t rotation = in.get_number(release_keys_flag | 1U);
+  values.rotation = static_cast<Rotation>(rotation & 1U);
+  values.release_keys = (rotation & release_keys_flag) != 0;
+  values.key_mode = get_enum(in, all_key_modes.back());
+  values.max_parties = get_int(in);
+  values.security_bits = in.get<double>();
   const auto reference_string = in.get<Seed>();
   try {
     return {Parameters(std::move(values)), reference_string};

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include <mktfhe/ciphertext.hpp>
 #include <mktfhe/parameters.hpp>
@@ -16,6 +18,16 @@ struct DigitField {
       : left(gadget.base_log2 * level), right(32 - gadget.base_log2), odd(gadget.levels > 1) {
     for (int lower = level; lower < gadget.levels; ++lower) {
       offset += Torus{1} << (31 - gadget.base_log2 * (lower + 1));
+    }
+  }
+
+  /// For levels of unequal widths, with the weights 2^-level_bits[l].
+  DigitField(std::span<const int> level_bits, std::size_t level)
+      : left(level == 0 ? 0 : level_bits[level - 1]),
+        right(32 - level_bits[level] + left),
+        odd(level_bits.size() > 1) {
+    for (const int bits : level_bits.subspan(level)) {
+      offset += (Torus{1} << (32 - bits)) / 2;
     }
   }
 

@@ -47,14 +47,14 @@ class OwnKeySwitch final : public SwitchStage {
 
 class RgswRotation final : public RotationStage {
  public:
-  RgswRotation(Parameters parameters, const Kernel& kernel, std::vector<StepKeys> keys)
-      : parameters_(std::move(parameters)), kernel_(kernel), keys_(std::move(keys)) {}
+  RgswRotation(KeyLayout layout, const Kernel& kernel, std::vector<StepKeys> keys)
+      : layout_(std::move(layout)), kernel_(kernel), keys_(std::move(keys)) {}
 
   std::size_t bytes() const override { return keys_.size() * keys_.front().bytes(); }
 
   std::vector<Accumulator> apply(std::span<const Exponents> batch,
                                  std::span<const TestPolynomial> tests) const override {
-    RotationBatch rotation(parameters_, kernel_, batch, tests, AccumulatorMasks::one);
+    RotationBatch rotation(layout_, kernel_, batch, tests, AccumulatorMasks::one);
     for (std::size_t key = 0; key < keys_.size(); ++key) {
       rotation.run_rgsw(rotation.waiting_for(key), keys_[key]);
     }
@@ -62,7 +62,7 @@ class RgswRotation final : public RotationStage {
   }
 
  private:
-  Parameters parameters_;
+  KeyLayout layout_;
   const Kernel& kernel_;
   std::vector<StepKeys> keys_;
 };
@@ -111,10 +111,9 @@ std::unique_ptr<SwitchStage> Mode::load_switch(const Context& context, const Ker
   return std::make_unique<OwnKeySwitch>(context, kernel, keys);
 }
 
-std::unique_ptr<RotationStage> make_rgsw_rotation(const Parameters& parameters,
-                                                  const Kernel& kernel,
+std::unique_ptr<RotationStage> make_rgsw_rotation(const KeyLayout& layout, const Kernel& kernel,
                                                   std::vector<StepKeys> keys) {
-  return std::make_unique<RgswRotation>(parameters, kernel, std::move(keys));
+  return std::make_unique<RgswRotation>(layout, kernel, std::move(keys));
 }
 
 }  // namespace mktfhe::detail

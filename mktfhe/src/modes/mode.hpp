@@ -42,7 +42,9 @@ class Mode {
   virtual KeyModeTraits traits() const = 0;
   /// Throws if the mode cannot run on values that are otherwise sound.
   virtual void check(const ParameterValues& /*values*/) const {}
-  virtual StageNoise noise(const ParameterValues& values, int parties) const = 0;
+  /// `step` is for the levels that the rotation uses.
+  virtual StageNoise noise(const ParameterValues& values, int parties,
+                           const StepNoise& step) const = 0;
   /// The most parties for whom a bootstrap is held to a failure rate of 2^-128.
   virtual int most_parties_at_128() const { return 8; }
   virtual KeySizes key_sizes(const Parameters& parameters, std::size_t members) const = 0;
@@ -59,9 +61,10 @@ class Mode {
   /// By default each party's ring key is switched to its own LWE key.
   virtual std::unique_ptr<SwitchStage> load_switch(const Context& context, const Kernel& kernel,
                                                    std::span<const EvaluationKey> keys) const;
-  /// Releases each key's `rotation` once it is loaded.
+  /// Releases each key's `rotation` once it is loaded, or keeps a share in it.
   virtual std::unique_ptr<RotationStage> load_rotation(const Context& context, const Kernel& kernel,
-                                                       std::span<EvaluationKey> keys) const = 0;
+                                                       std::span<EvaluationKey> keys,
+                                                       KeyLevels levels) const = 0;
 };
 
 const Mode& mode_of(KeyMode mode);

@@ -29,7 +29,7 @@ class RotationStage {
 };
 
 /// The rotation by RGSW keys, one for each LWE key, that are all under the same ring key.
-std::unique_ptr<RotationStage> make_rgsw_rotation(const Parameters& parameters,
-                                                  const Kernel& kernel, std::vector<StepKeys> keys);
+std::unique_ptr<RotationStage> make_rgsw_rotation(const KeyLayout& layout, const Kernel& kernel,
+                                                  std::vector<StepKeys> keys);
 
 }  // namespace mktfhe::detail

@@ -17,9 +17,8 @@ std::vector<std::uint8_t> make_rotation_key(const Party& party, std::span<const 
   KeyWriter out(context, derived_random(party, "mktfhe rotation noise", collective_key),
                 CollectiveMode().key_sizes(context.parameters(), members.size()).rotation_bytes);
   for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
-    const std::uint64_t message =
-        gadget_weight<std::uint64_t>(context.parameters()->gadget, entry % layout.levels) *
-        pattern_bit(layout, PartyAccess::secret(party), entry);
+    const std::uint64_t message = layout.weight(entry % layout.levels) *
+                                  pattern_bit(layout, PartyAccess::secret(party), entry);
     for (const int row : {0, 1}) {  // the message is in the body of row 0 and the mask of row 1
       out.draw_r();
       out.polynomial()[0] = row == 0 ? message : 0;

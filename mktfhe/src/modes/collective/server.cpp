@@ -10,8 +10,8 @@
 
 namespace mktfhe::detail {
 
-StageNoise CollectiveMode::noise(const ParameterValues& values, int parties) const {
-  const StepNoise step(values);
+StageNoise CollectiveMode::noise(const ParameterValues& values, int parties,
+                                 const StepNoise& step) const {
   return {.rotation = parties * step.steps *
                       step.rgsw(public_key_gain(values, parties), gain(values, parties)),
           .key_switch = key_switch_noise(values, parties, key_mean_square(values, parties)),
@@ -37,13 +37,14 @@ void CollectiveMode::check_keys(const Context& /*context*/,
 
 std::unique_ptr<RotationStage> CollectiveMode::load_rotation(const Context& context,
                                                              const Kernel& kernel,
-                                                             std::span<EvaluationKey> keys) const {
+                                                             std::span<EvaluationKey> keys,
+                                                             KeyLevels levels) const {
+  const KeyLayout layout(context.parameters(), levels);
   std::vector<StepKeys> loaded;
   for (EvaluationKey& key : keys) {
-    loaded.push_back(load_rgsw(KeyLayout(context.parameters()), kernel, key.rotation->data()));
-    key.rotation.reset();
+    loaded.push_back(load_rgsw(layout, kernel, std::move(key.rotation)));
   }
-  return make_rgsw_rotation(context.parameters(), kernel, std::move(loaded));
+  return make_rgsw_rotation(layout, kernel, std::move(loaded));
 }
 
 }  // namespace mktfhe::detail

@@ -91,10 +91,10 @@ void require_last(const MixKey& key) {
   }
 }
 
-const PackedPolynomials& shared_rotation(std::span<const EvaluationKey> keys) {
+std::shared_ptr<const PackedPolynomials> shared_rotation(std::span<const EvaluationKey> keys) {
   for (const EvaluationKey& key : keys) {
     if (key.rotation) {
-      return *key.rotation;
+      return key.rotation;
     }
   }
   throw ProtocolError("the last mixkey is missing: joint evaluation keys only answer it");
@@ -103,12 +103,13 @@ const PackedPolynomials& shared_rotation(std::span<const EvaluationKey> keys) {
 /// The bit is 1 in two of its pair's patterns, so it is the constant coefficient of their row 0.
 KeyBit key_bit(const MixLayout& layout, const PackedPolynomials& ciphertexts, std::size_t index) {
   const std::size_t degree = layout.degree;
+  const std::size_t body = layout.working_level * MixLayout::polynomials_a_level;
   KeyBit bit{.mask = std::vector<std::uint64_t>(degree)};
   std::vector<std::uint64_t> polynomial(degree);
   for (const std::size_t pattern : {1 + index % 2, std::size_t{3}}) {
-    unpack(&ciphertexts[layout.offset(index / 2, pattern, 0)], polynomial);
+    unpack(&ciphertexts[layout.offset(index / 2, pattern, body)], polynomial);
     bit.body += polynomial[0];
-    unpack(&ciphertexts[layout.offset(index / 2, pattern, 1)], polynomial);
+    unpack(&ciphertexts[layout.offset(index / 2, pattern, body + 1)], polynomial);
     bit.mask[0] += polynomial[0];
     for (std::size_t j = 1; j < degree; ++j) {
       bit.mask[j] -= polynomial[degree - j];

@@ -15,15 +15,21 @@ namespace mktfhe::detail {
 using PackedPolynomials = std::vector<std::uint8_t>;
 
 /// For each pair of key bits (s0, s1), an RGSW ciphertext under Z for each pattern s0 + 2*s1, of
-/// which that of the key's own encrypts 1. Each is body and mask of row 0, and then of row 1.
+/// which that of the key's own encrypts 1. Each of its levels is body and mask of row 0, and then
+/// of row 1.
 struct MixLayout : KeyLayout {
   static constexpr std::size_t patterns_a_pair = 4;
-  static constexpr std::size_t polynomials_a_pattern = 4;
+  static constexpr std::size_t polynomials_a_level = 4;
 
-  using KeyLayout::KeyLayout;
+  explicit MixLayout(const Parameters& parameters)
+      : KeyLayout(parameters),
+        working_level(KeyLayout(parameters, KeyLevels::working).first_level) {}
 
+  std::size_t working_level;
+
+  std::size_t polynomials_a_pattern() const { return levels * polynomials_a_level; }
   std::size_t offset(std::size_t pair, std::size_t pattern, std::size_t polynomial) const {
-    return ((pair * patterns_a_pair + pattern) * polynomials_a_pattern + polynomial) *
+    return ((pair * patterns_a_pair + pattern) * polynomials_a_pattern() + polynomial) *
            polynomial_bytes();
   }
   std::size_t bytes() const { return offset(steps(), 0, 0); }
@@ -54,7 +60,7 @@ Fingerprint mix_digest(const Fingerprint& context, std::span<const PublicKey> me
 void require_last(const MixKey& key);
 
 /// The last mixkey's ciphertexts, from whichever key holds them. Throws if none does.
-const PackedPolynomials& shared_rotation(std::span<const EvaluationKey> keys);
+std::shared_ptr<const PackedPolynomials> shared_rotation(std::span<const EvaluationKey> keys);
 
 /// An LWE ciphertext of one key bit over B, under Z and in units of 2^-64.
 struct KeyBit {

@@ -25,7 +25,8 @@ class JointMode final : public Mode {
   }
   void check(const ParameterValues& values) const override;
   int most_parties_at_128() const override { return 32; }
-  StageNoise noise(const ParameterValues& values, int parties) const override;
+  StageNoise noise(const ParameterValues& values, int parties,
+                   const StepNoise& step) const override;
   KeySizes key_sizes(const Parameters& parameters, std::size_t members) const override;
   std::vector<EvaluationKey> play_rounds(std::span<const Party> parties) const override;
   LweKeys lwe_keys(std::span<const Party> parties,
@@ -34,7 +35,8 @@ class JointMode final : public Mode {
   std::unique_ptr<SwitchStage> load_switch(const Context& context, const Kernel& kernel,
                                            std::span<const EvaluationKey> keys) const override;
   std::unique_ptr<RotationStage> load_rotation(const Context& context, const Kernel& kernel,
-                                               std::span<EvaluationKey> keys) const override;
+                                               std::span<EvaluationKey> keys,
+                                               KeyLevels levels) const override;
 };
 
 }  // namespace mktfhe::detail

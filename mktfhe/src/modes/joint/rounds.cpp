@@ -49,10 +49,13 @@ MixKey unmixed(const Context& context, std::vector<PublicKey> members) {
   const MixLayout layout(context.parameters());
   PackedPolynomials ciphertexts(layout.bytes());
   std::vector<std::uint64_t> one(layout.degree);
-  one[0] = one_step(context.parameters());
-  for (std::size_t pair = 0; pair < layout.steps(); ++pair) {
-    pack(one, &ciphertexts[layout.offset(pair, 0, 0)]);
-    pack(one, &ciphertexts[layout.offset(pair, 0, 3)]);
+  for (std::size_t level = 0; level < layout.levels; ++level) {
+    one[0] = layout.weight(level);
+    const std::size_t first = level * MixLayout::polynomials_a_level;
+    for (std::size_t pair = 0; pair < layout.steps(); ++pair) {
+      pack(one, &ciphertexts[layout.offset(pair, 0, first)]);
+      pack(one, &ciphertexts[layout.offset(pair, 0, first + 3)]);
+    }
   }
   return MixState::seal(
       {.context = context.fingerprint(),
@@ -71,7 +74,7 @@ MixKey take_turn(const Party& party, const MixKey& previous) {
   KeyWriter out(context, derived_random(party, "mktfhe mix noise", state.digest), layout.bytes());
 
   constexpr std::size_t patterns = MixLayout::patterns_a_pair;
-  constexpr std::size_t polynomials = MixLayout::polynomials_a_pattern;
+  const std::size_t polynomials = layout.polynomials_a_pattern();
   std::vector<std::vector<std::uint64_t>> input(patterns * polynomials,
                                                 std::vector<std::uint64_t>(layout.degree));
   for (std::size_t pair = 0; pair < layout.steps(); ++pair) {
@@ -199,7 +202,7 @@ LweKeys JointMode::lwe_keys(std::span<const Party> parties,
   const MixLayout layout(parameters);
   std::vector<std::int32_t> s(layout.lwe_dimension);
   for (std::size_t j = 0; j < s.size(); ++j) {
-    const KeyBit bit = key_bit(layout, shared_rotation(keys), j);
+    const KeyBit bit = key_bit(layout, *shared_rotation(keys), j);
     std::uint64_t phase = bit.body + one_step(parameters) / 2;
     for (const Party& party : parties) {
       phase += wide_dot(bit.mask, PartyAccess::secret(party).ring);

@@ -61,7 +61,7 @@ class JointSwitch final : public SwitchStage {
         members_(owners_of(public_keys_of(keys))),
         switcher_(parameters, kernel, masks.key_switch()) {
     const std::vector<std::uint64_t> terms = sum_of(keys, &EvaluationKey::joint_terms);
-    const std::vector<Torus> padded = open_padded_key(parameters, shared_rotation(keys), terms);
+    const std::vector<Torus> padded = open_padded_key(parameters, *shared_rotation(keys), terms);
     std::vector<Torus> bodies = sum_of(keys, &EvaluationKey::key_switch_bodies);
     std::vector<Torus> mask(padded.size());
     for (std::size_t row = 0; row < bodies.size(); ++row) {
@@ -151,8 +151,8 @@ void JointMode::check(const ParameterValues& values) const {
   }
 }
 
-StageNoise JointMode::noise(const ParameterValues& values, int parties) const {
-  const StepNoise step(values);
+StageNoise JointMode::noise(const ParameterValues& values, int parties,
+                            const StepNoise& step) const {
   const double digits = values.ring_degree * digit_variance(values.gadget);
   const double entry = gain(values) * rounding_variance(values.gadget) +
                        digits * (parties * square(values.ring_deviation) +
@@ -173,7 +173,7 @@ KeySizes JointMode::key_sizes(const Parameters& parameters, std::size_t members)
 
 void JointMode::check_keys(const Context& context, std::span<const EvaluationKey> keys) const {
   const std::vector<PublicKey> members = public_keys_of(keys);
-  const Fingerprint digest = mix_digest(context.fingerprint(), members, shared_rotation(keys));
+  const Fingerprint digest = mix_digest(context.fingerprint(), members, *shared_rotation(keys));
   for (const EvaluationKey& key : keys) {
     if (key.collective_parties != owners_of(members)) {
       throw ProtocolError(
@@ -192,16 +192,19 @@ std::unique_ptr<SwitchStage> JointMode::load_switch(const Context& context, cons
 
 std::unique_ptr<RotationStage> JointMode::load_rotation(const Context& context,
                                                         const Kernel& kernel,
-                                                        std::span<EvaluationKey> keys) const {
+                                                        std::span<EvaluationKey> keys,
+                                                        KeyLevels levels) const {
+  const KeyLayout layout(context.parameters(), levels);
   // A rotation needs no ciphertext for the pattern 00.
-  const auto position = [](std::size_t entry) { return entry + entry / 3 + 1; };
+  const auto position = [stored = layout.stored_levels](std::size_t entry) {
+    return entry + (entry / stored / 3 + 1) * stored;
+  };
   std::vector<StepKeys> loaded;
-  loaded.push_back(
-      load_rgsw(KeyLayout(context.parameters()), kernel, shared_rotation(keys).data(), position));
+  loaded.push_back(load_rgsw(layout, kernel, shared_rotation(keys), position));
   for (EvaluationKey& key : keys) {
     key.rotation.reset();
   }
-  return make_rgsw_rotation(context.parameters(), kernel, std::move(loaded));
+  return make_rgsw_rotation(layout, kernel, std::move(loaded));
 }
 
 }  // namespace mktfhe::detail

@@ -35,7 +35,7 @@ std::vector<std::uint8_t> make_rotation_key(const Party& party, const Seed& mask
       out.write();
     };
     const std::size_t level = entry % layout.levels;
-    const auto weight = gadget_weight<std::uint64_t>(context.parameters()->gadget, level);
+    const std::uint64_t weight = layout.weight(level);
     const std::uint64_t message = weight * pattern_bit(layout, secret, entry);
     if (layout.paired) {
       write_under_own_key(EntryMask::rgsw_row0, message, one);

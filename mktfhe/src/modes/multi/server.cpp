@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <utility>
+#include <variant>
 
 #include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/modes/multi/mode.hpp"
@@ -8,35 +9,43 @@
 namespace mktfhe::detail {
 namespace {
 
+std::size_t stored_polynomials(const KeyLayout& layout) { return layout.paired ? 4 : 2; }
+
+/// Of the layout's own levels, from a polynomial for each stored one.
+AlignedBuffer<double> level_spectra(const KeyLayout& layout, const Kernel& kernel,
+                                    std::span<const std::uint64_t> polynomials) {
+  return to_spectra(
+      kernel, polynomials.subspan(layout.first_level * layout.degree, layout.public_key_size()));
+}
+
+/// A polynomial of an entry is the stored one of that number, or else expands from the seed.
+using Part = std::variant<int, EntryMask>;
+
+StepKeys load_form(const KeyLayout& layout, const Kernel& kernel, const EvaluationKey& key,
+                   const std::vector<Part>& parts) {
+  const std::size_t bytes = layout.polynomial_bytes();
+  return {layout, kernel, parts.size(),
+          [parts, bytes, stored = key.rotation, seed = key.mask_seed,
+           entry_bytes = stored_polynomials(layout) * bytes](
+              std::size_t entry, std::size_t polynomial, std::span<std::uint64_t> out) {
+            if (const int* number = std::get_if<int>(&parts[polynomial])) {
+              unpack(&(*stored)[entry * entry_bytes + *number * bytes], out);
+            } else {
+              expand_entry_mask(seed, entry, std::get<EntryMask>(parts[polynomial]), out);
+            }
+          }};
+}
+
 /// What a rotation needs of one party. Without a paired rotation, `rgsw` is empty.
 struct PartyKey {
   PartyKey(const KeyLayout& layout, const Kernel& kernel, const EvaluationKey& key)
-      : public_key(to_spectra(kernel, key.public_key.polynomials)),
-        rgsw(layout, kernel.products->lanes(), layout.paired ? rgsw_polynomials : 0),
-        hybrid(layout, kernel.products->lanes(), 3) {
-    std::vector<std::uint64_t> polynomial(layout.degree);
-    const std::uint8_t* next = key.rotation->data();
-    for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
-      const auto stored = [&](StepKeys& keys, std::size_t position) {
-        unpack(next, polynomial);
-        next += layout.polynomial_bytes();
-        keys.set(entry, position, to_spectra(kernel, polynomial).data());
-      };
-      const auto seeded = [&](StepKeys& keys, std::size_t position, EntryMask which) {
-        expand_entry_mask(key.mask_seed, entry, which, polynomial);
-        keys.set(entry, position, to_spectra(kernel, polynomial).data());
-      };
-      if (layout.paired) {
-        stored(rgsw, 0);
-        seeded(rgsw, 1, EntryMask::rgsw_row0);
-        stored(rgsw, 2);
-        seeded(rgsw, 3, EntryMask::rgsw_row1);
-      }
-      stored(hybrid, 0);
-      stored(hybrid, 1);
-      seeded(hybrid, 2, EntryMask::f1);
-    }
-  }
+      : public_key(level_spectra(layout, kernel, key.public_key.polynomials)),
+        rgsw(load_form(layout, kernel, key,
+                       layout.paired
+                           ? std::vector<Part>{0, EntryMask::rgsw_row0, 1, EntryMask::rgsw_row1}
+                           : std::vector<Part>{})),
+        hybrid(load_form(layout, kernel, key,
+                         {layout.paired ? 2 : 0, layout.paired ? 3 : 1, EntryMask::f1})) {}
 
   std::size_t bytes() const { return public_key.bytes() + rgsw.bytes() + hybrid.bytes(); }
 
@@ -45,20 +54,20 @@ struct PartyKey {
   StepKeys hybrid;
 };
 
-AlignedBuffer<double> negated_reference(const Context& context, const Kernel& kernel) {
+std::vector<std::uint64_t> negated_reference(const Context& context) {
   std::vector<std::uint64_t> a = ReferenceString(context).polynomials();
   std::ranges::transform(a, a.begin(), [](std::uint64_t x) { return 0 - x; });
-  return to_spectra(kernel, a);
+  return a;
 }
 
 /// The accumulator gains a mask with each party. While it has one, RGSW steps do for hybrid ones.
 class HybridRotation final : public RotationStage {
  public:
-  HybridRotation(const Context& context, const Kernel& kernel, std::span<EvaluationKey> keys)
-      : parameters_(context.parameters()),
-        layout_(parameters_),
+  HybridRotation(const Context& context, const Kernel& kernel, std::span<EvaluationKey> keys,
+                 KeyLevels levels)
+      : layout_(context.parameters(), levels),
         kernel_(kernel),
-        negated_reference_(negated_reference(context, kernel)) {
+        negated_reference_(level_spectra(layout_, kernel, negated_reference(context))) {
     for (EvaluationKey& key : keys) {
       keys_.emplace_back(layout_, kernel, key);
       key.rotation.reset();
@@ -75,7 +84,7 @@ class HybridRotation final : public RotationStage {
     for (const Exponents& input : batch) {
       public_keys.push_back(public_keys_for(input));
     }
-    RotationBatch rotation(parameters_, kernel_, batch, tests, AccumulatorMasks::each_key);
+    RotationBatch rotation(layout_, kernel_, batch, tests, AccumulatorMasks::each_key);
     for (std::size_t party = 0; party < keys_.size(); ++party) {
       std::vector<Gate*> first;
       std::vector<Gate*> later;
@@ -126,7 +135,6 @@ class HybridRotation final : public RotationStage {
     rotation.accumulate(gate, components);
   }
 
-  Parameters parameters_;
   KeyLayout layout_;
   const Kernel& kernel_;
   /// `-a`, which stands for the public key of the body.
@@ -136,8 +144,8 @@ class HybridRotation final : public RotationStage {
 
 }  // namespace
 
-StageNoise MultiMode::noise(const ParameterValues& values, int parties) const {
-  const StepNoise step(values);
+StageNoise MultiMode::noise(const ParameterValues& values, int parties,
+                            const StepNoise& step) const {
   const double one = gain(values);
   const auto hybrid = [&](int j) {  // of the j-th party of a rotation
     const double masks = j * one;
@@ -155,13 +163,14 @@ StageNoise MultiMode::noise(const ParameterValues& values, int parties) const {
 
 KeySizes MultiMode::key_sizes(const Parameters& parameters, std::size_t /*members*/) const {
   const KeyLayout layout(parameters);
-  return {layout.entries() * (layout.paired ? 4 : 2) * layout.polynomial_bytes()};
+  return {layout.entries() * stored_polynomials(layout) * layout.polynomial_bytes()};
 }
 
 std::unique_ptr<RotationStage> MultiMode::load_rotation(const Context& context,
                                                         const Kernel& kernel,
-                                                        std::span<EvaluationKey> keys) const {
-  return std::make_unique<HybridRotation>(context, kernel, keys);
+                                                        std::span<EvaluationKey> keys,
+                                                        KeyLevels levels) const {
+  return std::make_unique<HybridRotation>(context, kernel, keys, levels);
 }
 
 }  // namespace mktfhe::detail
