@@ -32,6 +32,7 @@ mktfhe_add_tests(mktfhe mktfhe::scheme PkgConfig::sodium)
 mktfhe_add_tests(operators mktfhe::operators)
 mktfhe_add_tests(tables mktfhe::tables)
 mktfhe_add_tests(regression mktfhe::regression nlohmann_json::nlohmann_json)
+mktfhe_add_tests(stored mktfhe::mktfhe PkgConfig::sodium)
 add_subdirectory(cluster)
 
 add_executable(example_two_parties ${PROJECT_SOURCE_DIR}/examples/01_two_parties/main.cpp)

@@ -1,5 +1,6 @@
 """Files of format version 1, which every later version must open. See tests/fixtures/README.md."""
 
+import json
 import shutil
 
 from tests.cli.support import ROOT, StudyTest, least_squares, predicted
@@ -34,3 +35,32 @@ class VersionOneTest(StudyTest):
     def test_a_stored_public_key_still_makes_a_collective_key(self):
         self.run_program("evalkey collective.json west.pubkey --secret west.secret -o west.evalkey")
         self.assertEqual(self.json("inspect west.evalkey")["party"], "west")
+
+    def test_a_stored_model_still_predicts(self):
+        self.run_program("predict study.json model.enc north.evalkey south.evalkey new.data "
+                         "-o again.enc")
+        self.assert_close([p["value"] for p in self.reveal("again.enc")["predictions"]],
+                          [predicted(least_squares(ROWS), [3])])
+
+    def test_a_stored_checkpoint_is_resumed_or_train_says_why_not(self):
+        finished = self.train("--checkpoint train.checkpoint --adders ripple --json")
+        if json.loads(finished.stdout)["bootstraps"] == 4905:
+            self.assertIn("with 16 of 4905 bootstraps done", finished.stderr)
+        else:
+            self.assertRegex(finished.stderr,
+                             r"train\.checkpoint is the checkpoint of another job.*circuit.*"
+                             "starting from the beginning")
+        self.assert_model(self.reveal(), ROWS)
+
+    def test_stored_rows_split_by_columns_still_train(self):
+        shutil.copy(self.folder / "rows.json", self.folder / "study.json")
+        self.train(uploads="north.evalkey south.evalkey north.rows.data south.rows.data")
+        self.assert_model(self.reveal(), ROWS)
+
+    def test_a_stored_collective_study_opens_and_still_trains(self):
+        shutil.copy(self.folder / "collective.json", self.folder / "study.json")
+        stored = self.json("reveal study.json collective.enc east.share west.share")
+        self.train(uploads="east.evalkey west.evalkey east.data west.data holdout.data")
+        for result in (stored, self.reveal(parties=["east", "west"])):
+            self.assert_model(result, ROWS)
+            self.assert_score(result["held_out"], least_squares(ROWS), [(1, 2), (3, 7), (4, 10)])

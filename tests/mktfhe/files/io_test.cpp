@@ -98,6 +98,27 @@ TEST_F(Io, AForgedLengthAllocatesNothing) {
   EXPECT_THROW(detail::read_json_text(endless, 20), FormatError);
 }
 
+TEST_F(Io, JointKeysAreMadeThroughMessages) {
+  const Context joint = Context::create(presets::insecure_test(KeyMode::joint));
+  const Party east(joint, "east");
+  const Party west(joint, "west");
+  const std::vector everyone{east.public_key(), west.public_key()};
+  save(stream, joint, east.mix(everyone));
+  const MixKey first = load_mix_key(stream, joint);
+  EXPECT_EQ(first.waiting(), std::vector{west.id()});
+  const MixKey last = west.mix(everyone, first);
+  const Bytes whole = to_bytes(joint, last);
+  const Bytes answer = to_bytes(joint, east.evaluation_key(load_mix_key(whole, joint)));
+  EXPECT_EQ(load_evaluation_key(answer, joint).collective_key, last.digest());
+
+  Bytes altered = whole;
+  altered.back() ^= std::byte{1};
+  EXPECT_THROW(load_mix_key(altered, joint), FormatError);
+  EXPECT_THROW(load_mix_key(std::span(whole).first(whole.size() - 1), joint), FormatError);
+  EXPECT_THROW(load_mix_key(whole, Context::create(joint.parameters())), ProtocolError);
+  EXPECT_THROW(to_bytes(context, last), ProtocolError);
+}
+
 TEST_F(Io, FailuresHaveTheirKinds) {
   std::fstream closed(folder / "no/such");
   EXPECT_THROW(load_context(closed), SystemError);
