@@ -1,111 +1,183 @@
 #include "tables/src/alignment.hpp"
 
 #include <algorithm>
+#include <map>
+#include <utility>
 
+#include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/places.hpp"
 
 namespace mktfhe::tables {
 namespace {
 
-bool starts_with_word(const AlignmentCheck::Stray& stray) {
-  return kind_of(stray.joined.substr(0, stray.joined.find(' '))) == CellKind::word;
+/// The first two cells, at most this many spaces apart, that could be one.
+std::optional<Alignment::Doubt> find_pair(const Record& row, std::size_t from, std::size_t spaces) {
+  std::optional<Alignment::Doubt> found;
+  for (std::size_t i = std::max<std::size_t>(from, 1); i < row.cells.size(); ++i) {
+    if (row.gaps[i - 1] > spaces) {
+      continue;
+    }
+    std::string joined = row.cells[i - 1] + ' ' + row.cells[i];
+    // In `2 Plot 9`, the likelier cell is the one that starts with a word.
+    if (kind_of(row.cells[i - 1]) == CellKind::word) {
+      return Alignment::Doubt{i, std::move(joined)};
+    }
+    if (!found &&
+        (kind_of(row.cells[i]) == CellKind::word || kind_of(joined) == CellKind::number)) {
+      found = {i, std::move(joined)};
+    }
+  }
+  return found;
 }
 
-bool could_be_one_cell(const std::string& left, const std::string& right) {
-  return kind_of(left) == CellKind::word || kind_of(right) == CellKind::word ||
-         kind_of(left + ' ' + right) == CellKind::number;
+/// Zero unless all its cells are parted alike.
+std::size_t separator_of(const Record& line) {
+  const auto gap = [&](std::size_t i) { return std::min(line.gaps[i], Record::tab_width); };
+  for (std::size_t i = 1; i + 1 < line.cells.size(); ++i) {
+    if (gap(i) != gap(0)) {
+      return 0;
+    }
+  }
+  return gap(0);
+}
+
+Span median_place(std::span<const std::vector<Span>> lines, std::size_t column) {
+  std::vector<std::size_t> firsts;
+  std::vector<std::size_t> lasts;
+  for (const std::vector<Span>& places : lines) {
+    firsts.push_back(places[column].first);
+    lasts.push_back(places[column].last);
+  }
+  std::ranges::sort(firsts);
+  std::ranges::sort(lasts);
+  Span place{firsts[(lines.size() - 1) / 2], lasts[lines.size() / 2]};
+  // Cells that are set to the right share no more than their last characters.
+  if (std::ranges::count(lasts, place.last) > std::ranges::count(firsts, place.first) &&
+      std::ranges::count(lasts, place.last) + 2 >= std::ssize(lasts) && place.last > place.first) {
+    place.first = place.last - 1;
+  }
+  return place;
 }
 
 }  // namespace
 
-void AlignmentCheck::Edge::add(std::size_t position) {
-  constexpr std::size_t max_positions = 32;  // with more, the column is ragged
-  ++cells_;
-  if (counts_.size() < max_positions || counts_.contains(position)) {
-    ++counts_[position];
-  }
-}
-
-std::optional<std::size_t> AlignmentCheck::Edge::usual() const {
-  for (const auto& [position, count] : counts_) {
-    if (count > 1 && (count + 1 == cells_ || 4 * count >= 3 * cells_)) {
-      return position;
+Alignment::Alignment(std::span<const Record> lines, std::size_t width) {
+  std::vector<std::vector<Span>> placed;
+  std::map<std::size_t, std::size_t> separators;
+  for (const Record& line : lines) {
+    if (std::vector<Span> places = places_of(line); width > 1 && places.size() == width) {
+      placed.push_back(std::move(places));
+      ++separators[separator_of(line)];
     }
   }
-  return std::nullopt;
-}
-
-void AlignmentCheck::add(const Record& row) {
-  if (row.gaps.empty() || row.quoted_cells > 0) {
+  if (placed.empty() || std::ranges::none_of(lines, &Record::padded)) {
     return;
   }
-  padded_ |= row.padded();
-  // A longer row that is typed with single spaces throughout does not claim to line up.
-  const bool suspect = row.padded() || row.cells.size() == 2;
-  const std::vector<Place> places = places_of(row, tab_stop_);
-  columns_.resize(std::max(columns_.size(), places.size()));
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    const auto& [characters, last_byte] = places[i];
-    if (characters.last == last_byte) {
-      columns_[i].first.add(characters.first);
-      columns_[i].last.add(characters.last);
+  // Spaces may be as wide by chance, so all lines but a few must agree on them.
+  for (const auto& [separator, count] : separators) {
+    const std::size_t others = placed.size() - count;
+    if (others < count && (separator == Record::tab_width || others <= 1 + count / 10)) {
+      separator_ = separator;
     }
-    if (i == 0 || !suspect || row.gaps[i - 1] > 1 ||
-        !could_be_one_cell(row.cells[i - 1], row.cells[i])) {
-      continue;
+  }
+  for (std::size_t column = 0; column < width; ++column) {
+    columns_.push_back(median_place(placed, column));
+    ends_.push_back(columns_.back().last);
+  }
+  std::size_t in_line = 0;
+  std::size_t astray = 0;
+  for (const std::vector<Span>& places : placed) {
+    if (const std::size_t cell = first_misplaced(places); cell < width) {
+      astray += places[cell].first > columns_[cell].last && is_pushed(places, cell) ? 0 : 1;
+    } else {
+      ++in_line;
     }
-    const Span& before = places[i - 1].characters;
-    const auto suspect_at = [&](std::size_t position, std::size_t column) {
-      return Suspect{position,
-                     {row.line, column, row.cells[i - 1] + ' ' + row.cells[i]},
-                     i - 1,
-                     before,
-                     places[i].characters};
-    };
-    if (auto& left = columns_[i].leftmost; !left || last_byte < left->position) {
-      left = suspect_at(last_byte, i);
-    }
-    if (auto& right = columns_[i - 1].rightmost; !right || before.first > right->position) {
-      right = suspect_at(before.first, i - 1);
+  }
+  lines_up_ = in_line > 1 && in_line >= 2 * astray;
+  for (const std::vector<Span>& places : placed) {
+    const Span& last = places.back();
+    if (first_misplaced(places) == width &&
+        (last.first == columns_.back().first || last.last == columns_.back().last)) {
+      std::ranges::transform(places, ends_, ends_.begin(), [](const Span& place, std::size_t end) {
+        return std::max(place.last, end);
+      });
     }
   }
 }
 
-std::optional<std::ptrdiff_t> AlignmentCheck::Column::shift_of(const Span& cell) const {
-  if (const auto edge = last.usual()) {
-    return static_cast<std::ptrdiff_t>(cell.last - *edge);
-  }
-  if (const auto edge = first.usual()) {
-    return static_cast<std::ptrdiff_t>(cell.first - *edge);
-  }
-  return std::nullopt;
-}
-
-bool AlignmentCheck::is_shifted(const Suspect& suspect) const {
-  return !starts_with_word(suspect.stray) &&
-         columns_[suspect.column].shift_of(suspect.left) ==
-             columns_[suspect.column + 1].shift_of(suspect.right);
-}
-
-std::optional<AlignmentCheck::Stray> AlignmentCheck::find_stray() const {
-  std::vector<Stray> strays;
-  for (const auto& [first, last, leftmost, rightmost] : columns_) {
-    const auto left_edge = first.usual() ? first.usual() : last.usual();
-    if (leftmost && left_edge && leftmost->position + 1 < *left_edge && !is_shifted(*leftmost)) {
-      strays.push_back(leftmost->stray);
-    }
-    const auto right_edge = last.usual() ? last.usual() : first.usual();
-    if (rightmost && right_edge && rightmost->position > *right_edge + 1 &&
-        !is_shifted(*rightmost)) {
-      strays.push_back(rightmost->stray);
-    }
-  }
-  if (!padded_ || strays.empty()) {
+std::optional<Alignment::Doubt> Alignment::doubt(const Record& row) const {
+  if (columns_.empty() || row.cells.size() != columns_.size()) {
     return std::nullopt;
   }
-  // In `2 Plot 9`, the likelier cell is the one that starts with a word.
-  return std::ranges::max(strays, {}, starts_with_word);
+  const std::vector<Span> places = places_of(row);
+  if (places.empty()) {
+    return std::nullopt;
+  }
+  const std::optional<Doubt> by_places = doubt_places(row, places);
+  return by_places ? by_places : doubt_gaps(row);
+}
+
+std::size_t Alignment::first_misplaced(std::span<const Span> places) const {
+  const auto found = std::ranges::mismatch(places, columns_, &Span::touches);
+  return static_cast<std::size_t>(found.in1 - places.begin());
+}
+
+bool Alignment::has_hole(const Record& row, std::span<const Span> places) const {
+  // Programs that pad by bytes or by width on the screen set a row with accents further left.
+  std::size_t slack = 1;
+  for (const std::string& cell : row.cells) {
+    slack += cell.size() - characters_in(cell);
+  }
+  return std::ranges::any_of(columns_, [&](const Span& column) {
+    const auto next = std::ranges::lower_bound(places, column.first - std::min(column.first, slack),
+                                               {}, &Span::last);
+    return next == places.end() || next->first > column.last + 1;
+  });
+}
+
+bool Alignment::is_pushed(std::span<const Span> places, std::size_t cell) const {
+  const std::size_t shift =
+      std::min(places[cell].first - columns_[cell].first, places[cell].last - columns_[cell].last);
+  for (std::size_t i = 0; i < cell; ++i) {
+    if (places[i].last > ends_[i] && places[i].last + 1 >= ends_[i] + shift) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// A row that is typed with single spaces does not claim to line up, unless it ends just where the
+// column before the last does.
+std::optional<Alignment::Doubt> Alignment::doubt_places(const Record& row,
+                                                        std::span<const Span> places) const {
+  const std::size_t cell = first_misplaced(places);
+  if (!lines_up_ || cell == places.size() || !has_hole(row, places)) {
+    return std::nullopt;
+  }
+  if (places[cell].first > columns_[cell].last) {
+    const bool in_later_column = std::ranges::any_of(
+        columns_, [&](const Span& column) { return column.touches(places[cell]); });
+    return in_later_column && !is_pushed(places, cell) ? find_pair(row, cell + 1, 2) : std::nullopt;
+  }
+  const std::size_t previous = places.size() - 2;
+  const bool claims =
+      row.padded() || previous == 0 ||
+      (places.back().last == columns_[previous].last && places.back().last == ends_[previous]);
+  return claims ? find_pair(row, cell, 1) : std::nullopt;
+}
+
+// Columns that do not line up still show a space among tabs, or a separator that stands twice.
+std::optional<Alignment::Doubt> Alignment::doubt_gaps(const Record& row) const {
+  if (separator_ == Record::tab_width) {
+    return row.padded() || row.cells.size() == 2 ? find_pair(row, 1, 1) : std::nullopt;
+  }
+  const bool doubled = std::ranges::count(row.gaps, 2 * separator_) > 0 ||
+                       row.indent == separator_ ||
+                       (row.gaps.size() == row.cells.size() && row.gaps.back() == separator_);
+  return (separator_ > 1 && doubled) || (separator_ > 2 && !lines_up_ && row.padded())
+             ? find_pair(row, 1, 1)
+             : std::nullopt;
 }
 
 }  // namespace mktfhe::tables

@@ -1,11 +1,10 @@
-// Aligned columns cannot show an empty cell, so a row that has one is a cell short. A space in
-// another cell, as in `Plot 9`, makes up the count; only the cells' places then give the row away.
+// Where cells are counted, a row with an empty one is a cell short. A space in another, as in
+// `Plot 9`, makes up the count; only the way that the other rows are set then gives the row away.
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
-#include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -13,61 +12,38 @@
 
 namespace mktfhe::tables {
 
-class AlignmentCheck {
+/// How a blank-separated table is set: where its columns stand, and what parts them.
+class Alignment {
  public:
-  /// Two cells with one space between them, of which one lies a blank or more outside its column.
-  struct Stray {
-    std::uint64_t line;
+  struct Doubt {
+    /// Of the second of two cells that may be one.
     std::size_t column;
     std::string joined;
   };
 
-  explicit AlignmentCheck(std::size_t tab_stop) : tab_stop_(tab_stop) {}
+  /// Of a table that has delimiters. It doubts no row.
+  Alignment() = default;
+  /// From the header and the first rows; those of another width are ignored.
+  Alignment(std::span<const Record> lines, std::size_t width);
 
-  void add(const Record& row);
-  /// Of the rows so far.
-  std::optional<Stray> find_stray() const;
+  std::optional<Doubt> doubt(const Record& row) const;
 
  private:
-  /// Counts where a column's cells start, or where they end.
-  class Edge {
-   public:
-    void add(std::size_t position);
-    /// The position that all but one of them have, or three in four, if there is one.
-    std::optional<std::size_t> usual() const;
+  /// The first cell that does not touch its column, or the count of cells.
+  std::size_t first_misplaced(std::span<const Span> places) const;
+  bool has_hole(const Record& row, std::span<const Span> places) const;
+  /// No further right than an overlong cell before it would push it.
+  bool is_pushed(std::span<const Span> places, std::size_t cell) const;
+  std::optional<Doubt> doubt_places(const Record& row, std::span<const Span> places) const;
+  std::optional<Doubt> doubt_gaps(const Record& row) const;
 
-   private:
-    std::uint64_t cells_ = 0;
-    std::map<std::size_t, std::uint64_t> counts_;
-  };
-
-  struct Suspect {
-    std::size_t position;
-    Stray stray;
-    /// The two cells, and the column of the first.
-    std::size_t column;
-    Span left;
-    Span right;
-  };
-
-  struct Column {
-    Edge first;
-    Edge last;
-    /// Of the cells that could be the end of the one before, that which ends first; and of those
-    /// that could be the start of the next, that which starts last.
-    std::optional<Suspect> leftmost;
-    std::optional<Suspect> rightmost;
-
-    /// How far right of the usual edge a cell stands.
-    std::optional<std::ptrdiff_t> shift_of(const Span& cell) const;
-  };
-
-  /// A number and its label, both moved by an earlier cell of another width.
-  bool is_shifted(const Suspect& suspect) const;
-
-  std::size_t tab_stop_;
-  std::vector<Column> columns_;
-  bool padded_ = false;
+  /// For each column, from the median start of its cells to their median end.
+  std::vector<Span> columns_;
+  /// Where the longest cell of each ends, in the lines that keep to them.
+  std::vector<std::size_t> ends_;
+  bool lines_up_ = false;
+  /// The gap that most lines have between all their cells, if there is one. Tabs count as one.
+  std::size_t separator_ = 0;
 };
 
 }  // namespace mktfhe::tables

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <utility>
 
+#include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
 
 namespace mktfhe::tables {
@@ -29,6 +31,29 @@ bool has_rising_index(const Body& body) {
   };
   return std::ranges::all_of(body.rows, is_index) &&
          std::ranges::adjacent_find(body.rows, std::greater_equal<>(), index) == body.rows.end();
+}
+
+std::size_t distinct_cells(const Body& body, std::size_t column) {
+  std::set<std::string_view> cells;
+  for (const Record* row : body.rows) {
+    cells.insert(row->cells[column]);
+  }
+  return cells.size();
+}
+
+bool is_word_before_number(const Body& body, std::size_t column) {
+  return column + 1 < body.width && !body.numeric[column] && body.numeric[column + 1];
+}
+
+/// Labels such as `Plot 1` in a later column also make every row one cell too wide.
+bool has_later_label(const Body& body) {
+  for (std::size_t column = 1; column < body.width; ++column) {
+    if (is_word_before_number(body, column) && body.rows.size() > 1 &&
+        distinct_cells(body, column) == 1) {
+      return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace
@@ -93,6 +118,14 @@ bool is_numbered_by_r(const Body& body) {
   return last.starts_quoted && last.quoted_cells + 1 < body.width && has_row_numbers(body);
 }
 
+bool may_split_labels(const Record& header, const Body& body, const Dialect& dialect) {
+  return dialect.aligned() && !body.rows.back()->starts_quoted &&
+         !is_indented(header, body, dialect) && is_word_before_number(body, 0) &&
+         (distinct_cells(body, 0) < body.rows.size() ||
+          is_one_of(header.cells[0], {"name", "label", "site", "plot", "place", "station", "item",
+                                      "model", "sample", "subject", "id"}));
+}
+
 bool has_row_names(const Record& header, const Body& body, const Dialect& dialect) {
   const auto full = static_cast<std::size_t>(std::ranges::count_if(
       body.rows, [&](const Record* row) { return overhangs(*row, body.width - 1); }));
@@ -100,7 +133,8 @@ bool has_row_names(const Record& header, const Body& body, const Dialect& dialec
   if (body.rows.back()->starts_quoted) {
     return mostly_full || has_rising_index(body);
   }
-  if (dialect.aligned() && (header.padded() || std::ranges::any_of(body.rows, &Record::padded))) {
+  if (dialect.aligned() && (header.padded() || std::ranges::any_of(body.rows, &Record::padded) ||
+                            has_later_label(body))) {
     return false;
   }
   const auto is_filled = [&](std::size_t column) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <span>
 
 #include "tables/lent/text.hpp"
@@ -182,6 +183,12 @@ std::optional<Numeral> scan(std::string_view cell, char mark) {
 }
 
 }  // namespace
+
+double Numeral::approximate() const {
+  double value = 0;
+  std::from_chars(plain.data(), plain.data() + plain.size(), value);
+  return value;
+}
 
 std::optional<Numeral> read_numeral(std::string_view cell, char decimal_mark) {
   return cell.find('\xef') == std::string_view::npos ? scan(cell, decimal_mark)

@@ -17,6 +17,8 @@ struct Numeral {
   bool grouped = false;
   /// Negative by an accountant's parentheses or trailing minus.
   bool oddly_negative = false;
+
+  double approximate() const;
 };
 
 /// Empty unless the cell is a number with this decimal mark.

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <set>
 
@@ -20,12 +19,6 @@ namespace {
 constexpr int max_order = 150;
 /// With no exponent, a numeral this short is far below that.
 constexpr std::size_t short_numeral = 40;
-
-double approximate(const Numeral& numeral) {
-  double value = 0;
-  std::from_chars(numeral.plain.data(), numeral.plain.data() + numeral.plain.size(), value);
-  return value;
-}
 
 /// Zero unless it is a whole number.
 std::size_t whole_digits(const Numeral& numeral) {
@@ -74,6 +67,9 @@ Decimal exact_value(std::string_view cell, const Numeral& numeral) {
 }  // namespace
 
 std::optional<Decimal> ColumnFormat::read(std::string_view cell) const {
+  if (!objection.empty()) {
+    throw DataError(objection);
+  }
   const char mark = decimal_mark.value_or('.');
   const auto numeral = read_numeral(cell, mark);
   if (!numeral) {
@@ -96,6 +92,7 @@ std::optional<Decimal> ColumnFormat::read(std::string_view cell) const {
 void ColumnTally::add(std::string_view cell) {
   const auto with_point = read_numeral(cell, '.');
   const auto with_comma = read_numeral(cell, ',');
+  at_peak_ = false;
   if (!with_point && !with_comma) {
     numbers_ += is_infinite(cell) ? 1 : 0;
     words_ += is_infinite(cell) || is_missing(cell) ? 0 : 1;
@@ -104,8 +101,14 @@ void ColumnTally::add(std::string_view cell) {
   ++numbers_;
   const auto weigh = [&](Evidence& evidence, const Numeral& numeral,
                          const std::optional<Numeral>& other) {
-    const double value = approximate(numeral);
-    evidence.sum += value;
+    const double value = numeral.approximate();
+    if (evidence.mark == '.' || !other) {
+      consecutive_ &= numbers_ == 1 || value == evidence.maximum + 1;
+      at_peak_ = value > evidence.maximum;
+    }
+    evidence.codes.add(value);
+    evidence.sum.total += value;
+    ++evidence.sum.count;
     evidence.minimum = std::min(evidence.minimum, value);
     evidence.maximum = std::max(evidence.maximum, value);
     evidence.needed += other ? 0 : 1;
@@ -178,24 +181,19 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
       (has_whole_numbers_ || unit_ == "€" || (!mark && delimiter != ','))) {
     assume(comma_.grouped_example, "a fraction; `decimal` overrides that");
   }
+  const Evidence& read = with(result.decimal_mark.value_or('.'));
+  result.likely_codes = read.codes.likely_codes();
+  result.counts_rows = consecutive_ && numbers_ > 2 && (read.minimum == 0 || read.minimum == 1);
   assume(negative_example_, "negative");
   assume(unit_ == "%" ? "5%" : "", "5, not 0.05");
   return result;
 }
 
-bool ColumnTally::matches(std::string_view cell, Statistic statistic, double tolerance) const {
+bool ColumnTally::is_extreme(std::string_view cell, Extreme extreme) const {
   return std::ranges::any_of(std::array{&point_, &comma_}, [&](const Evidence* evidence) {
     const auto numeral = read_numeral(cell, evidence->mark);
-    if (!numeral || numbers_ == 0) {
-      return false;
-    }
-    const double value = approximate(*numeral);
-    if (statistic == Statistic::minimum || statistic == Statistic::maximum) {
-      return value == (statistic == Statistic::minimum ? evidence->minimum : evidence->maximum);
-    }
-    const double expected =
-        evidence->sum / (statistic == Statistic::mean ? static_cast<double>(numbers_) : 1);
-    return std::abs(value - expected) < tolerance * std::abs(expected);
+    return numeral && numeral->approximate() ==
+                          (extreme == Extreme::minimum ? evidence->minimum : evidence->maximum);
   });
 }
 

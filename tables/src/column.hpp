@@ -1,8 +1,10 @@
 // How a column writes its numbers, and reading its cells that way.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <limits>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -10,6 +12,8 @@
 #include <vector>
 
 #include <mktfhe/tables/decimal.hpp>
+
+#include "tables/src/missing.hpp"
 
 namespace mktfhe::tables {
 
@@ -22,12 +26,27 @@ struct ColumnFormat {
   std::string_view unit;
   /// For the user: what was assumed.
   std::vector<std::string> assumptions;
+  /// Values such as -999 that look like codes for a missing one, and how often each occurs.
+  std::map<double, std::uint64_t> likely_codes;
+  /// It goes 0, 1, 2 or 1, 2, 3 and so on.
+  bool counts_rows = false;
+  /// Why none of its cells can be trusted, if that is so.
+  std::string objection;
 
   /// Empty for a missing value. Throws the cause, without a place, for a cell that is wrong.
   std::optional<Decimal> read(std::string_view cell) const;
 };
 
-enum class Statistic { sum, mean, minimum, maximum };
+/// Of those of a column's cells that are numbers with one decimal mark.
+struct Sum {
+  double total = 0;
+  std::uint64_t count = 0;
+};
+
+/// With the point, and with the comma.
+using SumsByMark = std::array<Sum, 2>;
+
+enum class Extreme { minimum, maximum };
 
 /// What a pass over a column's cells has shown.
 class ColumnTally {
@@ -47,8 +66,12 @@ class ColumnTally {
   /// With no mark, `1.234` is a fraction, unless that or semicolons hint at a decimal comma.
   ColumnFormat format(std::optional<char> mark, bool forced, char delimiter) const;
 
-  /// The cell is that statistic of the numbers so far, a sum or mean to this relative tolerance.
-  bool matches(std::string_view cell, Statistic statistic, double tolerance) const;
+  SumsByMark sums() const { return {point_.sum, comma_.sum}; }
+  /// Of the numbers so far.
+  bool is_extreme(std::string_view cell, Extreme extreme) const;
+  /// The last cell was a number, and no earlier one is as large.
+  bool at_peak() const { return at_peak_; }
+  bool has_words() const { return words_ > 0; }
 
  private:
   /// The column as it reads with one decimal mark.
@@ -56,12 +79,13 @@ class ColumnTally {
     char mark;
     /// The cells that the other mark cannot read.
     std::uint64_t needed = 0;
-    double sum = 0;
+    Sum sum;
     double minimum = std::numeric_limits<double>::infinity();
     double maximum = -std::numeric_limits<double>::infinity();
     /// The cells that are thousands with this mark and fractions with the other, and the first.
     std::uint64_t grouped = 0;
     std::string grouped_example;
+    CodeFinder codes;
   };
 
   const Evidence& with(char mark) const { return mark == '.' ? point_ : comma_; }
@@ -69,6 +93,9 @@ class ColumnTally {
   std::uint64_t numbers_ = 0;
   std::uint64_t words_ = 0;
   bool has_whole_numbers_ = false;
+  bool at_peak_ = false;
+  /// Each number so far is one more than the one before.
+  bool consecutive_ = true;
   /// The sizes of the largest whole number of three digits, and of the largest like `1.234`.
   double largest_in_hundreds_ = 0;
   double largest_with_point_ = 0;

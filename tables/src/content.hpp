@@ -22,6 +22,8 @@ struct Outline {
   std::string name;
   /// Empty for an unnamed column.
   std::vector<std::string> columns;
+  /// What is stated apart from the names and the cells. Empty where nothing is.
+  std::vector<std::string> units;
   std::vector<ColumnFormat> formats;
   std::vector<std::string> notes;
 };
@@ -41,7 +43,7 @@ class Content {
   virtual void for_each_row(const Visitor& visit) const = 0;
 };
 
-std::unique_ptr<const Content> file_content(Source source, const TableOptions& options,
+std::unique_ptr<const Content> file_content(ByteSource source, const TableOptions& options,
                                             ExpectedNames expected);
 std::unique_ptr<const Content> memory_content(std::string_view name, std::vector<Column> columns,
                                               const TableOptions& options);

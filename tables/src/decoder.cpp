@@ -49,7 +49,7 @@ constexpr std::array binary_formats{
     Signature{"{\"", "JSON; export it as CSV"},
 };
 
-std::string head_of(const Source& source) {
+std::string head_of(const ByteSource& source) {
   std::string head(1024, '\0');
   head.resize(source.read(0, head));
   return head;
@@ -69,7 +69,7 @@ iconv_t open_converter(const std::string& encoding) {
 
 }  // namespace
 
-void refuse_binary_formats(const Source& source) {
+void refuse_binary_formats(const ByteSource& source) {
   const std::string head = head_of(source);
   for (const auto& [bytes, meaning] : binary_formats) {
     if (trim(head).starts_with(bytes)) {
@@ -78,7 +78,7 @@ void refuse_binary_formats(const Source& source) {
   }
 }
 
-std::optional<std::string> evident_encoding(const Source& source) {
+std::optional<std::string> evident_encoding(const ByteSource& source) {
   const std::string head = head_of(source);
   for (const auto& [bytes, encoding] : byte_order_marks) {
     if (head.starts_with(bytes)) {
@@ -99,7 +99,7 @@ std::optional<std::string> evident_encoding(const Source& source) {
 }
 
 std::string as_utf8(std::string_view name, std::string_view bytes) {
-  const Source source(name, bytes);
+  const ByteSource source(name, bytes);
   const std::string encoding = evident_encoding(source).value_or("UTF-8");
   Decoder decoder(source, encoding);
   std::string text;
@@ -113,7 +113,7 @@ std::string as_utf8(std::string_view name, std::string_view bytes) {
   return text;
 }
 
-Decoder::Decoder(const Source& source, const std::string& encoding)
+Decoder::Decoder(const ByteSource& source, const std::string& encoding)
     : source_(source),
       converter_(open_converter(encoding), iconv_close),
       input_(block_size),
@@ -123,13 +123,15 @@ std::string_view Decoder::next() {
   std::string_view text;
   while (text.empty() && !failed_) {
     const std::size_t size = source_.read(offset_, input_);
-    if (size == 0) {
-      break;
-    }
     char* in = input_.data();
     char* out = output_.data();
     std::size_t in_left = size;
     std::size_t out_left = output_.size();
+    if (size == 0) {
+      // An encoding that combines characters holds the last one back until it is flushed.
+      iconv(converter_.get(), nullptr, nullptr, &out, &out_left);
+      return {output_.data(), out};
+    }
     // iconv stops before a character that is cut off, has no room or is invalid. The next block
     // starts there, and makes no progress only in the last case.
     iconv(converter_.get(), &in, &in_left, &out, &out_left);

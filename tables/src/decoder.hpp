@@ -13,15 +13,15 @@
 namespace mktfhe::tables {
 
 /// Throws for a workbook, an archive or another binary format that people take for a table.
-void refuse_binary_formats(const Source& source);
+void refuse_binary_formats(const ByteSource& source);
 
 /// The encoding that a byte-order mark shows, or the zero bytes of UTF-16.
-std::optional<std::string> evident_encoding(const Source& source);
+std::optional<std::string> evident_encoding(const ByteSource& source);
 
 class Decoder {
  public:
   /// Throws if iconv does not know the encoding.
-  Decoder(const Source& source, const std::string& encoding);
+  Decoder(const ByteSource& source, const std::string& encoding);
 
   /// The next piece of text, valid until the next call and without the byte-order mark. Empty at
   /// the end, and at bytes that are not of the encoding.
@@ -30,7 +30,7 @@ class Decoder {
   bool failed() const { return failed_; }
 
  private:
-  const Source& source_;
+  const ByteSource& source_;
   std::unique_ptr<void, int (*)(void*)> converter_;
   std::vector<char> input_;
   std::vector<char> output_;

@@ -14,7 +14,7 @@ namespace {
 
 class FileContent final : public Content {
  public:
-  FileContent(Source source, const TableOptions& options, ExpectedNames expected)
+  FileContent(ByteSource source, const TableOptions& options, ExpectedNames expected)
       : source_(std::move(source)) {
     refuse_binary_formats(source_);
     // A byte-order mark outranks the option, which may be meant for another of several files.
@@ -71,12 +71,22 @@ class FileContent final : public Content {
  private:
   void scan(const std::string& encoding, const TableOptions& options, ExpectedNames expected) {
     layout_ = detect_layout(source_, encoding, options.delimiter, expected);
-    Survey survey = survey_rows(source_, layout_, options.decimal);
+    Survey survey = survey_rows(source_, layout_, options);
+    layout_.first_line = survey.first_line;
     last_line_ = survey.last_line;
-    outline_ = {source_.name(), layout_.names, std::move(survey.formats), std::move(survey.notes)};
+    outline_ = {source_.name(), layout_.names, layout_.units, std::move(survey.formats),
+                std::move(survey.notes)};
+    if (layout_.split_label) {
+      outline_.formats[1].objection = fmt::format(
+          "the rows have one cell more than the header, so this column may be the end of labels "
+          "such "
+          "as {}; quote the labels, add a name for the first column, or leave this one out of "
+          "`features`",
+          quote(*layout_.split_label));
+    }
   }
 
-  Source source_;
+  ByteSource source_;
   Layout layout_;
   std::uint64_t last_line_ = 0;
   Outline outline_;
@@ -84,7 +94,7 @@ class FileContent final : public Content {
 
 }  // namespace
 
-std::unique_ptr<const Content> file_content(Source source, const TableOptions& options,
+std::unique_ptr<const Content> file_content(ByteSource source, const TableOptions& options,
                                             ExpectedNames expected) {
   return std::make_unique<const FileContent>(std::move(source), options, expected);
 }

@@ -9,6 +9,7 @@
 #include "tables/lent/text.hpp"
 #include "tables/src/body.hpp"
 #include "tables/src/cell.hpp"
+#include "tables/src/units.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -56,6 +57,7 @@ Header as_header(const Record& record, const Body& body, const Dialect& dialect)
   } else if (one_short &&
              (is_indented(record, body, dialect) || has_row_names(record, body, dialect))) {
     header.fit = HeaderFit::row_names;
+    header.may_split_labels = may_split_labels(record, body, dialect);
     header.names.insert(header.names.begin(), "");
   }
   return header;
@@ -140,19 +142,6 @@ Header fallback_header(std::span<const Record> records, const Body& body) {
   return header;
 }
 
-bool is_unit(std::string_view cell) {
-  constexpr std::size_t longest_ratio = 8;  // such as mg/kg
-  return (cell.size() <= longest_ratio && cell.find('/') != std::string_view::npos &&
-          cell.find_first_of("0123456789!") == std::string_view::npos && !is_missing(cell)) ||
-         (cell.starts_with('(') && cell.ends_with(')')) ||
-         (cell.starts_with('<') && cell.ends_with('>') && !is_missing(cell)) ||
-         (cell.starts_with('[') && cell.ends_with(']')) ||
-         is_one_of(cell, {"%",    "$",     "€",     "£",    "usd",   "eur", "kg",  "mg",
-                          "lb",   "lbs",   "mm",    "cm",   "km",    "ft",  "ml",  "ms",
-                          "sec",  "mph",   "°c",    "°f",   "ppm",   "kpa", "kwh", "mmhg",
-                          "unit", "units", "years", "days", "hours", "min", "mv"});
-}
-
 }  // namespace
 
 Header find_header(std::span<const Record> records, const Dialect& dialect,
@@ -179,23 +168,15 @@ Header find_header(std::span<const Record> records, const Dialect& dialect,
 
 bool has_expected_name(std::span<const std::string> names, ExpectedNames expected) {
   return std::ranges::any_of(names, [&](const std::string& name) {
-    return !name.empty() && std::ranges::count(expected, name_key(name), name_key) > 0;
+    const auto is_expected = [&](std::string_view text) {
+      return std::ranges::count(expected, name_key(text), name_key) > 0;
+    };
+    return !name.empty() && (is_expected(name) || is_expected(quantity_of(name).stem));
   });
 }
 
 bool names_row_numbers(std::string_view name) {
   return is_one_of(name, {"", "rownames", "row.names", "...1", "unnamed: 0", "unnamed: 0.1", "#"});
-}
-
-bool is_units_row(const Record& record) {
-  const auto filled = std::ssize(record.cells) - std::ranges::count(record.cells, "");
-  const auto sure = std::ranges::count_if(record.cells, is_unit);
-  // Beside a name a dash is a missing value, and one letter a category.
-  const auto dashes = std::ranges::count(record.cells, "-");
-  const auto letters = std::ranges::count_if(
-      record.cells, [](std::string_view cell) { return is_one_of(cell, {"s", "m", "g", "h"}); });
-  return !has_number(record) && (sure > 0 || letters > 1 || dashes == filled) &&
-         2 * (sure + dashes + letters) >= filled;
 }
 
 }  // namespace mktfhe::tables

@@ -37,6 +37,8 @@ struct Header {
   bool indented = false;
   /// It fits, but so would row numbers before columns of which the last is empty.
   bool may_be_short = false;
+  /// By `may_split_labels`: the second column may be the rest of the first.
+  bool may_split_labels = false;
 };
 
 /// The header is the record that has an expected name, or else names the most columns of numbers,
@@ -47,8 +49,5 @@ bool has_expected_name(std::span<const std::string> names, ExpectedNames expecte
 
 /// What R, pandas and people call the column that numbers the rows.
 bool names_row_numbers(std::string_view name);
-
-/// Has no numbers, and at least half of its words are units such as `kg`, `(years)` or `-`.
-bool is_units_row(const Record& record);
 
 }  // namespace mktfhe::tables

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "tables/src/alignment.hpp"
 #include "tables/src/header.hpp"
 
 namespace mktfhe::tables {
@@ -31,6 +32,11 @@ struct Layout {
   std::size_t named_width = 0;
   /// That column is always filled, so a stray delimiter in a row cannot pass for a trailing one.
   bool last_name_filled = false;
+  /// For each column, what the row of units states.
+  std::vector<std::string> units;
+  Alignment alignment;
+  /// The first row's first two cells, if they may be one label. See `Header::may_split_labels`.
+  std::optional<std::string> split_label;
 
   RecordKind kind_of_record(const Record& record) const;
   /// Has a cell for each column, give or take trailing delimiters.
@@ -38,7 +44,7 @@ struct Layout {
 };
 
 /// Tries each delimiter on the first records, unless one is given or a `sep=` line names it.
-Layout detect_layout(const Source& source, const std::string& encoding,
+Layout detect_layout(const ByteSource& source, const std::string& encoding,
                      std::optional<char> delimiter, ExpectedNames expected);
 
 }  // namespace mktfhe::tables

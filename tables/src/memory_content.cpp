@@ -7,6 +7,7 @@
 
 #include "tables/lent/text.hpp"
 #include "tables/src/content.hpp"
+#include "tables/src/units.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -21,15 +22,21 @@ std::size_t length_of(const Column& column) {
 }
 
 ColumnFormat format_of(const Column& column, const TableOptions& options) {
-  const auto* texts = std::get_if<std::vector<std::string>>(&column.cells);
-  if (texts == nullptr) {
-    return {.numeric = true, .decimal_mark = '.'};
-  }
+  MissingCodes codes;
+  codes.add(options.missing);
   ColumnTally tally;
-  for (const std::string& text : *texts) {
-    tally.add(trim(text));
-  }
-  return column_formats({&tally, 1}, ',', options.decimal).front();
+  std::visit(
+      [&](const auto& values) {
+        for (const auto& value : values) {
+          const std::string cell = as_cell(value);
+          tally.add(codes.has(cell) ? std::string_view() : cell);
+        }
+      },
+      column.cells);
+  const bool doubles = std::holds_alternative<std::vector<double>>(column.cells);
+  ColumnFormat format = column_formats({&tally, 1}, ',', doubles ? '.' : options.decimal).front();
+  format.numeric |= doubles;
+  return format;
 }
 
 class MemoryContent final : public Content {
@@ -43,6 +50,7 @@ class MemoryContent final : public Content {
             counted(length_of(column), "row"), quote(columns_.front().name), rows()));
       }
       outline_.columns.push_back(clean_name(column.name));
+      outline_.units.push_back(stated_unit(trim(column.unit)));
       outline_.formats.push_back(format_of(column, options));
     }
     if (rows() == 0) {

@@ -1,6 +1,9 @@
 // Codes such as -999, which some programs write for a missing value.
 #pragma once
 
+#include <cstdint>
+#include <limits>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -22,6 +25,22 @@ class MissingCodes {
  private:
   std::vector<std::string> words_;
   std::vector<Decimal> numbers_;
+};
+
+/// Finds the customary codes in a column that nobody has declared.
+class CodeFinder {
+ public:
+  void add(double value);
+  /// Those that stand apart from the column's other values, and how often each occurs.
+  std::map<double, std::uint64_t> likely_codes() const;
+
+ private:
+  bool stands_apart(double code, std::uint64_t count) const;
+
+  std::map<double, std::uint64_t> customary_;
+  /// Of the other values.
+  double minimum_ = std::numeric_limits<double>::infinity();
+  double maximum_ = -std::numeric_limits<double>::infinity();
 };
 
 }  // namespace mktfhe::tables

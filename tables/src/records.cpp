@@ -22,7 +22,11 @@ bool Record::padded() const {
   return indent > 0 || std::ranges::any_of(gaps, [](std::size_t gap) { return gap > 1; });
 }
 
-RecordReader::RecordReader(const Source& source, Dialect dialect)
+bool Record::has_tabs() const {
+  return std::ranges::any_of(gaps, [](std::size_t gap) { return gap >= tab_width; });
+}
+
+RecordReader::RecordReader(const ByteSource& source, Dialect dialect)
     : source_(source), dialect_(std::move(dialect)), decoder_(source, dialect_.encoding) {}
 
 inline int RecordReader::peek() {
@@ -109,6 +113,42 @@ void RecordReader::read_quoted(Record& record) {
   }
 }
 
+std::string_view RecordReader::rest_of_line() {
+  const auto line_end = [&] {
+    return std::ranges::find_if(text_, [](char c) { return c == '\n' || c == '\r'; });
+  };
+  for (bool more = true; more && line_end() == text_.end() && text_.size() < max_row_bytes;) {
+    std::string text(text_);  // The decoder reuses its buffer.
+    const std::string_view piece = decoder_.next();
+    joined_ = std::move(text.append(piece));
+    text_ = joined_;
+    more = !piece.empty();
+  }
+  return {text_.begin(), line_end()};
+}
+
+// Only a quote before a delimiter closes the cell, so an apostrophe within it needs no escape.
+bool RecordReader::read_single_quoted(Record& record) {
+  const std::string_view line = rest_of_line().substr(0, max_cell_bytes);
+  const auto ends_cell = [&](std::string_view rest) {
+    const std::size_t next = dialect_.aligned() ? 0 : rest.find_first_not_of(' ');
+    return next >= rest.size() || rest[next] == dialect_.delimiter ||
+           (dialect_.aligned() && rest[next] == '\t');
+  };
+  std::string cell;
+  for (std::size_t i = 1; i < line.size(); ++i) {
+    if (const std::string_view pair = line.substr(i, 2); pair == "''" || pair == "\\'") {
+      ++i;
+    } else if (line[i] == '\'' && ends_cell(line.substr(i + 1))) {
+      text_.remove_prefix(i + 1);
+      std::ranges::for_each(cell, [&](char c) { append(record, c); });
+      return true;
+    }
+    cell += line[i];
+  }
+  return false;
+}
+
 bool RecordReader::read_gap(Record& record, std::size_t taken) {
   record.gaps.push_back(taken + skip_blanks());
   return !at_line_end();
@@ -150,12 +190,16 @@ bool RecordReader::next(Record& record) {
       fail(record, fmt::format("more than the limit of {} columns", max_columns));
     }
     skip_blanks();
-    const bool quoted = peek() == '"';
+    bool quoted = peek() == '"';
+    if (quoted) {
+      read_quoted(record);
+    } else if (dialect_.single_quotes && peek() == '\'') {
+      quoted = read_single_quoted(record);
+    }
     record.ends_quoted = quoted;
     if (quoted) {
       record.starts_quoted |= record.cells.size() == 1;
       ++record.quoted_cells;
-      read_quoted(record);
     }
     const std::size_t quoted_size = cell.size();
     more = read_to_delimiter(record);

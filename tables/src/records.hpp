@@ -16,6 +16,8 @@ namespace mktfhe::tables {
 struct Span {
   std::size_t first;
   std::size_t last;
+
+  bool touches(const Span& other) const { return first <= other.last && other.first <= last; }
 };
 
 struct Dialect {
@@ -26,6 +28,8 @@ struct Dialect {
   bool wide_gaps = false;
   /// If there are any, a word belongs to the column that it stands in.
   std::vector<Span> fixed_columns;
+  /// A cell may also stand between single quotes, on one line.
+  bool single_quotes = false;
 
   bool aligned() const { return delimiter == ' '; }
   bool keeps_spaces() const { return wide_gaps || !fixed_columns.empty(); }
@@ -54,6 +58,7 @@ struct Record {
   std::size_t filled_width() const;
   /// Has more blanks than single ones between its cells.
   bool padded() const;
+  bool has_tabs() const;
   bool empty() const { return filled_width() == 0; }
 };
 
@@ -69,7 +74,7 @@ class RecordReader {
   static constexpr std::size_t max_cell_bytes = std::size_t{1} << 16;
   static constexpr std::size_t max_row_bytes = std::size_t{1} << 20;
 
-  RecordReader(const Source& source, Dialect dialect);
+  RecordReader(const ByteSource& source, Dialect dialect);
 
   /// False at the end. Throws for broken quotes, bad bytes and the limits above.
   bool next(Record& record);
@@ -86,15 +91,21 @@ class RecordReader {
   std::size_t skip_blanks();
   void append(Record& record, char c);
   void read_quoted(Record& record);
+  /// Without consuming it.
+  std::string_view rest_of_line();
+  /// False, and nothing is consumed, unless a single quote opens a cell and another ends it.
+  bool read_single_quoted(Record& record);
   /// Both are true if another cell follows.
   bool read_gap(Record& record, std::size_t taken);
   bool read_to_delimiter(Record& record);
   [[noreturn]] void fail(const Record& record, std::string_view cause) const;
 
-  const Source& source_;
+  const ByteSource& source_;
   Dialect dialect_;
   Decoder decoder_;
   std::string_view text_;
+  /// Holds `text_` when a line is needed whole that the decoder gives in pieces.
+  std::string joined_;
   std::uint64_t line_ = 1;
   std::size_t row_bytes_ = 0;
 };

@@ -1,27 +1,40 @@
-// Trying each dialect on a file's first records.
+// A file's first records, read in one dialect so that it can be judged against others.
 #pragma once
 
+#include <cstdint>
 #include <exception>
-#include <optional>
-#include <string>
 #include <vector>
 
 #include "tables/src/header.hpp"
 
 namespace mktfhe::tables {
 
-/// The first records in one dialect.
 struct Sample {
   Dialect dialect;
   std::vector<Record> records;
   /// What ended them early.
   std::exception_ptr failure;
   Header header;
+
+  /// A header over many rows of several cells shows the right delimiter. Blanks come last, since
+  /// they also split the words in a cell.
+  bool beats(const Sample& other) const;
+  /// The records with numbers below the header, down to the first empty line after them.
+  std::vector<Record> first_rows() const;
+  /// Its record for the line of a row that was split another way. Null unless that fits the header.
+  const Record* own_row(const Record& row) const;
 };
 
-/// In the dialect that suits them best, of those that a given delimiter or a `sep=` line leaves.
-Sample best_sample(const Source& source, const std::string& encoding, std::optional<char> delimiter,
-                   ExpectedNames expected);
+struct Sampler {
+  const ByteSource& source;
+  /// Below any `sep=` line.
+  std::uint64_t first_line;
+  ExpectedNames expected;
+
+  /// With single quotes if the header has them, or if more rows then fit it. Otherwise they are
+  /// apostrophes, or mark a number as text.
+  Sample take(Dialect dialect) const;
+};
 
 /// A code fence, or a line drawn under a header.
 bool is_ruler(const Record& record);

@@ -27,7 +27,7 @@ std::string temporary_directory() {
 
 }  // namespace
 
-Source::Source(const std::filesystem::path& path)
+ByteSource::ByteSource(const std::filesystem::path& path)
     : name_(path == "-" ? "standard input" : printable(path.string())) {
   if (path == "-") {
     file_ = spool(STDIN_FILENO);
@@ -50,10 +50,10 @@ Source::Source(const std::filesystem::path& path)
   version_ = current_version();
 }
 
-Source::Source(std::string_view name, std::string_view bytes)
+ByteSource::ByteSource(std::string_view name, std::string_view bytes)
     : name_(printable(name)), bytes_(bytes) {}
 
-std::size_t Source::read(std::uint64_t offset, std::span<char> buffer) const {
+std::size_t ByteSource::read(std::uint64_t offset, std::span<char> buffer) const {
   if (!file_) {
     return bytes_.copy(buffer.data(), buffer.size(), std::min<std::size_t>(offset, bytes_.size()));
   }
@@ -75,12 +75,12 @@ std::size_t Source::read(std::uint64_t offset, std::span<char> buffer) const {
   return size;
 }
 
-void Source::fail(std::string_view action) const {
+void ByteSource::fail(std::string_view action) const {
   throw SystemError(
       fmt::format("{}: cannot {}: {}", name_, action, std::generic_category().message(errno)));
 }
 
-Source::File Source::spool(int input) const {
+ByteSource::File ByteSource::spool(int input) const {
   const std::string action = "keep a temporary copy in " + printable(temporary_directory());
   std::string path = temporary_directory() + "/mktfhe-XXXXXX";
   // The mode is 0600, and the name is gone before any data is written.
@@ -104,7 +104,7 @@ Source::File Source::spool(int input) const {
   return copy;
 }
 
-Source::Version Source::current_version() const {
+ByteSource::Version ByteSource::current_version() const {
   struct stat status{};
   if (fstat(fileno(file_.get()), &status) != 0) {
     fail("read");

@@ -11,11 +11,11 @@
 namespace mktfhe::tables {
 
 /// Bytes that can be read any number of times.
-class Source {
+class ByteSource {
  public:
   /// "-" is standard input. What is not a regular file is copied to a private one without a name.
-  explicit Source(const std::filesystem::path& path);
-  Source(std::string_view name, std::string_view bytes);
+  explicit ByteSource(const std::filesystem::path& path);
+  ByteSource(std::string_view name, std::string_view bytes);
 
   /// Printable.
   const std::string& name() const { return name_; }

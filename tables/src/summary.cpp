@@ -1,6 +1,8 @@
 #include "tables/src/summary.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <iterator>
 #include <utility>
 
 #include "tables/lent/text.hpp"
@@ -10,25 +12,36 @@
 namespace mktfhe::tables {
 namespace {
 
-constexpr double half = 0.5;
-/// A labelled total is often of unrounded values.
 constexpr double labelled_tolerance = 0.01;
 constexpr double exact_tolerance = 1e-9;
+/// A whole number that is further from a mean may be its rounding by chance.
+constexpr double rounded_tolerance = 0.06;
 /// Keeps memory flat where every row has a label of its own, such as "All Saints 12".
 constexpr std::size_t max_categories = 64;
 
-bool starts_with_one_of(std::string_view cell, std::initializer_list<std::string_view> words) {
-  return is_one_of(cell, words) || is_one_of(cell.substr(0, cell.find_first_of(" :")), words);
+using Words = std::initializer_list<std::string_view>;
+
+bool starts_with_one_of(std::string_view cell, Words words) {
+  cell.remove_prefix(std::min(cell.find_first_not_of("*(["), cell.size()));
+  return is_one_of(cell, words) || is_one_of(cell.substr(0, cell.find_first_of(" :*()]")), words);
 }
 
-bool is_total_label(std::string_view cell) {
-  return starts_with_one_of(
-      cell, {"total", "totals", "subtotal", "grand total", "sum", "all", "overall", "summe",
-             "gesamt", "totale", "totaal", "somme", "suma", "合計", "合计"});
+/// As a spreadsheet labels its subtotals: `North Total`.
+bool ends_with_one_of(std::string_view cell, Words words) {
+  cell.remove_suffix(cell.ends_with(':') ? 1 : 0);
+  const std::size_t space = cell.find_last_of(" _-");
+  return space != std::string_view::npos && is_one_of(cell.substr(space + 1), words);
 }
 
-bool is_mean_label(std::string_view cell) {
-  return starts_with_one_of(cell, {"mean", "average", "avg", "overall", "mittelwert", "moyenne"});
+/// Half a unit of its last digit.
+double rounding_of(const Numeral& numeral) {
+  const std::size_t point = numeral.plain.find('.');
+  const std::size_t decimals = point == std::string::npos ? 0 : numeral.plain.size() - point - 1;
+  return 0.5 * std::pow(10.0, -static_cast<double>(decimals));
+}
+
+bool is_near(double value, double expected, double tolerance) {
+  return std::abs(value - expected) < tolerance * std::abs(expected);
 }
 
 bool is_spread_label(std::string_view cell) {
@@ -37,6 +50,43 @@ bool is_spread_label(std::string_view cell) {
 }
 
 }  // namespace
+
+bool is_total_label(std::string_view cell) {
+  return starts_with_one_of(cell, {"total",
+                                   "totals",
+                                   "subtotal",
+                                   "subtotals",
+                                   "sum",
+                                   "all",
+                                   "overall",
+                                   "summe",
+                                   "zwischensumme",
+                                   "gesamt",
+                                   "gesamtergebnis",
+                                   "insgesamt",
+                                   "totale",
+                                   "totaal",
+                                   "totalt",
+                                   "totaux",
+                                   "somme",
+                                   "suma",
+                                   "razem",
+                                   "Итого",
+                                   "Всего",
+                                   "Σ",
+                                   "合計",
+                                   "合计",
+                                   "小計",
+                                   "小计",
+                                   "总计"}) ||
+         ends_with_one_of(cell, {"total", "totals", "subtotal", "sum"});
+}
+
+bool is_mean_label(std::string_view cell) {
+  return starts_with_one_of(cell, {"mean", "means", "average", "averages", "avg", "avg.", "overall",
+                                   "mittelwert", "durchschnitt", "moyenne", "promedio", "平均"}) ||
+         ends_with_one_of(cell, {"mean", "average", "avg"});
+}
 
 bool is_summary_label(std::string_view cell) {
   const bool starts_like_number = cell.empty() || (cell.front() >= '-' && cell.front() <= '9');
@@ -53,6 +103,66 @@ bool is_bare_label(std::string_view cell) {
   return cell.find(' ') == std::string_view::npos ||
          is_one_of(cell,
                    {"grand total", "standard deviation", "standard error", "std dev", "std. dev."});
+}
+
+Sums Sums::operator-(const Sums& part) const {
+  Sums rest{rows - part.rows, columns};
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    for (const std::size_t mark : {0, 1}) {
+      rest.columns[i][mark].total -= part.columns[i][mark].total;
+      rest.columns[i][mark].count -= part.columns[i][mark].count;
+    }
+  }
+  return rest;
+}
+
+bool Agreement::is_total(std::uint64_t rows) const {
+  // An ordinary row may be near the means of all columns.
+  return 2 * sums > numbers ||
+         (sums > 0 && 2 * sums == numbers && rows >= min_rows_against_chance) ||
+         (2 * either > numbers && !is_mean());
+}
+
+Agreement agreement_of(const Record& record, std::span<const std::string> names, const Sums& sums) {
+  Agreement agreement;
+  for (std::size_t i = 0; i < std::min(record.cells.size(), names.size()); ++i) {
+    const auto& [with_point, with_comma] = sums.columns[i];
+    if (kind_of(record.cells[i]) != CellKind::number || names_row_numbers(names[i])) {
+      continue;
+    }
+    bool sum = false;
+    bool mean = false;
+    bool exact = false;
+    bool rounded = false;
+    for (const auto& [mark, column] : {std::pair('.', with_point), {',', with_comma}}) {
+      const auto numeral = read_numeral(record.cells[i], mark);
+      const auto& [total, count] = column;
+      // A mark that reads fewer cells than the other is not the column's.
+      if (numeral && sums.rows > 1 &&
+          count >= std::max({with_point.count, with_comma.count, std::uint64_t{1}})) {
+        const double value = numeral->approximate();
+        const double average = total / static_cast<double>(count);
+        sum |= is_near(value, total, labelled_tolerance);
+        mean |= is_near(value, average, labelled_tolerance);
+        exact |= is_near(value, total, exact_tolerance);
+        rounded |= std::abs(value - average) <= rounding_of(*numeral) * (1 + exact_tolerance) &&
+                   (rounding_of(*numeral) < 0.5 || is_near(value, average, rounded_tolerance));
+      }
+    }
+    ++agreement.numbers;
+    agreement.sums += sum ? 1 : 0;
+    agreement.means += mean ? 1 : 0;
+    agreement.either += sum || mean ? 1 : 0;
+    agreement.exact_sums += exact ? 1 : 0;
+    agreement.rounded += sum || mean || rounded ? 1 : 0;
+  }
+  return agreement;
+}
+
+Sums SummaryJudge::sums() const {
+  Sums sums{.rows = rows_};
+  std::ranges::transform(tallies_, std::back_inserter(sums.columns), &ColumnTally::sums);
+  return sums;
 }
 
 void SummaryJudge::add_categories(const Record& record) {
@@ -78,48 +188,34 @@ Summary SummaryJudge::judge(const Record& record) const {
   if (!label) {
     return Summary::none;
   }
-  const double sums = share_of(record, {Statistic::sum}, labelled_tolerance);
-  const double means = share_of(record, {Statistic::mean}, labelled_tolerance);
-  const double either = share_of(record, {Statistic::sum, Statistic::mean}, labelled_tolerance);
-  // A row of totals often averages some columns, but an ordinary row may be near the means of all.
-  const bool totals = sums > half || (sums == half && rows_ >= min_rows_against_chance) ||
-                      (either > half && means <= half);
-  if (is_total_label(label->text) && totals) {
+  const Agreement agreement = agreement_of(record, names_, sums());
+  if (is_total_label(label->text) && agreement.is_total(rows_)) {
     return Summary::total;
   }
-  return is_mean_label(label->text) && means > half ? Summary::mean : Summary::none;
+  const bool mean =
+      agreement.is_mean() || (rows_ >= min_rows_against_chance && agreement.is_surely_mean());
+  return is_mean_label(label->text) && mean ? Summary::mean : Summary::none;
 }
 
 bool SummaryJudge::is_extreme(const Record& record, const Label& label) const {
-  return (starts_with_one_of(label.text, {"min", "minimum"}) &&
-          share_of(record, {Statistic::minimum}, 0) == 1) ||
-         (starts_with_one_of(label.text, {"max", "maximum"}) &&
-          share_of(record, {Statistic::maximum}, 0) == 1);
+  const bool least = starts_with_one_of(label.text, {"min", "minimum"});
+  if (rows_ < 2 || (!least && !starts_with_one_of(label.text, {"max", "maximum"}))) {
+    return false;
+  }
+  bool seen = false;
+  for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
+    if (kind_of(record.cells[i]) == CellKind::number && !names_row_numbers(names_[i])) {
+      if (!tallies_[i].is_extreme(record.cells[i], least ? Extreme::minimum : Extreme::maximum)) {
+        return false;
+      }
+      seen = true;
+    }
+  }
+  return seen;
 }
 
 bool SummaryJudge::is_exact_total(const Record& record) const {
-  // Every row passes here, so one cell is tried before all are.
-  const std::size_t last = record.filled_width() - 1;
-  return rows_ >= min_rows_against_chance && last < tallies_.size() &&
-         tallies_[last].matches(record.cells[last], Statistic::sum, exact_tolerance) &&
-         share_of(record, {Statistic::sum}, exact_tolerance) > half;
-}
-
-double SummaryJudge::share_of(const Record& record, std::initializer_list<Statistic> statistics,
-                              double tolerance) const {
-  std::size_t numbers = 0;
-  std::size_t matching = 0;
-  for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
-    const auto matches = [&](Statistic statistic) {
-      return tallies_[i].matches(record.cells[i], statistic, tolerance);
-    };
-    if (kind_of(record.cells[i]) == CellKind::number && !names_row_numbers(names_[i])) {
-      ++numbers;
-      matching += std::ranges::any_of(statistics, matches) ? 1 : 0;
-    }
-  }
-  return rows_ > 1 && matching > 0 ? static_cast<double>(matching) / static_cast<double>(numbers)
-                                   : 0;
+  return rows_ >= min_rows_against_chance && agreement_of(record, names_, sums()).is_exact_total();
 }
 
 }  // namespace mktfhe::tables

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <initializer_list>
 #include <optional>
 #include <span>
 #include <string>
@@ -14,7 +13,13 @@
 
 namespace mktfhe::tables {
 
-/// Starts with a word such as `Total`, `Mean` or `Max`.
+/// In fewer rows, one is too often the sum or the mean of the others by chance.
+constexpr std::uint64_t min_rows_against_chance = 4;
+
+/// Starts or ends with a word such as `Total`.
+bool is_total_label(std::string_view cell);
+bool is_mean_label(std::string_view cell);
+/// Is either of those, or starts with a word such as `SD` or `Max`.
 bool is_summary_label(std::string_view cell);
 /// It is such a word and no more, unlike `Max Weber`.
 bool is_bare_label(std::string_view cell);
@@ -34,12 +39,38 @@ bool are_mean_and_spread(const Label& first, const Label& second);
 
 enum class Summary { none, total, mean };
 
+/// Of some rows, for each column.
+struct Sums {
+  std::uint64_t rows = 0;
+  std::vector<SumsByMark> columns;
+
+  /// Without some of those rows.
+  Sums operator-(const Sums& part) const;
+};
+
+/// How many of a record's numbers, row numbers aside, are the sums or the means of some rows.
+struct Agreement {
+  std::size_t numbers = 0;
+  /// To 1%, since a summary is often of unrounded values.
+  std::size_t sums = 0;
+  std::size_t means = 0;
+  std::size_t either = 0;
+  /// The sums to the last digit, and the numbers that are a sum or a mean once that is rounded.
+  std::size_t exact_sums = 0;
+  std::size_t rounded = 0;
+
+  /// A row of totals often averages some columns. Half its numbers are enough with many rows.
+  bool is_total(std::uint64_t rows) const;
+  bool is_exact_total() const { return 2 * exact_sums > numbers; }
+  bool is_mean() const { return 2 * means > numbers; }
+  bool is_surely_mean() const { return rounded == numbers && 2 * sums < numbers; }
+};
+
+Agreement agreement_of(const Record& record, std::span<const std::string> names, const Sums& sums);
+
 /// A label alone could be a name or a category, so the numbers must bear it out.
 class SummaryJudge {
  public:
-  /// In fewer rows, one is too often the sum or the mean of the others by chance.
-  static constexpr std::uint64_t min_rows_against_chance = 4;
-
   /// The caller keeps the tallies up to date.
   SummaryJudge(std::span<const std::string> names, std::span<const ColumnTally> tallies)
       : names_(names), tallies_(tallies) {}
@@ -48,6 +79,7 @@ class SummaryJudge {
   /// The labels of a row of data are categories from then on.
   void add_categories(const Record& record);
   std::uint64_t rows() const { return rows_; }
+  Sums sums() const;
 
   /// Its first label that no row of data has had, which would make that a category.
   std::optional<Label> new_label(const Record& record) const;
@@ -59,10 +91,6 @@ class SummaryJudge {
   bool is_exact_total(const Record& record) const;
 
  private:
-  /// The share of its numbers, row numbers aside, that are one of these statistics.
-  double share_of(const Record& record, std::initializer_list<Statistic> statistics,
-                  double tolerance) const;
-
   std::span<const std::string> names_;
   std::span<const ColumnTally> tallies_;
   std::uint64_t rows_ = 0;

@@ -3,23 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <map>
 #include <span>
 #include <utility>
 
 #include "tables/lent/text.hpp"
-#include "tables/src/alignment.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/footer.hpp"
-#include "tables/src/places.hpp"
+#include "tables/src/subtotals.hpp"
 #include "tables/src/summary.hpp"
 
 namespace mktfhe::tables {
 namespace {
-
-/// A mean with no more rows than this below it is probably followed by other statistics.
-constexpr std::uint64_t max_rows_below_mean = 10;
 
 /// Lines of one sort.
 struct Lines {
@@ -45,12 +40,15 @@ bool holds_rows(std::string_view cell, char delimiter, std::size_t columns) {
 
 class Surveyor {
  public:
-  Surveyor(const Source& source, const Layout& layout)
+  Surveyor(const ByteSource& source, const Layout& layout, std::span<const std::string> missing)
       : source_(source),
         layout_(layout),
         tallies_(layout.names.size()),
         summaries_(layout.names, tallies_),
-        footer_(layout, summaries_) {}
+        footer_(layout, summaries_),
+        subtotals_(layout.names) {
+    codes_.add(missing);
+  }
 
   void add(const Record& record) {
     const RecordKind kind = layout_.kind_of_record(record);
@@ -70,11 +68,6 @@ class Surveyor {
     if (footer_.doubtful()) {
       restore_doubtful_row();
     }
-    if (mean_.label && rows() - mean_.rows_above <= max_rows_below_mean) {
-      refuse(mean_.line,
-             "the mean of the rows above stands among the last ones; delete it and any other "
-             "statistics, or give it another label if it is data");
-    }
     if (rows() == 0) {
       throw DataError(fmt::format("{} has no rows below its header on line {}", source_.name(),
                                   layout_.header.line));
@@ -85,14 +78,17 @@ class Surveyor {
              "a number stands after the last named column; name its column, or quote the cell that "
              "has a comma in it");
     }
-    for (const AlignmentCheck& alignment : alignments_) {
-      refuse_stray_cell(alignment);
+    if (shifted_.count > 0 && shifted_.count < rows()) {
+      refuse(shifted_.first,
+             "a cell stands in a column without a name, and the row ends early; put one tab "
+             "between any two cells");
     }
     note_head();
+    const std::uint64_t first_line = settle_summaries();
     note_body();
     note_foot();
-    return {last_line_, column_formats(tallies_, layout_.dialect.delimiter, decimal_mark),
-            std::move(notes_)};
+    return {first_line, last_line_,
+            column_formats(tallies_, layout_.dialect.delimiter, decimal_mark), std::move(notes_)};
   }
 
  private:
@@ -126,16 +122,14 @@ class Surveyor {
     if (!layout_.fits(record)) {
       refuse_width(record);
     }
+    refuse_doubtful_cells(record);
     if (std::ranges::any_of(record.cells, is_summary_label)) {
       add_labelled_row(record);
+    } else {
+      subtotals_.add_unlabelled(record, tally(record));
     }
-    for (AlignmentCheck& alignment : alignments_) {
-      alignment.add(record);
-    }
-    ends_in_total_ = summaries_.is_exact_total(record);
-    summaries_.count_row();
-    for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
-      tallies_[i].add(record.cells[i]);
+    if (is_shifted(record)) {
+      shifted_.add(record.line);
     }
     if (record.spans_lines) {
       refuse_swallowed_rows(record);
@@ -153,19 +147,77 @@ class Surveyor {
     last_line_ = record.line;
   }
 
-  void add_labelled_row(const Record& record) {
-    const Summary summary = summaries_.judge(record);
-    if (summary == Summary::total) {
-      refuse(record.line,
-             "a total stands among the rows; delete it, or give it another label if it is data");
+  /// True if its last number is the largest of its column so far.
+  bool tally(const Record& record) {
+    summaries_.count_row();
+    bool largest = false;
+    for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
+      tallies_[i].add(codes_.has(record.cells[i]) ? std::string_view() : record.cells[i]);
+      largest = tallies_[i].numeric() ? tallies_[i].at_peak() : largest;
     }
-    if (summary == Summary::mean && rows() >= SummaryJudge::min_rows_against_chance) {
-      mean_ = {record.line, rows(), summaries_.new_label(record)};
-    } else if (mean_.label && mean_.label->is_in(record)) {
-      mean_ = {};  // a label that comes again is a category
+    return largest;
+  }
+
+  void add_labelled_row(const Record& record) {
+    if (summaries_.judge(record) == Summary::total) {
+      refuse_summary(record.line, Summary::total);
     }
     summaries_.add_categories(record);
     labelled_.add(record.line);
+    Sums before = summaries_.sums();
+    tally(record);
+    subtotals_.add(record, std::move(before), summaries_.sums());
+  }
+
+  /// Where two tabs pad the header and most rows, one with a long first cell has a single tab.
+  bool is_shifted(const Record& record) const {
+    const std::size_t filled = record.filled_width();
+    if (layout_.dialect.delimiter != '\t' || filled >= layout_.named_width) {
+      return false;
+    }
+    for (std::size_t i = 1; i < filled; ++i) {
+      if (layout_.names[i].empty() && !layout_.names[0].empty() && !record.cells[i].empty() &&
+          std::ranges::count(std::span(record.cells).subspan(i), CellKind::number, kind_of) > 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /// Where the rows start, below any summary of them all. One that stands elsewhere is refused.
+  std::uint64_t settle_summaries() {
+    const Sums all = summaries_.sums();
+    if (const auto found = subtotals_.find(all)) {
+      if (!found->heads_table) {
+        refuse_summary(found->line, found->summary);
+      }
+      labelled_ = {};
+      note(found->line, fmt::format("skipped the {} of the rows below", word_for(found->summary)));
+      return found->line + 1;
+    }
+    if (const Record* total = subtotals_.find_unlabelled(all)) {
+      if (lacks_label(*total)) {
+        refuse_summary(total->line, Summary::total);
+      }
+      note(total->line,
+           "read as data, but it is the sum of the other rows; delete it if it is their total");
+    }
+    return layout_.first_line;
+  }
+
+  bool lacks_label(const Record& record) const {
+    return record.cells[0].empty() && (tallies_[0].has_words() || tallies_[0].numeric());
+  }
+
+  static std::string_view word_for(Summary summary) {
+    return summary == Summary::total ? "total" : "mean";
+  }
+
+  [[noreturn]] void refuse_summary(std::uint64_t line, Summary summary) const {
+    refuse(line,
+           fmt::format("a {} stands among the rows; delete it and any other statistics, or give "
+                       "it another label if it is data",
+                       word_for(summary)));
   }
 
   [[noreturn]] void refuse(std::uint64_t line, std::string_view cause) const {
@@ -183,12 +235,12 @@ class Surveyor {
     }
   }
 
-  void refuse_stray_cell(const AlignmentCheck& alignment) const {
-    if (const auto stray = alignment.find_stray()) {
+  void refuse_doubtful_cells(const Record& record) const {
+    if (const auto doubt = layout_.alignment.doubt(record)) {
       throw DataError(fmt::format(
           "{}, line {}, column {}: {} stands like one cell, in a row with an empty one; quote "
           "it and write NA for the empty cell, or line the row up with the others",
-          source_.name(), stray->line, describe_column(stray->column), quote(stray->joined)));
+          source_.name(), record.line, describe_column(doubt->column), quote(doubt->joined)));
     }
   }
 
@@ -268,11 +320,6 @@ class Surveyor {
   }
 
   void note_foot() {
-    if (ends_in_total_) {
-      note(last_line_,
-           "read as data, but it is the sum of the rows above; delete it if it is "
-           "their total");
-    }
     for (const Record& record : footer_.lines()) {
       note(record.line, fmt::format("skipped {} below the table", excerpt(record)));
     }
@@ -282,27 +329,20 @@ class Surveyor {
     return quote(clean_name(fmt::format("{}", fmt::join(record.cells, " "))));
   }
 
-  const Source& source_;
+  const ByteSource& source_;
   const Layout& layout_;
   std::vector<ColumnTally> tallies_;
   SummaryJudge summaries_;
   Footer footer_;
-  /// For tabs that pad cells on a terminal, and for tabs that only separate them.
-  std::array<AlignmentCheck, 2> alignments_{AlignmentCheck(terminal_tab_stop),
-                                            AlignmentCheck(1024)};
+  Subtotals subtotals_;
+  MissingCodes codes_;
   std::uint64_t last_line_ = 0;
-  bool ends_in_total_ = false;
   /// The empty records since the last row.
   Lines gap_;
-  /// The last row that was the mean of those above it, and was labelled so.
-  struct {
-    std::uint64_t line = 0;
-    std::uint64_t rows_above = 0;
-    std::optional<Label> label;
-  } mean_;
   std::map<RecordKind, Lines> skipped_;
   Lines spanning_;
   Lines overhanging_;
+  Lines shifted_;
   Lines hashed_;
   Lines labelled_;
   std::vector<std::string> notes_;
@@ -310,15 +350,15 @@ class Surveyor {
 
 }  // namespace
 
-Survey survey_rows(const Source& source, const Layout& layout, std::optional<char> decimal_mark) {
-  Surveyor surveyor(source, layout);
+Survey survey_rows(const ByteSource& source, const Layout& layout, const TableOptions& options) {
+  Surveyor surveyor(source, layout, options.missing);
   RecordReader reader(source, layout.dialect);
   for (Record record; reader.next(record);) {
     if (record.line >= layout.first_line) {
       surveyor.add(record);
     }
   }
-  return surveyor.finish(decimal_mark);
+  return surveyor.finish(options.decimal);
 }
 
 }  // namespace mktfhe::tables

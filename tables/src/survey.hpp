@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,7 +11,8 @@
 namespace mktfhe::tables {
 
 struct Survey {
-  /// Where the last row starts. Totals and footnotes may follow it.
+  /// The rows start on these lines and between them. Totals and footnotes may stand outside.
+  std::uint64_t first_line = 0;
   std::uint64_t last_line = 0;
   std::vector<ColumnFormat> formats;
   /// For the user: every line that is skipped, and those that are read although they look odd.
@@ -20,6 +20,6 @@ struct Survey {
 };
 
 /// Throws for a row that does not fit the header, and if there are no rows.
-Survey survey_rows(const Source& source, const Layout& layout, std::optional<char> decimal_mark);
+Survey survey_rows(const ByteSource& source, const Layout& layout, const TableOptions& options);
 
 }  // namespace mktfhe::tables

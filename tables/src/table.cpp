@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <iterator>
 #include <utility>
 
@@ -12,6 +13,7 @@
 #include "tables/src/content.hpp"
 #include "tables/src/header.hpp"
 #include "tables/src/missing.hpp"
+#include "tables/src/units.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -26,35 +28,60 @@ const TableOptions& checked(const TableOptions& options) {
   return options;
 }
 
+/// A column's name, in the forms by which it is found.
+struct Key {
+  std::string name;
+  std::string stem;
+  std::string unit;
+};
+
+Key key_of(std::string_view name) {
+  Quantity quantity = quantity_of(name);
+  return {name_key(name), name_key(quantity.stem), std::move(quantity.unit)};
+}
+
 }  // namespace
 
 struct Table::State {
   std::unique_ptr<const Content> content;
   const Outline& outline;
   TableOptions options;
-  std::vector<std::string> keys;
+  std::vector<Key> keys;
 
   State(std::unique_ptr<const Content> opened, TableOptions given)
       : content(std::move(opened)), outline(content->outline()), options(std::move(given)) {
-    std::ranges::transform(outline.columns, std::back_inserter(keys), name_key);
+    std::ranges::transform(outline.columns, std::back_inserter(keys), key_of);
   }
 
-  /// The columns of exactly this name or, if there are none, of this name in any letter case.
+  /// The columns of exactly this name; or else of this name in any letter case; or else of this
+  /// name with a unit in brackets added, left off or spelled another way.
   std::vector<std::size_t> find(std::string_view name) const {
     const std::string key = name_key(name);
-    std::vector<std::size_t> exact;
-    std::vector<std::size_t> loose;
-    for (std::size_t i = 0; i < keys.size(); ++i) {
-      if (!key.empty() && keys[i] == key) {
-        (outline.columns[i] == name ? exact : loose).push_back(i);
+    const Quantity wanted = quantity_of(name);
+    const std::string stem = name_key(wanted.stem);
+    std::array<std::vector<std::size_t>, 3> found;
+    for (std::size_t i = 0; i < keys.size() && !key.empty(); ++i) {
+      const std::string& unit = keys[i].unit;
+      if (keys[i].name == key) {
+        found[outline.columns[i] == name ? 0 : 1].push_back(i);
+      } else if (keys[i].stem == stem &&
+                 (unit.empty() || wanted.unit.empty() || is_same_unit(unit, wanted.unit))) {
+        found[2].push_back(i);
       }
     }
-    return exact.empty() ? loose : exact;
+    return !found[0].empty() ? found[0] : !found[1].empty() ? found[1] : found[2];
   }
 
   std::size_t index_of(std::string_view name) const {
     const std::vector<std::size_t> found = find(name);
     if (found.empty()) {
+      const Quantity wanted = quantity_of(name);
+      const auto other = std::ranges::find(keys, name_key(wanted.stem), &Key::stem);
+      if (other != keys.end() && !wanted.unit.empty()) {
+        throw DataError(fmt::format("{}: column {} is in {}, not in {}; convert one of them",
+                                    outline.name, quote(wanted.stem), quote(other->unit),
+                                    quote(wanted.unit)));
+      }
       throw DataError(fmt::format("{} has no column {}; {}", outline.name, quote(name),
                                   content->describe_header(name)));
     }
@@ -117,12 +144,24 @@ struct Table::State {
     return complete;
   }
 
-  std::vector<std::string> notes_for(std::span<const std::size_t> columns) const {
+  std::vector<std::string> notes_for(std::span<const std::size_t> columns,
+                                     const MissingCodes& codes) const {
     std::vector<std::string> notes = outline.notes;
     for (const std::size_t column : columns) {
       for (const std::string& assumption : outline.formats[column].assumptions) {
         notes.push_back(fmt::format("{}, column {}: {}", outline.name,
                                     quote(outline.columns[column]), assumption));
+      }
+      for (const auto& [value, count] : outline.formats[column].likely_codes) {
+        if (const Decimal code = Decimal::from_double(value).value_or(Decimal());
+            !codes.has(code)) {
+          notes.push_back(
+              fmt::format("{0}, column {1}: {2} is read as a number in {3}, but looks like a code "
+                          "for a missing "
+                          "value; if it is one, give `missing` {2}",
+                          outline.name, quote(outline.columns[column]), code.to_string(),
+                          counted(count, "row")));
+        }
       }
     }
     return notes;
@@ -132,13 +171,13 @@ struct Table::State {
 Table::Table(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 
 Table::Table(const std::filesystem::path& path, const TableOptions& options, ExpectedNames expected)
-    : Table(std::make_shared<const State>(file_content(Source(path), checked(options), expected),
-                                          options)) {}
+    : Table(std::make_shared<const State>(
+          file_content(ByteSource(path), checked(options), expected), options)) {}
 
 Table Table::from_bytes(std::string_view name, std::string_view bytes, const TableOptions& options,
                         ExpectedNames expected) {
   return Table(std::make_shared<const State>(
-      file_content(Source(name, bytes), checked(options), expected), options));
+      file_content(ByteSource(name, bytes), checked(options), expected), options));
 }
 
 Table Table::from_columns(std::string_view name, std::vector<Column> columns,
@@ -170,7 +209,15 @@ std::vector<std::string> Table::numeric_columns() const {
 }
 
 std::string_view Table::unit_of(std::string_view name) const {
-  return state_->outline.formats[state_->index_of(name)].unit;
+  const std::size_t column = state_->index_of(name);
+  const std::string_view sign = state_->outline.formats[column].unit;
+  const std::string& stated = state_->outline.units[column].empty() ? state_->keys[column].unit
+                                                                    : state_->outline.units[column];
+  return sign == "%" || stated.empty() ? sign : stated;
+}
+
+bool Table::counts_rows(std::string_view name) const {
+  return state_->outline.formats[state_->index_of(name)].counts_rows;
 }
 
 const std::vector<std::string>& Table::notes() const { return state_->outline.notes; }
@@ -186,7 +233,7 @@ Reading Table::for_each_row(const Selection& selection,
   codes.add(options().missing);
   codes.add(selection.missing);
   std::vector<Decimal> values(selection.numbers.size());
-  Reading reading{.notes = state_->notes_for(std::span(indices).first(values.size()))};
+  Reading reading{.notes = state_->notes_for(std::span(indices).first(values.size()), codes)};
   std::vector<std::uint64_t> gaps(indices.size());
   std::uint64_t first_dropped = 0;
   bool id_noted = false;

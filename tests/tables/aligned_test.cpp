@@ -56,20 +56,76 @@ TEST(AlignedTable, AccentsAndAnOverlongCellDoNotPassForAnEmptyOne) {
   }
 }
 
+TEST(AlignedTable, AnEmptyCellIsFoundAlthoughALabelMakesUpTheCount) {
+  for (const char* bytes : {
+           "site    x  y\nNorth   1  2\nPlot 9     7\nSouth   3  4\n",
+           "site      x  y\nNorth     1  2\nNew York  7\nSouth     3  4\n",
+           "x  y  site\n1  2  North\n7     9 Elms\n3  4  South\n",
+           "    name  x y\n1  Alice  1 2\n2 Plot 9    4\n3    Eve  3 4\n",
+           " site    x    y\nNorth   1.0   2\nPlot 9        7\n Elm     3   4.0\n",
+           "x   y   remark\n1   2   ok\n9       12 left\n3   4   ok\n8       3 left\n7       5 "
+           "left\n",
+       }) {
+    SCOPED_TRACE(bytes);
+    EXPECT_EQ(read_all(table_of(bytes, {.drop_missing = true})).rows, "1 2|3 4");
+    EXPECT_THAT([&] { read_all(table_of(bytes)); }, refuses_with("line 3, column"));
+  }
+  const Table remarks = table_of(
+      "x      z      y      remark\n3      5      14.2   ok\n7      2      19.1   ok\n"
+      "9             24.8   12 left\n12     9      37.0   ok\n",
+      {.drop_missing = true});
+  EXPECT_EQ(read_all(remarks, {"x", "z", "y"}).rows, "3 5 14.2|7 2 19.1|12 9 37");
+}
+
+TEST(AlignedTable, ARowPastTheFirstIsHeldToTheirColumns) {
+  std::string bytes = "site     x      y      remark\n";
+  for (int i = 0; i < 400; ++i) {
+    bytes += "North    1      2.5    ok\n";
+  }
+  for (const char* row : {"Plot 9          2.5    ok\n", "North           2.5    12 left\n",
+                          "North           2.5    12  left\n"}) {
+    EXPECT_THAT([&] { table_of(bytes + row); }, refuses_with("line 402, column"));
+  }
+  for (const char* row : {"Longbirchwood-on-Sea 7      9      ok\n", "Al 7 9 ok\n"}) {
+    EXPECT_THAT(read_all(table_of(bytes + row)).rows, testing::EndsWith("|7 9"));
+  }
+}
+
+TEST(AlignedTable, RunsOfTabsThatPadCellsAreNoEmptyOnes) {
+  for (const char* bytes : {
+           "site\t\tx\ty\tn\nAsh\t\t3\t14.2\t1\nLongbirchwood\t7\t19.1\t2\t\nOak\t\t4\t20.3\t1\n",
+           "sitename\tx\ty\tn\nAsh\t\t3\t14.2\t1\nLongbirchwood\t7\t19.1\t2\t\nOak\t\t4\t20.3\t1\n",
+           "site\t\tx\ty\t\nAsh\t\t3\t14.2\t\nNew Birchwood\t7\t19.1\t\t\nOak\t\t4\t20.3\t\n",
+       }) {
+    SCOPED_TRACE(bytes);
+    EXPECT_EQ(read_all(table_of(bytes)).rows, "3 14.2|7 19.1|4 20.3");
+  }
+  EXPECT_THAT(
+      [] { table_of("site\t\tx\ty\nAsh\t\t3\t1\nLongbirchwood\t7\t2\t\n", {.delimiter = '\t'}); },
+      refuses_with("line 3: a cell stands in a column without a name"));
+}
+
+TEST(AlignedTable, TheNumberOfALabelIsNoColumn) {
+  for (const char* bytes : {"block x y\nPlot 1 3 14.2\nPlot 2 7 19.1\n",
+                            "site x y\nArea 51 3 14.2\nRoute 66 7 19.1\n"}) {
+    const Table table = table_of(bytes);
+    EXPECT_THAT([&] { read_all(table, table.numeric_columns()); },
+                refuses_with("may be the end of labels such as"));
+    EXPECT_EQ(read_all(table).rows, "3 14.2|7 19.1");
+  }
+  EXPECT_EQ(read_all(table_of("x y\nAnn 3 14.2\nBo 7 19.1\n")).rows, "3 14.2|7 19.1");
+  EXPECT_THAT([] { table_of("x y z site\n1 3 14.2 Plot 1\n2 7 19.1 Plot 2\n"); },
+              refuses_with("line 2: the row has 5 cells"));
+}
+
 TEST(AlignedTable, RefusesARowThatCouldBeMisread) {
   for (const auto& test : std::vector<std::pair<std::string, std::string>>{
-           {"site    x  y\nNorth   1  2\nPlot 9     7\nSouth   3  4\n",
+           {"  name   x y\n Alice 1.0 2\nPlot 9 9.5\n   Eve 3.0 4\n",
             R"(line 3, column "x": "Plot 9" stands like one cell)"},
-           {"site      x  y\nNorth     1  2\nNew York  7\nSouth     3  4\n",
-            R"(line 3, column "x": "New York" stands like one cell)"},
-           {"x  y  site\n1  2  North\n7     9 Elms\n3  4  South\n",
-            R"(line 3, column "y": "9 Elms" stands like one cell)"},
+           {"site  x  y\nChristopher  1  2\nPlot 9    7\nAl  3  4\nAmsterdam  5  6\n",
+            R"(line 3, column "x": "Plot 9" stands like one cell)"},
            {"n      x    y\na    950  120\nb  1 200\nc    800  140\n",
             R"(line 3, column "y": "1 200" stands like one cell)"},
-           {"    name  x   y\n1  Alice 11 2.5\n2 Plot 9    4.4\n3    Eve 14 5.0\n",
-            R"(line 3, column "x": "Plot 9" stands like one cell)"},
-           {"  name    x   y\n Alice 10.5 2.5\nPlot 9 13.5    \n   Eve 11.5 3.5\n",
-            R"(line 3, column "x": "Plot 9" stands like one cell)"},
            {"n\tx\ty\nAl\t1\t2\nAmsterdam 9\t3\nEve\t4\t5\n",
             R"(line 3, column "x": "Amsterdam 9" stands like one cell)"},
            {"n\t\tx\ty\nChristopher\t1\t2\nBo\t\t4\t5\nAlexandria\t6\t7\nPlot 9\t\t3\n",

@@ -159,7 +159,7 @@ TEST(Table, RefusesWhatIsWrongOrAmbiguousByPlaceAndCause) {
            {"town,x,y\nAix,1,200,7\nPau,2,100,12\n", "line 2: the row has 4 cells"},
            {"Trial one\nx,y,z\n1,2\n2,5\n", "line 3: the row has 2 cells"},
            {"n,x,y\na,1,2\nb,3,6\nc,2,5\nd,2,3\nMean,2,4\nSpread,2,4\n",
-            "line 6: the mean of the rows"},
+            "line 6: a mean stands among the rows"},
            {"sex,x,y\nM,,\nF,2,14\n", R"(line 2, column "x": the value is missing)"},
            {"n,x,y\nAnn,-,-\nBo,2,14\n", R"(line 2, column "x": the value is missing)"},
            {"n,x,y\na,1,2\n# a, \"b\nb,2,5\n# c\"\nd,4,9\n", "line 3: a quote in this comment"},

@@ -8,6 +8,7 @@
 #include <mktfhe/regression/model_options.hpp>
 
 #include "regression/src/schema/schema.hpp"
+#include "regression/src/schema/units.hpp"
 #include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
@@ -20,18 +21,14 @@ struct Extent {
   Decimal max;
   /// The most that a cell needs.
   int decimals = -ColumnSchema::max_decimals;
-  /// The percent or currency sign of the first table that has the column, or the first with a sign.
+  /// The first that a table states, and that table; or the first that has the column.
   std::string_view unit;
   const Table* unit_source = nullptr;
 
-  /// As within a file, a currency sign may be left off, and a percent sign may not.
   void add_unit(const Table& table, const std::string& column) {
     const std::string_view own = table.unit_of(column);
-    const bool both_signed = !unit.empty() && !own.empty();
-    if (unit_source != nullptr && own != unit && (both_signed || own == "%" || unit == "%")) {
-      const auto in = [](std::string_view sign) { return sign.empty() ? "plain numbers" : sign; };
-      throw DataError(fmt::format("column {} is in {} in {}, but in {} in {}", quote(column),
-                                  in(unit), unit_source->name(), in(own), table.name()));
+    if (unit_source != nullptr && (!suits(own, unit) || (unit.empty() && !suits(unit, own)))) {
+      refuse_units(column, unit, unit_source->name(), own, table.name());
     }
     if (unit.empty()) {
       unit = own;
@@ -96,7 +93,8 @@ ColumnSchema draft_column(std::string name, const Extent& extent, const DraftOpt
       options.intercept ? max - min : std::max(max, Decimal()) - std::min(min, Decimal());
   const int most = decimals_that_fit(span, options.span_bits);
   const int decimals = preferred <= most ? preferred : std::min(extent.decimals, most);
-  return {std::move(name), min, max, decimals, decimals < extent.decimals};
+  return {std::move(name),         min, max, decimals, decimals < extent.decimals,
+          std::string(extent.unit)};
 }
 
 /// The header's spelling in the first table that has the column.
@@ -116,8 +114,7 @@ std::string spelling(std::span<const Table> tables, const std::string& name) {
 /// One of the names stands for this column of the table.
 bool is_among(const Table& table, const std::string& column, std::span<const std::string> names) {
   return std::ranges::any_of(names, [&](const std::string& name) {
-    return name == column ||
-           (name_key(name) == name_key(column) && table.column_name(name) == column);
+    return name == column || (table.has_column(name) && table.column_name(name) == column);
   });
 }
 
@@ -199,6 +196,18 @@ void note_left_out(const Table& table, std::vector<std::string> used,
   }
 }
 
+void note_counters(const Table& table, std::span<const std::string> features,
+                   std::vector<std::string>& notes) {
+  for (const std::string& feature : features) {
+    if (table.has_column(feature) && table.counts_rows(feature)) {
+      notes.push_back(fmt::format(
+          "{}, column {}: it only counts the rows, but is used as a feature; to leave it out, name "
+          "the others in `features`",
+          table.name(), quote(feature)));
+    }
+  }
+}
+
 std::vector<std::string> missing_codes(std::span<const Table> tables) {
   std::vector<std::string> codes;
   for (const Table& table : tables) {
@@ -241,6 +250,7 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
     notes.insert(notes.end(), reading.notes.begin(), reading.notes.end());
     if (options.features.empty()) {
       note_left_out(table, names, id, notes);
+      note_counters(table, std::span(names).first(names.size() - 1), notes);
     }
   }
   for (const Table& table : options.held_out) {
@@ -254,6 +264,9 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
   std::vector<ColumnSchema> columns;
   for (std::size_t i = 0; i < names.size(); ++i) {
     const ColumnSchema& column = columns.emplace_back(draft_column(names[i], extents[i], options));
+    for (const Table& table : tables) {
+      note_unstated_unit(table, column, notes);
+    }
     if (extents[i].varies_like_rounding()) {
       notes.push_back(
           fmt::format("column {} varies only past its 15th digit. If that is floating-point "

@@ -9,6 +9,7 @@
 
 #include <mktfhe/error.hpp>
 
+#include "regression/src/schema/units.hpp"
 #include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
@@ -87,8 +88,12 @@ std::optional<std::string> id_column(const Table& table, const Schema& schema) {
 Selection selection_for(const Table& table, const Schema& schema,
                         std::span<const std::size_t> columns) {
   Selection selection{.id = id_column(table, schema), .missing = schema.missing()};
-  for (const std::size_t column : columns) {
-    selection.numbers.push_back(schema.columns().at(column).name);
+  for (const std::size_t index : columns) {
+    const ColumnSchema& column = schema.columns().at(index);
+    if (const std::string_view unit = table.unit_of(column.name); !suits(unit, column.unit)) {
+      refuse_units(column.name, column.unit, "the schema", unit, table.name());
+    }
+    selection.numbers.push_back(column.name);
   }
   return selection;
 }
@@ -125,6 +130,9 @@ Reading encode_rows(const Table& table, const Schema& schema, const EncodeOption
         }
         visit({row, values});
       });
+  for (const std::size_t column : options.columns) {
+    note_unstated_unit(table, schema.columns()[column], reading.notes);
+  }
   if (rounded > 0) {
     reading.notes.push_back(fmt::format("{}: rounded {} to the schema's decimals", table.name(),
                                         counted(rounded, "cell")));

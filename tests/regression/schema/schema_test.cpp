@@ -4,7 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "regression/src/schema/draft.hpp"
+#include <mktfhe/regression/schema.hpp>
+
 #include "regression/src/schema/encoding.hpp"
 #include "tests/tables/support.hpp"
 
@@ -67,6 +68,44 @@ TEST(Draft, LeavesNoNumericColumnOutInSilence) {
               refuses_with(R"(line 3, column "b")"));
   EXPECT_THAT([] { draft_of({"a,y\n1,3\n", "a,b,y\n1,2,3\n"}); },
               refuses_with(R"(1.csv has no column "b")"));
+}
+
+TEST(Draft, NotesAFeatureThatOnlyCountsTheRows) {
+  for (const char* file : {"index,a,y\n1,3,9\n2,7,5\n3,4,8\n", "Obs,a,y\n0,3,9\n1,7,5\n2,4,8\n"}) {
+    EXPECT_THAT(draft_of({file}).notes, ElementsAre(HasSubstr("it only counts the rows")));
+    EXPECT_THAT(draft_of({file}, {"y", {"a"}}).notes, testing::IsEmpty());
+  }
+}
+
+TEST(Draft, PoolsNoColumnsInDifferentUnits) {
+  const char* metric = "height,y\nm,kg\n1.6,55\n1.75,72\n";
+  const char* imperial = "height,y\ncm,lb\n158,119\n171,154\n";
+  for (const char* other : {imperial, "height (cm),y (kg)\n158,50\n"}) {
+    EXPECT_THAT([&] { draft_of({metric, other}); },
+                refuses_with(R"("height" is in "m" in 1.csv, but in "cm" in 2.csv)"));
+  }
+  EXPECT_THAT([] { draft_of({"x,y\n0.5,1\n", "x,y\n5%,1\n"}); },
+              refuses_with("plain numbers in 1.csv"));
+  EXPECT_THAT(draft_of({metric, "height [Metres],y\n1.7,60\n"}).notes,
+              Contains(HasSubstr(R"(2.csv, column "y": no unit is stated)")));
+
+  const Schema schema = Schema::from_json(draft_of({metric}).schema.to_json(), "schema");
+  EXPECT_EQ(schema.target().unit, "kg");
+  EXPECT_THAT([&] { encode_all(table_of(imperial), schema); },
+              refuses_with(R"(is in "m" in the schema, but in "cm" in data.csv)"));
+}
+
+TEST(Draft, CarriesTheMissingCodesToEveryParty) {
+  const Table first =
+      table_of("x,y\n1,2\n-999,3\n4,5\n", {.drop_missing = true, .missing = {"-999"}});
+  const Schema schema =
+      Schema::from_json(draft_schema({&first, 1}, {"y"}).schema.to_json(), "schema");
+  EXPECT_THAT(schema.missing(), ElementsAre("-999"));
+  EXPECT_EQ(schema.columns()[0].min, Decimal(0));
+  const char* second = "x,y\n2,-999.0\n3,4\n";
+  EXPECT_THAT([&] { encode_all(table_of(second), schema); }, refuses_with("the value is missing"));
+  EXPECT_THAT(encode_all(table_of(second, {.drop_missing = true}), schema, false),
+              ElementsAre(3, 4));
 }
 
 TEST(Draft, RefusesAnImpossibleChoiceOfColumns) {

@@ -28,7 +28,7 @@ struct Column {
   std::string unit = {};
 };
 
-/// The columns to read, by name in any letter case.
+/// The columns to read, by name in any letter case, and with or without a unit in brackets.
 struct Selection {
   std::vector<std::string> numbers;
   std::optional<std::string> id = {};
@@ -85,6 +85,8 @@ class Table {
   /// What a row of units, the header's brackets, or the cells' percent or currency sign states.
   /// Empty if nothing does.
   std::string_view unit_of(std::string_view name) const;
+  /// The column goes 0, 1, 2 or 1, 2, 3 and so on.
+  bool counts_rows(std::string_view name) const;
   /// For the user: the lines that were skipped, and what was assumed.
   const std::vector<std::string>& notes() const;
   /// `FILE, line 7, column "x"`, to start a message with.

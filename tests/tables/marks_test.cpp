@@ -1,0 +1,168 @@
+// What a table says beside its numbers: quotes, totals, units and codes for missing values.
+#include <gmock/gmock.h>
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "tables/lent/units.hpp"
+#include "tests/tables/support.hpp"
+
+namespace mktfhe::tables {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+TEST(Encodings, ACharacterThatIsHeldBackIsStillRead) {
+  for (const char* encoding : {"CP1258", "CP1255", "TCVN", "UTF-7", "ISO-2022-JP", "BIG5-HKSCS"}) {
+    SCOPED_TRACE(encoding);
+    EXPECT_THAT([&] { read_all(table_of("y,x\n1,3\n2,8k", {.encoding = encoding})); },
+                refuses_with(R"(line 3, column "x": "8k" is not a number)"));
+    EXPECT_EQ(read_all(table_of("y,x\n1,3\n2,85", {.encoding = encoding})).rows, "3 1|85 2");
+  }
+}
+
+TEST(SingleQuotes, AreToldFromApostrophes) {
+  for (const char* bytes : {
+           "'x' 'y'\n3 14.2\n7 19.1\n",
+           "'x','y'\n'3','14.2'\n'7','19.1'",
+           "'n';'x';'y'\n'O''Brien; Pat';'3';'14,2'\n'St. John's';'7';'19,1'\n",
+           "n x y\n'New York' 3 14.2\n'O\\'Hare Field' 7 19.1\n",
+           "n, x, y\n'Ely, UK', 3, 14.2\nO'Brien, 7, 19.1\n",
+           "'n','x','y'\n't Hooft,3,14.2\n'',7,19.1\n",
+           "n,x,y,of\n't Hooft,3,14.2,James'\n'90s,7,19.1,5'11\n",
+       }) {
+    SCOPED_TRACE(bytes);
+    EXPECT_EQ(read_all(table_of(bytes)).rows, "3 14.2|7 19.1");
+  }
+  EXPECT_THAT(table_of("zip,x\n'02134',1\n'10001',2\n").numeric_columns(), ElementsAre("x"));
+}
+
+TEST(SingleQuotes, MayStraddleBlocks) {
+  std::string bytes = "'n','x'\n";
+  for (int i = 0; i < 3000; ++i) {
+    bytes += "'Land's End, UK','" + std::to_string(i) + "'\n";
+  }
+  const Reading reading = table_of(bytes).for_each_row({{"x"}, "n"}, [](const Row& row) {
+    ASSERT_EQ(row.values[0], Decimal(row.index));
+    ASSERT_EQ(row.id, "Land's End, UK");
+  });
+  EXPECT_EQ(reading.rows, 3000);
+}
+
+const std::string north = "a,3,14.2\nb,7,19.1\n";
+const std::string south = "c,4,20.3\nd,9,24.8\n";
+constexpr const char* four_rows = "3 14.2|7 19.1|4 20.3|9 24.8";
+
+TEST(Summaries, OneAboveOrBelowTheRowsIsSkipped) {
+  for (const std::string row : {"Total,23,78.4\n", "All shops,23,78\n", "**Total**,23,78.4\n",
+                                "Company total,23,\n", "Mean,5.75,19.6\n", "Average,6,20\n"}) {
+    for (const std::string& rows : {row + north + south, north + south + row}) {
+      SCOPED_TRACE(rows);
+      const Contents contents = read_all(table_of("n,x,y\n" + rows));
+      EXPECT_EQ(contents.rows, four_rows);
+      EXPECT_THAT(contents.reading.notes, ElementsAre(HasSubstr("skipped")));
+    }
+  }
+  EXPECT_EQ(read_all(table_of("x,y\nTotal,78.4\n3,14.2\n7,19.1\n4,20.3\n9,24.8\n")).rows,
+            four_rows);
+}
+
+TEST(Summaries, OneAmongTheRowsIsRefused) {
+  for (const auto& test : std::vector<std::pair<std::string, std::string>>{
+           {north + "Total,23,78.4\n" + south, "line 4: a total"},
+           {north + "Mean,5.75,19.6\n" + south, "line 4: a mean"},
+           {north + "North Total,10,33.3\n" + south + "South Total,13,45.1\n", "line 4: a total"},
+           {"Subtotal,10,33.3\n" + north + "Subtotal,13,45.1\n" + south, "line 2: a total"},
+           {"e,1,2\nSub-total,1,2\n" + south + "Sub-total,13,45.1\n", "line 6: a total"},
+           {north + "Average,5,16.65\n" + south + "Average,6.5,22.55\n", "line 4: a mean"},
+           {"Total,23,78.4\nMax,9,24.8\n" + north + south, "line 2: a total"},
+           {",23,78.4\n" + north + south, "line 2: a total"},
+           {north + south + ",23,78.4\n", "line 6: a total"},
+       }) {
+    EXPECT_THAT([&] { table_of("n,x,y\n" + test.first); }, refuses_with(test.second));
+  }
+}
+
+TEST(Summaries, ALabelOrASumAloneIsData) {
+  EXPECT_EQ(read_all(table_of("n,x,y\nTotal,8,31\n" + north + south)).reading.rows, 5);
+  const Reading world = read_all(table_of("n,x,y\n" + north + "World,23,78.4\n" + south)).reading;
+  EXPECT_EQ(world.rows, 5);
+  EXPECT_THAT(world.notes, ElementsAre(HasSubstr("line 4: read as data, but it is the sum")));
+}
+
+TEST(Units, AreFoundInARowInBracketsOrOnTheCells) {
+  for (const char* bytes : {
+           "x,y\nm,kg\n1,2\n3,4\n",
+           "n,x,y\n-,[m],(kg)\na,1,2\nb,3,4\n",
+           "x (m),y [kg]\n1,2\n3,4\n",
+           "site   x   y\n       m   kg\na      1   2\nb      3   4\n",
+           "k    x    y\n     m    kg\n5    1    2\n8    3    4\n",
+           "x\ty\nm\tkg\n1\t1\t2\n2\t3\t4\n",
+       }) {
+    SCOPED_TRACE(bytes);
+    const Table table = table_of(bytes);
+    EXPECT_EQ(table.unit_of("x"), "m");
+    EXPECT_EQ(table.unit_of("y"), "kg");
+    EXPECT_EQ(read_all(table).rows, "1 2|3 4");
+  }
+  EXPECT_EQ(table_of("x,y\n$1,2\n").unit_of("x"), "$");
+  EXPECT_EQ(table_of("x,y\n<dbl>,<int>\n1,2\n").unit_of("x"), "");
+  EXPECT_FALSE(table_of("x (before),y\n1,2\n").has_column("x"));
+  EXPECT_THAT([] { table_of("x (cm),y\n1,2\n").column_name("x (m)"); },
+              refuses_with(R"(column "x" is in "cm", not in "m")"));
+}
+
+TEST(Units, HaveSeveralSpellings) {
+  EXPECT_TRUE(is_same_unit("lb", "Pounds"));
+  EXPECT_TRUE(is_same_unit("mg/dL", "mg/dl"));
+  EXPECT_FALSE(is_same_unit("m", "cm"));
+  EXPECT_FALSE(is_same_unit("mW", "MW"));
+  EXPECT_FALSE(is_same_unit("mg/dl", "mmol/l"));
+}
+
+Table column_of(const std::vector<std::string>& cells, const TableOptions& options = {}) {
+  return Table::from_columns("data", {{"x", cells}}, options);
+}
+
+TEST(MissingCodes, MatchByValueOrAsWords) {
+  const TableOptions options{.drop_missing = true, .missing = {"-999", "n/d"}};
+  const Table table = table_of("x;y\n3;1\n-999,0;2\nN/D;3\nn/d;4\nn/d;5\n7;6\n", options);
+  EXPECT_THAT(table.numeric_columns(), ElementsAre("x", "y"));
+  const Contents contents = read_all(table);
+  EXPECT_EQ(contents.rows, "3 1|7 6");
+  EXPECT_THAT(contents.reading.notes, ElementsAre(HasSubstr("dropped 4 rows")));
+  EXPECT_THAT([] { read_all(table_of("x,y\n3,1\n-999,2\n", {.missing = {"-999"}})); },
+              refuses_with(R"(line 3, column "x": the value is missing ("-999"))"));
+  EXPECT_EQ(read_all(table_of("n,x,y\na,1,2\nb,-999,3\nc,4,6\nTotal,5,11\n", options)).rows,
+            "1 2|4 6");
+}
+
+TEST(MissingCodes, ThatNobodyDeclaredGetANote) {
+  for (const std::string code : {"-999", "-99", "-9", "-1", "99", "9999", "-999.25", "-32768"}) {
+    EXPECT_THAT(read_all(column_of({"3", "7", code, "12", "15"}), {"x"}).reading.notes,
+                ElementsAre(HasSubstr("give `missing` " + code)));
+  }
+  for (const std::vector<std::string>& cells :
+       std::vector<std::vector<std::string>>{{"-2", "-1", "0", "1", "2", "3"},
+                                             {"-1", "1", "1", "-1", "0"},
+                                             {"35", "99", "80", "62"},
+                                             {"-1500", "-999", "20", "400"},
+                                             {"1", "2", "3", "9"},
+                                             {"-12", "-1", "5", "30"}}) {
+    EXPECT_THAT(read_all(column_of(cells), {"x"}).reading.notes, IsEmpty());
+  }
+}
+
+TEST(Counters, StartAtZeroOrOneAndSkipNothing) {
+  EXPECT_TRUE(column_of({"0", "1", "2", "3"}).counts_rows("x"));
+  EXPECT_TRUE(column_of({"1.0", "2.0", "3.0"}).counts_rows("x"));
+  EXPECT_FALSE(column_of({"1947", "1948", "1949"}).counts_rows("x"));
+  EXPECT_FALSE(column_of({"1", "2", "4"}).counts_rows("x"));
+  EXPECT_FALSE(column_of({"1", "2", "2", "3"}).counts_rows("x"));
+}
+
+}  // namespace
+}  // namespace mktfhe::tables
