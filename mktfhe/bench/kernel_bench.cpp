@@ -25,23 +25,28 @@ KernelPath path_of(benchmark::State& state) {
 
 /// Random operands of std128's sizes. They stay in the cache, unlike a real key.
 struct Operands {
-  static constexpr std::size_t most_components = 9;
+  static constexpr std::size_t most_spectra = 2 * Products::gate_group;
 
   explicit Operands(KernelPath path) : kernel(Kernel::get(path, degree)) {
     std::mt19937 random(1);
     std::generate_n(polynomial.data(), degree, [&] { return static_cast<Torus>(random()); });
   }
 
-  Step step() const { return {key.data(), 1, true, {1234, 3001}}; }
-  Spectra digits() { return {spectra.data(), stride}; }
+  StepKey step(std::size_t polynomials) const {
+    return {{1, polynomials, true, parameters->gadget.base_log2}, key.data()};
+  }
+  /// The gate whose spectra start at the i-th.
+  Operand gate(std::uint32_t i) {
+    return {{&spectra[i * stride], stride}, {1234 + i, 3001 - 2 * i}};
+  }
 
   Parameters parameters = presets::std128();
   std::size_t degree = parameters->ring_degree;
   std::size_t stride = degree + 32;
   const Kernel& kernel;
   AlignedBuffer<Torus> polynomial{degree};
-  AlignedBuffer<double> spectra{(most_components + 1) * stride};
-  AlignedBuffer<double> key{12 * degree + Step::look_ahead};
+  AlignedBuffer<double> spectra{most_spectra * stride};
+  AlignedBuffer<double> key{12 * degree};
   Prefetch nothing;
 };
 
@@ -60,11 +65,25 @@ void inverse(benchmark::State& state) {
   }
 }
 
-void rgsw_product(benchmark::State& state) {
+/// What a step in place does to each component, for an inverse and a forward transform.
+void round_trip(benchmark::State& state) {
   Operands x(path_of(state));
   while (state.KeepRunning()) {
-    x.kernel.products->rgsw(x.kernel.roots, x.step(), x.digits());
+    x.kernel.transform->round(x.spectra.data(), x.parameters->gadget.base_log2, x.nothing);
   }
+}
+
+/// Of a group of gates.
+void rgsw_product(benchmark::State& state) {
+  Operands x(path_of(state));
+  std::vector<Operand> gates(state.range(1));
+  for (std::uint32_t i = 0; i < gates.size(); ++i) {
+    gates[i] = x.gate(2 * i);
+  }
+  while (state.KeepRunning()) {
+    x.kernel.products->rgsw(x.kernel.roots, x.step(rgsw_polynomials), gates, x.nothing);
+  }
+  state.SetItemsProcessed(state.iterations() * state.range(1));
 }
 
 /// Both pointwise parts of a step for the j-th party of a rotation.
@@ -75,10 +94,11 @@ void hybrid_product(benchmark::State& state) {
   for (std::size_t c = 0; c < components; ++c) {
     public_keys[c] = &x.key[c * x.degree];
   }
-  const Spectra v{x.digits()[components], x.stride};
+  const Operand gate = x.gate(0);
+  const Spectra v{gate.digits[components], x.stride};
   while (state.KeepRunning()) {
-    x.kernel.products->inner_product(x.degree, x.digits(), public_keys, v[0]);
-    x.kernel.products->hybrid(x.kernel.roots, x.step(), x.digits(), components, v);
+    x.kernel.products->inner_product(x.degree, gate.digits, public_keys, 1, v[0]);
+    x.kernel.products->hybrid(x.kernel.roots, x.step(3), gate, components, v, x.nothing);
   }
 }
 
@@ -111,7 +131,8 @@ void key_generation(benchmark::State& state, KeyMode mode) {
 
 BENCHMARK(forward)->ArgsProduct({all_paths()});
 BENCHMARK(inverse)->ArgsProduct({all_paths()});
-BENCHMARK(rgsw_product)->ArgsProduct({all_paths()});
+BENCHMARK(round_trip)->ArgsProduct({all_paths()});
+BENCHMARK(rgsw_product)->ArgsProduct({all_paths(), {1, Products::gate_group}});
 BENCHMARK(hybrid_product)->ArgsProduct({all_paths(), {2, 3, 4, 5, 6, 7, 8}});
 BENCHMARK(key_switch)->ArgsProduct({all_paths(), {1, 32}})->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(key_generation, multi, KeyMode::multi)->Unit(benchmark::kMillisecond);

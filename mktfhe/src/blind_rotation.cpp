@@ -1,6 +1,7 @@
 #include "mktfhe/src/blind_rotation.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace mktfhe::detail {
@@ -23,12 +24,16 @@ std::size_t components_of(const Exponents& input, AccumulatorMasks masks) {
   return masks == AccumulatorMasks::one ? 2 : input.keys.size() + 1;
 }
 
-std::size_t most_components(std::span<const Exponents> inputs, AccumulatorMasks masks) {
-  std::size_t most = 0;
+/// The polynomials whose digits a batch holds at once, besides the spare one.
+std::size_t components_held(std::span<const Exponents> inputs, AccumulatorMasks masks,
+                            bool in_place) {
+  std::size_t all = 0;
+  std::size_t most = 2 * std::min(inputs.size(), Products::gate_group);
   for (const Exponents& input : inputs) {
+    all += components_of(input, masks);
     most = std::max(most, components_of(input, masks));
   }
-  return most;
+  return in_place ? all : most;
 }
 
 /// X^-body times the test polynomial, with zero masks.
@@ -57,16 +62,29 @@ RotationBatch::RotationBatch(const KeyLayout& layout, const Kernel& kernel,
                              std::span<const TestPolynomial> tests, AccumulatorMasks masks)
     : kernel_(kernel),
       layout_(layout),
+      in_place_(step_shape(layout, 0).in_place()),
       // Spectra whose addresses differ by a power of two would evict one another.
       stride_(layout_.degree + 4 * cache_line / sizeof(double)),
-      spectra_((most_components(inputs, masks) + 1) * layout_.levels * stride_),
+      spectra_((1 + components_held(inputs, masks, in_place_)) * layout_.levels * stride_),
       scratch_(layout_.degree) {
   for (std::size_t level = 0; level < layout.levels; ++level) {
     digits_.emplace_back(layout.level_bits, level);
   }
   gates_.reserve(inputs.size());
+  const std::size_t degree = layout_.degree;
+  AlignedBuffer<double> body(degree);
+  double* next = spare()[1];
   for (std::size_t i = 0; i < inputs.size(); ++i) {
-    gates_.push_back({&inputs[i], start(inputs[i], tests[i], masks)});
+    gates_.push_back({&inputs[i], start(inputs[i], tests[i], masks), {next, stride_}});
+    if (in_place_) {
+      Torus* first = gates_.back().accumulator.data();
+      const double scale = 0x1p-31 / static_cast<double>(degree);
+      for (std::size_t j = 0; j < degree; ++j) {
+        body[j] = scale * static_cast<std::int32_t>(std::exchange(first[j], 0));
+      }
+      kernel.transform->forward(body.data(), next);
+      next += components_of(inputs[i], masks) * stride_;
+    }
   }
 }
 
@@ -82,41 +100,56 @@ std::vector<RotationBatch::Gate*> RotationBatch::waiting_for(std::size_t key) {
 }
 
 void RotationBatch::run_rgsw(std::span<Gate* const> gates, const StepKeys& key) {
-  run(gates, key, gates.size() * 2 * (layout_.levels + 1), [&](Gate& gate, const Step& step) {
-    kernel_.products->rgsw(kernel_.roots, step, decompose(gate, step, 2));
-    accumulate(gate, 2);
-  });
+  std::array<Operand, Products::gate_group> operands{};
+  run(gates, key, gates.size() * 2 * (layout_.levels + 1),
+      [&](std::size_t step, const StepKey& step_key) {
+        for (std::size_t first = 0; first < gates.size(); first += operands.size()) {
+          const std::size_t count = std::min(operands.size(), gates.size() - first);
+          for (std::size_t i = 0; i < count; ++i) {
+            operands[i] = decompose(*gates[first + i], step, 2, i);
+          }
+          kernel_.products->rgsw(kernel_.roots, step_key, {operands.data(), count}, prefetch_);
+          for (std::size_t i = 0; i < count; ++i) {
+            accumulate(*gates[first + i], operands[i], 2);
+          }
+        }
+      });
 }
 
 /// A step is `ACC += (X^t - 1) * (ACC times the key bit)`, with t the negated mask value.
-Step RotationBatch::step_of(const Gate& gate, std::size_t index, const double* key) const {
-  const std::size_t turn = 2 * layout_.degree;
+Operand RotationBatch::decompose(const Gate& gate, std::size_t step, std::size_t components,
+                                 std::size_t place) {
+  const std::size_t degree = layout_.degree;
   const std::uint16_t* mask = &gate.input->masks[gate.keys_done * layout_.lwe_dimension];
   const auto exponent = [&](std::size_t i) {
-    return static_cast<std::uint32_t>((turn - mask[i]) & (turn - 1));
+    return static_cast<std::uint32_t>((2 * degree - mask[i]) & (2 * degree - 1));
   };
-  return {key, layout_.levels, layout_.paired,
-          layout_.paired ? std::array{exponent(2 * index), exponent(2 * index + 1)}
-                         : std::array{exponent(index), 0U}};
-}
-
-Spectra RotationBatch::decompose(const Gate& gate, const Step& step, std::size_t components) {
-  const Spectra digits{spectra_.data(), stride_};
+  const Spectra digits = in_place_
+                             ? gate.spectra
+                             : Spectra{spare()[(1 + place * components) * layout_.levels], stride_};
   for (std::size_t c = 0; c < components; ++c) {
-    const Torus* component = &gate.accumulator[c * layout_.degree];
-    if (!layout_.paired) {  // a paired step has its monomials in the key
-      times_monomial_less_one({component, layout_.degree}, step.exponents[0], scratch_.data());
-      component = scratch_.data();
+    const Torus* component = &gate.accumulator[c * degree];
+    if (in_place_) {
+      kernel_.transform->round(digits[c], layout_.level_bits[0], prefetch_);
+    } else if (layout_.paired) {  // its monomials are in the key
+      transform_digits(component, {digits[c * layout_.levels], stride_});
+    } else {
+      times_monomial_less_one({component, degree}, exponent(step), scratch_.data());
+      transform_digits(scratch_.data(), {digits[c * layout_.levels], stride_});
     }
-    transform_digits(component, {digits[c * layout_.levels], stride_});
   }
-  return digits;
+  return layout_.paired ? Operand{digits, {exponent(2 * step), exponent(2 * step + 1)}}
+                        : Operand{digits, {}};
 }
 
-void RotationBatch::decompose_spectrum(Spectra digits) {
+void RotationBatch::decompose_spare() {
+  if (in_place_) {
+    kernel_.transform->round(spare()[0], layout_.level_bits[0], prefetch_);
+    return;
+  }
   std::ranges::fill(scratch_, 0);
-  kernel_.transform->inverse_add(digits[0], scratch_.data(), prefetch_);
-  transform_digits(scratch_.data(), digits);
+  kernel_.transform->inverse_add(spare()[0], scratch_.data(), prefetch_);
+  transform_digits(scratch_.data(), spare());
 }
 
 void RotationBatch::transform_digits(const Torus* polynomial, Spectra digits) {
@@ -125,9 +158,9 @@ void RotationBatch::transform_digits(const Torus* polynomial, Spectra digits) {
   }
 }
 
-void RotationBatch::accumulate(Gate& gate, std::size_t components) {
-  for (std::size_t c = 0; c < components; ++c) {
-    kernel_.transform->inverse_add(&spectra_[c * layout_.levels * stride_],
+void RotationBatch::accumulate(Gate& gate, const Operand& operand, std::size_t components) {
+  for (std::size_t c = 0; c < components && !in_place_; ++c) {
+    kernel_.transform->inverse_add(operand.digits[c * layout_.levels],
                                    &gate.accumulator[c * layout_.degree], prefetch_);
   }
 }
@@ -136,6 +169,10 @@ std::vector<Accumulator> RotationBatch::finish() && {
   std::vector<Accumulator> accumulators;
   accumulators.reserve(gates_.size());
   for (Gate& gate : gates_) {
+    for (std::size_t c = 0; in_place_ && c * layout_.degree < gate.accumulator.size(); ++c) {
+      kernel_.transform->inverse_add(gate.spectra[c], &gate.accumulator[c * layout_.degree],
+                                     prefetch_);
+    }
     accumulators.push_back(std::move(gate.accumulator));
   }
   return accumulators;

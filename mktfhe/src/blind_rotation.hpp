@@ -41,6 +41,8 @@ class RotationBatch {
     const Exponents* input;
     /// The masks of keys not yet reached are zero.
     Accumulator accumulator;
+    /// Where steps are in place, these stand for the accumulator until the rotation ends.
+    Spectra spectra;
     std::size_t keys_done = 0;
   };
 
@@ -51,19 +53,17 @@ class RotationBatch {
   /// The gates whose next key is this one.
   std::vector<Gate*> waiting_for(std::size_t key);
 
-  /// Takes gates through a key by `advance(gate, step)`, which does `transforms` transforms for
-  /// all of them together.
-  template <std::invocable<Gate&, const Step&> Advance>
+  /// Takes gates through a key by `advance(step, its key)`, which does a product for each of them
+  /// and `transforms` transforms for all together.
+  template <std::invocable<std::size_t, const StepKey&> Advance>
   void run(std::span<Gate* const> gates, const StepKeys& key, std::size_t transforms,
            const Advance& advance) {
+    const std::size_t turns = transforms * kernel_.transform->prefetch_turns() +
+                              gates.size() * Products::prefetch_turns(layout_.degree);
     AlignedBuffer<double> scratch = key.make_scratch();
-    for (std::size_t index = 0; index < layout_.steps() && !gates.empty(); ++index) {
-      prefetch_ =
-          Prefetch(key.kept_step(index + 1), transforms * kernel_.transform->prefetch_turns());
-      const double* step_key = key.step(index, scratch);
-      for (Gate* gate : gates) {
-        advance(*gate, step_of(*gate, index, step_key));
-      }
+    for (std::size_t step = 0; step < layout_.steps() && !gates.empty(); ++step) {
+      prefetch_ = Prefetch(key.ahead_of(step), turns);
+      advance(step, key.step(step, scratch));
     }
     for (Gate* gate : gates) {
       ++gate->keys_done;
@@ -73,23 +73,30 @@ class RotationBatch {
   /// `run` with external products, on the body and the first mask.
   void run_rgsw(std::span<Gate* const> gates, const StepKeys& key);
 
-  /// The spectra of the digits of a gate's first components, with room for one more after them.
-  Spectra decompose(const Gate& gate, const Step& step, std::size_t components);
-  /// Replaces the spectrum `digits[0]` by those of its polynomial's digits.
-  void decompose_spectrum(Spectra digits);
+  /// The spectra of the digits of a gate's first components. Gates whose digits are needed at the
+  /// same time take different places, below `Products::gate_group`.
+  Operand decompose(const Gate& gate, std::size_t step, std::size_t components,
+                    std::size_t place = 0);
   /// Adds what a product left in the place of each component's digits.
-  void accumulate(Gate& gate, std::size_t components);
+  void accumulate(Gate& gate, const Operand& operand, std::size_t components);
+
+  /// Room for the digits of one more polynomial.
+  Spectra spare() { return {spectra_.data(), stride_}; }
+  /// Replaces the first spare spectrum by those of its polynomial's digits.
+  void decompose_spare();
+  Prefetch& prefetch() { return prefetch_; }
 
   std::vector<Accumulator> finish() &&;
 
  private:
-  Step step_of(const Gate& gate, std::size_t index, const double* key) const;
   void transform_digits(const Torus* polynomial, Spectra digits);
 
   const Kernel& kernel_;
   KeyLayout layout_;
+  bool in_place_;
   std::vector<DigitField> digits_;
   std::size_t stride_;
+  /// The spare ones, and then those of the gates or of the places.
   AlignedBuffer<double> spectra_;
   AlignedBuffer<Torus> scratch_;
   std::vector<Gate> gates_;

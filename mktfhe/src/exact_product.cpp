@@ -43,7 +43,7 @@ void SmallPolynomial::add_product(int sign, const WidePolynomial& wide,
                                   std::span<std::uint64_t> sum) {
   for (std::size_t i = 0; i < 2; ++i) {
     const double* limb = wide.limb(i);
-    kernel_->products->inner_product(kernel_->degree, {spectrum_.data(), 0}, {&limb, 1},
+    kernel_->products->inner_product(kernel_->degree, {spectrum_.data(), 0}, {&limb, 1}, 1,
                                      product_.data());
     kernel_->transform->inverse(product_.data(), coefficients_.data());
     for (std::size_t j = 0; j < sum.size(); ++j) {

@@ -25,10 +25,10 @@ StepKeys::StepKeys(const KeyLayout& layout, const Kernel& kernel, std::size_t po
                    Reader read)
     : layout_(layout),
       kernel_(&kernel),
-      polynomials_(polynomials),
-      step_size_(layout.levels * polynomials * layout.patterns() * layout.degree),
+      shape_(step_shape(layout, polynomials)),
+      step_size_(shape_.spectra() * layout.degree),
       read_(std::move(read)),
-      kept_((layout.releases ? 0 : layout.steps() * step_size_) + Step::look_ahead) {
+      kept_(layout.releases ? 0 : layout.steps() * step_size_) {
   if (!layout.releases) {
     for (std::size_t step = 0; step < layout.steps(); ++step) {
       transform(step, &kept_[step * step_size_]);
@@ -38,13 +38,12 @@ StepKeys::StepKeys(const KeyLayout& layout, const Kernel& kernel, std::size_t po
 }
 
 void StepKeys::transform(std::size_t step, double* key) const {
-  const StepShape shape{layout_.levels, polynomials_, layout_.paired};
   std::vector<std::uint64_t> coefficients(layout_.degree);
   for (std::size_t pattern = 0; pattern < layout_.patterns(); ++pattern) {
     for (std::size_t level = 0; level < layout_.levels; ++level) {
-      for (std::size_t polynomial = 0; polynomial < polynomials_; ++polynomial) {
+      for (std::size_t polynomial = 0; polynomial < shape_.polynomials; ++polynomial) {
         read_(layout_.stored_entry(step, pattern, level), polynomial, coefficients);
-        kernel_->add_to_key(shape, {level, polynomial, pattern},
+        kernel_->add_to_key(shape_, {level, polynomial, pattern},
                             to_spectra(*kernel_, coefficients).data(), key);
       }
     }
@@ -52,23 +51,21 @@ void StepKeys::transform(std::size_t step, double* key) const {
 }
 
 AlignedBuffer<double> StepKeys::make_scratch() const {
-  return AlignedBuffer<double>((read_ ? step_size_ : 0) + Step::look_ahead);
+  return AlignedBuffer<double>(read_ ? step_size_ : 0);
 }
 
-const double* StepKeys::step(std::size_t index, AlignedBuffer<double>& scratch) const {
+StepKey StepKeys::step(std::size_t index, AlignedBuffer<double>& scratch) const {
   if (!read_) {
-    return kept_step(index).data();
+    return {shape_, kept_.data() + index * step_size_};
   }
   std::ranges::fill(scratch, 0);
   transform(index, scratch.data());
-  return scratch.data();
+  return {shape_, scratch.data()};
 }
 
-std::span<const double> StepKeys::kept_step(std::size_t index) const {
-  if (read_ || index == layout_.steps()) {
-    return {kept_.data(), 0};
-  }
-  return {&kept_[index * step_size_], step_size_};
+std::span<const double> StepKeys::ahead_of(std::size_t index) const {
+  const std::size_t first = std::min(index * step_size_ + step_size_ / 2, kept_.size());
+  return {kept_.data() + first, std::min(step_size_, kept_.size() - first)};
 }
 
 StepKeys load_rgsw(const KeyLayout& layout, const Kernel& kernel,

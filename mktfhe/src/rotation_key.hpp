@@ -19,6 +19,10 @@ AlignedBuffer<double> to_spectra(const Kernel& kernel, std::span<const std::uint
 /// The polynomials of an RGSW ciphertext at one gadget level.
 constexpr std::size_t rgsw_polynomials = 4;
 
+inline StepShape step_shape(const KeyLayout& layout, std::size_t polynomials) {
+  return {layout.levels, polynomials, layout.paired, layout.level_bits.front()};
+}
+
 /// One form of a rotation key, which gives each step's key as the kernel wants it.
 ///
 /// Working levels are transformed once and kept. The levels of release keys serve one batch and
@@ -35,16 +39,17 @@ class StepKeys {
   std::size_t bytes() const { return kept_.bytes(); }
   /// Room for `step` to work in.
   AlignedBuffer<double> make_scratch() const;
-  const double* step(std::size_t index, AlignedBuffer<double>& scratch) const;
-  /// The memory to prefetch for a step. Empty past the last, and for a key that is not kept.
-  std::span<const double> kept_step(std::size_t index) const;
+  StepKey step(std::size_t index, AlignedBuffer<double>& scratch) const;
+  /// What to prefetch during a step: the half of its key that is read last, and as much again.
+  /// Empty for a key that is not kept.
+  std::span<const double> ahead_of(std::size_t index) const;
 
  private:
   void transform(std::size_t step, double* key) const;
 
   KeyLayout layout_;
   const Kernel* kernel_;
-  std::size_t polynomials_;
+  StepShape shape_;
   std::size_t step_size_;
   /// Empty if the key is kept.
   Reader read_;

@@ -59,6 +59,7 @@ struct StepNoise {
     // Paired, three keys are each multiplied by X^t - 1, which doubles a variance; so is the
     // rounding error, at the three quarters of the steps whose bits are not both zero. Digits that
     // reach the last bit round nothing away, and leave the accumulator's own rounding at each step.
+    // With one level a step goes on from the rounded accumulator, and keeps that error once.
     const bool paired = values.rotation == Rotation::paired;
     const double keys = paired ? 6 : 1;
     const double products = keys * values.ring_degree * digits;
@@ -66,7 +67,8 @@ struct StepNoise {
     steps = values.lwe_dimension / (paired ? 2 : 1);
     key = products * square(values.ring_deviation);
     transform = products * transform_variance;
-    rounding = (reached == 32 ? 1 : paired ? 1.5 : 0.5) * eps;
+    const bool once = reached == 32 || (paired && level_bits_of(values, levels).size() == 1);
+    rounding = (once ? 1 : paired ? 1.5 : 0.5) * eps;
     every_rounding = keys * eps;
   }
 

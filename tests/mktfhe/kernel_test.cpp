@@ -83,7 +83,7 @@ TEST_P(EveryKernel, MultipliesDigitsWithinTheRoundingOfDoubles) {
     AlignedBuffer<Torus> product(degree);
     Prefetch nothing;
     kernel.transform->forward(input.data(), field, spectrum.data(), nothing);
-    kernel.products->inner_product(degree, {spectrum.data(), 0}, {&factor, 1}, spectrum.data());
+    kernel.products->inner_product(degree, {spectrum.data(), 0}, {&factor, 1}, 1, spectrum.data());
     kernel.transform->inverse_add(spectrum.data(), product.data(), nothing);
 
     // The product's deviation is B * sqrt(N) / 12, and a double keeps 53 bits of that.
@@ -120,19 +120,24 @@ class FaultyProducts final : public Products {
   explicit FaultyProducts(std::string_view fault) : fault_(fault) {}
 
   std::size_t lanes() const override { return sound_->lanes(); }
-  void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b,
+  void add_multiple(std::size_t degree, std::complex<double> factor, const double* spectrum,
+                    double* sum, std::size_t spacing) const override {
+    sound_->add_multiple(degree, factor, spectrum, sum, spacing);
+  }
+  void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b, double scale,
                      double* out) const override {
-    sound_->inner_product(degree, a, b, out);
+    sound_->inner_product(degree, a, b, scale, out);
     spoil("inner product", out[degree - 1]);
   }
-  void rgsw(const RootOrder& roots, const Step& step, Spectra digits) const override {
-    sound_->rgsw(roots, step, digits);
-    spoil("RGSW product", digits[step.levels][100]);
+  void rgsw(const RootOrder& roots, const StepKey& key, std::span<const Operand> gates,
+            Prefetch& prefetch) const override {
+    sound_->rgsw(roots, key, gates, prefetch);
+    spoil("RGSW product", gates.back().digits[key.shape.levels][100]);
   }
-  void hybrid(const RootOrder& roots, const Step& step, Spectra digits, std::size_t components,
-              Spectra v_digits) const override {
-    sound_->hybrid(roots, step, digits, components, v_digits);
-    spoil("hybrid product", digits[step.levels][0]);
+  void hybrid(const RootOrder& roots, const StepKey& key, const Operand& gate,
+              std::size_t components, Spectra v_digits, Prefetch& prefetch) const override {
+    sound_->hybrid(roots, key, gate, components, v_digits, prefetch);
+    spoil("hybrid product", gate.digits[key.shape.levels][0]);
   }
   void add_rows(const std::int16_t* digits, const Torus* rows, std::size_t width, Torus* sum,
                 Prefetch& prefetch) const override {

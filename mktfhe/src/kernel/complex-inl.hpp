@@ -25,6 +25,12 @@ HWY_INLINE void store(const Complex& value, double* block) {
   hn::Store(value.im, Doubles{}, block + lane_count);
 }
 
+HWY_INLINE void prefetch_block(const double* block) {
+  for (std::size_t at = 0; at < block_size; at += cache_line / sizeof(double)) {
+    __builtin_prefetch(block + at);
+  }
+}
+
 HWY_INLINE Complex broadcast(const std::complex<double>& value) {
   return {hn::Set(Doubles{}, value.real()), hn::Set(Doubles{}, value.imag())};
 }

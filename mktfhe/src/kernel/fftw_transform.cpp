@@ -12,9 +12,10 @@ namespace mktfhe::detail {
 namespace {
 
 /// x modulo 1, for |x| < 2^51. Adding a large constant rounds off the bits below its last place.
+double fraction_of(double x) { return x - ((x + 0x1.8p52) - 0x1.8p52); }
+
 Torus to_torus(double x) {
-  const double fraction = x - ((x + 0x1.8p52) - 0x1.8p52);
-  return static_cast<Torus>(std::bit_cast<std::uint64_t>(fraction + 0x1.8p20));
+  return static_cast<Torus>(std::bit_cast<std::uint64_t>(fraction_of(x) + 0x1.8p20));
 }
 
 /// The portable transform: a twist by exp(i*pi*j/N) makes the product cyclic, and FFTW does that.
@@ -30,15 +31,14 @@ class FftwTransform final : public Transform {
     }
   }
 
-  std::size_t prefetch_turns() const override { return 1; }
+  std::size_t prefetch_turns() const override { return 0; }
 
   void forward(const double* coefficients, double* spectrum) const override {
     evaluate([&](std::size_t j) { return coefficients[j]; }, spectrum);
   }
 
   void forward(const Torus* polynomial, const DigitField& digit, double* spectrum,
-               Prefetch& prefetch) const override {
-    prefetch.turn();
+               Prefetch& /*prefetch*/) const override {
     evaluate([&](std::size_t j) -> double { return digit(polynomial[j]); }, spectrum);
   }
 
@@ -46,9 +46,20 @@ class FftwTransform final : public Transform {
     interpolate(spectrum, [&](std::size_t j, double x) { coefficients[j] = x; });
   }
 
-  void inverse_add(double* spectrum, Torus* polynomial, Prefetch& prefetch) const override {
-    prefetch.turn();
+  void inverse_add(double* spectrum, Torus* polynomial, Prefetch& /*prefetch*/) const override {
     interpolate(spectrum, [&](std::size_t j, double x) { polynomial[j] += to_torus(x); });
+  }
+
+  void round(double* spectrum, int bits, Prefetch& /*prefetch*/) const override {
+    const double scale = 1 / static_cast<double>(half_);
+    const double large = 0x1.8p52 / (1U << bits);
+    const auto rounded = [&](double x) { return ((fraction_of(x) + large) - large) * scale; };
+    from_blocks(spectrum);
+    for (std::size_t j = 0; j < half_; ++j) {
+      const auto [low, high] = untwist(spectrum, j);
+      twist(rounded(low), rounded(high), spectrum, j);
+    }
+    to_blocks(spectrum);
   }
 
  private:
@@ -84,27 +95,44 @@ class FftwTransform final : public Transform {
     }
   }
 
+  void to_blocks(double* points) const {
+    fftw_execute_dft(evaluate_.get(), as_complex(points), as_complex(points));
+    regroup(points, Order::blocks);
+  }
+
+  void from_blocks(double* spectrum) const {
+    regroup(spectrum, Order::pairs);
+    fftw_execute_dft(interpolate_.get(), as_complex(spectrum), as_complex(spectrum));
+  }
+
+  /// Sets point j from the coefficients j and j + N/2.
+  void twist(double low, double high, double* points, std::size_t j) const {
+    points[2 * j] = low * twist_[j].real() - high * twist_[j].imag();
+    points[2 * j + 1] = low * twist_[j].imag() + high * twist_[j].real();
+  }
+
+  std::array<double, 2> untwist(const double* points, std::size_t j) const {
+    const double re = points[2 * j];
+    const double im = points[2 * j + 1];
+    return {re * twist_[j].real() + im * twist_[j].imag(),
+            im * twist_[j].real() - re * twist_[j].imag()};
+  }
+
   template <typename Read>
   void evaluate(const Read& coefficient, double* spectrum) const {
     for (std::size_t j = 0; j < half_; ++j) {
-      const double re = coefficient(j);
-      const double im = coefficient(j + half_);
-      spectrum[2 * j] = re * twist_[j].real() - im * twist_[j].imag();
-      spectrum[2 * j + 1] = re * twist_[j].imag() + im * twist_[j].real();
+      twist(coefficient(j), coefficient(j + half_), spectrum, j);
     }
-    fftw_execute_dft(evaluate_.get(), as_complex(spectrum), as_complex(spectrum));
-    regroup(spectrum, Order::blocks);
+    to_blocks(spectrum);
   }
 
   template <typename Write>
   void interpolate(double* spectrum, const Write& write) const {
-    regroup(spectrum, Order::pairs);
-    fftw_execute_dft(interpolate_.get(), as_complex(spectrum), as_complex(spectrum));
+    from_blocks(spectrum);
     for (std::size_t j = 0; j < half_; ++j) {
-      const double re = spectrum[2 * j];
-      const double im = spectrum[2 * j + 1];
-      write(j, re * twist_[j].real() + im * twist_[j].imag());
-      write(j + half_, im * twist_[j].real() - re * twist_[j].imag());
+      const auto [low, high] = untwist(spectrum, j);
+      write(j, low);
+      write(j + half_, high);
     }
   }
 

@@ -26,19 +26,22 @@ detail::RootOrder find_root_order(const detail::Transform& transform, std::size_
   transform.forward(x.data(), spectrum.data());
 
   const double unit = std::numbers::pi / static_cast<double>(degree);
-  const auto exponent_at = [&](std::size_t real_part) {
+  const auto exponent_at = [&](std::size_t point) {
+    const std::size_t real_part = 2 * point - point % lanes;
     const double angle = std::atan2(spectrum[real_part + lanes], spectrum[real_part]);
     return static_cast<std::uint32_t>(std::lround(angle / unit));
   };
   detail::RootOrder order;
-  for (std::size_t e = 0; e < 2 * degree; ++e) {
-    order.powers.emplace_back(std::polar(1.0L, std::numbers::pi_v<long double> * e / degree));
+  const std::size_t tile_points = detail::RootOrder::tile_blocks * lanes;
+  for (std::size_t point = 0; point < degree / 2; point += tile_points) {
+    order.tile_exponents.push_back(exponent_at(point));
   }
-  for (std::size_t block = 0; block < degree; block += 2 * lanes) {
-    order.block_exponents.push_back(exponent_at(block));
+  for (std::size_t point = 0; point < tile_points; ++point) {
+    order.point_exponents.push_back(exponent_at(point) - exponent_at(0));
   }
-  for (std::size_t lane = 0; lane < lanes; ++lane) {
-    order.lane_exponents.push_back(exponent_at(lane) - exponent_at(0));
+  for (std::size_t e = 0; e < 4 * degree; ++e) {
+    order.half_powers.emplace_back(
+        std::polar(1.0L, std::numbers::pi_v<long double> * e / (2 * degree)));
   }
   return order;
 }
@@ -99,14 +102,21 @@ detail::Kernel::Kernel(std::size_t ring_degree, std::unique_ptr<Transform> its_t
       products(std::move(its_products)),
       roots(find_root_order(*transform, degree, products->lanes())) {}
 
-/// By block, then gadget level, then polynomial, then pattern: the order in which it is read.
+/// By block, then gadget level, then polynomial: the order in which it is read. A paired key holds
+/// the three sums of its patterns that `PairedKey` weighs.
 void detail::Kernel::add_to_key(const StepShape& shape, const KeyPart& part, const double* spectrum,
                                 double* key) const {
+  using namespace std::complex_literals;
+  static constexpr std::array<std::array<std::complex<double>, 3>, 3> share_in_sum{
+      {{1, 1i, 1i}, {1, -1i, 1i}, {0, 0, 2i}}};
   const std::size_t block_size = 2 * products->lanes();
-  const std::size_t slot =
-      (part.level * shape.polynomials + part.polynomial) * shape.patterns() + part.pattern;
-  for (std::size_t at = 0; at < degree; at += block_size) {
-    std::copy_n(spectrum + at, block_size, key + at * shape.spectra() + slot * block_size);
+  const std::size_t first = (part.level * shape.polynomials + part.polynomial) * shape.patterns();
+  for (std::size_t sum = 0; sum < shape.patterns(); ++sum) {
+    const std::complex share = share_in_sum.at(part.pattern).at(sum) * shape.digit_scale(degree);
+    if (share != 0.0) {
+      products->add_multiple(degree, share, spectrum, key + (first + sum) * block_size,
+                             shape.spectra());
+    }
   }
 }
 

@@ -26,36 +26,36 @@ namespace mktfhe::detail {
 /// The most doubles that a vector may have.
 inline constexpr std::size_t most_lanes = cache_line / sizeof(double);
 
-/// Memory that a later step needs, fetched a few lines at a time while this one computes.
+/// Memory that a later step needs, fetched at an even pace while this one computes.
 class Prefetch {
  public:
   Prefetch() = default;
-  /// Spreads `memory` over that many turns.
+  /// Spreads `memory` over that many turns, or as much of it as they can fetch at a line each.
   template <typename T>
   Prefetch(std::span<const T> memory, std::size_t turns)
-      : next_(reinterpret_cast<const char*>(memory.data())),
-        lines_left_(memory.size_bytes() / cache_line),
-        lines_a_turn_((lines_left_ + turns - 1) / std::max<std::size_t>(turns, 1)) {}
+      : next_(reinterpret_cast<std::uintptr_t>(memory.data())),
+        stride_(std::min(cache_line, memory.size_bytes() / (turns + 1) + 1)) {}
 
-  void turn() {
-    const std::size_t lines = std::min(lines_a_turn_, lines_left_);
-    for (std::size_t i = 0; i < lines; ++i, next_ += cache_line) {
-      __builtin_prefetch(next_, 0, 2);
+  /// Has no branch: to ask for a line twice, or for one past the end, does no harm.
+  template <std::size_t Turns>
+  void take() {
+    for (std::size_t i = 0; i < Turns; ++i) {
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array
+      __builtin_prefetch(reinterpret_cast<const void*>(next_ + i * stride_), 0, 2);
     }
-    lines_left_ -= lines;
+    next_ += Turns * stride_;
   }
 
  private:
-  const char* next_ = nullptr;
-  std::size_t lines_left_ = 0;
-  std::size_t lines_a_turn_ = 0;
+  std::uintptr_t next_ = reinterpret_cast<std::uintptr_t>(this);
+  std::size_t stride_ = 0;
 };
 
 class Transform {
  public:
   virtual ~Transform() = default;
 
-  /// How often one transform gives its `Prefetch` a turn.
+  /// The turns that one transform gives its `Prefetch`.
   virtual std::size_t prefetch_turns() const = 0;
   virtual void forward(const double* coefficients, double* spectrum) const = 0;
   /// The spectrum of one digit of every coefficient.
@@ -65,6 +65,9 @@ class Transform {
   virtual void inverse(double* spectrum, double* coefficients) const = 0;
   /// Likewise, but adds them modulo 1 to a polynomial on the torus.
   virtual void inverse_add(double* spectrum, Torus* polynomial, Prefetch& prefetch) const = 0;
+  /// Takes every coefficient modulo 1 and rounds it to a multiple of 2^-bits, in a spectrum that is
+  /// scaled by 2/N before and after. It counts as two transforms.
+  virtual void round(double* spectrum, int bits, Prefetch& prefetch) const = 0;
 };
 
 /// Spectra that lie a fixed distance apart.
@@ -75,12 +78,15 @@ struct Spectra {
   double* operator[](std::size_t i) const { return first + i * stride; }
 };
 
-/// Where a transform puts each root: lane l of block b is the value at
-/// `powers[block_exponents[b] + lane_exponents[l]]`, and `powers[e]` is exp(i*pi*e/N).
+/// Where a transform puts each root. A spectrum is a row of tiles, and point p of tile t is the
+/// value at exp(i*pi*e/N) for `e = tile_exponents[t] + point_exponents[p]`.
 struct RootOrder {
-  std::vector<std::complex<double>> powers;
-  std::vector<std::uint32_t> block_exponents;
-  std::vector<std::uint32_t> lane_exponents;
+  static constexpr std::size_t tile_blocks = 8;
+
+  std::vector<std::uint32_t> tile_exponents;
+  std::vector<std::uint32_t> point_exponents;
+  /// exp(i*pi*e/(2N)), for e up to 4N.
+  std::vector<std::complex<double>> half_powers;
 };
 
 /// What one step's key holds: a spectrum for each gadget level, polynomial and pattern.
@@ -88,10 +94,19 @@ struct StepShape {
   std::size_t levels;
   std::size_t polynomials;
   bool paired;
+  /// The first level weighs 2^-first_bits.
+  int first_bits;
 
   /// The nonzero values of the step's key bits: 10, 01 and 11 if it is paired.
   std::size_t patterns() const { return paired ? 3 : 1; }
   std::size_t spectra() const { return levels * polynomials * patterns(); }
+  /// A component's only digit is the component itself, rounded. Then the accumulator never leaves
+  /// the Fourier domain: `Transform::round` gives the digits, and a product adds to them.
+  bool in_place() const { return paired && levels == 1; }
+  /// What turns the spectra that a product is given into those of integer digits.
+  double digit_scale(std::size_t degree) const {
+    return in_place() ? static_cast<double>(degree << first_bits) / 2 : 1;
+  }
 };
 
 /// One of those spectra.
@@ -101,41 +116,51 @@ struct KeyPart {
   std::size_t pattern;
 };
 
-/// One step of a blind rotation, for one gate.
-struct Step {
-  /// The doubles past the key's end that must be part of its array, for prefetching.
-  static constexpr std::size_t look_ahead = 384;
+/// The key of one step of a blind rotation, as `Kernel::add_to_key` lays it out.
+struct StepKey {
+  StepShape shape;
+  const double* values;
+};
 
-  /// As `Kernel::add_to_key` lays it out.
-  const double* key;
-  std::size_t levels;
-  bool paired;
+/// A gate's part in a step.
+struct Operand {
+  /// As `digits[component * levels + level]`.
+  Spectra digits;
   /// With t0 and t1 these, a paired step multiplies by the key
   /// (X^t0 - 1)*K_10 + (X^t1 - 1)*K_01 + (X^(t0+t1) - 1)*K_11.
   std::array<std::uint32_t, 2> exponents;
 };
 
-/// Pointwise work. Digits come as `digits[component * levels + level]`, and a product leaves each
-/// component's result in the place of its first digit.
+/// Pointwise work. A product leaves each component's result in the place of its first digit.
 class Products {
  public:
+  /// `rgsw` takes at most this many, in turns at each tile of the key while it is in the
+  /// first-level cache. Their spectra fill half of a small second-level one.
+  static constexpr std::size_t gate_group = 8;
   /// `add_rows` takes this many at once.
   static constexpr std::size_t row_group = 8;
 
   virtual ~Products() = default;
 
+  /// The turns that a step's product gives its `Prefetch`, for each gate.
+  static std::size_t prefetch_turns(std::size_t degree) { return degree / 2; }
+
   /// The doubles in a vector.
   virtual std::size_t lanes() const = 0;
-  /// `out = sum_i a[i] * b[i]`.
+  /// `sum += factor * spectrum`, where the blocks of `sum` lie `spacing` blocks apart.
+  virtual void add_multiple(std::size_t degree, std::complex<double> factor, const double* spectrum,
+                            double* sum, std::size_t spacing) const = 0;
+  /// `out = scale * sum_i a[i] * b[i]`.
   virtual void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b,
-                             double* out) const = 0;
-  /// The external product of two components. The key's polynomials are row 0's body and mask, and
-  /// then row 1's.
-  virtual void rgsw(const RootOrder& roots, const Step& step, Spectra digits) const = 0;
-  /// The hybrid product, given the digits of v. The last component is the key owner's, and the
-  /// key's polynomials are D, F0 and F1.
-  virtual void hybrid(const RootOrder& roots, const Step& step, Spectra digits,
-                      std::size_t components, Spectra v_digits) const = 0;
+                             double scale, double* out) const = 0;
+  /// The external product of each gate's two components. The key's polynomials are row 0's body and
+  /// mask, and then row 1's.
+  virtual void rgsw(const RootOrder& roots, const StepKey& key, std::span<const Operand> gates,
+                    Prefetch& prefetch) const = 0;
+  /// The hybrid product. The last component is the key owner's, and the key's polynomials are D,
+  /// F0 and F1.
+  virtual void hybrid(const RootOrder& roots, const StepKey& key, const Operand& gate,
+                      std::size_t components, Spectra v_digits, Prefetch& prefetch) const = 0;
   /// `sum += sum_r digits[r] * rows[r]` for `row_group` rows of whole cache lines.
   virtual void add_rows(const std::int16_t* digits, const Torus* rows, std::size_t width,
                         Torus* sum, Prefetch& prefetch) const = 0;

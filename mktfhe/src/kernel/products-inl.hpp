@@ -2,130 +2,201 @@
 
 namespace mktfhe::detail::HWY_NAMESPACE {
 
+constexpr std::size_t tile_blocks = RootOrder::tile_blocks;
+constexpr std::size_t tile_size = tile_blocks * block_size;
+
 /// Reads a one-bit step's key, one polynomial's block after another.
 class PlainKey {
  public:
-  PlainKey(const RootOrder& /*roots*/, const Step& step) : next_(step.key) {}
+  static constexpr std::size_t patterns = 1;
 
-  HWY_INLINE void start_block(std::size_t /*block*/) {}
-  HWY_INLINE Complex next() {
-    next_ += block_size;
-    return load(next_ - block_size);
-  }
+  HWY_INLINE void prepare(const RootOrder& /*roots*/, const Operand& /*gate*/) {}
 
- private:
-  const double* next_;
+  struct Block {
+    const double* values;
+
+    HWY_INLINE Complex phased(const Complex& x) const { return x; }
+    HWY_INLINE Complex polynomial(std::size_t i) const { return load(values + i * block_size); }
+  };
+  struct Tile {
+    HWY_INLINE Block block(std::size_t /*index*/, const double* values) const { return {values}; }
+  };
+  HWY_INLINE Tile tile(const RootOrder& /*roots*/, std::size_t /*index*/) const { return {}; }
 };
 
-/// Reads a paired step's key, summing each polynomial's three patterns with their monomials.
-/// A block of the spectrum of X^t is one power of the root times a fixed vector.
+/// Reads a paired step's key for one gate. At a root where X^t0 = exp(2ia) and X^t1 = exp(2ib), and
+/// with p = a + b and m = a - b, that key is exp(ip) times
+///   (cos m - cos p)*(K_10 + K_01) + sin m * i*(K_10 - K_01) + sin p * i*(K_10 + K_01 + 2*K_11).
+/// The sums are stored. Their weights are real, which halves the products.
 class PairedKey {
  public:
-  HWY_INLINE PairedKey(const RootOrder& roots, const Step& step)
-      : next_(step.key),
-        powers_(roots.powers.data()),
-        block_exponents_(roots.block_exponents.data()),
-        mask_(static_cast<std::uint32_t>(roots.powers.size() - 1)),
-        exponents_{step.exponents[0], step.exponents[1], step.exponents[0] + step.exponents[1]} {
-    for (std::size_t p = 0; p < patterns; ++p) {
-      alignas(cache_line) std::array<double, block_size> block{};
-      for (std::size_t lane = 0; lane < lane_count; ++lane) {
-        const auto& power = powers_[(exponents_[p] * roots.lane_exponents[lane]) & mask_];
-        block[lane] = power.real();
-        block[lane + lane_count] = power.imag();
+  static constexpr std::size_t patterns = 3;
+
+  HWY_INLINE void prepare(const RootOrder& roots, const Operand& gate) {
+    const auto [t0, t1] = gate.exponents;
+    exponents_ = {t0 + t1, t0 - t1};
+    for (std::size_t point = 0; point < tile_blocks * lane_count; ++point) {
+      for (std::size_t i = 0; i < 2; ++i) {
+        const std::complex<double> power = half_power(roots, i, roots.point_exponents[point]);
+        double* lane = &in_tile_[(point / lane_count * 2 + i) * block_size + point % lane_count];
+        lane[0] = power.real();
+        lane[lane_count] = power.imag();
       }
-      across_lanes_[p] = load(block.data());
     }
   }
 
-  HWY_INLINE void start_block(std::size_t block) {
-    MKTFHE_UNROLL
-    for (std::size_t p = 0; p < patterns; ++p) {
-      const Complex power = broadcast(powers_[(exponents_[p] * block_exponents_[block]) & mask_]);
-      factors_[p] = multiply_add(power, across_lanes_[p], broadcast(-1.0));
-    }
-  }
+  struct Block {
+    const double* values;
+    Vector cos_p;
+    Vector sin_p;
+    Vector cos_m_less_cos_p;
+    Vector sin_m;
 
-  HWY_INLINE Complex next() {
-    Complex sum = factors_[0] * load(next_);
-    sum = multiply_add(factors_[1], load(next_ + block_size), sum);
-    sum = multiply_add(factors_[2], load(next_ + 2 * block_size), sum);
-    MKTFHE_UNROLL
-    for (std::size_t i = 0; i < patterns * block_size; i += cache_line / sizeof(double)) {
-      __builtin_prefetch(next_ + Step::look_ahead + i);
+    /// The factor exp(ip), which `polynomial` leaves out.
+    HWY_INLINE Complex phased(const Complex& x) const { return x * Complex{cos_p, sin_p}; }
+    HWY_INLINE Complex polynomial(std::size_t i) const {
+      const Complex first = load(values + patterns * i * block_size);
+      const Complex second = load(values + (patterns * i + 1) * block_size);
+      const Complex third = load(values + (patterns * i + 2) * block_size);
+      return {weigh(first.re, second.re, third.re), weigh(first.im, second.im, third.im)};
     }
-    next_ += patterns * block_size;
-    return sum;
+    HWY_INLINE Vector weigh(Vector first, Vector second, Vector third) const {
+      return hn::MulAdd(cos_m_less_cos_p, first, hn::MulAdd(sin_m, second, sin_p * third));
+    }
+  };
+
+  /// exp(ip) and exp(im) at a tile's first point, and the factors that lead to the other points.
+  struct Tile {
+    std::complex<double> first_p;
+    std::complex<double> first_m;
+    const double* factors;
+
+    HWY_INLINE Block block(std::size_t index, const double* values) const {
+      const Complex p = broadcast(first_p) * load(factors + 2 * index * block_size);
+      const Complex m = broadcast(first_m) * load(factors + (2 * index + 1) * block_size);
+      return {values, p.re, p.im, m.re - p.re, m.im};
+    }
+  };
+  HWY_INLINE Tile tile(const RootOrder& roots, std::size_t index) const {
+    const std::uint32_t root = roots.tile_exponents[index];
+    const std::uint32_t next =
+        roots.tile_exponents[(index + 1) & (roots.tile_exponents.size() - 1)];
+    __builtin_prefetch(&half_power(roots, 0, next));
+    __builtin_prefetch(&half_power(roots, 1, next));
+    return {half_power(roots, 0, root), half_power(roots, 1, root), in_tile_.data()};
   }
 
  private:
-  static constexpr std::size_t patterns = 3;
+  HWY_INLINE const std::complex<double>& half_power(const RootOrder& roots, std::size_t i,
+                                                    std::uint32_t root) const {
+    return roots.half_powers[(exponents_[i] * root) & (roots.half_powers.size() - 1)];
+  }
 
-  const double* next_;
-  const std::complex<double>* powers_;
-  const std::uint32_t* block_exponents_;
-  std::uint32_t mask_;
-  std::array<std::uint32_t, patterns> exponents_;
-  std::array<Complex, patterns> across_lanes_;
-  std::array<Complex, patterns> factors_;  // X^t - 1
+  alignas(cache_line) std::array<double, 2 * tile_size> in_tile_;
+  std::array<std::uint32_t, 2> exponents_;
 };
 
-template <typename Key>
-void rgsw_product(const RootOrder& roots, const Step& step, Spectra digits) {
-  Key key(roots, step);
-  const std::size_t levels = step.levels;
-  const std::size_t blocks = roots.block_exponents.size();
-  for (std::size_t block = 0; block < blocks; ++block, digits.first += block_size) {
-    key.start_block(block);
-    Complex body = broadcast(0.0);
-    Complex mask = body;
-    for (std::size_t level = 0; level < levels; ++level) {
-      MKTFHE_UNROLL
-      for (std::size_t row = 0; row < 2; ++row) {
-        const Complex digit = load(digits[row * levels + level]);
-        body = multiply_add(digit, key.next(), body);
-        mask = multiply_add(digit, key.next(), mask);
-      }
-    }
-    store(body, digits[0]);
-    store(mask, digits[levels]);
-  }
+/// What a component's sum starts from.
+template <bool InPlace>
+HWY_INLINE Complex start_of(const double* digit) {
+  return InPlace ? load(digit) : broadcast(0.0);
 }
 
-template <typename Key>
-void hybrid_product(const RootOrder& roots, const Step& step, Spectra digits,
-                    std::size_t components, Spectra v_digits) {
-  Key key(roots, step);
-  const std::size_t levels = step.levels;
-  const std::size_t owner = (components - 1) * levels;
-  const std::size_t blocks = roots.block_exponents.size();
-  for (std::size_t block = 0; block < blocks; ++block) {
-    key.start_block(block);
-    Complex body = broadcast(0.0);
-    Complex own = body;
-    for (std::size_t level = 0; level < levels; ++level) {
-      const Complex d = key.next();
-      const Complex v = load(v_digits[level]);
-      body = multiply_add(load(digits[level]), d, multiply_add(v, key.next(), body));
-      own = multiply_add(load(digits[owner + level]), d, multiply_add(v, key.next(), own));
-      for (std::size_t other = levels; other < owner; other += levels) {
-        const Complex digit = load(digits[other + level]);
-        store(level == 0 ? digit * d : multiply_add(digit, d, load(digits[other])), digits[other]);
+template <typename Key, bool InPlace>
+void rgsw_product(const RootOrder& roots, const StepKey& step, std::span<const Operand> gates,
+                  Prefetch& shared_prefetch) {
+  Prefetch prefetch = shared_prefetch;
+  const std::size_t levels = InPlace ? 1 : step.shape.levels;
+  const std::size_t key_block = 4 * levels * Key::patterns * block_size;
+  std::array<Key, Products::gate_group> keys;
+  for (std::size_t g = 0; g < gates.size(); ++g) {
+    keys.at(g).prepare(roots, gates[g]);
+  }
+  for (std::size_t t = 0; t < roots.tile_exponents.size(); ++t) {
+    for (std::size_t g = 0; g < gates.size(); ++g) {
+      const auto tile = keys[g].tile(roots, t);
+      const double* values = step.values + t * tile_blocks * key_block;
+      Spectra digits{gates[g].digits.first + t * tile_size, gates[g].digits.stride};
+      const double* ahead = g + 1 < gates.size() ? gates[g + 1].digits.first + t * tile_size
+                                                 : gates[0].digits.first + (t + 1) * tile_size;
+      MKTFHE_KEEP_LOOP
+      for (std::size_t b = 0; b < tile_blocks; ++b, digits.first += block_size) {
+        prefetch.take<lane_count>();
+        prefetch_block(ahead + b * block_size);
+        prefetch_block(ahead + b * block_size + levels * digits.stride);
+        const auto key = tile.block(b, values + b * key_block);
+        Complex body = start_of<InPlace>(digits[0]);
+        Complex mask = start_of<InPlace>(digits[levels]);
+        for (std::size_t level = 0; level < levels; ++level) {
+          MKTFHE_UNROLL
+          for (std::size_t row = 0; row < 2; ++row) {
+            const Complex digit = key.phased(load(digits[row * levels + level]));
+            body = multiply_add(digit, key.polynomial(4 * level + 2 * row), body);
+            mask = multiply_add(digit, key.polynomial(4 * level + 2 * row + 1), mask);
+          }
+        }
+        store(body, digits[0]);
+        store(mask, digits[levels]);
       }
     }
-    store(body, digits[0]);
-    store(own, digits[owner]);
-    digits.first += block_size;
-    v_digits.first += block_size;
   }
+  shared_prefetch = prefetch;
+}
+
+template <typename Key, bool InPlace>
+void hybrid_product(const RootOrder& roots, const StepKey& step, const Operand& gate,
+                    std::size_t components, Spectra v_digits, Prefetch& shared_prefetch) {
+  Prefetch prefetch = shared_prefetch;
+  const std::size_t levels = InPlace ? 1 : step.shape.levels;
+  const std::size_t owner = (components - 1) * levels;
+  const double* values = step.values;
+  Spectra digits = gate.digits;
+  Key reader;
+  reader.prepare(roots, gate);
+  for (std::size_t t = 0; t < roots.tile_exponents.size(); ++t) {
+    const auto tile = reader.tile(roots, t);
+    MKTFHE_KEEP_LOOP
+    for (std::size_t b = 0; b < tile_blocks; ++b, digits.first += block_size) {
+      prefetch.take<lane_count>();
+      const auto key = tile.block(b, values);
+      values += 3 * levels * Key::patterns * block_size;
+      Complex body = start_of<InPlace>(digits[0]);
+      Complex own = start_of<InPlace>(digits[owner]);
+      for (std::size_t level = 0; level < levels; ++level) {
+        const Complex v = key.phased(load(v_digits[level]));
+        body = multiply_add(v, key.polynomial(3 * level + 1), body);
+        own = multiply_add(v, key.polynomial(3 * level + 2), own);
+        const Complex d = key.phased(key.polynomial(3 * level));
+        body = multiply_add(load(digits[level]), d, body);
+        own = multiply_add(load(digits[owner + level]), d, own);
+        for (std::size_t other = levels; other < owner; other += levels) {
+          const Complex sum = level == 0 ? start_of<InPlace>(digits[other]) : load(digits[other]);
+          store(multiply_add(load(digits[other + level]), d, sum), digits[other]);
+        }
+      }
+      store(body, digits[0]);
+      store(own, digits[owner]);
+      v_digits.first += block_size;
+    }
+  }
+  shared_prefetch = prefetch;
 }
 
 class VectorProducts final : public Products {
  public:
   std::size_t lanes() const override { return lane_count; }
 
-  void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b,
+  void add_multiple(std::size_t degree, std::complex<double> factor, const double* spectrum,
+                    double* sum, std::size_t spacing) const override {
+    for (std::size_t at = 0; at < degree; at += block_size) {
+      double* block = sum + at * spacing;
+      store(multiply_add(broadcast(factor), load(spectrum + at), load(block)), block);
+    }
+  }
+
+  void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b, double scale,
                      double* out) const override {
+    const Vector factor = hn::Set(Doubles{}, scale);
     for (std::size_t at = 0; at < degree; at += 2 * block_size) {  // two chains hide latency
       Complex first = broadcast(0.0);
       Complex second = first;
@@ -133,19 +204,25 @@ class VectorProducts final : public Products {
         first = multiply_add(load(a[i] + at), load(b[i] + at), first);
         second = multiply_add(load(a[i] + at + block_size), load(b[i] + at + block_size), second);
       }
-      store(first, out + at);
-      store(second, out + at + block_size);
+      store({factor * first.re, factor * first.im}, out + at);
+      store({factor * second.re, factor * second.im}, out + at + block_size);
     }
   }
 
-  void rgsw(const RootOrder& roots, const Step& step, Spectra digits) const override {
-    (step.paired ? rgsw_product<PairedKey> : rgsw_product<PlainKey>)(roots, step, digits);
+  void rgsw(const RootOrder& roots, const StepKey& key, std::span<const Operand> gates,
+            Prefetch& prefetch) const override {
+    const auto product = key.shape.in_place() ? rgsw_product<PairedKey, true>
+                         : key.shape.paired   ? rgsw_product<PairedKey, false>
+                                              : rgsw_product<PlainKey, false>;
+    product(roots, key, gates, prefetch);
   }
 
-  void hybrid(const RootOrder& roots, const Step& step, Spectra digits, std::size_t components,
-              Spectra v_digits) const override {
-    (step.paired ? hybrid_product<PairedKey> : hybrid_product<PlainKey>)(roots, step, digits,
-                                                                         components, v_digits);
+  void hybrid(const RootOrder& roots, const StepKey& key, const Operand& gate,
+              std::size_t components, Spectra v_digits, Prefetch& prefetch) const override {
+    const auto product = key.shape.in_place() ? hybrid_product<PairedKey, true>
+                         : key.shape.paired   ? hybrid_product<PairedKey, false>
+                                              : hybrid_product<PlainKey, false>;
+    product(roots, key, gate, components, v_digits, prefetch);
   }
 
   void add_rows(const std::int16_t* digits, const Torus* rows, std::size_t width, Torus* sum,
@@ -158,7 +235,7 @@ class VectorProducts final : public Products {
       factors[r] = hn::Set(words, static_cast<Torus>(digits[r]));
     }
     for (std::size_t j = 0; j < width; j += hn::Lanes(words)) {
-      prefetch.turn();
+      prefetch.take<1>();
       auto total = hn::Load(words, sum + j);
       MKTFHE_UNROLL
       for (std::size_t r = 0; r < row_group; ++r) {

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <random>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <mktfhe/error.hpp>
@@ -54,8 +55,8 @@ class SelfCheck {
             "transform");
   }
 
-  void inner_product(const Gadget& gadget) {
-    decompose(gadget, 2);
+  void inner_product(const StepShape& shape) {
+    decompose(shape, 2);
     AlignedBuffer<double> spectra(digits_.size() * degree_);
     std::vector<const double*> factors;
     Polynomial exact(degree_);
@@ -63,42 +64,41 @@ class SelfCheck {
       factors.push_back(&spectra[i * degree_]);
       add_product(digits_[i], random_sparse(&spectra[i * degree_]), exact);
     }
-    kernel_.products->inner_product(degree_, digit_spectra(), factors, spectra.data());
+    kernel_.products->inner_product(degree_, digit_spectra(), factors, shape.digit_scale(degree_),
+                                    spectra.data());
     require(matches(spectra.data(), exact), "inner product");
   }
 
-  void rgsw(const Gadget& gadget, bool paired) {
-    const std::size_t levels = gadget.levels;
-    decompose(gadget, 2);
-    const Step step = random_step({levels, 4, paired});
-    kernel_.products->rgsw(kernel_.roots, step, digit_spectra());
+  void rgsw(const StepShape& shape) {
+    const std::size_t levels = shape.levels;
+    const Operand gate = decompose(shape, 2);
+    kernel_.products->rgsw(kernel_.roots, random_key(shape, gate), {&gate, 1}, nothing_);
     for (std::size_t c = 0; c < 2; ++c) {
-      Polynomial exact(degree_);
+      Polynomial exact = start_of(shape, c);
       for (std::size_t level = 0; level < levels; ++level) {
         add_product(digits_[level], key_[4 * level + c], exact);
         add_product(digits_[levels + level], key_[4 * level + 2 + c], exact);
       }
-      require(matches(digit_spectra()[c * levels], exact), "RGSW product");
+      require(matches(gate.digits[c * levels], exact), "RGSW product");
     }
   }
 
-  void hybrid(const Gadget& gadget, bool paired) {
+  void hybrid(const StepShape& shape) {
     constexpr std::size_t components = 3;
-    const std::size_t levels = gadget.levels;
+    const std::size_t levels = shape.levels;
     const std::size_t v = components * levels;
-    decompose(gadget, components + 1);
-    const Step step = random_step({levels, 3, paired});
-    kernel_.products->hybrid(kernel_.roots, step, digit_spectra(), components,
-                             {digit_spectra()[v], degree_});
+    const Operand gate = decompose(shape, components + 1);
+    kernel_.products->hybrid(kernel_.roots, random_key(shape, gate), gate, components,
+                             {gate.digits[v], degree_}, nothing_);
     for (std::size_t c = 0; c < components; ++c) {
-      Polynomial exact(degree_);
+      Polynomial exact = start_of(shape, c);
       for (std::size_t level = 0; level < levels; ++level) {
         add_product(digits_[c * levels + level], key_[3 * level], exact);
         if (c == 0 || c == components - 1) {
           add_product(digits_[v + level], key_[3 * level + (c == 0 ? 1 : 2)], exact);
         }
       }
-      require(matches(digit_spectra()[c * levels], exact), "hybrid product");
+      require(matches(gate.digits[c * levels], exact), "hybrid product");
     }
   }
 
@@ -134,18 +134,46 @@ class SelfCheck {
   }
 
   /// Takes the digits of that many random polynomials, exactly and as spectra.
-  void decompose(const Gadget& gadget, std::size_t polynomials) {
+  Operand decompose(const StepShape& shape, std::size_t polynomials) {
+    const Gadget gadget{shape.first_bits, static_cast<int>(shape.levels)};
     digits_.clear();
-    spectra_ = AlignedBuffer<double>(polynomials * gadget.levels * degree_);
+    spectra_ = AlignedBuffer<double>(polynomials * shape.levels * degree_);
     for (std::size_t i = 0; i < polynomials; ++i) {
-      const AlignedBuffer<Torus> polynomial = random_words(degree_);
+      AlignedBuffer<Torus> polynomial = random_words(degree_);
       for (int level = 0; level < gadget.levels; ++level) {
         const DigitField field(gadget, level);
-        kernel_.transform->forward(polynomial.data(), field, digit_spectra()[digits_.size()],
-                                   nothing_);
+        double* spectrum = digit_spectra()[digits_.size()];
+        if (shape.in_place()) {
+          round(polynomial, shape.first_bits, spectrum);
+        } else {
+          kernel_.transform->forward(polynomial.data(), field, spectrum, nothing_);
+        }
         std::ranges::transform(polynomial, digits_.emplace_back(degree_).begin(), field);
       }
     }
+    const auto exponent = [&] { return static_cast<std::uint32_t>(random_() % (2 * degree_)); };
+    return {digit_spectra(), {exponent(), exponent()}};
+  }
+
+  /// From the polynomial plus small integers. Its values first move off the ties and off 1/2.
+  void round(AlignedBuffer<Torus>& polynomial, int bits, double* spectrum) {
+    AlignedBuffer<double> coefficients(degree_);
+    for (std::size_t j = 0; j < degree_; ++j) {
+      polynomial[j] = (polynomial[j] & ~(Torus{1} << 30U)) | (polynomial[j] >> 31U << 30U) | 1U;
+      const double value = polynomial[j] * 0x1p-32 + static_cast<double>(j % 7);
+      coefficients[j] = value * 2 / static_cast<double>(degree_);
+    }
+    kernel_.transform->forward(coefficients.data(), spectrum);
+    kernel_.transform->round(spectrum, bits, nothing_);
+  }
+
+  /// What a product adds to.
+  Polynomial start_of(const StepShape& shape, std::size_t component) const {
+    Polynomial start(degree_);
+    if (shape.in_place()) {
+      add_product(digits_[component], {{1 << (32 - shape.first_bits), 0}}, start);
+    }
+    return start;
   }
 
   /// Coefficients of 16 bits keep every product far inside a double's precision.
@@ -162,12 +190,11 @@ class SelfCheck {
   }
 
   /// Also sets `key_` to what the step multiplies by, by level and then polynomial.
-  Step random_step(const StepShape& shape) {
-    const auto t0 = static_cast<std::uint32_t>(random_() % (2 * degree_));
-    const auto t1 = static_cast<std::uint32_t>(random_() % (2 * degree_));
+  StepKey random_key(const StepShape& shape, const Operand& gate) {
+    const auto [t0, t1] = gate.exponents;
     const std::array exponents{t0, t1, t0 + t1};
     AlignedBuffer<double> spectrum(degree_);
-    step_key_ = AlignedBuffer<double>(shape.spectra() * degree_ + Step::look_ahead);
+    step_key_ = AlignedBuffer<double>(shape.spectra() * degree_);
     key_.assign(shape.levels * shape.polynomials, {});
     for (std::size_t i = 0; i < key_.size(); ++i) {
       for (std::size_t pattern = 0; pattern < shape.patterns(); ++pattern) {
@@ -181,7 +208,7 @@ class SelfCheck {
                            spectrum.data(), step_key_.data());
       }
     }
-    return {step_key_.data(), shape.levels, shape.paired, {t0, t1}};
+    return {shape, step_key_.data()};
   }
 
   bool matches(double* spectrum, Polynomial exact) {
@@ -206,11 +233,11 @@ class SelfCheck {
 void Kernel::check() const {
   SelfCheck check(*this);
   check.round_trip();
-  for (const Gadget gadget : {Gadget{22, 1}, Gadget{6, 2}}) {
-    check.inner_product(gadget);
+  for (const auto& [levels, bits] : {std::pair(1U, 22), std::pair(2U, 6)}) {
     for (const bool paired : {false, true}) {
-      check.rgsw(gadget, paired);
-      check.hybrid(gadget, paired);
+      check.inner_product({levels, 1, paired, bits});
+      check.rgsw({levels, 4, paired, bits});
+      check.hybrid({levels, 3, paired, bits});
     }
   }
   check.key_switch();

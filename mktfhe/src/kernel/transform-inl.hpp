@@ -93,17 +93,49 @@ HWY_INLINE void write_group(const Sink& sink, std::size_t first, std::size_t str
   }
 }
 
-enum class Direction { forward, inverse };
+/// Enough for the transforms and the product of one lone gate to fetch a whole step's key.
+template <int Stages>
+constexpr std::size_t turns_a_group = (lane_count << Stages) / 8;
+
+enum class Way { forward, inverse };
 enum class Across { vectors, lanes };
 
-template <Direction Way, int Stages, typename Twiddles>
-HWY_INLINE void butterflies(Group<Stages>& x, const Twiddles& twiddles) {
-  if constexpr (Way == Direction::forward) {
-    split<Stages>(x, twiddles);
-  } else {
-    merge<Stages>(x, twiddles);
+/// The work of a pass on one group.
+template <Way Direction>
+struct Butterflies {
+  static constexpr std::size_t passes = 1;
+
+  template <int Stages, typename Twiddles>
+  HWY_INLINE void run(Group<Stages>& x, const Twiddles& twiddles) const {
+    if constexpr (Direction == Way::forward) {
+      split<Stages>(x, twiddles);
+    } else {
+      merge<Stages>(x, twiddles);
+    }
   }
-}
+};
+
+/// The inverse's last stages, the rounding, and the first stages of the way back.
+struct Turnabout {
+  static constexpr std::size_t passes = 2;
+
+  Vector scale;
+  /// Its last place is the scaled step of the rounding.
+  Vector large;
+
+  HWY_INLINE Vector rounded(Vector x) const {
+    return hn::MulAdd(x - hn::Round(x), scale, large) - large;
+  }
+  template <int Stages, typename Twiddles>
+  HWY_INLINE void run(Group<Stages>& x, const Twiddles& twiddles) const {
+    merge<Stages>(x, twiddles);
+    MKTFHE_UNROLL
+    for (Complex& value : x) {
+      value = {rounded(value.re), rounded(value.im)};
+    }
+    split<Stages>(x, twiddles);
+  }
+};
 
 class VectorTransform final : public Transform {
  public:
@@ -111,30 +143,31 @@ class VectorTransform final : public Transform {
       : half_(degree / 2),
         blocks_(half_ / lane_count),
         squares_(blocks_ / lane_count),
-        first_nodes_(std::countr_zero(squares_) % 2 == 0 ? 4 : 2),
-        twiddles_(half_),
-        lane_twiddles_(half_) {
+        top_stages_(2 - std::countr_zero(squares_) % 2),
+        lane_twiddles_(blocks_ * twiddle_count<lane_stages>) {
     std::vector<long double> angles(half_, std::numbers::pi_v<long double> / 4);  // of each s
-    for (std::size_t node = 1; node < half_; ++node) {
-      if (node > 1) {
-        angles[node] = (angles[node / 2] + (node % 2) * std::numbers::pi_v<long double>) / 2;
-      }
-      twiddles_[node] = std::polar(1.0L, angles[node]);
+    for (std::size_t node = 2; node < half_; ++node) {
+      angles[node] = (angles[node / 2] + (node % 2) * std::numbers::pi_v<long double>) / 2;
+    }
+    append_twiddles(angles, 1, top_stages_, top_twiddles_);
+    for (std::size_t node = 0; node < squares_; ++node) {
+      append_twiddles(angles, node, 2, outer_twiddles_);
+      append_twiddles(angles, squares_ + node, lane_stages, square_twiddles_);
     }
     for (std::size_t v = 0; v < blocks_; ++v) {
-      double* square = &lane_twiddles_[v / lane_count * lane_twiddles_a_square];
-      for (int stage = 0; stage < lane_stages; ++stage) {
-        for (std::size_t k = 0; k < std::size_t{1} << stage; k += 2) {
-          double* lane = square + LaneTwiddles::position(stage, k) * block_size + v % lane_count;
-          lane[0] = twiddles_[((blocks_ + v) << stage) + k].real();
-          lane[lane_count] = twiddles_[((blocks_ + v) << stage) + k].imag();
-        }
+      std::vector<double> lane;
+      append_twiddles(angles, blocks_ + v, lane_stages, lane);
+      double* square = &lane_twiddles_[(v - v % lane_count) * lane.size()];
+      for (std::size_t i = 0; i < lane.size(); ++i) {
+        square[i * lane_count + v % lane_count] = lane[i];
       }
     }
-    twiddles_.resize(blocks_);
   }
 
-  std::size_t prefetch_turns() const override { return 2 * squares_; }
+  std::size_t prefetch_turns() const override {
+    const std::size_t passes = 3 + (std::countr_zero(squares_) - top_stages_) / 2;
+    return passes * squares_ * turns_a_group<lane_stages>;
+  }
 
   void forward(const double* coefficients, double* spectrum) const override {
     Prefetch nothing;
@@ -159,75 +192,100 @@ class VectorTransform final : public Transform {
     interpolate({spectrum}, TorusSums{polynomial, half_}, prefetch);
   }
 
- private:
-  static constexpr std::size_t lane_twiddles_a_square = lane_count / 2 * block_size;
+  void round(double* spectrum, int bits, Prefetch& prefetch) const override {
+    const double scale = 1 / static_cast<double>(half_);
+    const Turnabout turnabout{hn::Set(Doubles{}, scale),
+                              hn::Set(Doubles{}, 0x1.8p52 * scale / (1U << bits))};
+    const Blocks blocks{spectrum};
+    ascend(blocks, prefetch);
+    top_pass(blocks, turnabout, blocks, prefetch);
+    descend(blocks, prefetch);
+  }
 
+ private:
   template <typename Source>
   void evaluate(Source source, Blocks spectrum, Prefetch& prefetch) const {
-    if (first_nodes_ == 2) {
-      outer_pass<Direction::forward, 1>(1, source, spectrum);
-    } else {
-      outer_pass<Direction::forward, 2>(1, source, spectrum);
-    }
-    for (std::size_t nodes = first_nodes_; nodes < squares_; nodes *= 4) {
-      outer_pass<Direction::forward, 2>(nodes, spectrum, spectrum);
-    }
-    square_pass<Direction::forward, Across::vectors>(spectrum, prefetch);
-    square_pass<Direction::forward, Across::lanes>(spectrum, prefetch);
+    top_pass(source, Butterflies<Way::forward>{}, spectrum, prefetch);
+    descend(spectrum, prefetch);
   }
 
   template <typename Sink>
   void interpolate(Blocks spectrum, Sink sink, Prefetch& prefetch) const {
-    square_pass<Direction::inverse, Across::lanes>(spectrum, prefetch);
-    square_pass<Direction::inverse, Across::vectors>(spectrum, prefetch);
-    for (std::size_t nodes = squares_ / 4; nodes >= first_nodes_; nodes /= 4) {
-      outer_pass<Direction::inverse, 2>(nodes, spectrum, spectrum);
+    ascend(spectrum, prefetch);
+    top_pass(spectrum, Butterflies<Way::inverse>{}, sink, prefetch);
+  }
+
+  /// From below the top pass to the leaves.
+  HWY_NOINLINE void descend(Blocks spectrum, Prefetch& prefetch) const {
+    for (std::size_t nodes = std::size_t{1} << top_stages_; nodes < squares_; nodes *= 4) {
+      outer_pass<2>(nodes, &outer_twiddles_[nodes * twiddle_count<2>], spectrum,
+                    Butterflies<Way::forward>{}, spectrum, prefetch);
     }
-    if (first_nodes_ == 2) {
-      outer_pass<Direction::inverse, 1>(1, spectrum, sink);
+    square_pass<Way::forward, Across::vectors>(spectrum, prefetch);
+    square_pass<Way::forward, Across::lanes>(spectrum, prefetch);
+  }
+
+  HWY_NOINLINE void ascend(Blocks spectrum, Prefetch& prefetch) const {
+    square_pass<Way::inverse, Across::lanes>(spectrum, prefetch);
+    square_pass<Way::inverse, Across::vectors>(spectrum, prefetch);
+    for (std::size_t nodes = squares_ / 4; nodes > 1; nodes /= 4) {
+      outer_pass<2>(nodes, &outer_twiddles_[nodes * twiddle_count<2>], spectrum,
+                    Butterflies<Way::inverse>{}, spectrum, prefetch);
+    }
+  }
+
+  template <typename Source, typename Work, typename Sink>
+  HWY_INLINE void top_pass(Source source, Work work, Sink sink, Prefetch& prefetch) const {
+    if (top_stages_ == 1) {
+      outer_pass<1>(1, top_twiddles_.data(), source, work, sink, prefetch);
     } else {
-      outer_pass<Direction::inverse, 2>(1, spectrum, sink);
+      outer_pass<2>(1, top_twiddles_.data(), source, work, sink, prefetch);
     }
   }
 
   /// The stages below the level of the tree that has `nodes` nodes.
-  template <Direction Way, int Stages, typename Source, typename Sink>
-  HWY_INLINE void outer_pass(std::size_t nodes, Source source, Sink sink) const {
-    const std::size_t span = blocks_ >> std::countr_zero(nodes);
-    const std::size_t stride = span >> Stages;
-    for (std::size_t node = 0; node < nodes; ++node) {
-      const HeldTwiddles<Stages> twiddles(SharedTwiddles{twiddles_.data(), nodes + node});
-      for (std::size_t v = node * span; v < node * span + stride; ++v) {
+  template <int Stages, typename Source, typename Work, typename Sink>
+  HWY_INLINE void outer_pass(std::size_t nodes, const double* by_node, Source source, Work work,
+                             Sink sink, Prefetch& shared_prefetch) const {
+    Prefetch prefetch = shared_prefetch;  // vector stores may alias anything that is not local
+    const std::size_t blocks = blocks_;
+    const std::size_t stride = blocks >> (std::countr_zero(nodes) + Stages);
+    for (std::size_t first = 0; first < blocks; first += stride << Stages) {
+      const auto twiddles = held<Stages>({by_node});
+      by_node += twiddle_count<Stages>;
+      for (std::size_t v = first; v < first + stride; ++v) {
+        prefetch.take<Work::passes * turns_a_group<Stages>>();
         Group<Stages> x = read_group<Stages>(source, v, stride);
-        butterflies<Way, Stages>(x, twiddles);
+        work.template run<Stages>(x, twiddles);
         write_group<Stages>(sink, v, stride, x);
       }
     }
+    shared_prefetch = prefetch;
   }
 
   /// The stages within each square: between its vectors, or after a transposition between its
   /// lanes. As one loop, the two make a chain too long for the processor to overlap with the next.
-  template <Direction Way, Across What>
+  template <Way Direction, Across What>
   HWY_INLINE void square_pass(Blocks spectrum, Prefetch& shared_prefetch) const {
-    Prefetch prefetch = shared_prefetch;  // vector stores may alias anything that is not local
-    const std::size_t squares = squares_;
-    SharedTwiddles of_vectors{twiddles_.data(), squares};
+    Prefetch prefetch = shared_prefetch;
+    const std::size_t blocks = blocks_;
+    SharedTwiddles of_vectors{square_twiddles_.data()};
     LaneTwiddles of_lanes{lane_twiddles_.data()};
-    for (std::size_t square = 0; square < squares; ++square) {
-      prefetch.turn();
-      Group<lane_stages> x = read_group<lane_stages>(spectrum, square * lane_count, 1);
+    for (std::size_t v = 0; v < blocks; v += lane_count) {
+      prefetch.take<turns_a_group<lane_stages>>();
+      Group<lane_stages> x = read_group<lane_stages>(spectrum, v, 1);
       if constexpr (What == Across::vectors) {
-        butterflies<Way, lane_stages>(x, of_vectors);
-      } else if constexpr (Way == Direction::forward) {
+        Butterflies<Direction>{}.template run<lane_stages>(x, of_vectors);
+      } else if constexpr (Direction == Way::forward) {
         transpose(x);
         split<lane_stages>(x, of_lanes);
       } else {
         merge<lane_stages>(x, of_lanes);
         transpose(x);
       }
-      write_group<lane_stages>(spectrum, square * lane_count, 1, x);
-      ++of_vectors.root;
-      of_lanes.blocks += lane_twiddles_a_square;
+      write_group<lane_stages>(spectrum, v, 1, x);
+      of_vectors.first += twiddle_count<lane_stages>;
+      of_lanes.first += twiddle_count<lane_stages> * lane_count;
     }
     shared_prefetch = prefetch;
   }
@@ -235,9 +293,12 @@ class VectorTransform final : public Transform {
   std::size_t half_;
   std::size_t blocks_;
   std::size_t squares_;
-  /// The nodes below the first pass, which does one stage or two to leave an even number.
-  std::size_t first_nodes_;
-  std::vector<std::complex<double>> twiddles_;
+  /// One or two, to leave an even number for the other outer passes.
+  int top_stages_;
+  std::vector<double> top_twiddles_;
+  /// By node.
+  std::vector<double> outer_twiddles_;
+  std::vector<double> square_twiddles_;
   AlignedBuffer<double> lane_twiddles_;
 };
 

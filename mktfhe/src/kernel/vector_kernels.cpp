@@ -1,6 +1,7 @@
 // Highway includes this file once for each instruction set, and with it the *-inl.hpp files.
 
 #include <bit>
+#include <cmath>
 #include <numbers>
 
 #include "mktfhe/src/kernel/kernel.hpp"
@@ -23,6 +24,7 @@
 
 // Loops over registers must unroll for their arrays to stay in them.
 #define MKTFHE_UNROLL _Pragma("GCC unroll 16")
+#define MKTFHE_KEEP_LOOP _Pragma("GCC unroll 1")
 
 HWY_BEFORE_NAMESPACE();
 // clang-format off

@@ -119,7 +119,7 @@ class JointSwitch final : public SwitchStage {
     for (std::size_t part = 0; part < 2; ++part) {
       std::ranges::transform(own.keys, factors.begin(),
                              [&](std::size_t member) { return entry_keys_[member][part].data(); });
-      kernel_.products->inner_product(degree, digits, factors, digits[count]);
+      kernel_.products->inner_product(degree, digits, factors, 1, digits[count]);
       kernel_.transform->inverse_add(digits[count], &product[part * degree], nothing);
     }
     return {{{0}, extract_masks(product, degree), own.body + product[0]}};

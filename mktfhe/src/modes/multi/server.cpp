@@ -98,9 +98,12 @@ class HybridRotation final : public RotationStage {
         }
       }
       rotation.run_rgsw(first, keys_[party].rgsw);
-      rotation.run(later, keys_[party].hybrid, transforms, [&](Gate& gate, const Step& step) {
-        hybrid_step(rotation, gate, step, public_keys[gate.input - batch.data()]);
-      });
+      rotation.run(
+          later, keys_[party].hybrid, transforms, [&](std::size_t step, const StepKey& key) {
+            for (Gate* gate : later) {
+              hybrid_step(rotation, *gate, key, step, public_keys[gate->input - batch.data()]);
+            }
+          });
     }
     return std::move(rotation).finish();
   }
@@ -123,16 +126,17 @@ class HybridRotation final : public RotationStage {
     return levels;
   }
 
-  void hybrid_step(RotationBatch& rotation, Gate& gate, const Step& step,
+  void hybrid_step(RotationBatch& rotation, Gate& gate, const StepKey& key, std::size_t step,
                    std::span<const double* const> public_keys) const {
     const std::size_t components = gate.keys_done + 2;
-    const std::size_t count = components * layout_.levels;
-    const Spectra digits = rotation.decompose(gate, step, components);
-    const Spectra v{digits[count], digits.stride};
-    kernel_.products->inner_product(layout_.degree, digits, public_keys.first(count), v[0]);
-    rotation.decompose_spectrum(v);
-    kernel_.products->hybrid(kernel_.roots, step, digits, components, v);
-    rotation.accumulate(gate, components);
+    const Operand operand = rotation.decompose(gate, step, components);
+    const Spectra v = rotation.spare();
+    kernel_.products->inner_product(layout_.degree, operand.digits,
+                                    public_keys.first(components * layout_.levels),
+                                    key.shape.digit_scale(layout_.degree), v[0]);
+    rotation.decompose_spare();
+    kernel_.products->hybrid(kernel_.roots, key, operand, components, v, rotation.prefetch());
+    rotation.accumulate(gate, operand, components);
   }
 
   KeyLayout layout_;
