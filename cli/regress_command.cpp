@@ -17,6 +17,7 @@ Flags regress_flags(regression::RegressOptions& options, Format& format) {
                 "deal one file's rows out to K parties (default: 2)");
   flags.option("holdout", "FILE", options.held_out, "also score the model on these rows");
   flags.option("predict", "FILE", options.predict, "also predict the target for these rows");
+  add_model_flags(flags, options.model);
   add_no_intercept_flag(flags, options.model.intercept);
   add_solver_flags(flags, options.model);
   add_encrypt_flag(flags, options.encryption);

@@ -115,7 +115,9 @@ class ServerCommand {
 /// The study's settings, but for those that flags give.
 ModelOptions overrule(ModelOptions model, const ModelOptions& flags, bool method_given) {
   if (method_given && flags.method != model.method) {
-    model = {flags.method, model.intercept, model.precision};
+    model.method = flags.method;
+    model.learning_rate.reset();
+    model.iterations.reset();
   }
   model.precision = flags.precision ? flags.precision : model.precision;
   model.learning_rate = flags.learning_rate ? flags.learning_rate : model.learning_rate;
@@ -144,7 +146,8 @@ Exit train_command(Arguments arguments) {
   }
   const Study agreed = command.open(*operands);
   const ModelOptions overruled = overrule(agreed.model(), model, flags.given("method"));
-  const Study study(agreed.context(), agreed.schema(), overruled, agreed.encryption());
+  const Study study(agreed.context(), agreed.schema(), overruled, agreed.encryption(),
+                    agreed.round());
   return command.run(study, [&](const Server& server, const JobSettings& settings) {
     return server.train(sources_from(paths_from(*operands, 1)), settings);
   });

@@ -59,6 +59,17 @@ void add_no_intercept_flag(Flags& flags, bool& intercept) {
       "fit a model through the origin");
 }
 
+void add_model_flags(Flags& flags, ModelOptions& model) {
+  flags.option("family", "NAME", model.family,
+               "gaussian (default), binomial (logistic), poisson or svm");
+  flags.option("ridge", "L", model.ridge,
+               "add L times the sum of the squared slopes to the loss (default: 0, or 1 for svm)");
+  flags.option(
+      "release", "LEVEL", model.release,
+      "what may be opened: coefficients; scores (default), which adds the fit; errors, which "
+      "adds standard errors; or sums, the pooled cross products, which is far faster");
+}
+
 void add_precision_flag(Flags& flags, std::optional<int>& precision) {
   flags.bounded("precision", "BITS", precision, ModelOptions::min_precision,
                 ModelOptions::max_precision,

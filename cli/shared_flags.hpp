@@ -26,6 +26,8 @@ void add_column_flags(Flags& flags, std::string& target, std::vector<std::string
                       std::optional<std::string>& id);
 void add_table_flags(Flags& flags, regression::TableOptions& options);
 void add_no_intercept_flag(Flags& flags, bool& intercept);
+/// The family, the ridge and what is released.
+void add_model_flags(Flags& flags, regression::ModelOptions& model);
 void add_precision_flag(Flags& flags, std::optional<int>& precision);
 /// The method and its settings, but not the intercept.
 void add_solver_flags(Flags& flags, regression::ModelOptions& model);

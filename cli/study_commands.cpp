@@ -87,6 +87,7 @@ Exit setup_command(Arguments arguments) {
   flags.option("output,o", "FILE", output, "the study to write (required)").required();
   flags.option("reuse", "STUDY", reuse,
                "take that study's parameters and reference string, so that its keys serve both");
+  add_model_flags(flags, model);
   add_no_intercept_flag(flags, model.intercept);
   add_solver_flags(flags, model);
   add_encrypt_flag(flags, encryption);

@@ -9,6 +9,7 @@ namespace {
 
 constexpr auto words = std::to_array<std::pair<std::string_view, std::string_view>>({
     {"`adders`", "--adders"},
+    {"`categorical`", "--categorical"},
     {"`checkpoint`", "--checkpoint"},
     {"`cores`", "--cores"},
     {"`decimal`", "--decimal"},
@@ -17,6 +18,7 @@ constexpr auto words = std::to_array<std::pair<std::string_view, std::string_vie
     {"`drop_unmatched`", "--drop-unmatched"},
     {"`encoding`", "--encoding"},
     {"`encryption`", "--encrypt"},
+    {"`family`", "--family"},
     {"`features`", "--features"},
     {"`id`", "--id"},
     {"`iterations`", "--iterations"},
@@ -27,9 +29,12 @@ constexpr auto words = std::to_array<std::pair<std::string_view, std::string_vie
     {"`parameters`", "--params"},
     {"`parties`", "--parties"},
     {"`precision`", "--precision"},
+    {"`release`", "--release"},
+    {"`ridge`", "--ridge"},
     {"`style`", "--circuits"},
     {"`target`", "--target"},
     {"`threads`", "--threads"},
+    {"`weights`", "--weights"},
     {"`Purpose::held_out`", "--holdout"},
     {"`Purpose::prediction`", "--predict"},
     {"`Member::encrypt`", "encrypt"},

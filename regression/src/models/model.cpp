@@ -1,7 +1,6 @@
 #include "regression/src/models/model.hpp"
 
 #include "regression/src/models/least_squares/least_squares.hpp"
-#include "regression/src/schema/encoding.hpp"
 
 namespace mktfhe::regression {
 
@@ -14,9 +13,12 @@ std::vector<std::string> Model::Design::feature_names() const {
   return names;
 }
 
-std::shared_ptr<const Model> make_model(const Schema& schema, const ModelOptions& options) {
-  return std::make_shared<LeastSquares>(
-      Model::Design{schema, encoded_columns(schema, options.intercept), options});
+std::shared_ptr<const Model> make_model(Model::Design design) {
+  const ModelOptions& options = design.options;
+  if (options.family != Family::gaussian || options.release != Release::scores || options.ridge) {
+    throw InvalidArgument("no model takes this `family`, `release` and `ridge`");
+  }
+  return std::make_shared<LeastSquares>(std::move(design));
 }
 
 }  // namespace mktfhe::regression

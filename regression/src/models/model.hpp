@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/regression/regress.hpp>
 #include <mktfhe/regression/schema.hpp>
 
@@ -49,6 +50,12 @@ struct Sums {
   Named<Integer> values;
 };
 
+/// Everyone's sums, added and opened.
+struct OpenedSums {
+  std::uint64_t rows = 0;
+  Named<BigInt> values;
+};
+
 struct Trained {
   Training training;
   Named<Scaled> outputs;
@@ -58,7 +65,8 @@ struct Trained {
 class RowSummer {
  public:
   virtual ~RowSummer() = default;
-  virtual void add_row(std::span<const std::int64_t> row) = 0;
+  /// Throws `DataError` for a target that the model does not take.
+  virtual void add_row(std::span<const std::int64_t> row, std::int64_t scaled_weight) = 0;
   virtual Named<BigInt> sums() const = 0;
 };
 
@@ -77,6 +85,8 @@ class Model {
     /// The features, and then the target.
     std::vector<EncodedColumn> columns;
     ModelOptions options;
+    Encryption encryption = Encryption::sums;
+    Round round = {};
 
     std::vector<std::string> feature_names() const;
   };
@@ -106,6 +116,11 @@ class Model {
                                             const Named<Rational>& outputs) const = 0;
   /// In the data's own units. Throws `ModelError` if the data gives no model.
   virtual Revealed interpret(const Contents& contents, const Named<Rational>& outputs) const = 0;
+  /// The same under `Release::sums`, for a model that takes it.
+  virtual Revealed interpret_sums(const OpenedSums& /*training*/,
+                                  const std::optional<OpenedSums>& /*held_out*/) const {
+    throw InternalError("this model is not solved from opened sums");
+  }
   /// Rounding may have spoilt the result.
   virtual bool imprecise(const Named<Rational>& outputs) const = 0;
   /// It is imprecise, and nothing else is wrong that more bits would leave wrong.
@@ -123,7 +138,7 @@ class Model {
 inline std::string prediction_name(std::size_t index) { return indexed("prediction", index); }
 
 /// Throws for options that suit no number of rows.
-std::shared_ptr<const Model> make_model(const Schema& schema, const ModelOptions& options);
+std::shared_ptr<const Model> make_model(Model::Design design);
 
 class Study;
 const Model& model_of(const Study& study);

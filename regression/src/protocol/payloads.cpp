@@ -41,9 +41,9 @@ bool get_flag(Decoder& in) { return in.get_number(1) != 0; }
 void require_study(const Decoder& in, const Fingerprint& claimed, const Study& study) {
   if (claimed != study.fingerprint()) {
     throw ProtocolError(
-        fmt::format("{} belongs to another study, whose schema, intercept or `encryption` "
+        fmt::format("{} belongs to another study{}, whose schema, model, `release` or `encryption` "
                     "mode differs",
-                    in.source()));
+                    in.source(), study.model().family == Family::gaussian ? "" : " or round"));
   }
 }
 

@@ -73,7 +73,12 @@ Reading read_sums(const Study& study, const Table& table, const EncodeOptions& o
   std::ranges::generate(summers, [&] { return model.summer(); });
   Reading reading = encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
     const std::size_t party = dealer.party_of(row.source.index);
-    summers[party]->add_row(row.values);
+    try {
+      summers[party]->add_row(row.values, 1);
+    } catch (const DataError& error) {
+      throw DataError(fmt::format(
+          "{}: {}", table.locate(row.source.line, study.schema().target().name), error.what()));
+    }
     ++hands[party].header.rows;
   });
   for (std::size_t i = 0; i < hands.size(); ++i) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <charconv>
 #include <nlohmann/json.hpp>
 
@@ -94,7 +95,29 @@ ModelOptions model_from_json(const Fields& fields) {
   if (fields.has("iterations")) {
     model.iterations = fields.integer("iterations");
   }
+  if (fields.has("family")) {
+    model.family = choice_at<Family>(fields, "family");
+  }
+  if (fields.has("release")) {
+    model.release = choice_at<Release>(fields, "release");
+  }
+  if (fields.has("ridge")) {
+    model.ridge = real_at(fields, "ridge");
+  }
   return model;
+}
+
+Round round_from_json(const Json& json) {
+  const Fields fields(json, "\"round\"", {"number", "state"});
+  const Json& state = fields.at("state");
+  const auto is_numbers = [](const Json& list) {
+    return list.is_array() && std::ranges::all_of(list, &Json::is_number);
+  };
+  if (fields.integer("number") < 1 || !state.is_object() ||
+      !std::ranges::all_of(state, is_numbers)) {
+    throw FormatError("\"round\" must have a number from 1 on, and lists of numbers as its state");
+  }
+  return {fields.integer("number"), state.get<decltype(Round::state)>()};
 }
 
 Seed seed_from_hex(const std::string& hex) {
@@ -129,30 +152,45 @@ Study read_study(const Json& json) {
   }
   const Fields fields(json, "the study",
                       {"format", "version", "method", "intercept", "precision", "learning_rate",
-                       "iterations", "encrypt", "schema", "parameters", "reference_string"});
+                       "iterations", "encrypt", "schema", "parameters", "reference_string",
+                       "family", "release", "ridge", "round"});
   const ParameterValues values = parameters_from_json(fields.at("parameters"));
   require_preset(values);
   return {Context(Parameters(values), seed_from_hex(fields.text("reference_string"))),
           Schema::from_json(fields.at("schema").dump(), "\"schema\""), model_from_json(fields),
-          choice_at<Encryption>(fields, "encrypt")};
+          choice_at<Encryption>(fields, "encrypt"),
+          fields.has("round") ? round_from_json(fields.at("round")) : Round()};
 }
 
 }  // namespace
 
 void save(const Sink& sink, const Study& study) {
   const ModelOptions& model = study.model();
-  const Json json{{"format", format_name},
-                  {"version", format_version},
-                  {"method", word_for(model.method)},
-                  {"intercept", model.intercept},
-                  {"precision", model.precision ? Json(*model.precision) : Json()},
-                  {"learning_rate", model.learning_rate ? Json(*model.learning_rate) : Json()},
-                  {"iterations", model.iterations ? Json(*model.iterations) : Json()},
-                  {"encrypt", word_for(study.encryption())},
-                  {"schema", Json::parse(study.schema().to_json())},
-                  {"parameters", parameters_to_json(study.context().parameters().values())},
-                  {"reference_string",
-                   fmt::format("{:02x}", fmt::join(study.context().reference_string().bytes, ""))}};
+  Json json{{"format", format_name},
+            {"version", format_version},
+            {"method", word_for(model.method)},
+            {"intercept", model.intercept},
+            {"precision", model.precision ? Json(*model.precision) : Json()},
+            {"learning_rate", model.learning_rate ? Json(*model.learning_rate) : Json()},
+            {"iterations", model.iterations ? Json(*model.iterations) : Json()},
+            {"encrypt", word_for(study.encryption())},
+            {"schema", Json::parse(study.schema().to_json())},
+            {"parameters", parameters_to_json(study.context().parameters().values())},
+            {"reference_string",
+             fmt::format("{:02x}", fmt::join(study.context().reference_string().bytes, ""))}};
+  // A default is left out, so that a study which needs no newer version opens in every one.
+  if (model.family != Family::gaussian) {
+    json["family"] = word_for(model.family);
+  }
+  if (model.release != Release::scores) {
+    json["release"] = word_for(model.release);
+  }
+  if (model.ridge) {
+    json["ridge"] = *model.ridge;
+  }
+  if (study.round() != Round()) {
+    json["round"] = {{"number", study.round().number}, {"state", study.round().state}};
+  }
   detail::write_text(sink, json.dump(2) + "\n");
 }
 

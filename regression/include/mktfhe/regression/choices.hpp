@@ -17,6 +17,12 @@ inline constexpr std::array<std::string_view, 0> choice_words{};
 template <>
 inline constexpr std::array<std::string_view, 2> choice_words<Method>{"formula", "gd"};
 template <>
+inline constexpr std::array<std::string_view, 4> choice_words<Family>{"gaussian", "binomial",
+                                                                      "poisson", "svm"};
+template <>
+inline constexpr std::array<std::string_view, 4> choice_words<Release>{"coefficients", "scores",
+                                                                       "errors", "sums"};
+template <>
 inline constexpr std::array<std::string_view, 2> choice_words<Encryption>{"sums", "rows"};
 template <>
 inline constexpr std::array<std::string_view, all_key_modes.size()> choice_words<KeyMode>{

@@ -2,9 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
+
+#include <mktfhe/regression/model_options.hpp>
 
 namespace mktfhe::regression {
 
@@ -22,12 +25,37 @@ struct Score {
   double mse = 0;
   /// Around the mean, or around zero without an intercept. Empty if the target does not vary.
   std::optional<double> r_squared;
+  /// In the place of those two, but for `gaussian`. For `svm` it is the summed squared hinge.
+  std::optional<double> deviance = {};
+  /// Of the training rows' residual.
+  std::optional<std::uint64_t> degrees_of_freedom = {};
 };
 
 struct Prediction {
   /// The row's id, or else its line in the data file.
   std::string row;
   double value = 0;
+};
+
+/// The rest of the table that R's `summary` and `confint.default` give.
+struct Inference {
+  Coefficients standard_errors;
+  /// Student's t, or else z.
+  Coefficients statistics;
+  Coefficients p_values;
+  /// Of the 95% intervals.
+  Coefficients lower;
+  Coefficients upper;
+  bool uses_t = false;
+};
+
+/// Where a model that is fitted in Newton rounds stands. It is public among the parties.
+struct Round {
+  int number = 1;
+  /// The model's own: its iterates and their losses. Empty at first, and always finite.
+  std::map<std::string, std::vector<double>> state;
+
+  bool operator==(const Round&) const = default;
 };
 
 /// A part that the result does not hold is empty.
@@ -44,6 +72,15 @@ struct Revealed {
   std::vector<std::string> problems;
   /// Worth knowing, but no fault.
   std::vector<std::string> notes;
+  Family family = Family::gaussian;
+  Release release = Release::scores;
+  /// So far, this one too.
+  int rounds = 1;
+  /// If set, the fit is not final and has no numbers: all go on with `study.at(*next)`.
+  std::optional<Round> next = {};
+  std::optional<Inference> inference = {};
+  /// The level of a text target that counts as 1.
+  std::string modelled_level = {};
 };
 
 }  // namespace mktfhe::regression

@@ -17,15 +17,19 @@ class Study {
  public:
   /// Without `encryption`: rows if the schema has an id, and else sums.
   Study(Context context, const Schema& schema, const ModelOptions& model = {},
-        std::optional<Encryption> encryption = std::nullopt);
+        std::optional<Encryption> encryption = std::nullopt, const Round& round = {});
+
+  /// The same study in a later round. Its keys stay good, and it takes new uploads.
+  Study at(const Round& round) const { return {context_, schema(), model(), encryption(), round}; }
 
   const Context& context() const { return context_; }
   const Schema& schema() const;
   const ModelOptions& model() const;
-  Encryption encryption() const { return encryption_; }
+  Encryption encryption() const;
+  const Round& round() const;
 
-  /// Of all that gives encrypted data its meaning. The solver's settings are no part of it, so
-  /// training again at a higher precision needs no new uploads.
+  /// Of all that gives encrypted data its meaning, and of what may be opened. The solver's settings
+  /// are no part of it, so training again at a higher precision needs no new uploads.
   const Fingerprint& fingerprint() const { return fingerprint_; }
 
  private:
@@ -33,7 +37,6 @@ class Study {
 
   Context context_;
   std::shared_ptr<const Model> definition_;
-  Encryption encryption_;
   Fingerprint fingerprint_;
 };
 

@@ -14,7 +14,9 @@ class MomentSummer final : public RowSummer {
  public:
   MomentSummer(Names names, std::size_t columns) : names_(std::move(names)), moments_(columns) {}
 
-  void add_row(std::span<const std::int64_t> row) override { moments_.add_row(row); }
+  void add_row(std::span<const std::int64_t> row, std::int64_t /*scaled_weight*/) override {
+    moments_.add_row(row);
+  }
   Named<BigInt> sums() const override { return by_name(names_, moments_.values()); }
 
  private:
@@ -42,7 +44,7 @@ LinearModel linear_model(const Named<Scaled>& fit, std::size_t features) {
 }  // namespace
 
 LeastSquares::LeastSquares(Design design) : Model(std::move(design)) {
-  const auto& [schema, columns, options] = this->design();
+  const auto& [schema, columns, options, encryption, round] = this->design();
   // The rows are not known yet, but a setting that suits no number of them is refused now.
   resolve(options, columns, columns.size() + 1);
 }
@@ -94,7 +96,7 @@ Names LeastSquares::output_names(const Contents& contents) const {
 }
 
 Trained LeastSquares::train(std::span<const Sums> parts) const {
-  const auto& [schema, columns, options] = design();
+  const auto& [schema, columns, options, encryption, round] = design();
   const Moments moments = pooled(*this, parts);
   const SolverSettings settings = resolve(options, columns, moments.rows);
   const Fit fitted = fit(moments, columns, settings);
