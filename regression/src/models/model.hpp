@@ -106,6 +106,8 @@ class Model {
   virtual int revision() const = 0;
   /// Prediction i is called `prediction_name(i)`.
   virtual Names output_names(const Contents& contents) const = 0;
+  /// Of the values that a result which holds the model keeps for `predict`. They are never opened.
+  virtual Names kept_names(const Contents& /*contents*/) const { return {}; }
   virtual Trained train(std::span<const Sums> parts) const = 0;
   virtual Named<Scaled> score(const Named<Scaled>& fit, std::span<const Sums> held_out) const = 0;
   virtual Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const = 0;

@@ -115,7 +115,7 @@ class JobBuilder {
     }
     job_.circuit.begin_stage("release");
     job_.result = {study_.fingerprint(), std::move(contents)};
-    for (const std::string& name : model_.output_names(job_.result.contents)) {
+    for (const std::string& name : stored_names(study_, job_.result.contents)) {
       const Scaled& value = outputs.at(name);
       job_.circuit.output(value.numerator);
       job_.result.denominators.push_back(value.denominator);
@@ -289,7 +289,7 @@ Job prediction_job(const Study& study, const ResultHeader& model,
     values.push_back({value, model.denominators.at(values.size())});
   }
   return builder.finish({model.contents.training},
-                        by_name(model_of(study).output_names(model.contents), values));
+                        by_name(stored_names(study, model.contents), values));
 }
 
 }  // namespace mktfhe::regression

@@ -10,7 +10,6 @@
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/tables/text.hpp>
 
-#include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 
 namespace mktfhe::regression {
@@ -22,20 +21,6 @@ std::vector<PartyId> members_of(const MixKey& key) {
   std::vector<PartyId> members;
   std::ranges::transform(key.members(), std::back_inserter(members), &PublicKey::party);
   return members;
-}
-
-void write_mix_key(const Sink& sink, const Context& context, const MixKey& key) {
-  detail::FileWriter out(sink, FileKind::mix_key, context, members_of(key));
-  detail::put_mix_key(out, key);
-  out.commit();
-}
-
-MixKey read_mix_key(const Source& source, const Context& context) {
-  detail::FileReader in(source, FileKind::mix_key, context);
-  MixKey key = detail::get_mix_key(in, context);
-  in.finish();
-  in.require_keys(members_of(key));
-  return key;
 }
 
 bool KeyRing::add(const Source& source) {
@@ -73,7 +58,7 @@ void KeyRing::add_mix_key(const Source& source) {
     throw ProtocolError(fmt::format("{} and {} are both mixkeys: give the last alone", mix_->origin,
                                     source.name()));
   }
-  mix_ = {source.name(), read_mix_key(source, context_)};
+  mix_ = {source.name(), load_mix_key(source, context_)};
 }
 
 std::vector<PartyId> KeyRing::fixed_members() const {

@@ -16,9 +16,6 @@ namespace mktfhe::regression {
 
 std::vector<PartyId> members_of(const MixKey& key);
 
-void write_mix_key(const Sink& sink, const Context& context, const MixKey& key);
-MixKey read_mix_key(const Source& source, const Context& context);
-
 /// The keys among a server's messages. Its refusals name the message, or the step that is missing.
 class KeyRing {
  public:

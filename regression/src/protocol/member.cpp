@@ -92,7 +92,7 @@ KeyMessage Member::mix(const std::vector<Source>& messages) const {
       throw ProtocolError(fmt::format("{} and {} are both mixkeys: give the latest alone",
                                       previous->first.name(), source.name()));
     } else {
-      previous.emplace(source, read_mix_key(source, context));
+      previous.emplace(source, load_mix_key(source, context));
     }
   }
   if (everyone.empty()) {
@@ -101,9 +101,7 @@ KeyMessage Member::mix(const std::vector<Source>& messages) const {
   const MixKey key =
       previous ? naming(previous->first, [&] { return party_.mix(everyone, previous->second); })
                : party_.mix(everyone);
-  return {Message(title("mixkey", party_),
-                  [context, key](const Sink& sink) { write_mix_key(sink, context, key); }),
-          members_of(key), key.waiting()};
+  return {message_of(title("mixkey", party_), context, key), members_of(key), key.waiting()};
 }
 
 KeyMessage Member::evaluation_key(const std::vector<Source>& earlier_round) const {
@@ -117,7 +115,7 @@ KeyMessage Member::evaluation_key(const std::vector<Source>& earlier_round) cons
           "`Member::mix`");
     }
     const Source& source = earlier_round.front();
-    const MixKey last = read_mix_key(source, context);
+    const MixKey last = load_mix_key(source, context);
     return key_message(party_, naming(source, [&] { return party_.evaluation_key(last); }));
   }
   if (!mode.fixed_members) {

@@ -61,10 +61,10 @@ bool is_consistent(const Study& study, const Contribution<EncryptedInteger>& con
          parties_of(values) == std::vector{header.party};
 }
 
-bool is_consistent(const Study& study, const EncryptedResult& result) {
-  const auto& [header, values] = result;
+bool is_consistent(const Study& study, const ResultHeader& header,
+                   std::span<const EncryptedInteger> values) {
   return header.contents.training.rows > 0 &&
-         values.size() == model_of(study).output_names(header.contents).size() &&
+         values.size() == stored_names(study, header.contents).size() &&
          header.denominators.size() == values.size() &&
          std::ranges::all_of(header.denominators, [](const BigInt& d) { return d > 0; });
 }
@@ -117,7 +117,8 @@ Contribution<EncryptedInteger> load_contribution(const Source& source, const Stu
 void save(const Sink& sink, const Study& study, const EncryptedResult& result) {
   const ResultHeader& header = result.header;
   const auto& [training, holds_model, held_out_rows, labels] = header.contents;
-  const std::vector<PartyId> parties = parties_of(result.values);
+  const std::vector<EncryptedInteger> stored = result.stored();
+  const std::vector<PartyId> parties = parties_of(stored);
   detail::FileWriter out(sink, holds_model ? FileKind::model : FileKind::prediction,
                          study.context(), parties);
   out.put(header.study);
@@ -130,7 +131,7 @@ void save(const Sink& sink, const Study& study, const EncryptedResult& result) {
   put_list(out, labels, &Encoder::put_text);
   put_list(out, header.denominators, detail::put_big_int);
   put_list(out, parties, detail::put_party_id);
-  detail::put_integers(out, result.values);
+  detail::put_integers(out, stored);
   out.commit();
 }
 
@@ -156,20 +157,20 @@ EncryptedResult load_result(const Source& source, const Study& study) {
   const bool is_prediction = detail::claimed_kind(source) == FileKind::prediction;
   detail::FileReader in(source, is_prediction ? FileKind::prediction : FileKind::model,
                         study.context());
-  EncryptedResult result{get_result_header(in)};
-  require_study(in, result.header.study, study);
-  if (result.header.contents.training.revision > model_of(study).revision()) {
+  ResultHeader header = get_result_header(in);
+  require_study(in, header.study, study);
+  if (header.contents.training.revision > model_of(study).revision()) {
     throw FormatError(fmt::format("{} was written by a newer version of mktfhe", in.source()));
   }
   const std::vector<PartyId> parties = get_result_parties(in);
-  result.values = detail::get_integers(in, study.context());
+  std::vector<EncryptedInteger> stored = detail::get_integers(in, study.context());
   in.finish();
   in.require_keys(parties);
-  if (!is_consistent(study, result) || parties != parties_of(result.values) ||
-      result.header.contents.holds_model == is_prediction) {
+  if (!is_consistent(study, header, stored) || parties != parties_of(stored) ||
+      header.contents.holds_model == is_prediction) {
     in.refuse("its header does not describe its values");
   }
-  return result;
+  return EncryptedResult::of(study, std::move(header), std::move(stored));
 }
 
 }  // namespace mktfhe::regression

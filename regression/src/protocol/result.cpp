@@ -4,12 +4,39 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <iterator>
+#include <utility>
 
 #include <mktfhe/regression/inspect.hpp>
 
 #include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
+
+Names stored_names(const Study& study, const Contents& contents) {
+  Names names = model_of(study).output_names(contents);
+  if (contents.holds_model) {
+    std::ranges::move(model_of(study).kept_names(contents), std::back_inserter(names));
+  }
+  return names;
+}
+
+EncryptedResult EncryptedResult::of(const Study& study, ResultHeader header,
+                                    std::vector<EncryptedInteger> stored) {
+  const std::size_t opened = model_of(study).output_names(header.contents).size();
+  const auto first_kept =
+      stored.begin() + static_cast<std::ptrdiff_t>(std::min(opened, stored.size()));
+  std::vector<EncryptedInteger> kept(std::make_move_iterator(first_kept),
+                                     std::make_move_iterator(stored.end()));
+  stored.erase(first_kept, stored.end());
+  return {std::move(header), std::move(stored), std::move(kept)};
+}
+
+std::vector<EncryptedInteger> EncryptedResult::stored() const {
+  std::vector<EncryptedInteger> all = values;
+  all.insert(all.end(), kept.begin(), kept.end());
+  return all;
+}
 
 std::string describe_parties(std::span<const PartyId> parties) {
   std::vector<std::string> names;

@@ -11,17 +11,27 @@
 
 namespace mktfhe::regression {
 
-/// A result's values are in the order of the model's `output_names`.
+/// The model's `output_names`, and then its `kept_names`: the order of a job's outputs.
+Names stored_names(const Study& study, const Contents& contents);
+
 struct ResultHeader {
   Fingerprint study;
   Contents contents;
-  /// One for each value.
+  /// One for each of `stored_names`.
   std::vector<BigInt> denominators;
 };
 
 struct EncryptedResult {
   ResultHeader header;
+  /// What shares open.
   std::vector<EncryptedInteger> values;
+  /// What the server alone uses again.
+  std::vector<EncryptedInteger> kept = {};
+
+  /// From values in the order of `stored_names`, and back.
+  static EncryptedResult of(const Study& study, ResultHeader header,
+                            std::vector<EncryptedInteger> stored);
+  std::vector<EncryptedInteger> stored() const;
 };
 
 struct OpenedResult {

@@ -89,9 +89,10 @@ Result serve(const Study& study, const ServerOptions& options, const JobSettings
   const RunOptions run = run_options(options, settings, plan);
   const Evaluator evaluator(study.context(), std::move(keys));
   const auto inputs = job.inputs(std::move(uploads.contributions), std::move(model));
-  return {message_of(job.result.contents.holds_model ? "the model" : "the predictions", study,
-                     EncryptedResult{job.result, evaluator.run(job.circuit, inputs, run)}),
-          plan, run.checkpoint};
+  return {
+      message_of(job.result.contents.holds_model ? "the model" : "the predictions", study,
+                 EncryptedResult::of(study, job.result, evaluator.run(job.circuit, inputs, run))),
+      plan, run.checkpoint};
 }
 
 }  // namespace
@@ -110,18 +111,19 @@ Result Server::train(std::vector<Source> messages, const JobSettings& settings) 
 
 Result Server::predict(const Source& model, std::vector<Source> messages,
                        const JobSettings& settings) const {
-  EncryptedResult trained = load_result(model, study_);
+  const EncryptedResult trained = load_result(model, study_);
   if (!trained.header.contents.holds_model) {
     throw ProtocolError(fmt::format(
         "{} holds predictions: give the model that `Server::train` made", model.name()));
   }
+  std::vector<EncryptedInteger> values = trained.stored();
   std::vector<Range> ranges;
-  std::ranges::transform(trained.values, std::back_inserter(ranges), &EncryptedInteger::range);
+  std::ranges::transform(values, std::back_inserter(ranges), &EncryptedInteger::range);
   const auto make = [&](std::span<const ContributionHeader> headers, const JobOptions& options) {
     return prediction_job(study_, trained.header, ranges, headers, options);
   };
   return serve(study_, options_, settings, load_uploads(study_, std::move(messages)), make,
-               std::move(trained.values));
+               std::move(values));
 }
 
 }  // namespace mktfhe::regression

@@ -1,5 +1,6 @@
 #include "regression/src/simulation/encrypted_run.hpp"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -41,7 +42,9 @@ Revealed open_checked(std::span<const Member> members, const Source& result,
   for (const Member& member : members) {
     shares.push_back(member.share(result));
   }
-  if (open_result(study, result, shares).values != expected.values) {
+  const std::vector<BigInt> opened = open_result(study, result, shares).values;
+  // Values that are kept follow those that are opened.
+  if (std::ranges::mismatch(opened, expected.values).in1 != opened.end()) {
     throw LimitError(
         "the encrypted run differs from the clear circuit: noise has made a gate wrong");
   }

@@ -31,15 +31,15 @@ class Disclosure : public testing::TestWithParam<bool> {
 
   EncryptedResult train(const Uploads& uploads) const {
     const Job job = training_job(study, headers_of(uploads), {});
-    return {job.result, server.run(job.circuit, job.inputs(uploads))};
+    return EncryptedResult::of(study, job.result, server.run(job.circuit, job.inputs(uploads)));
   }
 
   EncryptedResult apply(const EncryptedResult& model, const Uploads& uploads) const {
     std::vector<Range> ranges;
-    std::ranges::transform(model.values, std::back_inserter(ranges), &EncryptedInteger::range);
+    std::ranges::transform(model.stored(), std::back_inserter(ranges), &EncryptedInteger::range);
     const Job job = prediction_job(study, model.header, ranges, headers_of(uploads),
                                    {.other_parties = parties_of(model.values)});
-    return {job.result, server.run(job.circuit, job.inputs(uploads, model.values))};
+    return {job.result, server.run(job.circuit, job.inputs(uploads, model.stored()))};
   }
 
   static std::vector<Party> two_parties(const Context& context) {
