@@ -52,6 +52,15 @@ void decode(Decoder& in, FileKind kind) {
     case FileKind::evaluation_key:
       get_evaluation_key(in, context());
       break;
+    case FileKind::sum:
+      get_sum(in, context());
+      break;
+    case FileKind::sum_share:
+      get_sum_share(in);
+      break;
+    case FileKind::ledger:
+      get_ledger(in);
+      break;
     case FileKind::share:
       get_share(in);
       break;

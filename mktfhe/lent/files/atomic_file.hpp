@@ -8,9 +8,13 @@
 namespace mktfhe::detail {
 
 enum class Secrecy {
-  open,    ///< Replaces an older file, unless that is a secret key.
+  open,    ///< Replaces an older file, unless that is a secret key or a ledger.
   secret,  ///< Mode 0600, and replaces nothing.
+  ledger,  ///< A ledger's next state, which replaces the one before.
 };
+
+/// A file with this ending counts as a ledger even if it is too damaged to say so.
+inline constexpr std::string_view ledger_extension = ".ledger";
 
 /// A file that appears whole or not at all. Until `commit` it has a hidden name beside its own.
 class AtomicFile {

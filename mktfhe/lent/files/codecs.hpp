@@ -8,8 +8,10 @@
 #include <mktfhe/context.hpp>
 #include <mktfhe/encrypted_integer.hpp>
 #include <mktfhe/keys.hpp>
+#include <mktfhe/ledger.hpp>
 #include <mktfhe/mix_key.hpp>
 #include <mktfhe/share.hpp>
+#include <mktfhe/sums.hpp>
 
 #include "mktfhe/lent/files/encoding.hpp"
 
@@ -59,6 +61,22 @@ MixRoster get_mix_roster(Decoder& in);
 
 void put_share(Encoder& out, const Share& share);
 Share get_share(Decoder& in);
+
+/// It begins with its members.
+void put_sum(Encoder& out, const EncryptedSum& sum);
+EncryptedSum get_sum(Decoder& in, const Context& context);
+
+void put_sum_share(Encoder& out, const SumShare& share);
+SumShare get_sum_share(Decoder& in);
+
+struct StoredLedger {
+  PartyId party;
+  std::vector<Opening> openings;
+};
+/// Whether its numbers are within the bounds that keep a ledger's arithmetic finite.
+bool is_sound(const Opening& opening);
+void put_ledger(Encoder& out, const StoredLedger& ledger);
+StoredLedger get_ledger(Decoder& in);
 
 void put_big_int(Encoder& out, const BigInt& value);
 BigInt get_big_int(Decoder& in);

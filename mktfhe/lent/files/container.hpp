@@ -34,6 +34,9 @@ enum class FileKind : std::uint32_t {
   model = 9,
   prediction = 10,
   mix_key = 11,
+  sum = 12,
+  sum_share = 13,
+  ledger = 14,
 };
 
 /// "secret key", "encrypted model", ...

@@ -19,6 +19,9 @@ class File {
   /// Makes `path`, which must be new. Errors name the file as `name`.
   static File create(const std::filesystem::path& path, std::filesystem::perms permissions,
                      std::string name);
+  /// Waits until no one else holds the file at `path`, and holds it until it is closed or the
+  /// process dies. If the file is replaced meanwhile, it waits for the new one.
+  static File lock(const std::filesystem::path& path);
   File(File&& other) noexcept;
   File& operator=(File&&) = delete;
   ~File();

@@ -7,6 +7,7 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <optional>
 
 #include <mktfhe/error.hpp>
 
@@ -36,10 +37,16 @@ fs::path checked_target(const fs::path& path, Secrecy secrecy) {
   if (!fs::is_regular_file(path, ignored)) {
     refuse_target(path, "it is not a regular file");
   }
-  if (claimed_kind(path) == FileKind::secret_key) {
+  const std::optional<FileKind> kind = claimed_kind(path);
+  if (kind == FileKind::secret_key) {
     refuse_target(path, "it holds a secret key, which is never overwritten");
   }
-  return fs::canonical(path);
+  fs::path target = fs::canonical(path);
+  if (secrecy != Secrecy::ledger &&
+      (kind == FileKind::ledger || target.extension() == ledger_extension)) {
+    refuse_target(path, "it is a key's ledger, which is never overwritten");
+  }
+  return target;
 }
 
 fs::path temporary_beside(const fs::path& target) {

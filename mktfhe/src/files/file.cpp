@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -51,6 +52,29 @@ File File::create(const std::filesystem::path& path, std::filesystem::perms perm
     throw_system_error("write", name);
   }
   return {descriptor, std::move(name)};
+}
+
+File File::lock(const std::filesystem::path& path) {
+  const std::string name = display_name(path);
+  while (true) {
+    // Network file systems lock only what is open for writing.
+    const int descriptor = ::open(path.c_str(), O_RDWR | O_CLOEXEC | O_NONBLOCK);
+    if (descriptor < 0) {
+      throw_system_error("write", name);
+    }
+    File file(descriptor, name);
+    while (::flock(descriptor, LOCK_EX) != 0) {
+      if (errno != EINTR) {
+        throw_system_error("lock", name);
+      }
+    }
+    const struct stat held = status_of(descriptor, name);
+    struct stat named{};
+    if (::stat(path.c_str(), &named) == 0 && named.st_dev == held.st_dev &&
+        named.st_ino == held.st_ino) {
+      return file;
+    }
+  }
 }
 
 File::File(File&& other) noexcept

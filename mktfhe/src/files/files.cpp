@@ -9,6 +9,7 @@
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/src/secret_key.hpp"
+#include "mktfhe/src/sums/checks.hpp"
 
 namespace mktfhe {
 namespace {
@@ -138,6 +139,33 @@ void save(const Sink& sink, const Context& context, const Share& share) {
 Share load_share(const Source& source, const Context& context) {
   FileReader in(source, FileKind::share, context);
   Share share = get_share(in);
+  finish(in, alone(share.party));
+  return share;
+}
+
+void save(const Sink& sink, const Context& context, const EncryptedSum& sum) {
+  detail::check_sum(context, sum);
+  FileWriter out(sink, FileKind::sum, context, sum.members);
+  put_sum(out, sum);
+  out.commit();
+}
+
+EncryptedSum load_sum(const Source& source, const Context& context) {
+  FileReader in(source, FileKind::sum, context);
+  EncryptedSum sum = get_sum(in, context);
+  finish(in, sum.members);
+  return sum;
+}
+
+void save(const Sink& sink, const Context& context, const SumShare& share) {
+  FileWriter out(sink, FileKind::sum_share, context, alone(share.party));
+  put_sum_share(out, share);
+  out.commit();
+}
+
+SumShare load_sum_share(const Source& source, const Context& context) {
+  FileReader in(source, FileKind::sum_share, context);
+  SumShare share = get_sum_share(in);
   finish(in, alone(share.party));
   return share;
 }

@@ -15,7 +15,7 @@ namespace {
 /// "\x89MKTFHE\n". The first and last bytes catch a transfer as text.
 constexpr std::uint64_t magic = 0x0a'45'48'46'54'4b'4d'89;
 
-constexpr std::array<std::string_view, 11> kind_names{"context",
+constexpr std::array<std::string_view, 14> kind_names{"context",
                                                       "secret key",
                                                       "public key",
                                                       "evaluation key",
@@ -25,7 +25,10 @@ constexpr std::array<std::string_view, 11> kind_names{"context",
                                                       "encrypted data",
                                                       "encrypted model",
                                                       "encrypted prediction",
-                                                      "mixkey"};
+                                                      "mixkey",
+                                                      "encrypted sum",
+                                                      "share of a sum",
+                                                      "ledger"};
 
 bool is_known(FileKind kind) {
   const auto number = static_cast<std::size_t>(kind);

@@ -94,6 +94,8 @@ Facts payload_facts(detail::FileReader& in) {
     case FileKind::public_key:
     case FileKind::evaluation_key:
     case FileKind::share:
+    case FileKind::sum_share:
+    case FileKind::ledger:
       return {{"party", detail::get_party_id(in).name}};
     case FileKind::mix_key:
       return mix_facts(in);
@@ -103,6 +105,7 @@ Facts payload_facts(detail::FileReader& in) {
     case FileKind::prediction:
       return result_facts(in);
     case FileKind::integers:
+    case FileKind::sum:
     case FileKind::checkpoint:
       break;
   }

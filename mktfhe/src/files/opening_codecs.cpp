@@ -1,0 +1,85 @@
+// Sums, their shares, and the ledger of what a key has opened.
+#include <utility>
+
+#include <mktfhe/error.hpp>
+
+#include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/src/sums/checks.hpp"
+
+namespace mktfhe::detail {
+
+void put_sum(Encoder& out, const EncryptedSum& sum) {
+  put_party_ids(out, sum.members);
+  put_party_ids(out, sum.contributors);
+  out.put(sum.key);
+  out.put_number(sum.ranges.size());
+  for (const Range& range : sum.ranges) {
+    put_big_int(out, range.min());
+    put_big_int(out, range.max());
+  }
+  out.put_array(sum.masks);
+  out.put_array(sum.bodies);
+}
+
+EncryptedSum get_sum(Decoder& in, const Context& context) {
+  EncryptedSum sum;
+  sum.context = context.fingerprint();
+  sum.members = get_party_ids(in, context);
+  sum.contributors = get_party_ids(in, context);
+  sum.key = in.get<Fingerprint>();
+  // Each has a mask's and a body's coefficient at least.
+  for (std::size_t left = in.get_count(2 * sizeof(std::uint64_t)); left > 0; --left) {
+    BigInt min = get_big_int(in);
+    BigInt max = get_big_int(in);
+    if (min > max) {
+      in.refuse("a range ends before it begins");
+    }
+    sum.ranges.emplace_back(std::move(min), std::move(max));
+  }
+  sum.masks = in.get_array<std::uint64_t>();
+  sum.bodies = in.get_array<std::uint64_t>();
+  try {
+    check_sum(context, sum);
+  } catch (const Error& error) {
+    in.refuse(error.what());
+  }
+  return sum;
+}
+
+void put_sum_share(Encoder& out, const SumShare& share) {
+  put_party_id(out, share.party);
+  out.put(share.sum);
+  out.put_array(share.values);
+}
+
+SumShare get_sum_share(Decoder& in) {
+  return {get_party_id(in), in.get<Fingerprint>(), in.get_array<std::uint64_t>()};
+}
+
+bool is_sound(const Opening& opening) {
+  return opening.bits <= std::uint64_t{1} << 40U && opening.flooding_ratio >= 0x1p-64 &&
+         opening.flooding_ratio <= 0x1p64;
+}
+
+void put_ledger(Encoder& out, const StoredLedger& ledger) {
+  put_party_id(out, ledger.party);
+  out.put_number(ledger.openings.size());
+  for (const Opening& opening : ledger.openings) {
+    out.put(opening.result);
+    out.put_number(opening.bits);
+    out.put(opening.flooding_ratio);
+  }
+}
+
+StoredLedger get_ledger(Decoder& in) {
+  StoredLedger ledger{get_party_id(in), {}};
+  for (std::size_t left = in.get_count(sizeof(Fingerprint)); left > 0; --left) {
+    ledger.openings.push_back({in.get<Fingerprint>(), in.get_number(), in.get<double>()});
+    if (!is_sound(ledger.openings.back())) {
+      in.refuse("an opening has too many bits, or no possible ratio");
+    }
+  }
+  return ledger;
+}
+
+}  // namespace mktfhe::detail

@@ -1,0 +1,217 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <mutex>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+#include <mktfhe/error.hpp>
+#include <mktfhe/ledger.hpp>
+#include <mktfhe/party.hpp>
+
+#include "mktfhe/lent/files/atomic_file.hpp"
+#include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/lent/files/container.hpp"
+#include "mktfhe/src/ledger/budget.hpp"
+
+namespace mktfhe {
+namespace {
+
+namespace fs = std::filesystem;
+using detail::FileKind;
+using detail::Secrecy;
+using Openings = std::vector<Opening>;
+
+/// The key is in the name, so a renamed secret finds its ledger, and a new one gets its own.
+fs::path file_in(const fs::path& folder, const PartyId& party) {
+  return folder / fmt::format("{}.{}{}", party.name, party.key.hex().substr(0, 16),
+                              detail::ledger_extension);
+}
+
+/// A broken link counts as there, so that it is refused, and not taken for a missing ledger.
+bool is_there(const fs::path& file) {
+  std::error_code ignored;
+  return fs::symlink_status(file, ignored).type() != fs::file_type::not_found;
+}
+
+Openings read(const Source& source, const PartyId& party) {
+  try {
+    detail::FileReader in(source, FileKind::ledger);
+    auto [owner, openings] = detail::get_ledger(in);
+    in.finish();
+    in.require_keys({&owner, 1});
+    if (owner != party) {
+      throw ProtocolError(
+          fmt::format("{} is the ledger of another key, of {}", source.name(), owner.name));
+    }
+    return std::move(openings);
+  } catch (const FormatError& error) {
+    throw FormatError(fmt::format(
+        "{}. Without this ledger nobody knows what the key of {} has opened: restore it from a "
+        "copy, or make a new key",
+        error.what(), party.name));
+  }
+}
+
+std::optional<double> ratio_of_preset(const Fingerprint& fingerprint) {
+  for (const KeyMode mode : all_key_modes) {
+    std::vector sets{presets::std128(mode), presets::insecure_test(mode)};
+    if (!traits_of(mode).mixes) {
+      sets.insert(sets.end(), {presets::paper(2, mode), presets::paper(4, mode),
+                               presets::paper(8, mode), presets::table7(mode)});
+    }
+    for (const Parameters& set : sets) {
+      for (const Parameters& parameters : {set, presets::with_release_keys(set)}) {
+        if (parameters.fingerprint() == fingerprint) {
+          return detail::usual_ratio(parameters);
+        }
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+struct Ledger::State {
+  State(const Party& owner, fs::path file)
+      : context(owner.context()), party(owner.id()), path(std::move(file)) {}
+
+  Context context;
+  PartyId party;
+  fs::path path;
+  /// These two are for a ledger in memory.
+  std::mutex mutex;
+  Openings held;
+
+  Openings openings() {
+    const std::scoped_lock lock(mutex);
+    return path.empty() || !is_there(path) ? held : read(path, party);
+  }
+
+  void write(const Sink& sink, const Openings& openings) const {
+    detail::FileWriter out(sink, FileKind::ledger, context, {&party, 1});
+    detail::put_ledger(out, {party, openings});
+    out.commit();
+  }
+
+  void store(const Openings& openings, Secrecy secrecy) const {
+    Bytes bytes;
+    write(bytes, openings);
+    detail::AtomicFile file(path, secrecy);
+    file.file().write_at(0, bytes);
+    file.commit();
+  }
+
+  /// Leaves `openings` alone if this one is free or refused.
+  Balance add(Openings& openings, const Opening& opening) const {
+    const Balance before = detail::balance_at(openings, opening.flooding_ratio);
+    if (opening.bits == 0 || std::ranges::count(openings, opening.result, &Opening::result) > 0) {
+      return before;
+    }
+    const std::uint64_t left =
+        before.bits_allowed - std::min(before.bits_allowed, before.bits_opened);
+    if (opening.bits > left && context.parameters().refines_releases()) {
+      throw LimitError(fmt::format(
+          "this share would pass the budget of the key of {}: it has opened {} bits, and may open "
+          "{} more at a flooding ratio of {:.0f}, but the result has {}. Make a new key, and "
+          "encrypt and train again with it",
+          party.name, before.bits_opened, left, opening.flooding_ratio, opening.bits));
+    }
+    openings.push_back(opening);
+    return detail::balance_at(openings, opening.flooding_ratio);
+  }
+};
+
+Ledger::Ledger(const Party& party) : state_(std::make_shared<State>(party, fs::path())) {}
+
+Ledger::Ledger(const Party& party, const fs::path& folder)
+    : state_(std::make_shared<State>(party, file_in(folder, party.id()))) {}
+
+std::optional<fs::path> Ledger::folder_of(const fs::path& secret) {
+  std::error_code error;
+  const fs::path real = fs::canonical(secret, error);
+  if (error || !fs::is_regular_file(real, error)) {
+    return std::nullopt;
+  }
+  // As the caller spelled it, where that is the same place.
+  return fs::is_symlink(secret, error) ? real.parent_path() : secret.parent_path();
+}
+
+const PartyId& Ledger::party() const { return state_->party; }
+
+const fs::path& Ledger::path() const { return state_->path; }
+
+bool Ledger::create() const {
+  if (path().empty() || is_there(path())) {
+    return false;
+  }
+  try {
+    state_->store({}, Secrecy::secret);
+    return true;
+  } catch (const SystemError&) {
+    if (is_there(path())) {
+      return false;  // Another process came first.
+    }
+    throw;
+  }
+}
+
+Balance Ledger::charge(const Opening& opening) const {
+  if (!detail::is_sound(opening)) {
+    throw InvalidArgument(
+        "an opening has at most 2^40 bits, and a flooding ratio from 2^-64 to 2^64");
+  }
+  if (path().empty()) {
+    const std::scoped_lock lock(state_->mutex);
+    return state_->add(state_->held, opening);
+  }
+  const bool created = create();
+  const detail::File lock = detail::File::lock(path());
+  Openings openings = read(path(), party());
+  const std::size_t before = openings.size();
+  Balance balance = state_->add(openings, opening);
+  if (openings.size() != before) {
+    state_->store(openings, Secrecy::ledger);
+  }
+  balance.found = !created;
+  return balance;
+}
+
+Balance Ledger::balance() const {
+  const Openings openings = state_->openings();
+  Balance balance = detail::balance_at(
+      openings, openings.empty() ? detail::usual_ratio(state_->context.parameters())
+                                 : openings.back().flooding_ratio);
+  balance.found = path().empty() || is_there(path());
+  return balance;
+}
+
+void save(const Sink& sink, const Ledger& ledger) {
+  ledger.state_->write(sink, ledger.state_->openings());
+}
+
+Ledger load_ledger(const Source& source, const Party& party) {
+  Ledger ledger(party);
+  ledger.state_->held = read(source, party.id());
+  return ledger;
+}
+
+std::optional<Balance> balance_beside(const fs::path& secret) {
+  detail::FileReader in(secret, FileKind::secret_key);
+  const PartyId party = detail::get_party_id(in);
+  const std::optional<fs::path> folder = Ledger::folder_of(secret);
+  const bool found = folder && is_there(file_in(*folder, party));
+  const Openings openings = found ? read(file_in(*folder, party), party) : Openings();
+  const std::optional<double> ratio =
+      openings.empty() ? ratio_of_preset(in.header().parameters) : openings.back().flooding_ratio;
+  if (!ratio) {
+    return std::nullopt;
+  }
+  Balance balance = detail::balance_at(openings, *ratio);
+  balance.found = found;
+  return balance;
+}
+
+}  // namespace mktfhe
