@@ -46,20 +46,24 @@ double real_at(const Fields& fields, const char* key) {
 }
 
 Json parameters_to_json(const ParameterValues& values) {
-  return {{"name", values.name},
-          {"keys", word_for(values.key_mode)},
-          {"max_parties", values.max_parties},
-          {"security_bits", values.security_bits},
-          {"lwe_dimension", values.lwe_dimension},
-          {"lwe_deviation", values.lwe_deviation},
-          {"key_switch_base_log2", values.key_switch.base_log2},
-          {"key_switch_levels", values.key_switch.levels},
-          {"ring_degree", values.ring_degree},
-          {"ring_deviation", values.ring_deviation},
-          {"ring_key", word_for(values.ring_key)},
-          {"gadget_base_log2", values.gadget.base_log2},
-          {"gadget_levels", values.gadget.levels},
-          {"rotation", word_for(values.rotation)}};
+  Json json{{"name", values.name},
+            {"keys", word_for(values.key_mode)},
+            {"max_parties", values.max_parties},
+            {"security_bits", values.security_bits},
+            {"lwe_dimension", values.lwe_dimension},
+            {"lwe_deviation", values.lwe_deviation},
+            {"key_switch_base_log2", values.key_switch.base_log2},
+            {"key_switch_levels", values.key_switch.levels},
+            {"ring_degree", values.ring_degree},
+            {"ring_deviation", values.ring_deviation},
+            {"ring_key", word_for(values.ring_key)},
+            {"gadget_base_log2", values.gadget.base_log2},
+            {"gadget_levels", values.gadget.levels},
+            {"rotation", word_for(values.rotation)}};
+  if (values.release_keys) {
+    json["release_keys"] = true;
+  }
+  return json;
 }
 
 ParameterValues parameters_from_json(const Json& json) {
@@ -67,7 +71,7 @@ ParameterValues parameters_from_json(const Json& json) {
       json, "\"parameters\"",
       {"name", "keys", "max_parties", "security_bits", "lwe_dimension", "lwe_deviation",
        "key_switch_base_log2", "key_switch_levels", "ring_degree", "ring_deviation", "ring_key",
-       "gadget_base_log2", "gadget_levels", "rotation"});
+       "gadget_base_log2", "gadget_levels", "rotation", "release_keys"});
   return {
       .name = fields.text("name"),
       .lwe_dimension = fields.integer("lwe_dimension"),
@@ -80,7 +84,8 @@ ParameterValues parameters_from_json(const Json& json) {
       .rotation = choice_at<Rotation>(fields, "rotation"),
       .key_mode = choice_at<KeyMode>(fields, "keys"),
       .max_parties = fields.integer("max_parties"),
-      .security_bits = real_at(fields, "security_bits")};
+      .security_bits = real_at(fields, "security_bits"),
+      .release_keys = fields.has("release_keys") && fields.flag("release_keys")};
 }
 
 ModelOptions model_from_json(const Fields& fields) {
@@ -136,9 +141,11 @@ Seed seed_from_hex(const std::string& hex) {
 /// A party makes its keys from this file, so a preset's name must stand for its very values.
 /// Only a set that is named as insecure may have others.
 void require_preset(const ParameterValues& values) {
-  const bool for_tests = values.name == presets::insecure_test()->name && values.security_bits == 0;
-  if (!for_tests &&
-      values != presets::by_name(values.name, values.max_parties, values.key_mode).values()) {
+  if (values.name == presets::insecure_test()->name && values.security_bits == 0) {
+    return;
+  }
+  const Parameters preset = presets::by_name(values.name, values.max_parties, values.key_mode);
+  if (values != preset.values() && values != presets::with_release_keys(preset).values()) {
     throw FormatError(fmt::format("its parameters are not those of {}", values.name));
   }
 }

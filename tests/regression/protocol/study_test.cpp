@@ -38,6 +38,13 @@ TEST(StudyFile, KeepsEverySetting) {
   EXPECT_EQ(read.schema(), study.schema());
 }
 
+TEST(StudyFile, KeepsAPresetWithOrWithoutReleaseKeys) {
+  for (const Parameters& set : {presets::std128(), presets::with_release_keys(presets::std128())}) {
+    const Study study(Context(set, Seed{}), small_study().schema());
+    EXPECT_EQ(load_study(to_bytes(study)).context().parameters().values(), set.values());
+  }
+}
+
 TEST(StudyFingerprint, CoversTheEncodingButNotTheSolver) {
   const Fingerprint plain = small_study().fingerprint();
   EXPECT_EQ(small_study({.method = Method::descent, .precision = 50}).fingerprint(), plain);
