@@ -156,9 +156,16 @@ std::optional<Alignment::Doubt> Alignment::doubt_places(const Record& row,
     return std::nullopt;
   }
   if (places[cell].first > columns_[cell].last) {
-    const bool in_later_column = std::ranges::any_of(
-        columns_, [&](const Span& column) { return column.touches(places[cell]); });
-    return in_later_column && !is_pushed(places, cell) ? find_pair(row, cell + 1, 2) : std::nullopt;
+    const Span& place = places[cell];
+    const auto later =
+        std::ranges::find_if(columns_, [&](const Span& column) { return column.touches(place); });
+    if (later == columns_.end()) {  // It may still start the next cell, if that is centred.
+      const bool leads = cell + 1 < places.size() && row.gaps[cell] == 1 &&
+                         columns_[cell + 1].touches(places[cell + 1]);
+      return leads ? find_pair(row, cell + 1, 1) : std::nullopt;
+    }
+    const bool flush = later->first == place.first && later->last == place.last;
+    return flush || !is_pushed(places, cell) ? find_pair(row, cell + 1, 2) : std::nullopt;
   }
   const std::size_t previous = places.size() - 2;
   const bool claims =
