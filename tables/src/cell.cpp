@@ -202,6 +202,11 @@ bool is_missing(std::string_view cell) {
                                       ".", "..",  "-",    "--",   "\u2013", "\u2014"});
 }
 
+std::optional<bool> read_boolean(std::string_view cell) {
+  const bool yes = is_one_of(cell, {"true", "yes"});
+  return yes || is_one_of(cell, {"false", "no"}) ? std::optional(yes) : std::nullopt;
+}
+
 bool is_infinite(std::string_view cell) {
   return is_one_of(cell, {"inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "∞", "-∞"});
 }

@@ -28,6 +28,8 @@ std::optional<Numeral> read_numeral(std::string_view cell, char decimal_mark);
 constexpr char other_mark(char mark) { return mark == '.' ? ',' : '.'; }
 
 bool is_missing(std::string_view cell);
+/// True, false, yes or no, in any letter case.
+std::optional<bool> read_boolean(std::string_view cell);
 bool is_infinite(std::string_view cell);
 /// With `Source:`, `Note:` or the like.
 bool starts_as_note(std::string_view cell);

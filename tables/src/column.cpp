@@ -64,11 +64,34 @@ Decimal exact_value(std::string_view cell, const Numeral& numeral) {
   return *std::move(value);
 }
 
+Decimal boolean_value(std::string_view cell) {
+  const auto value = read_boolean(cell);
+  if (!value && cell != "0" && cell != "1") {
+    refuse(cell, "is neither true nor false, as other cells of the column are");
+  }
+  return Decimal(value.value_or(cell == "1") ? 1 : 0);
+}
+
+Decimal date_value(std::string_view cell, DateOrder order) {
+  const auto date = read_date(cell);
+  if (!date) {
+    refuse(cell, "is not a date, as other cells of the column are");
+  }
+  try {
+    return Decimal(date->days(order));
+  } catch (const DataError& cause) {
+    refuse(cell, cause.what());
+  }
+}
+
 }  // namespace
 
 std::optional<Decimal> ColumnFormat::read(std::string_view cell) const {
   if (!objection.empty()) {
     throw DataError(objection);
+  }
+  if ((kind == ColumnKind::boolean || kind == ColumnKind::date) && !is_missing(cell)) {
+    return kind == ColumnKind::boolean ? boolean_value(cell) : date_value(cell, date_order);
   }
   const char mark = decimal_mark.value_or('.');
   const auto numeral = read_numeral(cell, mark);
@@ -89,13 +112,45 @@ std::optional<Decimal> ColumnFormat::read(std::string_view cell) const {
   return value;
 }
 
+std::optional<std::string> ColumnFormat::read_text(std::string_view cell) const {
+  if (is_missing(cell) && !is_one_of(cell, {"none"})) {  // a common treatment
+    return std::nullopt;
+  }
+  const bool number = kind == ColumnKind::number && read_numeral(cell, decimal_mark.value_or('.'));
+  return number ? read(cell).value_or(Decimal()).to_string() : clean_name(cell);
+}
+
+void ColumnTally::add_word(std::string_view cell) {
+  ++words_;
+  booleans_ += read_boolean(cell) ? 1 : 0;
+  if (const auto date = read_date(cell)) {
+    ++dates_;
+    day_first_ |= date->shown_order() == DateOrder::day_first;
+    month_first_ |= date->shown_order() == DateOrder::month_first;
+  }
+}
+
+// Yes and no beside any other word are a category's levels.
+ColumnKind ColumnTally::kind() const {
+  if (numeric() || words_ == 0) {
+    return numeric() ? ColumnKind::number : ColumnKind::empty;
+  }
+  if (2 * dates_ >= words_) {
+    return ColumnKind::date;
+  }
+  return booleans_ == words_ ? ColumnKind::boolean : ColumnKind::text;
+}
+
 void ColumnTally::add(std::string_view cell) {
   const auto with_point = read_numeral(cell, '.');
   const auto with_comma = read_numeral(cell, ',');
   at_peak_ = false;
   if (!with_point && !with_comma) {
-    numbers_ += is_infinite(cell) ? 1 : 0;
-    words_ += is_infinite(cell) || is_missing(cell) ? 0 : 1;
+    if (is_infinite(cell)) {
+      ++numbers_;
+    } else if (!is_missing(cell)) {
+      add_word(cell);
+    }
     return;
   }
   ++numbers_;
@@ -160,7 +215,18 @@ bool ColumnTally::points_look_like_thousands() const {
 }
 
 ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char delimiter) const {
-  ColumnFormat result{.numeric = numeric(), .decimal_mark = mark, .unit = unit_};
+  ColumnFormat result{.kind = kind(), .decimal_mark = mark, .unit = unit_};
+  if (result.kind == ColumnKind::boolean) {
+    result.assumptions.emplace_back("true and yes are read as 1, and false and no as 0");
+  }
+  if (result.kind == ColumnKind::date) {
+    result.unit = "days since 1970-01-01";
+    result.assumptions.push_back(fmt::format("dates are read as {}", result.unit));
+    if (day_first_ != month_first_) {
+      result.date_order = day_first_ ? DateOrder::day_first : DateOrder::month_first;
+      result.assumptions.back() += day_first_ ? ", with the day first" : ", with the month first";
+    }
+  }
   const auto assume = [&](std::string_view example, std::string_view reading) {
     if (!example.empty()) {
       result.assumptions.push_back(fmt::format("{} is read as {}", quote(example), reading));

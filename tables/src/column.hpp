@@ -11,15 +11,16 @@
 #include <string_view>
 #include <vector>
 
-#include <mktfhe/tables/decimal.hpp>
+#include <mktfhe/tables/table.hpp>
 
+#include "tables/src/date.hpp"
 #include "tables/src/missing.hpp"
 
 namespace mktfhe::tables {
 
 struct ColumnFormat {
-  /// It has numbers, and no more words than those.
-  bool numeric = false;
+  ColumnKind kind = ColumnKind::empty;
+  DateOrder date_order = DateOrder::unknown;
   /// Empty if nothing shows whether `1,234` is a thousand or a fraction.
   std::optional<char> decimal_mark;
   /// The first percent or currency sign.
@@ -35,6 +36,8 @@ struct ColumnFormat {
 
   /// Empty for a missing value. Throws the cause, without a place, for a cell that is wrong.
   std::optional<Decimal> read(std::string_view cell) const;
+  /// The same for a category's level.
+  std::optional<std::string> read_text(std::string_view cell) const;
 };
 
 /// Of those of a column's cells that are numbers with one decimal mark.
@@ -53,6 +56,7 @@ class ColumnTally {
  public:
   void add(std::string_view cell);
 
+  /// It has numbers, and no more words than those.
   bool numeric() const { return numbers_ > 0 && numbers_ >= words_; }
   /// The decimal mark that most of its cells need, if any needs one.
   std::optional<char> evident_mark() const;
@@ -88,10 +92,18 @@ class ColumnTally {
     CodeFinder codes;
   };
 
+  void add_word(std::string_view cell);
+  ColumnKind kind() const;
   const Evidence& with(char mark) const { return mark == '.' ? point_ : comma_; }
 
   std::uint64_t numbers_ = 0;
   std::uint64_t words_ = 0;
+  /// Among the words.
+  std::uint64_t booleans_ = 0;
+  std::uint64_t dates_ = 0;
+  /// The orders that some date needs.
+  bool day_first_ = false;
+  bool month_first_ = false;
   bool has_whole_numbers_ = false;
   bool at_peak_ = false;
   /// Each number so far is one more than the one before.

@@ -35,7 +35,7 @@ ColumnFormat format_of(const Column& column, const TableOptions& options) {
       column.cells);
   const bool doubles = std::holds_alternative<std::vector<double>>(column.cells);
   ColumnFormat format = column_formats({&tally, 1}, ',', doubles ? '.' : options.decimal).front();
-  format.numeric |= doubles;
+  format.kind = doubles ? ColumnKind::number : format.kind;
   return format;
 }
 

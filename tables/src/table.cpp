@@ -92,9 +92,10 @@ struct Table::State {
     return found.front();
   }
 
-  /// The selected numbers' columns, and then the id's.
+  /// The selected numbers' columns, the texts', and then the id's.
   std::vector<std::size_t> resolve(const Selection& selection) const {
     std::vector<std::string> names = selection.numbers;
+    names.insert(names.end(), selection.texts.begin(), selection.texts.end());
     if (selection.id) {
       names.push_back(*selection.id);
     }
@@ -114,11 +115,12 @@ struct Table::State {
     return fmt::format("{}, {}, column {}", outline.name, content->place(line), quote(column));
   }
 
-  /// Reads the first `values.size()` of these columns; any other is an id. Counts each missing cell
+  /// Reads these columns as the values, the texts and then any id. Counts each missing cell
   /// in `gaps`, and is false if there is one and the row is to be dropped.
   bool read(std::uint64_t line, std::span<const std::string> cells,
             std::span<const std::size_t> columns, const MissingCodes& codes,
-            std::span<Decimal> values, std::span<std::uint64_t> gaps) const {
+            std::span<Decimal> values, std::span<std::string> texts,
+            std::span<std::uint64_t> gaps) const {
     bool complete = true;
     for (std::size_t i = 0; i < columns.size(); ++i) {
       const std::string& cell = cells[columns[i]];
@@ -128,6 +130,10 @@ struct Table::State {
           auto value = codes.has(cell) ? std::nullopt : outline.formats[columns[i]].read(cell);
           present = value && !codes.has(*value);
           values[i] = std::move(value).value_or(Decimal());
+        } else if (i < values.size() + texts.size()) {
+          auto text = codes.has(cell) ? std::nullopt : outline.formats[columns[i]].read_text(cell);
+          present = text && !codes.has(*text);
+          texts[i - values.size()] = std::move(text).value_or("");
         }
         if (!present && !options.drop_missing) {
           throw DataError(
@@ -201,7 +207,7 @@ const std::string& Table::column_name(std::string_view name) const {
 std::vector<std::string> Table::numeric_columns() const {
   std::vector<std::string> names;
   for (std::size_t i = 0; i < columns().size(); ++i) {
-    if (state_->outline.formats[i].numeric && !names_row_numbers(columns()[i])) {
+    if (state_->outline.formats[i].kind == ColumnKind::number && !names_row_numbers(columns()[i])) {
       names.push_back(columns()[i]);
     }
   }
@@ -214,6 +220,10 @@ std::string_view Table::unit_of(std::string_view name) const {
   const std::string& stated = state_->outline.units[column].empty() ? state_->keys[column].unit
                                                                     : state_->outline.units[column];
   return sign == "%" || stated.empty() ? sign : stated;
+}
+
+ColumnKind Table::kind_of(std::string_view name) const {
+  return state_->outline.formats[state_->index_of(name)].kind;
 }
 
 bool Table::counts_rows(std::string_view name) const {
@@ -233,18 +243,19 @@ Reading Table::for_each_row(const Selection& selection,
   codes.add(options().missing);
   codes.add(selection.missing);
   std::vector<Decimal> values(selection.numbers.size());
+  std::vector<std::string> texts(selection.texts.size());
   Reading reading{.notes = state_->notes_for(std::span(indices).first(values.size()), codes)};
   std::vector<std::uint64_t> gaps(indices.size());
   std::uint64_t first_dropped = 0;
   bool id_noted = false;
   state_->content->for_each_row([&](std::uint64_t line, std::span<const std::string> cells) {
-    if (state_->read(line, cells, indices, codes, values, gaps)) {
+    if (state_->read(line, cells, indices, codes, values, texts, gaps)) {
       const auto id = selection.id ? std::string_view(cells[indices.back()]) : "";
       if (!id.empty() && is_missing(id) && !std::exchange(id_noted, true)) {
         reading.notes.push_back(fmt::format("{}: {} is read as an id; a missing one is left empty",
                                             locate(line, selection.id.value_or("")), quote(id)));
       }
-      visit({reading.rows++, line, id, values});
+      visit({reading.rows++, line, id, values, texts});
     } else if (reading.dropped++ == 0) {
       first_dropped = line;
     }

@@ -28,12 +28,23 @@ struct Column {
   std::string unit = {};
 };
 
+/// What most of a column's cells are.
+enum class ColumnKind {
+  empty,
+  number,
+  boolean,  ///< True and false, or yes and no, which are read as 1 and 0.
+  date,     ///< Read as days since 1970-01-01.
+  text,
+};
+
 /// The columns to read, by name in any letter case, and with or without a unit in brackets.
 struct Selection {
   std::vector<std::string> numbers;
   std::optional<std::string> id = {};
   /// Codes for a missing value, besides those of `TableOptions::missing`.
   std::vector<std::string> missing = {};
+  /// Columns of categories.
+  std::vector<std::string> texts = {};
 };
 
 /// Valid during the visit alone.
@@ -46,6 +57,8 @@ struct Row {
   std::string_view id;
   /// In the order of the selection.
   std::span<const Decimal> values;
+  /// Likewise. They are printable, and in a column of numbers `4.0` is `4`.
+  std::span<const std::string> texts = {};
 };
 
 /// What one pass over a table found.
@@ -82,6 +95,7 @@ class Table {
   const std::string& column_name(std::string_view name) const;
   /// The named columns that hold numbers, stray words or not, but for `rownames`.
   std::vector<std::string> numeric_columns() const;
+  ColumnKind kind_of(std::string_view name) const;
   /// What a row of units, the header's brackets, or the cells' percent or currency sign states.
   /// Empty if nothing does.
   std::string_view unit_of(std::string_view name) const;
