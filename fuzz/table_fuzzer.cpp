@@ -7,7 +7,6 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/schema/draft.hpp"
 #include "regression/src/schema/encoding.hpp"
 #include "regression/src/table_names.hpp"
 

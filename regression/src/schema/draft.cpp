@@ -5,208 +5,110 @@
 #include <utility>
 
 #include <mktfhe/error.hpp>
-#include <mktfhe/regression/model_options.hpp>
+#include <mktfhe/regression/schema.hpp>
 
-#include "regression/src/schema/schema.hpp"
+#include "regression/src/schema/choice.hpp"
+#include "regression/src/schema/extent.hpp"
+#include "regression/src/schema/levels.hpp"
+#include "regression/src/schema/rows.hpp"
 #include "regression/src/schema/units.hpp"
 #include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-/// What a column's cells span, over all tables.
-struct Extent {
-  bool seen = false;
-  Decimal min;
-  Decimal max;
-  /// The most that a cell needs.
-  int decimals = -ColumnSchema::max_decimals;
-  /// The first that a table states, and that table; or the first that has the column.
-  std::string_view unit;
-  const Table* unit_source = nullptr;
-
-  void add_unit(const Table& table, const std::string& column) {
-    const std::string_view own = table.unit_of(column);
-    if (unit_source != nullptr && (!suits(own, unit) || (unit.empty() && !suits(unit, own)))) {
-      refuse_units(column, unit, unit_source->name(), own, table.name());
-    }
-    if (unit.empty()) {
-      unit = own;
-      unit_source = &table;
-    }
-  }
-
-  void add(const Decimal& value) {
-    if (!seen || value < min) {
-      min = value;
-    }
-    if (!seen || value > max) {
-      max = value;
-    }
-    if (!value.is_zero()) {
-      decimals = std::max(decimals, value.decimals());
-    }
-    seen = true;
-  }
-
-  /// As 0.3 and 0.30000000000000004 do.
-  bool varies_like_rounding() const {
-    constexpr int sure_digits = 15;
-    return min != max && decimals > 0 && (max - min).order() <= max.order() - sure_digits;
-  }
+enum class Use {
+  training,
+  held_out,  ///< Widens the ranges, but adds no level: the model could not learn one.
+  query,     ///< Likewise, and needs neither the target nor the id.
 };
 
-/// `digit * 10^exponent`, where the digit is 1, 2 or 5.
-struct Step {
-  int digit;
-  int exponent;
+/// What the chosen columns hold, over all tables.
+class Survey {
+ public:
+  explicit Survey(Choice choice)
+      : choice_(std::move(choice)), weights_(choice_.weights.value_or("")) {
+    for (const Choice::Variable& variable : choice_.variables) {
+      extents_.emplace_back(variable.name);
+      levels_.emplace_back(variable.name);
+    }
+  }
+
+  Reading add(const Table& table, Use use) {
+    Selection selection{.id = use == Use::query ? std::nullopt : choice_.id};
+    std::vector<Extent*> extents;
+    std::vector<Levels*> levels;
+    const auto select_number = [&](const std::string& name, Extent& extent) {
+      selection.numbers.push_back(name);
+      extents.push_back(&extent);
+      extent.add_table(table);
+    };
+    const std::size_t target = choice_.variables.size() - 1;
+    bool weighted = false;
+    for (std::size_t i = 0; i < (use == Use::query ? target : target + 1); ++i) {
+      const auto& [name, categorical] = choice_.variables[i];
+      if (selection.id && !table.has_column(name)) {
+        continue;
+      }
+      if (categorical) {
+        selection.texts.push_back(name);
+        levels.push_back(&levels_[i]);
+      } else {
+        select_number(name, extents_[i]);
+      }
+      if (i == target && choice_.weights) {
+        select_number(*choice_.weights, weights_);
+        weighted = true;
+      }
+    }
+    return table.for_each_row(selection, [&](const Row& row) {
+      if (weighted) {
+        check_weight(table, row, selection.numbers.back(), row.values.back());
+      }
+      for (std::size_t i = 0; i < extents.size(); ++i) {
+        extents[i]->add(row.values[i]);
+      }
+      for (std::size_t i = 0; use == Use::training && i < levels.size(); ++i) {
+        levels[i]->add(table, row.line, row.texts[i]);
+      }
+    });
+  }
+
+  /// The features, and then the target.
+  std::vector<ColumnSchema> variables(const DraftOptions& options,
+                                      std::vector<std::string>& notes) const {
+    std::vector<ColumnSchema> variables;
+    // As in R, the first category takes the place of a missing intercept.
+    bool has_constant = options.intercept;
+    for (std::size_t i = 0; i < choice_.variables.size(); ++i) {
+      if (!choice_.variables[i].categorical) {
+        variables.push_back(extents_[i].draft(options.intercept, options.span_bits, notes));
+      } else if (i + 1 < choice_.variables.size()) {
+        variables.push_back(levels_[i].as_feature(std::exchange(has_constant, true), notes));
+      } else {
+        variables.push_back(levels_[i].as_target(notes));
+      }
+    }
+    return variables;
+  }
+
+  std::optional<ColumnSchema> weights(const DraftOptions& options,
+                                      std::vector<std::string>& notes) const {
+    if (!choice_.weights) {
+      return std::nullopt;
+    }
+    ColumnSchema weights = weights_.draft(false, options.span_bits, notes);
+    weights.min = Decimal();
+    return weights;
+  }
+
+ private:
+  Choice choice_;
+  /// Each has an entry for every variable, of which its kind uses one.
+  std::vector<Extent> extents_;
+  std::vector<Levels> levels_;
+  Extent weights_;
 };
-
-/// The least step of at least a quarter of the spread, and of at least one unit of the cells.
-Step step_for(const Extent& extent, int decimals) {
-  const Decimal spread =
-      extent.min != extent.max ? extent.max - extent.min : std::max(extent.max, -extent.max);
-  for (int exponent = std::max(spread.order() - 1, -decimals);; ++exponent) {
-    for (const int digit : {1, 2, 5}) {
-      if (Decimal(4 * digit, exponent) >= spread) {
-        return {digit, exponent};
-      }
-    }
-  }
-}
-
-/// The multiple of the step that is one to two steps below the value.
-Decimal well_below(const Decimal& value, const Step& step) {
-  const BigInt tenths = value.scaled(1 - step.exponent);
-  const int divisor = 10 * step.digit;
-  const BigInt floor = (tenths < 0 ? tenths - (divisor - 1) : tenths) / divisor;
-  return Decimal(floor * step.digit - step.digit, step.exponent);
-}
-
-ColumnSchema draft_column(std::string name, const Extent& extent, const DraftOptions& options) {
-  // Round thousands are still counted in ones, if that fits: another party's may not be round.
-  const int preferred = std::clamp(extent.decimals, 0, ColumnSchema::max_decimals);
-  const Step step = step_for(extent, preferred);
-  const Decimal min = well_below(extent.min, step);
-  const Decimal max = -well_below(-extent.max, step);
-  const Decimal span =
-      options.intercept ? max - min : std::max(max, Decimal()) - std::min(min, Decimal());
-  const int most = decimals_that_fit(span, options.span_bits);
-  const int decimals = preferred <= most ? preferred : std::min(extent.decimals, most);
-  return {std::move(name),         min, max, decimals, decimals < extent.decimals,
-          std::string(extent.unit)};
-}
-
-/// The header's spelling in the first table that has the column.
-std::string spelling(std::span<const Table> tables, const std::string& name) {
-  const auto holder =
-      std::ranges::find_if(tables, [&](const Table& table) { return table.has_column(name); });
-  if (holder != tables.end() || tables.size() == 1) {
-    return (holder != tables.end() ? *holder : tables.front()).column_name(name);
-  }
-  std::string message = fmt::format("no file has a column {}", quote(name));
-  for (const Table& table : tables) {
-    message += fmt::format("; {} has {}", table.name(), quote_all(table.columns()));
-  }
-  throw DataError(message);
-}
-
-/// One of the names stands for this column of the table.
-bool is_among(const Table& table, const std::string& column, std::span<const std::string> names) {
-  return std::ranges::any_of(names, [&](const std::string& name) {
-    return name == column || (table.has_column(name) && table.column_name(name) == column);
-  });
-}
-
-std::vector<std::string> default_features(std::span<const Table> tables,
-                                          std::vector<std::string> used) {
-  const auto reserved = std::ssize(used);
-  for (const Table& table : tables) {
-    for (const std::string& column : table.numeric_columns()) {
-      if (!is_among(table, column, used)) {
-        used.push_back(column);
-      }
-      if (std::ssize(used) - reserved > ModelOptions::max_features) {
-        throw LimitError(fmt::format(
-            "{0} brings the numeric columns past the limit of {1} features; "
-            "choose some with `features` from {2}",
-            table.name(), ModelOptions::max_features, quote_all(table.numeric_columns())));
-      }
-    }
-  }
-  if (std::ssize(used) == reserved) {
-    throw DataError(
-        fmt::format("{} has no other numeric column to be a feature; it has {}. Name one with "
-                    "`features` to see which cell is not a number",
-                    tables.front().name(), quote_all(tables.front().columns())));
-  }
-  return {used.begin() + reserved, used.end()};
-}
-
-/// The features, and then the target.
-std::vector<std::string> choose_columns(std::span<const Table> tables,
-                                        const DraftOptions& options) {
-  const std::string target = spelling(tables, options.target);
-  std::vector<std::string> names;
-  for (const std::string& feature : options.features) {
-    names.push_back(spelling(tables, feature));
-    if (names.back() == target) {
-      throw InvalidArgument(
-          fmt::format("{} is the target, and cannot also be a feature", quote(target)));
-    }
-  }
-  if (names.empty()) {
-    names = default_features(tables,
-                             options.id ? std::vector{target, *options.id} : std::vector{target});
-  }
-  names.push_back(target);
-  return names;
-}
-
-Reading measure(const Table& table, std::span<const std::string> names,
-                const std::optional<std::string>& id, std::span<Extent> extents) {
-  Selection selection{.id = id};
-  std::vector<Extent*> selected;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (!id || table.has_column(names[i])) {
-      selection.numbers.push_back(names[i]);
-      selected.push_back(&extents[i]);
-      extents[i].add_unit(table, names[i]);
-    }
-  }
-  return table.for_each_row(selection, [&](const Row& row) {
-    for (std::size_t i = 0; i < selected.size(); ++i) {
-      selected[i]->add(row.values[i]);
-    }
-  });
-}
-
-void note_left_out(const Table& table, std::vector<std::string> used,
-                   const std::optional<std::string>& id, std::vector<std::string>& notes) {
-  if (id) {
-    used.push_back(*id);
-  }
-  std::vector<std::string> left_out = table.columns();
-  std::erase_if(left_out, [&](const std::string& column) {
-    return column.empty() || is_among(table, column, used);
-  });
-  if (!left_out.empty()) {
-    notes.push_back(fmt::format("{}: not used as features, being text, empty or row numbers: {}",
-                                table.name(), quote_all(left_out)));
-  }
-}
-
-void note_counters(const Table& table, std::span<const std::string> features,
-                   std::vector<std::string>& notes) {
-  for (const std::string& feature : features) {
-    if (table.has_column(feature) && table.counts_rows(feature)) {
-      notes.push_back(fmt::format(
-          "{}, column {}: it only counts the rows, but is used as a feature; to leave it out, name "
-          "the others in `features`",
-          table.name(), quote(feature)));
-    }
-  }
-}
 
 std::vector<std::string> missing_codes(std::span<const Table> tables) {
   std::vector<std::string> codes;
@@ -221,8 +123,11 @@ std::vector<std::string> missing_codes(std::span<const Table> tables) {
 std::vector<std::string> DraftOptions::names() const {
   std::vector<std::string> names = features;
   names.push_back(target);
-  if (id) {
-    names.push_back(*id);
+  names.insert(names.end(), categorical.begin(), categorical.end());
+  for (const auto& name : {id, weights}) {
+    if (name) {
+      names.push_back(*name);
+    }
   }
   return names;
 }
@@ -240,49 +145,32 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
     throw InvalidArgument(
         fmt::format("a column's span takes 2 to {} bits", ColumnSchema::max_span_bits));
   }
-  const std::vector<std::string> names = choose_columns(tables, options);
-  const auto id = options.id ? std::optional(spelling(tables, *options.id)) : std::nullopt;
-  std::vector<Extent> extents(names.size());
+  const Choice choice = choose_columns(tables, options);
+  Survey survey(choice);
   std::vector<Reading> readings;
   std::vector<std::string> notes;
   for (const Table& table : tables) {
-    const Reading& reading = readings.emplace_back(measure(table, names, id, extents));
-    notes.insert(notes.end(), reading.notes.begin(), reading.notes.end());
+    std::ranges::copy(readings.emplace_back(survey.add(table, Use::training)).notes,
+                      std::back_inserter(notes));
     if (options.features.empty()) {
-      note_left_out(table, names, id, notes);
-      note_counters(table, std::span(names).first(names.size() - 1), notes);
+      note_default_choice(table, choice, notes);
     }
   }
   for (const Table& table : options.held_out) {
-    std::ranges::move(measure(table, names, id, extents).notes, std::back_inserter(notes));
+    std::ranges::move(survey.add(table, Use::held_out).notes, std::back_inserter(notes));
   }
-  for (const Table& query : options.queries) {
-    const auto features = std::span(names).first(names.size() - 1);
-    std::ranges::move(measure(query, features, std::nullopt, extents).notes,
-                      std::back_inserter(notes));
+  for (const Table& table : options.queries) {
+    std::ranges::move(survey.add(table, Use::query).notes, std::back_inserter(notes));
   }
-  std::vector<ColumnSchema> columns;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const ColumnSchema& column = columns.emplace_back(draft_column(names[i], extents[i], options));
+  const std::vector<ColumnSchema> variables = survey.variables(options, notes);
+  for (const ColumnSchema& variable : variables) {
     for (const Table& table : tables) {
-      note_unstated_unit(table, column, notes);
-    }
-    if (extents[i].varies_like_rounding()) {
-      notes.push_back(
-          fmt::format("column {} varies only past its 15th digit. If that is floating-point "
-                      "rounding, the column "
-                      "is constant and the model means nothing",
-                      quote(column.name)));
-    }
-    if (column.rounded) {
-      notes.push_back(fmt::format(
-          "column {} has more digits than fit {} bits, and is rounded to "
-          "the nearest {}",
-          quote(column.name), options.span_bits, Decimal(1, -column.decimals).to_string()));
+      note_unstated_unit(table, variable, notes);
     }
   }
-  return {Schema({columns.begin(), columns.end() - 1}, columns.back(), id, missing_codes(tables)),
-          std::move(readings), std::move(notes)};
+  Schema schema({variables.begin(), variables.end() - 1}, variables.back(), choice.id,
+                missing_codes(tables), survey.weights(options, notes));
+  return {std::move(schema), std::move(readings), std::move(notes)};
 }
 
 }  // namespace mktfhe::regression

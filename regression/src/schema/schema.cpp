@@ -8,24 +8,45 @@
 #include <utility>
 
 #include <mktfhe/error.hpp>
-#include <mktfhe/regression/model_options.hpp>
 
 #include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-void check_name(const std::string& name) {
-  if (name.empty()) {
-    throw DataError("a column's name is empty");
-  }
-  if (name != clean_name(name)) {
-    throw DataError(fmt::format("the name {} has control characters or extra spaces", quote(name)));
+void check_names(std::span<const std::string> names, std::string_view of) {
+  std::set<std::string_view> seen;
+  for (const std::string& name : names) {
+    if (name.empty()) {
+      throw DataError(fmt::format("a {}'s name is empty", of));
+    }
+    if (name != clean_name(name)) {
+      throw DataError(
+          fmt::format("the name {} has control characters or extra spaces", quote(name)));
+    }
+    if (!seen.insert(name).second) {
+      throw DataError(fmt::format("{} {} is used twice", of, quote(name)));
+    }
   }
 }
 
+/// Gives a category the range of its columns, so that equal schemas compare equal.
+void settle_levels(ColumnSchema& column) {
+  if (column.levels.empty()) {
+    column.has_reference = true;
+    return;
+  }
+  if (column.levels.size() == 1) {
+    throw DataError(fmt::format("column {}: a category needs two levels", quote(column.name)));
+  }
+  check_names(column.levels, "level");
+  column = {.name = column.name,
+            .max = Decimal(1),
+            .levels = column.levels,
+            .has_reference = column.has_reference};
+}
+
 void check_column(const ColumnSchema& column) {
-  check_name(column.name);
   const auto refuse = [&](const std::string& cause) {
     throw DataError(fmt::format("column {}: {}", quote(column.name), cause));
   };
@@ -65,25 +86,58 @@ int decimals_that_fit(const Decimal& span, int bits) {
   return decimals;
 }
 
-Schema::Schema(std::vector<ColumnSchema> features, ColumnSchema target,
-               std::optional<std::string> id, const std::vector<std::string>& missing)
-    : columns_(std::move(features)), id_(std::move(id)) {
-  if (columns_.empty() || columns_.size() > ModelOptions::max_features) {
-    throw DataError(fmt::format("a model has 1 to {} features, not {}", ModelOptions::max_features,
-                                columns_.size()));
-  }
-  columns_.push_back(std::move(target));
-  std::set<std::string> names;
-  if (id_) {
-    check_name(*id_);
-    names.insert(*id_);
-  }
-  for (const ColumnSchema& column : columns_) {
-    check_column(column);
-    if (!names.insert(column.name).second) {
-      throw DataError(fmt::format("column {} is used twice", quote(column.name)));
+std::vector<Origin> origins_of(std::span<const ColumnSchema> variables) {
+  std::vector<Origin> origins;
+  for (std::size_t i = 0; i < variables.size(); ++i) {
+    if (variables[i].levels.empty()) {
+      origins.push_back({i, std::nullopt});
+    }
+    for (std::size_t level = variables[i].has_reference ? 1 : 0; level < variables[i].levels.size();
+         ++level) {
+      origins.push_back({i, level});
     }
   }
+  return origins;
+}
+
+Schema::Schema(std::vector<ColumnSchema> features, ColumnSchema target,
+               std::optional<std::string> id, const std::vector<std::string>& missing,
+               std::optional<ColumnSchema> weights)
+    : variables_(std::move(features)), id_(std::move(id)), weights_(std::move(weights)) {
+  if (!target.levels.empty() && (target.levels.size() != 2 || !target.has_reference)) {
+    throw DataError(
+        fmt::format("the target {} may have two levels, of which the first is the reference",
+                    quote(target.name)));
+  }
+  variables_.push_back(std::move(target));
+  for (ColumnSchema& variable : variables_) {
+    settle_levels(variable);
+    check_column(variable);
+  }
+  const std::vector<Origin> origins = origins_of(variables_);
+  if (origins.size() == 1 || origins.size() - 1 > max_features) {
+    throw DataError(fmt::format(
+        "a schema has 1 to {} features, with one for each level but a reference, not {}",
+        max_features, origins.size() - 1));
+  }
+  std::vector<std::string> used = names();
+  for (const auto& [index, level] : origins) {
+    const ColumnSchema& variable = variables_[index];
+    if (level && index + 1 < variables_.size()) {
+      used.push_back(fmt::format("{}[{}]", variable.name, variable.levels[*level]));
+      columns_.push_back({used.back(), variable.min, variable.max});
+    } else {
+      columns_.push_back(variable);
+    }
+  }
+  if (weights_) {
+    check_column(*weights_);
+    if (!weights_->levels.empty() || weights_->min < Decimal()) {
+      throw DataError(fmt::format("the weights {} are numbers, and their min is 0 or more",
+                                  quote(weights_->name)));
+    }
+  }
+  check_names(used, "column");
   for (const std::string& code : missing) {
     const std::string_view trimmed = tables::trim(code);
     if (trimmed != printable(trimmed)) {
@@ -96,10 +150,13 @@ Schema::Schema(std::vector<ColumnSchema> features, ColumnSchema target,
 }
 
 std::vector<std::string> Schema::names() const {
-  std::vector<std::string> names(columns_.size());
-  std::ranges::transform(columns_, names.begin(), &ColumnSchema::name);
+  std::vector<std::string> names(variables_.size());
+  std::ranges::transform(variables_, names.begin(), &ColumnSchema::name);
   if (id_) {
     names.push_back(*id_);
+  }
+  if (weights_) {
+    names.push_back(weights_->name);
   }
   return names;
 }

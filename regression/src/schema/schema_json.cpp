@@ -14,7 +14,25 @@ namespace {
 
 constexpr int format_version = 1;
 
+/// Of strings, which may be written as numbers. Empty if the key is absent.
+std::vector<std::string> words_from_json(const Fields& fields, const char* key) {
+  std::vector<std::string> words;
+  if (!fields.has(key)) {
+    return words;
+  }
+  for (const Json& word : fields.list(key)) {
+    if (!word.is_string() && !word.is_number()) {
+      throw FormatError(fmt::format("\"{}\" must list strings or numbers", key));
+    }
+    words.push_back(word.is_string() ? word.get<std::string>() : word.dump());
+  }
+  return words;
+}
+
 Json column_to_json(const ColumnSchema& column) {
+  if (!column.levels.empty()) {
+    return {{"name", column.name}, {"levels", column.levels}, {"reference", column.has_reference}};
+  }
   Json json{{"name", column.name},
             {"min", decimal_to_json(column.min)},
             {"max", decimal_to_json(column.max)},
@@ -27,36 +45,37 @@ Json column_to_json(const ColumnSchema& column) {
 }
 
 ColumnSchema column_from_json(const Json& json, const std::string& place) {
+  if (json.contains("levels")) {
+    const Fields fields(json, place, {"name", "levels", "reference"});
+    if (fields.list("levels").empty()) {
+      throw FormatError(fmt::format("{} has no levels", place));
+    }
+    return {.name = fields.text("name"),
+            .levels = words_from_json(fields, "levels"),
+            .has_reference = !fields.has("reference") || fields.flag("reference")};
+  }
   const Fields fields(json, place, {"name", "min", "max", "decimals", "rounded", "unit"});
   return {fields.text("name"),    fields.number("min"),
           fields.number("max"),   fields.integer("decimals"),
           fields.flag("rounded"), fields.has("unit") ? fields.text("unit") : ""};
 }
 
-std::vector<std::string> codes_from_json(const Json& list) {
-  std::vector<std::string> codes;
-  for (const Json& code : list) {
-    if (!code.is_string() && !code.is_number()) {
-      throw FormatError("\"missing\" of the schema must list numbers or strings");
-    }
-    codes.push_back(code.is_string() ? code.get<std::string>() : code.dump());
-  }
-  return codes;
-}
-
 Schema schema_from_json(const Json& json) {
   if (json.is_object() && json.contains("version") && json["version"] != format_version) {
     throw FormatError(fmt::format("this release reads schemas of version {} only", format_version));
   }
-  const Fields fields(json, "the schema", {"version", "id", "missing", "target", "features"});
+  const Fields fields(json, "the schema",
+                      {"version", "id", "missing", "target", "features", "weights"});
   std::vector<ColumnSchema> features;
   for (const Json& feature : fields.list("features")) {
     features.push_back(column_from_json(feature, fmt::format("feature {}", features.size() + 1)));
   }
-  return {
-      std::move(features), column_from_json(fields.at("target"), "the target"),
-      fields.has("id") ? std::optional(fields.text("id")) : std::nullopt,
-      fields.has("missing") ? codes_from_json(fields.list("missing")) : std::vector<std::string>()};
+  return {std::move(features), column_from_json(fields.at("target"), "the target"),
+          fields.has("id") ? std::optional(fields.text("id")) : std::nullopt,
+          words_from_json(fields, "missing"),
+          fields.has("weights")
+              ? std::optional(column_from_json(fields.at("weights"), "the weights"))
+              : std::nullopt};
 }
 
 }  // namespace
@@ -80,8 +99,11 @@ std::string Schema::to_json() const {
     json["missing"] = missing_;
   }
   json["target"] = column_to_json(target());
-  for (std::size_t i = 0; i < feature_count(); ++i) {
-    json["features"].push_back(column_to_json(columns_[i]));
+  for (std::size_t i = 0; i + 1 < variables_.size(); ++i) {
+    json["features"].push_back(column_to_json(variables_[i]));
+  }
+  if (weights_) {
+    json["weights"] = column_to_json(*weights_);
   }
   return json.dump(2) + "\n";
 }

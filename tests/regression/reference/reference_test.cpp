@@ -3,7 +3,6 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
-#include "regression/src/schema/draft.hpp"
 #include "regression/src/schema/encoding.hpp"
 #include "tests/tables/support.hpp"
 

@@ -12,6 +12,8 @@
 namespace mktfhe::regression {
 namespace {
 
+using tables::refuses_with;
+using tables::table_of;
 using testing::Contains;
 using testing::ElementsAre;
 using testing::HasSubstr;
@@ -114,11 +116,13 @@ TEST(Draft, RefusesAnImpossibleChoiceOfColumns) {
   EXPECT_THAT([&] { draft_of({file}, {"y", {"a", "A"}}); }, refuses_with("used twice"));
   EXPECT_THAT([&] { draft_of({file, file}, {"z"}); }, refuses_with(R"(2.csv has "a", "y")"));
   EXPECT_THAT([] { draft_of({"town,y\nEly,2\n"}); }, refuses_with("no other numeric column"));
-  EXPECT_THAT(
-      [] {
-        draft_of({"a b c d e f g h i j k l m n o p q y\n1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1\n"});
-      },
-      refuses_with("limit of 16 features"));
+  std::string header = "y";
+  std::string row = "1";
+  for (std::size_t i = 0; i <= Schema::max_features; ++i) {
+    header += fmt::format(",x{}", i);
+    row += ",1";
+  }
+  EXPECT_THAT([&] { draft_of({header + "\n" + row}); }, refuses_with("limit of 64 features"));
 }
 
 TEST(Draft, RoundsOnlyWhatDoesNotFit) {
@@ -263,7 +267,7 @@ TEST(Schema, ChecksEveryEdit) {
     EXPECT_THAT(load, testing::AllOf(refuses_with("schema.json: "), refuses_with(cause)));
   }
   EXPECT_THAT([] { Schema::from_json("[]", "s"); }, refuses_with("must be an object"));
-  EXPECT_THAT([] { return Schema({}, small_schema().target()); }, refuses_with("1 to 16 features"));
+  EXPECT_THAT([] { return Schema({}, small_schema().target()); }, refuses_with("1 to 64 features"));
 }
 
 }  // namespace

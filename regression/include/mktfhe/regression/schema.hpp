@@ -32,6 +32,11 @@ struct ColumnSchema {
   bool rounded = false;
   /// A table that states another is refused. Empty for any.
   std::string unit = {};
+  /// Those of a category, which needs none of the above but its name. A target may have two, of
+  /// which the second is modelled.
+  std::vector<std::string> levels = {};
+  /// The first level has no column of its own. False suits a model without an intercept.
+  bool has_reference = true;
 
   bool operator==(const ColumnSchema&) const = default;
 };
@@ -39,16 +44,22 @@ struct ColumnSchema {
 /// Checked when it is made, then frozen.
 class Schema {
  public:
+  /// Of the model, with a category counting once for each of its columns. A study may take fewer.
+  static constexpr std::size_t max_features = 64;
+
   Schema(std::vector<ColumnSchema> features, ColumnSchema target,
-         std::optional<std::string> id = std::nullopt,
-         const std::vector<std::string>& missing = {});
+         std::optional<std::string> id = std::nullopt, const std::vector<std::string>& missing = {},
+         std::optional<ColumnSchema> weights = std::nullopt);
 
   /// `origin` names the text in messages. A bound that a double cannot hold is written as a
   /// string, so the text may pass through any JSON library, as part of a larger document.
   static Schema from_json(std::string_view text, std::string_view origin);
   std::string to_json() const;
 
-  /// The features, and then the target.
+  /// The tables' columns as they were given: the features, and then the target.
+  const std::vector<ColumnSchema>& variables() const { return variables_; }
+  /// The model's. In the place of a categorical feature stands a column of 0 and 1 for each level
+  /// but the reference, called `NAME[level]`.
   const std::vector<ColumnSchema>& columns() const { return columns_; }
   std::size_t feature_count() const { return columns_.size() - 1; }
   const ColumnSchema& target() const { return columns_.back(); }
@@ -56,20 +67,25 @@ class Schema {
   const std::optional<std::string>& id() const { return id_; }
   /// Codes that stand for a missing value in every party's table, as in `TableOptions::missing`.
   const std::vector<std::string>& missing() const { return missing_; }
-  /// Of the columns and the id: what a party's file is expected to name.
+  /// The column by which rows are weighted. Whoever holds the target holds it too.
+  const std::optional<ColumnSchema>& weights() const { return weights_; }
+  /// Of the variables, the id and the weights: what a party's file is expected to name.
   std::vector<std::string> names() const;
 
   bool operator==(const Schema&) const = default;
 
  private:
+  std::vector<ColumnSchema> variables_;
   std::vector<ColumnSchema> columns_;
   std::optional<std::string> id_;
   std::vector<std::string> missing_;
+  std::optional<ColumnSchema> weights_;
 };
 
 struct DraftOptions {
   static constexpr int default_span_bits = 36;
 
+  /// It holds numbers, or text of two levels.
   std::string target;
   /// Empty for every other named numeric column.
   std::vector<std::string> features;
@@ -83,6 +99,9 @@ struct DraftOptions {
   std::vector<Table> queries;
   /// Rows to score. They widen the ranges, but have no say in the choice of features.
   std::vector<Table> held_out;
+  /// Features that are categories, besides the columns of text among `features`.
+  std::vector<std::string> categorical = {};
+  std::optional<std::string> weights = {};
 
   /// Of the columns that are asked for.
   std::vector<std::string> names() const;

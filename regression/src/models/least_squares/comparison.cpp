@@ -56,7 +56,7 @@ std::vector<Prediction> predict_rows(const Model::Design& design, const Table& t
   // A missing id drops its row here, as it did for the circuit.
   std::vector<std::size_t> features(model.slopes.size());
   std::iota(features.begin(), features.end(), 0);
-  table.for_each_row(selection_for(table, design.schema, features), [&](const Row& row) {
+  read_rows(table, design.schema, features, [&](const Row& row, const Decimal& /*weight*/) {
     long double value = model.intercept.value_or(0);
     for (std::size_t j = 0; j < model.slopes.size(); ++j) {
       value += model.slopes[j] * row.values[j].to_long_double();

@@ -1,3 +1,0 @@
-#pragma once
-
-#include "regression/src/schema/schema.hpp"

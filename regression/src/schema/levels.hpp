@@ -1,0 +1,36 @@
+// The levels that a categorical column has, over all tables.
+#pragma once
+
+#include <cstdint>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <mktfhe/regression/schema.hpp>
+
+namespace mktfhe::regression {
+
+class Levels {
+ public:
+  explicit Levels(std::string column) : column_(std::move(column)) {}
+
+  void add(const Table& table, std::uint64_t line, const std::string& cell);
+
+  /// Throws for a single level, and for so many that the column is an identifier.
+  ColumnSchema as_feature(bool has_reference, std::vector<std::string>& notes) const;
+  /// Throws unless there are two.
+  ColumnSchema as_target(std::vector<std::string>& notes) const;
+
+ private:
+  /// By value if all are numbers, and else by code point. Throws for a single one.
+  std::vector<std::string> sorted(std::vector<std::string>& notes) const;
+
+  std::string column_;
+  std::set<std::string> levels_;
+  std::uint64_t rows_ = 0;
+  /// Where the first cell stands, and whether it is a number: a message starts with this.
+  std::string opening_;
+};
+
+}  // namespace mktfhe::regression

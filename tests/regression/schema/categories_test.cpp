@@ -1,0 +1,149 @@
+// Categories, two-level targets and weights, from a draft to the rows that a model sees.
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include <string>
+#include <vector>
+
+#include <mktfhe/regression/schema.hpp>
+
+#include "regression/src/schema/encoding.hpp"
+#include "tests/tables/support.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using tables::refuses_with;
+using tables::table_of;
+using testing::Contains;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+constexpr const char* birds =
+    "kind,cyl,sex,ringed,w,x,y\n"
+    "tit,10,male,yes,1,3,14\n"
+    "jay,4,female,no,0.5,7,19\n"
+    "owl,4.0,male,no,0,4,20\n"
+    "jay,6,female,YES,2,9,24\n";
+
+Draft draft_birds(const DraftOptions& options, const char* bytes = birds) {
+  const Table table = table_of(bytes);
+  Draft draft = draft_schema({&table, 1}, options);
+  EXPECT_EQ(Schema::from_json(draft.schema.to_json(), "schema"), draft.schema);
+  return draft;
+}
+
+std::vector<std::string> model_names(const Schema& schema) {
+  std::vector<std::string> names;
+  for (const ColumnSchema& column : schema.columns()) {
+    names.push_back(column.name);
+  }
+  return names;
+}
+
+/// `a b|a b|`
+std::string pooled(const std::vector<Table>& tables, const Schema& schema) {
+  std::string text;
+  pool_rows(tables, schema, [&](std::span<const Decimal> row) {
+    for (const Decimal& cell : row) {
+      text += cell.to_string() + (&cell == &row.back() ? "|" : " ");
+    }
+  });
+  return text;
+}
+
+TEST(Categories, BecomeAColumnForEachLevelButTheFirst) {
+  const Schema schema = draft_birds({"y", {"kind", "x", "ringed"}}).schema;
+  EXPECT_THAT(model_names(schema), ElementsAre("kind[owl]", "kind[tit]", "x", "ringed", "y"));
+  EXPECT_THAT(schema.names(), ElementsAre("kind", "x", "ringed", "y"));
+  EXPECT_EQ(pooled({table_of(birds)}, schema), "0 1 3 1 14|0 0 7 0 19|1 0 4 0 20|0 0 9 1 24|");
+  EXPECT_THAT(
+      model_names(
+          draft_birds({.target = "y", .features = {"kind", "sex"}, .intercept = false}).schema),
+      ElementsAre("kind[jay]", "kind[owl]", "kind[tit]", "sex[male]", "y"));
+}
+
+TEST(Categories, AreOnlyThoseThatAreNamedAndNumbersSortByValue) {
+  EXPECT_THAT(model_names(draft_birds({.target = "y", .categorical = {"CYL", "sex"}}).schema),
+              ElementsAre("cyl[6]", "cyl[10]", "sex[male]", "w", "x", "y"));
+}
+
+TEST(Categories, APartyMayLackALevelButNotAddOne) {
+  const Schema schema = draft_birds({"y", {"kind"}}).schema;
+  EXPECT_EQ(pooled({table_of("kind,y\ntit,15\n")}, schema), "0 1 15|");
+  EXPECT_THAT([&] { pooled({table_of("kind,y\ntit,15\nwren,16\n")}, schema); },
+              refuses_with(R"(line 3, column "kind": "wren" is not among the schema's levels)"));
+  EXPECT_THAT([&] { pooled({table_of("kind,y\ntit,15\n,16\n")}, schema); },
+              refuses_with(R"(line 3, column "kind": the value is missing)"));
+}
+
+TEST(Categories, NeedSeveralLevelsThatRepeat) {
+  EXPECT_THAT(
+      [] { draft_birds({"y", {"n"}}, "n,y\n5 kg,1\n6 kg,2\n7 kg,4\n"); },
+      refuses_with(
+          R"("5 kg" is not a number, and with 3 levels in 3 rows the column is an identifier)"));
+  EXPECT_THAT([] { draft_birds({"y", {"n"}}, "n,y\na,1\na,2\n"); },
+              refuses_with("needs two levels"));
+  EXPECT_THAT(draft_birds({"y", {"n"}}, "n,y\nMale,1\nmale,2\n").notes,
+              Contains(HasSubstr("spell them alike")));
+  EXPECT_THAT([] { draft_birds({"y", {"n"}}, "n,y\n1,1\n2,2\n1,4\nsome,3\n"); },
+              refuses_with(R"(line 5, column "n": "some" is not a number)"));
+}
+
+TEST(Categories, MayGiveAsManyColumnsAsASchemaTakes) {
+  std::string bytes = "g,y\n";
+  for (int i = 0; i < 200; ++i) {
+    bytes += fmt::format("g{},{}\n", i % 40, i);
+  }
+  EXPECT_EQ(draft_birds({"y", {"g"}}, bytes.c_str()).schema.feature_count(), 39);
+}
+
+TEST(Target, OfTwoLevelsModelsTheSecond) {
+  const Draft draft = draft_birds({"sex", {"x"}});
+  EXPECT_THAT(draft.schema.target().levels, ElementsAre("female", "male"));
+  EXPECT_THAT(draft.notes, ElementsAre(HasSubstr(R"("male" is modelled)")));
+  EXPECT_EQ(pooled({table_of(birds)}, draft.schema), "3 1|7 0|4 1|9 0|");
+  EXPECT_THAT([] { draft_birds({"kind", {"x"}}); }, refuses_with("holds numbers or two levels"));
+}
+
+TEST(Weights, GoWithTheTargetAndAreNoFeature) {
+  const Schema schema = draft_birds({.target = "y", .weights = "w"}).schema;
+  EXPECT_THAT(model_names(schema), ElementsAre("cyl", "x", "y"));
+  const auto weights_of = [&](const char* bytes, const std::vector<std::size_t>& columns) {
+    std::vector<std::int64_t> weights;
+    encode_rows(table_of(bytes), schema, {columns},
+                [&](const EncodedRow& row) { weights.push_back(row.scaled_weight); });
+    return weights;
+  };
+  EXPECT_THAT(weights_of(birds, {0, 1, 2}), ElementsAre(10, 5, 0, 20));
+  EXPECT_THAT(weights_of("cyl,x\n4,5\n", {0, 1}), ElementsAre(1));
+  const char* negative = "cyl,x,y,w\n4,5,15,1\n4,5,15,-2\n";
+  const auto refusal = refuses_with(R"(line 3, column "w": the weight -2 is negative)");
+  EXPECT_THAT([&] { weights_of(negative, {0, 1, 2}); }, refusal);
+  EXPECT_THAT([&] { draft_birds({.target = "y", .weights = "w"}, negative); }, refusal);
+}
+
+TEST(Weights, AndCategoriesAreMatchedById) {
+  const std::vector<Table> tables{table_of("id,y,w\n7,1,3\n8,2,4\n"), table_of("id,g\n8,b\n7,a\n")};
+  const Schema schema =
+      draft_schema(tables, {.target = "y", .features = {"g"}, .id = "id", .weights = "w"}).schema;
+  EXPECT_EQ(pooled(tables, schema), "0 1 3|1 2 4|");
+}
+
+TEST(Schema, ChecksLevelsThatAPersonWrites) {
+  const auto load = [](std::string_view feature, std::string_view target = "[0, 1]") {
+    return Schema::from_json(
+        fmt::format(
+            R"({{"features": [{{"name": "g", "levels": {}}}], "target": {{"name": "y", "levels": {}}}}})",
+            feature, target),
+        "s");
+  };
+  EXPECT_EQ(pooled({table_of("g,y\n2,1\n1,0\n")}, load(R"(["02", "01"])")), "0 1|1 0|");
+  EXPECT_THAT([&] { load("[]"); }, refuses_with("has no levels"));
+  EXPECT_THAT([&] { load("[1]"); }, refuses_with("needs two levels"));
+  EXPECT_THAT([&] { load(R"(["a", "a"])"); }, refuses_with(R"(level "a" is used twice)"));
+  EXPECT_THAT([&] { load("[1, 2]", "[1, 2, 3]"); }, refuses_with("may have two levels"));
+}
+
+}  // namespace
+}  // namespace mktfhe::regression
