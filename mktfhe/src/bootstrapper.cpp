@@ -1,7 +1,11 @@
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include <mktfhe/bootstrapper.hpp>
+#include <mktfhe/error.hpp>
 #include <mktfhe/noise.hpp>
 
 #include "mktfhe/src/key_format.hpp"
@@ -11,11 +15,39 @@
 namespace mktfhe {
 namespace {
 
-/// 1/8 for a phase in [1/4, 3/4), and -1/8 elsewhere.
-std::vector<Torus> gate_test(std::size_t degree) {
-  std::vector<Torus> test(degree, eighths(1));
-  std::fill_n(test.begin(), degree / 2, eighths(-1));
+/// What a rotation by one step adds to the phase: 1/(2N).
+Torus step_of(std::size_t degree) { return static_cast<Torus>(eighths(4) / degree); }
+
+std::vector<Torus> test_polynomial(const Lookup& lookup, std::size_t degree) {
+  const std::vector<Torus>& shifts = lookup.shifts;
+  const auto is_off_grid = [&](Torus shift) {
+    return shift % step_of(degree) != 0 || shift >= eighths(4);
+  };
+  if (lookup.table.size() > degree || std::ranges::any_of(shifts, is_off_grid) ||
+      std::ranges::adjacent_find(shifts, std::greater_equal{}) != shifts.end()) {
+    throw InvalidArgument(
+        fmt::format("a table has at most {} slots here, and its shifts must be rising multiples of "
+                    "1/{} below 1/2",
+                    degree, 2 * degree));
+  }
+  std::vector<Torus> test(degree);
+  for (std::size_t j = 0; j < degree; ++j) {
+    test[j] = lookup.at(static_cast<Torus>(j) * step_of(degree)) - lookup.centre;
+  }
   return test;
+}
+
+/// Each polynomial of the accumulator times X^-steps, which makes that coefficient the constant
+/// one.
+std::vector<Torus> turned(std::span<const Torus> accumulator, std::size_t degree,
+                          std::size_t steps) {
+  std::vector<Torus> result(accumulator.size());
+  for (std::size_t first = 0; first < result.size(); first += degree) {
+    const std::span<const Torus> polynomial = accumulator.subspan(first, degree);
+    Torus* const wrapped = std::ranges::copy(polynomial.subspan(steps), &result[first]).out;
+    std::ranges::transform(polynomial.first(steps), wrapped, std::negate{});
+  }
+  return result;
 }
 
 }  // namespace
@@ -66,25 +98,43 @@ std::size_t Bootstrapper::key_bytes() const {
 std::size_t Bootstrapper::batch_size() const { return 16; }
 
 void Bootstrapper::bootstrap(std::span<Ciphertext> batch) const {
+  std::ranges::move(look_up(batch, std::vector(batch.size(), Lookup::bit())), batch.begin());
+}
+
+std::vector<Ciphertext> Bootstrapper::look_up(std::span<const Ciphertext> batch,
+                                              std::span<const Lookup> lookups) const {
+  if (batch.size() != lookups.size()) {
+    throw InvalidArgument(
+        fmt::format("{} ciphertexts cannot take {} tables", batch.size(), lookups.size()));
+  }
   const std::size_t degree = context().parameters()->ring_degree;
   std::vector<detail::Exponents> exponents;
-  for (const detail::KeySwitched& switched : keys_->switcher->apply(batch)) {
+  std::vector<std::vector<Torus>> tests;
+  for (auto lookup = lookups.begin();
+       const detail::KeySwitched& switched : keys_->switcher->apply(batch)) {
+    std::vector<Torus> test = test_polynomial(*lookup++, degree);
     if (!switched.keys.empty()) {
       exponents.push_back(detail::switch_modulus(switched, degree));
+      tests.push_back(std::move(test));
     }
   }
-  const std::vector<Torus> test = gate_test(degree);
-  const std::vector<detail::Accumulator> outputs =
-      keys_->rotator->apply(exponents, std::vector<detail::TestPolynomial>(exponents.size(), test));
+  const std::vector<detail::Accumulator> accumulators = keys_->rotator->apply(
+      exponents, std::vector<detail::TestPolynomial>(tests.begin(), tests.end()));
 
-  auto output = outputs.begin();
-  for (Ciphertext& ciphertext : batch) {
-    if (ciphertext.parties().empty()) {
-      ciphertext = Ciphertext(eighths(ciphertext.body() - eighths(2) < eighths(4) ? 2 : 0));
-    } else {
-      ciphertext = keys_->extract(ciphertext, *output++, eighths(1));
+  std::vector<Ciphertext> outputs;
+  auto accumulator = accumulators.begin();
+  for (auto lookup = lookups.begin(); const Ciphertext& input : batch) {
+    const bool is_constant = input.parties().empty();
+    for (const Torus shift : lookup->shifts) {
+      outputs.push_back(
+          is_constant ? Ciphertext(lookup->at(input.body() + shift))
+                      : keys_->extract(input, turned(*accumulator, degree, shift / step_of(degree)),
+                                       lookup->centre));
     }
+    accumulator += is_constant ? 0 : 1;
+    ++lookup;
   }
+  return outputs;
 }
 
 Ciphertext Bootstrapper::gate(Gate gate, const Ciphertext& a, const Ciphertext& b) const {

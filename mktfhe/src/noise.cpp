@@ -12,7 +12,7 @@
 namespace mktfhe {
 namespace {
 
-constexpr double margin = 1.0 / 8;
+constexpr double gate_margin = 1.0 / 8;
 
 using detail::square;
 
@@ -23,7 +23,7 @@ detail::StageNoise stages(const Parameters& parameters, int parties,
 }
 
 /// log2 of the chance that Gaussian noise of this variance passes the margin, on either side.
-double failure_log2(double variance) {
+double failure_log2(double variance, double margin = gate_margin) {
   const double x = margin / std::sqrt(2 * variance);
   if (x < 20) {
     return std::log2(std::erfc(x));
@@ -35,7 +35,7 @@ double failure_log2(double variance) {
 /// The greatest variance whose failure rate is at most the target, by bisection.
 double tolerable_variance(double target_log2) {
   double fine = 0;
-  double too_much = square(margin);
+  double too_much = square(gate_margin);
   for (int round = 0; round < 40; ++round) {
     const double middle = (fine + too_much) / 2;
     (failure_log2(middle) <= target_log2 ? fine : too_much) = middle;
@@ -94,8 +94,13 @@ double NoiseModel::flooding_ratio() const {
 }
 
 double NoiseModel::gate_failure_log2(NoiseWeight weight) const {
-  return failure_log2(weight.units * rotation_variance() + key_switch_variance() +
-                      modulus_switch_variance());
+  return lookup_failure_log2(weight.units, gate_margin);
+}
+
+double NoiseModel::lookup_failure_log2(int squared_coefficients, double margin) const {
+  return failure_log2(squared_coefficients * rotation_variance() + key_switch_variance() +
+                          modulus_switch_variance(),
+                      margin);
 }
 
 double NoiseModel::decryption_failure_log2() const {
@@ -107,9 +112,17 @@ double NoiseModel::target_failure_log2() const {
 }
 
 NoiseWeight NoiseModel::budget() const {
-  const double room =
-      tolerable_variance(target_failure_log2()) - key_switch_variance() - modulus_switch_variance();
-  return {static_cast<int>(std::clamp(room / rotation_variance(), 4.0, 65536.0))};
+  constexpr double most = 65536;
+  const double switches = key_switch_variance() + modulus_switch_variance();
+  const double room = tolerable_variance(target_failure_log2()) - switches;
+  const double units = std::clamp(room / rotation_variance(), 4.0, most);
+  // The mean of a binary key would correlate the noise of one rotation's outputs.
+  if (parameters_->ring_key == RingKey::binary) {
+    return {static_cast<int>(units)};
+  }
+  // Where the budget is cut short, a unit stands for more than a rotation.
+  const double unit = std::max(rotation_variance(), room / most);
+  return {static_cast<int>(units), static_cast<int>(std::min(std::ceil(switches / unit), most))};
 }
 
 }  // namespace mktfhe

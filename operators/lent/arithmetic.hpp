@@ -27,6 +27,8 @@ Integer conditional_negate(const Integer& a, const Bit& negate, const Range& res
 
 /// The OR of all, as a tree; false for none.
 Bit any_of(std::span<const Bit> bits);
+/// One more than the position of the last set bit; 0 for none.
+Integer bit_length(std::span<const Bit> bits);
 
 /// Narrower than `range * range`, whose factors may differ.
 Range range_of_square(const Range& range);

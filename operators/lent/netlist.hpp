@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -7,37 +8,95 @@
 #include <vector>
 
 #include <mktfhe/circuit.hpp>
+#include <mktfhe/lookup.hpp>
 
 namespace mktfhe::detail {
 
 /// The input bits come first, in the order of their integers; gate g drives wire `input_bits + g`.
 using WireIndex = std::uint32_t;
 
-/// `coefficient * wire`, packed as in `Form`.
-struct Term {
-  std::uint32_t packed;
+/// A point of the torus, in 256ths.
+using Angle = std::uint8_t;
 
-  WireIndex wire() const { return packed >> 2U; }
-  /// 1, 2 or -1.
-  int coefficient() const { return (packed & 3U) == 3 ? -1 : static_cast<int>(packed & 3U); }
+constexpr int half_turn = 128;
+constexpr int quarter_turn = 64;
+constexpr int eighth_turn = 32;
+/// The one margin below an eighth. There the noise of the two switches weighs in as well.
+constexpr int narrow_margin = 16;
+/// A gate has up to eight outputs. Tap t reads its phase this much further, t times.
+constexpr int tap_spacing = 16;
+
+constexpr Torus to_torus(Angle angle) { return Torus{angle} << 24U; }
+
+/// The bit that a bootstrap gives for a noiseless phase.
+constexpr bool bootstrapped(int angle) { return ((angle + quarter_turn) & half_turn) != 0; }
+
+/// The weight at a margin of 1/8 that fails no less often than a gate with that sum of squared
+/// coefficients at its own margin. `switching` is that of the budget.
+constexpr NoiseWeight weight_at(int norm, int margin, int switching) {
+  const std::int64_t scale = std::int64_t{margin} * margin;
+  const std::int64_t fixed = margin < eighth_turn ? switching : 0;
+  return {
+      static_cast<int>(((norm + fixed) * eighth_turn * eighth_turn + scale - 1) / scale - fixed)};
+}
+
+constexpr bool is_within(NoiseWeight budget, int norm, int margin) {
+  return (margin >= eighth_turn || budget.switching > 0) &&
+         weight_at(norm, margin, budget.switching) <= budget;
+}
+
+/// A multiple of one tap of a wire.
+struct Term {
+  WireIndex source;
+  std::uint8_t tap;
+  std::int8_t factor;
+  /// What it adds to the phase if its bit is set: the factor times the wire's amplitude.
+  Angle angle;
+
+  WireIndex wire() const { return source; }
+  int coefficient() const { return factor; }
 };
 
-/// A finished circuit. Each gate is the bootstrap of `offset_eighths/8 + sum of its terms`; it
-/// names a wire at most once, and only wires before its own. Gates stand in the order in which
-/// they were built, and running the earliest ready ones first keeps few wires alive.
+/// What a gate puts out.
+struct Readout {
+  /// Of a set bit: a power of two up to a quarter turn, which inputs and outputs have.
+  Angle amplitude = quarter_turn;
+  /// Bit t says that tap t is read.
+  std::uint8_t taps = 1;
+
+  int outputs() const { return std::popcount(taps); }
+  bool operator==(const Readout&) const = default;
+};
+
+inline Lookup lookup_of(Readout readout) {
+  Lookup lookup = Lookup::bit(to_torus(readout.amplitude));
+  lookup.shifts.clear();
+  for (unsigned taps = readout.taps; taps != 0; taps &= taps - 1) {
+    lookup.shifts.push_back(to_torus(tap_spacing) * std::countr_zero(taps));
+  }
+  return lookup;
+}
+
+/// A finished circuit. Each gate is one rotation by `offset + sum of its terms`; it names a tap at
+/// most once, and only wires before its own. Gates stand in the order in which they were built,
+/// and running the earliest ready ones first keeps few wires alive.
 struct Netlist {
   struct Node {
     std::uint32_t first_term;
     std::uint8_t term_count;
-    std::uint8_t offset_eighths;
+    Angle offset;
+    /// No input brings the phase of a tap nearer to 1/4 or 3/4.
+    Angle margin;
+    Readout readout;
     /// It only refreshes an output bit.
     bool releases;
   };
 
-  /// A gate's wire, perhaps inverted. Without a wire it is the constant `inverted`.
+  /// A tap of a gate's wire, perhaps inverted. Without a wire it is the constant `inverted`.
   struct OutputBit {
     std::optional<WireIndex> wire;
     bool inverted = false;
+    std::uint8_t tap = 0;
   };
 
   /// What a drawing says of a gate. Gates with the same nonzero `cell` form one cell.
@@ -56,13 +115,19 @@ struct Netlist {
   std::vector<Label> labels;
   CircuitCost cost;
   std::vector<StageCost> stages;
+  /// `cost.noise` in the parts that hold under any parameters: the greatest weight at margins from
+  /// 1/8 up, and the greatest sum of squared coefficients at the narrow one, if it occurs.
+  NoiseWeight wide_noise;
+  int narrow_norm = 0;
 
   std::span<const Term> terms_of(const Node& gate) const {
     return {terms.data() + gate.first_term, gate.term_count};
   }
 };
 
-/// The value of every wire, given the input bits.
-std::vector<bool> evaluate_wires(const Netlist& netlist, std::vector<bool> input_bits);
+/// The noiseless phase behind every wire, given the input bits. Theirs is 0 or half a turn.
+std::vector<Angle> evaluate_phases(const Netlist& netlist, const std::vector<bool>& input_bits);
+
+constexpr bool bit_at(Angle phase, int tap) { return bootstrapped(phase + tap * tap_spacing); }
 
 }  // namespace mktfhe::detail

@@ -25,8 +25,9 @@ std::optional<Bit> folded(std::span<const Operand> operands, int offset_eighths)
       return std::nullopt;
     }
   }
-  const bool at_zero = bootstrapped(offset_eighths);
-  if (variable == nullptr || at_zero == bootstrapped(offset_eighths + 2 * variable->coefficient)) {
+  const bool at_zero = bootstrapped(offset_eighths * eighth_turn);
+  if (variable == nullptr ||
+      at_zero == bootstrapped((offset_eighths + 2 * variable->coefficient) * eighth_turn)) {
     return Bit(at_zero);
   }
   return at_zero ? Builder::invert(variable->bit) : variable->bit;
@@ -43,13 +44,13 @@ NoiseWeight noise_with_twins(const Netlist& netlist) {
   }
   NoiseWeight greatest;
   for (const Netlist::Node& gate : netlist.gates) {
-    Phase phase{{.constant = static_cast<std::uint8_t>(gate.offset_eighths / 2)},
-                gate.offset_eighths % 2 != 0};
+    Phase phase{{.constant = static_cast<std::uint8_t>(gate.offset / quarter_turn)},
+                gate.offset % quarter_turn != 0};
     std::map<WireIndex, int> amplitudes;
     for (const Term term : netlist.terms_of(gate)) {
       const Form& twin = twin_of[term.wire()];
       add_scaled(phase.form, term.coefficient(), twin);
-      amplitudes[Term{twin.terms.front()}.wire()] += std::abs(term.coefficient());
+      amplitudes[wire_of(twin.terms.front())] += std::abs(term.coefficient());
     }
     int norm = 0;
     for (const auto& [wire, amplitude] : amplitudes) {
@@ -57,15 +58,42 @@ NoiseWeight noise_with_twins(const Netlist& netlist) {
     }
     greatest = std::max(greatest, {phase.threshold ? norm : norm / 4});
     const bool inverted = phase.canonicalise();
-    twin_of.push_back({{term_of(shared.share_gate(phase, Purpose::logic), inverted ? -1 : 1)},
-                       static_cast<std::uint8_t>(inverted)});
+    const WireIndex twin =
+        shared.share_gate(GateInput::of(phase), Purpose::logic, Grain::coarse).wire;
+    twin_of.push_back({{term_of(twin, inverted ? -1 : 1)}, static_cast<std::uint8_t>(inverted)});
   }
   return greatest;
 }
 
+CounterShape counters_for(const CircuitOptions& options) {
+  const bool ripples = options.style == CircuitStyle::fast && options.adders == Adders::ripple;
+  return ripples ? CounterShape::widest(options.noise_budget) : CounterShape{};
+}
+
+/// Sorts the steps, and adds up those of one wire.
+void merge_steps(GateInput& input) {
+  auto& steps = input.steps;
+  std::ranges::sort(steps, {}, &GateInput::Step::wire);
+  for (std::size_t i = 1; i < steps.size(); ++i) {
+    if (steps[i].wire == steps[i - 1].wire) {
+      steps[i].angle += std::exchange(steps[i - 1].angle, 0);
+    }
+  }
+  const auto cancelled = std::ranges::remove(steps, Angle{0}, &GateInput::Step::angle);
+  steps.erase(cancelled.begin(), cancelled.end());
+}
+
+Bit required(std::optional<Bit> result, std::string_view name) {
+  if (!result) {
+    throw InternalError(fmt::format("a {} gate cannot meet the noise budget", name));
+  }
+  return *std::move(result);
+}
+
 }  // namespace
 
-Builder::Builder(const CircuitOptions& options) : options_(options) {
+Builder::Builder(const CircuitOptions& options)
+    : options_(options), counters_(counters_for(options)) {
   if (options.noise_budget < least_budget) {
     throw InvalidArgument(fmt::format("a circuit needs a noise budget of at least {}, not {}",
                                       least_budget.units, options.noise_budget.units));
@@ -97,16 +125,13 @@ Builder* Builder::of(std::span<const Operand> operands) {
   return builder;
 }
 
-Bit Builder::bootstrap(std::span<Operand> operands, int offset_eighths, std::string_view name) {
-  std::optional<Bit> result = try_bootstrap(operands, offset_eighths, name);
-  if (!result) {
-    throw InternalError(fmt::format("a {} gate cannot meet the noise budget", name));
-  }
-  return *std::move(result);
+Bit Builder::bootstrap(std::span<Operand> operands, int offset_eighths, std::string_view name,
+                       Grain grain) {
+  return required(try_bootstrap(operands, offset_eighths, name, grain), name);
 }
 
 std::optional<Bit> Builder::try_bootstrap(std::span<Operand> operands, int offset_eighths,
-                                          std::string_view name) {
+                                          std::string_view name, Grain grain) {
   Builder* builder = of(operands);
   const bool simplify = builder == nullptr || builder->options_.simplify;
   if (std::optional<Bit> result = simplify ? folded(operands, offset_eighths) : std::nullopt) {
@@ -119,10 +144,45 @@ std::optional<Bit> Builder::try_bootstrap(std::span<Operand> operands, int offse
     const bool inverted =
         (builder->shares_gates() || !builder->bears(phase)) && phase.canonicalise();
     if (builder->bears(phase)) {
-      return builder->emit(phase, inverted, name);
+      return builder->emit(GateInput::of(phase), inverted, name, grain);
     }
   } while (refresh_noisiest(operands));
   return std::nullopt;
+}
+
+Bit Builder::rotate(std::span<const Operand> operands, const Scale& scale, std::string_view name) {
+  return required(try_rotate(operands, scale, name), name);
+}
+
+std::optional<Bit> Builder::try_rotate(std::span<const Operand> operands, const Scale& scale,
+                                       std::string_view name, Grain grain) {
+  Builder* builder = of(operands);
+  GateInput input{.offset = static_cast<Angle>(scale.offset),
+                  .margin = static_cast<Angle>(scale.margin)};
+  for (const auto& [coefficient, bit] : operands) {
+    // A form of several terms is right modulo 4 alone.
+    const int angle = coefficient * scale.unit;
+    if (angle % quarter_turn != 0 && !is_fine(bit)) {
+      return std::nullopt;
+    }
+    input.offset += angle * bit.form_.constant;
+    for (const std::uint32_t term : bit.form_.terms) {
+      input.steps.push_back({wire_of(term), static_cast<Angle>(angle * quarters_of(term))});
+    }
+  }
+  merge_steps(input);
+  const bool at_zero = bootstrapped(input.offset);
+  if (input.steps.empty()) {
+    return Bit(at_zero);
+  }
+  if (const auto [wire, angle] = input.steps.front(); input.steps.size() == 1) {
+    return bootstrapped(input.offset + angle) == at_zero ? Bit(at_zero)
+                                                         : builder->bit_of(wire, at_zero);
+  }
+  if (!builder->has_counters() || !builder->bears(input)) {
+    return std::nullopt;
+  }
+  return builder->emit(input, false, name, grain);
 }
 
 Bit Builder::combine(std::span<Operand> operands) {
@@ -131,9 +191,8 @@ Bit Builder::combine(std::span<Operand> operands) {
   result.form_ = sum_of(operands);
   // A bit is its own parity, so with at most one odd term it is that wire or a constant.
   while (odd_terms(result.form_) > 1) {
-    const bool refreshable = odd_terms(result.form_) <= builder->options_.noise_budget.units &&
-                             odd_terms(result.form_) <= max_terms &&
-                             result.form_.terms.size() <= max_terms + 1;
+    const bool refreshable =
+        builder->bears(Phase{doubled(result.form_)}) && result.form_.terms.size() <= max_terms + 1;
     if (refreshable || !refresh_noisiest(operands)) {
       result.owner_ = builder->self_;
       return result;
@@ -142,8 +201,20 @@ Bit Builder::combine(std::span<Operand> operands) {
   }
   const auto odd = std::ranges::find_if(result.form_.terms, is_odd);
   const bool inverted = result.form_.constant % 2 != 0;
-  return odd == result.form_.terms.end() ? Bit(inverted)
-                                         : builder->bit_of(Term{*odd}.wire(), inverted);
+  return odd == result.form_.terms.end() ? Bit(inverted) : builder->bit_of(wire_of(*odd), inverted);
+}
+
+std::vector<Operand> Builder::merged(std::span<const Operand> operands) {
+  const Builder* builder = of(operands);
+  const Form sum = sum_of(operands);
+  std::vector<Operand> terms;
+  for (const std::uint32_t term : sum.terms) {
+    terms.push_back({quarters_of(term), builder->bit_of(wire_of(term), false)});
+  }
+  if (sum.constant != 0) {
+    terms.push_back({sum.constant, Bit(true)});
+  }
+  return terms;
 }
 
 Bit Builder::refresh(const Bit& bit) {
@@ -153,6 +224,20 @@ Bit Builder::refresh(const Bit& bit) {
   Builder* builder = of(bit);
   const Netlist::OutputBit fresh = builder->fresh_wire(bit);
   return fresh.wire ? builder->bit_of(*fresh.wire, fresh.inverted) : Bit(fresh.inverted);
+}
+
+Bit Builder::fine(const Bit& bit) {
+  const Bit wire = refresh(bit);
+  return is_fine(wire) ? wire : copy(wire);
+}
+
+Bit Builder::copy(const Bit& bit) {
+  Builder* builder = of(bit);
+  const GateInput doubled{.steps = {{wire_of(bit.form_.terms.at(0)), half_turn}},
+                          .margin = quarter_turn};
+  const Graph::Literal fresh = builder->graph_.share_gate(doubled, Purpose::refresh, Grain::fine);
+  builder->label_new_gates("REFRESH");
+  return builder->bit_of(fresh.wire, fresh.inverted != (bit.form_.constant != 0));
 }
 
 Bit Builder::invert(Bit bit) {
@@ -165,11 +250,35 @@ bool Builder::identical(const Bit& a, const Bit& b) {
   return a.owner_ == b.owner_ && a.form_ == b.form_;
 }
 
+bool Builder::same_wire(const Bit& a, const Bit& b) {
+  return a.form_.terms.size() == 1 && b.form_.terms.size() == 1 &&
+         wire_of(a.form_.terms.front()) == wire_of(b.form_.terms.front());
+}
+
+bool Builder::is_fine(const Bit& bit) {
+  const auto& terms = bit.form_.terms;
+  return terms.empty() ||
+         (terms.size() == 1 && of(bit)->graph_.grain(wire_of(terms.front())) == Grain::fine);
+}
+
+int Builder::fan_in(const Builder* builder) {
+  if (builder == nullptr) {
+    return max_terms;
+  }
+  const int gain = quarter_turn / builder->counters_.unit();
+  return std::min(builder->options_.noise_budget.units / (gain * gain), max_terms);
+}
+
+bool Builder::bears_eighths(int squares) const {
+  const int gain = eighth_turn / counters_.unit();
+  return has_counters() && is_within(options_.noise_budget, squares * gain * gain, narrow_margin);
+}
+
 std::uint32_t Builder::depth(const Bit& bit) {
   const Builder* builder = of(bit);
   std::uint32_t deepest = 0;
   for (const std::uint32_t term : bit.form_.terms) {
-    deepest = std::max(deepest, builder->graph_.depth(Term{term}.wire()));
+    deepest = std::max(deepest, builder->graph_.depth(wire_of(term)));
   }
   return deepest;
 }
@@ -204,8 +313,13 @@ const Netlist& Builder::netlist() const {
   if (!netlist_) {
     netlist_ = graph_.finish(outputs_, options_.simplify);
     if (!shares_gates()) {
-      netlist_->cost.noise = noise_with_twins(*netlist_);
+      netlist_->wide_noise = noise_with_twins(*netlist_);
     }
+    const int narrow = netlist_->narrow_norm;
+    netlist_->cost.noise =
+        std::max(netlist_->wide_noise,
+                 narrow == 0 ? NoiseWeight{}
+                             : weight_at(narrow, narrow_margin, options_.noise_budget.switching));
   }
   return *netlist_;
 }
@@ -222,7 +336,7 @@ Form Builder::sum_of(std::span<const Operand> operands) {
 bool Builder::refresh_noisiest(std::span<Operand> operands) {
   const auto noise = [](const Operand& operand) {
     const Form& form = operand.bit.form_;
-    return form.terms.size() > 1 ? squared_norm(form, operand.coefficient) : 0;
+    return form.terms.size() > 1 ? of(operand.bit)->norm_of(form, operand.coefficient) : 0;
   };
   Operand& noisiest = *std::ranges::max_element(operands, {}, noise);
   if (noise(noisiest) == 0) {
@@ -244,22 +358,50 @@ bool Builder::shares_gates() const {
   return options_.simplify || options_.style == CircuitStyle::fast;
 }
 
-bool Builder::bears(const Phase& phase) const {
-  return phase.form.terms.size() <= max_terms && phase.weight() <= options_.noise_budget;
+int Builder::amplitude_of(WireIndex wire) const {
+  return has_counters() && graph_.grain(wire) == Grain::fine ? counters_.unit() : quarter_turn;
 }
 
-Bit Builder::emit(const Phase& phase, bool inverted, std::string_view name) {
-  const auto& terms = phase.form.terms;
-  if (terms.empty()) {
-    return Bit(bootstrapped(phase.offset_eighths()) != inverted);
+int Builder::norm_of(const GateInput& input) const {
+  int norm = 0;
+  for (const auto [wire, angle] : input.steps) {
+    const int coefficient = coefficient_of(angle, amplitude_of(wire));
+    norm += coefficient * coefficient;
   }
-  if (options_.simplify && terms.size() == 1) {
-    return bit_of(Term{terms.front()}.wire(), inverted);
+  return norm;
+}
+
+int Builder::norm_of(const Form& form, int factor) const {
+  Phase multiple;
+  add_scaled(multiple.form, factor, form);
+  return norm_of(GateInput::of(multiple));
+}
+
+bool Builder::bears(const GateInput& input) const {
+  return std::in_range<std::uint8_t>(input.steps.size()) &&
+         is_within(options_.noise_budget, norm_of(input), input.margin);
+}
+
+bool Builder::bears(const Phase& phase) const {
+  return phase.form.terms.size() <= max_terms && bears(GateInput::of(phase));
+}
+
+// On one wire, a canonical phase is that wire doubled.
+Bit Builder::emit(const GateInput& input, bool inverted, std::string_view name, Grain grain) {
+  if (input.steps.empty()) {
+    return Bit(bootstrapped(input.offset) != inverted);
   }
-  const WireIndex wire = shares_gates() ? graph_.share_gate(phase, Purpose::logic)
-                                        : graph_.add_gate(phase, Purpose::logic);
+  if (input.steps.size() == 1) {
+    if (options_.simplify) {
+      return bit_of(input.steps.front().wire, inverted);
+    }
+    grain = Grain::fine;  // `copy` shares it
+  }
+  const Graph::Literal output =
+      shares_gates() ? graph_.share_gate(input, Purpose::logic, grain)
+                     : Graph::Literal{graph_.add_gate(input, Purpose::logic, grain), false};
   label_new_gates(name);
-  return bit_of(wire, inverted);
+  return bit_of(output.wire, output.inverted != inverted);
 }
 
 Netlist::OutputBit Builder::fresh_wire(const Bit& bit) {
@@ -269,12 +411,13 @@ Netlist::OutputBit Builder::fresh_wire(const Bit& bit) {
   if (terms.empty()) {
     return {std::nullopt, inverted};
   }
-  if (terms.size() == 1 && !graph_.is_input(Term{terms.front()}.wire())) {
-    return {Term{terms.front()}.wire(), inverted};
+  if (terms.size() == 1 && !graph_.is_input(wire_of(terms.front()))) {
+    return {wire_of(terms.front()), inverted};
   }
-  const WireIndex wire = graph_.share_gate(parity, Purpose::refresh);
+  const Graph::Literal fresh =
+      graph_.share_gate(GateInput::of(parity), Purpose::refresh, Grain::fine);
   label_new_gates("REFRESH");
-  return {wire, inverted};
+  return {fresh.wire, fresh.inverted != inverted};
 }
 
 void Builder::label_new_gates(std::string_view name) {

@@ -4,17 +4,28 @@
 #include <mutex>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
+#include "operators/src/counter_shape.hpp"
 #include "operators/src/graph.hpp"
 
 namespace mktfhe::detail {
 
-/// `coefficient * bit`, in quarters of the torus.
+/// `coefficient * bit`, in quarters of the torus unless a `Scale` gives the unit.
 struct Operand {
   int coefficient;
   Bit bit;
+};
+
+/// The phase `offset + unit * sum of some operands`, which stays `margin` away from 1/4 and 3/4.
+/// All are angles.
+struct Scale {
+  int unit;
+  int offset;
+  int margin;
 };
 
 /// The state behind a `Circuit`, and the only code that looks inside a `Bit`. It keeps every gate
@@ -36,19 +47,45 @@ class Builder {
 
   /// The gate on `offset_eighths/8 + sum of the operands`. An even offset must be 0 or 4, with even
   /// coefficients. Operands that had to be refreshed are replaced by their fresh wires.
-  static Bit bootstrap(std::span<Operand> operands, int offset_eighths, std::string_view name);
+  static Bit bootstrap(std::span<Operand> operands, int offset_eighths, std::string_view name,
+                       Grain grain = Grain::fine);
   /// Likewise, or nothing if the gate passes the noise budget even on fresh wires.
   static std::optional<Bit> try_bootstrap(std::span<Operand> operands, int offset_eighths,
-                                          std::string_view name);
-  /// The sum of up to four operands, which must be 0 or 1 modulo 4. Free, unless it is too noisy.
+                                          std::string_view name, Grain grain = Grain::fine);
+  /// The gate on any scale, in a circuit with counters. It refreshes nothing, and gives nothing if
+  /// it is too noisy, or asks for less than a quarter turn of an operand that is not fine.
+  static std::optional<Bit> try_rotate(std::span<const Operand> operands, const Scale& scale,
+                                       std::string_view name, Grain grain = Grain::fine);
+  static Bit rotate(std::span<const Operand> operands, const Scale& scale, std::string_view name);
+  /// The sum of up to `fan_in` operands, which must be 0 or 1 modulo 4. Free, unless it is too
+  /// noisy.
   static Bit combine(std::span<Operand> operands);
+  /// The same sum modulo 4, with each wire once and then a constant.
+  static std::vector<Operand> merged(std::span<const Operand> operands);
   /// The same value on one wire.
   static Bit refresh(const Bit& bit);
+  /// The same value on one fine wire, and on a new one.
+  static Bit fine(const Bit& bit);
+  static Bit copy(const Bit& bit);
   static Bit invert(Bit bit);
 
   /// Whether two bits are the same form. Different forms may still have the same value.
   static bool identical(const Bit& a, const Bit& b);
+  /// Whether both are one wire or its complement.
+  static bool same_wire(const Bit& a, const Bit& b);
+  /// A constant, or one fine wire.
+  static bool is_fine(const Bit& bit);
   static std::uint32_t depth(const Bit& bit);
+  /// How many wires a parity may have. Constants have no circuit.
+  static int fan_in(const Builder* builder);
+
+  /// Fast ripple adders have them, where the budget allows. Without them no wire is below 1/4.
+  bool has_counters() const { return counters_.window > 1; }
+  const CounterShape& counters() const { return counters_; }
+  /// Whether gates that differ in their offset alone are one rotation.
+  bool has_taps() const { return has_counters() && options_.noise_budget.switching > 0; }
+  /// Whether a narrow gate may add fine wires whose steps, in eighths, have this sum of squares.
+  bool bears_eighths(int squares) const;
 
   const CircuitOptions& options() const { return options_; }
   const std::vector<Range>& input_ranges() const { return input_ranges_; }
@@ -69,14 +106,19 @@ class Builder {
 
   Bit bit_of(WireIndex wire, bool inverted) const;
   bool shares_gates() const;
+  int amplitude_of(WireIndex wire) const;
+  int norm_of(const GateInput& input) const;
+  int norm_of(const Form& form, int factor) const;
+  bool bears(const GateInput& input) const;
   bool bears(const Phase& phase) const;
-  Bit emit(const Phase& phase, bool inverted, std::string_view name);
+  Bit emit(const GateInput& input, bool inverted, std::string_view name, Grain grain);
   Netlist::OutputBit fresh_wire(const Bit& bit);
   void label_new_gates(std::string_view name);
 
   CircuitOptions options_;
+  CounterShape counters_;
   std::shared_ptr<Builder*> self_ = std::make_shared<Builder*>(this);
-  Graph graph_;
+  Graph graph_{has_taps()};
   std::vector<Range> input_ranges_;
   std::vector<Range> output_ranges_;
   std::vector<Netlist::OutputBit> outputs_;

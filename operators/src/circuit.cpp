@@ -40,17 +40,21 @@ std::optional<Bit> some_encrypted_bit(const std::vector<Integer>& values) {
 
 }  // namespace
 
-std::vector<bool> detail::evaluate_wires(const Netlist& netlist, std::vector<bool> input_bits) {
-  std::vector<bool> wires = std::move(input_bits);
-  wires.reserve(wires.size() + netlist.gates.size());
-  for (const Netlist::Node& gate : netlist.gates) {
-    std::uint32_t quarters = 0;  // only its low two bits, those of the coefficients, matter
-    for (const Term term : netlist.terms_of(gate)) {
-      quarters += term.packed * static_cast<std::uint32_t>(wires[term.wire()]);
-    }
-    wires.push_back(bootstrapped(gate.offset_eighths + 2 * static_cast<int>(quarters & 3U)));
+std::vector<detail::Angle> detail::evaluate_phases(const Netlist& netlist,
+                                                   const std::vector<bool>& input_bits) {
+  std::vector<Angle> phases;
+  phases.reserve(input_bits.size() + netlist.gates.size());
+  for (const bool bit : input_bits) {
+    phases.push_back(bit ? half_turn : 0);
   }
-  return wires;
+  for (const Netlist::Node& gate : netlist.gates) {
+    int phase = gate.offset;
+    for (const Term term : netlist.terms_of(gate)) {
+      phase += term.angle * static_cast<int>(bit_at(phases[term.wire()], term.tap));
+    }
+    phases.push_back(static_cast<Angle>(phase));
+  }
+  return phases;
 }
 
 Circuit::Circuit(const CircuitOptions& options)
@@ -92,14 +96,15 @@ const detail::Netlist& Circuit::netlist() const { return builder_->netlist(); }
 
 std::vector<BigInt> Circuit::evaluate(const std::vector<BigInt>& inputs) const {
   const detail::Netlist& graph = netlist();
-  const std::vector<bool> wires = evaluate_wires(graph, encode_inputs(input_ranges(), inputs));
+  const std::vector<detail::Angle> phases =
+      evaluate_phases(graph, encode_inputs(input_ranges(), inputs));
   std::vector<BigInt> results;
   auto output = graph.outputs.begin();
   for (const Range& range : output_ranges()) {
     std::vector<bool> bits;
     for (int left = range.width(); left > 0; --left) {
-      const auto& [wire, inverted] = *output++;
-      bits.push_back((wire && wires[*wire]) != inverted);
+      const auto& [wire, inverted, tap] = *output++;
+      bits.push_back((wire && detail::bit_at(phases[*wire], tap)) != inverted);
     }
     results.push_back(range.decode(bits));
   }

@@ -9,7 +9,7 @@ namespace {
 std::uint8_t modulo_4(int value) { return static_cast<std::uint8_t>(value & 3); }
 
 std::uint32_t scaled(std::uint32_t term, int factor) {
-  return term_of(Term{term}.wire(), factor * Term{term}.coefficient());
+  return term_of(wire_of(term), factor * quarters_of(term));
 }
 
 }  // namespace
@@ -23,14 +23,14 @@ void add_scaled(Form& sum, int factor, const Form& form) {
   const std::uint32_t* const old_end = old + sum.terms.size();
   for (const std::uint32_t unscaled : form.terms) {
     std::uint32_t term = scaled(unscaled, factor);
-    const WireIndex wire = Term{term}.wire();
-    while (old != old_end && Term{*old}.wire() < wire) {
+    const WireIndex wire = wire_of(term);
+    while (old != old_end && wire_of(*old) < wire) {
       *out++ = *old++;
     }
-    if (old != old_end && Term{*old}.wire() == wire) {
-      term = term_of(wire, Term{term}.coefficient() + Term{*old++}.coefficient());
+    if (old != old_end && wire_of(*old) == wire) {
+      term = term_of(wire, quarters_of(term) + quarters_of(*old++));
     }
-    if (Term{term}.coefficient() != 0) {
+    if (quarters_of(term) != 0) {
       *out++ = term;
     }
   }
@@ -56,19 +56,10 @@ int odd_terms(const Form& form) {
   return static_cast<int>(std::ranges::count_if(form.terms, is_odd));
 }
 
-int squared_norm(const Form& form, int factor) {
-  const int odd = odd_terms(form);
-  const int even = static_cast<int>(form.terms.size()) - odd;
-  return factor % 2 == 0 ? 4 * odd : odd + 4 * even;
-}
-
-// Twice the margin bears four times the variance.
-NoiseWeight Phase::weight() const { return {squared_norm(form) / (threshold ? 1 : 4)}; }
-
 // With f(x) = [x mod 4 in {1, 2}]: f(-1 - x) = f(x) and f(x + 2) = !f(x).
 bool Phase::canonicalise() {
   const auto odd = std::ranges::find_if(form.terms, is_odd);
-  if (odd != form.terms.end() && Term{*odd}.coefficient() < 0) {
+  if (odd != form.terms.end() && quarters_of(*odd) < 0) {
     negate(form);
     form.constant = modulo_4(form.constant - 1);
   }

@@ -6,6 +6,11 @@
 
 namespace mktfhe::detail {
 
+inline WireIndex wire_of(std::uint32_t term) { return term >> 2U; }
+/// 1, 2 or -1.
+inline int quarters_of(std::uint32_t term) {
+  return (term & 3U) == 3 ? -1 : static_cast<int>(term & 3U);
+}
 inline bool is_odd(std::uint32_t term) { return (term & 1U) != 0; }
 inline std::uint32_t term_of(WireIndex wire, int coefficient) {
   return (wire << 2U) | (static_cast<std::uint32_t>(coefficient) & 3U);
@@ -18,8 +23,6 @@ void negate(Form& form);
 Form doubled(const Form& form);
 
 int odd_terms(const Form& form);
-/// The sum of the squared coefficients of `factor * form`.
-int squared_norm(const Form& form, int factor = 1);
 
 /// What a gate bootstraps: a form, plus 1/8 for a threshold gate.
 ///
@@ -30,14 +33,10 @@ struct Phase {
   bool threshold = false;
 
   int offset_eighths() const { return 2 * form.constant + (threshold ? 1 : 0); }
-  NoiseWeight weight() const;
 
   /// Becomes the one phase that stands for this function and its complement. A threshold that is
   /// only a parity becomes one. Returns whether the gate's output is now inverted.
   bool canonicalise();
 };
-
-/// The value that a bootstrap gives for a noiseless phase.
-constexpr bool bootstrapped(int eighths) { return ((eighths + 2) & 4) != 0; }
 
 }  // namespace mktfhe::detail

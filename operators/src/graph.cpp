@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -10,37 +11,18 @@
 namespace mktfhe::detail {
 namespace {
 
-/// A term has 30 bits for its wire, which may also be a gate's.
-constexpr std::size_t max_input_bits = 1'000'000'000;
-static_assert(max_input_bits + Circuit::max_bootstraps < (1U << 30U));
+/// A form's term has 30 bits for its wire, which may also be one of a gate's eight taps.
+constexpr std::size_t max_input_bits = 800'000'000;
+static_assert(max_input_bits + 8 * Circuit::max_bootstraps < (1U << 30U));
 
-std::uint32_t hash_of(const Phase& phase) {
+std::uint32_t hash_of(const GateInput& input, int spacing) {
   constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-  std::uint64_t hash = phase.offset_eighths();
-  for (const std::uint32_t term : phase.form.terms) {
-    hash = (hash ^ (hash >> 32U) ^ (std::uint64_t{term} << 3U)) * golden_ratio;
+  std::uint64_t hash = input.offset % spacing;
+  for (const auto [wire, angle] : input.steps) {
+    hash = (hash ^ (hash >> 32U) ^ (std::uint64_t{wire} << 16U) ^ (std::uint64_t{angle} << 8U)) *
+           golden_ratio;
   }
   return static_cast<std::uint32_t>(hash >> 32U);
-}
-
-NoiseWeight weight_of(const Netlist& netlist, const Netlist::Node& gate) {
-  int norm = 0;
-  for (const Term term : netlist.terms_of(gate)) {
-    norm += term.coefficient() * term.coefficient();
-  }
-  return {gate.offset_eighths % 2 == 0 ? norm / 4 : norm};
-}
-
-void count_last_gate(Netlist& netlist, std::size_t depth) {
-  const Netlist::Node& gate = netlist.gates.back();
-  CircuitCost& cost = netlist.cost;
-  cost.noise = std::max(cost.noise, weight_of(netlist, gate));
-  if (gate.releases) {
-    ++cost.output_refreshes;
-  } else {
-    ++cost.bootstraps;
-    cost.depth = std::max(cost.depth, depth);
-  }
 }
 
 /// Adds the stage if it is new.
@@ -54,51 +36,78 @@ std::size_t position_of(const std::string& name, std::vector<StageCost>& stages)
 
 }  // namespace
 
+GateInput GateInput::of(const Phase& phase) {
+  GateInput input{.offset = static_cast<Angle>(phase.offset_eighths() * eighth_turn),
+                  .margin = static_cast<Angle>(phase.threshold ? eighth_turn : quarter_turn)};
+  for (const std::uint32_t term : phase.form.terms) {
+    input.steps.push_back({wire_of(term), static_cast<Angle>(quarters_of(term) * quarter_turn)});
+  }
+  return input;
+}
+
 WireIndex Graph::add_input() {
-  if (wires_.size() - gates_ == max_input_bits) {
+  if (inputs_ == max_input_bits) {
     throw LimitError(fmt::format("the circuit has more than {} input bits", max_input_bits));
   }
-  wires_.push_back({.purpose = Purpose::input});
+  wires_.push_back({.purpose = Purpose::input, .grain = Grain::coarse});
+  ++inputs_;
   return static_cast<WireIndex>(wires_.size() - 1);
 }
 
-WireIndex Graph::add_gate(const Phase& phase, Purpose purpose) {
+WireIndex Graph::add_gate(const GateInput& input, Purpose purpose, Grain grain) {
   if (gates_ == Circuit::max_bootstraps) {
     throw LimitError(
         fmt::format("the circuit needs more than {} bootstraps", Circuit::max_bootstraps));
   }
   std::uint32_t deepest = 0;
-  for (const std::uint32_t term : phase.form.terms) {
-    deepest = std::max(deepest, depth(Term{term}.wire()));
+  for (const GateInput::Step& step : input.steps) {
+    deepest = std::max(deepest, depth(step.wire));
   }
-  wires_.push_back({static_cast<std::uint32_t>(terms_.size()), deepest + 1,
-                    static_cast<std::uint8_t>(phase.form.terms.size()),
-                    static_cast<std::uint8_t>(phase.offset_eighths()), purpose});
-  terms_.insert(terms_.end(), phase.form.terms.begin(), phase.form.terms.end());
+  wires_.push_back({static_cast<std::uint32_t>(steps_.size()), deepest + 1,
+                    static_cast<std::uint8_t>(input.steps.size()), input.offset, input.margin,
+                    purpose, grain});
+  steps_.insert(steps_.end(), input.steps.begin(), input.steps.end());
   ++gates_;
   return static_cast<WireIndex>(wires_.size() - 1);
 }
 
-WireIndex Graph::share_gate(const Phase& phase, Purpose purpose) {
+Graph::Literal Graph::share_gate(const GateInput& input, Purpose purpose, Grain grain) {
   while (2 * gates_ >= table_.size()) {
     grow_table();
   }
-  const std::uint32_t hash = hash_of(phase);
-  Slot& slot = slot_for(phase, hash);
+  const std::uint32_t hash = hash_of(input, shared_spacing_);
+  Slot& slot = slot_for(input, hash);
   if (slot.wire == 0) {
-    slot = {hash, add_gate(phase, purpose)};
-  } else if (purpose == Purpose::logic) {
-    wires_[slot.wire].purpose = purpose;
+    slot = {hash, add_gate(input, purpose, grain)};
+    return {slot.wire, false};
   }
-  return slot.wire;
+  Wire& gate = wires_[slot.wire];
+  gate.margin = std::min(gate.margin, input.margin);
+  if (purpose == Purpose::logic) {
+    gate.purpose = purpose;
+  }
+  const auto further = static_cast<Angle>(input.offset - gate.offset);
+  return {tap_of(slot.wire, further % half_turn), further >= half_turn};
 }
 
-Graph::Slot& Graph::slot_for(const Phase& phase, std::uint32_t hash) {
+WireIndex Graph::tap_of(WireIndex gate, Angle offset) {
+  if (offset == 0) {
+    return gate;
+  }
+  const auto [entry, is_new] =
+      taps_.try_emplace({gate, offset}, static_cast<WireIndex>(wires_.size()));
+  if (is_new) {
+    wires_.push_back({gate, depth(gate), 0, offset, 0, Purpose::tap, grain(gate)});
+  }
+  return entry->second;
+}
+
+Graph::Slot& Graph::slot_for(const GateInput& input, std::uint32_t hash) {
   for (std::size_t probe = hash;; ++probe) {
     Slot& slot = table_[probe & (table_.size() - 1)];
     if (slot.wire == 0 ||
-        (slot.hash == hash && wires_[slot.wire].offset_eighths == phase.offset_eighths() &&
-         std::ranges::equal(terms_of(wires_[slot.wire]), phase.form.terms))) {
+        (slot.hash == hash && (wires_[slot.wire].offset - input.offset) % shared_spacing_ == 0 &&
+         std::ranges::equal(steps_of(wires_[slot.wire]), input.steps))) {
       return slot;
     }
   }
@@ -118,60 +127,151 @@ void Graph::grow_table() {
   }
 }
 
-std::vector<Graph::Use> Graph::uses(std::span<const Netlist::OutputBit> outputs,
-                                    bool remove_dead) const {
-  std::vector<Use> use(wires_.size(), Use::none);
-  for (const Netlist::OutputBit& output : outputs) {
-    if (output.wire) {
-      use[*output.wire] = Use::output;
+/// Makes the netlist: it finds each gate's readers from the last gate back, and then copies those
+/// that have any.
+class Graph::Finisher {
+ public:
+  Finisher(const Graph& graph, std::span<const Netlist::OutputBit> outputs, bool remove_dead)
+      : graph_(graph), uses_(graph.wires_.size()), renamed_(graph.wires_.size()) {
+    for (const Netlist::OutputBit& output : outputs) {
+      if (output.wire) {
+        read(*output.wire, quarter_turn).is_output = true;
+      }
     }
-  }
-  for (std::size_t wire = wires_.size(); wire-- > 0;) {
-    if (use[wire] != Use::none || !remove_dead) {
-      for (const std::uint32_t term : terms_of(wires_[wire])) {
-        use[Term{term}.wire()] = Use::operand;
+    for (auto wire = static_cast<WireIndex>(uses_.size()); wire-- > 0;) {
+      if (!remove_dead && uses_[wire].taps == 0 && graph.wires_[wire].purpose != Purpose::tap) {
+        read(wire, quarter_turn);
+      }
+      if (uses_[wire].taps != 0) {
+        for (const GateInput::Step& step : graph.steps_of(graph.wires_[wire])) {
+          read(step.wire, step.angle).is_operand = true;
+        }
       }
     }
   }
-  return use;
-}
+
+  Netlist finish(std::vector<Netlist::OutputBit> outputs) && {
+    netlist_ = {.input_bits = graph_.inputs_, .labels = graph_.labels_};
+    netlist_.gates.reserve(graph_.gates_ + outputs.size());
+    netlist_.terms.reserve(graph_.steps_.size() + outputs.size());
+    copy_wires();
+    for (Netlist::OutputBit& output : outputs) {
+      if (output.wire) {
+        release(output);
+      }
+    }
+    netlist_.outputs = std::move(outputs);
+    std::erase_if(netlist_.stages, [](const StageCost& cost) { return cost.bootstraps == 0; });
+    return std::move(netlist_);
+  }
+
+ private:
+  /// Of an input, or of all taps of a gate.
+  struct Use {
+    std::uint8_t taps = 0;
+    /// The OR of the angles that readers take of it.
+    Angle angles = quarter_turn;
+    bool is_output = false;
+    bool is_operand = false;
+
+    Angle amplitude() const { return static_cast<Angle>(1U << std::countr_zero(angles)); }
+  };
+
+  std::pair<WireIndex, std::uint8_t> gate_and_tap(WireIndex index) const {
+    const Wire& wire = graph_.wires_[index];
+    if (wire.purpose == Purpose::tap) {
+      return {wire.first_step, wire.offset / tap_spacing};
+    }
+    return {index, 0};
+  }
+
+  Use& read(WireIndex wire, Angle angle) {
+    const auto [gate, tap] = gate_and_tap(wire);
+    Use& use = uses_[gate];
+    use.taps |= 1U << tap;
+    use.angles |= angle;
+    return use;
+  }
+
+  Term term_for(const GateInput::Step& step) const {
+    const auto [gate, tap] = gate_and_tap(step.wire);
+    const int coefficient = coefficient_of(step.angle, uses_[gate].amplitude());
+    return {renamed_[gate], tap, static_cast<std::int8_t>(coefficient), step.angle};
+  }
+
+  void copy_wires() {
+    WireIndex next_input = 0;
+    auto next_stage = graph_.stages_.begin();
+    for (std::size_t index = 0; index < uses_.size(); ++index) {
+      for (; next_stage != graph_.stages_.end() && next_stage->first_wire == index; ++next_stage) {
+        stage_ = position_of(next_stage->name, netlist_.stages);
+      }
+      const Wire& wire = graph_.wires_[index];
+      const Use& use = uses_[index];
+      if (wire.purpose == Purpose::input) {
+        renamed_[index] = next_input++;
+      } else if (use.taps != 0) {
+        const bool releases = wire.purpose == Purpose::refresh && use.is_output && !use.is_operand;
+        renamed_[index] = append({.offset = wire.offset,
+                                  .margin = wire.margin,
+                                  .readout = {use.amplitude(), use.taps},
+                                  .releases = releases},
+                                 graph_.steps_of(wire), wire.depth);
+      }
+    }
+  }
+
+  void release(Netlist::OutputBit& output) {
+    const GateInput::Step doubled{*output.wire, half_turn};
+    const auto [gate, tap] = gate_and_tap(doubled.wire);
+    if (uses_[gate].amplitude() == quarter_turn) {
+      output = {renamed_[gate], output.inverted, tap};
+      return;
+    }
+    const auto [refresh, is_new] = refreshes_.try_emplace(doubled.wire);
+    if (is_new) {
+      refresh->second =
+          append({.margin = quarter_turn, .releases = true}, std::span(&doubled, 1), 0);
+      if (!netlist_.labels.empty()) {
+        netlist_.labels.push_back({"REFRESH"});
+      }
+    }
+    output.wire = refresh->second;
+  }
+
+  template <typename Steps>
+  WireIndex append(Netlist::Node gate, const Steps& steps, std::size_t depth) {
+    gate.first_term = static_cast<std::uint32_t>(netlist_.terms.size());
+    int norm = 0;
+    for (const GateInput::Step& step : steps) {
+      const Term term = netlist_.terms.emplace_back(term_for(step));
+      norm += term.coefficient() * term.coefficient();
+      ++gate.term_count;
+    }
+    if (gate.margin < eighth_turn) {
+      netlist_.narrow_norm = std::max(netlist_.narrow_norm, norm);
+    } else {
+      netlist_.wide_noise = std::max(netlist_.wide_noise, weight_at(norm, gate.margin, 0));
+    }
+    CircuitCost& cost = netlist_.cost;
+    ++(gate.releases ? cost.output_refreshes : cost.bootstraps);
+    cost.depth = std::max(cost.depth, gate.releases ? 0 : depth);
+    ++netlist_.stages[stage_].bootstraps;
+    netlist_.gates.push_back(gate);
+    return static_cast<WireIndex>(netlist_.input_bits + netlist_.gates.size() - 1);
+  }
+
+  const Graph& graph_;
+  std::vector<Use> uses_;
+  std::vector<WireIndex> renamed_;
+  std::map<WireIndex, WireIndex> refreshes_;
+  std::size_t stage_ = 0;
+  Netlist netlist_;
+};
 
 Netlist Graph::finish(std::vector<Netlist::OutputBit> outputs, bool remove_dead) const {
-  const std::vector<Use> use = uses(outputs, remove_dead);
-  Netlist netlist{.input_bits = wires_.size() - gates_, .labels = labels_};
-  netlist.gates.reserve(gates_);
-  netlist.terms.reserve(terms_.size());
-  std::vector<WireIndex> renamed(wires_.size());
-  WireIndex next_input = 0;
-  auto next_stage = stages_.begin();
-  std::size_t stage = 0;
-  for (std::size_t index = 0; index < wires_.size(); ++index) {
-    for (; next_stage != stages_.end() && next_stage->first_wire == index; ++next_stage) {
-      stage = position_of(next_stage->name, netlist.stages);
-    }
-    const Wire& wire = wires_[index];
-    if (wire.purpose == Purpose::input) {
-      renamed[index] = next_input++;
-    } else if (use[index] != Use::none || !remove_dead) {
-      renamed[index] = static_cast<WireIndex>(netlist.input_bits + netlist.gates.size());
-      netlist.gates.push_back({static_cast<std::uint32_t>(netlist.terms.size()), wire.term_count,
-                               wire.offset_eighths,
-                               wire.purpose == Purpose::refresh && use[index] == Use::output});
-      for (const std::uint32_t term : terms_of(wire)) {
-        netlist.terms.push_back({term_of(renamed[Term{term}.wire()], Term{term}.coefficient())});
-      }
-      count_last_gate(netlist, wire.depth);
-      ++netlist.stages[stage].bootstraps;
-    }
-  }
-  std::erase_if(netlist.stages, [](const StageCost& cost) { return cost.bootstraps == 0; });
-  for (Netlist::OutputBit& output : outputs) {
-    if (output.wire) {
-      output.wire = renamed[*output.wire];
-    }
-  }
-  netlist.outputs = std::move(outputs);
-  return netlist;
+  Finisher finisher(*this, outputs, remove_dead);
+  return std::move(finisher).finish(std::move(outputs));
 }
 
 }  // namespace mktfhe::detail

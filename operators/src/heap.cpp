@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <iterator>
+#include <optional>
 #include <queue>
 #include <utility>
 
 #include "mktfhe/lent/power_of_two.hpp"
 #include "operators/src/builder.hpp"
+#include "operators/src/counter.hpp"
 #include "operators/src/logic.hpp"
 
 namespace mktfhe::detail {
@@ -30,10 +33,11 @@ bool is_complemented(const Row& row, int position) {
 /// Bits by column, modulo 2^width. It works from the lowest column up.
 class Columns {
  public:
-  Columns(int width, const BigInt& constant)
+  Columns(int width, const BigInt& constant, bool two_rows)
       : bits_(width),
         adders_(width),
-        constant_(constant - (floor_shift(constant, width) << width)) {}
+        constant_(constant - (floor_shift(constant, width) << width)),
+        two_rows_(two_rows) {}
 
   /// Takes the bits that `rows` have in the column.
   void fill(int column, std::span<const Row> rows) {
@@ -99,7 +103,36 @@ class Columns {
     return std::move(bits);
   }
 
+  /// Leaves one bit of the column, by the counters that came up from the last. `is_final` says
+  /// that no more rows will come, and adds the constant's share.
+  Bit count(int column, bool is_final) {
+    if (!counters_) {
+      counters_.emplace(*builder_, two_rows_);
+    }
+    std::vector<Bit> bits = without_repeats(column);
+    if (is_final && bit_test(constant_, column)) {
+      bits.emplace_back(true);
+    }
+    auto [sum, carry] = counters_->add_column(std::move(bits), is_top(column));
+    if (is_top(column)) {
+      counters_.reset();
+    } else {
+      push(column + 1, std::move(carry));
+    }
+    return std::move(sum);
+  }
+
+  /// Shrinks a column that more rows will join.
+  void thin(int column) {
+    if (has_counters()) {
+      push(column, count(column, false));
+    } else {
+      compress(column, bits_between_passes);
+    }
+  }
+
   /// Of the circuit that its bits so far belong to.
+  bool has_counters() const { return builder_ != nullptr && builder_->has_counters(); }
   bool has_shallow_adders() const {
     return builder_ != nullptr && builder_->options().adders == Adders::shallow;
   }
@@ -116,10 +149,32 @@ class Columns {
     }
   }
 
+  /// Empties the column. A bit that it has twice moves up, and one with its complement makes 1.
+  std::vector<Bit> without_repeats(int column) {
+    std::vector<Bit> distinct;
+    for (Bit& bit : std::exchange(bits_[column], {})) {
+      const auto same = std::ranges::find_if(
+          distinct, [&](const Bit& other) { return Builder::same_wire(bit, other); });
+      if (same == distinct.end()) {
+        distinct.push_back(std::move(bit));
+        continue;
+      }
+      if (!Builder::identical(bit, *same)) {
+        push(column, Bit(true));
+      } else if (!is_top(column)) {
+        push(column + 1, std::move(bit));
+      }
+      distinct.erase(same);
+    }
+    return distinct;
+  }
+
   std::vector<std::vector<Bit>> bits_;
   std::vector<int> adders_;
   BigInt constant_;
+  bool two_rows_;
   Builder* builder_ = nullptr;
+  std::optional<Counters> counters_;
 };
 
 /// Closes the columns from `first` up, whose first is filled, as two rows and a carry into them,
@@ -148,12 +203,13 @@ std::vector<Bit> add_shallow(Columns& columns, std::span<const Row> rows, int fi
 
 /// The bits of columns `first` to `width - 1` of the sum.
 std::vector<Bit> add_rows(std::span<Row> rows, const BigInt& constant, int first, int width) {
-  Columns columns(width, constant);
+  const auto long_rows = std::ranges::count_if(rows, [](const Row& row) { return row.width > 1; });
+  Columns columns(width, constant, long_rows <= 2 && rows.size() <= 3);
   for (; rows.size() > rows_per_pass; rows = rows.subspan(rows_per_pass)) {
     const std::span<Row> pass = rows.first(rows_per_pass);
     for (int column = first; column < width; ++column) {
       columns.fill(column, pass);
-      columns.compress(column, bits_between_passes);
+      columns.thin(column);
     }
     std::ranges::fill(pass, Row{});
   }
@@ -164,7 +220,8 @@ std::vector<Bit> add_rows(std::span<Row> rows, const BigInt& constant, int first
       std::ranges::move(add_shallow(columns, rows, column, width), std::back_inserter(sum));
       break;
     }
-    sum.push_back(columns.close(column, 1).front());
+    sum.push_back(columns.has_counters() ? columns.count(column, true)
+                                         : columns.close(column, 1).front());
   }
   return sum;
 }

@@ -23,7 +23,8 @@ struct Row {
   int quarters_set = 2;
 };
 
-/// A sum of any number of rows, at one full adder for each bit beyond those of the result.
+/// A sum of any number of rows, by counters where the circuit has them, and else at one full adder
+/// for each bit beyond those of the result.
 class Heap {
  public:
   void add(Row row);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <deque>
+#include <optional>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -47,13 +49,35 @@ std::vector<Bit> shift_stage(std::vector<Bit> bits, const Bit& fill, const Bit& 
       result.push_back(select(shift, i < distance ? Bit() : bits[i - distance], bits[i]));
     } else {
       // One AND says both that a bit leaves its place and that it arrives at the other.
-      moving.push_back(shift & bits[i]);
+      std::array<detail::Operand, 2> both{{{1, shift}, {1, bits[i]}}};
+      moving.push_back(Builder::bootstrap(both, form_of(Gate::And).offset_eighths, "AND",
+                                          detail::Grain::coarse));
       std::array<detail::Operand, 3> flow{
           {{1, bits[i]}, {-1, moving[i]}, {1, i < distance ? Bit() : moving[i - distance]}}};
       result.push_back(Builder::combine(flow));
     }
   }
   return result;
+}
+
+/// A narrow gate takes four fine bits, and an OR makes one of any two.
+Bit any_by_fours(std::span<const Bit> bits) {
+  std::deque<Bit> queue;
+  for (const Bit& bit : bits) {
+    if (bit.constant() != false) {
+      queue.insert(Builder::is_fine(bit) ? queue.end() : queue.begin(), bit);
+    }
+  }
+  while (queue.size() > 1) {
+    std::vector<detail::Operand> first;
+    while (first.size() < std::min<std::size_t>(queue.size(), 4)) {
+      first.push_back({1, queue[first.size()]});
+    }
+    const std::optional<Bit> any = first.size() > 2 ? detail::try_at_least(first, 1) : std::nullopt;
+    queue.push_back(any ? *any : queue[0] | queue[1]);
+    queue.erase(queue.begin(), queue.begin() + (any ? std::ssize(first) : 2));
+  }
+  return queue.front();
 }
 
 }  // namespace
@@ -207,7 +231,7 @@ Bit operator<(const Integer& a, const Integer& b) {
     std::swap(left.back(), right.back());
   }
   std::ranges::transform(left, left.begin(), Builder::invert);
-  return detail::carries(left, right, Bit()).back();
+  return detail::carry_out(left, right);
 }
 
 Bit operator>(const Integer& a, const Integer& b) { return b < a; }
@@ -227,6 +251,10 @@ Bit equal(const Integer& a, const Integer& b) {
 }
 
 Bit any_of(std::span<const Bit> bits) {
+  if (const Builder* builder = detail::common_builder(bits);
+      builder != nullptr && builder->bears_eighths(4)) {
+    return any_by_fours(bits);
+  }
   if (bits.size() < 2) {
     return bits.empty() ? Bit(false) : bits.front();
   }

@@ -12,6 +12,32 @@ namespace mktfhe {
 using detail::Builder;
 using detail::Operand;
 
+namespace {
+
+/// For the gate that tells whether a sum of eighths is `first`, or one of the next three modulo 8.
+detail::Scale four_slots_from(int first) {
+  using detail::eighth_turn;
+  return {eighth_turn, detail::quarter_turn + detail::narrow_margin - first * eighth_turn,
+          detail::narrow_margin};
+}
+
+/// c + 2(t - f) is 3 where the choice raises f, -1 where it lowers f, and else neither modulo 8.
+std::optional<Bit> try_narrow_select(const Bit& c, const Bit& t, const Bit& f) {
+  const std::array<Operand, 3> sum{{{1, Builder::fine(c)}, {2, t}, {-2, f}}};
+  const auto from = [&](int first) {
+    return Builder::try_rotate(sum, four_slots_from(first), "SELECT", detail::Grain::coarse);
+  };
+  const std::optional<Bit> plus = from(3);
+  const std::optional<Bit> minus = from(4);
+  if (!plus || !minus) {
+    return std::nullopt;
+  }
+  std::array<Operand, 3> chosen{{{1, f}, {1, *plus}, {-1, *minus}}};
+  return Builder::combine(chosen);
+}
+
+}  // namespace
+
 Bit operator!(const Bit& a) { return Builder::invert(a); }
 
 Bit gate(Gate kind, const Bit& a, const Bit& b) {
@@ -37,6 +63,14 @@ Bit select(const Bit& condition, const Bit& if_true, const Bit& if_false) {
   }
   if (if_false.constant() == true) {
     return (!condition) | if_true;
+  }
+  const Builder* builder = detail::common_builder(condition, if_true, if_false);
+  if (!condition.constant() && !if_true.constant() && !if_false.constant() &&
+      builder->has_counters()) {
+    std::optional<Bit> result =
+        builder->bears_eighths(1) ? try_narrow_select(condition, if_true, if_false) : std::nullopt;
+    return result ? *std::move(result)
+                  : detail::xor_and(if_false, Bit(), condition, if_true ^ if_false);
   }
   // At most one of the two is set, so their OR is their sum.
   std::array cases{Operand{1, condition & if_true}, Operand{1, (!condition) & if_false}};
@@ -106,10 +140,7 @@ Bit majority(const Bit& a, const Bit& b, const Bit& c) {
 }
 
 Bit parity(std::span<const Bit> bits) {
-  const CircuitOptions options = options_of(bits);
-  const std::size_t fan_in = options.style == CircuitStyle::paper
-                                 ? 2
-                                 : std::min(options.noise_budget.units, Builder::max_terms);
+  const std::size_t fan_in = in_paper_style(bits) ? 2 : Builder::fan_in(common_builder(bits));
   if (bits.size() == 1) {
     return bits.front();
   }
@@ -134,6 +165,19 @@ Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y) {
     result = fused_xor_and(p, q, x, y);
   }
   return result ? *std::move(result) : parity(std::array{p, q, x & y});
+}
+
+std::optional<Bit> try_at_least(std::span<const Operand> operands, int threshold) {
+  int least = 0;
+  int most = 0;
+  for (const auto& [coefficient, bit] : operands) {
+    least += bit.constant() == true ? coefficient : 0;
+    most += bit.constant() != false ? coefficient : 0;
+  }
+  if (least >= threshold || most < threshold) {
+    return Bit(least >= threshold);
+  }
+  return Builder::try_rotate(operands, four_slots_from(threshold), "AT-LEAST");
 }
 
 AdderOutput full_adder(Bit a, Bit b, Bit c) {
@@ -172,6 +216,25 @@ std::vector<Bit> carries(std::span<const Bit> a, std::span<const Bit> b, const B
     result.push_back(groups[i].first);
   }
   return result;
+}
+
+Bit carry_out(std::span<const Bit> a, std::span<const Bit> b) {
+  const Builder* builder = common_builder(a, b);
+  if (builder == nullptr || !builder->has_counters()) {
+    return carries(a, b, Bit()).back();
+  }
+  Bit carry;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    std::optional<Bit> after_next;
+    if (i + 1 < a.size()) {
+      after_next = try_at_least(
+          std::array<Operand, 5>{{{1, carry}, {1, a[i]}, {1, b[i]}, {2, a[i + 1]}, {2, b[i + 1]}}},
+          4);
+    }
+    carry = after_next ? *after_next : majority(a[i], b[i], carry);
+    i += after_next ? 1 : 0;
+  }
+  return carry;
 }
 
 }  // namespace detail

@@ -1,20 +1,26 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
-#include <mktfhe/bit.hpp>
+#include "operators/src/builder.hpp"
 
 /// Gates of more than two inputs: one bootstrap each in the fast style, and made of two-input
 /// gates in the paper's.
 namespace mktfhe::detail {
 
 Bit majority(const Bit& a, const Bit& b, const Bit& c);
-/// The XOR of all. One bootstrap takes as many bits as the noise budget has units.
+/// The XOR of all. One bootstrap takes `Builder::fan_in` bits.
 Bit parity(std::span<const Bit> bits);
 /// `p ^ q ^ (x & y)`. A noise budget of 8 or 9 adds two gates, which calls with the same q and y
 /// share, and a lower one makes it two bootstraps.
 Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y);
+
+/// `sum of the operands >= threshold` from one narrow gate, whose rotation serves all thresholds,
+/// or nothing if the circuit does not allow it. The sum must lie from 4 below the threshold to 3
+/// above it, and no coefficient is negative.
+std::optional<Bit> try_at_least(std::span<const Operand> operands, int threshold);
 
 struct AdderOutput {
   Bit sum;
@@ -28,5 +34,7 @@ Bit sum_bit(Bit a, Bit b, Bit c, Bit carry);
 
 /// The carries of `a + b + carry_in`: into each position, and then out of the last.
 std::vector<Bit> carries(std::span<const Bit> a, std::span<const Bit> b, const Bit& carry_in);
+/// The last of those alone, at two positions a bootstrap where narrow gates allow it.
+Bit carry_out(std::span<const Bit> a, std::span<const Bit> b);
 
 }  // namespace mktfhe::detail

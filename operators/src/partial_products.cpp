@@ -53,16 +53,41 @@ class Multiplicand {
   const Bit& differs_from_triple(int position) {
     differences_.resize(signed_width(value_) + 2);
     std::optional<Bit>& difference = differences_[position];
-    if (!difference) {
-      difference = position > signed_width(value_)
-                       ? Bit()
-                       : value_.bit(position) ^ multiple(3).bit(position);
+    if (difference) {
+      return *difference;
+    }
+    const Builder* builder = common_builder(value_);
+    if (position > signed_width(value_)) {
+      difference = Bit();
+    } else if (builder != nullptr && builder->has_taps()) {
+      while (!difference) {
+        add_difference();
+      }
+    } else {
+      difference = value_.bit(position) ^ multiple(3).bit(position);
     }
     return *difference;
   }
 
  private:
+  // With x and y the two bits below, and c the last carry of `value + 2 * value`, the next bit
+  // differs where y + c - x is -1 or 2. The same rotation tells whether that is positive, and the
+  // next carry is y + c less this, so the triple itself is never built.
+  void add_difference() {
+    const auto below = [&](int distance) {
+      return known_ < distance ? Bit() : value_.bit(known_ - distance);
+    };
+    std::array<Operand, 3> sum{{{1, below(2)}, {1, carry_}, {-1, below(1)}}};
+    const Bit positive = Builder::bootstrap(sum, 1, "CARRY", Grain::coarse);
+    const Bit differs = Builder::bootstrap(sum, -1, "DIFFERS", Grain::coarse);
+    sum.back() = {-1, positive};
+    carry_ = Builder::combine(sum);
+    differences_[known_++] = differs;
+  }
+
   Integer value_;
+  int known_ = 0;
+  Bit carry_;
   std::map<int, Integer> multiples_;
   std::vector<std::optional<Bit>> differences_;
 };

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
+#include <iterator>
 #include <sstream>
 
 #include "operators/lent/netlist.hpp"
@@ -14,33 +16,52 @@ namespace {
 
 using detail::Netlist;
 
-/// The squared coefficients over the squared margin, in eighths, after checking that no input can
-/// bring the phase nearer to 1/4 or 3/4 than that margin.
-int checked_weight(const Netlist& netlist, const Netlist::Node& gate) {
-  const int margin = gate.offset_eighths % 2 == 1 ? 1 : 2;
-  unsigned phases = 1U << gate.offset_eighths;  // bit p: p/8 can occur
+/// The weight at 1/8, after checking that each term is its coefficient times its wire's amplitude.
+int checked_weight(const Netlist& netlist, const Netlist::Node& gate, int switching) {
   int squares = 0;
   for (const detail::Term term : netlist.terms_of(gate)) {
+    const detail::Readout source = term.wire() < netlist.input_bits
+                                       ? detail::Readout{}
+                                       : netlist.gates.at(term.wire() - netlist.input_bits).readout;
+    EXPECT_EQ(static_cast<detail::Angle>(term.coefficient() * source.amplitude), term.angle);
+    EXPECT_NE(source.taps & (1U << term.tap), 0U);
     squares += term.coefficient() * term.coefficient();
-    phases |= std::rotl(static_cast<std::uint8_t>(phases), 2 * term.coefficient());
   }
-  for (int phase = 0; phase < 8; ++phase) {
-    if (((phases >> phase) & 1U) != 0) {
-      EXPECT_GE(std::min(std::abs(phase - 2), std::abs(phase - 6)), margin);
-    }
+  if (gate.margin < 32) {
+    EXPECT_TRUE(gate.margin == 16 && switching > 0);
+    return 4 * squares + 3 * switching;
   }
-  return squares / (margin * margin);
+  return static_cast<int>(std::ceil(squares * 1024.0 / (gate.margin * gate.margin)));
 }
 
 void expect_distinct_earlier_wires(const Netlist& netlist, std::size_t gate) {
-  std::vector<detail::WireIndex> wires;
+  std::vector<std::pair<detail::WireIndex, int>> taps;
   for (const detail::Term term : netlist.terms_of(netlist.gates[gate])) {
-    wires.push_back(term.wire());
+    taps.emplace_back(term.wire(), term.tap);
   }
-  std::ranges::sort(wires);
-  ASSERT_TRUE(!wires.empty() && wires.size() <= 64) << wires.size();
-  EXPECT_LT(wires.back(), netlist.input_bits + gate);
-  EXPECT_EQ(std::ranges::adjacent_find(wires), wires.end());
+  std::ranges::sort(taps);
+  ASSERT_TRUE(!taps.empty() && taps.size() <= 128) << taps.size();
+  EXPECT_LT(taps.back().first, netlist.input_bits + gate);
+  EXPECT_EQ(std::ranges::adjacent_find(taps), taps.end());
+}
+
+/// On these inputs no tap's phase comes nearer to 1/4 or 3/4 than its gate's margin.
+bool keeps_its_margins(const Circuit& circuit, const Values& in) {
+  std::vector<bool> bits;
+  for (std::size_t i = 0; i < in.size(); ++i) {
+    std::ranges::copy(circuit.input_ranges()[i].encode(in[i]), std::back_inserter(bits));
+  }
+  const Netlist& netlist = circuit.netlist();
+  const std::vector<detail::Angle> phases = detail::evaluate_phases(netlist, bits);
+  for (std::size_t index = bits.size(); const Netlist::Node& gate : netlist.gates) {
+    for (unsigned taps = gate.readout.taps; taps != 0; taps &= taps - 1) {
+      if (std::abs((phases[index] + 16 * std::countr_zero(taps)) % 128 - 64) < gate.margin) {
+        return false;
+      }
+    }
+    ++index;
+  }
+  return true;
 }
 
 int draw_below(int bound) { return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(0, bound)); }
@@ -51,10 +72,15 @@ std::vector<CircuitOptions> all_options() {
   std::vector<CircuitOptions> options{{.style = CircuitStyle::paper, .noise_budget = {4}},
                                       {.style = CircuitStyle::paper, .simplify = false},
                                       {.noise_budget = {4}, .simplify = false}};
-  for (const int budget : {4, 8, 48, 1500}) {
+  for (const int budget : {4, 8, 48}) {
     options.push_back({.noise_budget = {budget}});
     options.push_back({.adders = Adders::shallow, .noise_budget = {budget}});
   }
+  // Counters of each window, the first two at the least budget that has them.
+  for (const NoiseWeight budget : {NoiseWeight{68}, {256, 40}, {2386, 253}, {65536, 2000}}) {
+    options.push_back({.noise_budget = budget});
+  }
+  options.push_back({.noise_budget = {1200, 253}, .simplify = false});
   return options;
 }
 
@@ -93,7 +119,8 @@ void expect_sound(const Circuit& circuit) {
   for (std::size_t index = 0; index < netlist.gates.size(); ++index) {
     const Netlist::Node& gate = netlist.gates[index];
     expect_distinct_earlier_wires(netlist, index);
-    cost.noise.units = std::max(cost.noise.units, checked_weight(netlist, gate));
+    cost.noise.units = std::max(
+        cost.noise.units, checked_weight(netlist, gate, circuit.options().noise_budget.switching));
     std::size_t deepest = 0;
     for (const detail::Term term : netlist.terms_of(gate)) {
       deepest = std::max(deepest, depth.at(term.wire()));
@@ -103,7 +130,8 @@ void expect_sound(const Circuit& circuit) {
     cost.depth = std::max(cost.depth, gate.releases ? 0 : depth.back());
   }
   for (const Netlist::OutputBit& output : netlist.outputs) {
-    EXPECT_TRUE(!output.wire || depth.at(*output.wire) > 0);
+    EXPECT_TRUE(!output.wire ||
+                netlist.gates.at(*output.wire - netlist.input_bits).readout.amplitude == 64);
   }
   EXPECT_LE(cost.noise.units, circuit.options().noise_budget.units);
   // Twin gates, which only the paper's style keeps, may double a weight.
@@ -124,7 +152,7 @@ testing::AssertionResult gives(const Circuit& circuit, const Values& in, const V
                                          << results[i] << ", expected " << expected[i];
     }
   }
-  return testing::AssertionSuccess();
+  return testing::AssertionResult(keeps_its_margins(circuit, in)) << "a margin on " << describe(in);
 }
 
 std::vector<Values> all_values(const std::vector<Range>& ranges) {

@@ -287,9 +287,10 @@ TEST(Circuit, RefusesValuesOfADestroyedCircuit) {
 
 TEST(SlowGraph, TakesGatesUpToTheLimitAndRefusesTheNext) {
   detail::Graph graph;
-  detail::Phase refresh{.threshold = true};
-  refresh.form.terms.push_back(detail::term_of(graph.add_input(), 1));
-  const auto add_gate = [&] { graph.add_gate(refresh, detail::Purpose::logic); };
+  const detail::GateInput refresh{.steps = {{graph.add_input(), detail::half_turn}}};
+  const auto add_gate = [&] {
+    graph.add_gate(refresh, detail::Purpose::logic, detail::Grain::coarse);
+  };
   for (std::size_t i = 0; i < Circuit::max_bootstraps; ++i) {
     add_gate();
   }

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <iterator>
 #include <numeric>
 
 #include <mktfhe/evaluator.hpp>
@@ -8,7 +9,9 @@
 #include <mktfhe/word_operators.hpp>
 
 #include "mktfhe/lent/bootstrap_noise.hpp"
+#include "operators/lent/arithmetic.hpp"
 #include "operators/lent/netlist.hpp"
+#include "operators/src/evaluator/wires.hpp"
 #include "tests/operators/circuit_support.hpp"
 
 namespace mktfhe::test {
@@ -31,31 +34,29 @@ class Session {
     return decrypt(server_.run(circuit, encrypt(circuit, in)), parties_);
   }
 
-  /// Runs the gates one by one and opens the input of each. Its noise must be as wide as the
-  /// ciphertext says, and that no wider than the weight that the circuit reports.
+  /// Runs the gates one by one and opens the input of each. It must be the clear circuit's phase,
+  /// with noise as wide as the ciphertext says, and fail no more often than the target.
   void expect_tracked_noise(const Circuit& circuit, const Values& in) const {
     const detail::Netlist& netlist = circuit.netlist();
-    std::vector<Ciphertext> wires;
-    for (const EncryptedInteger& input : encrypt(circuit, in)) {
-      wires.insert(wires.end(), input.bits.begin(), input.bits.end());
+    const std::vector<EncryptedInteger> inputs = encrypt(circuit, in);
+    std::vector<bool> bits;
+    for (std::size_t i = 0; i < in.size(); ++i) {
+      std::ranges::copy(inputs[i].range.encode(in[i]), std::back_inserter(bits));
     }
-    const double bound = circuit.cost().noise.units * model_.rotation_variance();
+    const std::vector<detail::Angle> phases = detail::evaluate_phases(netlist, bits);
+    detail::Wires wires(netlist, inputs);
     double mean_square = 0;
-    for (const detail::Netlist::Node& gate : netlist.gates) {
-      Ciphertext input(eighths(gate.offset_eighths));
-      Ciphertext noise;
-      for (const detail::Term term : netlist.terms_of(gate)) {
-        input.add_scaled(term.coefficient(), wires[term.wire()]);
-        noise.add_scaled(term.coefficient(), without_its_bit(wires[term.wire()]));
-      }
+    for (detail::GateIndex gate = 0; gate < netlist.gates.size(); ++gate) {
+      const Ciphertext input = wires.input_of(gate);
+      const Ciphertext noise = input - Ciphertext(detail::to_torus(phases[bits.size() + gate]));
       const double deviations =
           detail::noise_of(noise, false, parties_) / std::sqrt(input.variance());
-      const double margin = gate.offset_eighths % 2 == 0 ? 2 : 1;
+      const auto weight = static_cast<int>(input.variance() / model_.rotation_variance());
       EXPECT_LT(std::abs(deviations), 6.5);
-      EXPECT_LE(input.variance() / (margin * margin), bound * (1 + 1e-9));
+      EXPECT_LE(model_.lookup_failure_log2(weight, netlist.gates[gate].margin / 256.0), -128);
       mean_square += deviations * deviations / static_cast<double>(netlist.gates.size());
-      server_.bootstrapper().bootstrap({&input, 1});
-      wires.push_back(std::move(input));
+      const Lookup lookup = detail::lookup_of(wires.readout_of(gate));
+      wires.complete({&gate, 1}, server_.bootstrapper().look_up({&input, 1}, {&lookup, 1}));
     }
     // Gates share wires, so this is a mean over far fewer independent samples than gates.
     EXPECT_LT(mean_square, 2.5);
@@ -70,11 +71,6 @@ class Session {
       inputs.push_back(parties_.at(i % 2).encrypt(in[i], circuit.input_ranges()[i]));
     }
     return inputs;
-  }
-
-  Ciphertext without_its_bit(const Ciphertext& wire) const {
-    const bool bit = std::abs(detail::noise_of(wire, true, parties_)) < 1.0 / 8;
-    return wire - Ciphertext(eighths(bit ? 2 : 0));
   }
 
   Context context_;
@@ -93,14 +89,17 @@ void expect_right_operators(const Session& session, CircuitStyle style) {
   EXPECT_EQ(run(Operator::divide, {-11, 3}), (Values{-3, -2, 0}));
 }
 
-/// Long chains of free sums, in which the first two inputs come back at every step.
+/// A chain of additions in which the first two inputs come back at every step, a tall sum, and
+/// narrow gates on their results.
 Circuit noisy_circuit(const CircuitOptions& options) {
   const auto chain = [](const Inputs& in) {
     const Integer repeated = in[0] + in[1];
     const auto step = [&](const Integer& total, const Integer& term) {
       return (total + term + repeated).assume(term.range());
     };
-    return Inputs{std::accumulate(in.begin(), in.end(), Integer(), step)};
+    const Integer chained = std::accumulate(in.begin(), in.begin() + 8, Integer(), step);
+    const Integer total = sum(in);
+    return Inputs{select(chained < total, chained, total), Integer(equal(chained, repeated))};
   };
   return build(std::vector(20, Range(0, 63)), chain, options);
 }
@@ -124,7 +123,11 @@ TEST(EncryptedOperators, AreRightInBothStyles) {
 TEST(EncryptedOperators, MatchTheClearCircuitOnRecodedProductsAndTheRest) {
   const Session session(presets::insecure_test());
   const auto results = [](const Inputs& in) {
-    return Inputs{multiply_fixed(in[0], in[1], 12), square(in[0]), in[1] / 7,
+    return Inputs{multiply_fixed(in[0], in[1], 12),
+                  square(in[0]),
+                  in[1] / 7,
+                  look_up(in[1].assume({-4, 3}), Values{3, -1, 4, 1, -5, 9, 2, -6}),
+                  bit_length(square(in[0]).bits()),
                   select(in[0] < in[1], abs(in[0]), shift_left(in[1], in[0].assume({0, 3})))};
   };
   for (const Adders adders : {Adders::ripple, Adders::shallow}) {

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <array>
+#include <iterator>
 #include <numeric>
 #include <random>
 
@@ -137,6 +138,81 @@ TEST_P(IntegerOperations, ShiftByAnEncryptedCount) {
       }
     }
   }
+}
+
+TEST_P(IntegerOperations, LookUpAnyTable) {
+  check(12, [] {
+    const Range range = draw_range(7);
+    const Range entries = draw_range(12);
+    const Values table = draw_values(
+        std::vector((range.max() - range.min() + 1).convert_to<std::size_t>(), entries));
+    // The second index has been through gates, and its bits may repeat.
+    const auto results = [&](const Inputs& in) {
+      return Inputs{look_up(in[0], table), look_up(in[0] + 1000, table),
+                    look_up(in[0].assume({-1, 0}).assume({0, 7}), Values{5, 1, 4, 1, 5, 9, 2, 6})};
+    };
+    const Circuit circuit = build({range}, results, GetParam());
+    expect_sound(circuit);
+    for (std::size_t i = 0; i < table.size(); ++i) {
+      const BigInt index = range.min() + i;
+      ASSERT_TRUE(gives(circuit, {index}, {table[i], table[i], index % 2 == 0 ? 5 : 6}));
+    }
+  });
+}
+
+TEST_P(IntegerOperations, FindTheTopBit) {
+  for (const int width : {1, 2, 3, 8, 21}) {
+    const Circuit circuit = build(
+        {Range::of_unsigned_bits(width)},
+        [](const Inputs& in) {
+          return Inputs{bit_length(in[0].bits()), bit_length((3 * in[0]).bits()),
+                        Integer(any_of((3 * in[0]).bits()))};
+        },
+        GetParam());
+    expect_sound(circuit);
+    check(30, [&] {
+      const BigInt x = draw_value(circuit.input_ranges()[0]);
+      ASSERT_TRUE(
+          gives(circuit, {x}, x == 0 ? Values{0, 0, 0} : Values{msb(x) + 1, msb(3 * x) + 1, 1}));
+    });
+  }
+}
+
+/// Operands that come from other operations are fine wires, forms, repeats and constants.
+TEST_P(IntegerOperations, AreExactInRandomExpressions) {
+  check(15, [] {
+    Circuit circuit(GetParam());
+    const std::vector ranges{draw_range(14), draw_range(14), draw_range(14)};
+    std::vector<Values> samples(8, Values{});
+    std::ranges::generate(samples, [&] { return draw_values(ranges); });
+    Inputs pool;
+    std::ranges::transform(ranges, std::back_inserter(pool),
+                           [&](const Range& range) { return circuit.input(range); });
+    while (pool.size() < 14) {
+      const auto pick = [&] { return draw_value({0, pool.size() - 1}).convert_to<std::size_t>(); };
+      const std::array chosen{pick(), pick(), pick()};
+      const auto [a, b, c] = std::array{pool[chosen[0]], pool[chosen[1]], pool[chosen[2]]};
+      const BigInt k = draw_value({-999, 999});
+      const auto kind = (draw_value({0, 1 << 20}) % 5).convert_to<std::size_t>();
+      if (a.width() + b.width() > 60) {
+        pool.push_back(pool[0]);
+        std::ranges::for_each(samples, [](Values& values) { values.push_back(values[0]); });
+        continue;
+      }
+      pool.push_back(Inputs{a * b - c, sum(Inputs{a, b << 1, c, k, a << 2, a}), select(a < b, c, a),
+                            a * k, abs(a - b)}[kind]);
+      for (Values& values : samples) {
+        const auto [x, y, z] = std::array{values[chosen[0]], values[chosen[1]], values[chosen[2]]};
+        values.push_back(Values{x * y - z, 6 * x + 2 * y + z + k, x < y ? z : x, x * k,
+                                boost::multiprecision::abs(x - y)}[kind]);
+      }
+    }
+    std::ranges::for_each(pool, [&](const Integer& value) { circuit.output(value); });
+    expect_sound(circuit);
+    for (const Values& values : samples) {
+      ASSERT_TRUE(gives(circuit, {values[0], values[1], values[2]}, values));
+    }
+  });
 }
 
 TEST_P(IntegerOperations, SumMoreRowsThanOnePassTakes) {
@@ -325,6 +401,8 @@ TEST(Integer, RefusesBadArguments) {
   EXPECT_THROW(x >> -1, Error);
   EXPECT_THROW(shift_left(1, x), Error);
   EXPECT_THROW(shift_left(x, circuit.input(Range::of_unsigned_bits(40))), Error);
+  EXPECT_THROW(look_up(x, Values(7)), InvalidArgument);
+  EXPECT_THROW(look_up(x << 10, Values(7169)), InvalidArgument);
   EXPECT_THROW(x / 0, Error);
   EXPECT_THROW(divide(x, x, 0), Error);
   EXPECT_THROW(multiply_fixed(x, x, -1), Error);

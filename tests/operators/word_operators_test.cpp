@@ -103,6 +103,40 @@ TEST(WordOperatorCost, FastCircuitsMeetTheirBounds) {
   }
 }
 
+TEST(WordOperatorCost, CountersMultiplyWithinTheirBoundsForTwoParties) {
+  for (const KeyMode mode : all_key_modes) {
+    const Parameters parameters = presets::std128(mode);
+    const NoiseModel model(parameters, 2);
+    for (const auto& [bits, most] : {std::pair(16, 300U), {32, 950U}, {64, 3300U}}) {
+      const Circuit circuit =
+          operator_circuit(Operator::multiply, bits, {.noise_budget = model.budget()});
+      EXPECT_LE(circuit.cost().bootstraps, most) << bits << " bits";
+    }
+  }
+}
+
+TEST(WordOperatorCost, NoGateFailsMoreOftenThanTheTarget) {
+  for (const KeyMode mode : all_key_modes) {
+    for (const int parties : {1, 2, 3, 4, 8, 16}) {
+      const NoiseModel model(presets::std128(mode), parties);
+      Circuit circuit({.noise_budget = model.budget()});
+      const Integer x = circuit.input(Range::of_signed_bits(24));
+      const Integer product = x * circuit.input(x.range());
+      circuit.output(select(product < square(x), product, x));
+      const detail::Netlist& netlist = circuit.netlist();
+      for (const detail::Netlist::Node& gate : netlist.gates) {
+        int squares = 0;
+        for (const detail::Term term : netlist.terms_of(gate)) {
+          squares += term.coefficient() * term.coefficient();
+        }
+        ASSERT_LE(model.lookup_failure_log2(squares, gate.margin / 256.0),
+                  model.target_failure_log2())
+            << parties << " parties";
+      }
+    }
+  }
+}
+
 TEST(WordOperatorCost, ASmallBudgetStillMultipliesWithinTheBound) {
   for (const std::size_t k : {10, 16, 32, 64}) {
     const Circuit circuit =

@@ -9,6 +9,7 @@
 #include <mktfhe/context.hpp>
 #include <mktfhe/gates.hpp>
 #include <mktfhe/keys.hpp>
+#include <mktfhe/lookup.hpp>
 
 namespace mktfhe {
 
@@ -43,6 +44,10 @@ class Bootstrapper {
   /// A batch reads the keys once. Its ciphertexts may have different parties, and each pays only
   /// for its own. The output does not depend on the rest of the batch.
   void bootstrap(std::span<Ciphertext> batch) const;
+  /// Likewise with a table for each ciphertext, at one rotation each: the outputs of the first,
+  /// then those of the second, and so on. Throws for a malformed table.
+  std::vector<Ciphertext> look_up(std::span<const Ciphertext> batch,
+                                  std::span<const Lookup> lookups) const;
 
   Ciphertext gate(Gate gate, const Ciphertext& a, const Ciphertext& b) const;
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <compare>
+
 #include <mktfhe/parameters.hpp>
 
 namespace mktfhe {
@@ -8,8 +10,12 @@ namespace mktfhe {
 /// coefficients, at a margin of 1/8. A two-input gate has weight 2.
 struct NoiseWeight {
   int units = 0;
+  /// In a budget, the variance of the two switches in the same units, which tells what a gate may
+  /// weigh at a narrower margin. At 0 none is narrower, and none has several outputs.
+  int switching = 0;
 
-  auto operator<=>(const NoiseWeight&) const = default;
+  bool operator==(const NoiseWeight& other) const { return units == other.units; }
+  auto operator<=>(const NoiseWeight& other) const { return units <=> other.units; }
 };
 
 /// Predicted variances, on the torus, of a computation among `parties` parties.
@@ -38,6 +44,9 @@ class NoiseModel {
 
   /// log2 of the chance that one bootstrap gives the wrong bit.
   double gate_failure_log2(NoiseWeight weight = {2}) const;
+  /// Likewise for one output of a `Lookup` whose input, with that sum of squared coefficients, is
+  /// `margin` of the torus away from the next slot.
+  double lookup_failure_log2(int squared_coefficients, double margin) const;
   /// log2 of the chance that the shares of a bootstrapped bit open to the wrong one.
   double decryption_failure_log2() const;
   /// -128, but -64 beyond 8 parties with multi-key or collective keys.

@@ -67,6 +67,12 @@ Bit operator>=(const Integer& a, const Integer& b);
 Bit equal(const Integer& a, const Integer& b);
 Integer select(const Bit& condition, const Integer& if_true, const Integer& if_false);
 
+/// `table[index - index.range().min()]`: any function of a small integer. The table has an entry
+/// for each value in the index's range, and at most 4096; it throws otherwise. The result's bits
+/// share their bootstraps: one for an index of two bits, and about 30 for six bits in and seven
+/// out.
+Integer look_up(const Integer& index, std::span<const BigInt> table);
+
 /// Quotient and remainder as in C++. Both are unspecified when `invalid` is set.
 struct Division {
   Integer quotient;

@@ -25,11 +25,21 @@ std::shared_ptr<const Bytes> batch_message(KeySet keys, const Batch& batch) {
   MessageWriter message(Subject::batch, keys);
   message.body().put_number(batch.ticket);
   put_ciphertexts(message.body(), ciphertexts);
+  message.body().put_number(batch.readouts.size());
+  for (const Readout readout : batch.readouts) {
+    message.body().put(readout.amplitude);
+    message.body().put(readout.taps);
+  }
   return message.finish();
 }
 
 Batch get_batch(Decoder& in, const Context& context) {
-  return {.ticket = in.get_number(), .ciphertexts = get_ciphertexts(in, context)};
+  Batch batch{.ticket = in.get_number(), .ciphertexts = get_ciphertexts(in, context)};
+  batch.readouts.resize(in.get_count(sizeof(Readout)));
+  for (Readout& readout : batch.readouts) {
+    readout = {in.get<Angle>(), in.get<std::uint8_t>()};
+  }
+  return batch;
 }
 
 }  // namespace mktfhe::detail

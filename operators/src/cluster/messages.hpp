@@ -14,7 +14,7 @@ enum class Subject : std::uint8_t {
   key,    ///< A context and one evaluation key. Not answered.
   load,   ///< The set is complete. Answered once it is loaded.
   drop,   ///< The set is no longer needed. Not answered.
-  batch,  ///< A ticket and ciphertexts. Answered with their bootstraps.
+  batch,  ///< A ticket, ciphertexts and their readouts. Answered with their bootstraps.
   echo,   ///< Answered with itself, for timing.
   stop,   ///< The answer is the worker's last message.
 };

@@ -36,7 +36,8 @@ Seconds time_batch(ThreadPool& pool, const Bootstrapper& bootstrapper, const Cip
   for (Seconds& round : rounds) {
     const Clock::time_point start = Clock::now();
     while (pool.has_idle_thread()) {
-      pool.submit(bootstrapper, {.ciphertexts = std::vector(size, input)});
+      pool.submit(bootstrapper, {.ciphertexts = std::vector(size, input),
+                                 .readouts = std::vector<Readout>(size)});
     }
     for (int collected = 0; collected < pool.threads();) {
       if (pool.collect(Seconds{1})) {

@@ -71,6 +71,7 @@ Batch Dispatcher::launch(int rank, std::size_t cores) {
   Batch batch{.ticket = new_ticket()};
   for (const GateIndex gate : gates) {
     batch.ciphertexts.push_back(wires_.input_of(gate));
+    batch.readouts.push_back(wires_.readout_of(gate));
   }
   flights_.emplace(batch.ticket, Flight{std::move(gates), rank, Clock::now()});
   return batch;
@@ -82,9 +83,7 @@ void Dispatcher::land(Batch batch) {
     return;  // it came too late, and went to another core
   }
   const Flight& flight = entry.mapped();
-  for (std::size_t i = 0; i < flight.gates.size(); ++i) {
-    wires_.complete(flight.gates[i], std::move(batch.ciphertexts.at(i)));
-  }
+  wires_.complete(flight.gates, std::move(batch.ciphertexts));
   scheduler_.complete(flight.gates);
   if (flight.rank == 0) {
     const Seconds taken = Clock::now() - flight.start;

@@ -150,9 +150,14 @@ double failure_log2(const Circuit& circuit, const Parameters& parameters, int pa
   const auto any_of = [](std::size_t count, double each_log2) {
     return std::log2(static_cast<double>(std::max<std::size_t>(count, 1))) + each_log2;
   };
-  const CircuitCost cost = circuit.cost();
-  const double gates = any_of(cost.total(), model.gate_failure_log2(cost.noise));
-  const double bits = any_of(circuit.netlist().outputs.size(), model.decryption_failure_log2());
+  const detail::Netlist& netlist = circuit.netlist();
+  double worst = model.gate_failure_log2(netlist.wide_noise);
+  if (netlist.narrow_norm > 0) {
+    const double margin = detail::narrow_margin / (2.0 * detail::half_turn);
+    worst = std::max(worst, model.lookup_failure_log2(netlist.narrow_norm, margin));
+  }
+  const double gates = any_of(netlist.gates.size(), worst);
+  const double bits = any_of(netlist.outputs.size(), model.decryption_failure_log2());
   const double either = std::max(gates, bits) + std::log2(1 + std::exp2(-std::abs(gates - bits)));
   return std::min(either, 0.0);
 }

@@ -7,6 +7,8 @@
 #include <functional>
 #include <map>
 
+#include "operators/lent/netlist.hpp"
+
 namespace mktfhe::detail {
 namespace {
 
@@ -121,11 +123,16 @@ void check_run(const Bootstrapper& bootstrapper, const Circuit& circuit,
     check_input(inputs[i], i + 1, ranges[i], parameters->ring_degree, greatest_variance);
   }
 
-  if (const NoiseWeight noise = circuit.cost().noise; noise > model.budget()) {
+  const Netlist& netlist = circuit.netlist();
+  const NoiseWeight budget = model.budget();
+  const bool narrow_fits =
+      netlist.narrow_norm == 0 || is_within(budget, netlist.narrow_norm, narrow_margin);
+  if (netlist.wide_noise > budget || !narrow_fits) {
     throw LimitError(fmt::format(
-        "the circuit has a gate of noise weight {}, but {} with {} parties carries {}: build it "
-        "with that `noise_budget`",
-        noise.units, parameters->name, parties, model.budget().units));
+        "the circuit has a gate of noise weight {}{}, but {} with {} parties carries {} at 1/8: "
+        "build it with the `noise_budget` of their NoiseModel",
+        narrow_fits ? netlist.wide_noise.units : netlist.narrow_norm,
+        narrow_fits ? "" : " at a margin of 1/16", parameters->name, parties, budget.units));
   }
 }
 

@@ -9,6 +9,7 @@
 #include <condition_variable>
 #include <deque>
 #include <exception>
+#include <iterator>
 #include <mutex>
 
 namespace mktfhe {
@@ -61,7 +62,9 @@ void ThreadPool::submit(const Bootstrapper& bootstrapper, Batch batch) {
   const auto job = std::make_shared<Job>(Job{.batch = std::move(batch)});
   shared_->arena.enqueue([shared = shared_.get(), bootstrapper, job] {
     try {
-      bootstrapper.bootstrap(job->batch.ciphertexts);
+      std::vector<Lookup> lookups;
+      std::ranges::transform(job->batch.readouts, std::back_inserter(lookups), lookup_of);
+      job->batch.ciphertexts = bootstrapper.look_up(job->batch.ciphertexts, lookups);
     } catch (...) {
       job->failure = std::current_exception();
     }

@@ -8,6 +8,8 @@
 
 #include <mktfhe/evaluator.hpp>
 
+#include "operators/lent/netlist.hpp"
+
 namespace mktfhe::detail {
 
 using Clock = std::chrono::steady_clock;
@@ -15,7 +17,9 @@ using Clock = std::chrono::steady_clock;
 /// Ciphertexts on their way to a bootstrap or back. The ticket tells the sender which they are.
 struct Batch {
   std::uint64_t ticket = 0;
+  /// One for each gate on the way there, and one for each tap on the way back.
   std::vector<Ciphertext> ciphertexts;
+  std::vector<Readout> readouts;
 };
 
 /// `RunOptions::threads` as a number of threads. Throws for an absurd one.

@@ -1,6 +1,11 @@
 #include "operators/src/evaluator/wires.hpp"
 
+#include <bit>
 #include <climits>
+#include <iterator>
+#include <utility>
+
+#include <mktfhe/error.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
 
@@ -28,25 +33,40 @@ Wires::Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs)
   }
 }
 
-const Ciphertext& Wires::value_of(WireIndex wire) const {
-  return wire < input_bits_.size() ? *input_bits_[wire]
-                                   : live_.at(static_cast<GateIndex>(wire - input_bits_.size()));
+const Ciphertext& Wires::value_of(WireIndex wire, unsigned tap) const {
+  if (wire < input_bits_.size()) {
+    return *input_bits_[wire];
+  }
+  const auto gate = static_cast<GateIndex>(wire - input_bits_.size());
+  return live_.at(gate)[std::popcount(readout_of(gate).taps & ((1U << tap) - 1))];
 }
 
 Ciphertext Wires::input_of(GateIndex gate) const {
   const Netlist::Node& node = netlist_->gates[gate];
-  Ciphertext sum(eighths(node.offset_eighths));
+  Ciphertext sum(to_torus(node.offset));
   // Inputs come last: until then, the wires of fixed members add up in the one mask that they
   // share.
   const std::span<const Term> terms = netlist_->terms_of(node);
   for (std::size_t left = terms.size(); left-- > 0;) {
     const Term term = terms[left];
-    sum.add_scaled(term.coefficient(), value_of(term.wire()));
+    sum.add_scaled(term.coefficient(), value_of(term.wire(), term.tap));
   }
   return sum;
 }
 
-void Wires::complete(GateIndex gate, Ciphertext output) {
+void Wires::complete(std::span<const GateIndex> gates, std::vector<Ciphertext> outputs) {
+  auto next = std::make_move_iterator(outputs.begin());
+  for (const GateIndex gate : gates) {
+    const int taps = readout_of(gate).outputs();
+    if (outputs.end() - next.base() < taps) {
+      throw InternalError("a batch came back with too few ciphertexts");
+    }
+    complete(gate, {next, next + taps});
+    next += taps;
+  }
+}
+
+void Wires::complete(GateIndex gate, std::vector<Ciphertext> taps) {
   done_[gate] = true;
   for (const Term term : netlist_->terms_of(netlist_->gates[gate])) {
     if (term.wire() >= input_bits_.size()) {
@@ -57,7 +77,7 @@ void Wires::complete(GateIndex gate, Ciphertext output) {
     }
   }
   if (readers_left_[gate] > 0) {
-    live_.emplace(gate, std::move(output));
+    live_.emplace(gate, std::move(taps));
   }
 }
 
@@ -67,8 +87,8 @@ std::vector<EncryptedInteger> Wires::outputs(std::span<const Range> ranges) cons
   for (const Range& range : ranges) {
     std::vector<Ciphertext> bits;
     for (int left = range.width(); left > 0; --left, ++output) {
-      const auto [wire, inverted] = *output;
-      const Ciphertext bit = wire ? value_of(*wire) : Ciphertext();
+      const auto [wire, inverted, tap] = *output;
+      const Ciphertext bit = wire ? value_of(*wire, tap) : Ciphertext();
       bits.push_back(inverted ? !bit : bit);
     }
     values.push_back({range, std::move(bits)});
@@ -84,8 +104,10 @@ void Wires::save(Encoder& out) const {
   out.put_array(bitmap);
   std::vector<const Ciphertext*> values;
   values.reserve(live_.size());
-  for (const auto& [gate, value] : live_) {
-    values.push_back(&value);
+  for (const auto& [gate, taps] : live_) {
+    for (const Ciphertext& value : taps) {
+      values.push_back(&value);
+    }
   }
   put_ciphertexts(out, values);
 }
@@ -98,16 +120,21 @@ void Wires::restore(Decoder& in, const Context& context) {
   // Replaying the finished gates on blanks shows which wires are alive.
   for (GateIndex gate = 0; gate < done_.size(); ++gate) {
     if ((bitmap[gate / CHAR_BIT] >> gate % CHAR_BIT & 1U) != 0) {
-      complete(gate, Ciphertext());
+      complete(gate, std::vector<Ciphertext>(readout_of(gate).outputs()));
     }
   }
   std::vector<Ciphertext> values = get_ciphertexts(in, context);
-  if (values.size() != live_.size()) {
+  std::vector<Ciphertext*> blanks;
+  for (auto& [gate, taps] : live_) {
+    for (Ciphertext& blank : taps) {
+      blanks.push_back(&blank);
+    }
+  }
+  if (values.size() != blanks.size()) {
     in.refuse("its wires are not those that its finished gates leave");
   }
-  auto next = values.begin();
-  for (auto& [gate, value] : live_) {
-    value = std::move(*next++);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    *blanks[i] = std::move(values[i]);
   }
 }
 

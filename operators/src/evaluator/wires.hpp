@@ -25,8 +25,9 @@ class Wires {
 
   /// The sum that the gate bootstraps.
   Ciphertext input_of(GateIndex gate) const;
-  /// Records the gate's output, and frees the wires of which it was the last reader.
-  void complete(GateIndex gate, Ciphertext output);
+  Readout readout_of(GateIndex gate) const { return netlist_->gates[gate].readout; }
+  /// Records the taps of each gate in turn, and frees the wires of which it was the last reader.
+  void complete(std::span<const GateIndex> gates, std::vector<Ciphertext> outputs);
   std::vector<EncryptedInteger> outputs(std::span<const Range> ranges) const;
 
   void save(Encoder& out) const;
@@ -34,14 +35,15 @@ class Wires {
   void restore(Decoder& in, const Context& context);
 
  private:
-  const Ciphertext& value_of(WireIndex wire) const;
+  const Ciphertext& value_of(WireIndex wire, unsigned tap) const;
+  void complete(GateIndex gate, std::vector<Ciphertext> taps);
 
   const Netlist* netlist_;
   std::vector<const Ciphertext*> input_bits_;
   std::vector<bool> done_;
   /// For each gate, the outputs and unfinished gates that read it.
   std::vector<std::uint32_t> readers_left_;
-  std::map<GateIndex, Ciphertext> live_;
+  std::map<GateIndex, std::vector<Ciphertext>> live_;
 };
 
 }  // namespace mktfhe::detail

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -20,8 +21,8 @@ using Values = std::vector<EncryptedInteger>;
 
 Range input_range() { return {-100, 100}; }
 
-Circuit polynomial(int constant = 5) {
-  Circuit circuit;
+Circuit polynomial(int constant = 5, const CircuitOptions& options = {}) {
+  Circuit circuit(options);
   const Integer x = circuit.input(input_range());
   const Integer y = circuit.input(input_range());
   circuit.output(x * y + x + constant);
@@ -51,7 +52,8 @@ struct Job {
   Context context;
   std::vector<Party> parties = make_parties(context, 3);
   Evaluator server{context, evaluation_keys(parties)};
-  Circuit circuit = polynomial();
+  CircuitOptions with_counters{.noise_budget = NoiseModel(context.parameters(), 3).budget()};
+  Circuit circuit = polynomial(5, with_counters);
   Values inputs{parties[0].encrypt(-7, input_range()), parties[1].encrypt(12, input_range())};
 };
 
@@ -166,6 +168,19 @@ TEST(Evaluator, RefusesACircuitThatIsTooNoisyForItsParties) {
   EXPECT_THAT(refusal_of([&] { server.run(polynomial(), {x, x}); }), HasSubstr("noise_budget"));
 }
 
+TEST(Evaluator, RefusesNarrowGatesThatItsSwitchesCannotCarry) {
+  ParameterValues values = presets::insecure_test().values();
+  values.ring_key = RingKey::binary;
+  const Context context = Context::create(Parameters(values));
+  const std::vector<Party> parties = make_parties(context, 1);
+  const EncryptedInteger x = parties[0].encrypt(1, input_range());
+  const Evaluator server(context, evaluation_keys(parties));
+  Circuit circuit({.noise_budget = {256, 1}});
+  const Integer product = circuit.input(input_range()) * circuit.input(input_range());
+  circuit.output(equal(product, 1));
+  EXPECT_THAT(refusal_of([&] { server.run(circuit, {x, x}); }), HasSubstr("a margin of 1/16"));
+}
+
 TEST(Evaluator, BoundsTheFailureOfAllGatesAndBitsTogether) {
   const Circuit circuit = polynomial();
   const CircuitCost cost = circuit.cost();
@@ -188,7 +203,7 @@ TEST(Wires, ALongChainKeepsOneWireAlive) {
   const Values inputs(2, {{0, 1}, {Ciphertext()}});
   detail::Wires wires(circuit.netlist(), inputs);
   for (detail::GateIndex gate = 0; gate < circuit.cost().total(); ++gate) {
-    wires.complete(gate, wires.input_of(gate));
+    wires.complete({&gate, 1}, {wires.input_of(gate)});
     EXPECT_EQ(wires.live(), 1U);
   }
 }
@@ -234,6 +249,19 @@ TEST_F(Checkpoints, ACancelledRunResumesToTheSameCiphertexts) {
   EXPECT_EQ(warning, "");
 }
 
+TEST_F(Checkpoints, KeepFineWiresAndEveryTapWhereverTheRunStops) {
+  const auto& gates = job.circuit.netlist().gates;
+  ASSERT_TRUE(std::ranges::any_of(gates, [](auto& gate) { return gate.readout.outputs() > 1; }));
+  ASSERT_TRUE(std::ranges::any_of(
+      gates, [](auto& gate) { return gate.readout.amplitude < detail::quarter_turn; }));
+  options.threads = 1;
+  while (last.done + 40 < gates.size()) {
+    run_until(last.done + 1);
+  }
+  EXPECT_EQ(fingerprint_of(finish()), fingerprint_of(job.server.run(job.circuit, job.inputs)));
+  EXPECT_EQ(warning, "");
+}
+
 TEST_F(Checkpoints, ARunThatDiesResumesFromItsLastSave) {
   RunOptions dying = options;
   dying.checkpoint_interval = {};
@@ -263,7 +291,7 @@ TEST_F(Checkpoints, OneOfOtherInputsIsNotUsed) {
 
 TEST_F(Checkpoints, OneOfAnotherCircuitIsNotUsed) {
   run_until(10);
-  job.circuit = polynomial(4);
+  job.circuit = polynomial(4, job.with_counters);
   expect_fresh_start("is the checkpoint of another job", -87);
 }
 
