@@ -24,6 +24,13 @@ std::string clean_name(std::string_view text);
 /// an underscore or R's dot between words.
 std::string name_key(std::string_view name);
 
+/// With each accent joined to its letter, so that text which looks the same has the same bytes.
+/// It must be printable.
+std::string composed(std::string_view text);
+
+/// Equal for words that `name_key` equates, or that differ in a final dot or the width of letters.
+std::string loose_key(std::string_view text);
+
 /// Whether the text, in any letter case, is one of these words.
 bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words);
 

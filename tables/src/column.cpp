@@ -10,6 +10,7 @@
 #include <mktfhe/error.hpp>
 
 #include "tables/lent/text.hpp"
+#include "tables/lent/units.hpp"
 #include "tables/src/cell.hpp"
 
 namespace mktfhe::tables {
@@ -78,7 +79,7 @@ Decimal date_value(std::string_view cell, DateOrder order) {
     refuse(cell, "is not a date, as other cells of the column are");
   }
   try {
-    return Decimal(date->days(order));
+    return date->days(order);
   } catch (const DataError& cause) {
     refuse(cell, cause.what());
   }
@@ -117,7 +118,7 @@ std::optional<std::string> ColumnFormat::read_text(std::string_view cell) const 
     return std::nullopt;
   }
   const bool number = kind == ColumnKind::number && read_numeral(cell, decimal_mark.value_or('.'));
-  return number ? read(cell).value_or(Decimal()).to_string() : clean_name(cell);
+  return number ? read(cell).value_or(Decimal()).to_string() : composed(clean_name(cell));
 }
 
 void ColumnTally::add_word(std::string_view cell) {
@@ -125,6 +126,7 @@ void ColumnTally::add_word(std::string_view cell) {
   booleans_ += read_boolean(cell) ? 1 : 0;
   if (const auto date = read_date(cell)) {
     ++dates_;
+    timed_ |= date->seconds != 0;
     day_first_ |= date->shown_order() == DateOrder::day_first;
     month_first_ |= date->shown_order() == DateOrder::month_first;
   }
@@ -220,11 +222,15 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
     result.assumptions.emplace_back("true and yes are read as 1, and false and no as 0");
   }
   if (result.kind == ColumnKind::date) {
-    result.unit = "days since 1970-01-01";
+    result.unit = date_unit;
     result.assumptions.push_back(fmt::format("dates are read as {}", result.unit));
     if (day_first_ != month_first_) {
       result.date_order = day_first_ ? DateOrder::day_first : DateOrder::month_first;
       result.assumptions.back() += day_first_ ? ", with the day first" : ", with the month first";
+    }
+    if (timed_) {
+      result.assumptions.emplace_back(
+          "times are rounded to a millionth of a day, and are in UTC if they state an offset");
     }
   }
   const auto assume = [&](std::string_view example, std::string_view reading) {

@@ -104,6 +104,8 @@ class ColumnTally {
   /// The orders that some date needs.
   bool day_first_ = false;
   bool month_first_ = false;
+  /// Some date has a time other than midnight.
+  bool timed_ = false;
   bool has_whole_numbers_ = false;
   bool at_peak_ = false;
   /// Each number so far is one more than the one before.

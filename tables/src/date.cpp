@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <chrono>
+#include <cmath>
 
 #include <mktfhe/error.hpp>
 
@@ -66,13 +67,64 @@ std::optional<int> days_of(const Part& year, const Part& month, const Part& day)
   return static_cast<int>(std::chrono::sys_days(date).time_since_epoch().count());
 }
 
-/// `00:00`, `T00:00:00.000Z` or `12:00:00 AM`. An offset from UTC leaves the day as it is written.
-bool is_midnight(std::string_view time) {
-  time = trim(time.substr(1, time.find_first_of("+-Z") - 1));
-  if (time.starts_with("12:") && is_one_of(time.substr(time.size() - 2), {"am"})) {
-    time = time.substr(2, time.size() - 4);
+bool take(std::string_view& text, std::string_view word) {
+  const bool found = is_one_of(text.substr(0, word.size()), {word});
+  text.remove_prefix(found ? word.size() : 0);
+  return found;
+}
+
+/// One or two digits, below a limit.
+std::optional<int> take_below(std::string_view& text, int limit) {
+  const std::string_view digits =
+      text.substr(0, text.substr(0, 2).find_first_not_of("0123456789")).substr(0, 2);
+  text.remove_prefix(digits.size());
+  int value = limit;
+  std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  return value < limit ? std::optional(value) : std::nullopt;
+}
+
+/// The minutes of `Z`, `UTC`, `+01`, `-0530` or `+05:30`, or of nothing.
+std::optional<int> read_offset(std::string_view text) {
+  if (is_one_of(text, {"", "z", "utc", "gmt"})) {
+    return 0;
   }
-  return time.find_first_not_of("0:. ") == std::string_view::npos;
+  const int sign = take(text, "-") ? -1 : take(text, "+") ? 1 : 0;
+  const auto hours = take_below(text, 15);
+  take(text, ":");
+  const auto minutes = text.empty() ? 0 : take_below(text, 60);
+  if (sign == 0 || !hours || !minutes || !text.empty()) {
+    return std::nullopt;
+  }
+  return sign * (60 * *hours + *minutes);
+}
+
+/// The seconds of ` 14:30`, ` 2:30:05 PM` or `T14:30:05.25+01:00`, or of nothing.
+std::optional<double> read_time(std::string_view text) {
+  if (text.empty()) {
+    return 0;
+  }
+  if (!take(text, "T") && take_separator(text).find(' ') == std::string_view::npos) {
+    return std::nullopt;
+  }
+  const auto hours = take_below(text, 24);
+  const auto minutes = take(text, ":") ? take_below(text, 60) : std::nullopt;
+  const auto seconds = take(text, ":") ? take_below(text, 61) : 0;
+  double fraction = 0;
+  if (text.starts_with('.')) {
+    const char* end =
+        std::from_chars(text.data(), text.data() + text.size(), fraction, std::chars_format::fixed)
+            .ptr;
+    text.remove_prefix(static_cast<std::size_t>(end - text.data()));
+  }
+  text = trim(text);
+  const bool afternoon = take(text, "pm");
+  const bool half_days = afternoon || take(text, "am");
+  const auto offset = read_offset(trim(text));
+  if (!hours || !minutes || !seconds || !offset || (half_days && *hours > 12)) {
+    return std::nullopt;
+  }
+  const int hour = half_days ? *hours % 12 + (afternoon ? 12 : 0) : *hours;
+  return 60 * (60 * hour + *minutes - *offset) + *seconds + fraction;
 }
 
 }  // namespace
@@ -84,12 +136,9 @@ DateOrder WrittenDate::shown_order() const {
   return day_first ? DateOrder::day_first : DateOrder::month_first;
 }
 
-int WrittenDate::days(DateOrder order) const {
+Decimal WrittenDate::days(DateOrder order) const {
   if (short_year) {
     throw DataError("does not show its century; write dates as 2024-03-25");
-  }
-  if (timed) {
-    throw DataError("has a time of day, but dates count whole days; remove it");
   }
   if (day_first && month_first && day_first != month_first && order == DateOrder::unknown) {
     throw DataError(
@@ -101,7 +150,8 @@ int WrittenDate::days(DateOrder order) const {
   if (!days) {
     throw DataError("is not a date of the calendar");
   }
-  return *days;
+  constexpr double seconds_in_day = 86'400;
+  return Decimal(std::llround((*days + seconds / seconds_in_day) * 1e6), -6);
 }
 
 std::optional<WrittenDate> read_date(std::string_view cell) {
@@ -115,14 +165,13 @@ std::optional<WrittenDate> read_date(std::string_view cell) {
     return std::nullopt;
   }
   const bool named = first->digits == 0 || second->digits == 0;
-  const bool has_time = (cell.starts_with(' ') || cell.starts_with('T')) && cell.find(':') <= 3;
+  const auto seconds = read_time(cell);
   if ((!named && (separator != next_separator || separator.empty() || separator == " " ||
                   separator[0] == ',')) ||
-      (!cell.empty() && !has_time)) {
+      !seconds) {
     return std::nullopt;
   }
-  WrittenDate date{.short_year = first->digits != 4 && third->digits != 4,
-                   .timed = has_time && !is_midnight(cell)};
+  WrittenDate date{.short_year = first->digits != 4 && third->digits != 4, .seconds = *seconds};
   if (first->digits == 4) {
     date.day_first = date.month_first = days_of(*first, *second, *third);
   } else if (named) {

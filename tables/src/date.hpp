@@ -4,6 +4,8 @@
 #include <optional>
 #include <string_view>
 
+#include <mktfhe/tables/decimal.hpp>
+
 namespace mktfhe::tables {
 
 enum class DateOrder { unknown, day_first, month_first };
@@ -13,13 +15,13 @@ struct WrittenDate {
   std::optional<int> day_first;
   std::optional<int> month_first;
   bool short_year = false;
-  /// Other than midnight.
-  bool timed = false;
+  /// Past midnight, less any offset from UTC.
+  double seconds = 0;
 
   /// The order that alone makes it a date, if one does.
   DateOrder shown_order() const;
-  /// Throws the cause, to follow the cell in a message, unless it is one whole day.
-  int days(DateOrder order) const;
+  /// To a millionth. Throws the cause, to follow the cell in a message, if it is in doubt.
+  Decimal days(DateOrder order) const;
 };
 
 /// Reads `2024-03-05`, `5/3/2024`, `5.3.2024`, `5 Mar 2024` and `March 5, 2024`, with any time.

@@ -79,8 +79,7 @@ class FileContent final : public Content {
     if (layout_.split_label) {
       outline_.formats[1].objection = fmt::format(
           "the rows have one cell more than the header, so this column may be the end of labels "
-          "such "
-          "as {}; quote the labels, add a name for the first column, or leave this one out of "
+          "such as {}; quote the labels, add a name for the first column, or leave this one out of "
           "`features`",
           quote(*layout_.split_label));
     }

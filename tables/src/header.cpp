@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 #include <set>
+#include <utility>
 
 #include "tables/lent/text.hpp"
 #include "tables/src/body.hpp"
@@ -125,6 +126,28 @@ std::optional<Header> named_header(std::span<const Record> records, const Body& 
   return std::nullopt;
 }
 
+/// A table of categories alone has no numbers to show where its rows start. Below the last number,
+/// its header is the first record that has an expected name, fills two cells, and has rows.
+std::optional<Header> header_over_words(std::span<const Record> records, ExpectedNames expected) {
+  const auto start = std::ranges::find_if(records.rbegin(), records.rend(), has_number).base();
+  const auto named = std::ranges::find_if(start, records.end(), [&](const Record& record) {
+    return record.filled_width() > 1 && !record.cells[0].starts_with("# ") &&
+           has_expected_name(record.cells, expected);
+  });
+  if (named == records.end()) {
+    return std::nullopt;
+  }
+  Header header{.fit = HeaderFit::exact,
+                .index = static_cast<std::size_t>(named - records.begin()),
+                .names = named->cells,
+                .width = named->cells.size()};
+  std::ranges::transform(header.names, header.names.begin(), clean_name);
+  header.rows = static_cast<std::size_t>(
+      std::ranges::count(named + 1, records.end(), header.width,
+                         [](const Record& record) { return record.cells.size(); }));
+  return header.rows > 0 ? std::optional(header) : std::nullopt;
+}
+
 /// Words above the rows are a header even if the rows do not fit it, so that those are refused.
 Header fallback_header(std::span<const Record> records, const Body& body) {
   const auto first_row =
@@ -151,6 +174,11 @@ Header find_header(std::span<const Record> records, const Dialect& dialect,
   if (!body.rows.empty()) {
     fitting = fitting_header(records, body, dialect, expected);
     fitting = fitting ? fitting : named_header(records, body, dialect, expected);
+  }
+  if (!fitting || !has_expected_name(fitting->names, expected)) {
+    if (auto over_words = header_over_words(records, expected)) {
+      return *std::move(over_words);
+    }
   }
   Header header = fitting ? *fitting : fallback_header(records, body);
   std::ranges::transform(header.names, header.names.begin(), clean_name);

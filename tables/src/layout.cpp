@@ -110,7 +110,7 @@ Layout detect_layout(const ByteSource& source, const std::string& encoding,
                 .named_width = Record{.cells = sample.header.names}.filled_width()};
   const std::span<const Record> below(header + 1, sample.records.end());
   if (layout.fit != HeaderFit::absent) {
-    if (!below.empty() && is_units_row(below.front())) {
+    if (std::ranges::any_of(below, has_number) && is_units_row(below.front())) {
       layout.units_line = below.front().line;
     }
     layout.first_line = layout.units_line.value_or(header->line) + 1;

@@ -9,6 +9,7 @@
 #include <mktfhe/tables/table.hpp>
 
 #include "tables/lent/text.hpp"
+#include "tables/lent/units.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/content.hpp"
 #include "tables/src/header.hpp"
@@ -163,8 +164,7 @@ struct Table::State {
             !codes.has(code)) {
           notes.push_back(
               fmt::format("{0}, column {1}: {2} is read as a number in {3}, but looks like a code "
-                          "for a missing "
-                          "value; if it is one, give `missing` {2}",
+                          "for a missing value; if it is one, give `missing` {2}",
                           outline.name, quote(outline.columns[column]), code.to_string(),
                           counted(count, "row")));
         }
@@ -219,7 +219,7 @@ std::string_view Table::unit_of(std::string_view name) const {
   const std::string_view sign = state_->outline.formats[column].unit;
   const std::string& stated = state_->outline.units[column].empty() ? state_->keys[column].unit
                                                                     : state_->outline.units[column];
-  return sign == "%" || stated.empty() ? sign : stated;
+  return must_be_shown(sign) || stated.empty() ? sign : stated;
 }
 
 ColumnKind Table::kind_of(std::string_view name) const {

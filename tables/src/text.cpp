@@ -52,6 +52,17 @@ bool is_control(std::int32_t code) {
 
 char ascii_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
+std::string mapped(std::string_view utf8, int options) {
+  utf8proc_uint8_t* result = nullptr;
+  const auto size = utf8proc_map(bytes_of(utf8), std::ssize(utf8), &result,
+                                 static_cast<utf8proc_option_t>(UTF8PROC_STABLE | options));
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(result, std::free);
+  if (size < 0) {
+    throw std::bad_alloc();  // The text is valid, so nothing else can fail.
+  }
+  return {result, result + size};
+}
+
 }  // namespace
 
 std::string printable(std::string_view text) {
@@ -132,15 +143,16 @@ std::string clean_name(std::string_view text) {
 std::string name_key(std::string_view name) {
   std::string clean = clean_name(name);
   std::ranges::replace_if(clean, [](char c) { return c == '_' || c == '.'; }, ' ');
-  utf8proc_uint8_t* folded = nullptr;
-  const auto size = utf8proc_map(
-      bytes_of(clean), std::ssize(clean), &folded,
-      static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_DECOMPOSE | UTF8PROC_CASEFOLD));
-  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(folded, std::free);
-  if (size < 0) {
-    throw std::bad_alloc();  // The text is valid, so nothing else can fail.
-  }
-  return {folded, folded + size};
+  return mapped(clean, UTF8PROC_DECOMPOSE | UTF8PROC_CASEFOLD);
+}
+
+std::string composed(std::string_view text) {
+  return std::ranges::all_of(text, is_graphic_ascii) ? std::string(text)
+                                                     : mapped(text, UTF8PROC_COMPOSE);
+}
+
+std::string loose_key(std::string_view text) {
+  return clean_name(name_key(mapped(clean_name(text), UTF8PROC_DECOMPOSE | UTF8PROC_COMPAT)));
 }
 
 bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words) {

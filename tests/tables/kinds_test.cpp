@@ -41,13 +41,23 @@ TEST(Dates, CountDaysFrom1970) {
   EXPECT_EQ(numbers_of({"2000-02-29", "", "01/01/1970"}), "11016|0");
 }
 
+TEST(Dates, CountATimeAsPartOfItsDay) {
+  for (const char* cell : {"2024-03-05 18:00", "2024-03-05T18:00:00.01Z", "5 Mar 2024, 6:00 pm",
+                           "2024-03-05 23:30:00+05:30", "2024-03-06T04:00+10",
+                           "2024-03-05 10:00:00 -0800", "2024-03-05 18:00:00 UTC"}) {
+    EXPECT_EQ(numbers_of({cell}), "19787.75") << cell;
+  }
+  EXPECT_EQ(numbers_of({"1970-01-01 12:00:01 PM", "1969-12-31 23:59:59.5"}), "0.500012|-0.000006");
+}
+
 TEST(Dates, ThatAreInDoubtAreRefused) {
   for (const auto& test : std::vector<std::pair<Texts, std::string>>{
            {{"01/01/2024", "01/02/2024"}, R"(row 2, column "x": "01/02/2024" is ambiguous)"},
            {{"13/01/2024", "01/13/2024", "01/02/2024"}, "whether the day or the month comes first"},
            {{"25/03/24"}, "does not show its century"},
            {{"2023-02-29"}, "is not a date of the calendar"},
-           {{"2024-03-05 14:30"}, "has a time of day"},
+           {{"2024-03-05", "2024-03-05 24:30"}, R"("2024-03-05 24:30" is not a date)"},
+           {{"2024-03-05", "2024-03-05 14:30 EST"}, "is not a date"},
            {{"2024-03-05", "2024-03-06", "45358"}, R"("45358" is not a date)"},
        }) {
     EXPECT_THAT([&] { numbers_of(test.first); }, refuses_with(test.second));
@@ -62,6 +72,25 @@ TEST(Texts, AreCleanedAndMayBeMissing) {
     cells.insert(cells.end(), row.texts.begin(), row.texts.end());
   });
   EXPECT_EQ(cells, (Texts{"New York", "4", "None", "10", "\\x1b", "6"}));
+}
+
+TEST(Texts, MakeATableWithoutAnyNumber) {
+  const Texts names{"sex", "size"};
+  for (const char* bytes : {
+           "sex,size\nM,S\nF,L\n",
+           "Survey,\n,\nsex,size\nM,S\nF,L\n",
+           "# Exported: 2024-03-05\n# sex, by size\nsex;size\nM;S\nF;L\n",
+           "Year,2024\nsex,size\nM,S\nF,L\nSource: our own\n",
+           "town;sex;size\nEly, Cambs, UK;M;S\nPau, Aquitaine, France;F;L\n",
+           "Table 1\nsex  size\nM    S\nF    L\n",
+           "town      sex  size\nNew York  M    S\nEly       F    L\n",
+       }) {
+    std::string cells;
+    Table::from_bytes("data", bytes, {}, names).for_each_row({.texts = names}, [&](const Row& row) {
+      cells += row.texts[0] + row.texts[1];
+    });
+    EXPECT_EQ(cells, "MSFL") << bytes;
+  }
 }
 
 }  // namespace

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <map>
-#include <string_view>
 
 #include <mktfhe/error.hpp>
 
@@ -26,7 +25,9 @@ void Levels::add(const Table& table, std::uint64_t line, const std::string& cell
     opening_ = fmt::format("{}: {} is {}", table.locate(line, column_), quote(cell),
                            Decimal::parse(cell) ? "taken for a level" : "not a number");
   }
-  levels_.insert(cell);
+  if (const auto number = Decimal::parse(cell); !number || numbers_.insert(*number).second) {
+    levels_.insert(cell);
+  }
 }
 
 std::vector<std::string> Levels::sorted(std::vector<std::string>& notes) const {
@@ -35,15 +36,12 @@ std::vector<std::string> Levels::sorted(std::vector<std::string>& notes) const {
         fmt::format("{}, and no row has another value; a category needs two levels", opening_));
   }
   std::vector<std::string> levels(levels_.begin(), levels_.end());
-  if (std::ranges::all_of(
-          levels, [](const std::string& level) { return Decimal::parse(level).has_value(); })) {
-    std::ranges::sort(levels, {}, [](const std::string& level) {
-      return std::pair(Decimal::parse(level), std::string_view(level));
-    });
+  if (numbers_.size() == levels.size()) {
+    std::ranges::sort(levels, {}, &Decimal::parse);
   }
   std::map<std::string, const std::string*> spellings;
   for (const std::string& level : levels) {
-    if (const auto [first, is_new] = spellings.emplace(name_key(level), &level); !is_new) {
+    if (const auto [first, is_new] = spellings.emplace(tables::loose_key(level), &level); !is_new) {
       notes.push_back(
           fmt::format("column {}: {} and {} are two levels; if they are one, spell them alike",
                       quote(column_), quote(*first->second), quote(level)));

@@ -39,6 +39,14 @@ void settle_levels(ColumnSchema& column) {
   if (column.levels.size() == 1) {
     throw DataError(fmt::format("column {}: a category needs two levels", quote(column.name)));
   }
+  std::set<Decimal> numbers;
+  for (std::string& level : column.levels) {
+    level = level == printable(level) ? tables::composed(level) : level;
+    if (const auto number = Decimal::parse(level); number && !numbers.insert(*number).second) {
+      throw DataError(fmt::format("column {}: the level {} is the same number as another",
+                                  quote(column.name), quote(level)));
+    }
+  }
   check_names(column.levels, "level");
   column = {.name = column.name,
             .max = Decimal(1),

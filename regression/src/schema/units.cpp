@@ -10,7 +10,8 @@
 namespace mktfhe::regression {
 
 bool suits(std::string_view stated, std::string_view agreed) {
-  return stated.empty() ? agreed != "%" : agreed.empty() || tables::is_same_unit(stated, agreed);
+  return stated.empty() ? !tables::must_be_shown(agreed)
+                        : agreed.empty() || tables::is_same_unit(stated, agreed);
 }
 
 void refuse_units(std::string_view column, std::string_view agreed, std::string_view agreed_in,

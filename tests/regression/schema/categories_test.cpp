@@ -84,10 +84,26 @@ TEST(Categories, NeedSeveralLevelsThatRepeat) {
           R"("5 kg" is not a number, and with 3 levels in 3 rows the column is an identifier)"));
   EXPECT_THAT([] { draft_birds({"y", {"n"}}, "n,y\na,1\na,2\n"); },
               refuses_with("needs two levels"));
-  EXPECT_THAT(draft_birds({"y", {"n"}}, "n,y\nMale,1\nmale,2\n").notes,
-              Contains(HasSubstr("spell them alike")));
   EXPECT_THAT([] { draft_birds({"y", {"n"}}, "n,y\n1,1\n2,2\n1,4\nsome,3\n"); },
               refuses_with(R"(line 5, column "n": "some" is not a number)"));
+}
+
+TEST(Categories, JoinWhatIsWrittenTwoWaysAndNoteWhatMayBe) {
+  const std::vector<Table> tables{table_of("n,y\n01,1\nZo\u00eb,2\nZoe\u0308,3\n"),
+                                  table_of("n,y\n1,4\n01,5\n")};
+  const Schema schema = draft_schema(tables, {.target = "y", .categorical = {"n"}}).schema;
+  EXPECT_THAT(model_names(schema), ElementsAre("n[Zo\u00eb]", "y"));
+  EXPECT_EQ(pooled(tables, schema), "0 1|1 2|1 3|0 4|0 5|");
+  for (const char* other : {"MALE", "male.", "\uff4dale"}) {
+    EXPECT_THAT(draft_birds({"y", {"n"}}, fmt::format("n,y\nmale,1\n{},2\n", other).c_str()).notes,
+                Contains(HasSubstr("spell them alike")));
+  }
+}
+
+TEST(Dates, AreNotPooledWithASpreadsheetsSerialNumbers) {
+  const std::vector<Table> tables{table_of("d,y\n2024-11-20,1\n"), table_of("d,y\n45625,2\n")};
+  EXPECT_THAT([&] { draft_schema(tables, {"y", {"d"}}); },
+              refuses_with(R"(is in "days since 1970-01-01" in data.csv, but in plain numbers)"));
 }
 
 TEST(Categories, MayGiveAsManyColumnsAsASchemaTakes) {
@@ -142,6 +158,7 @@ TEST(Schema, ChecksLevelsThatAPersonWrites) {
   EXPECT_THAT([&] { load("[]"); }, refuses_with("has no levels"));
   EXPECT_THAT([&] { load("[1]"); }, refuses_with("needs two levels"));
   EXPECT_THAT([&] { load(R"(["a", "a"])"); }, refuses_with(R"(level "a" is used twice)"));
+  EXPECT_THAT([&] { load(R"(["1.1", "1.10"])"); }, refuses_with("the same number as another"));
   EXPECT_THAT([&] { load("[1, 2]", "[1, 2, 3]"); }, refuses_with("may have two levels"));
 }
 
