@@ -123,10 +123,11 @@ class Model {
                                   const std::optional<OpenedSums>& /*held_out*/) const {
     throw InternalError("this model is not solved from opened sums");
   }
-  /// Rounding may have spoilt the result.
+  /// Rounding may have spoilt the result, or left none.
   virtual bool imprecise(const Named<Rational>& outputs) const = 0;
   /// It is imprecise, and nothing else is wrong that more bits would leave wrong.
-  virtual bool wants_precision(const Named<Rational>& outputs) const = 0;
+  virtual bool wants_precision(const Named<Rational>& outputs,
+                               const PooledTables& tables) const = 0;
   /// Fills in the report's `reference` and `tolerance`, and adds a problem for a miss.
   virtual void compare(const PooledTables& tables, RegressReport& report) const = 0;
 

@@ -63,7 +63,8 @@ class StageBuilder {
       : shape_(shape),
         settings_(settings),
         options_(options),
-        sum_ranges_(moment_ranges(std::vector{shape.x_range(), shape.y_range()}, shape.rows())) {
+        sum_ranges_(moment_ranges(std::vector{shape.x_range(), shape.y_range()},
+                                  {shape.rows(), shape.rows()})) {
     const BigInt x_bound = shape.x_bound;
     const BigInt y_bound = shape.y_bound;
     if (settings.method == Method::formula) {
@@ -102,9 +103,10 @@ class StageBuilder {
     const Moments sums = input_sums(circuit);
     // These are m^2 times a covariance and a variance, which the bounds of x and y limit.
     const BigInt reach = BigInt(sums.rows) * sums.rows * shape_.x_bound;
-    const Integer covariance =
-        sums.centred_product(y, x).assume(around_zero(reach * shape_.y_bound));
-    const Integer variance = sums.centred_product(x, x).assume({0, reach * shape_.x_bound});
+    const Integer covariance = (sums.product(y, x) * Integer(sums.rows) - sums.sum(y) * sums.sum(x))
+                                   .assume(around_zero(reach * shape_.y_bound));
+    const Integer variance = (sums.product(x, x) * Integer(sums.rows) - square(sums.sum(x)))
+                                 .assume({0, reach * shape_.x_bound});
 
     const Range slopes = around_zero(slope_bound_);
     const Division division = divide(covariance * settings_.zoom, variance, slopes.width());

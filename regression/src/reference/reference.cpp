@@ -6,6 +6,8 @@
 
 #include <mktfhe/error.hpp>
 
+#include "regression/src/reference/tolerance.hpp"
+
 namespace mktfhe::regression {
 namespace {
 
@@ -17,9 +19,8 @@ constexpr std::size_t rows_per_fold = 128;
 /// A part this small of a column's length is the factorization's own rounding.
 constexpr Real negligible = 1e-14L;
 
-constexpr Real relative_tolerance = 1e-4L;
-constexpr Real standard_error_tolerance = 1e-3L;
-constexpr Real exact_zero_tolerance = 1e-6L;
+/// Whole numbers may well be exact, so only a part this small is put down to the cells' rounding.
+constexpr Real suspect = 0x1p-12L;
 
 /// The square R of the QR factorization of these rows.
 Matrix triangle(const std::vector<Real>& rows, Eigen::Index width) {
@@ -56,6 +57,19 @@ class Reference::Factor {
       }
     }
     return std::nullopt;
+  }
+
+  /// There must be no degenerate feature.
+  bool differs_by_rounding(Eigen::Index feature, std::span<const Real> steps) const {
+    const Vector weights = r_.block(first_, first_, feature, feature)
+                               .triangularView<Eigen::Upper>()
+                               .solve(centred(feature).head(feature));
+    Real step = steps[feature];
+    for (Eigen::Index j = 0; j < feature; ++j) {
+      step = std::hypot(step, weights(j) * steps[j]);
+    }
+    const Real own_part = std::abs(centred(feature)(feature));
+    return own_part <= std::min(suspect * centred(feature).norm(), step / 2 * std::sqrt(rows_));
   }
 
   Vector least_squares() const {
@@ -100,7 +114,7 @@ class Reference::Factor {
     for (Eigen::Index j = 0; j < features_; ++j) {
       fit.slopes.push_back(estimate(model, Vector::Unit(weights_, first_ + j), 0, slope_scale(j)));
       at_zero(first_ + j) = -origin(j);
-      intercept_scale += std::abs(origin(j)) * slope_scale(j);
+      intercept_scale += std::abs(mean(j)) * slope_scale(j);
     }
     if (first_ == 1) {
       fit.intercept = estimate(model, at_zero, origin(features_), intercept_scale);
@@ -115,6 +129,8 @@ class Reference::Factor {
   /// Of feature j, or of the target for j = the feature count.
   Vector centred(Eigen::Index j) const { return r_.col(first_ + j).tail(features_ + 1); }
   Real origin(Eigen::Index j) const { return reference_.origin_[j].to_long_double(); }
+  /// With an intercept.
+  Real mean(Eigen::Index j) const { return origin(j) + r_(0, first_ + j) / r_(0, 0); }
   /// The slope that is 1 on standardized columns.
   Real slope_scale(Eigen::Index j) const { return centred(features_).norm() / centred(j).norm(); }
 
@@ -125,12 +141,10 @@ class Reference::Factor {
     const Real sigma = freedom > 0 ? residual / std::sqrt(freedom) : 0;
     const Real error = sigma * design().transpose().triangularView<Eigen::Lower>().solve(v).norm();
     const Real value = offset + v.dot(model);
-    const bool exact_zero = residual <= negligible * centred(features_).norm() &&
-                            std::abs(offset + v.dot(least_squares())) <= negligible * scale;
-    const Real tolerance =
-        std::max({relative_tolerance * std::abs(value), standard_error_tolerance * error,
-                  exact_zero ? exact_zero_tolerance * scale : 0});
-    return {static_cast<double>(value), static_cast<double>(error), static_cast<double>(tolerance)};
+    const Real allowed =
+        std::max({tolerance::of_value * std::abs(value), tolerance::of_standard_error * error,
+                  tolerance::of_natural_size * scale});
+    return {static_cast<double>(value), static_cast<double>(error), static_cast<double>(allowed)};
   }
 
   const Reference& reference_;
@@ -174,6 +188,15 @@ ReferenceFit Reference::descend(double learning_rate, int iterations) const {
   const auto degenerate = factor.degenerate_feature();
   return degenerate ? ReferenceFit{degenerate}
                     : factor.describe(factor.descend(learning_rate, iterations));
+}
+
+bool Reference::collinear_but_for_rounding(std::span<const long double> steps) const {
+  const Factor factor(*this);
+  bool found = factor.degenerate_feature().has_value();
+  for (Eigen::Index j = 1; !found && j < static_cast<Eigen::Index>(features_); ++j) {
+    found = factor.differs_by_rounding(j, steps);
+  }
+  return found;
 }
 
 ReferenceMetrics Reference::evaluate(const ReferenceFit& fit, const Reference& held_out) const {

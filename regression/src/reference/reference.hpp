@@ -16,8 +16,7 @@ struct Estimate {
   double value = 0;
   /// Of least squares. Zero when there are no more rows than coefficients.
   double standard_error = 0;
-  /// The larger of 1e-4 of the value and 1e-3 of the standard error. An exact fit's zero
-  /// coefficient has neither, and gets 1e-6 of the size that the data's spreads give it.
+  /// The widest of the three in tolerance.hpp.
   double tolerance = 0;
 
   bool admits(double other) const { return std::abs(other - value) <= tolerance; }
@@ -54,6 +53,9 @@ class Reference {
   ReferenceFit solve() const;
   /// Gradient descent in doubles, as `ModelOptions` defines it.
   ReferenceFit descend(double learning_rate, int iterations) const;
+  /// Some feature is constant, or so nearly a combination of those before it that rounding each
+  /// column's cells to its step could have made all the difference.
+  bool collinear_but_for_rounding(std::span<const long double> steps) const;
   /// How a fit of these rows does on others.
   ReferenceMetrics evaluate(const ReferenceFit& fit, const Reference& held_out) const;
 

@@ -60,7 +60,8 @@ std::optional<int> sufficient_precision(RegressOptions options, const PooledTabl
 std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledTables& tables,
                                     const Observer& observer) {
   auto rehearsal = std::make_unique<Rehearsal>(options, tables, observer);
-  if (options.model.precision || !model_of(rehearsal->study()).wants_precision(rehearsal->fit())) {
+  if (options.model.precision ||
+      !model_of(rehearsal->study()).wants_precision(rehearsal->fit(), tables)) {
     return rehearsal;
   }
   const int usual = rehearsal->training().precision;

@@ -116,13 +116,21 @@ TEST(Tolerance, IsTheLargerOfTheRelativeAndTheStatistical) {
   EXPECT_FALSE(slope.admits(NAN));
 }
 
-TEST(Tolerance, HasAFloorOnlyForTheZerosOfAnExactFit) {
-  const Estimate zero = intercept_of(reference_of(table_of("x,y\n1,2\n2,4\n4,8\n")).solve());
-  EXPECT_TRUE(zero.admits(1e-8));
-  EXPECT_FALSE(zero.admits(1e-4));
-  const Estimate small = intercept_of(
-      reference_of(table_of("x,y\n1,2.00000001\n2,4.00000001\n4,8.00000001\n")).solve());
-  EXPECT_FALSE(small.admits(0));
+TEST(Tolerance, HasAFloorByTheNaturalSizeHoweverCloseTheFit) {
+  // The target's spread is 2 * sqrt(14) / 3, and the mean of x is 7/3 at a natural slope of 2.
+  const double natural = (2 * std::sqrt(14) + 14) / 3;
+  for (const char* csv : {"x,y\n1,2\n2,4\n4,8\n", "x,y\n4,8\n2,4.00000001\n1,2\n"}) {
+    EXPECT_NEAR(intercept_of(reference_of(table_of(csv)).solve()).tolerance, 1e-6 * natural, 1e-12);
+  }
+}
+
+TEST(Reference, TellsRoundingFromASmallDifference) {
+  const auto collinear = [](const char* csv) {
+    return reference_of(table_of(csv)).collinear_but_for_rounding(std::vector<long double>(3, 1));
+  };
+  EXPECT_TRUE(collinear("a,b,y\n100000,33333,1\n200000,66667,5\n700000,233333,2\n0,0,3\n"));
+  EXPECT_FALSE(collinear("a,b,y\n100000,33338,1\n200000,66661,5\n700000,233333,2\n0,0,3\n"));
+  EXPECT_FALSE(collinear("a,b,y\n0,1,1\n1,1,5\n0,0,2\n1,1,3\n"));
 }
 
 }  // namespace

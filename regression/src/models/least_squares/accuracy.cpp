@@ -1,99 +1,136 @@
 #include "regression/src/models/least_squares/accuracy.hpp"
 
+#include <algorithm>
 #include <bit>
+#include <cmath>
 
-#include "operators/lent/arithmetic.hpp"
+#include "regression/src/reference/tolerance.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-// The tolerances as powers of two, each rounded to the strict side.
-constexpr int of_standard_error = -10;  // 1e-3
-constexpr int of_coefficient = -14;     // 1e-4
-constexpr int of_natural_size = -20;    // 1e-6, for an exact fit's zero coefficient
+/// A coefficient below 2^-this has a wider tolerance by its natural size than by its value.
+constexpr int telling_bits = 8;
 
 int ceil_log2(std::uint64_t x) { return static_cast<int>(std::bit_width(x - 1)); }
 
-/// The size of the errors in the scaled equations: the solver's, or those of rounded cells.
+int log2_squared_down(double x) { return static_cast<int>(std::floor(2 * std::log2(x))); }
+
+/// log2 of a bound on the errors in the scaled equations: the solver's, or those of rounded cells.
+/// Either is twice the unit that is rounded to, and about four standard deviations.
 Integer entry_error(const AccuracyCheck::Subject& subject) {
   const NormalEquations& equations = subject.equations;
-  const int summed = ceil_log2(equations.features() + 1) / 2;
-  Integer error = subject.solution.lost_bits + summed - equations.precision;
-  const int centring = subject.intercept ? (ceil_log2(subject.moments.rows) + 1) / 2 : 0;
+  Integer unit = subject.solution.lost_bits - equations.precision;
+  // A cell's error counts by the root of its weight, and again by that of the total once centred.
+  const BigInt count = subject.moments.count().range().max();
+  const BigInt weight = (count / subject.moments.rows) * (subject.intercept ? count : 1);
+  const int centring = static_cast<int>(msb(2 * weight + 1)) / 2;
   for (std::size_t j = 0; j < subject.columns.size(); ++j) {
     if (subject.columns[j].rounded) {
       const ColumnScale& scale = equations.scales[j];
-      error = larger(error, scale.shift + (centring - scale.exponent));
+      unit = larger(unit, scale.shift + (centring - scale.exponent));
     }
   }
-  return error;
+  return unit + 1;
 }
 
-/// The intercept in the data's own origin, relative to what a unit of the scaled coefficients moves
-/// it by: the target's spread, or a slope's unit times that feature's mean.
-Integer intercept_size(const AccuracyCheck::Subject& subject) {
-  const LinearModel& model = subject.model;
-  const BigInt rows = subject.moments.rows;
-  const BigInt& denominator = model.slopes.front().denominator;
-  Vector terms{subject.columns.back().centre * denominator};
-  Integer lever = 0;
-  for (std::size_t j = 0; j < model.slopes.size(); ++j) {
-    const BigInt& centre = subject.columns[j].centre;
-    const ColumnScale& scale = subject.equations.scales[j];
-    terms.push_back(model.slopes[j].numerator * -centre);
-    lever = larger(
-        lever, bit_length(subject.moments.sum(j) + rows * centre) + scale.shift - scale.exponent);
+/// log2(1 + sum of the squared coefficients), rounded up. Each is taken to the nearest odd eighth.
+Integer length_squared(const Vector& coefficients, int precision) {
+  ProductSum sixteenths;
+  for (const Integer& coefficient : coefficients) {
+    const Integer quarters = magnitude(coefficient >> (precision - 2));
+    sixteenths.add_square(quarters).add(quarters);
   }
-  const ColumnScale& target = subject.equations.scales.back();
-  return bit_length(model.intercept.numerator + sum(terms) * rows) + target.shift - lever -
-         (target.exponent + static_cast<int>(msb(denominator)));
+  return bit_length(sixteenths.add(16).total() >> 4);
+}
+
+/// log2 of the least coefficient, rounded down. The intercept counts by how much of it an error in
+/// the slopes can move.
+Integer least_size(const AccuracyCheck::Subject& subject) {
+  Vector sizes;
+  for (const Integer& coefficient : subject.solution.coefficients) {
+    sizes.push_back(bit_length(coefficient >> (subject.equations.precision - telling_bits - 1)));
+  }
+  Integer least = sizes.front();
+  for (const Integer& size : std::span(sizes).subspan(1)) {
+    least = smaller(least, size);
+  }
+  least = least - (telling_bits + 2);
+  if (!subject.intercept) {
+    return least;
+  }
+  // The levers of several features add up as the sides of a right angle do.
+  const int several = static_cast<int>(std::bit_width(sizes.size())) / 2;
+  const Intercept& intercept = *subject.intercept;
+  const Integer size = larger(bit_length(intercept.value()) - intercept.lever_log2(),
+                              intercept.fraction_bits() - telling_bits - 1);
+  return smaller(least, size - (intercept.fraction_bits() + 1 + several));
 }
 
 }  // namespace
 
 AccuracyCheck::AccuracyCheck(const Subject& subject)
     : precision_(subject.equations.precision),
-      rows_log2_(ceil_log2(subject.moments.rows)),
       inverse_norm_(subject.inverse_norm_log2),
       flat_target_(subject.equations.scales.back().flat),
-      constant_target_(equal(subject.equations.target_squares, 0)) {
-  Vector with_one = subject.solution.coefficients;
-  with_one.emplace_back(power_of_two(precision_));
-  const Integer largest = bit_length(with_one) - precision_;
-  rounding_defect_ = entry_error(subject) + largest;
+      constant_target_(subject.equations.constant_target) {
+  const Integer in_entries = entry_error(subject);
+  const Integer length = length_squared(subject.solution.coefficients, precision_);
+  defect_squared_ = 2 * in_entries + length;
+  residual_error_ = in_entries + length;
 
   const Integer& residual = subject.solution.residual_squares;
-  residual_ = bit_length(residual) - (precision_ + 1);
-  exact_fit_ = residual.is_negative() | (residual_ <= rounding_defect_ + largest);
+  const Integer residual_log2 =
+      bit_length(residual.assume({0, residual.range().max()})) - (precision_ + 1);
+  positive_residual_ = !residual.is_negative();
+  residual_bits_ = residual_log2 - residual_error_;
 
-  for (const Integer& coefficient : subject.solution.coefficients) {
-    coefficients_.push_back(bit_length(coefficient) - precision_);
+  const std::size_t features = subject.equations.features();
+  const std::uint64_t fitted = features + (subject.intercept ? 1 : 0);
+  if (subject.moments.rows > fitted) {
+    has_standard_errors_ = positive_residual_ & (residual_bits_ >= 2);
+    const auto freedom = static_cast<double>(subject.moments.rows - fitted);
+    by_standard_error_squared_ =
+        residual_log2 + log2_squared_down(tolerance::of_standard_error / std::sqrt(freedom));
   }
-  if (subject.intercept) {
-    coefficients_.push_back(intercept_size(subject));
-  }
+
+  // A natural size is the root of the target's diagonal entry over the feature's, which is below 1.
+  const Bit half_or_more = subject.equations.entry(features, features).bit(precision_ - 1);
+  by_natural_size_squared_ =
+      Integer(half_or_more) + log2_squared_down(tolerance::of_natural_size / 2);
+  by_value_squared_ = 2 * least_size(subject) + log2_squared_down(tolerance::of_value);
 }
 
-Bit AccuracyCheck::tolerates(const Integer& defect) const {
-  const Integer in_fit = defect + inverse_norm_;
-  const Bit within_standard_error =
-      (!exact_fit_) & (2 * in_fit + (rows_log2_ - 2 * of_standard_error) <= residual_);
-
-  const Integer error = in_fit + inverse_norm_;
-  const Integer least_safe = error + (1 - of_coefficient);
-  const Bit zero_is_safe = exact_fit_ & !flat_target_ & (error <= of_natural_size);
-  std::vector<Bit> unsafe;
-  for (const Integer& size : coefficients_) {
-    unsafe.push_back((size < least_safe) & !(zero_is_safe & (size <= error)));
-  }
-  return constant_target_ | within_standard_error | !any_of(unsafe);
+Bit AccuracyCheck::tolerates(const Integer& defect_squared) const {
+  const Integer in_fit = defect_squared + inverse_norm_;
+  const Integer in_coefficient = in_fit + inverse_norm_;
+  const Bit by_size =
+      (in_coefficient <= by_natural_size_squared_) | (in_coefficient <= by_value_squared_);
+  return constant_target_ | (has_standard_errors_ & (in_fit <= by_standard_error_squared_)) |
+         (by_size & !flat_target_);
 }
 
-Bit AccuracyCheck::imprecise() const { return !tolerates(rounding_defect_); }
+Bit AccuracyCheck::imprecise() const { return !tolerates(defect_squared_); }
+
+Bit AccuracyCheck::rough_residual() const {
+  constexpr int three_digits = 10;
+  return positive_residual_ & (residual_bits_ >= -1) & (residual_bits_ < three_digits);
+}
+
+Integer AccuracyCheck::coefficient_noise() const {
+  // No diagonal entry passes 1, so no standard error is below the residual's deviation.
+  const Integer allowed =
+      larger(larger(by_natural_size_squared_, by_value_squared_),
+             select(has_standard_errors_, by_standard_error_squared_, by_natural_size_squared_));
+  const Integer half_bound = defect_squared_ + 2 * inverse_norm_ - 1;
+  return select(imprecise(), half_bound, smaller(half_bound, allowed - 4)) >> 1;
+}
 
 Bit AccuracyCheck::unconverged(const Vector& gradient) const {
-  const Integer defect = bit_length(gradient) - precision_;
-  return (defect > rounding_defect_ + 1) & !tolerates(defect);
+  // Unlike rounding, all of a gradient may lie in the direction that the equations fix least.
+  const Integer greatest_squared = 2 * (bit_length(gradient) - precision_);
+  return (greatest_squared > defect_squared_ + 2) &
+         !tolerates(greatest_squared + ceil_log2(gradient.size()));
 }
 
 }  // namespace mktfhe::regression

@@ -86,6 +86,14 @@ void check_tolerance(const ReferenceFit& fitted, const Coefficients& found, Reve
 
 }  // namespace
 
+bool LeastSquares::truly_degenerate(const PooledTables& tables) const {
+  std::vector<long double> steps;
+  for (const ColumnSchema& column : design().schema.columns()) {
+    steps.push_back(Decimal(1, -column.decimals).to_long_double());
+  }
+  return reference_of(design(), tables.training).collinear_but_for_rounding(steps);
+}
+
 void LeastSquares::compare(const PooledTables& tables, RegressReport& report) const {
   const Reference training = reference_of(design(), tables.training);
   const ReferenceFit fitted = fit_reference(design(), training);

@@ -8,6 +8,9 @@
 namespace mktfhe::regression {
 namespace {
 
+/// Descent needs far too many steps for equations whose coefficients pass 2^this.
+int integer_bits(int precision) { return precision / 4; }
+
 /// A squaring costs (features + 3)/2 steps, and halves those that are left.
 bool worth_squaring(std::size_t features, int steps_left) {
   return static_cast<std::size_t>(steps_left) > features + 3;
@@ -40,12 +43,12 @@ class Descent {
       return multiply_fixed(entry, standardizers_[j], precision_).assume(unit);
     };
     for (std::size_t i = 0; i < features_; ++i) {
-      standardizers_.push_back(inverse_sqrt(equations.matrix[i][i], precision_));
+      standardizers_.push_back(inverse_sqrt(equations.entry(i, i), precision_));
       for (std::size_t j = 0; j < i; ++j) {
-        correlations_[i].push_back(times(times(equations.matrix[i][j], i), j));
+        correlations_[i].push_back(times(times(equations.entry(i, j), i), j));
       }
       correlations_[i].emplace_back(power_of_two(precision_));
-      with_target_.push_back(times(equations.matrix[features_][i], i));
+      with_target_.push_back(times(equations.entry(features_, i), i));
     }
   }
 
@@ -78,8 +81,8 @@ class Descent {
       both.push_back(with_target_[i] + gradient[i]);
       solution.coefficients.push_back(multiply_fixed(beta[i], standardizers_[i], precision_));
     }
-    solution.residual_squares = watch_.narrow(target_squares - dot_fixed(beta, both, precision_),
-                                              below_power(precision_ + 1));
+    solution.residual_squares =
+        watch_.narrow(target_squares - dot_fixed(beta, both, precision_), precision_ + 1);
     solution.gradient = std::move(gradient);
     solution.overflowed = watch_.any();
     return solution;
@@ -97,7 +100,7 @@ class Descent {
       for (std::size_t j = 0; j <= i; ++j) {
         const Integer identity = i == j ? power_of_two(precision_) : BigInt(0);
         step.matrix[i].push_back(
-            watch_.narrow(identity - times_rate(correlations_[i][j]), below_power(precision_ + 1)));
+            watch_.narrow(identity - times_rate(correlations_[i][j]), precision_ + 1));
       }
       step.offset.push_back(times_rate(with_target_[i]));
     }
@@ -105,11 +108,11 @@ class Descent {
   }
 
   Vector apply(const Steps& steps, const Vector& beta) {
-    const Range range = below_power(precision_ + Solution::integer_bits(precision_));
+    const int bits = precision_ + integer_bits(precision_);
     Vector next;
     for (std::size_t i = 0; i < features_; ++i) {
       const Integer kept = dot_fixed(row_of(steps.matrix, i), beta, steps.matrix_bits);
-      next.push_back(watch_.narrow(kept + steps.offset[i], range));
+      next.push_back(watch_.narrow(kept + steps.offset[i], bits));
     }
     return next;
   }
@@ -122,8 +125,8 @@ class Descent {
     for (std::size_t i = 0; i < features_; ++i) {
       rows.push_back(row_of(steps.matrix, i));
       for (std::size_t j = 0; j <= i; ++j) {
-        doubled.matrix[i].push_back(watch_.narrow(
-            dot_fixed(rows[i], rows[j], 2 * steps.matrix_bits - bits), below_power(bits + 1)));
+        doubled.matrix[i].push_back(
+            watch_.narrow(dot_fixed(rows[i], rows[j], 2 * steps.matrix_bits - bits), bits + 1));
       }
     }
     return doubled;
@@ -143,7 +146,8 @@ class Descent {
 Solution descend(const NormalEquations& equations, double learning_rate, int iterations) {
   Descent descent(equations);
   const Vector beta = descent.run(learning_rate, iterations);
-  Solution solution = descent.conclude(beta, equations.matrix.back().back());
+  Solution solution =
+      descent.conclude(beta, equations.entry(equations.features(), equations.features()));
   solution.lost_bits = descent_lost_bits(learning_rate);
   return solution;
 }
@@ -152,7 +156,7 @@ double descent_bootstraps(std::size_t features, int precision, int iterations) {
   // A truncated product builds the triangle of partial products above a few guard columns.
   const auto product = [](int bits) { return 0.55 * (bits + 10) * (bits + 10); };
   const auto p = static_cast<double>(features);
-  const double step = p * p * product(precision + Solution::integer_bits(precision) / 2);
+  const double step = p * p * product(precision + integer_bits(precision) / 2);
   double total = 3 * step;
   for (int bits = precision; worth_squaring(features, iterations); iterations /= 2) {
     total += (1 + iterations % 2) * step + p * p * p / 2 * product(bits);

@@ -1,63 +1,12 @@
 #include "regression/src/models/least_squares/fit.hpp"
 
-#include <algorithm>
-
-#include "operators/lent/arithmetic.hpp"
 #include "regression/src/models/least_squares/accuracy.hpp"
-#include "regression/src/models/least_squares/cholesky.hpp"
+#include "regression/src/models/least_squares/centring.hpp"
 #include "regression/src/models/least_squares/descent.hpp"
+#include "regression/src/models/least_squares/inverse.hpp"
 
 namespace mktfhe::regression {
 namespace {
-
-/// How far the target's shift stayed below its greatest: a count that is never negative.
-Integer unused_shift(const ColumnScale& scale) { return scale.shift.range().max() - scale.shift; }
-
-/// Undoing the scale is multiplying by 2^(this + unused_shift).
-int least_exponent(const ColumnScale& scale) {
-  return scale.exponent - scale.shift.range().max().convert_to<int>();
-}
-
-/// Undoes the scaling of the coefficients, and finds the intercept that goes with them.
-LinearModel model_of(const Vector& coefficients, const NormalEquations& equations,
-                     const Moments& moments, bool intercept) {
-  const std::size_t features = coefficients.size();
-  const std::span feature_scales = std::span(equations.scales).first(features);
-  const ColumnScale& target = equations.scales.back();
-  const int widest = std::ranges::max(feature_scales, {}, &ColumnScale::exponent).exponent;
-  // Of the intercept's sum, what lies below the precision of the target's least spread.
-  const int last_place = least_exponent(target) - equations.precision;
-  const int denominator_bits = std::max(0, widest - last_place);
-  const BigInt denominator = power_of_two(denominator_bits);
-
-  LinearModel model{.intercept = {0, denominator}};
-  Vector slopes;
-  for (std::size_t j = 0; j < features; ++j) {
-    const ColumnScale& scale = feature_scales[j];
-    slopes.push_back(shift_left(coefficients[j], scale.shift + unused_shift(target))
-                     << (last_place - scale.exponent + denominator_bits));
-    model.slopes.push_back({slopes.back(), denominator});
-  }
-  if (intercept) {
-    const int dropped = last_place + denominator_bits;
-    const Integer explained = dot_fixed(slopes, std::span(moments.values).first(features), dropped)
-                              << dropped;
-    model.intercept = {(moments.sum(features) << denominator_bits) - explained,
-                       denominator * moments.rows};
-  }
-  return model;
-}
-
-SumsOfSquares sums_of_squares(const Integer& residual, const NormalEquations& equations,
-                              const BigInt& centring) {
-  const ColumnScale& target = equations.scales.back();
-  const Integer clamped =
-      select(residual.is_negative(), 0, residual).assume({0, residual.range().magnitude()});
-  const int exponent = 2 * least_exponent(target) - equations.precision;
-  return {{shift_left(clamped, unused_shift(target) << 1) << std::max(exponent, 0),
-           centring << std::max(-exponent, 0)},
-          {equations.target_squares, centring}};
-}
 
 /// 1 + the position of the first flag that is set, or 0.
 Integer first_set(const std::vector<Bit>& flags) {
@@ -68,39 +17,88 @@ Integer first_set(const std::vector<Bit>& flags) {
   return first;
 }
 
-void clear_if(const Bit& condition, Fit& fit) {
-  const auto clear = [&](Scaled& x) { x.numerator = select(condition, 0, x.numerator); };
-  std::ranges::for_each(fit.model.slopes, clear);
-  clear(fit.model.intercept);
-  clear(fit.training.residual);
-  clear(fit.training.total);
-  fit.imprecise = fit.imprecise & !condition;
-  fit.unconverged = fit.unconverged & !condition;
-}
-
 }  // namespace
 
 Fit fit(const Moments& moments, const std::vector<EncodedColumn>& columns,
         const SolverSettings& settings) {
   const NormalEquations equations(moments, settings.intercept, settings.precision);
+  const std::size_t features = equations.features();
+  const Integer total = equations.entry(features, features);
   // Descent needs the factor too: it cannot see collinearity, nor how far a gradient is from home.
-  const Cholesky cholesky(equations);
-  const Solution solution = settings.method == Method::formula
-                                ? cholesky.solve()
-                                : descend(equations, settings.learning_rate, settings.iterations);
+  const Factorization factorization(equations);
 
-  Fit result;
-  result.model = model_of(solution.coefficients, equations, moments, settings.intercept);
-  result.training =
-      sums_of_squares(solution.residual_squares, equations, settings.intercept ? moments.rows : 1);
-  const AccuracyCheck check({moments, columns, equations, solution, result.model,
-                             settings.intercept, cholesky.inverse_norm_log2()});
-  result.imprecise = solution.overflowed | check.imprecise();
-  if (solution.gradient) {
-    result.unconverged = solution.overflowed | check.unconverged(*solution.gradient);
+  const bool formula = settings.method == Method::formula;
+  begin_stage(total, formula ? "substitution" : "descent");
+  const Solution solution = formula
+                                ? factorization.solve()
+                                : descend(equations, settings.learning_rate, settings.iterations);
+  begin_stage(total, "intercept");
+  std::optional<Intercept> intercept;
+  if (settings.intercept) {
+    std::vector<EncodedColumn> origins = columns;
+    for (EncodedColumn& column : origins) {
+      column.centre = settings.newton_step ? 0 : column.centre;
+    }
+    intercept.emplace(moments, origins, equations, solution.coefficients);
   }
-  result.degenerate_feature = first_set(cholesky.degenerate());
-  clear_if(any_of(cholesky.degenerate()), result);
+  begin_stage(total, "standard errors");
+  std::optional<InverseDiagonal> inverse;
+  if (settings.errors) {
+    // Gates that are built twice are shared, and those that no output needs are dropped.
+    inverse.emplace(factorization, intercept ? std::optional(Intercept(moments, columns, equations,
+                                                                       solution.coefficients))
+                                             : std::nullopt);
+  }
+
+  begin_stage(total, "checks");
+  const AccuracyCheck check(
+      {moments, columns, equations, solution, intercept, factorization.inverse_norm_log2()});
+  const Bit sound = !any_of(factorization.degenerate());
+  Fit result;
+  result.degenerate_feature = first_set(factorization.degenerate());
+  result.overflowed = sound & (solution.overflowed | factorization.overflowed() |
+                               (inverse ? inverse->overflowed : Bit()));
+  result.withheld = result.overflowed | !sound;
+  result.imprecise =
+      result.overflowed | (sound & (check.imprecise() | (inverse ? inverse->imprecise : Bit())));
+  result.rough_residual = check.rough_residual() & !result.withheld;
+  if (solution.gradient) {
+    result.unconverged = sound & (solution.overflowed | check.unconverged(*solution.gradient));
+  }
+
+  begin_stage(total, "normal form");
+  const Centring centring(moments, settings.intercept);
+  const int precision = settings.precision;
+  Vector units;  // of the scaled columns, as exponents
+  for (const ColumnScale& scale : equations.scales) {
+    units.push_back(scale.exponent - scale.shift);
+  }
+  const Integer noise = check.coefficient_noise();
+  for (std::size_t j = 0; j < features; ++j) {
+    result.slopes.push_back(
+        {solution.coefficients[j], units.back() - units[j] - precision, noise + precision});
+    if (inverse) {
+      const auto& [mantissa, exponent, entry_noise] = inverse->entries[j];
+      result.inverse_diagonal.push_back(
+          centring.times({mantissa, exponent - 2 * units[j], entry_noise}));
+    }
+  }
+  if (intercept) {
+    // Its tolerance is at least half the greatest lever times the slopes'.
+    const int bits = intercept->fraction_bits();
+    result.intercept = centring.over(
+        {intercept->value(), units.back() - bits, noise + intercept->lever_log2() + (bits - 1)});
+    if (inverse) {
+      result.inverse_diagonal.push_back(centring.over(inverse->entries.back()));
+    }
+  }
+  const Integer of_squares = 2 * units.back() - precision;
+  result.residual =
+      centring.over({solution.residual_squares, of_squares, check.residual_error() + precision});
+  result.total = centring.over({total, of_squares, 1});
+  const Integer count_log2 = bit_length(moments.count()) - 1;
+  result.fitted_noise =
+      check.fit_error() + units.back() - (intercept ? count_log2 : count_log2 >> 1) - 1;
   return result;
 }
 

@@ -4,8 +4,6 @@
 #include <bit>
 #include <cmath>
 
-#include "operators/lent/arithmetic.hpp"
-
 namespace mktfhe::regression {
 namespace {
 
@@ -19,33 +17,60 @@ Integer look_up(std::span<const Integer> table, std::span<const Bit> index) {
   return select(index.back(), look_up(table.last(half), rest), look_up(table.first(half), rest));
 }
 
-/// An approximation of 1/sqrt(x), with its own number of fraction bits.
+/// An approximation with its own number of fraction bits.
 struct Estimate {
   Integer value;
   int fraction_bits;
 };
 
-constexpr int table_bits = 6;
-/// Half a cell of the table is 2^-5 of x at most, and the entries are rounded.
-constexpr double table_accuracy = 5.6;
-
-Estimate first_estimate(const Integer& x, int fraction_bits) {
-  constexpr int cells = 1 << table_bits;
+/// The function at the middle of x's cell, one of 2^bits from 0 to 1, rounded to that many bits.
+Estimate tabulated(double (*function)(double), const Integer& x, int fraction_bits, int bits) {
+  const int cells = 1 << bits;
   Vector table;
   for (int cell = 0; cell < cells; ++cell) {
     const double middle = (std::max(cell, cells / 4) + 0.5) / cells;
-    table.emplace_back(std::lround(cells / std::sqrt(middle)));
+    table.emplace_back(std::lround(cells * function(middle)));
   }
-  return {look_up(table, low_bits(x >> (fraction_bits - table_bits), table_bits)), table_bits};
+  return {look_up(table, low_bits(x >> (fraction_bits - bits), bits)), bits};
 }
+
+/// A larger table costs more than the step of Newton's that it saves.
+constexpr int table_bits = 6;
+
+/// To a relative 2^-accuracy, by Newton's step y += y * (1 - x*y). That squares the error, so each
+/// step needs only half the bits of the next.
+Estimate estimate_reciprocal(const Integer& x, int fraction_bits, double accuracy) {
+  const int bits = static_cast<int>(std::ceil(accuracy)) + 1;
+  if (bits <= table_bits) {  // half a cell is at most 2^(1 - bits) of x
+    return tabulated([](double v) { return 1 / v; }, x, fraction_bits, bits);
+  }
+  const double earlier_accuracy = (accuracy + 1) / 2;
+  const Estimate y = estimate_reciprocal(x, fraction_bits, earlier_accuracy);
+
+  const int error_bits = bits + 1;
+  const int product_bits = fraction_bits + y.fraction_bits;
+  const int cancelled = static_cast<int>(earlier_accuracy - 0.2);
+  const Integer error = ProductSum()
+                            .add(1, product_bits)
+                            .subtract_product(x, y.value)
+                            .total(product_bits - error_bits, below_power(error_bits - cancelled));
+  const Integer next = ProductSum()
+                           .add(y.value, error_bits)
+                           .add_product(y.value, error)
+                           .total(y.fraction_bits + 1, Range::of_unsigned_bits(bits + 3));
+  return {next, bits};
+}
+
+/// Half a cell of the table is 2^-5 of x at most, and the entries are rounded.
+constexpr double inverse_sqrt_table_accuracy = 5.6;
 
 /// To a relative 2^-accuracy, by Newton's step y += y * (1 - x*y^2) / 2. That turns an error e into
 /// 1.5 e^2, so each step needs only half the bits of the next.
 Estimate estimate_inverse_sqrt(const Integer& x, int fraction_bits, double accuracy) {
-  if (accuracy <= table_accuracy) {
-    return first_estimate(x, fraction_bits);
+  if (accuracy <= inverse_sqrt_table_accuracy) {
+    return tabulated([](double v) { return 1 / std::sqrt(v); }, x, fraction_bits, table_bits);
   }
-  const double earlier_accuracy = std::max(accuracy / 2 + 0.8, table_accuracy);
+  const double earlier_accuracy = std::max(accuracy / 2 + 0.8, inverse_sqrt_table_accuracy);
   const Estimate y = estimate_inverse_sqrt(x, fraction_bits, earlier_accuracy);
   const int bits = static_cast<int>(std::ceil(accuracy)) + 2;
 
@@ -89,32 +114,83 @@ Integer scale_up(const Integer& x, const Integer& count) {
   return scaled.assume(range);
 }
 
-Integer OverflowWatch::narrow(const Integer& x, const Range& range) {
+ProductSum& ProductSum::add(const Integer& a, int shift) {
+  return append({keep(a), nullptr, shift});
+}
+
+ProductSum& ProductSum::add_product(const Integer& a, const Integer& b, int shift) {
+  return append({keep(a), keep(b), shift});
+}
+
+ProductSum& ProductSum::add_square(const Integer& a) {
+  const Integer* kept = keep(a);
+  return append({kept, kept});
+}
+
+ProductSum& ProductSum::subtract_product(const Integer& a, const Integer& b, int shift) {
+  add_product(a, b, shift).products_.back().subtracted = true;
+  return *this;
+}
+
+ProductSum& ProductSum::subtract_square(const Integer& a) {
+  add_square(a).products_.back().subtracted = true;
+  return *this;
+}
+
+ProductSum& ProductSum::append(const Product& product) {
+  products_.push_back(product);
+  return *this;
+}
+
+Integer ProductSum::total(int fraction_bits, const Range& within) const {
+  return sum_of_products(products_, fraction_bits, within);
+}
+
+Integer ProductSum::total(int fraction_bits) const {
+  Range exact(0, 0);
+  for (const auto& [a, b, shift, subtracted] : products_) {
+    const Range product = b == nullptr ? a->range()
+                          : b == a     ? range_of_square(a->range())
+                                       : a->range() * b->range();
+    const BigInt factor = subtracted ? -power_of_two(shift) : power_of_two(shift);
+    exact = exact + product * Range(factor, factor);
+  }
+  const auto rounded_down = [&](const BigInt& x) {
+    return (Integer(x) >> fraction_bits).range().min();
+  };
+  return total(fraction_bits, {rounded_down(exact.min()), -rounded_down(-exact.max())});
+}
+
+Integer OverflowWatch::narrow(const Integer& x, int bits) {
+  const Range range = below_power(bits);
   if (range.contains(x.range())) {
     return x;
   }
-  overflows_.push_back(!x.fits(range));
-  return x.assume(range);
+  Integer kept = x.assume(range);
+  for (int i = kept.width(); i < x.width() + (x.range().is_signed() ? 0 : 1); ++i) {
+    overflows_.push_back(x.bit(i) ^ kept.is_negative());
+  }
+  return kept;
 }
 
 Bit OverflowWatch::any() const { return any_of(overflows_); }
 
-Normalized normalize(const Integer& x, int bits, int greatest_shift) {
+Normalized normalize(const Integer& x, int bits, int shift_bits) {
   const Range range = Range::of_unsigned_bits(bits);
   Integer value = x.assume(range);
   const auto has_room = [&](int shift) {
     return !any_of(std::span(value.bits()).last(std::min(2 * shift, bits)));
   };
-  // Shifts of ..., 4, 2, 1, after one that makes up the rest of the greatest.
-  Vector shifts;
-  for (int left = greatest_shift; left > 0;) {
-    const int shift = left + 1 - static_cast<int>(std::bit_floor(static_cast<unsigned>(left)));
-    const Bit room = has_room(shift);
-    value = select(room, (value << (2 * shift)).assume(range), value);
-    shifts.push_back(Integer(room) * shift);
-    left -= shift;
+  std::vector<Bit> shift(std::max(shift_bits, 1));
+  for (int i = shift_bits - 1; i >= 0; --i) {
+    shift[i] = has_room(1 << i);
+    value = shift_left(value, Integer(shift[i]) << (i + 1)).assume(range);
   }
-  return {value, sum(shifts), has_room(1)};
+  return {value, shift_bits == 0 ? Integer(0) : from_unsigned_bits(shift), has_room(1)};
+}
+
+Integer reciprocal(const Integer& x, int fraction_bits) {
+  return estimate_reciprocal(x, fraction_bits, fraction_bits - 1).value;
 }
 
 Integer inverse_sqrt(const Integer& x, int fraction_bits) {
@@ -122,18 +198,42 @@ Integer inverse_sqrt(const Integer& x, int fraction_bits) {
   return rescale(y.value, fraction_bits - y.fraction_bits);
 }
 
+Integer larger(const Integer& a, const Integer& b) {
+  return select(a < b, b, a)
+      .assume(
+          {std::max(a.range().min(), b.range().min()), std::max(a.range().max(), b.range().max())});
+}
+
+Integer smaller(const Integer& a, const Integer& b) {
+  return select(a < b, a, b)
+      .assume(
+          {std::min(a.range().min(), b.range().min()), std::min(a.range().max(), b.range().max())});
+}
+
+Integer magnitude(const Integer& x) {
+  if (!x.range().is_signed()) {
+    return x;
+  }
+  std::vector<Bit> bits = low_bits(x, std::max(x.width() - 1, 1));
+  for (Bit& bit : bits) {
+    bit = bit ^ x.is_negative();
+  }
+  return from_unsigned_bits(std::move(bits));
+}
+
 Integer bit_length(std::span<const Integer> values) {
   std::vector<std::vector<Bit>> columns(1);
   for (const Integer& value : values) {
-    columns.resize(std::max(columns.size(), value.bits().size()));
-    for (int i = 0; i < value.width(); ++i) {
-      columns[i].push_back(value.bit(i) ^ value.is_negative());
+    const std::vector<Bit> bits = magnitude(value).bits();
+    columns.resize(std::max(columns.size(), bits.size()));
+    for (std::size_t i = 0; i < bits.size(); ++i) {
+      columns[i].push_back(bits[i]);
     }
   }
-  std::vector<Bit> magnitude;
-  std::ranges::transform(columns, std::back_inserter(magnitude),
+  std::vector<Bit> in_any;
+  std::ranges::transform(columns, std::back_inserter(in_any),
                          [](const std::vector<Bit>& column) { return any_of(column); });
-  return find_top_bit(magnitude).position + 1;
+  return find_top_bit(in_any).position + 1;
 }
 
 }  // namespace mktfhe::regression

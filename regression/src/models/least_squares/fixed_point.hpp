@@ -1,11 +1,13 @@
 #pragma once
 
+#include <deque>
 #include <span>
 #include <vector>
 
 #include <mktfhe/integer.hpp>
 
 #include "mktfhe/lent/power_of_two.hpp"
+#include "operators/lent/arithmetic.hpp"
 
 /// Real numbers in circuits: an `Integer` x with f fraction bits stands for x / 2^f.
 namespace mktfhe::regression {
@@ -31,10 +33,40 @@ inline Integer rescale(const Integer& x, int exponent) {
 /// result is used.
 Integer scale_up(const Integer& x, const Integer& count);
 
+/// Values and products that are added in one heap, and rounded once.
+class ProductSum {
+ public:
+  ProductSum() = default;
+  ProductSum(const ProductSum&) = delete;
+  ProductSum& operator=(const ProductSum&) = delete;
+  ~ProductSum() = default;
+
+  /// Each term is multiplied by 2^shift.
+  ProductSum& add(const Integer& a, int shift = 0);
+  ProductSum& add_product(const Integer& a, const Integer& b, int shift = 0);
+  ProductSum& add_square(const Integer& a);
+  ProductSum& subtract_product(const Integer& a, const Integer& b, int shift = 0);
+  ProductSum& subtract_square(const Integer& a);
+
+  /// The sum over 2^fraction_bits, off by less than 1. No bit above those of `within` is built, so
+  /// leading bits that are known to cancel cost nothing.
+  Integer total(int fraction_bits, const Range& within) const;
+  /// In the range that the terms' own ranges give.
+  Integer total(int fraction_bits = 0) const;
+
+ private:
+  const Integer* keep(const Integer& value) { return &operands_.emplace_back(value); }
+  ProductSum& append(const Product& product);
+
+  std::deque<Integer> operands_;
+  std::vector<Product> products_;
+};
+
 /// Remembers whether any value outgrew the range that it was given.
 class OverflowWatch {
  public:
-  Integer narrow(const Integer& x, const Range& range);
+  /// x in `below_power(bits)`.
+  Integer narrow(const Integer& x, int bits);
   Bit any() const;
 
  private:
@@ -49,16 +81,23 @@ struct Normalized {
   Bit too_small;
 };
 
-/// Brings x from [0, 2^bits) into [2^bits / 4, 2^bits), by a power of 4 up to 4^greatest_shift.
-Normalized normalize(const Integer& x, int bits, int greatest_shift);
+/// Brings x from [0, 2^bits) into [2^bits / 4, 2^bits), by a shift that has `shift_bits` bits.
+Normalized normalize(const Integer& x, int bits, int shift_bits);
+
+/// 1/x for x in [1/4, 1), to a relative 2^(1 - fraction_bits). Both have those fraction bits.
+Integer reciprocal(const Integer& x, int fraction_bits);
 
 /// 1/sqrt(x) for x in [1/4, 1), to a relative 2^-fraction_bits. Both have those fraction bits.
 Integer inverse_sqrt(const Integer& x, int fraction_bits);
+
+/// x, or -1 - x if it is negative: |x| but for one unit, without an addition.
+Integer magnitude(const Integer& x);
 
 /// The least b >= 1 with -2^b <= x < 2^b for all the values.
 Integer bit_length(std::span<const Integer> values);
 inline Integer bit_length(const Integer& value) { return bit_length(std::span(&value, 1)); }
 
-inline Integer larger(const Integer& a, const Integer& b) { return select(a < b, b, a); }
+Integer larger(const Integer& a, const Integer& b);
+Integer smaller(const Integer& a, const Integer& b);
 
 }  // namespace mktfhe::regression

@@ -7,6 +7,7 @@
 
 #include "regression/src/models/least_squares/fit.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
+#include "regression/src/models/least_squares/opened_fit.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -16,40 +17,8 @@ using Outputs = Named<Rational>;
 
 bool raised(const Outputs& outputs, const char* flag) { return outputs.at(flag) != 0; }
 
-/// What one step of a column's integers is worth: 10^-decimals.
-Rational unit_of(const ColumnSchema& column) {
-  return column.decimals >= 0 ? Rational(1, tables::power_of_ten(column.decimals))
-                              : Rational(tables::power_of_ten(-column.decimals));
-}
-
-/// From `y/u - c = b + sum w_j (x_j/u_j - c_j)`, with the columns' units u and centres c.
-Coefficients coefficients_of(const Design& design, const Outputs& outputs) {
-  const Rational unit = unit_of(design.schema.target());
-  Coefficients result;
-  Rational intercept = outputs.at(output::intercept) + design.columns.back().centre;
-  for (std::size_t j = 0; j < design.schema.feature_count(); ++j) {
-    const Rational& slope = outputs.at(indexed(output::slope, j));
-    intercept -= slope * design.columns[j].centre;
-    result.slopes.push_back(
-        static_cast<double>(slope * unit / unit_of(design.schema.columns()[j])));
-  }
-  if (design.options.intercept) {
-    result.intercept = static_cast<double>(intercept * unit);
-  }
-  return result;
-}
-
-Score score_of(const Design& design, const Outputs& outputs, const output::ScoreNames& names,
-               std::uint64_t rows) {
-  const Rational unit = unit_of(design.schema.target());
-  // Rounding can leave a perfect fit's residual just below zero.
-  const Rational residual = std::max(outputs.at(names.residual), Rational(0));
-  const Rational& total = outputs.at(names.total);
-  Score result{rows, static_cast<double>(residual * unit * unit / rows)};
-  if (total > 0) {
-    result.r_squared = static_cast<double>(1 - residual / total);
-  }
-  return result;
+bool overflowed(const Outputs& outputs) {
+  return outputs.at(output::imprecise) >= output::overflowed;
 }
 
 std::string degeneracy_message(const Design& design, const Training& training,
@@ -67,11 +36,13 @@ std::string degeneracy_message(const Design& design, const Training& training,
       training.precision);
 }
 
-std::string imprecision_message(const Design& design, const Training& training) {
-  std::string message = fmt::format(
-      "{} bits of precision are too few for this data, so the coefficients may be outside the "
-      "tolerance. ",
-      training.precision);
+std::string imprecision_message(const Design& design, const Training& training, bool lost) {
+  std::string message =
+      fmt::format("{} bits of precision are too few for this data, so {}. ", training.precision,
+                  lost ? "a number outgrew them and there is no model"
+                  : design.options.release == Release::errors
+                      ? "the coefficients or their standard errors may be outside the tolerance"
+                      : "the coefficients may be outside the tolerance");
   message += training.precision < ModelOptions::max_precision
                  ? fmt::format("Train again with a higher `precision` (at most {})",
                                ModelOptions::max_precision)
@@ -101,7 +72,7 @@ std::vector<std::string> LeastSquares::problems(const Training& training,
   const bool unconverged = raised(outputs, output::unconverged);
   std::vector<std::string> found;
   if (imprecise(outputs)) {
-    found.push_back(imprecision_message(design(), training));
+    found.push_back(imprecision_message(design(), training, overflowed(outputs)));
   }
   if (unconverged && !training.iterations_given) {
     found.push_back(convergence_message(training));
@@ -125,33 +96,25 @@ Revealed LeastSquares::interpret(const Contents& contents, const Outputs& output
   if (raised(outputs, output::unconverged) && training.iterations_given) {
     revealed.notes.push_back(convergence_message(training));
   }
-  if (contents.holds_model) {
-    revealed.coefficients = coefficients_of(design(), outputs);
-    revealed.training = score_of(design(), outputs, output::training, training.rows);
-  }
-  if (contents.held_out_rows > 0) {
-    revealed.held_out = score_of(design(), outputs, output::held_out, contents.held_out_rows);
-  }
-  const Rational unit = unit_of(design().schema.target());
-  for (std::size_t i = 0; i < contents.labels.size(); ++i) {
-    const Rational value = outputs.at(prediction_name(i)) + design().columns.back().centre;
-    revealed.predictions.push_back({contents.labels[i], static_cast<double>(value * unit)});
+  if (!overflowed(outputs)) {
+    read_numbers(design(), contents, outputs, revealed);
   }
   return revealed;
 }
 
 bool LeastSquares::imprecise(const Outputs& outputs) const {
-  return raised(outputs, output::imprecise);
+  return raised(outputs, output::imprecise) || raised(outputs, output::degenerate_feature);
 }
 
-/// A descent that has not converged is past the help of more bits, unless it was told its steps and
-/// cannot have diverged.
-bool LeastSquares::wants_precision(const Outputs& outputs) const {
+/// More bits would fit the rounding of, say, one temperature in two units. A descent that has not
+/// converged is past their help too, unless it was told its steps and cannot have diverged.
+bool LeastSquares::wants_precision(const Outputs& outputs, const PooledTables& tables) const {
   const ModelOptions& options = design().options;
   const bool stopped_as_told =
       options.iterations &&
       options.learning_rate.value_or(0) <= safe_learning_rate(design().schema.feature_count());
-  return imprecise(outputs) && (!raised(outputs, output::unconverged) || stopped_as_told);
+  return imprecise(outputs) && (!raised(outputs, output::unconverged) || stopped_as_told) &&
+         !(raised(outputs, output::degenerate_feature) && truly_degenerate(tables));
 }
 
 }  // namespace mktfhe::regression

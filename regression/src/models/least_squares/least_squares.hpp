@@ -1,37 +1,23 @@
 // Linear least squares, from the rows' sums and cross products. docs/solver.md has the method.
 #pragma once
 
+#include "regression/src/models/least_squares/outputs.hpp"
 #include "regression/src/models/model.hpp"
 
 namespace mktfhe::regression {
 
-/// The names of its outputs. A slope's is `indexed`, and a score is two sums of squares.
-namespace output {
-inline constexpr const char* degenerate_feature = "degenerate feature";
-inline constexpr const char* imprecise = "imprecise";
-inline constexpr const char* unconverged = "unconverged";
-inline constexpr const char* intercept = "intercept";
-inline constexpr const char* slope = "slope";
-
-struct ScoreNames {
-  const char* residual;
-  const char* total;
-};
-inline constexpr ScoreNames training{"training residual", "training total"};
-inline constexpr ScoreNames held_out{"held-out residual", "held-out total"};
-}  // namespace output
-
 class LeastSquares final : public Model {
  public:
-  explicit LeastSquares(Design design);
+  explicit LeastSquares(Design given);
 
   Names sum_names() const override;
   Named<Range> sum_ranges(std::uint64_t rows) const override;
   std::unique_ptr<RowSummer> summer() const override;
   Sums sum_rows(std::span<const std::vector<Integer>> rows) const override;
 
-  int revision() const override { return 0; }
+  int revision() const override { return 1; }
   Names output_names(const Contents& contents) const override;
+  Names kept_names(const Contents& contents) const override;
   Trained train(std::span<const Sums> parts) const override;
   Named<Scaled> score(const Named<Scaled>& fit, std::span<const Sums> held_out) const override;
   Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const override;
@@ -40,8 +26,12 @@ class LeastSquares final : public Model {
                                     const Named<Rational>& outputs) const override;
   Revealed interpret(const Contents& contents, const Named<Rational>& outputs) const override;
   bool imprecise(const Named<Rational>& outputs) const override;
-  bool wants_precision(const Named<Rational>& outputs) const override;
+  bool wants_precision(const Named<Rational>& outputs, const PooledTables& tables) const override;
   void compare(const PooledTables& tables, RegressReport& report) const override;
+
+ private:
+  /// By Eigen: a feature is constant, or collinear but for the rounding of the cells.
+  bool truly_degenerate(const PooledTables& tables) const;
 };
 
 }  // namespace mktfhe::regression

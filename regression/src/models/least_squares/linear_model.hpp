@@ -3,36 +3,30 @@
 #include <span>
 #include <vector>
 
+#include "regression/src/models/least_squares/fixed_point.hpp"
 #include "regression/src/models/least_squares/moments.hpp"
 #include "regression/src/models/named.hpp"
+#include "regression/src/schema/encoded_column.hpp"
 
 namespace mktfhe::regression {
 
 /// `target = intercept + sum slope_j * feature_j`, on the centred integers that parties encrypt.
-/// The slopes share one denominator, and it divides the intercept's.
 struct LinearModel {
-  Scaled intercept;
-  std::vector<Scaled> slopes;
+  /// The slopes' denominators are powers of 2. The intercept is cut to their last place.
+  LinearModel(const Scaled& exact_intercept, std::span<const Scaled> exact_slopes);
+
+  /// From an intercept at the data's own zero. `columns` are the features and then the target.
+  static LinearModel centred(const Scaled& intercept, std::span<const Scaled> slopes,
+                             std::span<const EncodedColumn> columns);
+
+  /// Exactly, with `fraction_bits`.
+  Integer predict(std::span<const Integer> features) const;
+  /// The sum of the squared errors on those rows: exactly, with twice `fraction_bits`.
+  Integer residual_squares(const Moments& rows) const;
+
+  int fraction_bits = 0;
+  Integer intercept;
+  Vector slopes;
 };
-
-/// Sums of squares, in the target's integer units. MSE is `residual / rows` and R^2 is
-/// `1 - residual / total`.
-struct SumsOfSquares {
-  /// Exact sums have enough bits to spell out the rows behind them, so only these are released.
-  static constexpr int significant_bits = 24;
-
-  SumsOfSquares() = default;
-  /// Cuts both, which must not be negative, to `significant_bits`.
-  SumsOfSquares(const Scaled& exact_residual, const Scaled& exact_total);
-
-  Scaled residual;
-  /// Around the target's mean, or around zero for a model without an intercept.
-  Scaled total;
-};
-
-Scaled predict(const LinearModel& model, std::span<const Integer> features);
-
-/// How well the model fits rows that it was not trained on.
-SumsOfSquares evaluate(const LinearModel& model, const Moments& held_out, bool intercept);
 
 }  // namespace mktfhe::regression

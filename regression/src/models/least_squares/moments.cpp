@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "operators/lent/arithmetic.hpp"
+#include "regression/src/models/least_squares/fixed_point.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -11,22 +11,20 @@ std::size_t moment_count(std::size_t columns) { return columns * (columns + 3) /
 
 }  // namespace
 
-const Integer& Moments::product(std::size_t i, std::size_t j) const {
+std::size_t Moments::place(std::size_t i, std::size_t j) const {
   const auto [low, high] = std::minmax(i, j);
-  return values[columns + high * (high + 1) / 2 + low];
+  return columns + high * (high + 1) / 2 + low;
 }
 
-Integer Moments::centred_product(std::size_t i, std::size_t j) const {
-  const Integer scaled = product(i, j) * Integer(rows);
-  if (i != j) {
-    return scaled - sum(i) * sum(j);
-  }
-  const Integer difference = scaled - square(sum(i));
-  return difference.assume({0, difference.range().max()});  // Cauchy-Schwarz
+Integer Moments::centred_squares(std::size_t i) const {
+  // It is not negative, by Cauchy-Schwarz.
+  return ProductSum()
+      .add_product(product(i, i), count())
+      .subtract_square(sum(i))
+      .total(0, {0, product(i, i).range().max() * count().range().max()});
 }
 
-std::vector<Range> moment_ranges(std::span<const Range> columns, std::uint64_t rows) {
-  const Range count(rows, rows);
+std::vector<Range> moment_ranges(std::span<const Range> columns, const Range& count) {
   std::vector<Range> ranges;
   ranges.reserve(moment_count(columns.size()));
   for (const Range& column : columns) {
@@ -68,23 +66,32 @@ Moments pool(std::span<const Moments> parts) {
     std::ranges::transform(parts, terms.begin(), [i](const Moments& m) { return m.values[i]; });
     pooled.values.push_back(sum(terms));
   }
+  if (parts.front().weight) {
+    std::ranges::transform(parts, terms.begin(), &Moments::count);
+    pooled.weight = sum(terms);
+  }
   return pooled;
 }
 
 ClearMoments::ClearMoments(std::size_t columns) : values_(moment_count(columns)) {}
 
-void ClearMoments::add_row(std::span<const std::int64_t> row) {
-  auto value = values_.begin();
-  for (const std::int64_t cell : row) {
-    *value++ += cell;
-  }
+void ClearMoments::add_row(std::span<const std::int64_t> row, std::int64_t weight) {
   BigInt product;
+  auto value = values_.begin();
+  const auto add = [&](std::int64_t a, std::int64_t b) {
+    multiply(product, a, b);
+    *value++ += weight == 1 ? product : product *= weight;
+  };
+  for (const std::int64_t cell : row) {
+    add(cell, 1);
+  }
   for (std::size_t i = 0; i < row.size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
-      *value++ += multiply(product, row[i], row[j]);
+      add(row[i], row[j]);
     }
   }
-  ++rows_;
+  rows_ += weight > 0 ? 1 : 0;
+  weight_ += weight;
 }
 
 }  // namespace mktfhe::regression

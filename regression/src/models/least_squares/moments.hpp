@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,15 +15,21 @@ struct Moments {
   std::size_t columns = 0;
   std::uint64_t rows = 0;
   std::vector<Integer> values;
+  /// The rows' total weight, if each sum is of weighted terms. It is not negative.
+  std::optional<Integer> weight = {};
 
+  Integer count() const { return weight.value_or(rows); }
   const Integer& sum(std::size_t column) const { return values[column]; }
-  const Integer& product(std::size_t i, std::size_t j) const;
-  /// `rows * product(i, j) - sum(i) * sum(j)`, exactly: rows^2 times the covariance.
-  Integer centred_product(std::size_t i, std::size_t j) const;
+  const Integer& product(std::size_t i, std::size_t j) const { return values[place(i, j)]; }
+  Integer& product(std::size_t i, std::size_t j) { return values[place(i, j)]; }
+  std::size_t place(std::size_t i, std::size_t j) const;
+  /// `count() * product(i, i) - sum(i)^2`, exactly: count()^2 times the variance.
+  Integer centred_squares(std::size_t i) const;
 };
 
-/// The ranges of `Moments::values` for that many rows from these column ranges.
-std::vector<Range> moment_ranges(std::span<const Range> columns, std::uint64_t rows);
+/// The ranges of `Moments::values` for rows from these column ranges, whose number or total weight
+/// lies in `count`.
+std::vector<Range> moment_ranges(std::span<const Range> columns, const Range& count);
 
 /// The moments of encrypted rows, of which there is at least one.
 Moments moments_of_rows(std::span<const std::vector<Integer>> rows);
@@ -35,12 +42,15 @@ class ClearMoments {
  public:
   explicit ClearMoments(std::size_t columns);
 
-  void add_row(std::span<const std::int64_t> row);
+  void add_row(std::span<const std::int64_t> row, std::int64_t weight = 1);
+  /// Of those that have a weight above zero.
   std::uint64_t rows() const { return rows_; }
+  const BigInt& weight() const { return weight_; }
   const std::vector<BigInt>& values() const { return values_; }
 
  private:
   std::uint64_t rows_ = 0;
+  BigInt weight_;
   std::vector<BigInt> values_;
 };
 

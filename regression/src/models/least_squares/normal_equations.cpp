@@ -1,30 +1,60 @@
 #include "regression/src/models/least_squares/normal_equations.hpp"
 
 #include <algorithm>
+#include <bit>
 
 namespace mktfhe::regression {
+namespace {
+
+/// A range may be 2^15 times its column's spread. It may be 2^31 times at a raised precision, and
+/// where an encrypted total weight may leave most of its own range unused.
+int shift_bits(const Moments& moments, int exponent, int precision) {
+  const Range count = moments.count().range();
+  const auto ever_needed = std::bit_width(static_cast<unsigned>(exponent - 1));
+  return std::min(static_cast<int>(ever_needed),
+                  precision < 36 && count.min() == count.max() ? 4 : 5);
+}
+
+/// An entry off the diagonal, over 2^dropped. By Cauchy-Schwarz it is below 2^bits.
+Integer cross_product(const Moments& moments, bool intercept, std::size_t i, std::size_t j,
+                      int bits, int dropped) {
+  const Range range = below_power(bits - dropped);
+  if (!intercept) {
+    return (moments.product(i, j) >> dropped).assume(range);
+  }
+  return ProductSum()
+      .add_product(moments.product(i, j), moments.count())
+      .subtract_product(moments.sum(i), moments.sum(j))
+      .total(dropped, range);
+}
+
+}  // namespace
 
 NormalEquations::NormalEquations(const Moments& moments, bool intercept, int fraction_bits)
     : precision(fraction_bits), matrix(moments.columns) {
-  const auto exact = [&](std::size_t i, std::size_t j) {
-    return intercept ? moments.centred_product(i, j) : moments.product(i, j);
-  };
+  const int kept = precision + guard_bits;
   for (std::size_t i = 0; i < moments.columns; ++i) {
-    const Integer squares = exact(i, i);
+    begin_stage(moments.sum(i), "centring");
+    const Integer squares = intercept ? moments.centred_squares(i) : moments.product(i, i);
+    begin_stage(squares, "scaling");
     const int exponent = (squares.width() + 1) / 2;
     const Normalized diagonal =
-        normalize(squares, 2 * exponent, std::min(exponent - 1, precision / 2));
+        normalize(squares, 2 * exponent, shift_bits(moments, exponent, precision));
     scales.push_back({exponent, diagonal.shift, diagonal.too_small});
+    constant_target = !any_of(squares.bits());
 
     for (std::size_t j = 0; j < i; ++j) {
-      // By Cauchy-Schwarz, the scaled entry is below 1.
+      const Integer shift = diagonal.shift + scales[j].shift;
       const int bits = exponent + scales[j].exponent;
-      const Integer scaled =
-          scale_up(exact(i, j).assume(below_power(bits)), diagonal.shift + scales[j].shift);
-      matrix[i].push_back(rescale(scaled, precision - bits).assume(below_power(precision)));
+      // No shift brings these low bits into view.
+      const int dropped = std::max(0, bits - kept - shift.range().max().convert_to<int>());
+      begin_stage(squares, "centring");
+      const Integer product = cross_product(moments, intercept, i, j, bits, dropped);
+      begin_stage(squares, "scaling");
+      matrix[i].push_back(
+          rescale(scale_up(product, shift), kept + dropped - bits).assume(below_power(kept)));
     }
-    matrix[i].push_back(rescale(diagonal.value, precision - 2 * exponent));
-    target_squares = squares;
+    matrix[i].push_back(rescale(diagonal.value, kept - 2 * exponent));
   }
 }
 

@@ -15,19 +15,23 @@ struct ColumnScale {
   Bit flat;
 };
 
-/// The normal equations, centred exactly if there is an intercept, and then scaled so that the
-/// diagonal lies in [1/4, 1). No offset, unit or loose range costs the solver any precision.
+/// The normal equations, centred if there is an intercept, and then scaled so that the diagonal
+/// lies in [1/4, 1). No offset, unit or loose range costs the solver any precision.
 struct NormalEquations {
+  /// The entries are rounded down, all alike, so they keep a little more than the solver does.
+  static constexpr int guard_bits = 2;
+
   NormalEquations(const Moments& moments, bool intercept, int fraction_bits);
 
   std::size_t features() const { return matrix.size() - 1; }
+  /// With `precision` fraction bits.
+  Integer entry(std::size_t i, std::size_t j) const { return matrix[i][j] >> guard_bits; }
 
   int precision;
-  /// The features and then the target.
+  /// The features and then the target, with `precision + guard_bits` fraction bits.
   Triangle matrix;
   std::vector<ColumnScale> scales;
-  /// The target's entry on the diagonal, exact and unscaled.
-  Integer target_squares;
+  Bit constant_target;
 };
 
 }  // namespace mktfhe::regression

@@ -13,6 +13,11 @@
 namespace mktfhe::regression {
 namespace {
 
+/// The longest strides of a descent keep half of the bits, and must still contract.
+constexpr int descent_margin = 8;
+/// Standard errors need three digits of the residual, however close the fit.
+constexpr int errors_margin = 4;
+
 void check(const ModelOptions& options, std::size_t features) {
   if (features < 1 || features > ModelOptions::max_features) {
     throw InvalidArgument(
@@ -51,10 +56,14 @@ int offset_bits(std::span<const EncodedColumn> features) {
 /// docs/solver.md gives the reasons for each part.
 int default_precision(std::span<const EncodedColumn> features, std::uint64_t rows, bool intercept) {
   const std::size_t count = features.size();
-  const int base = count == 1 || count > 8 ? 30 : 34;
-  const int offset = offset_bits(features);
-  const int for_offset = intercept ? offset : count == 1 ? 0 : 2 * offset + 4;
-  return std::min(base + static_cast<int>(std::bit_width(rows)) / 2 + for_offset, 80);
+  const int base = count == 1 ? 32 : count == 2 ? 28 : count <= 8 ? 26 : 25;
+  const int for_many_rows = static_cast<int>(std::bit_width(rows / 256)) / 2;
+  const int for_few_rows =
+      count == 1
+          ? 0
+          : static_cast<int>(std::bit_width(12 * count / std::max<std::uint64_t>(rows, count)));
+  const int for_offset = intercept || count == 1 ? 0 : 2 * offset_bits(features) + 4;
+  return std::min(base + for_many_rows + for_few_rows + for_offset, 80);
 }
 
 /// Every third bit is set, so that each stride of the descent is followed by an eighth of it.
@@ -85,13 +94,15 @@ SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedCol
   const double rate = options.learning_rate.value_or(safe_learning_rate(features));
   const bool descent = options.method == Method::descent;
   const int precision = default_precision({columns.data(), features}, rows, options.intercept) +
-                        (descent ? descent_lost_bits(rate) : 0);
+                        (options.release == Release::errors && features <= 8 ? errors_margin : 0) +
+                        (descent ? descent_margin + descent_lost_bits(rate) : 0);
   SolverSettings settings{
       .method = options.method,
       .intercept = options.intercept,
       .precision = options.precision.value_or(std::min(precision, ModelOptions::max_precision)),
       .learning_rate = rate,
-      .iterations = options.iterations.value_or(default_iterations(features, rate))};
+      .iterations = options.iterations.value_or(default_iterations(features, rate)),
+      .errors = options.release == Release::errors};
   while (descent && !fits_in_a_circuit(settings, features)) {
     if (options.iterations || settings.iterations == 1) {
       throw LimitError(fmt::format(

@@ -8,10 +8,6 @@ namespace mktfhe::regression {
 
 /// What a solver makes of the scaled `NormalEquations`, at their precision.
 struct Solution {
-  /// A coefficient of the scaled equations passes 2^this only when they are too ill-conditioned
-  /// for the precision anyway.
-  static int integer_bits(int precision) { return precision / 4; }
-
   Vector coefficients;
   /// Rounding can leave that of an exact fit just below zero.
   Integer residual_squares;

@@ -6,7 +6,9 @@
 
 #include <mktfhe/error.hpp>
 
+#include "regression/src/models/least_squares/fit.hpp"
 #include "regression/src/models/least_squares/fixed_point.hpp"
+#include "regression/src/models/least_squares/least_squares.hpp"
 #include "tests/regression/models/least_squares/problem.hpp"
 
 namespace mktfhe::regression::testing {
@@ -22,15 +24,14 @@ struct Shape {
 };
 
 Rows random_rows(const Shape& shape, std::mt19937_64& random) {
-  const auto draw = [&] { return static_cast<double>(random() >> 11U) * 0x1p-52 - 1; };
   std::vector<double> slopes(shape.features);
-  std::ranges::generate(slopes, draw);
+  std::ranges::generate(slopes, [&] { return draw(random); });
   Rows rows(shape.rows);
   for (auto& row : rows) {
-    const double common = draw();
-    double target = shape.noise * draw();
+    const double common = draw(random);
+    double target = shape.noise * draw(random);
     for (const double slope : slopes) {
-      const double x = common + shape.independence * draw();
+      const double x = common + shape.independence * draw(random);
       row.push_back(std::llround(1e5 * (x + shape.offset)));
       target += slope * x;
     }
@@ -44,40 +45,41 @@ Rows sample(const Shape& shape = {}) {
   return random_rows(shape, random);
 }
 
-void expect_clean(const Outcome& outcome) {
-  EXPECT_EQ(outcome.degenerate_feature, 0);
-  EXPECT_FALSE(outcome.imprecise);
-  EXPECT_FALSE(outcome.unconverged);
-}
+void expect_clean(const Outcome& outcome) { EXPECT_FALSE(outcome.flagged()); }
 
 double relative_error(const Real& value, const Real& exact) {
   return abs(value / exact - 1).convert_to<double>();
 }
 
-TEST(FixedPoint, InverseSqrtMeetsItsPrecision) {
+TEST(FixedPoint, ReciprocalAndInverseSqrtMeetTheirPrecision) {
   std::mt19937_64 random(1);
-  for (const int bits : {12, 17, 18, 33, 34, 41, 64, 96}) {
+  for (const int bits : {12, 17, 18, 25, 26, 27, 33, 34, 35, 41, 64, 96}) {
     Circuit circuit;
-    circuit.output(inverse_sqrt(circuit.input(Range::of_unsigned_bits(bits)), bits));
+    const Integer input = circuit.input(Range::of_unsigned_bits(bits));
+    circuit.output(reciprocal(input, bits));
+    circuit.output(inverse_sqrt(input, bits));
     const BigInt one = power_of_two(bits);
     for (int trial = 0; trial < 200; ++trial) {
       // The first estimate is worst at the ends of its table's cells.
       const BigInt inside = ((BigInt(random()) << 64) + random()) % (one * 3 / 4);
       const BigInt x =
           trial < 96 ? (one >> 6) * (16 + (trial + 1) / 2) - trial % 2 : one / 4 + inside;
-      const Real exact = Real(one) * sqrt(Real(one) / Real(x));
-      // Its own precision, and one more unit for cutting the result to it.
-      ASSERT_LE(relative_error(Real(circuit.evaluate({x})[0]), exact), std::ldexp(2, -bits))
+      const Real exact = Real(one) / Real(x);
+      const std::vector<BigInt> found = circuit.evaluate({x});
+      ASSERT_LE(std::max(relative_error(Real(found[0]), Real(one) * exact),
+                         relative_error(Real(found[1]), Real(one) * sqrt(exact))),
+                std::ldexp(2, -bits))
           << bits << " bits, " << x;
     }
   }
 }
 
 TEST(FixedPoint, NormalizeAndBitLengthAreExact) {
-  for (const int greatest : {0, 1, 2, 3, 4}) {
+  for (const int shift_bits : {0, 1, 2, 3}) {
+    const int greatest = (1 << shift_bits) - 1;
     Circuit circuit;
     const Integer x = circuit.input(Range::of_unsigned_bits(10));
-    const Normalized normalized = normalize(x, 10, greatest);
+    const Normalized normalized = normalize(x, 10, shift_bits);
     for (const Integer& output : {normalized.value, normalized.shift, Integer(normalized.too_small),
                                   bit_length(x), bit_length(-1 - x)}) {
       circuit.output(output);
@@ -103,69 +105,63 @@ TEST(Fit, IsRightWithEitherMethodAndWithoutAnIntercept) {
       const Outcome outcome =
           solve_by_circuit(rows, {.options = {method, intercept}, .apply = true});
       expect_clean(outcome);
-      EXPECT_LT(worst_error(outcome, exact), 0.01);
-      EXPECT_LT(relative_error(outcome.residual_squares, exact.residual_squares), 1e-6);
-      EXPECT_LT(relative_error(outcome.held_out_squares, exact.residual_squares), 0x1p-23);
+      EXPECT_LT(worst_error(outcome, exact), 0.3);
+      EXPECT_LT(relative_error(outcome.mse(), exact.mse), 1e-4);
+      EXPECT_LT(relative_error(outcome.revealed.held_out.value_or(Score()).mse, exact.mse), 1e-4);
       const Real predicted = exact.coefficients[0] * rows[0][0] +
                              exact.coefficients[1] * rows[0][1] +
                              (intercept ? exact.coefficients[2] : 0);
-      EXPECT_LT(relative_error(outcome.first_prediction, predicted), 1e-6);
+      EXPECT_LT(relative_error(outcome.revealed.predictions.at(0).value, predicted), 1e-5);
     }
   }
 }
 
-TEST(Fit, ReleasesOnlyTheLeadingBitsOfASumOfSquares) {
+TEST(NormalForm, OpensTheLeadingBitsOfTheValueAndNothingOfItsScaling) {
   Circuit circuit;
-  const Scaled exact{circuit.input(Range::of_signed_bits(61))};
-  circuit.output(SumsOfSquares(exact, exact).residual.numerator);
-  for (const int length : {0, 5, 24, 25, 60}) {
-    EXPECT_EQ(circuit.evaluate({power_of_two(length) - 1}).front(),
-              power_of_two(length) - power_of_two(std::max(length - 24, 0)));
+  const Integer mantissa = circuit.input(Range::of_signed_bits(41));
+  const Integer exponent = circuit.input({-50, 20});
+  const Integer noise = circuit.input({-1, 50});
+  circuit.output(normal_form({mantissa, exponent, noise}, 10, circuit.input({0, 1}).bit(0)));
+  const auto form = [&](const std::vector<BigInt>& inputs) { return circuit.evaluate(inputs)[0]; };
+
+  EXPECT_EQ(form({1000 << 8, -3, 0, 0}), form({(1000 << 20) + 12345, -15, 4, 0}));
+  EXPECT_NE(form({1000 << 8, -3, 0, 0}), form({1001 << 8, -3, 0, 0}));
+  EXPECT_EQ(form({1000 << 8, -3, 0, 1}), form({-5, 20, 7, 1}));
+  std::mt19937_64 random(1);
+  for (int trial = 0; trial < 300; ++trial) {
+    const std::int64_t x = static_cast<std::int64_t>(random()) >> (23 + random() % 40);
+    const int uncertain = static_cast<int>(random() % 52) - 1;
+    const OpenedNumber opened = OpenedNumber::of(form({x, -7, uncertain, 0})) * 128;
+    EXPECT_LE(abs(opened.value - x), opened.uncertainty / 4);
+    EXPECT_GE(opened.uncertainty, power_of(2, uncertain));
+    EXPECT_LE(opened.uncertainty, std::max(power_of(2, uncertain), Rational(std::abs(x), 256)));
   }
+}
+
+TEST(NormalForm, PrintsTheShortestDecimalWithinTheUncertainty) {
+  const auto shortest = [](double value, double uncertainty) {
+    return OpenedNumber{Rational(value), Rational(uncertainty)}.shortest();
+  };
+  EXPECT_EQ(shortest(1.99999, 2e-5), 2);
+  EXPECT_EQ(shortest(1.99999, 9e-6), 1.99999);
+  EXPECT_EQ(shortest(-123456.789, 30), -123460);
+  EXPECT_EQ(shortest(-3e-9, 4e-9), 0);
 }
 
 TEST(Fit, LosesNothingToOffsetsOrLooseRanges) {
   const Rows rows = sample({.offset = 1e9});
   const Outcome outcome = solve_by_circuit(rows, {.range_slack = 10'000});
   expect_clean(outcome);
-  EXPECT_LT(worst_error(outcome, solve_exactly(rows, true)), 0.01);
+  EXPECT_LT(worst_error(outcome, solve_exactly(rows, true)), 0.3);
 }
 
 TEST(Fit, GainsADigitWithEveryFewBits) {
   const Rows rows = sample();
   const Outcome outcome = solve_by_circuit(rows, {.options = {.precision = 96}});
-  EXPECT_LT(relative_error(outcome.coefficients[0], solve_exactly(rows, true).coefficients[0]),
-            1e-26);
-}
-
-/// At precisions so low that many of these fits fail, none may fail in silence.
-TEST(Fit, NeverMissesTheToleranceWithoutSayingSo) {
-  std::mt19937_64 random(2);
-  const auto power_of_ten = [&](std::uint64_t below) {
-    return std::pow(10.0, static_cast<double>(random() % (4 * below)) / 4);
-  };
-  int passed = 0;
-  int missed = 0;
-  for (int trial = 0; trial < 60; ++trial) {
-    const Shape shape{.features = 1 + random() % 3,
-                      .rows = 5 + random() % 60,
-                      .independence = 1 / power_of_ten(2),
-                      .noise = 1 / power_of_ten(5),
-                      .offset = power_of_ten(4) - 1};
-    const Rows rows = random_rows(shape, random);
-    const ModelOptions options{.method = trial % 6 == 0 ? Method::descent : Method::formula,
-                               .intercept = trial % 5 != 0,
-                               .precision = 14 + random() % 18};
-    const Outcome outcome = solve_by_circuit(rows, {options});
-    const double error = worst_error(outcome, solve_exactly(rows, options.intercept));
-    if (outcome.degenerate_feature == 0 && !outcome.imprecise && !outcome.unconverged) {
-      EXPECT_LE(error, 1) << "trial " << trial;
-      ++passed;
-    }
-    missed += error > 1 ? 1 : 0;
-  }
-  EXPECT_GT(passed, 8);
-  EXPECT_GT(missed, 8);
+  const Real slope(OpenedNumber::of(outcome.outputs.at(indexed(output::slope, 0))).value);
+  const Real exact = solve_exactly(rows, true).coefficients[0];
+  EXPECT_LT(relative_error(slope, exact), 1e-26);
+  EXPECT_LT(relative_error(outcome.coefficients()[0], exact), 2e-16);
 }
 
 TEST(Fit, NamesADegenerateFeatureAndReleasesNoNumbers) {
@@ -175,13 +171,13 @@ TEST(Fit, NamesADegenerateFeatureAndReleasesNoNumbers) {
     constant[i][1] = 7;
     collinear[i][2] = 3 * collinear[i][0] - 5 * collinear[i][1] + 11;
   }
-  const Outcome outcome = solve_by_circuit(constant, {});
-  EXPECT_EQ(outcome.degenerate_feature, 2);
-  EXPECT_EQ(outcome.coefficients[0], 0);
-  EXPECT_EQ(outcome.residual_squares, 0);
-  EXPECT_EQ(solve_by_circuit(collinear, {}).degenerate_feature, 3);
+  const Solver solver = solver_for(sample({.features = 3}), {.range_slack = 20});
+  Named<Rational> released = solver.solve(constant).outputs;
+  EXPECT_EQ(released.at(output::degenerate_feature), 2);
+  released.at(output::degenerate_feature) = 3;
+  EXPECT_EQ(solver.solve(collinear).outputs, released);
   EXPECT_EQ(solve_by_circuit(collinear, {.options = {.method = Method::descent, .iterations = 2}})
-                .degenerate_feature,
+                .flag(output::degenerate_feature),
             3);
 }
 
@@ -190,7 +186,7 @@ TEST(Fit, FindsACollinearityBehindASmallPivot) {
   for (auto& row : rows) {
     row[2] = row[0] - row[1];
   }
-  EXPECT_EQ(solve_by_circuit(rows, {}).degenerate_feature, 3);
+  EXPECT_EQ(solve_by_circuit(rows, {}).flag(output::degenerate_feature), 3);
 }
 
 TEST(Fit, AcceptsExactFitsAndAConstantTarget) {
@@ -201,9 +197,27 @@ TEST(Fit, AcceptsExactFitsAndAConstantTarget) {
     }
     const Outcome outcome = solve_by_circuit(rows, {});
     expect_clean(outcome);
-    EXPECT_LT(abs(outcome.coefficients[0] - slope), 1e-9);
-    EXPECT_LT(abs(outcome.coefficients[1]), 1e-9);
+    EXPECT_THAT(outcome.coefficients(), ::testing::ElementsAre(slope, 0, slope == 0 ? 5 : 0));
+    EXPECT_EQ(outcome.mse(), 0);
+    EXPECT_EQ(outcome.revealed.notes.size(), slope == 0 ? 0 : 1);
   }
+}
+
+TEST(Fit, ReleasesNoNumberThatOutgrewItsBits) {
+  Rows rows = sample({.independence = 0.01});
+  for (auto& row : rows) {
+    row[2] = row[0] - row[1];
+  }
+  const Outcome outcome = solve_by_circuit(rows, {.options = {.precision = 26}, .apply = true});
+  EXPECT_EQ(outcome.flag(output::imprecise), output::overflowed);
+  for (const std::string& name :
+       {indexed(output::slope, 0), std::string(output::held_out.total), prediction_name(0)}) {
+    EXPECT_TRUE(OpenedNumber::of(outcome.outputs.at(name)).may_be_zero()) << name;
+  }
+  EXPECT_FALSE(outcome.revealed.coefficients || outcome.revealed.held_out);
+  EXPECT_THAT(outcome.revealed.problems, ::testing::ElementsAre(::testing::HasSubstr("outgrew")));
+  EXPECT_THAT(solve_by_circuit(rows, {.options = {.precision = 48}}).coefficients(),
+              ::testing::ElementsAre(1, -1, 0));
 }
 
 TEST(Fit, CountsTheRoundingOfCells) {
@@ -211,8 +225,84 @@ TEST(Fit, CountsTheRoundingOfCells) {
   for (auto& row : rows) {
     row[0] /= 10'000;
   }
-  EXPECT_FALSE(solve_by_circuit(rows, {}).imprecise);
-  EXPECT_TRUE(solve_by_circuit(rows, {.rounded = true}).imprecise);
+  EXPECT_FALSE(solve_by_circuit(rows, {}).flagged());
+  EXPECT_TRUE(solve_by_circuit(rows, {.rounded = true}).flagged());
+}
+
+TEST(Fit, PredictsAsWellUnderALargeOffset) {
+  const Rows rows = sample({.offset = 1e6});
+  const std::vector<Real> exact = solve_exactly(rows, true).coefficients;
+  EXPECT_LT(relative_error(solve_by_circuit(rows, {.apply = true}).revealed.predictions.at(0).value,
+                           exact[0] * rows[0][0] + exact[1] * rows[0][1] + exact[2]),
+            1e-5);
+}
+
+TEST(Fit, OpensNoMoreThanItsRelease) {
+  const Rows rows = sample();
+  const auto opened = [&](Release release) {
+    return solve_by_circuit(rows, {.options = {.release = release}});
+  };
+  const Outcome least = opened(Release::coefficients);
+  EXPECT_EQ(least.outputs.size(), 3 + 3);
+  EXPECT_FALSE(least.revealed.training);
+  EXPECT_LT(worst_error(least, solve_exactly(rows, true)), 0.3);
+  EXPECT_EQ(opened(Release::scores).outputs.size(), 3 + 3 + 2);
+  EXPECT_EQ(opened(Release::errors).outputs.size(), 3 + 3 + 2 + 3);
+  EXPECT_THROW(solver_for(rows, {.options = {.release = Release::coefficients}, .apply = true}),
+               InvalidArgument);
+}
+
+TEST(Fit, GivesNoStandardErrorsForAnExactFit) {
+  Rows rows = sample({.features = 1});
+  for (auto& row : rows) {
+    row[1] = 3 * row[0];
+  }
+  const Outcome outcome = solve_by_circuit(rows, {.options = {.release = Release::errors}});
+  expect_clean(outcome);
+  EXPECT_FALSE(outcome.revealed.inference);
+  EXPECT_THAT(outcome.revealed.notes, ::testing::Contains(::testing::HasSubstr("no standard")));
+}
+
+TEST(Fit, CountsAWeightAsThatManyRows) {
+  const Rows rows = sample({.offset = 20});
+  Rows repeated;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    repeated.insert(repeated.end(), i % 5, rows[i]);
+  }
+  for (const bool intercept : {true, false}) {
+    const Exact exact = solve_exactly(repeated, intercept);
+    const Outcome outcome = solve_by_circuit(
+        rows, {{.intercept = intercept, .release = Release::errors}, 2, false, true, 4});
+    expect_clean(outcome);
+    EXPECT_LT(worst_error(outcome, exact), 0.3);
+    // The 60 repeated rows are 24 of some weight.
+    const Score held_out = outcome.revealed.held_out.value_or(Score());
+    EXPECT_LT(relative_error(outcome.mse(), exact.mse * 60 / 24), 1e-4);
+    EXPECT_LT(relative_error(held_out.mse, exact.mse * 60 / 24), 1e-4);
+    EXPECT_NEAR(held_out.r_squared.value_or(0),
+                outcome.revealed.training.value_or(Score()).r_squared.value_or(1), 1e-5);
+    const auto fitted = static_cast<double>(exact.coefficients.size());
+    for (std::size_t j = 0; j < exact.coefficients.size(); ++j) {
+      EXPECT_LT(relative_error(outcome.standard_errors().at(j),
+                               exact.standard_errors[j] * std::sqrt((60 - fitted) / (24 - fitted))),
+                1e-3);
+    }
+  }
+}
+
+TEST(Fit, PenalizesTheSlopesByARidgeOfAnySize) {
+  Rows rows = sample({.offset = 2});
+  for (auto& row : rows) {
+    row = {row[0] / 50'000, row[1], row[2]};
+  }
+  for (const double ridge : {0.3, 7.0, 1e11}) {
+    const Exact exact = solve_exactly(rows, true, ridge);
+    const Outcome outcome = solve_by_circuit(rows, {.options = {.ridge = ridge}, .apply = true});
+    expect_clean(outcome);
+    EXPECT_LT(worst_error(outcome, exact), 0.3);
+    EXPECT_LT(relative_error(outcome.mse(), exact.mse), 1e-4);
+    EXPECT_LT(relative_error(outcome.revealed.held_out.value_or(Score()).mse, exact.mse), 1e-4);
+  }
 }
 
 TEST(Descent, TakesExactlyTheStepsAskedForAndSaysWhenTheyWereTooFew) {
@@ -223,9 +313,9 @@ TEST(Descent, TakesExactlyTheStepsAskedForAndSaysWhenTheyWereTooFew) {
     const Outcome outcome = solve_by_circuit(
         rows,
         {.options = {.method = Method::descent, .learning_rate = 0.02, .iterations = iterations}});
-    EXPECT_LT(relative_error(outcome.coefficients[0], slope * (1 - std::pow(0.98, iterations))),
-              1e-8);
-    EXPECT_EQ(outcome.unconverged, iterations < 1000);
+    EXPECT_LT(relative_error(outcome.coefficients()[0], slope * (1 - std::pow(0.98, iterations))),
+              1e-5);
+    EXPECT_EQ(outcome.flag(output::unconverged), iterations < 1000 ? 1 : 0);
   }
 }
 
@@ -233,8 +323,9 @@ TEST(Descent, SaysWhenItDiverges) {
   const Rows rows = sample({.independence = 0.3});
   const Outcome outcome = solve_by_circuit(
       rows, {.options = {.method = Method::descent, .learning_rate = 1.9, .iterations = 64}});
-  EXPECT_TRUE(outcome.unconverged);
-  EXPECT_TRUE(outcome.imprecise);
+  EXPECT_EQ(outcome.flag(output::unconverged), 1);
+  EXPECT_EQ(outcome.flag(output::imprecise), output::overflowed);
+  EXPECT_FALSE(outcome.revealed.coefficients);
 }
 
 TEST(Settings, LeaveTheLargestModelAThousandStepsOfDescent) {

@@ -2,6 +2,12 @@
 
 #include <algorithm>
 
+#include <mktfhe/noise.hpp>
+
+#include "regression/src/models/least_squares/least_squares.hpp"
+#include "regression/src/models/least_squares/moments.hpp"
+#include "regression/src/schema/encoding.hpp"
+
 namespace mktfhe::regression::testing {
 namespace {
 
@@ -24,115 +30,182 @@ void sweep(Matrix& m, std::size_t pivots) {
   }
 }
 
-std::vector<EncodedColumn> describe(const Rows& rows, const Setup& setup) {
-  std::vector<EncodedColumn> columns;
-  for (std::size_t j = 0; j < rows.front().size(); ++j) {
-    const auto [least, most] = std::ranges::minmax(rows, {}, [j](auto& row) { return row[j]; });
-    const BigInt reach = (BigInt(most[j] - least[j]) / 2 + 1) * setup.range_slack;
-    const BigInt middle = least[j] + (most[j] - least[j]) / 2;
-    const BigInt centre = setup.options.intercept ? middle : 0;
-    columns.push_back({{middle - centre - reach, middle - centre + reach}, centre, setup.rounded});
-  }
-  return columns;
-}
-
-}  // namespace
-
-Exact solve_exactly(const Rows& rows, bool intercept) {
-  const std::size_t count = rows.front().size() - (intercept ? 0 : 1);
-  Matrix gram(count + 1, std::vector<Real>(count + 1));
+/// Of the columns `[features, 1, target]`, without the 1 if there is no intercept.
+Matrix gram_of(const Rows& rows, bool intercept) {
+  const std::size_t size = rows.front().size() + (intercept ? 1 : 0);
+  ClearMoments moments(size);
   for (std::vector<std::int64_t> row : rows) {
     if (intercept) {
       row.insert(row.end() - 1, 1);
     }
-    for (std::size_t i = 0; i <= count; ++i) {
-      for (std::size_t j = 0; j <= count; ++j) {
-        gram[i][j] += Real(row[i]) * row[j];
-      }
+    moments.add_row(row);
+  }
+  Matrix gram(size, std::vector<Real>(size));
+  std::size_t next = size;
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      gram[i][j] = gram[j][i] = Real(moments.values()[next++]);
     }
   }
+  return gram;
+}
+
+std::vector<Real> natural_sizes(const Matrix& gram, std::size_t features, bool intercept) {
+  const auto mean = [&](std::size_t j) { return gram[j][features] / gram[features][features]; };
+  const auto length = [&](std::size_t j) {
+    return sqrt(abs(gram[j][j] - (intercept ? mean(j) * gram[j][features] : 0)));
+  };
+  const Real target = length(gram.size() - 1);
+  std::vector<Real> sizes;
+  Real of_intercept = target / sqrt(gram[features][features]);
+  for (std::size_t j = 0; j < features; ++j) {
+    sizes.push_back(target / length(j));
+    of_intercept += abs(mean(j)) * sizes.back();
+  }
+  sizes.push_back(of_intercept);
+  return sizes;
+}
+
+Schema schema_of(const std::vector<Range>& ranges, const Setup& setup) {
+  std::vector<ColumnSchema> columns;
+  columns.reserve(ranges.size());
+  for (const Range& range : ranges) {
+    columns.push_back({indexed("column", columns.size()), Decimal(range.min(), 0),
+                       Decimal(range.max(), 0), 0, setup.rounded});
+  }
+  std::optional<ColumnSchema> weights;
+  if (setup.heaviest > 0) {
+    weights = {"weight", Decimal(0), Decimal(setup.heaviest)};
+  }
+  return {{columns.begin(), columns.end() - 1}, columns.back(), std::nullopt, {}, weights};
+}
+
+std::shared_ptr<const Model> model_for(const Schema& schema, const ModelOptions& options) {
+  return std::make_shared<LeastSquares>(
+      Model::Design{schema, encoded_columns(schema, options.intercept), options});
+}
+
+std::vector<double> flattened(Coefficients coefficients) {
+  if (coefficients.intercept) {
+    coefficients.slopes.push_back(*coefficients.intercept);
+  }
+  return std::move(coefficients.slopes);
+}
+
+}  // namespace
+
+double draw(std::mt19937_64& random) { return static_cast<double>(random() >> 11U) * 0x1p-52 - 1; }
+
+Exact solve_exactly(const Rows& rows, bool intercept, double ridge) {
+  Matrix gram = gram_of(rows, intercept);
+  const std::size_t features = rows.front().size() - 1;
+  for (std::size_t j = 0; j < features; ++j) {
+    gram[j][j] += ridge;
+  }
+  const std::size_t count = gram.size() - 1;
+  const std::vector<Real> natural = natural_sizes(gram, features, intercept);
   sweep(gram, count);
-  Exact exact;
-  exact.residual_squares = abs(gram[count][count]);
-  const Real variance = exact.residual_squares / std::max<std::size_t>(rows.size() - count, 1);
+  const Real residual = abs(gram[count][count]);
+  const Real variance = rows.size() > count ? residual / (rows.size() - count) : 0;
+  Exact exact{.mse = residual / rows.size()};
   for (std::size_t i = 0; i < count; ++i) {
     exact.coefficients.push_back(gram[i][count]);
     exact.standard_errors.push_back(sqrt(abs(gram[i][i]) * variance));
+    exact.tolerances.push_back(std::max(
+        {abs(gram[i][count]) / 10'000, exact.standard_errors[i] / 1000, natural[i] / 1'000'000}));
+  }
+  for (std::size_t j = 0; j < features; ++j) {
+    exact.mse -= ridge * exact.coefficients[j] * exact.coefficients[j] / rows.size();
   }
   return exact;
 }
 
-Outcome solve_by_circuit(const Rows& rows, const Setup& setup) {
-  const std::vector<EncodedColumn> columns = describe(rows, setup);
-  const std::size_t features = columns.size() - 1;
+bool Outcome::flagged() const {
+  return flag(output::degenerate_feature) + flag(output::imprecise) + flag(output::unconverged) > 0;
+}
+
+std::vector<double> Outcome::coefficients() const {
+  return flattened(revealed.coefficients.value_or(Coefficients()));
+}
+
+std::vector<double> Outcome::standard_errors() const {
+  return flattened(revealed.inference.value_or(Inference()).standard_errors);
+}
+
+double worst_error(const Outcome& outcome, const Exact& exact) {
+  const std::vector<double> found = outcome.coefficients();
+  if (found.size() != exact.coefficients.size()) {
+    return INFINITY;
+  }
+  Real worst = 0;
+  for (std::size_t j = 0; j < found.size(); ++j) {
+    worst = std::max(worst, abs(found[j] - exact.coefficients[j]) / exact.tolerances[j]);
+  }
+  return worst.convert_to<double>();
+}
+
+Solver::Solver(const std::vector<Range>& columns, std::size_t rows, const Setup& setup)
+    : heaviest_(setup.heaviest),
+      model_(model_for(schema_of(columns, setup), setup.options)),
+      circuit_({.noise_budget = NoiseModel(presets::std128(), 2).budget()}) {
+  Sums sums{rows, {}};
+  const Named<Range> ranges = model_->sum_ranges(rows);
+  for (const std::string& name : model_->sum_names()) {
+    sums.values.emplace(name, circuit_.input(ranges.at(name)));
+  }
+  std::vector<Integer> query;
+  for (std::size_t j = 0; j + 1 < columns.size(); ++j) {
+    query.push_back(circuit_.input(model_->design().columns[j].range));
+  }
+  auto [training, outputs] = model_->train({&sums, 1});
+  contents_ = {training, true};
+  if (setup.apply) {
+    outputs.merge(model_->score(outputs, {&sums, 1}));
+    outputs.emplace(prediction_name(0), model_->predict(outputs, query));
+    contents_ = {training, true, rows, {"first"}};
+  }
+  for (const Scaled& value : in_order(model_->output_names(contents_), outputs)) {
+    circuit_.output(value.numerator);
+  }
+}
+
+Outcome Solver::solve(const Rows& rows) const {
   const auto centred = [&](std::vector<std::int64_t> row) {
     for (std::size_t j = 0; j < row.size(); ++j) {
-      row[j] -= columns[j].centre.convert_to<std::int64_t>();
+      row[j] -= model_->design().columns[j].centre.convert_to<std::int64_t>();
     }
     return row;
   };
-  ClearMoments clear(columns.size());
-  for (const auto& row : rows) {
-    clear.add_row(centred(row));
+  const std::unique_ptr<RowSummer> summer = model_->summer();
+  for (int i = 0; const auto& row : rows) {
+    summer->add_row(centred(row), heaviest_ > 0 ? i++ % (heaviest_ + 1) : 1);
   }
+  std::vector<BigInt> inputs = in_order(model_->sum_names(), summer->sums());
+  const std::vector<std::int64_t> first = centred(rows.front());
+  inputs.insert(inputs.end(), first.begin(), first.end() - 1);
 
-  Circuit circuit({.noise_budget = {1000}});
-  std::vector<Range> ranges;
-  std::ranges::transform(columns, std::back_inserter(ranges), &EncodedColumn::range);
-  Moments moments{columns.size(), rows.size(), {}};
-  for (const Range& range : moment_ranges(ranges, rows.size())) {
-    moments.values.push_back(circuit.input(range));
+  const std::vector<BigInt> opened = circuit_.evaluate(inputs);
+  const std::vector<Rational> values(opened.begin(), opened.end());
+  Outcome outcome{by_name(model_->output_names(contents_), values)};
+  if (outcome.flag(output::degenerate_feature) == 0) {
+    outcome.revealed = model_->interpret(contents_, outcome.outputs);
   }
-  const Fit result = fit(moments, columns, resolve(setup.options, columns, rows.size()));
-
-  std::vector<Scaled> outputs = result.model.slopes;
-  outputs.insert(outputs.end(), {result.model.intercept,
-                                 result.training.residual,
-                                 {result.degenerate_feature},
-                                 {Integer(result.imprecise)},
-                                 {Integer(result.unconverged)}});
-  if (setup.apply) {
-    const std::vector<std::int64_t> first = centred(rows.front());
-    outputs.push_back(evaluate(result.model, moments, setup.options.intercept).residual);
-    outputs.push_back(predict(result.model, std::vector<Integer>(first.begin(), first.end() - 1)));
-  }
-  for (const Scaled& output : outputs) {
-    circuit.output(output.numerator);
-  }
-  std::vector<Real> values;
-  for (const BigInt& value : circuit.evaluate(clear.values())) {
-    values.push_back(Real(value) / Real(outputs[values.size()].denominator));
-  }
-
-  Outcome outcome;
-  outcome.coefficients.assign(values.data(), &values[features]);
-  if (setup.options.intercept) {
-    Real intercept = values[features] + Real(columns.back().centre);
-    for (std::size_t j = 0; j < features; ++j) {
-      intercept -= values[j] * Real(columns[j].centre);
-    }
-    outcome.coefficients.push_back(intercept);
-  }
-  outcome.residual_squares = values[features + 1];
-  outcome.degenerate_feature = values[features + 2].convert_to<int>();
-  outcome.imprecise = values[features + 3] != 0;
-  outcome.unconverged = values[features + 4] != 0;
-  if (setup.apply) {
-    outcome.held_out_squares = values[features + 5];
-    outcome.first_prediction = values[features + 6] + Real(columns.back().centre);
-  }
-  outcome.cost = circuit.cost();
   return outcome;
 }
 
-double worst_error(const Answer& answer, const Exact& exact) {
-  Real worst = 0;
-  for (std::size_t j = 0; j < exact.coefficients.size(); ++j) {
-    const Real tolerance =
-        std::max(abs(exact.coefficients[j]) / 10'000, exact.standard_errors[j] / 1000);
-    worst = std::max(worst, abs(answer.coefficients[j] - exact.coefficients[j]) / tolerance);
+Solver solver_for(const Rows& rows, const Setup& setup) {
+  std::vector<Range> columns;
+  for (std::size_t j = 0; j < rows.front().size(); ++j) {
+    const auto [least, most] = std::ranges::minmax(rows, {}, [j](auto& row) { return row[j]; });
+    const BigInt reach = (BigInt(most[j] - least[j]) / 2 + 1) * setup.range_slack;
+    const BigInt middle = least[j] + (most[j] - least[j]) / 2;
+    columns.emplace_back(middle - reach, middle + reach);
   }
-  return worst.convert_to<double>();
+  return {columns, rows.size(), setup};
+}
+
+Outcome solve_by_circuit(const Rows& rows, const Setup& setup) {
+  return solver_for(rows, setup).solve(rows);
 }
 
 }  // namespace mktfhe::regression::testing

@@ -2,13 +2,15 @@
 
 #include <boost/multiprecision/cpp_bin_float.hpp>
 #include <cstdint>
+#include <memory>
+#include <random>
 #include <vector>
 
 #include <mktfhe/circuit.hpp>
 
-#include "regression/src/models/least_squares/fit.hpp"
+#include "regression/src/models/model.hpp"
 
-/// Small least-squares problems, solved by the training circuit and by 300-bit arithmetic.
+/// Least-squares problems, solved by the training circuit and by 300-bit arithmetic.
 namespace mktfhe::regression::testing {
 
 using Real = boost::multiprecision::number<boost::multiprecision::cpp_bin_float<100>,
@@ -17,39 +19,62 @@ using Real = boost::multiprecision::number<boost::multiprecision::cpp_bin_float<
 /// Each row holds the features and then the target.
 using Rows = std::vector<std::vector<std::int64_t>>;
 
-struct Answer {
-  /// The slopes, and then the intercept if there is one.
+/// From -1 to 1, and the same with every standard library.
+double draw(std::mt19937_64& random);
+
+/// Coefficients are the slopes, and then the intercept if there is one.
+struct Exact {
   std::vector<Real> coefficients;
-  Real residual_squares;
-};
-
-struct Exact : Answer {
   std::vector<Real> standard_errors;
+  std::vector<Real> tolerances;
+  Real mse;
 };
 
-struct Outcome : Answer {
-  int degenerate_feature = 0;
-  bool imprecise = false;
-  bool unconverged = false;
-  /// Of the same rows, held out.
-  Real held_out_squares;
-  Real first_prediction;
-  CircuitCost cost;
+Exact solve_exactly(const Rows& rows, bool intercept, double ridge = 0);
+
+struct Outcome {
+  Named<Rational> outputs;
+  /// Empty for a degenerate feature.
+  Revealed revealed;
+
+  int flag(const char* name) const { return numerator(outputs.at(name)).convert_to<int>(); }
+  bool flagged() const;
+  /// As they are printed.
+  std::vector<double> coefficients() const;
+  std::vector<double> standard_errors() const;
+  double mse() const { return revealed.training.value_or(Score{0, NAN}).mse; }
 };
+
+/// The worst error of a coefficient, over its tolerance.
+double worst_error(const Outcome& outcome, const Exact& exact);
 
 struct Setup {
   ModelOptions options;
   /// The public range of a column is this many times its spread.
   int range_slack = 2;
   bool rounded = false;
-  /// Also evaluate the model on its own rows, and predict the first.
+  /// Also score the model on its own rows, and predict the first.
   bool apply = false;
+  /// Row i has the weight `i % (this + 1)`. Zero for a model without weights.
+  int heaviest = 0;
 };
 
-Exact solve_exactly(const Rows& rows, bool intercept);
-Outcome solve_by_circuit(const Rows& rows, const Setup& setup);
+/// One circuit, for any rows of that number within those ranges.
+class Solver {
+ public:
+  Solver(const std::vector<Range>& columns, std::size_t rows, const Setup& setup);
 
-/// The worst error of a coefficient, over its tolerance.
-double worst_error(const Answer& answer, const Exact& exact);
+  Outcome solve(const Rows& rows) const;
+  const Circuit& circuit() const { return circuit_; }
+
+ private:
+  int heaviest_;
+  std::shared_ptr<const Model> model_;
+  Circuit circuit_;
+  Contents contents_;
+};
+
+Solver solver_for(const Rows& rows, const Setup& setup);
+Outcome solve_by_circuit(const Rows& rows, const Setup& setup);
 
 }  // namespace mktfhe::regression::testing
