@@ -25,6 +25,9 @@ Integer add_or_subtract(const Integer& a, const Integer& b, const Bit& subtract,
 /// `negate ? -a : a`, wrapped to `result`, at two bootstraps a bit.
 Integer conditional_negate(const Integer& a, const Bit& negate, const Range& result);
 
+/// `shift_left` with the farthest steps first: cheaper where only some bits of the result are used.
+Integer shift_left_far_first(const Integer& a, const Integer& count);
+
 /// The OR of all, as a tree; false for none.
 Bit any_of(std::span<const Bit> bits);
 /// One more than the position of the last set bit; 0 for none.
@@ -44,7 +47,10 @@ struct Product {
 
 /// `sum of the products / 2^fraction_bits` in one heap, rounded as by `dot_fixed` and wrapped to
 /// `within`. Where it costs no more `a` is the multiplicand, whose gates other products share.
-Integer sum_of_products(std::span<const Product> products, int fraction_bits, const Range& within);
+/// It is off by less than `error_bound`. One of 4 builds two or three columns fewer, and still errs
+/// by about 1/3 on uniform bits.
+Integer sum_of_products(std::span<const Product> products, int fraction_bits, const Range& within,
+                        int error_bound = 1);
 
 /// `sum a[i] * b[i] / 2^fraction_bits`, with all partial products in one heap. It is exact without
 /// fraction bits, and otherwise off by less than 1 and unbiased. Where `a[i]` and `b[i]` are the

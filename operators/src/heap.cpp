@@ -22,8 +22,9 @@ constexpr std::size_t rows_per_pass = 128;
 constexpr std::size_t bits_between_passes = 4;
 /// A sum through this many adders is refreshed, or it would keep all their wires alive.
 constexpr int tall_column = 8;
-/// Rounding the compensation to the lowest kept column biases a result by at most 2^-5.
-constexpr int least_guard_bits = 4;
+/// Rounding the compensation to the lowest kept column biases a result by at most 2^-5, and by 2^-3
+/// where it may be off by more than 1.
+constexpr int least_guard_bits(int error_bound) { return error_bound == 1 ? 4 : 2; }
 
 /// A bit of negative weight goes in as its complement, since -b = !b - 1.
 bool is_complemented(const Row& row, int position) {
@@ -259,7 +260,7 @@ void Heap::add(Integer value, int column, Sign sign) {
 
 // With D in [0, most] left out below the cut and C added instead, the error of the result times 2^f
 // lies in [C - most - (2^f - 2^cut), C]. C centres it, and the cut is the highest that bounds it.
-int Heap::truncate(int fraction_bits) {
+int Heap::truncate(int fraction_bits, int error_bound) {
   std::vector<std::int64_t> count(fraction_bits);
   std::vector<std::int64_t> quarters(fraction_bits);
   for (const Row& row : rows_) {
@@ -274,12 +275,12 @@ int Heap::truncate(int fraction_bits) {
   BigInt best_offset = one / 2;
   BigInt most = 0;
   BigInt mean_quarters = 0;
-  for (int cut = 1; cut <= fraction_bits - least_guard_bits; ++cut) {
+  for (int cut = 1; cut <= fraction_bits - least_guard_bits(error_bound); ++cut) {
     most += BigInt(count[cut - 1]) << (cut - 1);
     mean_quarters += BigInt(quarters[cut - 1]) << (cut - 1);
     const BigInt offset =
         (floor_shift(constant_ + mean_quarters / 4 + one / 2, cut) << cut) - constant_;
-    if (offset < one && offset + power_of_two(cut) > most) {
+    if (offset < error_bound * one && offset + power_of_two(cut) + (error_bound - 1) * one > most) {
       best_cut = cut;
       best_offset = offset;
     }
@@ -288,8 +289,8 @@ int Heap::truncate(int fraction_bits) {
   return best_cut;
 }
 
-Integer Heap::total(const Range& range, int fraction_bits) && {
-  const int cut = truncate(fraction_bits);
+Integer Heap::total(const Range& range, int fraction_bits, int error_bound) && {
+  const int cut = truncate(fraction_bits, error_bound);
   std::vector<Bit> bits = add_rows(rows_, constant_, cut, fraction_bits + range.width());
   bits.erase(bits.begin(), bits.begin() + (fraction_bits - cut));
   return {std::move(bits), range};

@@ -33,12 +33,13 @@ class Heap {
   void add_constant(const BigInt& value) { constant_ += value; }
 
   /// `sum / 2^fraction_bits`, which the caller vouches to lie in `range`. A fraction is rounded
-  /// with an error below 1 and a mean near 0, in a way that only the rows' shapes decide.
-  Integer total(const Range& range, int fraction_bits = 0) &&;
+  /// with an error below `error_bound` and a mean near 0, in a way that only the rows' shapes
+  /// decide.
+  Integer total(const Range& range, int fraction_bits = 0, int error_bound = 1) &&;
 
  private:
   /// Leaves out the columns below the one it returns, and makes up for them in the constant.
-  int truncate(int fraction_bits);
+  int truncate(int fraction_bits, int error_bound);
 
   std::vector<Row> rows_;
   BigInt constant_;

@@ -9,7 +9,6 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/integer.hpp>
 
-#include "mktfhe/lent/power_of_two.hpp"
 #include "operators/lent/arithmetic.hpp"
 #include "operators/lent/paper_arrays.hpp"
 #include "operators/src/builder.hpp"
@@ -24,40 +23,8 @@ using detail::Sign;
 
 namespace {
 
-constexpr int max_shift = 1 << 16;
-
-void check_shift(const BigInt& count) {
-  if (count < 0 || count > max_shift) {
-    throw InvalidArgument(fmt::format("cannot shift by {} bits: the count must be from 0 to {}",
-                                      count.str(), max_shift));
-  }
-}
-
 Range hull(const Range& a, const Range& b) {
   return {std::min(a.min(), b.min()), std::max(a.max(), b.max())};
-}
-
-/// `shift ? bits << distance : bits`, cut to `width` bits. `fill` continues `bits` upwards.
-std::vector<Bit> shift_stage(std::vector<Bit> bits, const Bit& fill, const Bit& shift, int distance,
-                             int width) {
-  const bool paper = detail::in_paper_style(bits, shift);
-  bits.resize(width, fill);
-  std::vector<Bit> moving;
-  std::vector<Bit> result;
-  for (int i = 0; i < width; ++i) {
-    if (paper) {
-      result.push_back(select(shift, i < distance ? Bit() : bits[i - distance], bits[i]));
-    } else {
-      // One AND says both that a bit leaves its place and that it arrives at the other.
-      std::array<detail::Operand, 2> both{{{1, shift}, {1, bits[i]}}};
-      moving.push_back(Builder::bootstrap(both, form_of(Gate::And).offset_eighths, "AND",
-                                          detail::Grain::coarse));
-      std::array<detail::Operand, 3> flow{
-          {{1, bits[i]}, {-1, moving[i]}, {1, i < distance ? Bit() : moving[i - distance]}}};
-      result.push_back(Builder::combine(flow));
-    }
-  }
-  return result;
 }
 
 /// A narrow gate takes four fine bits, and an OR makes one of any two.
@@ -184,39 +151,6 @@ Integer abs(const Integer& a) {
   const Range& range = a.range();
   const BigInt least = std::max({BigInt(0), range.min(), -range.max()});
   return conditional_negate(a, a.is_negative(), {least, range.magnitude()});
-}
-
-Integer operator<<(const Integer& a, int count) {
-  check_shift(count);
-  const BigInt factor = power_of_two(count);
-  const Range range = a.range() * Range(factor, factor);
-  std::vector<Bit> bits(count);
-  bits.insert(bits.end(), a.bits().begin(), a.bits().end());
-  bits.resize(range.width());
-  return {std::move(bits), range};
-}
-
-Integer operator>>(const Integer& a, int count) {
-  check_shift(count);
-  const Range range(detail::floor_shift(a.range().min(), count),
-                    detail::floor_shift(a.range().max(), count));
-  std::vector<Bit> bits = low_bits(a, count + range.width());
-  bits.erase(bits.begin(), bits.begin() + count);
-  return {std::move(bits), range};
-}
-
-Integer shift_left(const Integer& a, const Integer& count) {
-  check_shift(count.range().min());
-  check_shift(count.range().max());
-  const Range range = a.range() * Range(power_of_two(count.range().min().convert_to<int>()),
-                                        power_of_two(count.range().max().convert_to<int>()));
-  std::vector<Bit> bits = a.bits();
-  for (int stage = 0; stage < count.width(); ++stage) {
-    const int distance = 1 << stage;
-    const int width = std::min(range.width(), static_cast<int>(bits.size()) + distance);
-    bits = shift_stage(std::move(bits), a.is_negative(), count.bit(stage), distance, width);
-  }
-  return {std::move(bits), range};
 }
 
 Bit operator<(const Integer& a, const Integer& b) {

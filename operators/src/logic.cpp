@@ -177,7 +177,11 @@ std::optional<Bit> try_at_least(std::span<const Operand> operands, int threshold
   if (least >= threshold || most < threshold) {
     return Bit(least >= threshold);
   }
-  return Builder::try_rotate(operands, four_slots_from(threshold), "AT-LEAST");
+  return try_four_from(operands, threshold);
+}
+
+std::optional<Bit> try_four_from(std::span<const Operand> operands, int first) {
+  return Builder::try_rotate(operands, four_slots_from(first), "AT-LEAST");
 }
 
 AdderOutput full_adder(Bit a, Bit b, Bit c) {

@@ -21,6 +21,9 @@ Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y);
 /// or nothing if the circuit does not allow it. The sum must lie from 4 below the threshold to 3
 /// above it, and no coefficient is negative.
 std::optional<Bit> try_at_least(std::span<const Operand> operands, int threshold);
+/// The same gate for any coefficients: whether the sum is `first` or one of the next three,
+/// modulo 8.
+std::optional<Bit> try_four_from(std::span<const Operand> operands, int first);
 
 struct AdderOutput {
   Bit sum;

@@ -107,8 +107,12 @@ Range range_of_square(const Range& range) {
           product.max()};
 }
 
-Integer sum_of_products(std::span<const Product> products, int fraction_bits, const Range& within) {
+Integer sum_of_products(std::span<const Product> products, int fraction_bits, const Range& within,
+                        int error_bound) {
   check_fraction_bits(fraction_bits);
+  if (error_bound < 1) {
+    throw InvalidArgument(fmt::format("a rounded sum cannot be off by less than {}", error_bound));
+  }
   Heap heap;
   for (const auto& [a, b, shift, subtracted] : products) {
     if (shift < 0) {
@@ -126,7 +130,7 @@ Integer sum_of_products(std::span<const Product> products, int fraction_bits, co
     }
     heap.add(std::move(term), subtracted ? detail::Sign::minus : detail::Sign::plus);
   }
-  return std::move(heap).total(within, fraction_bits);
+  return std::move(heap).total(within, fraction_bits, error_bound);
 }
 
 Integer dot_fixed(std::span<const Integer> a, std::span<const Integer> b, int fraction_bits) {

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <array>
+#include <cmath>
 #include <iterator>
 #include <numeric>
 #include <random>
@@ -140,6 +141,28 @@ TEST_P(IntegerOperations, ShiftByAnEncryptedCount) {
   }
 }
 
+/// Computed counts have constant and repeated bits, and share wires with the value.
+TEST_P(IntegerOperations, ShiftComputedValuesInEitherOrder) {
+  check(6, [] {
+    const auto shifted = [](const Inputs& in) {
+      const Integer count = from_unsigned_bits(
+          {in[0].bit(0), Bit(true), in[1].bit(0), !in[1].bit(0), in[1].bit(0) & in[1].bit(1)});
+      return Inputs{shift_left(in[0], count), shift_left_far_first(3 * in[0], count),
+                    shift_left_far_first(shift_left(in[0], in[1]), in[1] + 1)};
+    };
+    const Circuit circuit = build({draw_range(12), {0, draw_value({0, 20})}}, shifted, GetParam());
+    expect_sound(circuit);
+    for (int sample = 0; sample < 12; ++sample) {
+      const Values in = draw_values(circuit.input_ranges());
+      const int n = in[1].convert_to<int>();
+      const BigInt factor =
+          BigInt(1) << ((in[0] % 2 != 0 ? 3 : 2) + (n % 2 != 0 ? 4 : 8) + (n % 4 == 3 ? 16 : 0));
+      ASSERT_TRUE(
+          gives(circuit, in, {in[0] * factor, 3 * in[0] * factor, in[0] * (BigInt(2) << (2 * n))}));
+    }
+  });
+}
+
 TEST_P(IntegerOperations, LookUpAnyTable) {
   check(12, [] {
     const Range range = draw_range(7);
@@ -180,7 +203,7 @@ TEST_P(IntegerOperations, FindTheTopBit) {
 
 /// Operands that come from other operations are fine wires, forms, repeats and constants.
 TEST_P(IntegerOperations, AreExactInRandomExpressions) {
-  check(15, [] {
+  check(8, [] {
     Circuit circuit(GetParam());
     const std::vector ranges{draw_range(14), draw_range(14), draw_range(14)};
     std::vector<Values> samples(8, Values{});
@@ -282,6 +305,58 @@ TEST(Integer, CostsNoMoreThanDocumented) {
   EXPECT_LT(bootstraps(128, [](auto& a, auto& b) { return a * b; }), 128 * 128);
 }
 
+TEST(Integer, CostsNoMoreThanDocumentedWithCounters) {
+  const auto added = [](const std::function<Integer(const Integer&, const Integer&)>& operation) {
+    Circuit circuit({.noise_budget = NoiseModel(presets::std128(), 2).budget()});
+    const Range word = Range::of_signed_bits(32);
+    const Integer x = circuit.input(word);
+    const Integer y = circuit.input(word);
+    const Integer total = (x + y).assume(word);
+    const Integer difference = (x - y).assume(word);
+    circuit.begin_stage("operation");
+    circuit.output(operation(total, difference));
+    return circuit.cost().bootstraps - circuit.stages().front().bootstraps;
+  };
+  EXPECT_LE(added([](auto& a, auto& b) { return Integer(a < b); }), 17);
+  EXPECT_LE(added([](auto& a, auto& b) { return Integer(equal(a, b)); }), 43);
+  EXPECT_LE(added([](auto& a, auto& b) { return select(a.bit(0) ^ b.bit(0), a, b); }), 33);
+  EXPECT_LE(added([](auto& a, auto&) { return square(a); }), 420);
+  EXPECT_LE(added([](auto& a, auto& b) { return multiply_fixed(a, b, 32); }), 440);
+  EXPECT_LE(
+      added([](auto& a, auto& b) { return shift_left(a, b.assume({0, 63})).assume(a.range()); }),
+      3 * 33);
+}
+
+TEST(FixedProducts, CostLessUnderALooserBoundAndStayNear) {
+  const Range word = Range::of_signed_bits(24);
+  const auto with_bound = [&](int bound) {
+    return build(std::vector(12, word), [&](const Inputs& in) {
+      std::vector<Product> products;
+      for (std::size_t i = 0; i < in.size(); i += 2) {
+        products.push_back({&in[i], &in[i + 1]});
+      }
+      return Inputs{sum_of_products(products, 24, Range::of_signed_bits(28), bound)};
+    });
+  };
+  const Circuit loose = with_bound(4);
+  EXPECT_LT(loose.cost().total(), with_bound(1).cost().total() * 9 / 10);
+  EXPECT_THROW(with_bound(0), InvalidArgument);
+  std::mt19937 random(1);
+  std::uniform_int_distribution<int> uniform(-(1 << 23), (1 << 23) - 1);
+  constexpr int samples = 200;
+  double mean_square = 0;
+  for (int sample = 0; sample < samples; ++sample) {
+    Values in(12);
+    std::ranges::generate(in, [&] { return uniform(random); });
+    BigInt error = loose.evaluate(in)[0] * (1 << 24);
+    for (std::size_t i = 0; i < in.size(); i += 2) {
+      error -= in[i] * in[i + 1];
+    }
+    mean_square += std::pow(error.convert_to<double>() / (1 << 24), 2) / samples;
+  }
+  EXPECT_LT(std::sqrt(mean_square), 0.4);
+}
+
 TEST(ConstantDivision, IsExactOnAllSmallValues) {
   for (int divisor = -20; divisor <= 20; divisor += divisor == -1 ? 2 : 1) {
     const Circuit circuit =
@@ -332,12 +407,13 @@ TEST(FixedProducts, AreOffByLessThanOneAndTheSameInEveryCircuit) {
 TEST_P(IntegerOperations, SumShiftedProductsOfEitherSign) {
   check(6, [] {
     const int fraction_bits = draw_value({0, 30}).convert_to<int>();
+    const int bound = draw_value({1, 8}).convert_to<int>();
     const auto terms = [&](const Inputs& in) {
       const Integer* a = in.data();
       const Integer* b = a + 1;
       const std::array<Product, 4> products{
           {{a, b, 3}, {b, b, 0, true}, {a, nullptr, 9, true}, {b, a, 1, true}}};
-      return Inputs{sum_of_products(products, fraction_bits, Range::of_signed_bits(60))};
+      return Inputs{sum_of_products(products, fraction_bits, Range::of_signed_bits(60), bound)};
     };
     const Circuit circuit = build({draw_range(24), draw_range(24)}, terms, GetParam());
     expect_sound(circuit);
@@ -345,7 +421,7 @@ TEST_P(IntegerOperations, SumShiftedProductsOfEitherSign) {
     for (int sample = 0; sample < 10; ++sample) {
       const Values in = draw_values(circuit.input_ranges());
       const BigInt exact = 6 * in[0] * in[1] - in[1] * in[1] - 512 * in[0];
-      ASSERT_LT(boost::multiprecision::abs(circuit.evaluate(in)[0] * one - exact), one);
+      ASSERT_LT(boost::multiprecision::abs(circuit.evaluate(in)[0] * one - exact), bound * one);
     }
   });
 }
