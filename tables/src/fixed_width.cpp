@@ -37,29 +37,85 @@ bool is_word(const std::string& cell) { return kind_of(cell) == CellKind::word; 
 
 bool is_number(const std::string& cell) { return kind_of(cell) == CellKind::number; }
 
-/// `lines` are the header and the rows, regrouped.
-bool is_one_column(std::size_t i, std::span<const Span> columns, std::span<const Record> lines) {
-  const auto any_cell = [&](std::size_t column, auto test) {
-    return std::ranges::any_of(lines.subspan(1),
+bool is_empty(const std::string& cell) { return cell.empty(); }
+
+void append_word(std::string& cell, const std::string& word) {
+  cell += (cell.empty() || word.empty() ? "" : " ") + word;
+}
+
+/// The header and the rows, with a cell for each of the columns.
+struct Grid {
+  std::vector<Span> columns;
+  std::vector<Record> lines;
+
+  const std::string& name(std::size_t column) const { return lines.front().cells[column]; }
+
+  bool any_cell(std::size_t column, auto test) const {
+    return std::ranges::any_of(std::span(lines).subspan(1),
                                [&](const Record& row) { return test(row.cells[column]); });
-  };
-  const auto is_empty = [](const std::string& cell) { return cell.empty(); };
-  const auto is_close_to_next = [&](std::size_t column) {
+  }
+
+  bool is_close_to_next(std::size_t column) const {
     return column + 1 < columns.size() && columns[column].last + 2 == columns[column + 1].first;
-  };
-  if (const std::string& name = lines.front().cells[i]; !name.empty()) {
+  }
+
+  /// Some word of each name has the same first, or last, position as its column.
+  bool is_flush(std::span<const Span> header, std::size_t Span::* edge) const {
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      if (!name(i).empty() && std::ranges::count(header, columns[i].*edge, edge) == 0) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  void join_with_next(std::size_t column) {
+    const auto next = static_cast<std::ptrdiff_t>(column + 1);
+    columns[column].last = columns[column + 1].last;
+    columns.erase(columns.begin() + next);
+    for (Record& line : lines) {
+      append_word(line.cells[column], line.cells[column + 1]);
+      line.cells.erase(line.cells.begin() + next);
+    }
+  }
+};
+
+/// Words under no name are part of a neighbour's cells, as `New` is where R sets `New York` to the
+/// right. Gives the first column of such a pair.
+std::optional<std::size_t> find_split_text(const Grid& grid, std::span<const Span> header) {
+  const bool set_right = grid.is_flush(header, &Span::last);
+  const bool set_left = grid.is_flush(header, &Span::first);
+  for (std::size_t i = 1; i < grid.columns.size(); ++i) {
+    if (!grid.name(i).empty() || !grid.any_cell(i, is_word)) {
+      continue;
+    }
+    const bool follows = grid.is_close_to_next(i - 1);
+    const bool leads = grid.is_close_to_next(i);
+    if (follows && grid.any_cell(i - 1, is_word) &&
+        (grid.name(i - 1).empty() || !leads || !set_right)) {
+      return i - 1;
+    }
+    if (leads && (!follows || (set_right && !set_left))) {
+      return i;
+    }
+  }
+  return std::nullopt;
+}
+
+bool is_one_column(const Grid& grid, std::size_t i) {
+  if (!grid.name(i).empty()) {
     // Spaces in both a name and its cells may be two columns that a ragged row has bridged.
     // A name over no cell may have slid off its column, which then has none.
-    const bool all_named = std::ranges::none_of(lines.front().cells, is_empty);
-    return (any_cell(i, std::not_fn(is_empty)) || (i > 0 && all_named)) &&
-           !(has_space(name) && any_cell(i, has_space));
+    const bool all_named = std::ranges::none_of(grid.lines.front().cells, is_empty);
+    return (grid.any_cell(i, std::not_fn(is_empty)) || (i > 0 && all_named)) &&
+           !(has_space(grid.name(i)) && grid.any_cell(i, has_space));
   }
-  // With no name it is the rows' names, or part of a text; never the 1 of `1 300` or a unit.
+  // With no name it is the rows' names, or a remark; never the 1 of `1 300` or a unit.
   if (i == 0) {
-    return !any_cell(i, is_empty);
+    return !grid.any_cell(i, is_empty);
   }
-  return any_cell(i, is_word) &&
-         (!any_cell(i - 1, is_number) || (!is_close_to_next(i - 1) && is_close_to_next(i)));
+  return grid.any_cell(i, is_word) && !grid.any_cell(i - 1, is_number) &&
+         !grid.is_close_to_next(i - 1);
 }
 
 std::vector<Span> words_of(std::span<const Record> lines) {
@@ -100,17 +156,21 @@ std::vector<Span> find_fixed_columns(const Record& header, std::span<const Recor
   }
   std::vector<Span> words = merged(words_of(rows));
   std::ranges::copy(names_of(header, words), std::back_inserter(words));
-  std::vector<Span> columns = merged(std::move(words));
-  if (columns.size() < 2 ||
-      !std::ranges::all_of(lines, [&](Record& line) { return regroup(line, columns); })) {
+  Grid grid{merged(std::move(words)), std::move(lines)};
+  const auto fits = [&](Record& line) { return regroup(line, grid.columns); };
+  if (!std::ranges::all_of(grid.lines, fits)) {
     return {};
   }
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (!is_one_column(i, columns, lines)) {
+  const std::vector<Span> names = places_of(header);
+  while (const auto column = find_split_text(grid, names)) {
+    grid.join_with_next(*column);
+  }
+  for (std::size_t i = 0; i < grid.columns.size(); ++i) {
+    if (!is_one_column(grid, i)) {
       return {};
     }
   }
-  return columns;
+  return grid.columns.size() > 1 ? grid.columns : std::vector<Span>();
 }
 
 bool regroup(Record& record, std::span<const Span> columns) {
@@ -130,7 +190,7 @@ bool regroup(Record& record, std::span<const Span> columns) {
     if (!column || (!cells[*column].empty() && record.gaps[i - 1] > 1)) {
       return false;
     }
-    cells[*column] += (cells[*column].empty() ? "" : " ") + record.cells[i];
+    append_word(cells[*column], record.cells[i]);
   }
   record.cells = std::move(cells);
   record.gaps.clear();

@@ -23,8 +23,9 @@ class Subtotals {
 
   explicit Subtotals(std::span<const std::string> names) : names_(names) {}
 
-  /// A row with a summary's label, and the sums of all rows without it and with it.
-  void add(const Record& row, Sums before, Sums after);
+  /// A row with a summary's label, and the sums of all rows without it and with it. The caller
+  /// has judged whether it is the total of all rows above it.
+  void add(const Record& row, Sums before, Sums after, bool totals_all_above);
   /// Any other row may still be a total, such as `World`: the last, or the one with the largest
   /// number. Each is kept until another takes its place.
   void add_unlabelled(const Record& row, bool largest);
@@ -40,7 +41,15 @@ class Subtotals {
     Record row;
     Sums before;
     Sums after;
+    bool totals_all_above;
   };
+
+  /// The most rows, of those next to a candidate or all others, that it is such a summary of.
+  std::uint64_t rows_summed_up(std::size_t candidate, Summary summary, const Sums& all,
+                               const Sums& unlabelled) const;
+  std::optional<Found> find_total(const Sums& all, const Sums& unlabelled) const;
+  std::optional<Found> find_mean(const Sums& all, const Sums& unlabelled) const;
+  Found found(std::size_t candidate, Summary summary) const;
 
   std::span<const std::string> names_;
   std::vector<Candidate> candidates_;

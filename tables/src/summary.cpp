@@ -138,8 +138,7 @@ Agreement agreement_of(const Record& record, std::span<const std::string> names,
       const auto numeral = read_numeral(record.cells[i], mark);
       const auto& [total, count] = column;
       // A mark that reads fewer cells than the other is not the column's.
-      if (numeral && sums.rows > 1 &&
-          count >= std::max({with_point.count, with_comma.count, std::uint64_t{1}})) {
+      if (numeral && count >= std::max({with_point.count, with_comma.count, std::uint64_t{1}})) {
         const double value = numeral->approximate();
         const double average = total / static_cast<double>(count);
         sum |= is_near(value, total, labelled_tolerance);
@@ -185,7 +184,7 @@ std::optional<Label> SummaryJudge::new_label(const Record& record) const {
 
 Summary SummaryJudge::judge(const Record& record) const {
   const std::optional<Label> label = new_label(record);
-  if (!label) {
+  if (!label || rows_ < 2) {
     return Summary::none;
   }
   const Agreement agreement = agreement_of(record, names_, sums());

@@ -159,14 +159,12 @@ class Surveyor {
   }
 
   void add_labelled_row(const Record& record) {
-    if (summaries_.judge(record) == Summary::total) {
-      refuse_summary(record.line, Summary::total);
-    }
+    const bool total = summaries_.judge(record) == Summary::total;
     summaries_.add_categories(record);
     labelled_.add(record.line);
     Sums before = summaries_.sums();
     tally(record);
-    subtotals_.add(record, std::move(before), summaries_.sums());
+    subtotals_.add(record, std::move(before), summaries_.sums(), total);
   }
 
   /// Where two tabs pad the header and most rows, one with a long first cell has a single tab.

@@ -22,6 +22,21 @@ TEST(AlignedTable, IsReadByPositionWhereBlanksDoNotTellCellsApart) {
   EXPECT_EQ(read_all(table_of(gap, {.drop_missing = true})).rows, "1 2|3 4");
 }
 
+TEST(AlignedTable, KeepsAllTheWordsOfATextThatReachesPastItsName) {
+  for (const char* bytes : {
+           "  x               g y\n1 5        New York 1\n2 4 San Luis Obispo 0\n",
+           "  s               g y\n1 M        New York 1\n2 F San Luis Obispo 0\n",
+           "           d               g y\n1 2024-06-28        New York 1\n"
+           "2 2024-02-19 San Luis Obispo 0\n",
+           "g               s y\nNew York        M 1\nSan Luis Obispo F 0\n",
+       }) {
+    std::string cells;
+    table_of(bytes).for_each_row({.texts = {"g"}},
+                                 [&](const Row& row) { cells += row.texts[0] + "|"; });
+    EXPECT_EQ(cells, "New York|San Luis Obispo|") << bytes;
+  }
+}
+
 TEST(AlignedTable, TitlesAndFootnotesMayHoldNumbers) {
   const std::vector<std::string> names{"x", "y"};
   for (const char* bytes : {

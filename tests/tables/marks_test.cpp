@@ -93,6 +93,12 @@ TEST(Summaries, ALabelOrASumAloneIsData) {
   EXPECT_THAT(world.notes, ElementsAre(HasSubstr("line 4: read as data, but it is the sum")));
 }
 
+TEST(Summaries, ALevelCalledAllIsDataAlthoughOneOfItsRowsIsASum) {
+  EXPECT_EQ(
+      read_all(table_of("n,x,y\nFew,1,0\nSome,2,1\nAll,3,1\nAll,7,0\nFew,4,1\nAll,9,1\n")).rows,
+      "1 0|2 1|3 1|7 0|4 1|9 1");
+}
+
 TEST(Units, AreFoundInARowInBracketsOrOnTheCells) {
   for (const char* bytes : {
            "x,y\nm,kg\n1,2\n3,4\n",
