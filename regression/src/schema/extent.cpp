@@ -43,6 +43,12 @@ bool differ_like_rounding(const Decimal& min, const Decimal& max) {
   return min != max && (max - min).order() <= max.order() - sure_digits;
 }
 
+/// As 20240325 or a spreadsheet's 45376 do, in a column such as `visit_date`.
+bool look_like_coded_dates(std::string_view column, const Decimal& min) {
+  return min >= Decimal(10'000) &&
+         fmt::format(" {} ", name_key(column)).find(" date ") != std::string::npos;
+}
+
 }  // namespace
 
 void Extent::add_table(const Table& table) {
@@ -88,6 +94,11 @@ ColumnSchema Extent::draft(bool centred, int span_bits, std::vector<std::string>
         fmt::format("column {} varies only past its 15th digit. If that is floating-point "
                     "rounding, the column is constant and the model means nothing",
                     quote(column_)));
+  }
+  if (unit_.empty() && look_like_coded_dates(column_, min_)) {
+    notes.push_back(fmt::format(
+        "column {}: {} is read as a plain number; if it is a date, write dates as 2024-03-25",
+        quote(column_), min_.to_string()));
   }
   if (rounded) {
     notes.push_back(

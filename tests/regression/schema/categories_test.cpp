@@ -106,6 +106,11 @@ TEST(Dates, AreNotPooledWithASpreadsheetsSerialNumbers) {
               refuses_with(R"(is in "days since 1970-01-01" in data.csv, but in plain numbers)"));
 }
 
+TEST(Dates, ThatAreWrittenAsNumbersGetANote) {
+  EXPECT_THAT(draft_birds({"y"}, "Visit_Date,update,y\n20241231,20000,1\n20250101,30000,2\n").notes,
+              ElementsAre(HasSubstr(R"("Visit_Date": 20241231 is read as a plain number)")));
+}
+
 TEST(Categories, MayGiveAsManyColumnsAsASchemaTakes) {
   std::string bytes = "g,y\n";
   for (int i = 0; i < 200; ++i) {
