@@ -12,7 +12,40 @@
 namespace mktfhe::detail {
 namespace {
 
-constexpr std::size_t words_a_line = cache_line / sizeof(Torus);
+constexpr std::size_t side = MatrixSquare::side;
+
+/// One mask's digits for the rows of a square, grouped by value. Zeros are left out.
+class DigitGroups {
+ public:
+  explicit DigitGroups(const Gadget& gadget)
+      : greatest_(1 << (gadget.base_log2 - 1)), groups_((std::size_t{1} << gadget.base_log2) + 1) {}
+
+  void assign(std::span<const std::int16_t> digits) {
+    for (std::size_t i = 0; i < groups_.size(); ++i) {
+      groups_[i] = {0, static_cast<Torus>(i - greatest_)};
+    }
+    for (std::size_t row = 0; row < side; ++row) {
+      groups_[digits[row] + greatest_].rows |= std::uint64_t{1} << row;
+    }
+    groups_[greatest_].rows = 0;
+    used_ = groups_.size() - std::ranges::remove(groups_, 0U, &RowGroup::rows).size();
+  }
+  std::span<const RowGroup> used() const { return std::span(groups_).first(used_); }
+
+ private:
+  int greatest_;
+  std::vector<RowGroup> groups_;
+  std::size_t used_ = 0;
+};
+
+/// One of that many equal parts.
+void prefetch_part(const MatrixSquare& square, std::size_t part, std::size_t parts) {
+  for (std::size_t row = part * side / parts; row < (part + 1) * side / parts; ++row) {
+    for (std::size_t j = 0; j < side; j += cache_line / sizeof(Torus)) {
+      __builtin_prefetch(&square.rows[row][j], 0, 2);
+    }
+  }
+}
 
 }  // namespace
 
@@ -41,10 +74,15 @@ KeySwitcher::KeySwitcher(const Parameters& parameters, const Kernel& kernel,
     : kernel_(&kernel),
       gadget_(parameters->key_switch),
       layout_(parameters),
-      width_((layout_.lwe_dimension + words_a_line - 1) / words_a_line * words_a_line),
-      masks_(layout_.key_switch_rows * width_) {
+      strips_((layout_.lwe_dimension + side - 1) / side),
+      masks_(layout_.key_switch_rows / side * strips_) {
+  std::vector<Torus> mask(strips_ * side);
   for (std::size_t row = 0; row < layout_.key_switch_rows; ++row) {
-    masks.row(row, {&masks_[row * width_], layout_.lwe_dimension});
+    masks.row(row, std::span(mask).first(layout_.lwe_dimension));
+    for (std::size_t strip = 0; strip < strips_; ++strip) {
+      MatrixSquare& square = masks_[row / side * strips_ + strip];
+      std::copy_n(&mask[strip * side], side, square.rows[row % side].begin());
+    }
   }
 }
 
@@ -60,20 +98,21 @@ void KeySwitcher::append_digits(std::span<const Torus> mask,
   }
 }
 
-/// A few rows of the matrix stay in the first-level cache while every mask's digits pass them.
-AlignedBuffer<Torus> KeySwitcher::multiply(std::span<const std::int16_t> digits) const {
+/// A square stays in the first-level cache while every mask's digits pass it.
+AlignedBuffer<MatrixSquare::Row> KeySwitcher::multiply(std::span<const std::int16_t> digits) const {
   const std::size_t rows = layout_.key_switch_rows;
   const std::size_t count = digits.size() / rows;
-  const std::size_t group_words = Products::row_group * width_;
-  AlignedBuffer<Torus> sums(count * width_);
-  for (std::size_t row = 0; row < rows && count > 0; row += Products::row_group) {
-    const Torus* group = &masks_[row * width_];
-    const bool last = row + Products::row_group == rows;
-    Prefetch prefetch(std::span(group + group_words, last ? 0 : group_words),
-                      count * width_ / words_a_line);
+  AlignedBuffer<MatrixSquare::Row> sums(strips_ * count);
+  std::vector<DigitGroups> groups(count, DigitGroups(gadget_));
+  for (std::size_t square = 0; square < masks_.size(); ++square) {
+    const std::size_t strip = square % strips_;
+    const MatrixSquare& next = masks_[std::min(square + 1, masks_.size() - 1)];
     for (std::size_t i = 0; i < count; ++i) {
-      kernel_->products->add_rows(&digits[i * rows + row], group, width_, &sums[i * width_],
-                                  prefetch);
+      prefetch_part(next, i, count);
+      if (strip == 0) {
+        groups[i].assign(digits.subspan(i * rows + square / strips_ * side, side));
+      }
+      kernel_->products->add_rows(masks_[square], groups[i].used(), sums[strip * count + i]);
     }
   }
   return sums;
@@ -83,6 +122,7 @@ std::vector<KeySwitched> KeySwitcher::apply(std::span<const RingKeyed> batch) co
   const std::size_t rows = layout_.key_switch_rows;
   std::vector<KeySwitched> switched(batch.size());
   std::vector<std::int16_t> digits;
+  digits.reserve(batch.size() * rows);
   std::vector<std::size_t> product_of_mask;
   for (std::size_t i = 0; i < batch.size(); ++i) {
     switched[i].keys = batch[i].keys;
@@ -102,12 +142,14 @@ std::vector<KeySwitched> KeySwitcher::apply(std::span<const RingKeyed> batch) co
     }
   }
 
-  const AlignedBuffer<Torus> products = multiply(digits);
+  const AlignedBuffer<MatrixSquare::Row> products = multiply(digits);
+  const std::size_t count = digits.size() / rows;
   auto product = product_of_mask.begin();
   for (KeySwitched& ciphertext : switched) {
     for (std::size_t j = 0; j < ciphertext.keys.size(); ++j, ++product) {
-      const Torus* mask = &products[*product * width_];
-      ciphertext.masks.insert(ciphertext.masks.end(), mask, mask + layout_.lwe_dimension);
+      for (std::size_t column = 0; column < layout_.lwe_dimension; ++column) {
+        ciphertext.masks.push_back(products[column / side * count + *product][column % side]);
+      }
     }
   }
   return switched;

@@ -48,14 +48,15 @@ class KeySwitcher {
 
  private:
   void append_digits(std::span<const Torus> mask, std::vector<std::int16_t>& digits) const;
-  AlignedBuffer<Torus> multiply(std::span<const std::int16_t> digits) const;
+  /// For each strip of columns, that part of every mask's product.
+  AlignedBuffer<MatrixSquare::Row> multiply(std::span<const std::int16_t> digits) const;
 
   const Kernel* kernel_;
   Gadget gadget_;
   KeyLayout layout_;
-  /// A row's length, padded to whole cache lines.
-  std::size_t width_;
-  AlignedBuffer<Torus> masks_;
+  /// The squares that lie side by side in the matrix. The last may be padded with zeros.
+  std::size_t strips_;
+  AlignedBuffer<MatrixSquare> masks_;
   std::vector<std::vector<Torus>> bodies_;
 };
 

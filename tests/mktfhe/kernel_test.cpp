@@ -11,6 +11,7 @@
 
 #include "mktfhe/src/exact_product.hpp"
 #include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/key_switch.hpp"
 #include "mktfhe/src/rotation_key.hpp"
 
 namespace mktfhe::detail {
@@ -139,10 +140,10 @@ class FaultyProducts final : public Products {
     sound_->hybrid(roots, key, gate, components, v_digits, prefetch);
     spoil("hybrid product", gate.digits[key.shape.levels][0]);
   }
-  void add_rows(const std::int16_t* digits, const Torus* rows, std::size_t width, Torus* sum,
-                Prefetch& prefetch) const override {
-    sound_->add_rows(digits, rows, width, sum, prefetch);
-    spoil("key switch", sum[width - 1]);
+  void add_rows(const MatrixSquare& square, std::span<const RowGroup> groups,
+                MatrixSquare::Row& sum) const override {
+    sound_->add_rows(square, groups, sum);
+    spoil("key switch", sum.back());
   }
 
  private:
@@ -200,6 +201,61 @@ TEST(Decomposition, IsBalancedRoundedAndUnbiased) {
     }
     const double mean = digit_sum / (samples * gadget.levels);
     EXPECT_LT(std::abs(mean), std::ldexp(0.01, gadget.base_log2));
+  }
+}
+
+/// Digit by digit and row by row, for a ciphertext under one key.
+KeySwitched switch_plainly(const Parameters& parameters, const SwitchMasks& masks,
+                           std::span<const Torus> bodies, const RingKeyed& input) {
+  const KeyLayout layout(parameters);
+  KeySwitched output{{input.keys, std::vector<Torus>(layout.lwe_dimension), input.body}};
+  std::vector<Torus> mask(layout.lwe_dimension);
+  for (std::size_t row = 0; row < layout.key_switch_rows; ++row) {
+    const DigitField field(parameters->key_switch, static_cast<int>(row / layout.degree));
+    const auto digit = static_cast<Torus>(field(input.masks[row % layout.degree]));
+    masks.row(row, mask);
+    output.body += digit * bodies[row];
+    for (std::size_t j = 0; j < mask.size(); ++j) {
+      output.masks[j] += digit * mask[j];
+    }
+  }
+  return output;
+}
+
+TEST(KeySwitch, IsTheProductOfDigitsAndKeyForAnyGadgetDimensionAndBatch) {
+  std::mt19937 random(1);
+  const auto random_words = [&](std::size_t count) {
+    std::vector<Torus> words(count);
+    std::ranges::generate(words, [&] { return static_cast<Torus>(random()); });
+    return words;
+  };
+  for (const auto& [gadget, dimension, count] :
+       {std::tuple(Gadget{2, 7}, 128, 1), std::tuple(Gadget{3, 5}, 70, 3),
+        std::tuple(Gadget{8, 2}, 64, 2), std::tuple(Gadget{8, 1}, 130, 2),
+        std::tuple(Gadget{1, 2}, 2, 67)}) {
+    ParameterValues values = presets::insecure_test().values();
+    values.key_switch = gadget;
+    values.lwe_dimension = dimension;
+    const Parameters parameters(values);
+    const KeyLayout layout(parameters);
+    const SwitchMasks masks{};
+    const std::vector<Torus> bodies = random_words(layout.key_switch_rows);
+    std::vector<RingKeyed> batch(count);
+    for (RingKeyed& input : batch) {
+      input = {{{0}, random_words(layout.degree), static_cast<Torus>(random())}};
+    }
+    std::fill_n(batch[0].masks.begin(), MatrixSquare::side, 0);  // squares without any digit
+
+    for (const KernelPath path : available_kernel_paths()) {
+      KeySwitcher switcher(parameters, Kernel::get(path, layout.degree), masks);
+      switcher.add_key(bodies);
+      const std::vector<KeySwitched> switched = switcher.apply(batch);
+      for (std::size_t i = 0; i < batch.size(); ++i) {
+        const KeySwitched expected = switch_plainly(parameters, masks, bodies, batch[i]);
+        ASSERT_EQ(switched.at(i).masks, expected.masks) << name_of(path) << ", " << dimension;
+        ASSERT_EQ(switched.at(i).body, expected.body) << name_of(path) << ", " << dimension;
+      }
+    }
   }
 }
 

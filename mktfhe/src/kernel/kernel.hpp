@@ -131,14 +131,27 @@ struct Operand {
   std::array<std::uint32_t, 2> exponents;
 };
 
+/// A square of a key switch's matrix. It takes half of a small first-level cache, and a row's sums
+/// fit in registers.
+struct MatrixSquare {
+  static constexpr std::size_t side = 64;
+  using Row = std::array<Torus, side>;
+
+  std::array<Row, side> rows;
+};
+
+/// The rows of a square that have the same digit, as a set of bits.
+struct RowGroup {
+  std::uint64_t rows;
+  Torus digit;
+};
+
 /// Pointwise work. A product leaves each component's result in the place of its first digit.
 class Products {
  public:
   /// `rgsw` takes at most this many, in turns at each tile of the key while it is in the
   /// first-level cache. Their spectra fill half of a small second-level one.
   static constexpr std::size_t gate_group = 8;
-  /// `add_rows` takes this many at once.
-  static constexpr std::size_t row_group = 8;
 
   virtual ~Products() = default;
 
@@ -161,9 +174,9 @@ class Products {
   /// F0 and F1.
   virtual void hybrid(const RootOrder& roots, const StepKey& key, const Operand& gate,
                       std::size_t components, Spectra v_digits, Prefetch& prefetch) const = 0;
-  /// `sum += sum_r digits[r] * rows[r]` for `row_group` rows of whole cache lines.
-  virtual void add_rows(const std::int16_t* digits, const Torus* rows, std::size_t width,
-                        Torus* sum, Prefetch& prefetch) const = 0;
+  /// `sum += digit * row` for the rows of each group.
+  virtual void add_rows(const MatrixSquare& square, std::span<const RowGroup> groups,
+                        MatrixSquare::Row& sum) const = 0;
 };
 
 struct Kernel {

@@ -225,25 +225,31 @@ class VectorProducts final : public Products {
     product(roots, key, gate, components, v_digits, prefetch);
   }
 
-  void add_rows(const std::int16_t* digits, const Torus* rows, std::size_t width, Torus* sum,
-                Prefetch& shared_prefetch) const override {
+  /// A group is added up and then multiplied once: a product of words costs as much as four sums.
+  void add_rows(const MatrixSquare& square, std::span<const RowGroup> groups,
+                MatrixSquare::Row& sum) const override {
     const hn::ScalableTag<Torus> words;
-    Prefetch prefetch = shared_prefetch;
-    std::array<hn::Vec<decltype(words)>, row_group> factors;
-    MKTFHE_UNROLL
-    for (std::size_t r = 0; r < row_group; ++r) {
-      factors[r] = hn::Set(words, static_cast<Torus>(digits[r]));
-    }
-    for (std::size_t j = 0; j < width; j += hn::Lanes(words)) {
-      prefetch.take<1>();
-      auto total = hn::Load(words, sum + j);
+    constexpr std::size_t lanes = hn::MaxLanes(hn::ScalableTag<Torus>{});
+    for (const RowGroup& group : groups) {
+      std::array<hn::Vec<hn::ScalableTag<Torus>>, MatrixSquare::side / lanes> totals;
       MKTFHE_UNROLL
-      for (std::size_t r = 0; r < row_group; ++r) {
-        total = total + factors[r] * hn::Load(words, rows + r * width + j);
+      for (auto& total : totals) {
+        total = hn::Zero(words);
       }
-      hn::Store(total, words, sum + j);
+      for (std::uint64_t left = group.rows; left != 0; left &= left - 1) {
+        const Torus* row = square.rows[std::countr_zero(left)].data();
+        MKTFHE_UNROLL
+        for (std::size_t v = 0; v < totals.size(); ++v) {
+          totals[v] = totals[v] + hn::Load(words, row + v * lanes);
+        }
+      }
+      const auto digit = hn::Set(words, group.digit);
+      MKTFHE_UNROLL
+      for (std::size_t v = 0; v < totals.size(); ++v) {
+        Torus* part = &sum[v * lanes];
+        hn::Store(hn::Load(words, part) + digit * totals[v], words, part);
+      }
     }
-    shared_prefetch = prefetch;
   }
 };
 

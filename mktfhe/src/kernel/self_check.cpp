@@ -103,19 +103,23 @@ class SelfCheck {
   }
 
   void key_switch() {
-    constexpr std::size_t width = 3 * cache_line / sizeof(Torus);
-    const AlignedBuffer<Torus> rows = random_words(Products::row_group * width);
-    AlignedBuffer<Torus> sum = random_words(width);
-    Polynomial exact(sum.begin(), sum.end());
-    std::vector<std::int16_t> digits;
-    for (std::size_t r = 0; r < Products::row_group; ++r) {
-      digits.push_back(static_cast<std::int16_t>(random_() % 257 - 128));
-      for (std::size_t j = 0; j < width; ++j) {
-        exact[j] += static_cast<Torus>(digits[r]) * rows[r * width + j];
+    AlignedBuffer<MatrixSquare> square(1);
+    AlignedBuffer<MatrixSquare::Row> sum(1);
+    for (MatrixSquare::Row& row : square[0].rows) {
+      std::ranges::copy(random_words(row.size()), row.begin());
+    }
+    std::ranges::copy(random_words(MatrixSquare::side), sum[0].begin());
+    MatrixSquare::Row exact = sum[0];
+    std::array<RowGroup, 3> groups{{{0, 1}, {0, 128}, {0, 0 - Torus{3}}}};
+    for (std::size_t r = 0; r < MatrixSquare::side; ++r) {
+      RowGroup& group = groups.at(random_() % groups.size());
+      group.rows |= std::uint64_t{1} << r;
+      for (std::size_t j = 0; j < exact.size(); ++j) {
+        exact[j] += group.digit * square[0].rows[r][j];
       }
     }
-    kernel_.products->add_rows(digits.data(), rows.data(), width, sum.data(), nothing_);
-    require(std::ranges::equal(sum, exact), "key switch");
+    kernel_.products->add_rows(square[0], groups, sum[0]);
+    require(sum[0] == exact, "key switch");
   }
 
  private:
