@@ -23,7 +23,8 @@ endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
 if(MKTFHE_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  # With -fPIC on programs too, they and the libraries can share a precompiled header.
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fPIC)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
@@ -36,6 +37,7 @@ if(MKTFHE_MPI)
 endif()
 message(STATUS "mktfhe with MPI: ${MKTFHE_HAS_MPI}")
 
+include(cmake/BuildTime.cmake)
 include(cmake/Targets.cmake)
 include(cmake/Dependencies.cmake)
 
@@ -54,6 +56,7 @@ if(MKTFHE_BUILD_CLI)
   find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
   add_custom_target(programs)
   mktfhe_add_programs(cli)
+  mktfhe_optimise_lightly(mktfhe_cli mktfhe_cli_support)
 endif()
 if(MKTFHE_BUILD_EXPERIMENTS)
   mktfhe_add_programs(experiments)

@@ -14,6 +14,9 @@ function(mktfhe_configure target)
     # At -O3, GCC 12 raises these falsely inside std::string and fmt.
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-stringop-overflow)
   endif()
+  if(MKTFHE_SANITIZE)
+    mktfhe_precompile(${target} mktfhe_headers cmake/precompiled.hpp)
+  endif()
 endfunction()
 
 # One layer, mktfhe::<name>: the sources under src/, with include/ as its installed headers.

@@ -13,6 +13,7 @@ foreach(program IN LISTS programs)
   mktfhe_configure(${program})
   target_link_libraries(${program} PRIVATE mktfhe_experiment_support)
 endforeach()
+mktfhe_optimise_lightly(mktfhe_experiment_support ${programs})
 add_custom_target(experiments DEPENDS ${programs})
 
 # What Makefile.paper must know of this build.

@@ -7,9 +7,11 @@ function(mktfhe_add_fuzzer name layer parser seeds runs)
   if(MKTFHE_SANITIZE)
     add_executable(${target} ${target}.cpp)
     target_link_options(${target} PRIVATE -fsanitize=fuzzer)
-    file(GLOB parser_sources ${PROJECT_SOURCE_DIR}/${parser}/*.cpp)
+    file(GLOB_RECURSE parser_sources ${PROJECT_SOURCE_DIR}/${parser}/*.cpp)
+    # The coverage of -fsanitize=fuzzer-no-link, which itself would not fit the precompiled header.
     set_property(SOURCE ${target}.cpp ${parser_sources} TARGET_DIRECTORY ${target} ${layer}
-                 APPEND PROPERTY COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+                 APPEND PROPERTY COMPILE_OPTIONS
+                 -fsanitize-coverage=inline-8bit-counters,indirect-calls,trace-cmp,pc-table)
     add_test(NAME Fuzz.${name}
              COMMAND sh -c [[found=$(mktemp -d); trap 'rm -r "$found"' EXIT; "$0" "$found" "$@"]]
                      $<TARGET_FILE:${target}> ${seeds} -seed=1 -runs=${runs} -max_total_time=60

@@ -3,13 +3,18 @@ find_package(rapidcheck REQUIRED)
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 include(GoogleTest)
 
+# CTest starts the dearest tests first, so that no core waits on a long one at the end.
+set(cost_quick 10)
+set(cost_slow 20)
+
 # One module of Python tests, from the folder that is the suite's name in lower case.
 function(mktfhe_add_python_test suite name label)
   string(TOLOWER ${suite} folder)
   add_test(NAME ${suite}.${name}
            COMMAND Python3::Interpreter -B -m unittest tests.${folder}.${name}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(${suite}.${name} PROPERTIES LABELS ${label}
+  math(EXPR cost "2 * ${cost_${label}}")
+  set_tests_properties(${suite}.${name} PROPERTIES LABELS ${label} COST ${cost}
     ENVIRONMENT "MKTFHE=$<TARGET_FILE:mktfhe_cli>;MKTFHE_BUILD=${PROJECT_BINARY_DIR}")
 endfunction()
 
@@ -19,13 +24,19 @@ function(mktfhe_add_tests folder)
   set(target test_${folder})
   add_executable(${target} ${sources})
   mktfhe_configure(${target})
+  mktfhe_optimise_lightly(${target})
+  # The build type None is for those who choose every flag themselves.
+  if(MKTFHE_SANITIZE OR NOT CMAKE_BUILD_TYPE STREQUAL None)
+    mktfhe_precompile(${target} mktfhe_test_headers tests/support/precompiled.hpp
+                      GTest::gmock rapidcheck)
+  endif()
   target_compile_definitions(${target} PRIVATE MKTFHE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${target} PRIVATE ${ARGN} fmt::fmt GTest::gmock_main rapidcheck)
   set(seeded ENVIRONMENT RC_PARAMS=seed=1)
   gtest_discover_tests(${target} TEST_FILTER -Slow* DISCOVERY_MODE PRE_TEST
                        PROPERTIES ${seeded} LABELS quick)
   gtest_discover_tests(${target} TEST_FILTER Slow* DISCOVERY_MODE PRE_TEST
-                       PROPERTIES ${seeded} LABELS slow)
+                       PROPERTIES ${seeded} LABELS slow COST ${cost_slow})
 endfunction()
 
 mktfhe_add_tests(mktfhe mktfhe::scheme PkgConfig::sodium)
@@ -40,6 +51,8 @@ mktfhe_configure(example_two_parties)
 target_link_libraries(example_two_parties PRIVATE mktfhe::operators)
 add_test(NAME Examples.two_parties COMMAND example_two_parties)
 set_tests_properties(Examples.two_parties PROPERTIES LABELS slow)
+
+mktfhe_add_python_test(Layout includes_test quick)
 
 if(TARGET experiments)
   add_subdirectory(experiments)

@@ -1,0 +1,7 @@
+// Other libraries' headers, which are parsed once for all test programs.
+#pragma once
+
+#include <gmock/gmock.h>
+#include <rapidcheck.h>
+
+#include "cmake/precompiled.hpp"
