@@ -36,6 +36,7 @@ bool is_among(const Table& table, const std::string& column, std::span<const std
 std::vector<std::string> spellings(std::span<const Table> tables,
                                    std::span<const std::string> names) {
   std::vector<std::string> spelled;
+  spelled.reserve(names.size());
   for (const std::string& name : names) {
     spelled.push_back(spelling(tables, name));
   }
@@ -44,10 +45,8 @@ std::vector<std::string> spellings(std::span<const Table> tables,
 
 /// Of its variables, id and weights.
 std::vector<std::string> names_in(const Choice& choice) {
-  std::vector<std::string> names;
-  for (const Choice::Variable& variable : choice.variables) {
-    names.push_back(variable.name);
-  }
+  std::vector<std::string> names(choice.variables.size());
+  std::ranges::transform(choice.variables, names.begin(), &Choice::Variable::name);
   for (const auto& name : {choice.id, choice.weights}) {
     if (name) {
       names.push_back(*name);
