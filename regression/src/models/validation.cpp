@@ -1,0 +1,208 @@
+#include "regression/src/models/validation.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "regression/src/models/family.hpp"
+#include "regression/src/models/inference.hpp"
+#include "regression/src/models/least_squares/fit.hpp"
+#include "regression/src/models/prediction.hpp"
+#include "regression/src/reference/glm.hpp"
+#include "regression/src/schema/rows.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using Design = Model::Design;
+
+/// Of a standard error, and of a deviance.
+constexpr double allowed_part = 1e-3;
+
+/// What Eigen makes of the pooled rows.
+struct Expected {
+  Coefficients coefficients;
+  Coefficients standard_errors;
+  Coefficients tolerance;
+  Score training;
+  std::optional<Score> held_out = {};
+};
+
+GlmReference reference_of(const Design& design, std::span<const Table> tables) {
+  const std::size_t columns = design.columns.size();
+  GlmReference reference(design.options.family, columns - 1, design.options.intercept);
+  pool_rows(tables, design.schema, [&](std::span<const Decimal> row) {
+    reference.add_row(row.first(columns), row.size() > columns ? row.back().to_double() : 1);
+  });
+  return reference;
+}
+
+/// Has `combine` of the arguments' like entries.
+template <typename Combine, typename... Others>
+Coefficients each(const Combine& combine, const Coefficients& first, const Others&... others) {
+  Coefficients result;
+  if (first.intercept) {
+    result.intercept = combine(*first.intercept, others.intercept.value_or(0)...);
+  }
+  for (std::size_t j = 0; j < first.slopes.size(); ++j) {
+    result.slopes.push_back(combine(first.slopes[j], others.slopes.at(j)...));
+  }
+  return result;
+}
+
+/// A descent that was told its steps is held against the same steps.
+std::optional<Descent> told_descent(const Design& design) {
+  const ModelOptions& options = design.options;
+  if (options.method != Method::descent || !options.iterations) {
+    return std::nullopt;
+  }
+  return Descent{options.learning_rate.value_or(safe_learning_rate(design.schema.feature_count())),
+                 *options.iterations};
+}
+
+Expected expect_any(const Design& design, const PooledTables& tables, const Tolerance& allowed) {
+  const GlmFit fitted =
+      reference_of(design, tables.training).fit(ridge_of(design.options), told_descent(design));
+  const auto widest = [&](double value, double error, double size) {
+    return std::max({allowed.of_value * std::abs(value), allowed.of_standard_error * error,
+                     allowed.of_natural_size * size});
+  };
+  Expected expected{fitted.coefficients, fitted.standard_errors,
+                    each(widest, fitted.coefficients, fitted.standard_errors, fitted.natural_sizes),
+                    fitted.training};
+  if (tables.held_out) {
+    expected.held_out = reference_of(design, {&*tables.held_out, 1}).score(fitted.coefficients);
+  }
+  return expected;
+}
+
+Coefficients field_of(const ReferenceFit& fitted, double Estimate::* field) {
+  Coefficients coefficients;
+  if (fitted.intercept) {
+    coefficients.intercept = *fitted.intercept.*field;
+  }
+  for (const Estimate& slope : fitted.slopes) {
+    coefficients.slopes.push_back(slope.*field);
+  }
+  return coefficients;
+}
+
+/// One pass is enough here, so no row is held in memory.
+Expected expect_least_squares(const Design& design, const PooledTables& tables) {
+  const Reference training = unweighted_reference(design, tables.training);
+  const std::optional<Descent> descent = told_descent(design);
+  const ReferenceFit fitted =
+      descent ? training.descend(descent->learning_rate, descent->iterations) : training.solve();
+  if (const std::optional<std::size_t> feature = fitted.degenerate_feature) {
+    throw ModelError(
+        fmt::format("Eigen finds the feature {} to be constant, or collinear with the "
+                    "features before it, so there is no model. Leave it out",
+                    quote(design.schema.columns()[*feature].name)));
+  }
+  const std::uint64_t rows = training.rows();
+  const std::uint64_t coefficients = fitted.slopes.size() + (fitted.intercept ? 1 : 0);
+  Expected expected{field_of(fitted, &Estimate::value),
+                    field_of(fitted, &Estimate::standard_error),
+                    field_of(fitted, &Estimate::tolerance),
+                    {.rows = rows,
+                     .mse = fitted.training.mse,
+                     .r_squared = fitted.training.r_squared,
+                     .degrees_of_freedom = rows - std::min(rows, coefficients)}};
+  if (tables.held_out) {
+    const Reference held_out = unweighted_reference(design, {&*tables.held_out, 1});
+    const ReferenceMetrics metrics = training.evaluate(fitted, held_out);
+    expected.held_out = {held_out.rows(), metrics.mse, metrics.r_squared};
+  }
+  return expected;
+}
+
+void check(const char* what, const Coefficients& found, const Coefficients& wanted,
+           const Coefficients& allowed, Revealed& result) {
+  const Coefficients passed =
+      each([](double a, double b, double most) { return std::abs(a - b) <= most ? 1.0 : 0.0; },
+           wanted, found, allowed);
+  std::vector<std::string> missed;
+  if (passed.intercept == 0) {
+    missed.emplace_back("the intercept");
+  }
+  for (std::size_t j = 0; j < passed.slopes.size(); ++j) {
+    if (passed.slopes[j] == 0) {
+      missed.push_back(quote(result.features[j]));
+    }
+  }
+  if (!missed.empty()) {
+    // A problem that the model flagged has already given better advice.
+    result.problems.push_back(
+        fmt::format("outside the tolerance of Eigen's {}: {}{}", what, fmt::join(missed, ", "),
+                    result.problems.empty() ? ". Try a higher `precision`" : ""));
+  }
+}
+
+void check_errors(const Expected& fitted, const Inference& found, RegressReport& report) {
+  report.reference.inference =
+      inference_of(fitted.coefficients, fitted.standard_errors,
+                   found.uses_t ? fitted.training.degrees_of_freedom : std::nullopt);
+  // The errors of an exact fit are the reference's own rounding.
+  const auto allowed = [](double error, double of_coefficient) {
+    return std::max(allowed_part * error, 1e-6 * of_coefficient);
+  };
+  check("standard errors", found.standard_errors, fitted.standard_errors,
+        each(allowed, fitted.standard_errors, fitted.tolerance), report.result);
+}
+
+void check_deviance(const Score& wanted, Revealed& result) {
+  const std::optional<double> found = result.training ? result.training->deviance : std::nullopt;
+  if (found && wanted.deviance &&
+      !(std::abs(*found - *wanted.deviance) <= allowed_part * std::max(*wanted.deviance, 1.0))) {
+    result.problems.push_back(
+        fmt::format("the deviance is {:.7g}, but Eigen's is {:.7g}", *found, *wanted.deviance));
+  }
+}
+
+}  // namespace
+
+Reference unweighted_reference(const Design& design, std::span<const Table> tables) {
+  const std::size_t columns = design.columns.size();
+  Reference reference(columns - 1, design.options.intercept);
+  pool_rows(tables, design.schema, [&](std::span<const Decimal> row) {
+    if (row.size() == columns || !row.back().is_zero()) {
+      reference.add_row(row.first(columns));
+    }
+  });
+  return reference;
+}
+
+void validate(const Design& design, const PooledTables& tables, RegressReport& report,
+              const Tolerance& allowed) {
+  const bool plain = design.options.family == Family::gaussian && !design.schema.weights() &&
+                     ridge_of(design.options) == 0;
+  const Expected fitted =
+      plain ? expect_least_squares(design, tables) : expect_any(design, tables, allowed);
+  Revealed& result = report.result;
+  report.tolerance = fitted.tolerance;
+  report.reference = {.features = result.features,
+                      .target = result.target,
+                      .rows = fitted.training.rows,
+                      .coefficients = fitted.coefficients,
+                      .training = fitted.training,
+                      .held_out = fitted.held_out,
+                      .family = design.options.family,
+                      .release = design.options.release};
+  if (tables.queries) {
+    report.reference.predictions = predict_in_clear(design, *tables.queries, fitted.coefficients);
+  }
+  if (result.coefficients) {
+    check("coefficients", *result.coefficients, fitted.coefficients, report.tolerance, result);
+  }
+  if (result.inference) {
+    check_errors(fitted, *result.inference, report);
+  }
+  check_deviance(fitted.training, result);
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+
+#include "regression/src/models/model.hpp"
+#include "regression/src/reference/reference.hpp"
+#include "regression/src/reference/tolerance.hpp"
+
+namespace mktfhe::regression {
+
+/// A coefficient is right if its error is within any of these parts.
+struct Tolerance {
+  double of_value = tolerance::of_value;
+  double of_standard_error = tolerance::of_standard_error;
+  double of_natural_size = tolerance::of_natural_size;
+};
+
+/// `Model::compare` for any family, weights and ridge. It holds the coefficients to `allowed`, but
+/// plain least squares always to the default, and any standard errors and deviance to 1 in 1,000.
+void validate(const Model::Design& design, const PooledTables& tables, RegressReport& report,
+              const Tolerance& allowed = {});
+
+/// Of the rows whose weight is above zero.
+Reference unweighted_reference(const Model::Design& design, std::span<const Table> tables);
+
+}  // namespace mktfhe::regression
