@@ -1,0 +1,45 @@
+#include "regression/src/models/newton/gram.hpp"
+
+#include <limits>
+
+namespace mktfhe::regression {
+namespace {
+
+constexpr int low_bits = std::numeric_limits<std::int64_t>::digits;
+
+}  // namespace
+
+inline void VectorSum::Word::add(Int128 term) {
+  const boost::uint128_type before = low;
+  low += static_cast<boost::uint128_type>(term);
+  carries += static_cast<int>(low < before) - static_cast<int>(term < 0);
+}
+
+void VectorSum::add(Int128 factor, std::span<const std::int64_t> values) {
+  const auto low = static_cast<std::int64_t>(factor & std::numeric_limits<std::int64_t>::max());
+  const auto high = static_cast<std::int64_t>(factor >> low_bits);
+  const std::int64_t* value = values.data();
+  for (auto& [of_low, of_high] : entries_) {
+    of_low.add(Int128{low} * *value);
+    of_high.add(Int128{high} * *value++);
+  }
+}
+
+BigInt VectorSum::at(std::size_t i) const {
+  const auto& [of_low, of_high] = entries_.at(i);
+  return of_low.value() + of_high.value() * (BigInt(1) << low_bits);
+}
+
+Gram::Gram(std::size_t columns) {
+  for (std::size_t i = 0; i < columns; ++i) {
+    rows_.emplace_back(i + 1);
+  }
+}
+
+void Gram::add(std::int64_t weight, std::span<const std::int64_t> row) {
+  for (std::size_t i = 0; i < rows_.size(); ++i) {
+    rows_[i].add(Int128{weight} * row[i], row);
+  }
+}
+
+}  // namespace mktfhe::regression

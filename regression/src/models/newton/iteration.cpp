@@ -1,0 +1,232 @@
+#include "regression/src/models/newton/iteration.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <string>
+#include <utility>
+
+#include <mktfhe/error.hpp>
+
+#include "regression/src/models/family.hpp"
+#include "regression/src/models/inference.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using Design = Model::Design;
+
+/// Before this round a far outlier's steps can look like those of separated classes.
+constexpr int first_round_of_part_separation = 16;
+
+/// The most that the summed loss may rise: what the penalty has fallen by, and the rounding.
+BigInt allowed_rise(const SumScale& scale, const Iterate& iterate, std::uint64_t rows) {
+  long double allowed = rows * std::max(1.0L, std::ldexp(1.0L, scale.term_bits - 48));
+  const Weights& before = iterate.accepted ? *iterate.accepted : iterate.model;
+  for (std::size_t j = 0; j < before.size(); ++j) {
+    allowed += scale.penalties[j] * (before[j] - iterate.model[j]) * (before[j] + iterate.model[j]);
+  }
+  return BigInt(allowed);
+}
+
+std::string class_name(const ColumnSchema& target, std::size_t value) {
+  return value < target.levels.size() ? quote(target.levels[value]) : std::to_string(value);
+}
+
+std::string fault_of(const Design& design, Verdict verdict) {
+  const ColumnSchema& target = design.schema.target();
+  const bool counts = design.options.family == Family::poisson;
+  constexpr const char* remedy =
+      "so no finite model fits best. Leave out the features that do that, or give `ridge`";
+  switch (verdict) {
+    case Verdict::no_weight:
+      return "every row has the weight 0, so there is no model";
+    case Verdict::all_zero:
+    case Verdict::all_one:
+      return fmt::format("{}: {} is {} in every row that counts, so there is no model",
+                         counts ? "no count is above zero" : "there is one class only",
+                         quote(target.name),
+                         class_name(target, verdict == Verdict::all_one ? 1 : 0));
+    case Verdict::separated:
+      return fmt::format(
+          "the classes are completely separated: the features tell {} in every row, {}",
+          quote(target.name), remedy);
+    case Verdict::partly_separated:
+      return fmt::format(
+          "{} separated (quasi-complete separation): the features tell {} exactly in some rows, "
+          "such as all those of one category, {}",
+          counts ? "zero counts are" : "the classes are", quote(target.name), remedy);
+    case Verdict::step:
+    case Verdict::halve:
+      return "";
+  }
+  return "the result does not decrypt to a model: noise has made it wrong";
+}
+
+std::string degeneracy(const Design& design, const Iterate& iterate, std::size_t position) {
+  const std::string name = quote(design.feature_names().at(position - 1));
+  const char* precision =
+      design.options.release == Release::sums
+          ? ""
+          : "; if it is only nearly so, raise `precision` or narrow the schema's ranges";
+  if (iterate.round > 1) {
+    return fmt::format(
+        "the target is separated, or nearly so: among the rows that round {} does not yet fit "
+        "exactly, {} is constant or collinear, so no finite model fits best. Leave it out or give "
+        "`ridge`{}",
+        iterate.round, name, precision);
+  }
+  return fmt::format("the feature {} is {}{}, so there is no model. Leave it out{}", name,
+                     design.options.intercept ? "constant" : "zero throughout",
+                     position == 1 ? "" : ", or collinear with the features before it", precision);
+}
+
+Coefficients final_model(const Design& design, const Iterate& iterate, const Weights& step) {
+  std::vector<long double> model(iterate.model.begin(), iterate.model.end());
+  for (std::size_t j = 0; j < model.size(); ++j) {
+    model[j] += step[j];
+    model[0] -= j > 0 ? model[j] * design.columns[j - 1].centre.convert_to<long double>() : 0;
+  }
+  return in_data_units(design, model);
+}
+
+}  // namespace
+
+Integer judge(const Design& design, const SumScale& scale, const Iterate& iterate,
+              const Sums& pooled) {
+  const Family family = design.options.family;
+  const auto of = [&](const char* name) -> const Integer& { return pooled.values.at(name); };
+  const auto none = [&](const char* name) { return equal(of(name), 0); };
+  const bool unpenalised = ridge_of(design.options) == 0;
+  const Bit in_bounds = none(sum_name::overshoots);
+  const Bit may_be_partly_separated(unpenalised && family != Family::svm &&
+                                    iterate.round >= first_round_of_part_separation);
+  const std::array<std::pair<Bit, Verdict>, 6> findings{{
+      {none(sum_name::counted), Verdict::no_weight},
+      {none(sum_name::positive), Verdict::all_zero},
+      {Bit(classifies(family)) & equal(of(sum_name::positive), of(sum_name::counted)),
+       Verdict::all_one},
+      {Bit(classifies(family) && unpenalised) & none(sum_name::misfits), Verdict::separated},
+      {may_be_partly_separated & in_bounds & none(sum_name::against) & !none(sum_name::along),
+       Verdict::partly_separated},
+      {(!in_bounds) | (of(sum_name::rise) > allowed_rise(scale, iterate, pooled.rows)),
+       Verdict::halve},
+  }};
+  Integer verdict = static_cast<int>(Verdict::step);
+  for (auto finding = findings.rbegin(); finding != findings.rend(); ++finding) {
+    verdict = select(finding->first, static_cast<int>(finding->second), verdict);
+  }
+  return verdict;
+}
+
+Weights last_step_limits(const Design& design) {
+  double move = 0x1p-11;
+  if (design.options.family == Family::svm) {
+    move = 0x1p-16;  // Its error is of the step's size, and not of its square.
+  } else if (design.options.family == Family::poisson) {
+    // The deviance is above its least by the summed means times the move's square.
+    move /=
+        std::clamp(std::sqrt(std::abs(design.schema.target().max.to_double())) / 16, 1.0, 0x1p12);
+  }
+  Weights limits{move / static_cast<double>(design.columns.size())};
+  for (const EncodedColumn& feature : std::span(design.columns).first(design.columns.size() - 1)) {
+    limits.push_back(limits[0] / std::max(feature.range.magnitude().convert_to<double>(), 1.0));
+  }
+  return limits;
+}
+
+bool is_last(const Design& design, const Iterate& iterate, const Solved& solved) {
+  return solved.verdict == Verdict::step && !iterate.starts_from_data &&
+         std::ranges::equal(solved.step, last_step_limits(design),
+                            [](double step, double limit) { return std::abs(step) <= limit; });
+}
+
+void require_model(const Design& design, const Iterate& iterate, const Solved& solved) {
+  if (const std::string fault = fault_of(design, solved.verdict); !fault.empty()) {
+    throw ModelError(fault);
+  }
+  if (solved.verdict == Verdict::step && solved.degenerate_feature > 0) {
+    throw ModelError(degeneracy(design, iterate, solved.degenerate_feature));
+  }
+}
+
+Revealed conclude(const Design& design, const Iterate& iterate, std::uint64_t rows,
+                  const Solved& solved) {
+  require_model(design, iterate, solved);
+  Revealed revealed = blank_result(design, rows);
+  if (is_last(design, iterate, solved)) {
+    revealed.coefficients = final_model(design, iterate, solved.step);
+    revealed.training = solved.training;
+    note_missing_errors(design.options, revealed);
+    if (has_errors(design.options)) {
+      std::vector<long double> errors = solved.variances;
+      std::ranges::transform(errors, errors.begin(), [](long double x) { return std::sqrt(x); });
+      revealed.inference =
+          inference_of(*revealed.coefficients, in_data_units(design, errors), std::nullopt);
+    }
+  } else if (iterate.round >= max_rounds) {
+    throw ModelError(fmt::format(
+        "no convergence in {} rounds, so there is no model. The target may be nearly separated, or "
+        "features nearly collinear: leave some out, or give `ridge`{}",
+        iterate.round, design.options.release == Release::sums ? "" : " or a higher `precision`"));
+  } else {
+    revealed.next = solved.verdict == Verdict::halve ? iterate.after_halving()
+                                                     : iterate.after_step(solved.step);
+  }
+  return revealed;
+}
+
+Revealed blank_result(const Design& design, std::uint64_t rows) {
+  const ColumnSchema& target = design.schema.target();
+  return {.features = design.feature_names(),
+          .target = target.name,
+          .rows = rows,
+          .family = design.options.family,
+          .release = design.options.release,
+          .rounds = design.round.number,
+          .modelled_level = target.levels.empty() ? "" : target.levels.back()};
+}
+
+Score deviance_score(std::uint64_t rows, std::uint64_t counted, double deviance) {
+  return {.rows = rows,
+          .mse = counted > 0 ? deviance / static_cast<double>(counted) : 0,
+          .deviance = deviance};
+}
+
+std::optional<std::uint64_t> degrees_of_freedom(const Design& design, std::uint64_t counted) {
+  if (!is_likelihood_fit(design.options)) {
+    return std::nullopt;
+  }
+  const std::uint64_t fitted = design.schema.feature_count() + (design.options.intercept ? 1 : 0);
+  return counted - std::min(counted, fitted);
+}
+
+Coefficients in_data_units(const Design& design, std::span<const long double> numbers) {
+  const int target =
+      design.options.family == Family::gaussian ? design.schema.target().decimals : 0;
+  const auto scaled = [&](long double number, int decimals) {
+    return static_cast<double>(number * std::pow(10.0L, decimals - target));
+  };
+  Coefficients coefficients;
+  if (design.options.intercept) {
+    coefficients.intercept = scaled(numbers[0], 0);
+  }
+  for (std::size_t j = 1; j < numbers.size(); ++j) {
+    coefficients.slopes.push_back(scaled(numbers[j], design.schema.columns()[j - 1].decimals));
+  }
+  return coefficients;
+}
+
+bool has_errors(const ModelOptions& options) {
+  return options.release >= Release::errors && is_likelihood_fit(options);
+}
+
+void note_missing_errors(const ModelOptions& options, Revealed& revealed) {
+  if (options.release >= Release::errors && !is_likelihood_fit(options)) {
+    revealed.notes.emplace_back("there are no standard errors with `ridge`, or for `family` svm");
+  }
+}
+
+}  // namespace mktfhe::regression

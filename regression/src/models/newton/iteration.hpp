@@ -1,0 +1,77 @@
+// What a round's pooled sums mean: a fault of the data, a halving, another step, or the model.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "regression/src/models/model.hpp"
+#include "regression/src/models/newton/iterate.hpp"
+#include "regression/src/models/newton/row_sums.hpp"
+
+namespace mktfhe::regression {
+
+inline constexpr int max_rounds = 50;
+
+/// The first that holds. Its number is opened.
+enum class Verdict {
+  step,
+  no_weight,
+  all_zero,
+  all_one,
+  separated,
+  partly_separated,
+  halve,
+};
+
+/// A `Verdict`, from the pooled sums: in a circuit, or as a constant from constants.
+Integer judge(const Model::Design& design, const SumScale& scale, const Iterate& iterate,
+              const Sums& pooled);
+
+/// A step is the last if no entry passes its limit: it then moves no row in the schema's ranges by
+/// more than 2^-11, so the weights, and the standard errors, are already those of the next model.
+Weights last_step_limits(const Model::Design& design);
+
+/// What solving a round's sums gave.
+struct Solved {
+  Verdict verdict = Verdict::step;
+  /// 1 + the index of the first feature that is constant or collinear, or 0.
+  std::size_t degenerate_feature = 0;
+  Weights step = {};
+  /// The inverse Hessian's diagonal, for weights of 1 and with the intercept at the data's zero.
+  /// Empty where it is not opened.
+  std::vector<long double> variances = {};
+  std::optional<Score> training = {};
+};
+
+bool is_last(const Model::Design& design, const Iterate& iterate, const Solved& solved);
+
+/// Has the next round, or else the model. Throws `ModelError` if there is none.
+Revealed conclude(const Model::Design& design, const Iterate& iterate, std::uint64_t rows,
+                  const Solved& solved);
+
+/// Throws `ModelError` for a fault of the data.
+void require_model(const Model::Design& design, const Iterate& iterate, const Solved& solved);
+
+/// With no numbers yet.
+Revealed blank_result(const Model::Design& design, std::uint64_t rows);
+
+/// `counted` rows have a positive weight.
+Score deviance_score(std::uint64_t rows, std::uint64_t counted, double deviance);
+/// As in R, rows of weight zero give none. Empty without `is_likelihood_fit`.
+std::optional<std::uint64_t> degrees_of_freedom(const Model::Design& design, std::uint64_t counted);
+
+/// Of numbers in the order of `Weights`, whose intercept is at the data's zero.
+Coefficients in_data_units(const Model::Design& design, std::span<const long double> numbers);
+
+/// Whether the design has standard errors at all.
+bool has_errors(const ModelOptions& options);
+/// Says so if the level would open them, but the model has none.
+void note_missing_errors(const ModelOptions& options, Revealed& revealed);
+
+inline constexpr const char* unscored_note =
+    "the held-out rows have no score: the model's loss on one of them passes its bound";
+
+}  // namespace mktfhe::regression

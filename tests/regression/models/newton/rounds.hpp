@@ -1,0 +1,133 @@
+// Plays a model's rounds without keys: on opened sums, or through its circuit on clear bits.
+#pragma once
+
+#include <memory>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <mktfhe/circuit.hpp>
+
+#include "regression/src/models/model.hpp"
+#include "regression/src/schema/encoding.hpp"
+
+namespace mktfhe::regression {
+
+class Rounds {
+ public:
+  Rounds(PooledTables tables, const Schema& schema, const ModelOptions& options)
+      : tables_(std::move(tables)),
+        model_(make_model({schema, encoded_columns(schema, options.intercept), options})) {}
+
+  Rounds(const Table& table, DraftOptions columns, const ModelOptions& options)
+      : Rounds({{table}}, draft(table, std::move(columns), options.intercept), options) {}
+
+  static Schema draft(const Table& table, DraftOptions columns, bool intercept = true) {
+    columns.intercept = intercept;
+    return draft_schema({&table, 1}, columns).schema;
+  }
+
+  const Model& model() const { return *model_; }
+  /// Of the last circuit.
+  const Named<Rational>& opened() const { return opened_; }
+  std::size_t bootstraps() const { return bootstraps_; }
+
+  static OpenedSums sums_of(const Model& model, const Table& table) {
+    const auto summer = model.summer();
+    const Model::Design& design = model.design();
+    const Reading reading =
+        encode(design, table, design.columns.size(),
+               [&](const EncodedRow& row) { summer->add_row(row.values, row.scaled_weight); });
+    return {reading.rows, summer->sums()};
+  }
+
+  /// Plays one round, and moves on to the next if there is one.
+  Revealed step() {
+    const OpenedSums training = sums_of(*model_, tables_.training.front());
+    const auto held_out =
+        tables_.held_out ? std::optional(sums_of(*model_, *tables_.held_out)) : std::nullopt;
+    Revealed revealed = design().options.release == Release::sums
+                            ? model_->interpret_sums(training, held_out)
+                            : through_circuit(training, held_out);
+    if (revealed.next) {
+      Model::Design later = design();
+      later.round = *revealed.next;
+      model_ = make_model(std::move(later));
+    }
+    return revealed;
+  }
+
+  /// To the end, and against Eigen.
+  RegressReport finish() {
+    RegressReport report;
+    do {
+      report.result = step();
+    } while (report.result.next);
+    model_->compare(tables_, report);
+    return report;
+  }
+
+ private:
+  const Model::Design& design() const { return model_->design(); }
+
+  template <typename Visit>
+  static Reading encode(const Model::Design& design, const Table& table, std::size_t column_count,
+                        const Visit& visit) {
+    std::vector<std::size_t> columns(column_count);
+    std::iota(columns.begin(), columns.end(), 0);
+    return encode_rows(table, design.schema, {columns, design.options.intercept}, visit);
+  }
+
+  Revealed through_circuit(const OpenedSums& training, const std::optional<OpenedSums>& held_out) {
+    Circuit circuit;
+    std::vector<BigInt> inputs;
+    const auto declare = [&](const OpenedSums& clear) {
+      std::vector<Sums> parts{{clear.rows}};
+      for (const auto& [name, range] : model_->sum_ranges(clear.rows)) {
+        parts.front().values.emplace(name, circuit.input(range));
+        inputs.push_back(clear.values.at(name));
+      }
+      return parts;
+    };
+    const Trained trained = model_->train(declare(training));
+    Contents contents{trained.training, true};
+    Named<Scaled> outputs = trained.outputs;
+    if (held_out) {
+      contents.held_out_rows = held_out->rows;
+      outputs.merge(model_->score(trained.outputs, declare(*held_out)));
+    }
+    if (tables_.queries) {
+      encode(design(), *tables_.queries, design().schema.feature_count(),
+             [&](const EncodedRow& row) {
+               std::vector<Integer> cells;
+               for (const std::int64_t cell : row.values) {
+                 cells.push_back(circuit.input(design().columns[cells.size()].range));
+                 inputs.emplace_back(cell);
+               }
+               outputs.emplace(prediction_name(contents.labels.size()),
+                               model_->predict(trained.outputs, cells));
+               contents.labels.push_back(std::to_string(row.source.line));
+             });
+    }
+    const Names names = model_->output_names(contents);
+    for (const std::string& name : names) {
+      circuit.output(outputs.at(name).numerator);
+    }
+    const std::vector<BigInt> values = circuit.evaluate(inputs);
+    bootstraps_ = circuit.cost().total();
+    opened_.clear();
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      opened_.emplace(names[i], Rational(values[i], outputs.at(names[i]).denominator));
+    }
+    return model_->interpret(contents, opened_);
+  }
+
+  PooledTables tables_;
+  std::shared_ptr<const Model> model_;
+  Named<Rational> opened_;
+  std::size_t bootstraps_ = 0;
+};
+
+}  // namespace mktfhe::regression
