@@ -6,6 +6,7 @@
 #include <span>
 
 #include "tables/lent/text.hpp"
+#include "tables/lent/units.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -194,6 +195,8 @@ std::optional<Numeral> read_numeral(std::string_view cell, char decimal_mark) {
   return cell.find('\xef') == std::string_view::npos ? scan(cell, decimal_mark)
                                                      : scan(narrowed(cell), decimal_mark);
 }
+
+bool is_sign(std::string_view unit) { return std::ranges::count(units, unit) > 0; }
 
 bool is_missing(std::string_view cell) {
   const bool of_stata = cell.size() == 2 && cell[0] == '.' && cell[1] >= 'a' && cell[1] <= 'z';

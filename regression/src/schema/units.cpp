@@ -16,8 +16,11 @@ bool suits(std::string_view stated, std::string_view agreed) {
 
 void refuse_units(std::string_view column, std::string_view agreed, std::string_view agreed_in,
                   std::string_view stated, std::string_view stated_in) {
-  const auto words = [](std::string_view unit) {
-    return unit.empty() ? "plain numbers" : tables::quote(unit);
+  const auto words = [](std::string_view unit) -> std::string {
+    if (unit.empty()) {
+      return "plain numbers";
+    }
+    return tables::is_sign(unit) ? std::string(unit) : tables::quote(unit);
   };
   throw DataError(fmt::format("column {} is in {} in {}, but in {} in {}; convert one of them",
                               tables::quote(column), words(agreed), agreed_in, words(stated),
