@@ -48,8 +48,8 @@ constexpr bool is_within(NoiseWeight budget, int norm, int margin) {
 /// A multiple of one tap of a wire.
 struct Term {
   WireIndex source;
+  std::int16_t factor;
   std::uint8_t tap;
-  std::int8_t factor;
   /// What it adds to the phase if its bit is set: the factor times the wire's amplitude.
   Angle angle;
 

@@ -76,7 +76,8 @@ void merge_steps(GateInput& input) {
   std::ranges::sort(steps, {}, &GateInput::Step::wire);
   for (std::size_t i = 1; i < steps.size(); ++i) {
     if (steps[i].wire == steps[i - 1].wire) {
-      steps[i].angle += std::exchange(steps[i - 1].angle, 0);
+      steps[i].angle = static_cast<Angle>(steps[i].angle + steps[i - 1].angle);
+      steps[i - 1].angle = 0;
     }
   }
   const auto cancelled = std::ranges::remove(steps, Angle{0}, &GateInput::Step::angle);
@@ -165,7 +166,7 @@ std::optional<Bit> Builder::try_rotate(std::span<const Operand> operands, const 
     if (angle % quarter_turn != 0 && !is_fine(bit)) {
       return std::nullopt;
     }
-    input.offset += angle * bit.form_.constant;
+    input.offset = static_cast<Angle>(input.offset + angle * bit.form_.constant);
     for (const std::uint32_t term : bit.form_.terms) {
       input.steps.push_back({wire_of(term), static_cast<Angle>(angle * quarters_of(term))});
     }

@@ -87,7 +87,7 @@ Graph::Literal Graph::share_gate(const GateInput& input, Purpose purpose, Grain 
     gate.purpose = purpose;
   }
   const auto further = static_cast<Angle>(input.offset - gate.offset);
-  return {tap_of(slot.wire, further % half_turn), further >= half_turn};
+  return {tap_of(slot.wire, static_cast<Angle>(further % half_turn)), further >= half_turn};
 }
 
 WireIndex Graph::tap_of(WireIndex gate, Angle offset) {
@@ -156,9 +156,7 @@ class Graph::Finisher {
     netlist_.terms.reserve(graph_.steps_.size() + outputs.size());
     copy_wires();
     for (Netlist::OutputBit& output : outputs) {
-      if (output.wire) {
-        release(output);
-      }
+      release(output);
     }
     netlist_.outputs = std::move(outputs);
     std::erase_if(netlist_.stages, [](const StageCost& cost) { return cost.bootstraps == 0; });
@@ -180,7 +178,7 @@ class Graph::Finisher {
   std::pair<WireIndex, std::uint8_t> gate_and_tap(WireIndex index) const {
     const Wire& wire = graph_.wires_[index];
     if (wire.purpose == Purpose::tap) {
-      return {wire.first_step, wire.offset / tap_spacing};
+      return {wire.first_step, static_cast<std::uint8_t>(wire.offset / tap_spacing)};
     }
     return {index, 0};
   }
@@ -188,7 +186,7 @@ class Graph::Finisher {
   Use& read(WireIndex wire, Angle angle) {
     const auto [gate, tap] = gate_and_tap(wire);
     Use& use = uses_[gate];
-    use.taps |= 1U << tap;
+    use.taps |= static_cast<std::uint8_t>(1U << tap);
     use.angles |= angle;
     return use;
   }
@@ -196,7 +194,7 @@ class Graph::Finisher {
   Term term_for(const GateInput::Step& step) const {
     const auto [gate, tap] = gate_and_tap(step.wire);
     const int coefficient = coefficient_of(step.angle, uses_[gate].amplitude());
-    return {renamed_[gate], tap, static_cast<std::int8_t>(coefficient), step.angle};
+    return {renamed_[gate], static_cast<std::int16_t>(coefficient), tap, step.angle};
   }
 
   void copy_wires() {
@@ -222,6 +220,9 @@ class Graph::Finisher {
   }
 
   void release(Netlist::OutputBit& output) {
+    if (!output.wire) {
+      return;
+    }
     const GateInput::Step doubled{*output.wire, half_turn};
     const auto [gate, tap] = gate_and_tap(doubled.wire);
     if (uses_[gate].amplitude() == quarter_turn) {
@@ -233,7 +234,7 @@ class Graph::Finisher {
       refresh->second =
           append({.margin = quarter_turn, .releases = true}, std::span(&doubled, 1), 0);
       if (!netlist_.labels.empty()) {
-        netlist_.labels.push_back({"REFRESH"});
+        netlist_.labels.push_back({.gate = "REFRESH"});
       }
     }
     output.wire = refresh->second;

@@ -1,3 +1,4 @@
+#include "mktfhe/lent/bootstrap_noise.hpp"
 #include "mktfhe/src/secret_key.hpp"
 #include "tests/mktfhe/group.hpp"
 
@@ -61,6 +62,53 @@ TEST(Gates, CarryTheMostParties) {
     const Group group(parameters, parameters->max_parties);
     expect_truth_tables(group, group.server());
   }
+}
+
+TEST(Lookups, GiveEveryShiftOfTheirOwnTableInOneBatch) {
+  const Torus sixteenth = eighths(1) / 2;
+  const Lookup table{.table = {eighths(3), 0, eighths(1), eighths(2)},
+                     .centre = sixteenth,
+                     .shifts = {0, eighths(1), eighths(3)}};
+  EXPECT_EQ(table.at(eighths(2) + sixteenth), eighths(1));
+  EXPECT_EQ(table.at(eighths(4) + sixteenth), eighths(-2));
+  for (const KeyMode mode : all_key_modes) {
+    const Group group(presets::insecure_test(mode), 2);
+    std::vector<Ciphertext> batch;
+    std::vector<Lookup> lookups;
+    std::vector<Torus> expected;
+    for (int slot = 0; slot < 16; ++slot) {
+      const Torus phase = eighths(slot) + sixteenth;
+      batch.push_back(Ciphertext(phase) +
+                      (slot % 5 == 4 ? Ciphertext() : group.encrypt_jointly(false)));
+      lookups.push_back(slot % 3 == 2 ? Lookup::bit(sixteenth) : table);
+      for (const Torus shift : lookups.back().shifts) {
+        expected.push_back(lookups.back().at(phase + shift));
+      }
+    }
+    const std::vector<Ciphertext> outputs = group.server().look_up(batch, lookups);
+    ASSERT_EQ(outputs.size(), expected.size());
+    for (std::size_t i = 0; i < outputs.size(); ++i) {
+      EXPECT_NEAR(detail::noise_of(outputs[i] - Ciphertext(expected[i]), false, group.parties), 0,
+                  1.0 / 128);
+    }
+  }
+}
+
+TEST(Lookups, AreRefusedWhenMalformed) {
+  const Group group(presets::insecure_test(), 1);
+  const Bootstrapper server = group.server();
+  const Ciphertext input = group.encrypt_jointly(true);
+  const auto with = [&](const std::vector<Lookup>& lookups) {
+    return [&, lookups] { server.look_up({&input, 1}, lookups); };
+  };
+  EXPECT_THAT(with({}), refuses_with("cannot take 0 tables"));
+  EXPECT_THAT(with({Lookup{}}), refuses_with("power of two"));
+  EXPECT_THAT(with({Lookup{.table = {0, 1, 2}}}), refuses_with("power of two"));
+  EXPECT_THAT(with({Lookup{.table = std::vector<Torus>(1 << 16)}}), refuses_with("slots"));
+  for (const std::vector<Torus>& shifts : {std::vector<Torus>{1}, {eighths(4)}, {0, 0}}) {
+    EXPECT_THAT(with({Lookup{.table = {0}, .shifts = shifts}}), refuses_with("rising multiples"));
+  }
+  EXPECT_THAT([] { Lookup::bit(3); }, refuses_with("even"));
 }
 
 TEST(SlowGates, AreRightOnTheRealPresets) {
