@@ -1,0 +1,143 @@
+#include "experiments/support/gate_kinds.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <numeric>
+#include <random>
+#include <span>
+#include <utility>
+
+#include "mktfhe/lent/bootstrap_noise.hpp"
+
+namespace mktfhe::experiments {
+namespace {
+
+using detail::Netlist;
+
+/// Each term needs a wire of its own. This bounds them where the budget hardly does.
+constexpr std::size_t most_terms = 128;
+
+/// Its tall heap fills the counters, and its comparison takes narrow gates.
+Circuit probe(NoiseWeight budget) {
+  Circuit circuit({.noise_budget = budget});
+  const Integer x = circuit.input(Range::of_signed_bits(40));
+  const Integer product = x * circuit.input(x.range());
+  circuit.output(equal(product, x));
+  return circuit;
+}
+
+int sum_of_squares(const std::vector<int>& coefficients) {
+  return std::inner_product(coefficients.begin(), coefficients.end(), coefficients.begin(), 0);
+}
+
+/// The noise of every output of `count` rotations, as ciphertexts of zero.
+std::vector<Ciphertext> rotation_noise(Testbed& testbed, const Lookup& lookup, std::size_t count) {
+  std::vector<Ciphertext> outputs = testbed.bootstrapper().look_up(
+      testbed.random_bits(count).encrypted, std::vector(count, lookup));
+  // Some taps have these phases on an edge, so the bit is read from the output.
+  const Torus amplitude = 2 * lookup.centre;
+  for (Ciphertext& output : outputs) {
+    const bool is_set = detail::phase(output, testbed.parties()) - amplitude / 2 < eighths(4);
+    output = output - Ciphertext(is_set ? amplitude : 0);
+  }
+  return outputs;
+}
+
+}  // namespace
+
+GateKinds::GateKinds(const Setting& setting) {
+  const NoiseModel model(setting.parameters, setting.parties);
+  const NoiseWeight budget = model.budget();
+  const Circuit circuit = probe(budget);
+  const Netlist& netlist = circuit.netlist();
+  std::vector<Shape> wide;
+  std::vector<Shape> narrow;
+  for (const Netlist::Node& gate : netlist.gates) {
+    Shape& shape = (gate.margin < detail::eighth_turn ? narrow : wide).emplace_back();
+    shape.margin = gate.margin;
+    std::ranges::transform(netlist.terms_of(gate), std::back_inserter(shape.coefficients),
+                           &detail::Term::coefficient);
+    readout_.amplitude = std::min(readout_.amplitude, gate.readout.amplitude);
+  }
+  if (readout_.amplitude == detail::quarter_turn) {
+    return;
+  }
+  const auto failure_of = [&](const Shape& shape) {
+    return model.lookup_failure_log2(sum_of_squares(shape.coefficients),
+                                     shape.margin / (2.0 * detail::half_turn));
+  };
+  // The probe's noisiest gate, with its terms doubled and then repeated to fill the budget.
+  const auto add_widest = [&](const char* name, const std::vector<Shape>& shapes) {
+    Shape widest = std::ranges::max(shapes, {}, failure_of);
+    std::vector<int>& terms = widest.coefficients;
+    while (detail::is_within(budget, 4 * sum_of_squares(terms), widest.margin)) {
+      std::ranges::transform(terms, terms.begin(), [](int term) { return 2 * term; });
+    }
+    for (std::size_t i = 0; i < std::min(terms.size(), most_terms); ++i) {
+      const int term = terms[i];
+      if (detail::is_within(budget, sum_of_squares(terms) + term * term, widest.margin)) {
+        terms.push_back(term);
+      }
+    }
+    kinds_.push_back({.name = name,
+                      .variance = sum_of_squares(terms) * model.rotation_variance() +
+                                  model.key_switch_variance() + model.modulus_switch_variance(),
+                      .failure_log2 = failure_of(widest)});
+    gates_.push_back(std::move(widest));
+  };
+  add_widest("counter", wide);
+  if (!narrow.empty()) {
+    add_widest("narrow gate", narrow);
+  }
+  if (budget.switching > 0) {
+    readout_.taps = 0xff;
+    kinds_.push_back({.name = "sum of taps",
+                      .variance = readout_.outputs() * model.rotation_variance(),
+                      .failure_log2 = model.gate_failure_log2({readout_.outputs()})});
+  }
+}
+
+void GateKinds::sample(Testbed& testbed, std::size_t count) {
+  if (kinds_.empty()) {
+    return;
+  }
+  const std::size_t taps = readout_.outputs();
+  std::size_t rotations = count;
+  for (const Shape& shape : gates_) {
+    rotations = std::max(rotations, shape.coefficients.size());
+  }
+  std::vector<Ciphertext> wires = rotation_noise(testbed, detail::lookup_of(readout_), rotations);
+  for (std::size_t i = 0; taps > 1 && i < count; ++i) {
+    const std::span<const Ciphertext> outputs = std::span(wires).subspan(i * taps, taps);
+    kinds_.back().errors.push_back(detail::noise_of(
+        std::accumulate(outputs.begin(), outputs.end(), Ciphertext()), false, testbed.parties()));
+  }
+
+  std::minstd_rand order(testbed.random_value({1, 1 << 30}).convert_to<unsigned>());
+  for (auto kind = kinds_.begin(); const auto& [coefficients, margin] : gates_) {
+    // Each input lies as near to the edge at 1/4 as the gate's can.
+    const Ciphertext phase(
+        detail::to_torus(static_cast<detail::Angle>(detail::quarter_turn + margin)));
+    std::vector<Ciphertext> inputs(count, phase);
+    for (Ciphertext& input : inputs) {
+      std::ranges::shuffle(wires, order);
+      for (std::size_t term = 0; term < coefficients.size(); ++term) {
+        input.add_scaled(coefficients[term], wires[term]);
+      }
+    }
+    const detail::SwitchErrors switches =
+        detail::measure_switch_errors(inputs, testbed.parties(), testbed.kept_keys());
+    for (std::size_t i = 0; i < count; ++i) {
+      kind->errors.push_back(detail::noise_of(inputs[i] - phase, false, testbed.parties()) +
+                             switches.key_switch[i] + switches.modulus_switch[i]);
+    }
+    testbed.bootstrap(inputs);
+    kind->wrong_gates += std::ranges::count_if(inputs, [&](const Ciphertext& output) {
+      return std::abs(detail::noise_of(output, true, testbed.parties())) > 1.0 / 8;
+    });
+    ++kind;
+  }
+}
+
+}  // namespace mktfhe::experiments
