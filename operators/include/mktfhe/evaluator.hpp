@@ -17,8 +17,9 @@
 namespace mktfhe {
 
 namespace detail {
+class Remasker;
 class RemoteKeys;
-}
+}  // namespace detail
 
 using Seconds = std::chrono::duration<double>;
 
@@ -65,13 +66,21 @@ class Evaluator {
   const Bootstrapper& bootstrapper() const { return bootstrapper_; }
 
   /// The circuit's outputs, every bit freshly bootstrapped or constant. Inputs must have the
-  /// circuit's ranges, be fresh or outputs of a run, and be under keys that the evaluator has.
-  /// Throws if they are not, or if the circuit is too noisy for that many parties.
+  /// circuit's ranges, be fresh, released or outputs of a run, and be under keys that the evaluator
+  /// has. Throws if they are not, or if the circuit is too noisy for that many parties.
   std::vector<EncryptedInteger> run(const Circuit& circuit,
                                     const std::vector<EncryptedInteger>& inputs,
                                     const RunOptions& options = {}) const;
 
+  /// Gives every bit the last rotation of a `Releaser`: it is then fresh, under every party's key,
+  /// and flooded widely in a share. An evaluator keeps the working level of its keys alone, so this
+  /// takes them again. It runs in this process, and keeps no checkpoint.
+  std::vector<EncryptedInteger> release(std::vector<EncryptedInteger> values,
+                                        std::vector<EvaluationKey> keys,
+                                        const RunOptions& options = {}) const;
+
  private:
+  std::shared_ptr<const detail::Remasker> remasker_;
   Bootstrapper bootstrapper_;
   std::shared_ptr<const detail::RemoteKeys> remote_keys_;
 };

@@ -7,4 +7,5 @@
 #include <mktfhe/evaluator.hpp>
 #include <mktfhe/files.hpp>
 #include <mktfhe/party.hpp>
+#include <mktfhe/release.hpp>
 #include <mktfhe/word_operators.hpp>

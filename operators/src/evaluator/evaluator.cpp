@@ -8,6 +8,7 @@
 #include "operators/src/cluster/workers.hpp"
 #include "operators/src/evaluator/checkpoint.hpp"
 #include "operators/src/evaluator/dispatcher.hpp"
+#include "operators/src/evaluator/renewal.hpp"
 #include "operators/src/evaluator/run_checks.hpp"
 
 namespace mktfhe {
@@ -120,7 +121,8 @@ std::optional<Seconds> Progress::remaining() const {
 }
 
 Evaluator::Evaluator(const Context& context, std::vector<EvaluationKey> keys, KernelPath path)
-    : bootstrapper_(load(context, keys, path)) {
+    : remasker_(std::make_shared<detail::Remasker>(context, keys)),
+      bootstrapper_(load(context, keys, path)) {
   if (auto workers = detail::Workers::current()) {
     remote_keys_ =
         std::make_shared<detail::RemoteKeys>(std::move(workers), context, std::move(keys));
@@ -132,8 +134,8 @@ std::vector<EncryptedInteger> Evaluator::run(const Circuit& circuit,
                                              const RunOptions& options) const {
   detail::check_run(bootstrapper_, circuit, inputs);
   const detail::Netlist& netlist = circuit.netlist();
-  const auto separate = detail::without_twins(bootstrapper_, inputs);
-  Wires wires(netlist, separate ? *separate : inputs);
+  const auto renewed = detail::renewed_inputs(inputs, bootstrapper_, *remasker_, options);
+  Wires wires(netlist, renewed ? *renewed : inputs);
   std::optional<Checkpoint> checkpoint;
   if (!options.checkpoint.empty()) {
     checkpoint.emplace(options.checkpoint, bootstrapper_.context(), bootstrapper_.parties(),

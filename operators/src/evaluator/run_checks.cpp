@@ -3,9 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <functional>
-#include <map>
 
 #include "operators/lent/netlist.hpp"
 
@@ -50,57 +47,7 @@ void check_input(const EncryptedInteger& input, std::size_t number, const Range&
   }
 }
 
-/// The first words of the masks, up to their sign.
-using MaskSample = std::array<Torus, 3>;
-
-MaskSample sample_of(const Ciphertext& bit) {
-  MaskSample sample{};
-  for (std::size_t party = 0; party < bit.parties().size(); ++party) {
-    std::ranges::transform(sample, bit.mask(party), sample.begin(), std::plus{});
-  }
-  MaskSample negated{};
-  std::ranges::transform(sample, negated.begin(), std::negate{});
-  return std::min(sample, negated);
-}
-
-/// The input of a refresh, with a mask that differs from that of every other copy in what the key
-/// switch keeps. The phase moves by at most 2^-8, which the refresh's margin of 1/4 takes up.
-Ciphertext nudged_refresh(const Ciphertext& bit, std::size_t copy) {
-  constexpr Torus step = Torus{1} << 19U;
-  std::vector<Torus> masks(bit.parties().size() * bit.dimension());
-  for (std::size_t place = 0; copy >> place != 0; ++place) {
-    masks[place] = (copy >> place) % 2 != 0 ? step : 0;
-  }
-  return 2 * bit + Ciphertext(bit.parties(), std::move(masks), 0, 0);
-}
-
 }  // namespace
-
-std::optional<std::vector<EncryptedInteger>> without_twins(
-    const Bootstrapper& bootstrapper, const std::vector<EncryptedInteger>& inputs) {
-  std::optional<std::vector<EncryptedInteger>> separate;
-  std::map<MaskSample, std::size_t> copies;
-  for (std::size_t i = 0; i < inputs.size(); ++i) {
-    std::vector<std::size_t> positions;
-    std::vector<Ciphertext> batch;
-    for (std::size_t position = 0; const Ciphertext& bit : inputs[i].bits) {
-      if (const std::size_t copy = bit.parties().empty() ? 0 : copies[sample_of(bit)]++; copy > 0) {
-        positions.push_back(position);
-        batch.push_back(nudged_refresh(bit, copy));
-      }
-      ++position;
-    }
-    if (batch.empty()) {
-      continue;
-    }
-    bootstrapper.bootstrap(batch);
-    std::vector<Ciphertext>& bits = (separate ? *separate : separate.emplace(inputs))[i].bits;
-    for (std::size_t twin = 0; twin < batch.size(); ++twin) {
-      bits[positions[twin]] = std::move(batch[twin]);
-    }
-  }
-  return separate;
-}
 
 void check_run(const Bootstrapper& bootstrapper, const Circuit& circuit,
                std::span<const EncryptedInteger> inputs) {

@@ -1,0 +1,132 @@
+#include "operators/src/evaluator/renewal.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <deque>
+#include <functional>
+#include <future>
+#include <set>
+#include <utility>
+
+#include <mktfhe/release.hpp>
+
+#include "operators/src/evaluator/thread_pool.hpp"
+
+namespace mktfhe {
+namespace detail {
+namespace {
+
+using Renew = std::function<void(std::span<Ciphertext> batch, std::size_t first)>;
+
+std::vector<Ciphertext*> all_bits(std::vector<EncryptedInteger>& values) {
+  std::vector<Ciphertext*> bits;
+  for (EncryptedInteger& value : values) {
+    for (Ciphertext& bit : value.bits) {
+      bits.push_back(&bit);
+    }
+  }
+  return bits;
+}
+
+/// Replaces the bits, in equal batches of at most `batch_size` that keep every thread busy.
+void renew_all(std::span<Ciphertext* const> bits, std::size_t batch_size, const RunOptions& options,
+               const Renew& renew) {
+  const auto threads = static_cast<std::size_t>(resolve_threads(options.threads));
+  const std::size_t rounds = (bits.size() + threads * batch_size - 1) / (threads * batch_size);
+  const std::size_t batches = std::min(rounds * threads, bits.size());
+  const auto renew_batch = [&](std::size_t index) {
+    const std::size_t first = index * bits.size() / batches;
+    const auto own = bits.subspan(first, (index + 1) * bits.size() / batches - first);
+    std::vector<Ciphertext> batch;
+    for (Ciphertext* bit : own) {
+      batch.push_back(std::move(*bit));
+    }
+    renew(batch, first);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      *own[i] = std::move(batch[i]);
+    }
+    return own.size();
+  };
+
+  const Clock::time_point start = Clock::now();
+  Progress progress{.total = bits.size()};
+  std::deque<std::future<std::size_t>> running;
+  for (std::size_t next = 0; progress.done < progress.total;) {
+    if (options.should_stop && options.should_stop()) {
+      throw Cancelled(fmt::format("stopped after {} of {} bits", progress.done, progress.total));
+    }
+    while (next < batches && running.size() < threads) {
+      running.push_back(std::async(std::launch::async, renew_batch, next++));
+    }
+    if (running.front().wait_for(Seconds{0.05}) == std::future_status::ready) {
+      progress.done += running.front().get();
+      running.pop_front();
+      progress.elapsed = Clock::now() - start;
+      if (options.on_progress) {
+        options.on_progress(progress);
+      }
+    }
+  }
+}
+
+/// The first words of the masks, up to their sign.
+using MaskSample = std::array<Torus, 3>;
+
+MaskSample sample_of(const Ciphertext& bit) {
+  MaskSample sample{};
+  for (std::size_t party = 0; party < bit.parties().size(); ++party) {
+    std::ranges::transform(sample, bit.mask(party), sample.begin(), std::plus{});
+  }
+  MaskSample negated{};
+  std::ranges::transform(sample, negated.begin(), std::negate{});
+  return std::min(sample, negated);
+}
+
+}  // namespace
+
+std::optional<std::vector<EncryptedInteger>> renewed_inputs(
+    const std::vector<EncryptedInteger>& inputs, const Bootstrapper& bootstrapper,
+    const Remasker& remasker, const RunOptions& options) {
+  std::optional<std::vector<EncryptedInteger>> renewed;
+  std::vector<Ciphertext*> bits;
+  std::set<MaskSample> seen;
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    for (std::size_t position = 0; const Ciphertext& bit : inputs[i].bits) {
+      if (!bit.parties().empty() && (bit.is_released() || !seen.insert(sample_of(bit)).second)) {
+        bits.push_back(&(renewed ? *renewed : renewed.emplace(inputs))[i].bits[position]);
+      }
+      ++position;
+    }
+  }
+  if (renewed) {
+    const Fingerprint job = fingerprint_of(inputs);
+    renew_all(bits, bootstrapper.batch_size(),
+              {.threads = options.threads, .should_stop = options.should_stop},
+              [&](std::span<Ciphertext> batch, std::size_t number) {
+                for (Ciphertext& bit : batch) {
+                  bit = remasker.remask(bit, bit.parties(), job, number++);
+                }
+                bootstrapper.bootstrap(batch);
+              });
+  }
+  return renewed;
+}
+
+}  // namespace detail
+
+std::vector<EncryptedInteger> Evaluator::release(std::vector<EncryptedInteger> values,
+                                                 std::vector<EvaluationKey> keys,
+                                                 const RunOptions& options) const {
+  // Enough that transforming the keys takes little of a batch's time.
+  constexpr std::size_t batch_size = 128;
+  const Releaser releaser(bootstrapper_.context(), std::move(keys), bootstrapper_.path());
+  const Fingerprint job = fingerprint_of(values);
+  detail::renew_all(
+      detail::all_bits(values), batch_size, options,
+      [&](std::span<Ciphertext> batch, std::size_t first) { releaser.release(batch, job, first); });
+  return values;
+}
+
+}  // namespace mktfhe
