@@ -63,6 +63,9 @@ Hardware hardware_with(int cores);
 Seconds predict_time(const Circuit& circuit, std::span<const PartySet> input_parties,
                      const GateCosts& costs, const Hardware& hardware);
 
+/// Of `Evaluator::release` on that many bits.
+Seconds predict_release_time(std::size_t bits, const GateCosts& costs, const Hardware& hardware);
+
 /// The adders with which the circuit that `build` makes is predicted to finish first.
 /// Shallow ones are not even built while ripple ones keep the cores busy.
 Adders choose_adders(const std::function<Circuit(Adders)>& build,

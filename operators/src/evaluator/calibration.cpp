@@ -14,6 +14,8 @@ namespace mktfhe::detail {
 namespace {
 
 constexpr int cores_per_machine = 64;
+/// Release keys have this many times the levels, and take as much longer to make and to use.
+constexpr double release_levels = 3;
 constexpr MessageCosts ten_gigabit_ethernet{.latency = Seconds{1e-3}, .bytes_per_second = 1.25e9};
 
 /// Keys and gates cost in proportion to the LWE dimension n. Dividing it by the parties keeps the
@@ -24,6 +26,7 @@ Parameters shortened(const Parameters& parameters, int parties) {
   ParameterValues values = parameters.values();
   values.name = "insecure-calibration";
   values.security_bits = 0;
+  values.release_keys = false;
   values.lwe_dimension =
       std::min(values.lwe_dimension, std::max(floor, values.lwe_dimension / parties / 2 * 2));
   return Parameters(std::move(values));
@@ -101,11 +104,12 @@ GateCosts measure_gate_costs(const Parameters& parameters, int parties, int thre
   const Clock::time_point generated = Clock::now();
   const Bootstrapper bootstrapper(context, std::move(keys));
 
+  const double levels = parameters.refines_releases() ? release_levels : 1;
   GateCosts costs{.by_parties = {BatchCost{}},
                   .batch_size = bootstrapper.batch_size(),
                   .mask_bytes = parameters->ring_degree * sizeof(Torus),
                   .joining = joining_parties(parameters, parties),
-                  .key_generation = scale * (generated - start) * parties / timed,
+                  .key_generation = scale * levels * (generated - start) * parties / timed,
                   .key_loading = scale * (Clock::now() - generated)};
   ThreadPool pool(threads);
   Ciphertext input;
@@ -118,6 +122,13 @@ GateCosts measure_gate_costs(const Parameters& parameters, int parties, int thre
   costs.by_parties.resize(parties + 1, BatchCost(costs.by_parties.back()));
   costs.mask_addition = time_mask_addition(input);
   return costs;
+}
+
+Seconds predict_release_time(std::size_t bits, const GateCosts& costs, const Hardware& hardware) {
+  const double bits_a_core = static_cast<double>(bits) / hardware.local_cores;
+  return bits == 0 ? Seconds{}
+                   : release_levels *
+                         (costs.key_loading + bits_a_core * costs.by_parties.back().per_gate);
 }
 
 Hardware current_hardware(int threads) {

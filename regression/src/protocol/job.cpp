@@ -68,8 +68,10 @@ class JobBuilder {
       headers_.push_back(headers[i]);
       values_.push_back(declare(value_ranges(study, headers[i]), {&headers[i].party, 1}));
     }
-    job_.circuit.begin_stage("release");
-    seal();
+    if (!refines_releases()) {
+      job_.circuit.begin_stage("release");
+      seal();
+    }
   }
 
   const std::vector<Integer>& model_values() const { return model_values_; }
@@ -120,10 +122,17 @@ class JobBuilder {
       job_.circuit.output(value.numerator);
       job_.result.denominators.push_back(value.denominator);
     }
+    if (refines_releases()) {
+      for (const std::string& name : model_.output_names(job_.result.contents)) {
+        job_.last_rotations += outputs.at(name).numerator.range().width();
+      }
+    }
     return std::move(job_);
   }
 
  private:
+  bool refines_releases() const { return study_.context().parameters().refines_releases(); }
+
   std::vector<Integer> declare(std::span<const Range> ranges, std::span<const PartyId> owners) {
     detail::PartySet set;
     for (const PartyId& owner : owners) {
@@ -139,6 +148,7 @@ class JobBuilder {
 
   /// A ciphertext is under the keys of the inputs behind it, and a held-out total, say, has one
   /// party's alone. The seal puts each bit under all, so that no fewer shares open any of them.
+  /// A last rotation does that too.
   void seal() {
     std::vector<std::vector<Integer>> sources;
     sources.reserve(model_values_.size() + values_.size());

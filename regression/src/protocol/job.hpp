@@ -38,6 +38,8 @@ struct Job {
   std::vector<detail::PartySet> input_parties;
   /// For the user.
   std::vector<std::string> notes;
+  /// The bits to be opened, if the parameters give those a last rotation after the circuit.
+  std::size_t last_rotations = 0;
 
   /// The circuit's inputs: `model`, which a training job lacks, and the contributions' values.
   template <typename Value>

@@ -37,12 +37,15 @@ bool KeyRing::add(const Source& source) {
                     "`Member::evaluation_key` makes",
                     source.name()));
   }
+  if (kind != FileKind::mix_key && kind != FileKind::evaluation_key) {
+    return false;
+  }
+  if (source.path() != nullptr) {
+    files_.push_back(source);
+  }
   if (kind == FileKind::mix_key) {
     add_mix_key(source);
     return true;
-  }
-  if (kind != FileKind::evaluation_key) {
-    return false;
   }
   EvaluationKey key = load_evaluation_key(source, context_);
   const PartyId party = key.public_key.party;
@@ -66,6 +69,10 @@ std::vector<PartyId> KeyRing::fixed_members() const {
     return members_of(mix_->key);
   }
   return keys_.empty() ? std::vector<PartyId>() : keys_.begin()->second.key.collective_parties;
+}
+
+std::vector<Source> KeyRing::files() const {
+  return files_.size() == keys_.size() + (mix_ ? 1 : 0) ? files_ : std::vector<Source>();
 }
 
 std::vector<EvaluationKey> KeyRing::take(std::span<const PartyId> parties,

@@ -25,6 +25,8 @@ class KeyRing {
   bool add(const Source& source);
   /// Those who all take part, whether they give data or not. Empty unless the keys fix them.
   std::vector<PartyId> fixed_members() const;
+  /// The files that all its keys came from. Empty if any came from elsewhere.
+  std::vector<Source> files() const;
   /// Hands over what an `Evaluator` needs for these parties, and tells `note` of keys left over.
   std::vector<EvaluationKey> take(std::span<const PartyId> parties,
                                   const std::function<void(const std::string&)>& note) &&;
@@ -43,6 +45,7 @@ class KeyRing {
   Context context_;
   std::map<PartyId, Received<EvaluationKey>> keys_;
   std::optional<Received<MixKey>> mix_;
+  std::vector<Source> files_;
 };
 
 }  // namespace mktfhe::regression

@@ -16,14 +16,12 @@ double add_log2(double a, double b) {
   return std::isinf(low) ? high : high + std::log2(1 + std::exp2(low - high));
 }
 
-void add_stages(std::vector<StageCost>& stages, const Circuit& circuit) {
-  for (const StageCost& stage : circuit.stages()) {
-    const auto same = std::ranges::find(stages, stage.name, &StageCost::name);
-    if (same == stages.end()) {
-      stages.push_back(stage);
-    } else {
-      same->bootstraps += stage.bootstraps;
-    }
+void add_stage(std::vector<StageCost>& stages, const StageCost& stage) {
+  const auto same = std::ranges::find(stages, stage.name, &StageCost::name);
+  if (same == stages.end()) {
+    stages.push_back(stage);
+  } else {
+    same->bootstraps += stage.bootstraps;
   }
 }
 
@@ -66,9 +64,15 @@ Plan Planner::announce(std::span<const Job> jobs, const Observer& observer) {
   for (const Job& job : jobs) {
     std::ranges::for_each(job.notes, observer.note);
     const CircuitCost cost = job.circuit.cost();
-    plan.bootstraps += cost.total();
+    plan.bootstraps += cost.total() + job.last_rotations;
     plan.depth += cost.depth;
-    add_stages(plan.stages, job.circuit);
+    for (const StageCost& stage : job.circuit.stages()) {
+      add_stage(plan.stages, stage);
+    }
+    if (job.last_rotations > 0) {
+      ++plan.depth;
+      add_stage(plan.stages, {"last rotations", job.last_rotations});
+    }
     const double failure = failure_log2(job.circuit, study_.context().parameters(), plan.parties);
     plan.failure_log2 = std::min(0.0, add_log2(plan.failure_log2, failure));
   }
@@ -77,7 +81,8 @@ Plan Planner::announce(std::span<const Job> jobs, const Observer& observer) {
     Seconds time =
         costs.key_loading + (timed_ == Timed::everything ? costs.key_generation : Seconds{});
     for (const Job& job : jobs) {
-      time += detail::predict_time(job.circuit, job.input_parties, costs, hardware);
+      time += detail::predict_time(job.circuit, job.input_parties, costs, hardware) +
+              detail::predict_release_time(job.last_rotations, costs, hardware);
     }
     plan.estimated_seconds = time.count();
     plan.cores = hardware.cores;

@@ -47,15 +47,17 @@ ServerOptions options_to_resume(ServerOptions options, const JobSettings& settin
   return options;
 }
 
-RunOptions run_options(const ServerOptions& options, const JobSettings& settings,
-                       const Plan& plan) {
+/// For a part of the plan that follows `earlier` bootstraps.
+RunOptions run_options(const ServerOptions& options, const JobSettings& settings, const Plan& plan,
+                       std::size_t earlier = 0) {
   const Observer& observer = settings.observer;
-  auto on_progress = [&observer, started = false](const Progress& progress) mutable {
+  auto on_progress = [&observer, earlier, total = plan.bootstraps,
+                      started = false](const Progress& progress) mutable {
     if (!std::exchange(started, true) && progress.resumed > 0) {
       observer.note(fmt::format("resuming from the checkpoint, with {} of {} bootstraps done",
-                                progress.resumed, progress.total));
+                                progress.resumed, total));
     }
-    observer.progress(progress.done, progress.total);
+    observer.progress(earlier + progress.done, total);
   };
   return {.threads = options.threads,
           .on_progress = std::move(on_progress),
@@ -67,6 +69,11 @@ RunOptions run_options(const ServerOptions& options, const JobSettings& settings
 
 Message no_result() {
   return {"a dry run", [](const Sink&) { throw InvalidArgument("a dry run gives no result"); }};
+}
+
+std::vector<EvaluationKey> keys_in(const Study& study, std::vector<Source> files,
+                                   std::span<const PartyId> parties) {
+  return load_uploads(study, std::move(files)).keys.take(parties, [](const std::string&) {});
 }
 
 using MakeJob = std::function<Job(std::span<const ContributionHeader>, const JobOptions&)>;
@@ -82,17 +89,29 @@ Result serve(const Study& study, const ServerOptions& options, const JobSettings
   if (options.dry_run) {
     return {no_result(), planner.announce({&job, 1}, settings.observer)};
   }
+  const std::vector<Source> key_files = uploads.keys.files();
   std::vector<EvaluationKey> keys =
       std::move(uploads.keys).take(job.parties, settings.observer.note);
   const Plan plan = planner.announce({&job, 1}, settings.observer);
+  // The levels of the last rotation wait in their files, if they have any.
+  std::vector<EvaluationKey> held_keys;
+  if (job.last_rotations > 0 && key_files.empty()) {
+    held_keys = keys;
+  }
 
   const RunOptions run = run_options(options, settings, plan);
   const Evaluator evaluator(study.context(), std::move(keys));
   const auto inputs = job.inputs(std::move(uploads.contributions), std::move(model));
-  return {
-      message_of(job.result.contents.holds_model ? "the model" : "the predictions", study,
-                 EncryptedResult::of(study, job.result, evaluator.run(job.circuit, inputs, run))),
-      plan, run.checkpoint};
+  auto result = EncryptedResult::of(study, job.result, evaluator.run(job.circuit, inputs, run));
+  if (job.last_rotations > 0) {
+    result.values = evaluator.release(
+        std::move(result.values),
+        key_files.empty() ? std::move(held_keys) : keys_in(study, key_files, job.parties),
+        run_options(options, settings, plan, plan.bootstraps - job.last_rotations));
+  }
+  return {message_of(job.result.contents.holds_model ? "the model" : "the predictions", study,
+                     std::move(result)),
+          plan, run.checkpoint};
 }
 
 }  // namespace
