@@ -41,6 +41,20 @@ void check_round_trip(const std::vector<EncryptedInteger>& values) noexcept {
   }
 }
 
+void decode_result(Decoder& in) {
+  const regression::StudyTag study = regression::get_tag(in);
+  if (study.release == regression::Release::sums) {
+    regression::get_pool_header(in, study);
+    for (std::size_t left = in.get_count(); left > 0; --left) {
+      get_sum(in, context());
+    }
+    return;
+  }
+  regression::get_result_header(in, study);
+  regression::get_result_parties(in);
+  check_round_trip(get_integers(in, context()));
+}
+
 void decode(Decoder& in, FileKind kind) {
   switch (kind) {
     case FileKind::context:
@@ -56,7 +70,7 @@ void decode(Decoder& in, FileKind kind) {
       get_sum(in, context());
       break;
     case FileKind::sum_share:
-      get_sum_share(in);
+      get_sum_shares(in);
       break;
     case FileKind::ledger:
       get_ledger(in);
@@ -78,14 +92,15 @@ void decode(Decoder& in, FileKind kind) {
       check_round_trip(get_integers(in, context()));
       break;
     case FileKind::data:
-      regression::get_contribution_header(in);
-      check_round_trip(get_integers(in, context()));
+      if (regression::get_contribution_header(in).study.release == regression::Release::sums) {
+        get_sum(in, context());
+      } else {
+        check_round_trip(get_integers(in, context()));
+      }
       break;
     case FileKind::model:
     case FileKind::prediction:
-      regression::get_result_header(in);
-      regression::get_result_parties(in);
-      check_round_trip(get_integers(in, context()));
+      decode_result(in);
       break;
   }
   in.finish();

@@ -66,8 +66,9 @@ Share get_share(Decoder& in);
 void put_sum(Encoder& out, const EncryptedSum& sum);
 EncryptedSum get_sum(Decoder& in, const Context& context);
 
-void put_sum_share(Encoder& out, const SumShare& share);
-SumShare get_sum_share(Decoder& in);
+/// One party's shares of one sum or more.
+void put_sum_shares(Encoder& out, std::span<const SumShare> shares);
+std::vector<SumShare> get_sum_shares(Decoder& in);
 
 struct StoredLedger {
   PartyId party;

@@ -122,10 +122,9 @@ FileReader::FileReader(const Source& source, FileKind kind)
 FileReader::FileReader(const Source& source, FileKind kind, const Context& context)
     : FileReader(source, kind) {
   if (header_.parameters != context.parameters().fingerprint()) {
-    throw ProtocolError(
-        fmt::format("{} was made for other parameters than these ({}, {} keys)", source.name(),
-                    context.parameters()->name,
-                    context.parameters()->key_mode == KeyMode::multi ? "multi" : "collective"));
+    throw ProtocolError(fmt::format("{} was made for other parameters than these ({}, {} keys)",
+                                    source.name(), context.parameters()->name,
+                                    traits_of(context.parameters()->key_mode).name));
   }
   if (header_.context != context.fingerprint()) {
     throw ProtocolError(

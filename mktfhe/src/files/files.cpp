@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <utility>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
@@ -159,15 +160,19 @@ EncryptedSum load_sum(const Source& source, const Context& context) {
 
 void save(const Sink& sink, const Context& context, const SumShare& share) {
   FileWriter out(sink, FileKind::sum_share, context, alone(share.party));
-  put_sum_share(out, share);
+  put_sum_shares(out, {&share, 1});
   out.commit();
 }
 
 SumShare load_sum_share(const Source& source, const Context& context) {
   FileReader in(source, FileKind::sum_share, context);
-  SumShare share = get_sum_share(in);
-  finish(in, alone(share.party));
-  return share;
+  std::vector<SumShare> shares = get_sum_shares(in);
+  finish(in, alone(shares.front().party));
+  if (shares.size() > 1) {
+    throw ProtocolError(
+        fmt::format("{} holds the shares of {} sums, not of one", source.name(), shares.size()));
+  }
+  return std::move(shares.front());
 }
 
 }  // namespace mktfhe

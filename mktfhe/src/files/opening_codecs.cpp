@@ -46,14 +46,25 @@ EncryptedSum get_sum(Decoder& in, const Context& context) {
   return sum;
 }
 
-void put_sum_share(Encoder& out, const SumShare& share) {
-  put_party_id(out, share.party);
-  out.put(share.sum);
-  out.put_array(share.values);
+void put_sum_shares(Encoder& out, std::span<const SumShare> shares) {
+  put_party_id(out, shares.front().party);
+  out.put_number(shares.size());
+  for (const SumShare& share : shares) {
+    out.put(share.sum);
+    out.put_array(share.values);
+  }
 }
 
-SumShare get_sum_share(Decoder& in) {
-  return {get_party_id(in), in.get<Fingerprint>(), in.get_array<std::uint64_t>()};
+std::vector<SumShare> get_sum_shares(Decoder& in) {
+  const PartyId party = get_party_id(in);
+  std::vector<SumShare> shares;
+  for (std::size_t left = in.get_count(sizeof(Fingerprint)); left > 0; --left) {
+    shares.push_back({party, in.get<Fingerprint>(), in.get_array<std::uint64_t>()});
+  }
+  if (shares.empty()) {
+    in.refuse("it holds no share");
+  }
+  return shares;
 }
 
 bool is_sound(const Opening& opening) {

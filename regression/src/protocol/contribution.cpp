@@ -1,16 +1,21 @@
 #include "regression/src/protocol/contribution.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>
+#include <set>
+#include <string_view>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/party.hpp>
+#include <mktfhe/regression/choices.hpp>
 
 #include "mktfhe/lent/files/encoding.hpp"
 #include "mktfhe/lent/hash.hpp"
 #include "regression/src/models/model.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -37,7 +42,7 @@ Fingerprint digest_of(const Study& study, const Contribution<BigInt>& clear, con
     message.put<std::uint64_t>(fingerprint.bytes.size());
     message.put(fingerprint);
   };
-  put_fingerprint(header.study);
+  put_fingerprint(header.study.fingerprint);
   message.put(header.rows);
   for (const std::size_t column : header.columns) {
     message.put<std::uint64_t>(column);
@@ -70,6 +75,28 @@ std::vector<Range> value_ranges(const Study& study, const ContributionHeader& he
   return ranges;
 }
 
+void require_study(const std::string& source, const StudyTag& claimed, const Study& study) {
+  const StudyTag own = tag_of(study);
+  if (claimed == own) {
+    return;
+  }
+  if (claimed.release != own.release) {
+    throw ProtocolError(fmt::format(
+        "{} belongs to another study, whose `release` is {}: that opens {} than this study's {}",
+        source, word_for(claimed.release), claimed.release > own.release ? "more" : "less",
+        word_for(own.release)));
+  }
+  if (claimed.round != own.round && claimed.round > 0 && own.round > 0) {
+    throw ProtocolError(fmt::format(
+        "{} belongs to round {}, but this study is in round {}. Each round has a study, "
+        "uploads and a result of its own",
+        source, claimed.round, own.round));
+  }
+  throw ProtocolError(
+      fmt::format("{} belongs to another study, whose schema, model{} or `encryption` mode differs",
+                  source, own.round > 1 ? ", earlier rounds" : ""));
+}
+
 ContributionHeader signed_header(const Study& study, const Contribution<BigInt>& clear,
                                  const Party& party) {
   ContributionHeader header = clear.header;
@@ -87,6 +114,46 @@ void refuse_doubles(std::span<const ContributionHeader> headers) {
                                       first->second->origin, header.origin));
     }
   }
+}
+
+void refuse_namesakes(std::span<const PartyId> parties) {
+  std::set<std::string_view> names;
+  for (const PartyId& party : parties) {
+    if (!names.insert(party.name).second) {
+      throw ProtocolError(
+          fmt::format("two different keys are named {}. Give each party a name of its own, "
+                      "and only the files of its current key",
+                      quote(party.name)));
+    }
+  }
+}
+
+void require_training_data(std::span<const ContributionHeader> headers) {
+  const auto stray = std::ranges::find(headers, Purpose::prediction, &ContributionHeader::purpose);
+  if (stray != headers.end()) {
+    throw ProtocolError(
+        fmt::format("{} holds rows for prediction: give it to `Server::predict`", stray->origin));
+  }
+  if (std::ranges::count(headers, Purpose::training, &ContributionHeader::purpose) == 0) {
+    throw ProtocolError(
+        "no training data is given: each party makes its upload with `Member::encrypt`");
+  }
+}
+
+void require_enough_rows(const Study& study, std::span<const ContributionHeader> headers,
+                         std::uint64_t rows) {
+  const std::size_t needed = study.schema().feature_count() + (study.model().intercept ? 1 : 0);
+  if (rows >= needed) {
+    return;
+  }
+  std::set<std::string_view> origins;
+  for (const ContributionHeader& header : headers) {
+    if (header.purpose == Purpose::training) {
+      origins.insert(header.origin);
+    }
+  }
+  throw ModelError(fmt::format("{}: too few rows: {} cannot determine {} coefficients",
+                               fmt::join(origins, ", "), rows, needed));
 }
 
 }  // namespace mktfhe::regression

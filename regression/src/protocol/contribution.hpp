@@ -2,12 +2,16 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
 #include <mktfhe/encrypted_integer.hpp>
 #include <mktfhe/regression/prepared_rows.hpp>
+
+#include "regression/src/protocol/study_tag.hpp"
 
 namespace mktfhe {
 class Party;
@@ -17,7 +21,7 @@ namespace mktfhe::regression {
 
 /// All that the server learns of a contribution.
 struct ContributionHeader {
-  Fingerprint study;
+  StudyTag study;
   PartyId party;
   Purpose purpose = Purpose::training;
   std::uint64_t rows = 0;
@@ -51,7 +55,14 @@ struct PreparedRows::State {
   Contribution<BigInt> clear;
   bool holds_sums = false;
   std::vector<std::string> notes;
+  /// Null unless they are kept to be summed again: each row's cells, and then its weight.
+  std::shared_ptr<const std::deque<std::int64_t>> kept_rows = {};
+  /// Of the study's first round.
+  Fingerprint first_round = {};
 };
+
+/// Throws, naming `source` and what differs, unless it is of this study and round.
+void require_study(const std::string& source, const StudyTag& claimed, const Study& study);
 
 /// The header with which `party` gives these rows. Their order does not change its digest.
 ContributionHeader signed_header(const Study& study, const Contribution<BigInt>& clear,
@@ -59,5 +70,12 @@ ContributionHeader signed_header(const Study& study, const Contribution<BigInt>&
 
 /// Throws, naming both, if two have the same digest.
 void refuse_doubles(std::span<const ContributionHeader> headers);
+/// Throws if two different keys have one name.
+void refuse_namesakes(std::span<const PartyId> parties);
+/// Throws unless there is data to train on, and none for prediction.
+void require_training_data(std::span<const ContributionHeader> headers);
+/// Throws, naming the training data, if its `rows` are fewer than the coefficients.
+void require_enough_rows(const Study& study, std::span<const ContributionHeader> headers,
+                         std::uint64_t rows);
 
 }  // namespace mktfhe::regression

@@ -2,14 +2,17 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <optional>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/ledger.hpp>
 #include <mktfhe/regression/choices.hpp>
 #include <mktfhe/regression/inspect.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
+#include "regression/src/protocol/disclosure.hpp"
 #include "regression/src/protocol/payloads.hpp"
 #include "regression/src/protocol/study_file.hpp"
 #include "regression/src/table_names.hpp"
@@ -25,12 +28,26 @@ Facts operator+(Facts facts, const Facts& more) {
   return facts;
 }
 
+std::string describe_column(const ColumnSchema& column) {
+  if (!column.levels.empty()) {
+    return fmt::format("{} with the levels {}", quote(column.name), quote_all(column.levels));
+  }
+  return fmt::format("{} from {} to {}, {}in steps of {}{}", quote(column.name),
+                     column.min.to_string(), column.max.to_string(),
+                     column.rounded ? "rounded, " : "", Decimal(1, -column.decimals).to_string(),
+                     column.unit.empty() ? "" : ", in " + quote(column.unit));
+}
+
 Facts facts_of(const Schema& schema) {
   Facts facts;
-  for (const std::string& column : describe_columns(schema)) {
+  for (const ColumnSchema& variable : schema.variables()) {
     const std::size_t number = facts.size() + 1;
     facts.push_back(
-        {number > schema.feature_count() ? "target" : fmt::format("feature {}", number), column});
+        {number == schema.variables().size() ? "target" : fmt::format("feature {}", number),
+         describe_column(variable)});
+  }
+  if (const std::optional<ColumnSchema>& weights = schema.weights()) {
+    facts.push_back({"weights", describe_column(*weights)});
   }
   if (const std::optional<std::string>& id = schema.id()) {
     facts.push_back({"id", quote(*id)});
@@ -44,36 +61,79 @@ Facts facts_of(const Schema& schema) {
 Facts facts_of(const Parameters& parameters) {
   return {{"parameters", fmt::format("{}, {} keys, up to {} parties, {} bits of security",
                                      parameters->name, word_for(parameters->key_mode),
-                                     parameters->max_parties, parameters->security_bits)}};
+                                     parameters->max_parties, parameters->security_bits)},
+          {"release keys", parameters.refines_releases() ? "yes" : "no"}};
+}
+
+Facts facts_of(const StudyTag& study) {
+  Facts facts{{"family", word_for(study.family)}, {"release", word_for(study.release)}};
+  if (study.round > 0) {
+    facts.push_back({"round", std::to_string(study.round)});
+  }
+  return facts + Facts{{"study fingerprint", study.fingerprint.hex()}};
 }
 
 Facts facts_of(const Study& study) {
-  return Facts{{"kind", "study"}} + facts_of(study.context().parameters()) +
-         Facts{{"method", word_for(study.model().method)},
-               {"intercept", study.model().intercept ? "yes" : "no"},
-               {"encrypt", word_for(study.encryption())}} +
-         facts_of(study.schema()) +
+  Facts facts{{"kind", "study"}};
+  if (!study.label().empty()) {
+    facts.push_back({"label", study.label()});
+  }
+  facts = facts + facts_of(study.context().parameters()) +
+          Facts{{"method", word_for(study.model().method)},
+                {"intercept", study.model().intercept ? "yes" : "no"},
+                {"encrypt", word_for(study.encryption())}};
+  if (const std::optional<double>& ridge = study.model().ridge) {
+    facts.push_back({"ridge", fmt::to_string(*ridge)});
+  }
+  return facts + facts_of(study.schema()) + facts_of(tag_of(study)) +
          Facts{{"parameter fingerprint", study.context().parameters().fingerprint().hex()},
-               {"context fingerprint", study.context().fingerprint().hex()},
-               {"study fingerprint", study.fingerprint().hex()}};
+               {"context fingerprint", study.context().fingerprint().hex()}};
 }
 
 Facts facts_of(const ContributionHeader& header) {
   constexpr std::array purposes{"training", "held-out scoring", "prediction"};
-  return {{"party", header.party.name},
-          {"purpose", purposes.at(static_cast<std::size_t>(header.purpose))},
-          {"rows", std::to_string(header.rows)},
-          {"columns", std::to_string(header.columns.size())},
-          {"public ids", header.labels_are_ids ? "yes" : "no"},
-          {"study fingerprint", header.study.hex()}};
+  return Facts{{"party", header.party.name},
+               {"purpose", purposes.at(static_cast<std::size_t>(header.purpose))},
+               {"rows", std::to_string(header.rows)},
+               {"columns", std::to_string(header.columns.size())},
+               {"public ids", header.labels_are_ids ? "yes" : "no"}} +
+         facts_of(header.study);
 }
 
 Facts result_facts(detail::Decoder& in) {
-  const ResultHeader header = get_result_header(in);
-  return {{"parties", describe_parties(get_result_parties(in))},
-          {"holds", describe(header.contents)},
-          {"precision", std::to_string(header.contents.training.precision)},
-          {"study fingerprint", header.study.hex()}};
+  const StudyTag study = get_tag(in);
+  if (study.release == Release::sums) {
+    const PoolHeader pool = get_pool_header(in, study);
+    return Facts{{"parties", describe_parties(pool.members)}, {"holds", describe(pool)}} +
+           facts_of(study);
+  }
+  const ResultHeader header = get_result_header(in, study);
+  return Facts{{"parties", describe_parties(get_result_parties(in))},
+               {"holds", describe(header)},
+               {"precision", std::to_string(header.contents.training.precision)}} +
+         facts_of(study);
+}
+
+Facts ledger_facts(detail::Decoder& in) {
+  const detail::StoredLedger ledger = detail::get_ledger(in);
+  std::uint64_t bits = 0;
+  for (const Opening& opening : ledger.openings) {
+    bits += opening.bits;
+  }
+  return {{"party", ledger.party.name},
+          {"results opened", std::to_string(ledger.openings.size())},
+          {"bits opened", std::to_string(bits)}};
+}
+
+Facts balance_facts(const Source& secret) {
+  const auto balance = secret.path() != nullptr ? balance_beside(*secret.path()) : std::nullopt;
+  if (!balance) {
+    return {};
+  }
+  return {{"ledger", balance->found ? "beside the secret" : "missing"},
+          {"flooding ratio", fmt::format("{:.1f}", balance->flooding_ratio)},
+          {"bits opened", std::to_string(balance->bits_opened)},
+          {"bits allowed", std::to_string(balance->bits_allowed)}};
 }
 
 Facts mix_facts(detail::Decoder& in) {
@@ -86,16 +146,18 @@ Facts mix_facts(detail::Decoder& in) {
           {"not mixed", describe_parties(waiting)}};
 }
 
-Facts payload_facts(detail::FileReader& in) {
+Facts payload_facts(detail::FileReader& in, const Source& source) {
   switch (in.header().kind) {
     case FileKind::context:
       return facts_of(detail::get_context(in).parameters());
     case FileKind::secret_key:
+      return Facts{{"party", detail::get_party_id(in).name}} + balance_facts(source);
+    case FileKind::ledger:
+      return ledger_facts(in);
     case FileKind::public_key:
     case FileKind::evaluation_key:
     case FileKind::share:
     case FileKind::sum_share:
-    case FileKind::ledger:
       return {{"party", detail::get_party_id(in).name}};
     case FileKind::mix_key:
       return mix_facts(in);
@@ -118,7 +180,7 @@ Facts container_facts(const Source& source) {
   return Facts{{"kind", std::string(name_of(header.kind))},
                {"format version", std::to_string(header.version)},
                {"bytes", std::to_string(detail::FileHeader::bytes + header.payload_bytes)}} +
-         payload_facts(in) +
+         payload_facts(in, source) +
          Facts{{"parameter fingerprint", header.parameters.hex()},
                {"context fingerprint", header.context.hex()},
                {"key fingerprint", header.keys.hex()}};
@@ -154,12 +216,9 @@ std::vector<Fact> inspect(const Source& source) {
 
 std::vector<std::string> describe_columns(const Schema& schema) {
   std::vector<std::string> lines;
-  for (const ColumnSchema& column : schema.columns()) {
-    lines.push_back(fmt::format("{} from {} to {}, {}in steps of {}{}", quote(column.name),
-                                column.min.to_string(), column.max.to_string(),
-                                column.rounded ? "rounded, " : "",
-                                Decimal(1, -column.decimals).to_string(),
-                                column.unit.empty() ? "" : ", in " + quote(column.unit)));
+  std::ranges::transform(schema.variables(), std::back_inserter(lines), describe_column);
+  if (const std::optional<ColumnSchema>& weights = schema.weights()) {
+    lines.push_back(describe_column(*weights) + ", as weights");
   }
   return lines;
 }

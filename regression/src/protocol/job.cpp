@@ -1,7 +1,6 @@
 #include "regression/src/protocol/job.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <functional>
@@ -24,16 +23,9 @@ std::vector<PartyId> all_parties(std::span<const ContributionHeader> headers,
   for (const ContributionHeader& header : headers) {
     parties.insert(header.party);
   }
-  std::set<std::string> names;
-  for (const PartyId& party : parties) {
-    if (!names.insert(party.name).second) {
-      throw ProtocolError(
-          fmt::format("two different keys are named {}. Give each party a name of its own, "
-                      "and only the files of its current key",
-                      quote(party.name)));
-    }
-  }
-  return {parties.begin(), parties.end()};
+  std::vector<PartyId> sorted(parties.begin(), parties.end());
+  refuse_namesakes(sorted);
+  return sorted;
 }
 
 /// Keys and digests are random, so they decide last: equal data then gives an equal circuit.
@@ -116,7 +108,7 @@ class JobBuilder {
       }
     }
     job_.circuit.begin_stage("release");
-    job_.result = {study_.fingerprint(), std::move(contents)};
+    job_.result = {tag_of(study_), std::move(contents)};
     for (const std::string& name : stored_names(study_, job_.result.contents)) {
       const Scaled& value = outputs.at(name);
       job_.circuit.output(value.numerator);
@@ -237,40 +229,11 @@ class JobBuilder {
   std::uint64_t summed_rows_ = 0;
 };
 
-const ContributionHeader* find_purpose(std::span<const ContributionHeader> headers,
-                                       Purpose purpose) {
-  const auto found = std::ranges::find(headers, purpose, &ContributionHeader::purpose);
-  return found == headers.end() ? nullptr : &*found;
-}
-
-void require_enough_rows(const Study& study, std::span<const ContributionHeader> headers,
-                         std::uint64_t rows) {
-  const std::size_t needed = study.schema().feature_count() + (study.model().intercept ? 1 : 0);
-  if (rows >= needed) {
-    return;
-  }
-  std::set<std::string_view> origins;
-  for (const ContributionHeader& header : headers) {
-    if (header.purpose == Purpose::training) {
-      origins.insert(header.origin);
-    }
-  }
-  throw ModelError(fmt::format("{}: too few rows: {} cannot determine {} coefficients",
-                               fmt::join(origins, ", "), rows, needed));
-}
-
 }  // namespace
 
 Job training_job(const Study& study, std::span<const ContributionHeader> headers,
                  const JobOptions& options) {
-  if (const ContributionHeader* stray = find_purpose(headers, Purpose::prediction)) {
-    throw ProtocolError(
-        fmt::format("{} holds rows for prediction: give it to `Server::predict`", stray->origin));
-  }
-  if (find_purpose(headers, Purpose::training) == nullptr) {
-    throw ProtocolError(
-        "no training data is given: each party makes its upload with `Member::encrypt`");
-  }
+  require_training_data(headers);
   JobBuilder builder(study, headers, options);
   const std::vector<Sums> sums = builder.sums(Purpose::training);
   require_enough_rows(study, headers, rows_in(sums));
@@ -282,7 +245,8 @@ Job training_job(const Study& study, std::span<const ContributionHeader> headers
 Job prediction_job(const Study& study, const ResultHeader& model,
                    std::span<const Range> model_ranges, std::span<const ContributionHeader> headers,
                    const JobOptions& options) {
-  if (const ContributionHeader* stray = find_purpose(headers, Purpose::training)) {
+  const auto stray = std::ranges::find(headers, Purpose::training, &ContributionHeader::purpose);
+  if (stray != headers.end()) {
     throw ProtocolError(
         fmt::format("{} holds training data: encrypt the rows with `Purpose::prediction` or "
                     "`Purpose::held_out`",

@@ -23,14 +23,18 @@ std::vector<PartyId> members_of(const MixKey& key) {
   return members;
 }
 
-bool KeyRing::add(const Source& source) {
-  const std::optional<FileKind> kind = detail::claimed_kind(source);
-  if (kind == FileKind::secret_key) {
+void refuse_secret(const Source& source) {
+  if (detail::claimed_kind(source) == FileKind::secret_key) {
     throw ProtocolError(
         fmt::format("{} is a secret key, which a server must never see. Give the party's "
                     "evaluation key instead",
                     source.name()));
   }
+}
+
+bool KeyRing::add(const Source& source) {
+  refuse_secret(source);
+  const std::optional<FileKind> kind = detail::claimed_kind(source);
   if (kind == FileKind::public_key) {
     throw ProtocolError(
         fmt::format("{} is a public key, for the other parties. The server needs what "

@@ -16,6 +16,9 @@ namespace mktfhe::regression {
 
 std::vector<PartyId> members_of(const MixKey& key);
 
+/// Throws if a server is given a secret key.
+void refuse_secret(const Source& source);
+
 /// The keys among a server's messages. Its refusals name the message, or the step that is missing.
 class KeyRing {
  public:

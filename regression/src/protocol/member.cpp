@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <string_view>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -10,7 +11,9 @@
 #include <mktfhe/regression/member.hpp>
 #include <mktfhe/tables/text.hpp>
 
+#include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
+#include "regression/src/protocol/disclosure.hpp"
 #include "regression/src/protocol/key_ring.hpp"
 #include "regression/src/protocol/payloads.hpp"
 
@@ -38,37 +41,87 @@ std::vector<PublicKey> load_public_keys(const std::vector<Source>& sources,
   return keys;
 }
 
-/// Runs a round on a mixkey, and names its source in a refusal.
-template <typename Round>
-auto naming(const Source& source, const Round& round) {
+/// Takes a step on a message, and names its source in a refusal.
+template <typename Step>
+auto naming(const Source& source, const Step& step) {
   try {
-    return round();
+    return step();
   } catch (const ProtocolError& error) {
     throw ProtocolError(fmt::format("{}: {}", source.name(), error.what()));
   }
 }
 
-/// `share` tells a party that it takes everyone to open the result, so that must hold for each bit.
-void require_sealed(const Source& source, const EncryptedResult& result, std::size_t parties) {
-  for (const EncryptedInteger& value : result.values) {
-    for (const Ciphertext& bit : value.bits) {
-      if (!bit.parties().empty() && bit.parties().size() < parties) {
-        throw ProtocolError(fmt::format(
-            "{} gets no share: some of its bits would open without every party", source.name()));
-      }
+void require_context(const Party& party, const Study& study) {
+  if (party.context().fingerprint() != study.context().fingerprint()) {
+    throw ProtocolError(title("secret key", party) + " was made for another study's context");
+  }
+}
+
+/// Why a result of this study must still not be opened, if there is a reason.
+std::optional<std::string_view> objection_to(const Study& study, const EncryptedResult& result) {
+  const Contents& contents = result.header.contents;
+  if (contents.held_out_rows > 0 && study.model().release == Release::coefficients) {
+    return "it holds more than the study allows: a score, where `release` is coefficients";
+  }
+  // Only a study without release keys can be older than the normal form of a model's numbers.
+  const bool refined = study.context().parameters().refines_releases();
+  if (refined && contents.training.revision < model_of(study).revision()) {
+    return "it holds more than the study allows: numbers with all their bits";
+  }
+  const std::size_t parties = parties_of(result.values).size();
+  for (const Ciphertext* bit : detail::bits_of(result.values)) {
+    if (!bit->parties().empty() && bit->parties().size() < parties) {
+      return "some of its bits would open without every party";
+    }
+    if (!bit->parties().empty() && refined && !bit->is_released()) {
+      return "some of its bits lack the last rotation, without which a share does not hide the key";
     }
   }
+  return std::nullopt;
+}
+
+std::string what_opens(const Study& study, std::span<const PartyId> parties,
+                       const std::string& contents) {
+  return fmt::format("The shares of {} together reveal, for the target {}, {}.",
+                     describe_parties(parties), tables::quote(study.schema().target().name),
+                     contents);
 }
 
 }  // namespace
 
 Member::Member(Study study, std::string name)
-    : study_(std::move(study)), party_(study_.context(), std::move(name)) {}
+    : study_(std::move(study)), party_(study_.context(), std::move(name)), ledger_(party_) {}
 
-Member::Member(Study study, Party party) : study_(std::move(study)), party_(std::move(party)) {
-  if (party_.context().fingerprint() != study_.context().fingerprint()) {
-    throw ProtocolError(title("secret key", party_) + " was made for another study's context");
+Member::Member(Study study, Party party, std::optional<Ledger> ledger)
+    : study_(std::move(study)),
+      party_(std::move(party)),
+      ledger_is_whole_(ledger.has_value()),
+      ledger_(std::move(ledger).value_or(Ledger(party_))) {
+  require_context(party_, study_);
+  if (ledger_.party() != party_.id()) {
+    throw ProtocolError(title("secret key", party_) + " is given with the ledger of another key");
   }
+}
+
+Member load_member(Study study, const Source& secret) {
+  Party party = load_party(secret, study.context());
+  const auto folder = secret.path() != nullptr ? Ledger::folder_of(*secret.path()) : std::nullopt;
+  std::optional<Ledger> ledger = folder ? std::optional(Ledger(party, *folder)) : std::nullopt;
+  return {std::move(study), std::move(party), std::move(ledger)};
+}
+
+void Member::keep(const std::filesystem::path& secret) {
+  save(secret, party_);
+  const Ledger beside(party_, secret.parent_path());
+  if (!beside.balance().found) {
+    save(beside.path(), ledger_);
+  }
+  ledger_ = beside;
+}
+
+void Member::enter(Study study) {
+  require_context(party_, study);
+  study_ = std::move(study);
 }
 
 Message Member::public_key() const {
@@ -130,36 +183,99 @@ KeyMessage Member::evaluation_key(const std::vector<Source>& earlier_round) cons
   return key_message(party_, party_.evaluation_key(load_public_keys(earlier_round, context)));
 }
 
-Message Member::encrypt(const PreparedRows& rows) const {
+Message Member::encrypt(const PreparedRows& rows, const std::vector<Source>& public_keys) const {
   const Contribution<BigInt>& clear = rows.state().clear;
-  if (clear.header.study != study_.fingerprint()) {
-    throw ProtocolError(fmt::format("{} was prepared for another study", clear.header.origin));
+  require_study(clear.header.origin, clear.header.study, study_);
+  if (pools(study_) == public_keys.empty()) {
+    throw ProtocolError(
+        pools(study_)
+            ? "with `release` sums, an upload needs the public keys of all members, this one's too"
+            : "an upload takes public keys only with `release` sums");
   }
-  return message_of(title("upload", party_), study_,
-                    Contribution<EncryptedInteger>{
-                        signed_header(study_, clear, party_),
-                        party_.encrypt_all(clear.values, value_ranges(study_, clear.header))});
+  ContributionHeader header = signed_header(study_, clear, party_);
+  if (pools(study_)) {
+    return message_of(title("upload", party_), study_,
+                      Term{std::move(header),
+                           encrypt_term(party_, load_public_keys(public_keys, study_.context()),
+                                        clear.values, term_ranges(study_))});
+  }
+  return message_of(
+      title("upload", party_), study_,
+      Contribution<EncryptedInteger>{
+          std::move(header), party_.encrypt_all(clear.values, value_ranges(study_, clear.header))});
 }
 
-Message Member::encrypt(const Table& table, Purpose purpose) const {
-  return encrypt(PreparedRows(study_, table, purpose));
+Message Member::encrypt(const Table& table, Purpose purpose,
+                        const std::vector<Source>& public_keys) const {
+  return encrypt(PreparedRows(study_, table, purpose), public_keys);
 }
 
-Message Member::share(const Source& result,
-                      const std::function<void(const std::string&)>& announce) const {
-  const EncryptedResult encrypted = load_result(result, study_);
-  const std::vector<PartyId> parties = parties_of(encrypted.values);
-  require_sealed(result, encrypted, parties.size());
-  if (announce) {
-    announce(fmt::format("The shares of {} together reveal, for the target {}, {}.",
-                         describe_parties(parties), tables::quote(study_.schema().target().name),
-                         describe(encrypted.header.contents)));
-    if (std::ranges::count(parties, party_.id()) == 0) {
-      announce(fmt::format("This key of {} has no part in it, so its share adds nothing.",
-                           tables::quote(party_.id().name)));
+ShareMessage Member::share(const Source& result, const Announce& announce) const {
+  const Announce tell = announce ? announce : [](const std::string&) {};
+  if (pools(study_)) {
+    const EncryptedPool pool = load_pool(result, study_);
+    std::vector<SumShare> shares;
+    std::vector<Opening> openings;
+    for (const EncryptedSum& sum : pool.sums) {
+      shares.push_back(naming(result, [&] { return share_of(party_, sum); }));
+      openings.push_back(opening_of(party_, sum));
     }
+    tell(what_opens(study_, pool.header.members, describe(pool.header)));
+    const Balance balance = charge(openings, tell);
+    return {message_of(title("share", party_), study_, std::move(shares)), balance};
   }
-  return message_of(title("share", party_), party_.context(), party_.share(encrypted.values));
+
+  const EncryptedResult encrypted = load_result(result, study_);
+  if (const auto objection = objection_to(study_, encrypted)) {
+    throw ProtocolError(fmt::format("{} gets no share: {}", result.name(), *objection));
+  }
+  const std::vector<PartyId> parties = parties_of(encrypted.values);
+  tell(what_opens(study_, parties, describe(encrypted.header)));
+  const Opening opening = opening_of(party_, encrypted.values);
+  if (opening.bits == 0) {
+    tell(fmt::format("This key of {} has no part in it, so its share adds nothing.",
+                     tables::quote(party_.id().name)));
+  } else if (!study_.context().parameters().refines_releases()) {
+    tell(fmt::format(
+        "Warning: this study has no release keys, so its flooding ratio is only {:.1f}, and no "
+        "budget bounds what shares tell of the key. Set up new work in a new study, with std128.",
+        opening.flooding_ratio));
+  }
+  const Balance balance = charge({opening}, tell);
+  return {message_of(title("share", party_), party_.context(), party_.share(encrypted.values)),
+          balance};
+}
+
+Balance Member::charge(const std::vector<Opening>& openings, const Announce& announce) const {
+  bool found = ledger_is_whole_;
+  const auto charge_all = [&](const Ledger& ledger) {
+    Balance after;
+    for (const Opening& opening : openings) {
+      after = ledger.charge(opening);
+      found = found && after.found;
+    }
+    after.found = found;
+    return after;
+  };
+  try {
+    const Balance balance = charge_all(ledger_);
+    if (!found) {
+      announce(fmt::format(
+          "The ledger of this key is missing, so whatever it has opened before is not counted. {}",
+          ledger_.path().empty() ? "Nor is this share kept in one."
+                                 : fmt::format("A new one, {}, must stay beside the secret.",
+                                               Source(ledger_.path()).name())));
+    }
+    return balance;
+  } catch (const SystemError& error) {
+    // Keys without a budget had no ledger, and may lie where nothing can be written.
+    if (study_.context().parameters().refines_releases()) {
+      throw;
+    }
+    announce(fmt::format("This share is not counted in the key's ledger: {}.", error.what()));
+    found = false;
+    return charge_all(Ledger(party_));
+  }
 }
 
 }  // namespace mktfhe::regression

@@ -10,12 +10,17 @@
 
 #include "mktfhe/lent/files/encoding.hpp"
 #include "regression/src/protocol/contribution.hpp"
+#include "regression/src/protocol/pool.hpp"
 #include "regression/src/protocol/result.hpp"
 
 namespace mktfhe::regression {
 
 void save(const Sink& sink, const Study& study, const Contribution<EncryptedInteger>& contribution);
 void save(const Sink& sink, const Study& study, const EncryptedResult& result);
+void save(const Sink& sink, const Study& study, const Term& term);
+void save(const Sink& sink, const Study& study, const EncryptedPool& pool);
+/// One party's, for each sum of a pool.
+void save(const Sink& sink, const Study& study, const std::vector<SumShare>& shares);
 
 /// What `save(sink, scope, value)` writes, where `scope` is a context or a study.
 template <typename Scope, typename Value>
@@ -24,13 +29,19 @@ Message message_of(std::string name, const Scope& scope, Value value) {
   return {std::move(name), [scope, held](const Sink& sink) { save(sink, scope, *held); }};
 }
 
-/// Both throw, naming the source, unless it is whole, of this study, and consistent with it.
+/// These throw, naming the source, unless it is whole, of this study, and consistent with it.
 Contribution<EncryptedInteger> load_contribution(const Source& source, const Study& study);
 EncryptedResult load_result(const Source& source, const Study& study);
+Term load_term(const Source& source, const Study& study);
+EncryptedPool load_pool(const Source& source, const Study& study);
+std::vector<SumShare> load_pool_share(const Source& source, const Study& study);
 
-/// A payload's start, which can be read without the study. A result's parties follow its header.
+/// A payload's start, which can be read without the study. A result begins with its tag, and then
+/// has one of the two headers. Its parties follow a `ResultHeader`.
 ContributionHeader get_contribution_header(detail::Decoder& in);
-ResultHeader get_result_header(detail::Decoder& in);
+StudyTag get_tag(detail::Decoder& in);
+ResultHeader get_result_header(detail::Decoder& in, const StudyTag& study);
+PoolHeader get_pool_header(detail::Decoder& in, const StudyTag& study);
 std::vector<PartyId> get_result_parties(detail::Decoder& in);
 
 }  // namespace mktfhe::regression

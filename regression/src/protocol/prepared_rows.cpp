@@ -1,9 +1,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <deque>
+#include <memory>
 #include <numeric>
 #include <random>
 #include <unordered_map>
+#include <utility>
 
 #include <mktfhe/error.hpp>
 
@@ -66,37 +69,60 @@ EncodeOptions encode_options(const Study& study, const Table& table, Purpose pur
           purpose == Purpose::training ? ExtraDecimals::refuse : ExtraDecimals::round};
 }
 
+/// A party's rows in the making.
+struct Hand {
+  Contribution<BigInt> clear;
+  /// As `PreparedRows::State::kept_rows`.
+  std::shared_ptr<std::deque<std::int64_t>> kept_rows;
+};
+
 Reading read_sums(const Study& study, const Table& table, const EncodeOptions& options,
-                  Dealer& dealer, std::vector<Contribution<BigInt>>& hands) {
+                  Dealer& dealer, std::vector<Hand>& hands) {
   const Model& model = model_of(study);
   std::vector<std::unique_ptr<RowSummer>> summers(hands.size());
   std::ranges::generate(summers, [&] { return model.summer(); });
   Reading reading = encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
     const std::size_t party = dealer.party_of(row.source.index);
     try {
-      summers[party]->add_row(row.values, 1);
+      summers[party]->add_row(row.values, row.scaled_weight);
     } catch (const DataError& error) {
       throw DataError(fmt::format(
           "{}: {}", table.locate(row.source.line, study.schema().target().name), error.what()));
     }
-    ++hands[party].header.rows;
+    auto& [clear, kept] = hands[party];
+    ++clear.header.rows;
+    if (kept) {
+      kept->insert(kept->end(), row.values.begin(), row.values.end());
+      kept->push_back(row.scaled_weight);
+    }
   });
   for (std::size_t i = 0; i < hands.size(); ++i) {
-    hands[i].values = in_order(model.sum_names(), summers[i]->sums());
+    hands[i].clear.values = in_order(model.sum_names(), summers[i]->sums());
   }
   return reading;
 }
 
+std::vector<BigInt> sum_again(const Study& study, const std::deque<std::int64_t>& kept_rows) {
+  const Model& model = model_of(study);
+  const std::unique_ptr<RowSummer> summer = model.summer();
+  std::vector<std::int64_t> row(model.design().columns.size());
+  for (auto next = kept_rows.begin(); next != kept_rows.end();) {
+    next = std::ranges::copy_n(next, std::ssize(row), row.begin()).in;
+    summer->add_row(row, *next++);
+  }
+  return in_order(model.sum_names(), summer->sums());
+}
+
 Reading read_cells(const Study& study, const Table& table, const EncodeOptions& options,
-                   Dealer& dealer, std::vector<Contribution<BigInt>>& hands) {
-  const Purpose purpose = hands.front().header.purpose;
+                   Dealer& dealer, std::vector<Hand>& hands) {
+  const Purpose purpose = hands.front().clear.header.purpose;
   const RowLimit limit =
       purpose == Purpose::prediction ? RowLimit::for_prediction() : RowLimit::for_sums(study, {});
   const bool by_id = id_column(table, study.schema()).has_value();
   std::unordered_map<std::string, std::uint64_t> line_of_id;
   return encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
     limit.require(row.source.index + 1);
-    auto& [header, values] = hands[dealer.party_of(row.source.index)];
+    auto& [header, values] = hands[dealer.party_of(row.source.index)].clear;
     ++header.rows;
     values.insert(values.end(), row.values.begin(), row.values.end());
     header.labels_are_ids = by_id;
@@ -114,27 +140,35 @@ Reading read_cells(const Study& study, const Table& table, const EncodeOptions& 
   });
 }
 
-}  // namespace
-
-PreparedRows::PreparedRows(State state) : state_(std::make_shared<const State>(std::move(state))) {}
-
-PreparedRows::PreparedRows(const Study& study, const Table& table, Purpose purpose)
-    : PreparedRows(deal(study, table, 1, 0, purpose).front()) {}
-
-std::vector<PreparedRows> PreparedRows::deal(const Study& study, const Table& table,
-                                             std::size_t parties, std::uint64_t seed,
-                                             Purpose purpose) {
-  if (parties == 0) {
-    throw InvalidArgument("rows are dealt out to 1 party or more");
+void require_purpose(const Study& study, Purpose purpose) {
+  if (purpose == Purpose::held_out && study.model().release == Release::coefficients) {
+    throw InvalidArgument(
+        "with `release` coefficients no score is opened, so there are no held-out rows");
   }
+  if (purpose == Purpose::prediction && study.model().release == Release::sums) {
+    throw InvalidArgument(
+        "with `release` sums the model is open to every party, so rows to predict are not "
+        "encrypted: their holder predicts them in the clear");
+  }
+}
+
+enum class Keep { sums, rows };
+
+std::vector<PreparedRows::State> prepare(const Study& study, const Table& table, Purpose purpose,
+                                         std::size_t parties, std::uint64_t seed, Keep keep) {
+  require_purpose(study, purpose);
   const EncodeOptions options = encode_options(study, table, purpose);
-  const ContributionHeader header{.study = study.fingerprint(),
+  const ContributionHeader header{.study = tag_of(study),
                                   .purpose = purpose,
                                   .columns = options.columns,
                                   .origin = table.name()};
-  std::vector<Contribution<BigInt>> hands(parties, {header});
+  std::vector<Hand> hands(parties);
+  std::ranges::generate(hands, [&] {
+    return Hand{{header, {}},
+                keep == Keep::rows ? std::make_shared<std::deque<std::int64_t>>() : nullptr};
+  });
   Dealer dealer(parties, seed);
-  const bool sums = regression::holds_sums(study, purpose);
+  const bool sums = holds_sums(study, purpose);
   Reading reading = (sums ? read_sums : read_cells)(study, table, options, dealer, hands);
   if (reading.rows < parties) {
     throw DataError(fmt::format("{}: too few rows ({}) to deal out to {} parties", table.name(),
@@ -144,12 +178,56 @@ std::vector<PreparedRows> PreparedRows::deal(const Study& study, const Table& ta
     reading.notes.push_back(fmt::format("{} lacks {}, which another file must give for its ids",
                                         table.name(), lacking(study, purpose, options.columns)));
   }
+  const Fingerprint first_round = study.at({}).fingerprint();
+  std::vector<PreparedRows::State> states;
+  states.reserve(parties);
+  for (auto& [clear, kept] : hands) {
+    states.push_back({std::move(clear), sums, reading.notes, std::move(kept), first_round});
+  }
+  return states;
+}
+
+}  // namespace
+
+PreparedRows::PreparedRows(State state) : state_(std::make_shared<const State>(std::move(state))) {}
+
+PreparedRows::PreparedRows(const Study& study, const Table& table, Purpose purpose)
+    : PreparedRows(std::move(prepare(study, table, purpose, 1, 0, Keep::sums).front())) {}
+
+std::vector<PreparedRows> PreparedRows::deal(const Study& study, const Table& table,
+                                             std::size_t parties, std::uint64_t seed,
+                                             Purpose purpose) {
+  if (parties == 0) {
+    throw InvalidArgument("rows are dealt out to 1 party or more");
+  }
   std::vector<PreparedRows> dealt;
   dealt.reserve(parties);
-  for (Contribution<BigInt>& hand : hands) {
-    dealt.push_back(PreparedRows(State{std::move(hand), sums, reading.notes}));
+  const Keep keep = study.has_rounds() ? Keep::rows : Keep::sums;
+  for (State& state : prepare(study, table, purpose, parties, seed, keep)) {
+    dealt.push_back(PreparedRows(std::move(state)));
   }
   return dealt;
+}
+
+PreparedRows PreparedRows::at(const Study& round) const {
+  const ContributionHeader& header = state_->clear.header;
+  if (header.study == tag_of(round)) {
+    return *this;
+  }
+  if (round.at({}).fingerprint() != state_->first_round) {
+    throw ProtocolError(fmt::format("{} was prepared for another study", header.origin));
+  }
+  if (holds_sums() && !state_->kept_rows) {
+    throw InvalidArgument(fmt::format(
+        "the rows of {} were summed and not kept: prepare its table anew for each round",
+        header.origin));
+  }
+  State state = *state_;
+  state.clear.header.study = tag_of(round);
+  if (holds_sums()) {
+    state.clear.values = sum_again(round, *state.kept_rows);
+  }
+  return PreparedRows(std::move(state));
 }
 
 std::uint64_t PreparedRows::rows() const { return state_->clear.header.rows; }

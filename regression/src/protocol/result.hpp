@@ -8,6 +8,7 @@
 #include <mktfhe/regression/study.hpp>
 
 #include "regression/src/models/model.hpp"
+#include "regression/src/protocol/study_tag.hpp"
 
 namespace mktfhe::regression {
 
@@ -15,7 +16,7 @@ namespace mktfhe::regression {
 Names stored_names(const Study& study, const Contents& contents);
 
 struct ResultHeader {
-  Fingerprint study;
+  StudyTag study;
   Contents contents;
   /// One for each of `stored_names`.
   std::vector<BigInt> denominators;
@@ -42,9 +43,6 @@ struct OpenedResult {
 /// What `reveal` does before it interprets.
 OpenedResult open_result(const Study& study, const Source& result,
                          const std::vector<Source>& shares);
-
-/// What opening it would show, in words, for a party to read before it gives its share.
-std::string describe(const Contents& contents);
 
 /// The exact numbers that a result's clear values stand for.
 Named<Rational> outputs_of(const Study& study, const OpenedResult& opened);

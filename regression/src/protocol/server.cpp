@@ -5,6 +5,7 @@
 
 #include <mktfhe/regression/server.hpp>
 
+#include "mktfhe/lent/files/container.hpp"
 #include "regression/src/protocol/key_ring.hpp"
 #include "regression/src/protocol/payloads.hpp"
 #include "regression/src/protocol/planner.hpp"
@@ -114,6 +115,33 @@ Result serve(const Study& study, const ServerOptions& options, const JobSettings
           plan, run.checkpoint};
 }
 
+std::vector<Term> load_terms(const Study& study, std::span<const Source> messages,
+                             const Observer& observer) {
+  using enum detail::FileKind;
+  std::vector<Term> terms;
+  for (const Source& source : messages) {
+    refuse_secret(source);
+    const auto kind = detail::claimed_kind(source);
+    if (kind == public_key || kind == mix_key || kind == evaluation_key) {
+      const detail::FileReader skipped(source);  // A stream moves on to its next message.
+      observer.note(fmt::format("{} is not needed: with `release` sums the server uses no key",
+                                source.name()));
+    } else {
+      terms.push_back(load_term(source, study));
+    }
+  }
+  return terms;
+}
+
+Result serve_sums(const Study& study, const ServerOptions& options, const Observer& observer,
+                  std::span<const Source> messages) {
+  EncryptedPool pool = add_up(study, load_terms(study, messages, observer));
+  const Plan plan =
+      pool_plan(study, static_cast<int>(pool.header.members.size()), pool.header.rows);
+  observer.plan(plan);
+  return {options.dry_run ? no_result() : message_of("the sums", study, std::move(pool)), plan};
+}
+
 }  // namespace
 
 std::vector<Path> JobSettings::checkpoint_files() const {
@@ -122,6 +150,9 @@ std::vector<Path> JobSettings::checkpoint_files() const {
 }
 
 Result Server::train(std::vector<Source> messages, const JobSettings& settings) const {
+  if (pools(study_)) {
+    return serve_sums(study_, options_, settings.observer, messages);
+  }
   const auto make = [&](std::span<const ContributionHeader> headers, const JobOptions& options) {
     return training_job(study_, headers, options);
   };
@@ -130,6 +161,11 @@ Result Server::train(std::vector<Source> messages, const JobSettings& settings) 
 
 Result Server::predict(const Source& model, std::vector<Source> messages,
                        const JobSettings& settings) const {
+  if (pools(study_)) {
+    throw InvalidArgument(
+        "with `release` sums the server holds no model: each party predicts its own rows in the "
+        "clear, from the model that it has opened");
+  }
   const EncryptedResult trained = load_result(model, study_);
   if (!trained.header.contents.holds_model) {
     throw ProtocolError(fmt::format(

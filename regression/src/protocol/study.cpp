@@ -1,22 +1,25 @@
+#include <fmt/format.h>
+
 #include <utility>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/regression/study.hpp>
+#include <mktfhe/sums.hpp>
 
 #include "mktfhe/lent/hash.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/schema/encoding.hpp"
+#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
+namespace {
 
-Study::Study(Context context, const Schema& schema, const ModelOptions& model,
-             std::optional<Encryption> encryption, const Round& round)
-    : context_(std::move(context)),
-      definition_(make_model(
-          {schema, encoded_columns(schema, model.intercept), model,
-           encryption.value_or(schema.id() ? Encryption::rows : Encryption::sums), round})) {
-  const std::vector<EncodedColumn>& columns = definition_->design().columns;
+Fingerprint fingerprint_of(const Context& context, const Model::Design& design) {
+  const Schema& schema = design.schema;
+  const ModelOptions& model = design.options;
+  const std::vector<EncodedColumn>& columns = design.columns;
   detail::Hasher hasher("study");
-  hasher.add(context_.fingerprint()).add(model.intercept).add(definition_->design().encryption);
+  hasher.add(context.fingerprint()).add(model.intercept).add(design.encryption);
   hasher.add(schema.id().value_or(""));
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const ColumnSchema& column = schema.columns()[i];
@@ -33,16 +36,65 @@ Study::Study(Context context, const Schema& schema, const ModelOptions& model,
   for (const std::string& code : schema.missing()) {
     hasher.add("missing").add(code);
   }
+  for (const ColumnSchema& variable : schema.variables()) {
+    for (const std::string& level : variable.levels) {
+      hasher.add("level").add(variable.name).add(level).add(variable.has_reference);
+    }
+  }
+  if (const std::optional<ColumnSchema>& weights = schema.weights()) {
+    hasher.add("weights").add(weights->name).add(weights->decimals).add(weights->rounded);
+    hasher.add(weights->min.to_string()).add(weights->max.to_string()).add(weights->unit);
+  }
   if (model.family != Family::gaussian || model.release != Release::scores || model.ridge) {
     hasher.add("model").add(model.family).add(model.release).add(model.ridge.value_or(-1));
   }
-  if (round != Round()) {
-    hasher.add("round").add(round.number);
-    for (const auto& [name, values] : round.state) {
+  if (design.round != Round()) {
+    hasher.add("round").add(design.round.number);
+    for (const auto& [name, values] : design.round.state) {
       hasher.add(name).add(values);
     }
   }
-  fingerprint_ = hasher.finish();
+  return hasher.finish();
+}
+
+}  // namespace
+
+Context labelled_context(const Parameters& parameters, std::string_view label) {
+  constexpr std::size_t max_bytes = 256;
+  // Parties compare a label by eye, so it is shown just as it is hashed.
+  if (label.empty() || label.size() > max_bytes || printable(label) != label) {
+    throw InvalidArgument(fmt::format(
+        "`label` must be 1 to {} bytes of UTF-8, without control characters", max_bytes));
+  }
+  const Fingerprint hash =
+      detail::Hasher("mktfhe reference string").add(parameters.fingerprint()).add(label).finish();
+  return {parameters, Seed{hash.bytes}};
+}
+
+Study::Study(Context context, const Schema& schema, const ModelOptions& model,
+             std::optional<Encryption> encryption, const Round& round, std::string label)
+    : context_(std::move(context)),
+      definition_(make_model(
+          {schema, encoded_columns(schema, model.intercept), model,
+           encryption.value_or(schema.id() ? Encryption::rows : Encryption::sums), round})),
+      fingerprint_(fingerprint_of(context_, definition_->design())),
+      label_(std::move(label)) {
+  if (!label_.empty() &&
+      labelled_context(context_.parameters(), label_).fingerprint() != context_.fingerprint()) {
+    throw ProtocolError(
+        fmt::format("the reference string does not derive from the label \"{}\"", label_));
+  }
+  if (round.number < 1 || (round != Round() && !has_rounds())) {
+    throw InvalidArgument(fmt::format("this study has no round {}", round.number));
+  }
+  if (model.release == Release::sums) {
+    // Parameters that cannot pool sums are refused before anyone makes a key.
+    [[maybe_unused]] const SumNoise room(context_.parameters(), 1);
+  }
+}
+
+bool Study::has_rounds() const {
+  return model().family != Family::gaussian && encryption() == Encryption::sums;
 }
 
 const Schema& Study::schema() const { return definition_->design().schema; }

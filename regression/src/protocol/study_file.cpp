@@ -160,13 +160,15 @@ Study read_study(const Json& json) {
   const Fields fields(json, "the study",
                       {"format", "version", "method", "intercept", "precision", "learning_rate",
                        "iterations", "encrypt", "schema", "parameters", "reference_string",
-                       "family", "release", "ridge", "round"});
+                       "family", "release", "ridge", "round", "label"});
   const ParameterValues values = parameters_from_json(fields.at("parameters"));
   require_preset(values);
   return {Context(Parameters(values), seed_from_hex(fields.text("reference_string"))),
-          Schema::from_json(fields.at("schema").dump(), "\"schema\""), model_from_json(fields),
+          Schema::from_json(fields.at("schema").dump(), "\"schema\""),
+          model_from_json(fields),
           choice_at<Encryption>(fields, "encrypt"),
-          fields.has("round") ? round_from_json(fields.at("round")) : Round()};
+          fields.has("round") ? round_from_json(fields.at("round")) : Round(),
+          fields.has("label") ? fields.text("label") : std::string()};
 }
 
 }  // namespace
@@ -194,6 +196,9 @@ void save(const Sink& sink, const Study& study) {
   }
   if (model.ridge) {
     json["ridge"] = *model.ridge;
+  }
+  if (!study.label().empty()) {
+    json["label"] = study.label();
   }
   if (study.round() != Round()) {
     json["round"] = {{"number", study.round().number}, {"state", study.round().state}};

@@ -1,6 +1,8 @@
 // What the server and the holders of shares must not learn.
 #include <gmock/gmock.h>
 
+#include <utility>
+
 #include <mktfhe/evaluator.hpp>
 #include <mktfhe/files.hpp>
 #include <mktfhe/regression/member.hpp>
@@ -11,8 +13,6 @@
 
 namespace mktfhe::regression {
 namespace {
-
-using testing::Each;
 
 /// The parameter is whether the model has an intercept. Without one, the intercept is a constant,
 /// and so are the top bits of the target, whose range is narrow.
@@ -76,13 +76,16 @@ TEST_P(Disclosure, NoBitOpensWithoutEveryParty) {
 }
 
 TEST_P(Disclosure, ADegenerateFitReleasesItsFlagAlone) {
-  const EncryptedResult model =
-      train({upload(north, Purpose::training, "x,y\n0,100\n0,108\n"), held_out});
-  for (const EncryptedResult& result : {model, apply(model, {held_out})}) {
-    const std::vector<BigInt> values = decrypt(result.values, parties);
-    EXPECT_EQ(values.front(), 1);
-    EXPECT_THAT(std::vector(values.begin() + 1, values.end()), Each(0));
-  }
+  const auto opened = [&](std::string_view rows, std::string_view to_score) {
+    const auto scored = upload(south, Purpose::held_out, to_score);
+    const EncryptedResult model = train({upload(north, Purpose::training, rows), scored});
+    return std::pair(decrypt(model.values, parties),
+                     decrypt(apply(model, {scored}).values, parties));
+  };
+  const auto one = opened("x,y\n0,100\n0,108\n", "x,y\n3,99\n4,107\n");
+  EXPECT_EQ(one.first.front(), 1);
+  EXPECT_EQ(one.second.front(), 1);
+  EXPECT_EQ(opened("x,y\n0,97\n0,98\n", "x,y\n7,110\n1,96\n"), one);
 }
 
 TEST_P(Disclosure, AResultWithOnePartysBitsGetsNoShare) {

@@ -1,8 +1,13 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
+#include <set>
+
 #include <mktfhe/party.hpp>
+#include <mktfhe/regression/inspect.hpp>
 
 #include "regression/src/protocol/job.hpp"
+#include "tests/support/refusal.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -52,6 +57,46 @@ TEST(StudyFingerprint, CoversTheEncodingButNotTheSolver) {
   EXPECT_NE(small_study({}, Encryption::sums).fingerprint(), plain);
 }
 
+TEST(StudyFingerprint, CoversTheReferenceLevelAndTheWeights) {
+  const auto fingerprint = [](const std::string& reference, std::optional<ColumnSchema> weights) {
+    const Schema schema({{.name = "site", .levels = {reference, "z"}}},
+                        {"y", Decimal(0), Decimal(9)}, std::nullopt, {}, std::move(weights));
+    return Study(Context(presets::insecure_test(), Seed{}), schema).fingerprint();
+  };
+  const std::set all{fingerprint("a", {}), fingerprint("b", {}),
+                     fingerprint("a", {{"w", Decimal(0), Decimal(9)}}),
+                     fingerprint("a", {{"w", Decimal(0), Decimal(9), 1}})};
+  EXPECT_EQ(all.size(), 4U);
+}
+
+TEST(StudyLabel, FixesTheReferenceString) {
+  const Parameters set = presets::insecure_test();
+  // By Python's hashlib, from the recipe in docs/formats.md.
+  EXPECT_EQ(Fingerprint{labelled_context(set, "trial 7").reference_string().bytes}.hex(),
+            "282b122268b81a7c3a5e83c8413aebabe28c7d3e3a382d4ab88ec2a51a72edb4");
+  EXPECT_NE(labelled_context(set, "trial 8").reference_string(),
+            labelled_context(set, "trial 7").reference_string());
+  EXPECT_NE(labelled_context(presets::with_release_keys(set), "trial 7").reference_string(),
+            labelled_context(set, "trial 7").reference_string());
+  for (const std::string& label :
+       {std::string(), std::string("a\nb"), std::string("\xff"), std::string(257, 'a')}) {
+    EXPECT_THROW(labelled_context(set, label), InvalidArgument);
+  }
+}
+
+TEST(StudyLabel, IsCheckedOnLoadingAndShown) {
+  const std::string label = "Zürich \"7\"";
+  const Study study(labelled_context(presets::insecure_test(), label), small_study().schema(), {},
+                    std::nullopt, {}, label);
+  Bytes file = to_bytes(study);
+  EXPECT_EQ(load_study(file).at({}).label(), label);
+  EXPECT_THAT(disclosure(study).back(), HasSubstr(label));
+  EXPECT_THAT(disclosure(small_study()).back(), HasSubstr("no `label`"));
+
+  *std::ranges::find(file, std::byte{'Z'}) = std::byte{'B'};
+  EXPECT_THAT([&] { load_study(file); }, test::refuses_with("does not derive from the label"));
+}
+
 TEST_F(StudyTest, ADigestFollowsTheRowsAndTheSecretButNotTheOrder) {
   const Fingerprint digest = header(north, "x,y\n11,100\n12,200\n").digest;
   EXPECT_EQ(header(north, "y,x\n200,12.0\n100,11\n").digest, digest);
@@ -87,7 +132,7 @@ TEST_F(StudyTest, AJobHasTheNoiseBudgetOfAllItsParties) {
 
 TEST_F(StudyTest, ResultsComeInTheDatasOwnUnits) {
   // y/100 - 10 = 1/2 + 3/4 (10x - 200), so y = -13950 + 750x.
-  const ResultHeader header{.contents = {{.rows = 4}, true, 0, {"a"}},
+  const ResultHeader header{.contents = {{.rows = 4, .precision = 40}, true, 0, {"a"}},
                             .denominators = {1, 1, 1, 2, 4, 1, 1, 4}};
   const Revealed revealed = interpret(study, {header, {0, 0, 0, 1, 3, 2, 8, -6}});
   const Coefficients coefficients = revealed.coefficients.value_or(Coefficients());

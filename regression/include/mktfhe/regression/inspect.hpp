@@ -8,6 +8,7 @@
 #include <mktfhe/ciphertext.hpp>
 #include <mktfhe/io.hpp>
 #include <mktfhe/regression/schema.hpp>
+#include <mktfhe/regression/study.hpp>
 
 namespace mktfhe::regression {
 
@@ -16,11 +17,14 @@ struct Fact {
   std::string value;
 };
 
-/// Of any message, once it is checked to be whole. Of a secret key it gives the owner and the
-/// fingerprints.
+/// Of any message, once it is checked to be whole. Of a secret key it gives the owner, the
+/// fingerprints, and the balance of the ledger beside its file.
 std::vector<Fact> inspect(const Source& source);
 
-/// `"x" from 0 to 1500, in steps of 0.1`, for each column.
+/// What the study opens, and to whom: sentences for a party to read before it uploads.
+std::vector<std::string> disclosure(const Study& study);
+
+/// `"x" from 0 to 1500, in steps of 0.1`, for each of its variables, and then any weights.
 std::vector<std::string> describe_columns(const Schema& schema);
 
 /// `"north", "south"`, in the order of the names.

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <filesystem>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include <mktfhe/ledger.hpp>
 #include <mktfhe/party.hpp>
 #include <mktfhe/regression/message.hpp>
 #include <mktfhe/regression/prepared_rows.hpp>
@@ -18,21 +21,34 @@ struct KeyMessage : Message {
   std::vector<PartyId> waiting = {};
 };
 
+struct ShareMessage : Message {
+  /// The key's, with this share counted.
+  Balance balance;
+};
+
 /// One party of a study, and the only role that holds a secret.
 class Member {
  public:
-  /// Draws a new secret. `save(sink, member.party())` keeps it.
+  using Announce = std::function<void(const std::string&)>;
+
+  /// Draws a new secret, with an empty ledger in memory.
   Member(Study study, std::string name);
-  /// With a secret that was kept: `Member(study, load_party(source, study.context()))`.
-  Member(Study study, Party party);
+  /// With a secret that was kept. Without its ledger, only this object's shares are counted.
+  Member(Study study, Party party, std::optional<Ledger> ledger = std::nullopt);
 
   const Study& study() const { return study_; }
   const Party& party() const { return party_; }
+  const Ledger& ledger() const { return ledger_; }
+
+  /// Saves the secret to a new file, for `load_member`, and from now on keeps the ledger beside it.
+  void keep(const std::filesystem::path& secret);
+  /// Goes on, with the same key and ledger, in a later round or another study of this context.
+  void enter(Study study);
 
   // The rounds of the study's key mode. Messages come in any order, and the same input always gives
   // the same bytes.
 
-  /// For the other members, unless keys are `multi`.
+  /// For the other members, unless keys are `multi` and the study releases less than `sums`.
   Message public_key() const;
   /// This member's turn at `joint` keys, for the next member; the last one's goes to everyone. It
   /// takes every member's public key and, but for the first to mix, the latest mixkey.
@@ -41,18 +57,29 @@ class Member {
   /// they are `collective`, and from the last mixkey if they are `joint`.
   KeyMessage evaluation_key(const std::vector<Source>& earlier_round = {}) const;
 
-  /// The upload, for the server.
-  Message encrypt(const PreparedRows& rows) const;
-  Message encrypt(const Table& table, Purpose purpose = Purpose::training) const;
+  /// The upload, for the server. Under `Release::sums` it is made for the public keys of all
+  /// members, this one's too, and takes no evaluation key. Otherwise it is made for none.
+  Message encrypt(const PreparedRows& rows, const std::vector<Source>& public_keys = {}) const;
+  Message encrypt(const Table& table, Purpose purpose = Purpose::training,
+                  const std::vector<Source>& public_keys = {}) const;
 
-  /// Helps to open a model or predictions. `announce` first hears what that reveals, in words.
-  /// Throws for a result of which fewer than all its parties could open a part.
-  Message share(const Source& result,
-                const std::function<void(const std::string&)>& announce = {}) const;
+  /// Helps to open a result, once the ledger has counted it. `announce` first hears what that
+  /// reveals, and then of a missing ledger or of weak flooding. Throws `ProtocolError` for a result
+  /// that holds more than the study allows, or of which fewer than all its parties could open a
+  /// part, and `LimitError` past the key's budget.
+  ShareMessage share(const Source& result, const Announce& announce = {}) const;
 
  private:
+  Balance charge(const std::vector<Opening>& openings, const Announce& announce) const;
+
   Study study_;
   Party party_;
+  /// Whether `ledger_` goes back to when the key was made.
+  bool ledger_is_whole_ = true;
+  Ledger ledger_;
 };
+
+/// With the ledger beside the secret, if that is a file.
+Member load_member(Study study, const Source& secret);
 
 }  // namespace mktfhe::regression

@@ -22,9 +22,13 @@ class PreparedRows {
  public:
   /// Throws `DataError`, by line and column, for a value outside the schema.
   PreparedRows(const Study& study, const Table& table, Purpose purpose = Purpose::training);
-  /// Reads a table once and deals its rows out evenly, in an order that `seed` fixes.
+  /// Reads a table once and deals its rows out evenly, in an order that `seed` fixes. If the
+  /// study has rounds, the cells stay in memory for `at`.
   static std::vector<PreparedRows> deal(const Study& study, const Table& table, std::size_t parties,
                                         std::uint64_t seed, Purpose purpose = Purpose::training);
+
+  /// The same rows in another round of their study. It takes rows that `deal` gave.
+  PreparedRows at(const Study& round) const;
 
   /// The server learns this.
   std::uint64_t rows() const;

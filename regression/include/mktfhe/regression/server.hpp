@@ -24,7 +24,8 @@ struct JobSettings {
   std::vector<std::filesystem::path> checkpoint_files() const;
 };
 
-/// An encrypted model or predictions, for the members' shares. A dry run gives the plan alone.
+/// An encrypted model, sums or predictions, for the members' shares. A dry run gives the plan
+/// alone.
 struct Result : Message {
   Plan plan;
   /// The job's checkpoint, if it kept one. The caller removes it once the result is safe.
@@ -33,7 +34,8 @@ struct Result : Message {
 
 /// A job's `messages` are the members' evaluation keys and uploads, and with joint keys the last
 /// mixkey, in any order. Each is let go of once it is read. A dry run needs no keys. A secret key
-/// among them is a `ProtocolError`, as is a message that is missing, doubled or of another study.
+/// among them is a `ProtocolError`, as is a message that is missing, doubled or of another study
+/// or round. Under `Release::sums` it takes uploads alone, and only adds them.
 class Server {
  public:
   explicit Server(Study study, const ServerOptions& options = {})
@@ -41,7 +43,8 @@ class Server {
 
   /// The model, with its scores on the training rows and on any held-out rows.
   Result train(std::vector<Source> messages, const JobSettings& settings = {}) const;
-  /// The still-encrypted model's predictions, and its score on any held-out rows.
+  /// The still-encrypted model's predictions, and its score on any held-out rows. Under
+  /// `Release::sums` there is no such model: see the free function `predict`.
   Result predict(const Source& model, std::vector<Source> messages,
                  const JobSettings& settings = {}) const;
 

@@ -2,6 +2,8 @@
 
 #include <memory>
 #include <optional>
+#include <string>
+#include <string_view>
 
 #include <mktfhe/context.hpp>
 #include <mktfhe/io.hpp>
@@ -12,21 +14,33 @@ namespace mktfhe::regression {
 
 class Model;
 
+/// The context whose reference string is a hash of the parameters and of a text that the parties
+/// agree on, so that nobody chooses it. `label` is 1 to 256 bytes of printable UTF-8.
+Context labelled_context(const Parameters& parameters, std::string_view label);
+
 /// All that the parties agree on, in public. Checked when it is made, then frozen.
 class Study {
  public:
-  /// Without `encryption`: rows if the schema has an id, and else sums.
+  /// Without `encryption`: rows if the schema has an id, and else sums. With a `label`, the
+  /// context must be its `labelled_context`.
   Study(Context context, const Schema& schema, const ModelOptions& model = {},
-        std::optional<Encryption> encryption = std::nullopt, const Round& round = {});
+        std::optional<Encryption> encryption = std::nullopt, const Round& round = {},
+        std::string label = {});
 
   /// The same study in a later round. Its keys stay good, and it takes new uploads.
-  Study at(const Round& round) const { return {context_, schema(), model(), encryption(), round}; }
+  Study at(const Round& round) const {
+    return {context_, schema(), model(), encryption(), round, label_};
+  }
 
   const Context& context() const { return context_; }
   const Schema& schema() const;
   const ModelOptions& model() const;
   Encryption encryption() const;
+  /// Whether the model is fitted in Newton rounds, each with its own uploads, result and shares.
+  bool has_rounds() const;
   const Round& round() const;
+  /// Empty if whoever made the study drew its reference string.
+  const std::string& label() const { return label_; }
 
   /// Of all that gives encrypted data its meaning, and of what may be opened. The solver's settings
   /// are no part of it, so training again at a higher precision needs no new uploads.
@@ -38,14 +52,16 @@ class Study {
   Context context_;
   std::shared_ptr<const Model> definition_;
   Fingerprint fingerprint_;
+  std::string label_;
 };
 
 /// Both as JSON, which docs/formats.md describes.
 void save(const Sink& sink, const Study& study);
 void save(const Sink& sink, const Schema& schema);
 
-/// Throws, naming the source and the key, for a text that is not a study of a known version, and
-/// for parameters that have a preset's name without its values.
+/// Throws, naming the source and the key, for a text that is not a study of a known version, for
+/// parameters that have a preset's name without its values, and for a reference string that does
+/// not derive from the label.
 Study load_study(const Source& source);
 Schema load_schema(const Source& source);
 

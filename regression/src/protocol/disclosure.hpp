@@ -1,0 +1,14 @@
+// What opening a result would show, in words, for a party to read before it gives its share.
+#pragma once
+
+#include <string>
+
+#include "regression/src/protocol/pool.hpp"
+#include "regression/src/protocol/result.hpp"
+
+namespace mktfhe::regression {
+
+std::string describe(const ResultHeader& result);
+std::string describe(const PoolHeader& pool);
+
+}  // namespace mktfhe::regression
