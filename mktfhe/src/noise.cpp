@@ -65,8 +65,14 @@ double NoiseModel::modulus_switch_variance() const {
 }
 
 double NoiseModel::flooding_variance() const {
-  const double room = tolerable_variance(target_failure_log2()) - rotation_variance();
-  if (room < rotation_variance() / 4 && !parameters_.known_to_fail()) {
+  // A stored secret must keep giving the same shares: with another width they would differ by a
+  // multiple of their flooding. So this stays with the noise that stored ciphertexts may have.
+  const ParameterValues& values = parameters_.values();
+  detail::StepNoise step(values, detail::KeyLevels::working);
+  step.rounding = step.most_rounding;
+  const double noise = detail::mode_of(values.key_mode).noise(values, parties_, step).rotation;
+  const double room = tolerable_variance(target_failure_log2()) - noise;
+  if (room < noise / 4 && !parameters_.known_to_fail()) {
     throw LimitError(
         "the parameters " + parameters_->name +
         " are too noisy to leave room for the flooding that protects a decryption share");

@@ -68,7 +68,8 @@ struct StepNoise {
     key = products * square(values.ring_deviation);
     transform = products * transform_variance;
     const bool once = reached == 32 || (paired && level_bits_of(values, levels).size() == 1);
-    rounding = (once ? 1 : paired ? 1.5 : 0.5) * eps;
+    most_rounding = (paired ? 1.5 : 0.5) * eps;
+    rounding = once ? eps : most_rounding;
     every_rounding = keys * eps;
   }
 
@@ -82,6 +83,8 @@ struct StepNoise {
   double key;        ///< K
   double transform;  ///< T
   double rounding;   ///< c'*eps
+  /// The same, were the step to go on from the accumulator as it was before the rounding.
+  double most_rounding;
   /// c*eps: of a decomposition that meets every key, whatever its bit.
   double every_rounding;
 };
