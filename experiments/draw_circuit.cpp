@@ -1,5 +1,6 @@
 // Figures 1 to 4: an operator's circuit in the paper's style, as a Graphviz graph.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <optional>
 #include <set>

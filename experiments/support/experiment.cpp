@@ -1,6 +1,7 @@
 #include "experiments/support/experiment.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <iostream>
 #include <limits>

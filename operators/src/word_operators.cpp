@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/word_operators.hpp>

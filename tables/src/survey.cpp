@@ -1,6 +1,7 @@
 #include "tables/src/survey.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "tests/operators/circuit_support.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <rapidcheck.h>
 
 #include <algorithm>

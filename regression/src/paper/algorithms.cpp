@@ -1,6 +1,6 @@
 #include "regression/lent/paper/algorithms.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

@@ -1,6 +1,6 @@
 #include "regression/lent/paper/sample.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <random>
