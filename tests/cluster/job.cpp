@@ -59,7 +59,10 @@ class Job {
         watch(progress);
       }
     };
-    const auto result = server_.run(operator_circuit(Operator::multiply, bits), inputs_, options);
+    // With this budget it has counters, and gates with several outputs.
+    const Circuit product = operator_circuit(
+        Operator::multiply, bits, {.noise_budget = NoiseModel(context_.parameters(), 2).budget()});
+    const auto result = server_.run(product, inputs_, options);
     require(decrypt(result, parties_).front() == BigInt(x) * y, "the product is right");
     return last;
   }
