@@ -2,11 +2,30 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <iterator>
 #include <numeric>
+#include <optional>
+#include <utility>
 
+#include <mktfhe/sums.hpp>
+
+#include "experiments/support/gate_kinds.hpp"
 #include "experiments/support/testbed.hpp"
 #include "mktfhe/lent/bootstrap_noise.hpp"
+#include "mktfhe/lent/sum_noise.hpp"
+
+namespace mktfhe::experiments {
+
+enum class Part { bootstrap, integers, release, sums };
+
+}  // namespace mktfhe::experiments
+
+template <>
+inline constexpr std::array<std::string_view, 4>
+    mktfhe::regression::choice_words<mktfhe::experiments::Part>{"bootstrap", "integers", "release",
+                                                                "sums"};
 
 namespace mktfhe::experiments {
 namespace {
@@ -14,15 +33,34 @@ namespace {
 constexpr int max_bits = 1 << 20;
 /// Bits are sampled this many at a time, which bounds memory and lets progress show.
 constexpr int round_bits = 64;
+/// Residues cost no bootstrap, so each set of keys gives many.
+constexpr std::size_t residues = 4096;
+
+struct Choices {
+  int bits = 256;
+  std::vector<Part> parts{Part::bootstrap, Part::integers, Part::release, Part::sums};
+
+  bool has(Part part) const { return std::ranges::count(parts, part) > 0; }
+};
 
 /// Errors of the phase, as fractions of the torus.
+using Errors = std::vector<double>;
+
+/// Of what the parties open: its own noise, and the flooding of all their shares together.
+struct Opening {
+  Errors noise;
+  Errors flooding;
+};
+
 struct Samples {
-  std::vector<double> fresh;
-  std::vector<double> key_switch;
-  std::vector<double> modulus_switch;
-  std::vector<double> rotation;
-  std::vector<double> flooding;
+  Errors fresh;
+  Errors key_switch;
+  Errors modulus_switch;
+  Opening rotated;
   std::ptrdiff_t wrong_gates = 0;
+  std::optional<GateKinds> integers;
+  Opening released;
+  Opening sums;
 };
 
 void append(std::vector<double>& all, const std::vector<double>& more) {
@@ -56,7 +94,7 @@ std::vector<double> flooding_of(const Bits& bits, const Testbed& testbed) {
 }
 
 /// Bootstraps fresh bits, and then takes the NAND of each output and its neighbour.
-void sample_round(Testbed& testbed, std::size_t count, Samples& samples) {
+void sample_bootstraps(Testbed& testbed, std::size_t count, Samples& samples) {
   Bits bits = testbed.random_bits(count);
   append(samples.fresh, noise_of(bits, testbed));
   const detail::SwitchErrors errors =
@@ -65,8 +103,8 @@ void sample_round(Testbed& testbed, std::size_t count, Samples& samples) {
   append(samples.modulus_switch, errors.modulus_switch);
 
   bits = testbed.gate(Gate::Xor, bits, testbed.random_bits(count));
-  append(samples.rotation, noise_of(bits, testbed));
-  append(samples.flooding, flooding_of(bits, testbed));
+  append(samples.rotated.noise, noise_of(bits, testbed));
+  append(samples.rotated.flooding, flooding_of(bits, testbed));
 
   Bits neighbours;
   for (std::size_t i = 1; i <= count; ++i) {
@@ -77,19 +115,80 @@ void sample_round(Testbed& testbed, std::size_t count, Samples& samples) {
                             [](double noise) { return std::abs(noise) > 1.0 / 8; });
 }
 
-Samples sample(const Setting& setting, int bits) {
-  const int rounds = (bits + round_bits - 1) / round_bits;
-  Samples samples;
-  for (int repetition = 0; repetition < setting.repetitions; ++repetition) {
-    Testbed testbed(setting, /*keep_keys=*/true);
-    testbed.expect(fmt::format("noise, keys {} of {}", repetition + 1, setting.repetitions),
-                   std::size_t{2} * bits);
-    // Rounds of equal size, so that none has a single bit that would be its own neighbour.
-    for (int round = 0; round < rounds; ++round) {
-      sample_round(testbed, (bits + round) / rounds, samples);
+void sample_releases(Testbed& testbed, std::size_t count, Opening& samples) {
+  Bits bits = testbed.random_bits(count);
+  testbed.release(bits.encrypted);
+  testbed.check(as_integers(bits), "the released bits");
+  append(samples.noise, noise_of(bits, testbed));
+  append(samples.flooding, flooding_of(bits, testbed));
+}
+
+/// Every term is zero, so a residue's phase is its noise.
+void sample_sums(const std::vector<Party>& parties, Opening& samples) {
+  std::vector<PublicKey> everyone(parties.size());
+  std::ranges::transform(parties, everyone.begin(), &Party::public_key);
+  const std::vector<BigInt> zeros(residues);
+  const std::vector ranges(residues, Range(0, 1));
+  std::vector<EncryptedSum> terms(parties.size());
+  std::ranges::transform(parties, terms.begin(), [&](const Party& party) {
+    return encrypt_term(party, everyone, zeros, ranges);
+  });
+  const EncryptedSum sum = add_terms(parties.front().context(), terms);
+
+  std::vector<std::uint64_t> noise = sum.bodies;
+  std::vector<std::uint64_t> flooding(noise.size());
+  std::vector<SumShare> shares;
+  for (const Party& party : parties) {
+    const SumShare& share = shares.emplace_back(share_of(party, sum));
+    const std::vector<std::uint64_t> bare = detail::bare_share(party, sum);
+    for (std::size_t i = 0; i < noise.size(); ++i) {
+      noise[i] += bare[i];
+      flooding[i] += share.values[i] - bare[i];
     }
   }
-  return samples;
+  if (combine(sum, shares) != zeros) {
+    throw Error("wrong result: a sum of zeros opens to something else");
+  }
+  const auto fraction = [](std::uint64_t error) {
+    return static_cast<double>(static_cast<std::int64_t>(error)) * 0x1p-64;
+  };
+  std::ranges::transform(noise, std::back_inserter(samples.noise), fraction);
+  std::ranges::transform(flooding, std::back_inserter(samples.flooding), fraction);
+}
+
+bool pools_sums(const Setting& setting) {
+  try {
+    return SumNoise(setting.parameters, setting.parties).flooding_ratio() > 0;
+  } catch (const LimitError&) {
+    return false;
+  }
+}
+
+void sample_new_keys(const Setting& setting, const Choices& choices, std::string_view label,
+                     Samples& samples) {
+  const std::size_t bits = choices.bits;
+  const bool bootstraps = choices.has(Part::bootstrap);
+  const bool releases = setting.parameters.refines_releases();
+  Testbed testbed(setting, /*keep_keys=*/true);
+  testbed.expect(label, (bootstraps ? 2 * bits : 0) + (releases ? bits : 0) +
+                            (samples.integers ? samples.integers->bootstraps(bits) : 0));
+  // Rounds of equal size, so that none has a single bit that would be its own neighbour.
+  const std::size_t rounds = (bits + round_bits - 1) / round_bits;
+  for (std::size_t round = 0; round < rounds; ++round) {
+    const std::size_t count = (bits + round) / rounds;
+    if (bootstraps) {
+      sample_bootstraps(testbed, count, samples);
+    }
+    if (samples.integers) {
+      samples.integers->sample(testbed, count);
+    }
+    if (releases) {
+      sample_releases(testbed, count, samples.released);
+    }
+  }
+  if (choices.has(Part::sums) && pools_sums(setting)) {
+    sample_sums(testbed.parties(), samples.sums);
+  }
 }
 
 Row describe(const ParameterValues& values) {
@@ -104,28 +203,112 @@ Row describe(const ParameterValues& values) {
           {"security_bits", values.security_bits}};
 }
 
-Rows measure(const Setting& setting, int bits) {
-  const Samples samples = sample(setting, bits);
-  if (samples.wrong_gates > 0 && setting.parameters->name != "table7") {
-    throw Error(fmt::format("wrong result: {} of {} NANDs failed", samples.wrong_gates,
-                            samples.rotation.size()));
-  }
-  const NoiseModel model(setting.parameters, setting.parties);
-  const auto stage = [&](std::string name, double variance, const std::vector<double>& errors) {
-    const double squares = std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0);
-    return describe(setting.parameters.values()) +
-           Row{{"failure_log2", model.gate_failure_log2()},
-               {"samples", errors.size()},
-               {"wrong_gates", samples.wrong_gates},
-               {"stage", std::move(name)},
-               {"predicted", std::sqrt(variance)},
-               {"measured", std::sqrt(squares / static_cast<double>(errors.size()))}};
+double deviation_of(const Errors& errors) {
+  return std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0) /
+                   static_cast<double>(errors.size()));
+}
+
+/// A row for each thing that has samples.
+class Results {
+ public:
+  struct Failures {
+    double predicted_log2 = 0;
+    std::ptrdiff_t seen = 0;
   };
-  return {stage("encryption", setting.parties * NoiseModel::fresh_variance(), samples.fresh),
-          stage("key switch", model.key_switch_variance(), samples.key_switch),
-          stage("modulus switch", model.modulus_switch_variance(), samples.modulus_switch),
-          stage("rotation", model.rotation_variance(), samples.rotation),
-          stage("shares", setting.parties * model.flooding_variance(), samples.flooding)};
+
+  explicit Results(Setting setting) : setting_(std::move(setting)) {}
+
+  void add(const std::string& stage, double variance, const Errors& errors, Failures failures) {
+    if (errors.empty()) {
+      return;
+    }
+    if (failures.seen > 0 && !setting_.parameters.known_to_fail()) {
+      throw Error(fmt::format("wrong result: {} of {} gates failed", failures.seen, errors.size()));
+    }
+    add_row(stage, errors.size(), std::sqrt(variance), deviation_of(errors), failures);
+  }
+
+  /// Its noise, and one party's flooding over that.
+  void add(const std::string& stage, double variance, double ratio, const Opening& opening,
+           double failure_log2) {
+    add(stage, variance, opening.noise, {failure_log2});
+    const double flooding = deviation_of(opening.flooding) / std::sqrt(setting_.parties);
+    add_row(stage + " flooding ratio", opening.noise.size(), ratio,
+            flooding / deviation_of(opening.noise), {failure_log2});
+  }
+
+  const Rows& rows() const { return rows_; }
+
+ private:
+  void add_row(const std::string& stage, std::size_t samples, double predicted, double measured,
+               Failures failures) {
+    rows_.push_back(describe(setting_.parameters.values()) +
+                    Row{{"failure_log2", failures.predicted_log2},
+                        {"samples", samples},
+                        {"wrong_gates", failures.seen},
+                        {"stage", stage},
+                        {"predicted", predicted},
+                        {"measured", measured}});
+  }
+
+  Setting setting_;
+  Rows rows_;
+};
+
+Rows rows_of(const Setting& setting, const Samples& samples) {
+  const int parties = setting.parties;
+  const NoiseModel model(setting.parameters, parties);
+  Results results(setting);
+  const Results::Failures nands{model.gate_failure_log2(), samples.wrong_gates};
+  results.add("encryption", parties * model.encryption_variance(), samples.fresh, nands);
+  results.add("key switch", model.key_switch_variance(), samples.key_switch, nands);
+  results.add("modulus switch", model.modulus_switch_variance(), samples.modulus_switch, nands);
+  results.add("rotation", model.rotation_variance(), samples.rotated.noise, nands);
+  results.add("shares", parties * model.flooding_variance(), samples.rotated.flooding, nands);
+  if (samples.integers) {
+    for (const GateKinds::Kind& kind : samples.integers->kinds()) {
+      results.add(kind.name, kind.variance, kind.errors, {kind.failure_log2, kind.wrong_gates});
+    }
+  }
+  if (!samples.released.noise.empty()) {
+    // A released bit has the margin 1/4.
+    const double opened = model.release_variance() + parties * model.release_flooding_variance();
+    results.add("released bit", model.release_variance(), model.flooding_ratio(), samples.released,
+                std::log2(std::erfc(0.25 / std::sqrt(2 * opened))));
+  }
+  if (!samples.sums.noise.empty()) {
+    const SumNoise sum(setting.parameters, parties);
+    results.add("sum", sum.variance(), sum.flooding_ratio(), samples.sums, sum.failure_log2());
+  }
+  return results.rows();
+}
+
+Rows measure(Setting setting, const Choices& choices) {
+  if (choices.has(Part::release)) {
+    setting.parameters = presets::with_release_keys(setting.parameters);
+  }
+  Samples samples;
+  if (choices.has(Part::integers)) {
+    samples.integers.emplace(setting);
+  }
+  for (int repetition = 1; repetition <= setting.repetitions; ++repetition) {
+    sample_new_keys(setting, choices,
+                    fmt::format("noise, keys {} of {}", repetition, setting.repetitions), samples);
+  }
+  Rows rows = rows_of(setting, samples);
+  if (rows.empty()) {
+    throw InvalidArgument(
+        fmt::format("the parameters {} have none of these parts", setting.parameters->name));
+  }
+  return rows;
+}
+
+void add_flags(cli::Flags& flags, Choices& choices) {
+  flags
+      .bounded("bits", "N", choices.bits, 2, max_bits,
+               "bits sampled under each set of keys (default 256)")
+      .option("parts", "PART,...", choices.parts,
+              "of bootstrap, integers, release and sums (default all that the preset has)");
 }
 
 }  // namespace
@@ -133,20 +316,17 @@ Rows measure(const Setting& setting, int bits) {
 
 int main(int argc, char** argv) {
   using namespace mktfhe::experiments;
-  int bits = 256;
+  Choices choices;
   return run_experiment(
       {.name = "exp_noise",
        .about =
            "Measures each stage's noise deviation against the model, with all parties active,\n"
            "and counts wrong NANDs of bootstrapped inputs (Table 7). Each repetition draws\n"
-           "new keys. A wrong gate is a failure on every preset but table7.",
+           "new keys. A wrong gate is a failure on every preset but table7. It also measures the\n"
+           "gates on small integers, and how far shares flood a released bit and a sum.",
        .defaults = {.repetitions = 1},
        .expects_failures = true,
-       .add_flags =
-           [&](mktfhe::cli::Flags& flags) {
-             flags.bounded("bits", "N", bits, 2, max_bits,
-                           "bits sampled under each set of keys (default 256)");
-           },
-       .measure = [&](const Setting& setting) { return measure(setting, bits); }},
+       .add_flags = [&](mktfhe::cli::Flags& flags) { add_flags(flags, choices); },
+       .measure = [&](const Setting& setting) { return measure(setting, choices); }},
       argc, argv);
 }

@@ -1,8 +1,9 @@
-# A gate's time by party count. heading; $multi and $collective: parties, median, least, most.
+# A gate's time by party count. heading; $multi, $collective, $joint: parties, median, least, most.
 set title heading
 set xlabel 'parties'
 set ylabel 'milliseconds a gate'
 set logscale x 2
 set logscale y 10
 plot $multi with yerrorlines linestyle 2 title 'multi-key', \
-     $collective with yerrorlines linestyle 1 title 'collective key'
+     $collective with yerrorlines linestyle 1 title 'collective key', \
+     $joint with yerrorlines linestyle 4 title 'joint key'

@@ -136,6 +136,33 @@ def descent_converges(results):
     )
 
 
+def noise_follows_model(results):
+    claim = "Each stage's noise, and each flooding ratio, is within 10% of the model"
+    rows = [row for row in results.rows("noise") if row["params"] not in ("paper", "table7")]
+    if not rows or min(row["samples"] for row in rows) < 1000:
+        return Verdict(claim, None, "Needs 1,000 samples of each.")
+    worst = max(rows, key=lambda row: abs(row["measured"] / row["predicted"] - 1))
+    ratio = worst["measured"] / worst["predicted"]
+    return Verdict(
+        claim,
+        abs(ratio - 1) <= 0.1,
+        f"The furthest is {worst['stage']}, with {worst['keys']} keys and {worst['parties']} "
+        f"parties, at {ratio:.2f} times the model.",
+    )
+
+
+def stays_level(claim, points):
+    if len(points) < 2:
+        return Verdict(claim, None, "Needs at least two sizes.")
+    (fewest, least), (most, greatest) = min(points), max(points)
+    return Verdict(
+        claim,
+        greatest <= 1.15 * least,
+        f"{most} parties take {greatest / least:.2f} times as long as {fewest}; "
+        "the rule is 1.15 or less.",
+    )
+
+
 CLAIMS = [
     native_beats_naive,
     native_matches_nand,
@@ -157,13 +184,15 @@ CLAIMS = [
 
 
 def verdicts(results):
-    """On the paper's claims, and then on how one gate's cost grows in each measured setting."""
+    """On the paper's claims, and then on the noise and on how one gate's cost grows."""
     yield from (claim(results) for claim in CLAIMS)
+    yield noise_follows_model(results)
     for params in distinct(results.rows("parties"), "params"):
         for keys in distinct(results.rows("parties", params=params), "keys"):
             rows = results.rows("parties", params=params, keys=keys)
-            yield growth(
-                f"One gate grows linearly with the parties ({params}, {keys} keys)",
-                "linearly",
-                [(row["parties"], row["amortized_ms"]) for row in rows],
-            )
+            points = [(row["parties"], row["amortized_ms"]) for row in rows]
+            setting = f"with the parties ({params}, {keys} keys)"
+            if keys == "joint":
+                yield stays_level(f"One gate does not grow {setting}", points)
+            else:
+                yield growth(f"One gate grows linearly {setting}", "linearly", points)

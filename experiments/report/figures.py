@@ -119,14 +119,15 @@ def party_scaling(results):
                 _with_spread(row, "parties", key)
                 for row in results.rows("parties", params=params, keys=keys)
             ]
-            for keys in ("multi", "collective")
+            for keys in ("multi", "collective", "joint")
         }
         return define(heading=f"{heading}, preset {params}", **times)
 
     panels = [panel("In a batch", "amortized_ms"), panel("Alone", "latency_ms")]
     return Figure(
-        "One gate's time in both key modes",
-        "Both axes are logarithmic. Collective keys need one more round and a fixed party set.",
+        "One gate's time in each key mode",
+        "Both axes are logarithmic. Collective and joint keys need a fixed party set, and one and "
+        "two more rounds.",
         plot("parties.gp", panels, columns=2),
     )
 

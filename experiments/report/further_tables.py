@@ -1,22 +1,44 @@
 """The tables that go beyond the paper."""
 
 from . import paper
-from .datasets import fits_of
+from .datasets import Fit, fits_of
 from .formats import Column, Table, timing
 from .paper_tables import conditions
 from .store import distinct
+
+RATIO = " flooding ratio"
 
 
 def noise_stages(results):
     return Table(
         "Noise of each stage",
         "Root mean square, as a fraction of the torus. From n samples it has a relative standard "
-        "error of 1/sqrt(2n). The model is a mean over all keys, and this is one set of them.",
+        "error of 1/sqrt(2n). The model is a mean over all keys, and this is one set of them. "
+        "A counter's or a narrow gate's noise is what its rotation sees, at the widest that a "
+        "circuit builds.",
         ["Preset", "Keys", "Parties", "Stage", "Samples", "Predicted", "Measured", "Ratio"],
         [
             [row[key] for key in ("params", "keys", "parties", "stage", "samples")]
             + [row["predicted"], row["measured"], row["measured"] / row["predicted"]]
             for row in results.rows("noise")
+            if not row["stage"].endswith(RATIO)
+        ],
+    )
+
+
+def flooding_ratios(results):
+    return Table(
+        "How far a share floods what it opens",
+        "The deviation of one party's flooding over that of the noise which it hides, for a bit "
+        "after its last rotation and for a residue of a sum. docs/security.md says what it bounds.",
+        ["Preset", "Keys", "Parties", "Opened", "Samples", "Predicted", "Measured"]
+        + ["Measured over predicted"],
+        [
+            [row["params"], row["keys"], row["parties"], row["stage"].removesuffix(RATIO)]
+            + [row["samples"], row["predicted"], row["measured"]]
+            + [row["measured"] / row["predicted"]]
+            for row in results.rows("noise")
+            if row["stage"].endswith(RATIO)
         ],
     )
 
@@ -121,6 +143,28 @@ def real_coefficients(results):
         [
             [fit.name, fit.evaluation, term, value, fit.row["reference"][term], fit.error(term)]
             for fit in fits_of(results)
+            for term, value in fit.row["coefficients"].items()
+        ],
+    )
+
+
+def families(results):
+    fits = [Fit(record) for record in results.group("family")]
+    return Table(
+        "Each family against its reference",
+        "From mktfhe regress --release sums, which fails outside its tolerance: the parties' sums "
+        "are added under encryption and opened, in each round. The reference is a fit in Eigen on "
+        "the pooled rows. An SVM has no standard errors. Sources are in datasets/README.md.",
+        ["Family", "Data", "Evaluation", "Rows", "Parties", "Rounds", "Time (s)", "Term"]
+        + [Column("mktfhe", digits=8), Column("Reference", digits=8)]
+        + [Column("Relative error", digits=2), Column("Standard error", digits=6)]
+        + [Column("Reference's standard error", digits=6)],
+        [
+            [fit.row["family"], fit.name, fit.evaluation]
+            + [fit.row["rows"], fit.row["parties"], fit.row["rounds"], fit.seconds]
+            + [term, value, fit.row["reference"][term], fit.error(term)]
+            + [fit.row.get(f"{who}standard_errors", {}).get(term) for who in ("", "reference_")]
+            for fit in fits
             for term, value in fit.row["coefficients"].items()
         ],
     )

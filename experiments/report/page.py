@@ -33,7 +33,7 @@ def figure_html(figure, svg):
 
 def verdict_table(verdicts):
     return Table(
-        "The paper's claims",
+        "The paper's claims, and ours",
         "Each verdict applies its rule to the measurements of this run.",
         ["Claim", "Verdict", "Evidence"],
         [[verdict.claim, WORDS[verdict.holds], verdict.evidence] for verdict in verdicts],

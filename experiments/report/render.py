@@ -37,6 +37,7 @@ SECTIONS = {
     "Parameters": {
         "table7": paper_tables.parameter_sets,
         "table-noise": further_tables.noise_stages,
+        "table-flooding": further_tables.flooding_ratios,
     },
     "Regression": {
         "figure9": figures.protocol,
@@ -56,6 +57,7 @@ SECTIONS = {
         "table-datasets": further_tables.real_data,
         "figure-fits": figures.fits,
         "table-coefficients": further_tables.real_coefficients,
+        "table-families": further_tables.families,
     },
 }
 

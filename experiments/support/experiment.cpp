@@ -29,7 +29,8 @@ void add_shared_flags(cli::Flags& flags, Options& options, Format& format) {
       .option("params", "NAME", options.params,
               fmt::format("std128, paper, table7 or insecure-test (default {})", options.params))
       .option("preset", "NAME", options.params, "the same as --params")
-      .option("keys", "multi|collective", options.keys, "the key mode (default multi)")
+      .option("keys", regression::choice_list<KeyMode>(), options.keys,
+              "the key mode (default multi)")
       .bounded("threads", "T", options.threads, 0, max_threads,
                fmt::format("in each process; 0 is one a core (default {})", options.threads))
       .bounded("repetitions", "R", options.repetitions, 1, max_repetitions,

@@ -5,6 +5,8 @@
 #include <future>
 #include <utility>
 
+#include <mktfhe/release.hpp>
+
 namespace mktfhe::experiments {
 
 Testbed::Testbed(const Setting& setting, bool keep_keys)
@@ -65,19 +67,32 @@ Integers Testbed::encrypt(std::size_t party, const BigInt& value, const Range& r
   return {{value}, {parties_[party].encrypt(value, range)}};
 }
 
-void Testbed::bootstrap(std::span<Ciphertext> batch) {
+void Testbed::share_out(std::span<Ciphertext> batch, const Work& work) {
   const std::size_t share = (batch.size() + threads_ - 1) / threads_;
-  done_ += batch.size();
   std::vector<std::future<void>> helpers;
-  for (; batch.size() > share; batch = batch.subspan(share)) {
-    helpers.push_back(std::async(
-        std::launch::async, [this, part = batch.first(share)] { bootstrapper().bootstrap(part); }));
+  std::size_t first = 0;
+  for (; first + share < batch.size(); first += share) {
+    helpers.push_back(std::async(std::launch::async, work, batch.subspan(first, share), first));
   }
-  bootstrapper().bootstrap(batch);
+  work(batch.subspan(first), first);
   for (std::future<void>& helper : helpers) {
     helper.get();
   }
+  done_ += batch.size();
   show_progress(0);
+}
+
+void Testbed::bootstrap(std::span<Ciphertext> batch) {
+  share_out(batch,
+            [this](std::span<Ciphertext> part, std::size_t) { bootstrapper().bootstrap(part); });
+}
+
+void Testbed::release(std::span<Ciphertext> batch) {
+  const Releaser releaser(parties_.front().context(), kept_keys_);
+  share_out(batch, [&](std::span<Ciphertext> part, std::size_t first) {
+    releaser.release(part, {}, released_ + first);
+  });
+  released_ += batch.size();
 }
 
 Bits Testbed::gate(Gate kind, const Bits& a, const Bits& b) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <optional>
 #include <random>
 #include <span>
@@ -59,6 +61,8 @@ class Testbed {
 
   /// Shares the batch out among the threads.
   void bootstrap(std::span<Ciphertext> batch);
+  /// Likewise for a `Releaser`, from the kept keys.
+  void release(std::span<Ciphertext> batch);
   /// The gate on each pair of bits, in one batch.
   Bits gate(Gate kind, const Bits& a, const Bits& b);
   /// Times the circuit, and throws unless its outputs decrypt to those of the clear circuit.
@@ -68,6 +72,10 @@ class Testbed {
   void check(const Integers& values, std::string_view what) const;
 
  private:
+  /// On a part of a batch, and the position of its first.
+  using Work = std::function<void(std::span<Ciphertext>, std::size_t)>;
+
+  void share_out(std::span<Ciphertext> batch, const Work& work);
   Evaluator make_keys(const Setting& setting, bool keep_keys);
   void show_progress(std::size_t under_way);
 
@@ -80,6 +88,7 @@ class Testbed {
   std::optional<cli::ProgressMeter> meter_;
   std::size_t expected_ = 0;
   std::size_t done_ = 0;
+  std::uint64_t released_ = 0;
 };
 
 /// The bits as one-bit integers, which is what circuits take and parties give shares of.

@@ -69,3 +69,22 @@ class VerdictTest(unittest.TestCase):
         self.assertEqual(verdicts(lambda i: 1 + 100 * 0.1**i), (True, True))
         self.assertEqual(verdicts(lambda i: 2 + 100 * 0.1**i), (True, False))
         self.assertEqual(verdicts(lambda i: 100 - i), (False, False))
+
+    def test_noise_needs_many_samples_near_the_model(self):
+        row = {"params": "std128", "keys": "joint", "parties": 8, "stage": "sum", "predicted": 1}
+        for measured, samples, holds in [
+            (1.09, 1024, True),
+            (1.11, 1024, False),
+            (0.89, 1024, False),
+            (1, 64, None),
+        ]:
+            rows = [{**row, "measured": value, "samples": samples} for value in (1, measured)]
+            self.assertIs(claims.noise_follows_model(results_of("noise", rows)).holds, holds)
+
+    def test_a_joint_gate_stays_level(self):
+        for points, holds in [
+            ([(2, 5), (32, 5.5)], True),
+            ([(2, 5), (32, 6)], False),
+            ([(2, 5)], None),
+        ]:
+            self.assertIs(claims.stays_level("", points).holds, holds)

@@ -30,6 +30,8 @@ class PipelineTest(unittest.TestCase):
         page = (folder / "report.html").read_text(encoding="utf-8")
         self.assertIn("has no security", page)
         self.assertIn("clear, not encrypted", page)
+        for family in ("gaussian", "binomial", "poisson", "svm"):
+            self.assertRegex(page, f">{family}<.*>encrypted, insecure-test<")
         self.assertNotRegex(page, r'(src|href)="(?!data:|#)')
         manifest = json.loads((folder / "manifest.json").read_bytes())
         self.assertEqual((manifest["params"], manifest["seed"]), (["insecure-test"], [1]))

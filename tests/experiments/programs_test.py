@@ -80,12 +80,32 @@ class ProgramTest(unittest.TestCase):
         self.assertEqual((count["add", "paper", 3], count["sub", "paper", 3]), (15, 18))
 
     def test_noise_of_every_stage_is_near_the_model(self):
-        rows = self.rows("noise", "--bits 65 --repetitions 4")
+        rows = self.rows("noise", "--bits 65 --repetitions 4 --parts bootstrap")
         self.assertEqual([(row["samples"], row["wrong_gates"]) for row in rows], [(260, 0)] * 5)
         for row in rows:
             self.assertAlmostEqual(
                 row["measured"] / row["predicted"], 1, delta=0.35, msg=row["stage"]
             )
+
+    def test_small_integers_releases_and_sums_are_near_the_model(self):
+        opened = {"released bit", "released bit flooding ratio", "sum", "sum flooding ratio"}
+        for keys in ("multi", "collective", "joint"):
+            rows = self.rows("noise", f"--keys {keys} --parties 3 --bits 128 --repetitions 5")
+            self.assertLessEqual(opened | {"rotation", "counter"}, {row["stage"] for row in rows})
+            for row in rows:
+                self.assertEqual(row["wrong_gates"], 0)
+                self.assertAlmostEqual(row["measured"] / row["predicted"], 1, delta=0.4, msg=row)
+
+    def test_every_experiment_takes_joint_keys(self):
+        for experiment, arguments in [
+            ("gates", ""),
+            ("operators", "--bits 2 --circuits paper,fast"),
+            ("parties", "--parties 1,32 --bits 2"),
+            ("regression", "--x-bound 1 --y-bound 3 --zoom 8 --circuits fast"),
+            ("scaling", "--bits 4 --depth 2"),
+        ]:
+            rows = self.rows(experiment, f"--keys joint --repetitions 1 {arguments}")
+            self.assertEqual({row["keys"] for row in rows}, {"joint"}, experiment)
 
     def test_scaling_runs_every_layer(self):
         (row,) = self.rows("scaling", "--bits 6 --depth 3 --threads 2 --repetitions 1")

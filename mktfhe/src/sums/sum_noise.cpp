@@ -1,3 +1,5 @@
+#include "mktfhe/lent/sum_noise.hpp"
+
 #include <fmt/format.h>
 
 #include <cmath>
@@ -6,6 +8,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/sums.hpp>
 
+#include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/stage_noise.hpp"
 #include "mktfhe/src/sums/residues.hpp"
 
@@ -47,6 +50,20 @@ double SumNoise::failure_log2() const {
   const double deviation = std::sqrt(variance_ + members_ * flooding_variance());
   return std::log2(ResidueLayout::max_residues *
                    std::erfc(margin / deviation / std::numbers::sqrt2));
+}
+
+std::vector<std::uint64_t> detail::bare_share(const Party& party, const EncryptedSum& sum) {
+  const Kernel& kernel = kernel_for(party.context());
+  SmallPolynomial z(kernel);
+  z.assign(PartyAccess::secret(party).ring);
+  std::vector<std::uint64_t> product(sum.masks.size());
+  std::size_t at = 0;
+  for (const WidePolynomial& mask : transform_levels(kernel, sum.masks)) {
+    z.add_product(1, mask, std::span(product).subspan(at, kernel.degree));
+    at += kernel.degree;
+  }
+  product.resize(sum.bodies.size());
+  return product;
 }
 
 }  // namespace mktfhe

@@ -12,12 +12,14 @@
 #include <mktfhe/files.hpp>
 #include <mktfhe/sums.hpp>
 
+#include "mktfhe/lent/sum_noise.hpp"
 #include "mktfhe/src/key_generation.hpp"
 #include "tests/mktfhe/group.hpp"
 
 namespace mktfhe::test {
 namespace {
 
+using detail::bare_share;
 using Words = std::vector<std::uint64_t>;
 
 /// A group in which member i gives `value(i, j)` for integer j.
@@ -67,21 +69,6 @@ double mean_square(const Words& points) {
     total += std::pow(static_cast<double>(static_cast<std::int64_t>(point)) * 0x1p-64, 2);
   }
   return total / static_cast<double>(points.size());
-}
-
-/// A share without its flooding.
-Words bare_share(const Party& party, const EncryptedSum& sum) {
-  const detail::Kernel& kernel = detail::kernel_for(party.context());
-  detail::SmallPolynomial z(kernel);
-  z.assign(detail::PartyAccess::secret(party).ring);
-  Words product(sum.masks.size());
-  std::size_t at = 0;
-  for (const detail::WidePolynomial& mask : detail::transform_levels(kernel, sum.masks)) {
-    z.add_product(1, mask, std::span(product).subspan(at, kernel.degree));
-    at += kernel.degree;
-  }
-  product.resize(sum.bodies.size());
-  return product;
 }
 
 TEST(Sums, OpenExactlyInEveryKeyModeUpToItsMostMembers) {
