@@ -14,6 +14,7 @@
 #include "regression/src/models/least_squares/fit.hpp"
 #include "regression/src/models/prediction.hpp"
 #include "regression/src/reference/glm.hpp"
+#include "regression/src/reference/reference.hpp"
 #include "regression/src/schema/rows.hpp"
 
 namespace mktfhe::regression {
@@ -32,6 +33,18 @@ struct Expected {
   Score training;
   std::optional<Score> held_out = {};
 };
+
+/// Of the rows whose weight is above zero.
+Reference unweighted_reference(const Design& design, std::span<const Table> tables) {
+  const std::size_t columns = design.columns.size();
+  Reference reference(columns - 1, design.options.intercept);
+  pool_rows(tables, design.schema, [&](std::span<const Decimal> row) {
+    if (row.size() == columns || !row.back().is_zero()) {
+      reference.add_row(row.first(columns));
+    }
+  });
+  return reference;
+}
 
 GlmReference reference_of(const Design& design, std::span<const Table> tables) {
   const std::size_t columns = design.columns.size();
@@ -166,15 +179,13 @@ void check_deviance(const Score& wanted, Revealed& result) {
 
 }  // namespace
 
-Reference unweighted_reference(const Design& design, std::span<const Table> tables) {
-  const std::size_t columns = design.columns.size();
-  Reference reference(columns - 1, design.options.intercept);
-  pool_rows(tables, design.schema, [&](std::span<const Decimal> row) {
-    if (row.size() == columns || !row.back().is_zero()) {
-      reference.add_row(row.first(columns));
-    }
-  });
-  return reference;
+bool truly_degenerate(const Design& design, const PooledTables& tables) {
+  std::vector<long double> steps;
+  for (const ColumnSchema& column : design.schema.columns()) {
+    steps.push_back(Decimal(1, -column.decimals).to_long_double());
+  }
+  return ridge_of(design.options) == 0 &&
+         unweighted_reference(design, tables.training).collinear_but_for_rounding(steps);
 }
 
 void validate(const Design& design, const PooledTables& tables, RegressReport& report,

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <span>
-
 #include "regression/src/models/model.hpp"
-#include "regression/src/reference/reference.hpp"
 #include "regression/src/reference/tolerance.hpp"
 
 namespace mktfhe::regression {
@@ -20,7 +17,8 @@ struct Tolerance {
 void validate(const Model::Design& design, const PooledTables& tables, RegressReport& report,
               const Tolerance& allowed = {});
 
-/// Of the rows whose weight is above zero.
-Reference unweighted_reference(const Model::Design& design, std::span<const Table> tables);
+/// By Eigen: a feature is constant, or collinear but for the rounding of the cells, and no ridge
+/// makes up for that.
+bool truly_degenerate(const Model::Design& design, const PooledTables& tables);
 
 }  // namespace mktfhe::regression

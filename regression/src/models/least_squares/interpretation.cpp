@@ -8,6 +8,7 @@
 #include "regression/src/models/least_squares/fit.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
 #include "regression/src/models/least_squares/opened_fit.hpp"
+#include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -114,7 +115,11 @@ bool LeastSquares::wants_precision(const Outputs& outputs, const PooledTables& t
       options.iterations &&
       options.learning_rate.value_or(0) <= safe_learning_rate(design().schema.feature_count());
   return imprecise(outputs) && (!raised(outputs, output::unconverged) || stopped_as_told) &&
-         !(raised(outputs, output::degenerate_feature) && truly_degenerate(tables));
+         !(raised(outputs, output::degenerate_feature) && truly_degenerate(design(), tables));
+}
+
+void LeastSquares::compare(const PooledTables& tables, RegressReport& report) const {
+  validate(design(), tables, report);
 }
 
 }  // namespace mktfhe::regression

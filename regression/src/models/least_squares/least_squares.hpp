@@ -28,10 +28,6 @@ class LeastSquares final : public Model {
   bool imprecise(const Named<Rational>& outputs) const override;
   bool wants_precision(const Named<Rational>& outputs, const PooledTables& tables) const override;
   void compare(const PooledTables& tables, RegressReport& report) const override;
-
- private:
-  /// By Eigen: a feature is constant, or collinear but for the rounding of the cells.
-  bool truly_degenerate(const PooledTables& tables) const;
 };
 
 }  // namespace mktfhe::regression

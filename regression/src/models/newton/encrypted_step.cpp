@@ -13,6 +13,7 @@
 #include "regression/src/models/least_squares/fixed_point.hpp"
 #include "regression/src/models/least_squares/normal_form.hpp"
 #include "regression/src/models/newton/newton.hpp"
+#include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -108,9 +109,10 @@ std::vector<EncodedColumn> step_columns(const Design& design) {
   return columns;
 }
 
-/// Zero if it is lost in its noise, so that the opened step and the kept one agree on that.
-Approximate denoised(const Approximate& x) {
-  return {select(bit_length(x.mantissa) <= x.noise + 1, 0, x.mantissa), x.exponent, x.noise};
+/// The first bits of an entry, even those below its noise. The intercept's noise undoes that of the
+/// slopes at the rows' mean, which may be far from the ranges' centres: a cut would leave the rest.
+Integer opened_step(const Approximate& x, const Bit& withheld) {
+  return normal_form({x.mantissa << step_bits, x.exponent - step_bits, 0}, step_bits, withheld);
 }
 
 void add_score(const name::Score& names, const Sums& sums, const Bit& withheld,
@@ -127,41 +129,44 @@ Score score_of(const name::Score& names, const Outputs& outputs, const SumScale&
                         (loss * (1 / Rational(scale.unit_weight))).shortest());
 }
 
-/// The fraction bits at which an entry's rounding moves the predictor by 2^-term_bits.
-int weight_bits(const Design& design, std::size_t entry) {
-  return term_bits + (entry == 0 ? 0 : design.columns[entry - 1].range.width());
+/// No cell of an entry's column reaches 2^this.
+int cell_bits(const Design& design, std::size_t entry) {
+  return entry == 0 ? 0 : design.columns[entry - 1].range.width();
 }
 
-/// Only a last step is added to the model, and it is short, so it takes few bits. Returns whether
-/// some entry is too long for one.
-Bit keep_model(const Design& design, const Iterate& iterate, std::span<const Approximate> steps,
-               Named<Scaled>& outputs) {
-  constexpr double leeway = 16;
-  const Weights limits = last_step_limits(design);
-  auto step = steps.begin();
-  std::vector<Bit> too_long;
-  for (const std::size_t j : fitted_entries(design)) {
-    const int bits = weight_bits(design, j);
-    const Scaled exact = fixed_point(*step++);
-    const Integer move = rescale(exact.numerator, bits - static_cast<int>(lsb(exact.denominator)));
-    const Range short_range = below_power(std::ilogb(leeway * limits[j]) + bits);
-    too_long.push_back(!move.fits(short_range));
-    outputs.emplace(indexed(name::weight, j),
-                    Scaled{move.assume(short_range) + BigInt(std::ldexp(iterate.model[j], bits)),
-                           power_of_two(bits)});
+/// The model after a step, if that is the last: it is then short, and takes few bits.
+struct LastStep {
+  LastStep(const Design& design, const Iterate& iterate, std::span<const Approximate> steps) {
+    const Weights limits = last_step_limits(design);
+    auto step = steps.begin();
+    for (const std::size_t j : fitted_entries(design)) {
+      const auto& [mantissa, exponent, noise] = *step++;
+      const int bits = term_bits + cell_bits(design, j);
+      const Scaled exact = fixed_point(mantissa, exponent);
+      const Integer move =
+          rescale(exact.numerator, bits - static_cast<int>(lsb(exact.denominator)));
+      const Range within_limit = below_power(std::max(std::ilogb(limits[j]) + bits, 0));
+      too_long = too_long | !(move.fits(within_limit) | (bit_length(mantissa) <= noise + 1));
+      too_noisy = too_noisy | (noise + exponent + cell_bits(design, j) >= 0);
+      weights.emplace(
+          indexed(name::weight, j),
+          Scaled{move.assume(below_power(term_bits)) + BigInt(std::ldexp(iterate.model[j], bits)),
+                 power_of_two(bits)});
+    }
   }
-  return any_of(too_long);
-}
 
-/// An entry that is this unsure may hide the steady drift of separated classes.
-bool hides_a_drift(const Design& design, std::size_t entry, const OpenedNumber& step) {
-  return entry > 0 && 4 * step.uncertainty * design.columns[entry - 1].range.magnitude() > 1;
-}
+  Named<Scaled> weights;
+  /// Some entry passes both its limit and its noise.
+  Bit too_long;
+  /// Some entry's noise could hide the steady drift of separated classes.
+  Bit too_noisy;
+};
 
 std::string imprecision(const Training& training) {
   return fmt::format(
-      "{} bits of precision are too few for this round's step: the features are nearly collinear, "
-      "or the target is nearly separated. Train again with a higher `precision` (at most {}), or "
+      "{} bits of precision are too few for the last step: the features are nearly collinear or "
+      "far inside their ranges, or the target is nearly separated. Train again with a higher "
+      "`precision` (at most {}), or "
       "give `ridge`",
       training.precision, ModelOptions::max_precision);
 }
@@ -176,14 +181,14 @@ Solved flags_of(const Design& design, const Outputs& outputs) {
 }  // namespace
 
 Names Newton::output_names(const Contents& contents) const {
-  Names names;
+  Names names{name::unfinished, name::imprecise};
   const auto add_for_each_entry = [&](const char* stem) {
     for (const std::size_t j : fitted_entries(design())) {
       names.push_back(indexed(stem, j));
     }
   };
   if (contents.holds_model) {
-    names = {name::verdict, name::degenerate_feature, name::overflowed, name::imprecise};
+    names.insert(names.end(), {name::verdict, name::degenerate_feature, name::overflowed});
     add_for_each_entry(name::step);
     if (design().options.release >= Release::scores) {
       names.insert(names.end(), {name::training.loss, name::training.counted});
@@ -191,8 +196,6 @@ Names Newton::output_names(const Contents& contents) const {
     if (has_errors(design().options)) {
       add_for_each_entry(name::variance);
     }
-  } else {
-    names.emplace_back(name::unfinished);
   }
   if (contents.held_out_rows > 0) {
     names.insert(names.end(), {name::held_out.loss, name::held_out.counted, name::unscored});
@@ -204,7 +207,7 @@ Names Newton::output_names(const Contents& contents) const {
 }
 
 Names Newton::kept_names(const Contents& /*contents*/) const {
-  Names names{name::unfinished};
+  Names names;
   for (const std::size_t j : fitted_entries(design())) {
     names.push_back(indexed(name::weight, j));
   }
@@ -229,20 +232,20 @@ Trained Newton::train(std::span<const Sums> parts) const {
   }
 
   const Bit withheld = fitted.withheld | !steps;
-  Named<Scaled> outputs{
-      {name::verdict, Scaled{verdict}},
-      {name::degenerate_feature, Scaled{select(steps, fitted.degenerate_feature, 0)}},
-      {name::overflowed, Scaled{Integer(steps & fitted.overflowed)}},
-      {name::imprecise, Scaled{Integer(steps & fitted.imprecise)}}};
-  std::ranges::transform(fitted.slopes, fitted.slopes.begin(), denoised);
+  const LastStep last(design(), iterate_, fitted.slopes);
   // Only the step is needed of a model that is not final, so nothing else of it is opened.
-  const Bit unfinished = keep_model(design(), iterate_, fitted.slopes, outputs) | withheld |
-                         Bit(iterate_.starts_from_data);
-  outputs.emplace(name::unfinished, Scaled{Integer(unfinished)});
+  const Bit unfinished = last.too_long | withheld | Bit(iterate_.starts_from_data);
+  const Bit rough = (steps & fitted.imprecise) | (last.too_noisy & !withheld);
+  Named<Scaled> outputs = last.weights;
+  outputs.insert({{name::verdict, Scaled{verdict}},
+                  {name::degenerate_feature, Scaled{select(steps, fitted.degenerate_feature, 0)}},
+                  {name::overflowed, Scaled{Integer(steps & fitted.overflowed)}},
+                  {name::imprecise, Scaled{Integer(rough)}},
+                  {name::unfinished, Scaled{Integer(unfinished)}}});
   const std::vector<std::size_t> entries = fitted_entries(design());
   for (std::size_t i = 0; i < entries.size(); ++i) {
     outputs.emplace(indexed(name::step, entries[i]),
-                    Scaled{normal_form(fitted.slopes[i], step_bits, withheld)});
+                    Scaled{opened_step(fitted.slopes[i], withheld)});
     if (settings.errors) {
       outputs.emplace(indexed(name::variance, entries[i]),
                       Scaled{normal_form(fitted.inverse_diagonal[i], variance_bits, unfinished)});
@@ -267,8 +270,7 @@ Scaled Newton::predict(const Named<Scaled>& fit, std::span<const Integer> featur
   Vector terms;
   for (const std::size_t j : fitted_entries(design())) {
     terms.push_back(multiply_fixed(fit.at(indexed(name::weight, j)).numerator,
-                                   j == 0 ? Integer(1) : features[j - 1],
-                                   weight_bits(design(), j) - term_bits));
+                                   j == 0 ? Integer(1) : features[j - 1], cell_bits(design(), j)));
   }
   return {select(fit.at(name::unfinished).numerator.bit(0), 0,
                  sum(terms) >> (term_bits - predictor_bits)),
@@ -285,6 +287,10 @@ std::vector<std::string> Newton::problems(const Training& training, const Output
 
 Revealed Newton::interpret(const Contents& contents, const Outputs& outputs) const {
   const Training& training = contents.training;
+  // A rough step does no harm on the way, but must not end the rounds.
+  if (raised(outputs, name::imprecise) && !raised(outputs, name::unfinished)) {
+    throw ModelError(imprecision(training));
+  }
   Revealed revealed = blank_result(design(), training.rows);
   if (contents.holds_model) {
     revealed = conclude(design(), iterate_, training.rows, solved_of(training, outputs));
@@ -318,20 +324,15 @@ Solved Newton::solved_of(const Training& training, const Outputs& outputs) const
   }
   solved.step.resize(iterate_.model.size());
   solved.variances.resize(iterate_.model.size());
-  bool rough = imprecise(outputs);
+  solved.last = !raised(outputs, name::unfinished);
   for (const std::size_t j : fitted_entries(design())) {
     const OpenedNumber step = OpenedNumber::of(outputs.at(indexed(name::step, j)));
     solved.step[j] = step.may_be_zero() ? 0 : static_cast<double>(step.value);
-    rough = rough || hides_a_drift(design(), j, step);
     if (has_errors(design().options)) {
       solved.variances[j] =
           static_cast<long double>(OpenedNumber::of(outputs.at(indexed(name::variance, j))).value) *
           scale_.unit_weight;
     }
-  }
-  // A rough step does no harm on the way, but must not end the rounds.
-  if (rough && is_last(design(), iterate_, solved)) {
-    throw ModelError(imprecision(training));
   }
   if (design().options.release >= Release::scores) {
     Score& training_score =
@@ -342,8 +343,15 @@ Solved Newton::solved_of(const Training& training, const Outputs& outputs) const
   return solved;
 }
 
+/// In a later round it is separation that makes a feature degenerate.
 bool Newton::imprecise(const Outputs& outputs) const {
-  return outputs.contains(name::imprecise) && raised(outputs, name::imprecise);
+  return raised(outputs, name::imprecise) ||
+         (iterate_.round == 1 && raised(outputs, name::degenerate_feature));
+}
+
+bool Newton::wants_precision(const Outputs& outputs, const PooledTables& tables) const {
+  return imprecise(outputs) &&
+         !(raised(outputs, name::degenerate_feature) && truly_degenerate(design(), tables));
 }
 
 }  // namespace mktfhe::regression

@@ -137,12 +137,6 @@ Weights last_step_limits(const Design& design) {
   return limits;
 }
 
-bool is_last(const Design& design, const Iterate& iterate, const Solved& solved) {
-  return solved.verdict == Verdict::step && !iterate.starts_from_data &&
-         std::ranges::equal(solved.step, last_step_limits(design),
-                            [](double step, double limit) { return std::abs(step) <= limit; });
-}
-
 void require_model(const Design& design, const Iterate& iterate, const Solved& solved) {
   if (const std::string fault = fault_of(design, solved.verdict); !fault.empty()) {
     throw ModelError(fault);
@@ -156,7 +150,7 @@ Revealed conclude(const Design& design, const Iterate& iterate, std::uint64_t ro
                   const Solved& solved) {
   require_model(design, iterate, solved);
   Revealed revealed = blank_result(design, rows);
-  if (is_last(design, iterate, solved)) {
+  if (solved.last) {
     revealed.coefficients = final_model(design, iterate, solved.step);
     revealed.training = solved.training;
     note_missing_errors(design.options, revealed);

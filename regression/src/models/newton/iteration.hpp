@@ -40,13 +40,13 @@ struct Solved {
   /// 1 + the index of the first feature that is constant or collinear, or 0.
   std::size_t degenerate_feature = 0;
   Weights step = {};
+  /// The model after the step is final.
+  bool last = false;
   /// The inverse Hessian's diagonal, for weights of 1 and with the intercept at the data's zero.
   /// Empty where it is not opened.
   std::vector<long double> variances = {};
   std::optional<Score> training = {};
 };
-
-bool is_last(const Model::Design& design, const Iterate& iterate, const Solved& solved);
 
 /// Has the next round, or else the model. Throws `ModelError` if there is none.
 Revealed conclude(const Model::Design& design, const Iterate& iterate, std::uint64_t rows,

@@ -33,10 +33,7 @@ class Newton final : public Model {
   Revealed interpret_sums(const OpenedSums& training,
                           const std::optional<OpenedSums>& held_out) const override;
   bool imprecise(const Named<Rational>& outputs) const override;
-  bool wants_precision(const Named<Rational>& outputs,
-                       const PooledTables& /*tables*/) const override {
-    return imprecise(outputs);
-  }
+  bool wants_precision(const Named<Rational>& outputs, const PooledTables& tables) const override;
   void compare(const PooledTables& tables, RegressReport& report) const override;
 
  private:

@@ -291,6 +291,10 @@ Revealed Newton::interpret_sums(const OpenedSums& training,
   }
   Solved solved = solve.solved();
   solved.verdict = verdict_of(design(), scale_, iterate_, training);
+  solved.last =
+      solved.verdict == Verdict::step && !iterate_.starts_from_data &&
+      std::ranges::equal(solved.step, last_step_limits(design()),
+                         [](double step, double limit) { return std::abs(step) <= limit; });
   solved.training.emplace(solve.deviance(training)).degrees_of_freedom =
       degrees_of_freedom(design(), counted_rows(training));
   Revealed revealed = conclude(design(), iterate_, training.rows, solved);

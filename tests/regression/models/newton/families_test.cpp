@@ -212,7 +212,16 @@ TEST_P(SlowKnownFit, ComesFromTheCircuit) {
   expect_table(rounds_of(known, release).finish().result, known, 1e-4, 1e-3);
 }
 
-INSTANTIATE_TEST_SUITE_P(, SlowKnownFit, testing::ValuesIn(known_fits()),
+/// The others' circuits take seconds each to build, and try nothing more.
+std::vector<Known> small_fits() {
+  std::vector<Known> fits = known_fits();
+  std::erase_if(fits, [](const Known& fit) {
+    return fit.estimates.size() > 3 && fit.name != "ridge_binomial";
+  });
+  return fits;
+}
+
+INSTANTIATE_TEST_SUITE_P(, SlowKnownFit, testing::ValuesIn(small_fits()),
                          testing::PrintToStringParamName());
 
 TEST(Families, GiveRsIntervalsAndRSquared) {

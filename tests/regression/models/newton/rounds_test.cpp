@@ -118,6 +118,31 @@ TEST(Rounds, OpenNoScoreBelowThatLevel) {
   EXPECT_FALSE(result.training || result.inference);
 }
 
+TEST(Rounds, KeepTheToleranceFarFromTheRangesCentres) {
+  const Schema loose({{.name = "x", .max = Decimal(100'000)}}, {.name = "y", .max = Decimal(1)});
+  Rounds rounds({{table_of(mixed)}}, loose, {.family = Family::binomial});
+  const RegressReport report = rounds.finish();
+  EXPECT_THAT(report.result.problems, IsEmpty());
+  EXPECT_NEAR(report.result.coefficients.value_or(Coefficients()).intercept.value_or(0),
+              report.reference.coefficients.value_or(Coefficients()).intercept.value_or(1), 1e-5);
+}
+
+TEST(Rounds, WantPrecisionOnlyForFeaturesThatAreNearlyCollinear) {
+  const auto wants = [](const char* bytes) {
+    Rounds rounds = rounds_of(bytes, {.family = Family::binomial});
+    EXPECT_THAT(refusal_of([&] { rounds.step(); }), HasSubstr("collinear"));
+    return rounds.model().wants_precision(rounds.opened(), {{table_of(bytes)}});
+  };
+  EXPECT_TRUE(wants("a,b,y\n1e6,1000031,0\n4e6,4e6,1\n2e6,2e6,1\n7e6,7e6,0\n"));
+  EXPECT_FALSE(wants("a,b,y\n1,3,0\n4,9,1\n2,5,1\n7,15,0\n"));
+}
+
+TEST(Rounds, DoNotEndOnAStepThatRoundingMayHaveSpoilt) {
+  EXPECT_THAT(
+      refusal_of([] { rounds_of(mixed, {.precision = 12, .family = Family::binomial}).finish(); }),
+      HasSubstr("12 bits of precision are too few"));
+}
+
 /// The round that follows one at `model`, which has the number `number`.
 Revealed step_from(int number, const Weights& model) {
   Rounds rounds = rounds_of(mixed, {.family = Family::binomial, .release = Release::sums});
