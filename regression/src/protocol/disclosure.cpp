@@ -114,6 +114,11 @@ std::vector<std::string> disclosure(const Study& study) {
         tag.round,
         tag.release == Release::sums ? "its weighted sums and its coefficients"
                                      : "its coefficients"));
+    if (tag.release == Release::sums) {
+      sentences.emplace_back(
+          "If the columns have few distinct rows, as a handful of categories do, the rounds "
+          "together show how often each occurs, and the other parties together then have yours.");
+    }
   }
   sentences.push_back(
       study.label().empty()

@@ -34,12 +34,25 @@ double deviation(const std::vector<Word>& errors) {
                     -8 * static_cast<int>(sizeof(Word)));
 }
 
-/// A mask of the pattern 11.
-std::vector<std::uint64_t> last_polynomial(const MixKey& key, const detail::MixLayout& layout) {
-  std::vector<std::uint64_t> polynomial(layout.degree);
-  detail::unpack(&(*MixState::of(key).ciphertexts)[layout.bytes() - layout.polynomial_bytes()],
-                 polynomial);
-  return polynomial;
+using Words = std::vector<std::uint64_t>;
+
+/// The sum of a row's masks over the four patterns of a pair, which no contribution changes.
+Words summed_masks(const MixKey& key, const detail::MixLayout& layout, std::size_t pair,
+                   std::size_t row = 0) {
+  Words sum(layout.degree);
+  Words mask(layout.degree);
+  for (std::size_t pattern = 0; pattern < detail::MixLayout::patterns_a_pair; ++pattern) {
+    detail::unpack(&(*MixState::of(key).ciphertexts)[layout.offset(pair, pattern, 2 * row + 1)],
+                   mask);
+    std::ranges::transform(sum, mask, sum.begin(), std::plus{});
+  }
+  return sum;
+}
+
+/// 0.29 for unrelated polynomials.
+double distance(Words a, const Words& b) {
+  std::ranges::transform(a, b, a.begin(), std::minus{});
+  return deviation(a);
 }
 
 class JointKeys : public ::testing::Test {
@@ -181,10 +194,11 @@ TEST_F(JointKeys, TheSameInputGivesTheSameBytes) {
 
 TEST_F(JointKeys, AnyOtherInputGivesUnrelatedRandomness) {
   // A first turn's mask is u*a + e whatever the members, but for a constant.
-  std::vector<std::uint64_t> difference = last_polynomial(chain({0}), layout);
-  std::ranges::transform(difference, last_polynomial(party(0).mix({everyone[0]}), layout),
-                         difference.begin(), std::minus{});
-  EXPECT_GT(deviation(difference), 0.2);
+  const Words first = summed_masks(chain({0}), layout, 1);
+  EXPECT_GT(distance(first, summed_masks(party(0).mix({everyone[0]}), layout, 1)), 0.2);
+  // Nor do two rows or two pairs have one u.
+  EXPECT_GT(distance(first, summed_masks(chain({0}), layout, 1, 1)), 0.2);
+  EXPECT_GT(distance(first, summed_masks(chain({0}), layout, 2)), 0.2);
 
   // One bit of another ciphertext changes all that the next party does.
   const MixKey previous = chain({0, 1});
@@ -195,6 +209,7 @@ TEST_F(JointKeys, AnyOtherInputGivesUnrelatedRandomness) {
   const MixKey one = party(2).mix(everyone, previous);
   const MixKey other = party(2).mix(everyone, MixState::seal(state));
   EXPECT_NE(key_in(one), key_in(other));
+  EXPECT_GT(distance(summed_masks(one, layout, 1), summed_masks(other, layout, 1)), 0.2);
 
   const Parameters& parameters = group.context.parameters();
   const detail::AnswerMasks masks(parameters, one.digest());
@@ -234,6 +249,32 @@ TEST_F(JointKeys, AnAnswerIsPaddedAnewAndFlooded) {
     pad <<= 21U;  // leaves the flooding, in steps
   }
   EXPECT_NEAR(deviation(pads) / (detail::key_bit_flooding / std::sqrt(3)), 1, 0.25);
+}
+
+TEST_F(JointKeys, AnEntryTermHasTheRingsNoise) {
+  const MixKey last = chain({0, 1, 2});
+  const Parameters& parameters = group.context.parameters();
+  const detail::AnswerMasks masks(parameters, last.digest());
+  const detail::Kernel& kernel = detail::kernel_for(group.context);
+  Words errors;
+  for (const Party& each : group.parties) {
+    const auto& ring_key = detail::PartyAccess::secret(each).ring;
+    detail::SmallPolynomial z(kernel);
+    z.assign(ring_key);
+    Words terms = each.evaluation_key(last).joint_terms;
+    for (std::size_t member = 0; member < everyone.size(); ++member) {
+      const auto term =
+          std::span(terms).subspan(layout.lwe_dimension + member * layout.degree, layout.degree);
+      detail::WidePolynomial c(kernel);
+      c.assign(masks.entry(member));
+      z.add_product(1, c, term);
+      if (last.members()[member].party == each.id()) {
+        detail::add_scaled(0 - layout.weight(0), ring_key, term);
+      }
+      errors.insert(errors.end(), term.begin(), term.end());
+    }
+  }
+  EXPECT_NEAR(deviation(errors) / parameters->ring_deviation, 1, 0.1);
 }
 
 TEST(JointParameters, NeedRoomToFloodAKeyBit) {

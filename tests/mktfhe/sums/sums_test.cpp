@@ -71,6 +71,16 @@ double mean_square(const Words& points) {
   return total / static_cast<double>(points.size());
 }
 
+TEST(Sums, EachPolynomialOfATermHasItsOwnRandomness) {
+  const Parameters parameters = presets::insecure_test();
+  const std::ptrdiff_t degree = parameters->ring_degree;
+  const Words masks = Pool(parameters, 2, static_cast<std::size_t>(2 * degree)).terms[0].masks;
+  ASSERT_EQ(std::ssize(masks), 2 * degree);
+  EXPECT_GT(mean_square(Words(masks.begin(), masks.begin() + degree) -
+                        Words(masks.begin() + degree, masks.end())),
+            0.05);
+}
+
 TEST(Sums, OpenExactlyInEveryKeyModeUpToItsMostMembers) {
   std::mt19937_64 random(1);
   for (const KeyMode mode : all_key_modes) {
