@@ -42,6 +42,7 @@ struct Trial {
 
   std::vector<Source> uploads() const {
     std::vector<Source> all;
+    all.reserve(members.size());
     for (std::size_t i = 0; i < members.size(); ++i) {
       all.push_back(members[i].encrypt(tables[i], Purpose::training, keys));
     }
@@ -50,6 +51,7 @@ struct Trial {
 
   std::vector<Source> shares(const Source& result) const {
     std::vector<Source> all;
+    all.reserve(members.size());
     for (const Member& member : members) {
       all.push_back(member.share(result));
     }
@@ -154,6 +156,7 @@ TEST(Pool, AShareDoesNotOpenItsOwnPartysTerm) {
   EncryptedSum term = load_term(uploads[0], trial.study).sum;
   term.contributors = term.members;
   std::vector<SumShare> deceived;
+  deceived.reserve(shares.size());
   for (const Member& member : trial.members) {
     deceived.push_back(share_of(member.party(), term));
   }
@@ -217,6 +220,22 @@ TEST(Pool, SkipsAKeyOnAStream) {
   EXPECT_EQ(trial.train({wire, wire, wire, wire}).plan.rows, 7U);
 }
 
+TEST(Pool, HasRoomForTheWidestColumnsAndTheMostMembers) {
+  const Decimal most(1, 18);
+  const ColumnSchema wide{"x", Decimal(0), most};
+  for (const Family family : {Family::gaussian, Family::binomial, Family::poisson, Family::svm}) {
+    const bool counts = family == Family::gaussian || family == Family::poisson;
+    const Study study(Context::create(presets::insecure_test(KeyMode::joint)),
+                      Schema({wide}, {"y", Decimal(0), counts ? most : Decimal(1)}, std::nullopt,
+                             {}, ColumnSchema{"w", Decimal(0), most}),
+                      {.family = family, .release = Release::sums});
+    for (const Range& range : term_ranges(study)) {
+      const BigInt span = (range.max() - range.min()) * study.context().parameters()->max_parties;
+      EXPECT_LT(msb(span), EncryptedSum::max_width);
+    }
+  }
+}
+
 TEST(Pool, NoisyParametersAreRefusedInTheStudy) {
   EXPECT_THROW(
       Study(Context::create(presets::paper(2)), Trial().study.schema(), {.release = Release::sums}),
@@ -240,6 +259,33 @@ TEST(Rounds, ReachTheLogOddsWithTheSameKeys) {
   const std::vector<Prediction> odds =
       predict(trial.study, fit, Table::from_bytes("new", "site\nc\n"));
   EXPECT_THAT(odds, ElementsAre(testing::Field(&Prediction::value, DoubleNear(0.8, 1e-5))));
+}
+
+TEST(SlowRounds, ThatOpenOnlyCoefficientsUseTheSameEvaluationKeys) {
+  Study study(Context::create(presets::with_release_keys(presets::insecure_test())),
+              Schema({{"x", Decimal(0), Decimal(1)}}, {"y", Decimal(0), Decimal(1)}),
+              {.family = Family::binomial, .release = Release::coefficients});
+  Member north(study, "north");
+  Member south(study, "south");
+  const Source north_key = north.evaluation_key();
+  const Source south_key = south.evaluation_key();
+  const auto play_round = [&] {
+    const Source result = Server(study).train(
+        {north_key, south_key, north.encrypt(Table::from_bytes("a", "x,y\n0,0\n0,1\n1,1\n")),
+         south.encrypt(Table::from_bytes("b", "x,y\n1,0\n1,1\n0,0\n"))},
+        {.estimate_time = false});
+    return reveal(study, result, {north.share(result), south.share(result)});
+  };
+  Revealed fit = play_round();
+  for (; fit.next; fit = play_round()) {
+    study = study.at(*fit.next);
+    north.enter(study);
+    south.enter(study);
+  }
+  EXPECT_THAT(fit.coefficients.value_or(Coefficients()).slopes,
+              ElementsAre(DoubleNear(std::log(4), 1e-4)));
+  EXPECT_FALSE(fit.training.has_value());
+  EXPECT_THAT(fit.problems, testing::IsEmpty());
 }
 
 TEST(Rounds, WhatIsOfAnotherRoundIsRefusedByName) {

@@ -151,7 +151,7 @@ TEST_F(Sharing, AStoredStudyGivesTheStoredShareWithAWarning) {
   const Member old = load_member(load_study(stored / "study.json"), folder / "old.secret");
   const ShareMessage made = share(old, stored / "model.enc");
   made.save(folder / "old.share");
-  EXPECT_EQ(test::read_bytes(folder / "old.share"), test::read_bytes(stored / "south.share"));
+  EXPECT_TRUE(test::read_bytes(folder / "old.share") == test::read_bytes(stored / "south.share"));
   EXPECT_THAT(heard, Contains(HasSubstr(fmt::format("flooding ratio is only {:.1f}",
                                                     made.balance.flooding_ratio))));
   EXPECT_NEAR(made.balance.flooding_ratio, 1134, 1);
