@@ -3,11 +3,15 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
-#include "regression/src/schema/encoding.hpp"
+#include "regression/src/schema/rows.hpp"
 #include "tests/tables/support.hpp"
 
 namespace mktfhe::regression {
 namespace {
+
+using tables::dataset_table;
+using tables::refuses_with;
+using tables::table_of;
 
 Reference reference_of(const Table& table, const std::string& target = "y", bool intercept = true) {
   const Schema schema = draft_schema({&table, 1}, {target}).schema;
@@ -110,7 +114,7 @@ TEST(Tolerance, IsTheLargerOfTheRelativeAndTheStatistical) {
   const Estimate slope = fit.slopes.at(0);
   EXPECT_TRUE(slope.admits(slope.value * (1 + 0.99e-4)));
   EXPECT_FALSE(slope.admits(slope.value * (1 - 1.01e-4)));
-  const Estimate intercept = intercept_of(fit);
+  const Estimate intercept = intercept_of(reference_of(dataset_table("longley"), "TOTEMP").solve());
   EXPECT_TRUE(intercept.admits(intercept.value + 0.99e-3 * intercept.standard_error));
   EXPECT_FALSE(intercept.admits(intercept.value + 1.01e-3 * intercept.standard_error));
   EXPECT_FALSE(slope.admits(NAN));

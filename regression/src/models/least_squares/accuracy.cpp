@@ -117,13 +117,17 @@ Bit AccuracyCheck::rough_residual() const {
   return positive_residual_ & (residual_bits_ >= -1) & (residual_bits_ < three_digits);
 }
 
-Integer AccuracyCheck::coefficient_noise() const {
+Integer AccuracyCheck::noise_of(const Integer& coefficient, const Integer& unit_log2) const {
   // No diagonal entry passes 1, so no standard error is below the residual's deviation.
-  const Integer allowed =
-      larger(larger(by_natural_size_squared_, by_value_squared_),
+  const Integer allowed_to_all =
+      larger(by_natural_size_squared_,
              select(has_standard_errors_, by_standard_error_squared_, by_natural_size_squared_));
-  const Integer half_bound = defect_squared_ + 2 * inverse_norm_ - 1;
-  return select(imprecise(), half_bound, smaller(half_bound, allowed - 4)) >> 1;
+  const Integer half_bound = (defect_squared_ + 2 * inverse_norm_ - 1) >> 1;
+  const Integer for_all =
+      select(imprecise(), half_bound, smaller(half_bound, (allowed_to_all >> 1) - 2));
+  // It is at least 0: the last bit is within the bound of any fit that passes.
+  const Integer by_own_value = bit_length(coefficient >> -std::ilogb(tolerance::of_value / 4)) - 1;
+  return larger(for_all + unit_log2, smaller(half_bound + unit_log2, by_own_value));
 }
 
 Bit AccuracyCheck::unconverged(const Vector& gradient) const {

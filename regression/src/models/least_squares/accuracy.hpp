@@ -32,8 +32,9 @@ class AccuracyCheck {
   Bit rough_residual() const;
 
   /// log2 of how far a coefficient may be rounded when it is opened: by half the bound on its
-  /// error, but if it meets the tolerance then by no more than a quarter of that.
-  Integer coefficient_noise() const;
+  /// error, but if it meets the tolerance then by no more than a quarter of that. An error of 1 in
+  /// the scaled slopes moves it by 2^unit_log2.
+  Integer noise_of(const Integer& coefficient, const Integer& unit_log2) const;
   /// log2 of bounds on what rounding did to the length of the vector of fitted values, and to the
   /// residual sum of squares.
   Integer fit_error() const { return (defect_squared_ + inverse_norm_ + 1) >> 1; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace mktfhe::regression {
 namespace {
@@ -10,7 +11,7 @@ namespace {
 constexpr int probe_bits = 2;
 
 /// A coefficient of size c errs by about c^3 * 2^-precision, so no larger one meets the tolerance.
-int integer_bits(int precision) { return std::max(3, (precision - 17) / 2); }
+int integer_bits(int precision) { return std::max(3, (precision - 15) / 2); }
 
 }  // namespace
 
@@ -33,12 +34,12 @@ Factorization::Factorization(const NormalEquations& equations)
     const Pivot& pivot = pivots_[j];
     for (std::size_t i = j + 1; i <= target; ++i) {
       // Rounding can take an entry just past its bound, so one more bit is built and watched.
-      const Integer scaled = scale_up(reduced(equations, i, j), pivot.shift);
+      const Integer scaled = shift_left_far_first(reduced(equations, i, j), pivot.shift);
       weighted_[i].push_back(
           watch_.narrow(j == 0 ? scaled : scaled.assume(below_power(precision_ + 1)), precision_));
       const Integer quotient = ProductSum()
                                    .add_product(weighted_[i][j], pivot.reciprocal)
-                                   .total(precision_, below_power(precision_ + 2));
+                                   .total(precision_, below_power(precision_ + 2), Rounding::rough);
       factor_[i].push_back(watch_.narrow(quotient, precision_ + 1));
     }
   }
@@ -55,7 +56,7 @@ Integer Factorization::reduced(const NormalEquations& equations, std::size_t i,
   for (std::size_t k = 0; k < j; ++k) {
     sum.subtract_product(weighted_[j][k], factor_[i][k]);
   }
-  return sum.total(precision_, below_power(precision_ + 1));
+  return sum.total(precision_, below_power(precision_ + 1), Rounding::rough);
 }
 
 /// Says whether the pivot counts as zero.
@@ -83,8 +84,8 @@ Bit Factorization::extend_probe(std::size_t j) {
   const Integer grown = select(earlier.is_negative(), one, -one) - earlier;
 
   OverflowWatch growth;
-  probe_.push_back(
-      growth.narrow(scale_up(grown, pivots_[j].shift), greatest_shift_ + 1 + probe_bits));
+  probe_.push_back(growth.narrow(shift_left_far_first(grown, pivots_[j].shift),
+                                 greatest_shift_ + 1 + probe_bits));
   return growth.any();
 }
 
@@ -112,8 +113,9 @@ Solution Factorization::solve() const {
     for (std::size_t i = j + 1; i < features; ++i) {
       sum.subtract_product(coefficients[i], factor_[i][j]);
     }
-    coefficients[j] = watch.narrow(scale_up(sum.total(precision_), pivots_[j].shift),
-                                   precision_ + integer_bits(precision_));
+    coefficients[j] =
+        watch.narrow(shift_left_far_first(sum.total(precision_, Rounding::rough), pivots_[j].shift),
+                     precision_ + integer_bits(precision_));
   }
   return {.coefficients = std::move(coefficients),
           .residual_squares = residual_squares_,

@@ -1,5 +1,7 @@
 #include "regression/src/models/least_squares/fit.hpp"
 
+#include <algorithm>
+
 #include "regression/src/models/least_squares/accuracy.hpp"
 #include "regression/src/models/least_squares/centring.hpp"
 #include "regression/src/models/least_squares/descent.hpp"
@@ -29,9 +31,14 @@ Fit fit(const Moments& moments, const std::vector<EncodedColumn>& columns,
 
   const bool formula = settings.method == Method::formula;
   begin_stage(total, formula ? "substitution" : "descent");
-  const Solution solution = formula
-                                ? factorization.solve()
-                                : descend(equations, settings.learning_rate, settings.iterations);
+  Solution solution = formula ? factorization.solve()
+                              : descend(equations, settings.learning_rate, settings.iterations);
+  // A constant target has no scale to be rounded against, so its model is exact.
+  const Bit& constant = equations.constant_target;
+  for (Integer& coefficient : solution.coefficients) {
+    coefficient = select(constant, 0, coefficient);
+  }
+
   begin_stage(total, "intercept");
   std::optional<Intercept> intercept;
   if (settings.intercept) {
@@ -73,10 +80,10 @@ Fit fit(const Moments& moments, const std::vector<EncodedColumn>& columns,
   for (const ColumnScale& scale : equations.scales) {
     units.push_back(scale.exponent - scale.shift);
   }
-  const Integer noise = check.coefficient_noise();
   for (std::size_t j = 0; j < features; ++j) {
+    const Integer& slope = solution.coefficients[j];
     result.slopes.push_back(
-        {solution.coefficients[j], units.back() - units[j] - precision, noise + precision});
+        {slope, units.back() - units[j] - precision, check.noise_of(slope, precision)});
     if (inverse) {
       const auto& [mantissa, exponent, entry_noise] = inverse->entries[j];
       result.inverse_diagonal.push_back(
@@ -86,8 +93,12 @@ Fit fit(const Moments& moments, const std::vector<EncodedColumn>& columns,
   if (intercept) {
     // Its tolerance is at least half the greatest lever times the slopes'.
     const int bits = intercept->fraction_bits();
-    result.intercept = centring.over(
-        {intercept->value(), units.back() - bits, noise + intercept->lever_log2() + (bits - 1)});
+    const Integer noise = check.noise_of(intercept->value(), intercept->lever_log2() + (bits - 1));
+    const Integer exponent = units.back() - bits;
+    const int zeros = std::max(0, -exponent.range().min().convert_to<int>());
+    result.intercept =
+        centring.over({select(constant, intercept->target_sum() << zeros, intercept->value()),
+                       select(constant, -zeros, exponent), select(constant, zeros - 1, noise)});
     if (inverse) {
       result.inverse_diagonal.push_back(centring.over(inverse->entries.back()));
     }

@@ -1,21 +1,11 @@
 #include "regression/src/models/least_squares/fixed_point.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
+#include <iterator>
 
 namespace mktfhe::regression {
 namespace {
-
-/// Entry `index` of a public table whose size is 2 to the number of index bits.
-Integer look_up(std::span<const Integer> table, std::span<const Bit> index) {
-  if (index.empty()) {
-    return table.front();
-  }
-  const std::span<const Bit> rest = index.first(index.size() - 1);
-  const std::size_t half = table.size() / 2;
-  return select(index.back(), look_up(table.last(half), rest), look_up(table.first(half), rest));
-}
 
 /// An approximation with its own number of fraction bits.
 struct Estimate {
@@ -26,22 +16,23 @@ struct Estimate {
 /// The function at the middle of x's cell, one of 2^bits from 0 to 1, rounded to that many bits.
 Estimate tabulated(double (*function)(double), const Integer& x, int fraction_bits, int bits) {
   const int cells = 1 << bits;
-  Vector table;
+  std::vector<BigInt> table;
   for (int cell = 0; cell < cells; ++cell) {
     const double middle = (std::max(cell, cells / 4) + 0.5) / cells;
     table.emplace_back(std::lround(cells * function(middle)));
   }
-  return {look_up(table, low_bits(x >> (fraction_bits - bits), bits)), bits};
+  return {look_up(from_unsigned_bits(low_bits(x >> (fraction_bits - bits), bits)), table), bits};
 }
 
 /// A larger table costs more than the step of Newton's that it saves.
-constexpr int table_bits = 6;
+constexpr int reciprocal_table_bits = 8;
+constexpr int inverse_sqrt_table_bits = 6;
 
 /// To a relative 2^-accuracy, by Newton's step y += y * (1 - x*y). That squares the error, so each
 /// step needs only half the bits of the next.
 Estimate estimate_reciprocal(const Integer& x, int fraction_bits, double accuracy) {
   const int bits = static_cast<int>(std::ceil(accuracy)) + 1;
-  if (bits <= table_bits) {  // half a cell is at most 2^(1 - bits) of x
+  if (bits <= reciprocal_table_bits) {  // half a cell is at most 2^(1 - bits) of x
     return tabulated([](double v) { return 1 / v; }, x, fraction_bits, bits);
   }
   const double earlier_accuracy = (accuracy + 1) / 2;
@@ -68,7 +59,8 @@ constexpr double inverse_sqrt_table_accuracy = 5.6;
 /// 1.5 e^2, so each step needs only half the bits of the next.
 Estimate estimate_inverse_sqrt(const Integer& x, int fraction_bits, double accuracy) {
   if (accuracy <= inverse_sqrt_table_accuracy) {
-    return tabulated([](double v) { return 1 / std::sqrt(v); }, x, fraction_bits, table_bits);
+    return tabulated([](double v) { return 1 / std::sqrt(v); }, x, fraction_bits,
+                     inverse_sqrt_table_bits);
   }
   const double earlier_accuracy = std::max(accuracy / 2 + 0.8, inverse_sqrt_table_accuracy);
   const Estimate y = estimate_inverse_sqrt(x, fraction_bits, earlier_accuracy);
@@ -87,32 +79,9 @@ Estimate estimate_inverse_sqrt(const Integer& x, int fraction_bits, double accur
       bits};
 }
 
-struct TopBit {
-  Bit any;
-  /// Zero if no bit is set.
-  Integer position;
-};
-
-TopBit find_top_bit(std::span<const Bit> bits) {
-  if (bits.size() == 1) {
-    return {bits.front(), 0};
-  }
-  const std::size_t half = std::bit_floor(bits.size() - 1);
-  const TopBit low = find_top_bit(bits.first(half));
-  const TopBit high = find_top_bit(bits.subspan(half));
-  return {low.any | high.any, select(high.any, high.position + half, low.position)};
-}
+int error_bound(Rounding rounding) { return rounding == Rounding::rough ? 4 : 1; }
 
 }  // namespace
-
-Integer scale_up(const Integer& x, const Integer& count) {
-  const Range range = x.range() * Range(1, power_of_two(count.range().max().convert_to<int>()));
-  Integer scaled = x;
-  for (int i = count.width() - 1; i >= 0; --i) {
-    scaled = shift_left(scaled, Integer(count.bit(i)) << i);
-  }
-  return scaled.assume(range);
-}
 
 ProductSum& ProductSum::add(const Integer& a, int shift) {
   return append({keep(a), nullptr, shift});
@@ -142,11 +111,11 @@ ProductSum& ProductSum::append(const Product& product) {
   return *this;
 }
 
-Integer ProductSum::total(int fraction_bits, const Range& within) const {
-  return sum_of_products(products_, fraction_bits, within);
+Integer ProductSum::total(int fraction_bits, const Range& within, Rounding rounding) const {
+  return sum_of_products(products_, fraction_bits, within, error_bound(rounding));
 }
 
-Integer ProductSum::total(int fraction_bits) const {
+Integer ProductSum::total(int fraction_bits, Rounding rounding) const {
   Range exact(0, 0);
   for (const auto& [a, b, shift, subtracted] : products_) {
     const Range product = b == nullptr ? a->range()
@@ -158,7 +127,9 @@ Integer ProductSum::total(int fraction_bits) const {
   const auto rounded_down = [&](const BigInt& x) {
     return (Integer(x) >> fraction_bits).range().min();
   };
-  return total(fraction_bits, {rounded_down(exact.min()), -rounded_down(-exact.max())});
+  const int beyond = error_bound(rounding) - 1;
+  return total(fraction_bits,
+               {rounded_down(exact.min()) - beyond, beyond - rounded_down(-exact.max())}, rounding);
 }
 
 Integer OverflowWatch::narrow(const Integer& x, int bits) {
@@ -177,16 +148,24 @@ Bit OverflowWatch::any() const { return any_of(overflows_); }
 
 Normalized normalize(const Integer& x, int bits, int shift_bits) {
   const Range range = Range::of_unsigned_bits(bits);
-  Integer value = x.assume(range);
-  const auto has_room = [&](int shift) {
-    return !any_of(std::span(value.bits()).last(std::min(2 * shift, bits)));
+  const auto in_pair = [&](const Integer& value, int from_top) {
+    const int high = bits - 1 - 2 * from_top;
+    return (high >= 0 ? value.bit(high) : Bit()) | (high >= 1 ? value.bit(high - 1) : Bit());
   };
-  std::vector<Bit> shift(std::max(shift_bits, 1));
-  for (int i = shift_bits - 1; i >= 0; --i) {
-    shift[i] = has_room(1 << i);
-    value = shift_left(value, Integer(shift[i]) << (i + 1)).assume(range);
+  const Integer given = x.assume(range);
+  const int greatest = (1 << shift_bits) - 1;
+  std::vector<Bit> pairs;
+  for (int from_top = greatest - 1; from_top >= 0; --from_top) {
+    pairs.push_back(in_pair(given, from_top));
   }
-  return {value, shift_bits == 0 ? Integer(0) : from_unsigned_bits(shift), has_room(1)};
+  Integer shift = 0;
+  if (greatest > 0) {  // All bits of `greatest` are set, so a complement subtracts from it.
+    std::vector<Bit> unused = low_bits(mktfhe::bit_length(pairs), shift_bits);
+    std::ranges::transform(unused, unused.begin(), [](const Bit& bit) { return !bit; });
+    shift = from_unsigned_bits(std::move(unused));
+  }
+  const Integer value = shift_left_far_first(given, shift << 1).assume(range);
+  return {value, shift, !in_pair(value, 0)};
 }
 
 Integer reciprocal(const Integer& x, int fraction_bits) {
@@ -233,7 +212,8 @@ Integer bit_length(std::span<const Integer> values) {
   std::vector<Bit> in_any;
   std::ranges::transform(columns, std::back_inserter(in_any),
                          [](const std::vector<Bit>& column) { return any_of(column); });
-  return find_top_bit(in_any).position + 1;
+  in_any.front() = Bit(true);
+  return mktfhe::bit_length(in_any).assume({1, in_any.size()});
 }
 
 }  // namespace mktfhe::regression

@@ -29,9 +29,12 @@ inline Integer rescale(const Integer& x, int exponent) {
   return exponent >= 0 ? x << exponent : x >> -exponent;
 }
 
-/// `shift_left` with the longest shift first, which leaves fewer gates when only a window of the
-/// result is used.
-Integer scale_up(const Integer& x, const Integer& count);
+enum class Rounding {
+  /// Off by less than 1.
+  close,
+  /// Off by less than 4, and typically by 1/3, for about a fifth fewer gates.
+  rough,
+};
 
 /// Values and products that are added in one heap, and rounded once.
 class ProductSum {
@@ -48,11 +51,11 @@ class ProductSum {
   ProductSum& subtract_product(const Integer& a, const Integer& b, int shift = 0);
   ProductSum& subtract_square(const Integer& a);
 
-  /// The sum over 2^fraction_bits, off by less than 1. No bit above those of `within` is built, so
-  /// leading bits that are known to cancel cost nothing.
-  Integer total(int fraction_bits, const Range& within) const;
+  /// The sum over 2^fraction_bits. No bit above those of `within` is built, so leading bits that
+  /// are known to cancel cost nothing.
+  Integer total(int fraction_bits, const Range& within, Rounding rounding = Rounding::close) const;
   /// In the range that the terms' own ranges give.
-  Integer total(int fraction_bits = 0) const;
+  Integer total(int fraction_bits = 0, Rounding rounding = Rounding::close) const;
 
  private:
   const Integer* keep(const Integer& value) { return &operands_.emplace_back(value); }

@@ -21,14 +21,15 @@ Intercept::Intercept(const Moments& moments, std::span<const EncodedColumn> colu
                          widest - scale.exponent);
     lever_log2_ = larger(lever_log2_, bit_length(sums_[j]) + scale.shift - scale.exponent);
   }
-  value_ = sum.total(term_bits - fraction_bits_);
+  value_ = sum.total(term_bits - fraction_bits_, Rounding::rough);
 }
 
 Vector Intercept::levers(int bits) const {
   const int greatest = lever_log2_.range().max().convert_to<int>();
   Vector levers;
   for (std::size_t j = 0; j + 1 < sums_.size(); ++j) {
-    const Integer scaled = scale_up(sums_[j], scales_[j].shift + (greatest - lever_log2_));
+    const Integer scaled =
+        shift_left_far_first(sums_[j], scales_[j].shift + (greatest - lever_log2_));
     levers.push_back(
         rescale(scaled, bits - greatest - scales_[j].exponent).assume(below_power(bits)));
   }

@@ -14,6 +14,8 @@ class Intercept {
             const NormalEquations& equations, const Vector& coefficients);
 
   const Integer& value() const { return value_; }
+  /// Exact, and not scaled.
+  const Integer& target_sum() const { return sums_.back(); }
   int fraction_bits() const { return fraction_bits_; }
   /// The least count, but at least 0, that every feature's lever is below 2 to.
   const Integer& lever_log2() const { return lever_log2_; }

@@ -30,8 +30,9 @@ class InverseForm {
         sum.subtract_product(solution[i - first],
                              rescale(factorization_.factor(k, i), bits_ - precision));
       }
-      solution.push_back(watch_.narrow(scale_up(sum.total(bits_), factorization_.pivot(k).shift),
-                                       2 * bits_ - good_bits));
+      solution.push_back(watch_.narrow(
+          shift_left_far_first(sum.total(bits_, Rounding::rough), factorization_.pivot(k).shift),
+          2 * bits_ - good_bits));
     }
     ProductSum squares;
     for (std::size_t k = first; k < factorization_.features(); ++k) {

@@ -51,8 +51,8 @@ NormalEquations::NormalEquations(const Moments& moments, bool intercept, int fra
       begin_stage(squares, "centring");
       const Integer product = cross_product(moments, intercept, i, j, bits, dropped);
       begin_stage(squares, "scaling");
-      matrix[i].push_back(
-          rescale(scale_up(product, shift), kept + dropped - bits).assume(below_power(kept)));
+      matrix[i].push_back(rescale(shift_left_far_first(product, shift), kept + dropped - bits)
+                              .assume(below_power(kept)));
     }
     matrix[i].push_back(rescale(diagonal.value, kept - 2 * exponent));
   }

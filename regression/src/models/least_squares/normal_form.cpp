@@ -2,20 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
+
+#include <mktfhe/error.hpp>
 
 #include "regression/src/models/least_squares/fixed_point.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-// From the lowest bit: the least exponent plus a bias, which is public; the exponent above that;
-// and the mantissa, rounded down.
-constexpr int field_bits = 12;
-constexpr int bias = 1 << (field_bits - 1);
+/// A form's low bits are its signed exponent. Above them is the mantissa, rounded down.
+constexpr int exponent_bits = 12;
 /// Zeros below a mantissa, so that its noise may be less than its last bit.
 constexpr int padding = 2;
-
-int least_of(const Integer& x) { return x.range().min().convert_to<int>(); }
 
 BigInt floor_of(const Rational& x) {
   const BigInt truncated = numerator(x) / denominator(x);
@@ -25,34 +24,35 @@ BigInt floor_of(const Rational& x) {
 }  // namespace
 
 Scaled fixed_point(const Integer& mantissa, const Integer& exponent) {
-  const int least = least_of(exponent);
+  const int least = exponent.range().min().convert_to<int>();
   return {shift_left(mantissa, exponent - least) << std::max(least, 0),
           power_of_two(std::max(-least, 0))};
 }
 
 Integer normal_form(const Approximate& x, int bits, const Bit& withheld) {
-  const Integer cut =
-      larger(larger(bit_length(x.mantissa) + (padding - bits), x.noise + (padding - 1)), 0);
+  const Integer excess = bit_length(x.mantissa >> (bits - padding - 1)) - 1;
+  const Integer cut = larger(excess, x.noise + (padding - 1));
   const Integer padded = x.mantissa << padding;
   const int most = std::min(padded.width(), cut.range().max().convert_to<int>());
   const Integer kept =
-      (scale_up(padded, most - smaller(cut, most)) >> most)
+      (shift_left_far_first(padded, most - smaller(cut, most)) >> most)
           .assume(padded.range().is_signed() ? below_power(bits) : Range::of_unsigned_bits(bits));
-  const int least = least_of(x.exponent) + least_of(cut) - padding;
-  const Integer above_least = sum(Vector{x.exponent, cut, -padding - least});
-
-  std::vector<Bit> form = low_bits(least + bias, field_bits);
-  for (const std::vector<Bit>& field : {low_bits(above_least, field_bits), kept.bits()}) {
-    std::ranges::transform(field, std::back_inserter(form),
-                           [&](const Bit& bit) { return bit & !withheld; });
+  const Integer exponent = sum(Vector{x.exponent, cut, -padding});
+  if (!Range::of_signed_bits(exponent_bits).contains(exponent.range())) {
+    throw LimitError("a number to be opened could pass 2^2047: narrow the schema's ranges");
   }
+
+  std::vector<Bit> form = low_bits(exponent, exponent_bits);
+  form.insert(form.end(), kept.bits().begin(), kept.bits().end());
+  std::ranges::transform(form, form.begin(), [&](const Bit& bit) { return bit & !withheld; });
   return kept.range().is_signed() ? from_signed_bits(form) : from_unsigned_bits(form);
 }
 
 OpenedNumber OpenedNumber::of(const Rational& form) {
-  const BigInt mantissa = floor_of(form / (1 << (2 * field_bits)));
-  const int fields = (floor_of(form) - mantissa * (1 << (2 * field_bits))).convert_to<int>();
-  const Rational step = power_of(2, fields / (1 << field_bits) + fields % (1 << field_bits) - bias);
+  constexpr int exponents = 1 << exponent_bits;
+  const BigInt mantissa = floor_of(form / exponents);
+  const int low = (floor_of(form) - mantissa * exponents).convert_to<int>();
+  const Rational step = power_of(2, low < exponents / 2 ? low : low - exponents);
   return {(mantissa + Rational(1, 2)) * step, 2 * step};
 }
 

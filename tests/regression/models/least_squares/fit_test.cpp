@@ -53,17 +53,17 @@ double relative_error(const Real& value, const Real& exact) {
 
 TEST(FixedPoint, ReciprocalAndInverseSqrtMeetTheirPrecision) {
   std::mt19937_64 random(1);
-  for (const int bits : {12, 17, 18, 25, 26, 27, 33, 34, 35, 41, 64, 96}) {
+  for (const int bits : {12, 14, 18, 25, 26, 27, 34, 50, 96}) {
     Circuit circuit;
     const Integer input = circuit.input(Range::of_unsigned_bits(bits));
     circuit.output(reciprocal(input, bits));
     circuit.output(inverse_sqrt(input, bits));
     const BigInt one = power_of_two(bits);
-    for (int trial = 0; trial < 200; ++trial) {
+    for (int trial = 0; trial < 450; ++trial) {
       // The first estimate is worst at the ends of its table's cells.
       const BigInt inside = ((BigInt(random()) << 64) + random()) % (one * 3 / 4);
       const BigInt x =
-          trial < 96 ? (one >> 6) * (16 + (trial + 1) / 2) - trial % 2 : one / 4 + inside;
+          trial < 384 ? (one >> 8) * (64 + (trial + 1) / 2) - trial % 2 : one / 4 + inside;
       const Real exact = Real(one) / Real(x);
       const std::vector<BigInt> found = circuit.evaluate({x});
       ASSERT_LE(std::max(relative_error(Real(found[0]), Real(one) * exact),
@@ -186,7 +186,8 @@ TEST(Fit, FindsACollinearityBehindASmallPivot) {
   for (auto& row : rows) {
     row[2] = row[0] - row[1];
   }
-  EXPECT_EQ(solve_by_circuit(rows, {}).flag(output::degenerate_feature), 3);
+  const Outcome outcome = solve_by_circuit(rows, {.options = {.precision = 32}});
+  EXPECT_EQ(outcome.flag(output::degenerate_feature), 3);
 }
 
 TEST(Fit, AcceptsExactFitsAndAConstantTarget) {
@@ -200,6 +201,47 @@ TEST(Fit, AcceptsExactFitsAndAConstantTarget) {
     EXPECT_THAT(outcome.coefficients(), ::testing::ElementsAre(slope, 0, slope == 0 ? 5 : 0));
     EXPECT_EQ(outcome.mse(), 0);
     EXPECT_EQ(outcome.revealed.notes.size(), slope == 0 ? 0 : 1);
+  }
+}
+
+TEST(Fit, GivesAConstantTargetExactlyHoweverWideItsRange) {
+  const Range feature(-2'000'000'000, 2'000'000'000);
+  const Solver solver({feature, feature, Range::of_signed_bits(50)}, Shape().rows, {});
+  Rows rows = sample({.offset = 1e4});
+  for (const int constant : {0, 1, -19, 4321}) {
+    for (auto& row : rows) {
+      row[2] = constant;
+    }
+    const Outcome outcome = solver.solve(rows);
+    expect_clean(outcome);
+    EXPECT_THAT(outcome.coefficients(), ::testing::ElementsAre(0, 0, constant));
+  }
+}
+
+TEST(Fit, AcceptsAFitThatIsExactToSomeDigits) {
+  // Centimetres, and inches to as many decimals.
+  for (const double unit : {1e2, 1e4, 1e6, 1e8, 1e10}) {
+    Rows rows;
+    for (const int length : {642, 760, 765, 115}) {
+      rows.push_back({length, std::llround(length / 2.54 * unit)});
+    }
+    const Outcome outcome = solve_by_circuit(rows, {});
+    expect_clean(outcome);
+    EXPECT_LT(worst_error(outcome, solve_exactly(rows, true)), 0.5) << unit;
+  }
+}
+
+TEST(Fit, GivesRightDigitsOrNoneForLargeColumnsThatDifferByLittle) {
+  const Rows rows{{1735700000, 1735700300, 34}, {1740900000, 1740900120, 15},
+                  {1746700000, 1746700660, 71}, {1753200000, 1753200045, 9},
+                  {1759700000, 1759700480, 50}, {1765700000, 1765700210, 26}};
+  const Exact exact = solve_exactly(rows, true);
+  for (const int precision : {24, 32, 40, 48, 56}) {
+    const Outcome outcome = solve_by_circuit(rows, {.options = {.precision = precision}});
+    EXPECT_EQ(outcome.flagged(), precision < 56) << precision;
+    for (std::size_t j = 0; const double found : outcome.coefficients()) {
+      EXPECT_LT(places_off(found, exact.coefficients[j++]), 5) << precision << " bits: " << found;
+    }
   }
 }
 

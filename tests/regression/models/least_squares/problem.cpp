@@ -1,6 +1,10 @@
 #include "tests/regression/models/least_squares/problem.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cmath>
+#include <string>
 
 #include <mktfhe/noise.hpp>
 
@@ -107,12 +111,14 @@ Exact solve_exactly(const Rows& rows, bool intercept, double ridge) {
   sweep(gram, count);
   const Real residual = abs(gram[count][count]);
   const Real variance = rows.size() > count ? residual / (rows.size() - count) : 0;
+  const Real own_rounding = 1e-60;  // which is all that a constant target leaves of a slope
   Exact exact{.mse = residual / rows.size()};
   for (std::size_t i = 0; i < count; ++i) {
     exact.coefficients.push_back(gram[i][count]);
     exact.standard_errors.push_back(sqrt(abs(gram[i][i]) * variance));
-    exact.tolerances.push_back(std::max(
-        {abs(gram[i][count]) / 10'000, exact.standard_errors[i] / 1000, natural[i] / 1'000'000}));
+    exact.tolerances.push_back(
+        std::max({abs(gram[i][count]) / 10'000, exact.standard_errors[i] / 1000,
+                  natural[i] / 1'000'000, own_rounding}));
   }
   for (std::size_t j = 0; j < features; ++j) {
     exact.mse -= ridge * exact.coefficients[j] * exact.coefficients[j] / rows.size();
@@ -142,6 +148,17 @@ double worst_error(const Outcome& outcome, const Exact& exact) {
     worst = std::max(worst, abs(found[j] - exact.coefficients[j]) / exact.tolerances[j]);
   }
   return worst.convert_to<double>();
+}
+
+double places_off(double found, const Real& exact) {
+  if (found == 0) {
+    return 0;
+  }
+  const std::string text = fmt::format("{:.14e}", std::abs(found));
+  const std::size_t exponent = text.find('e');
+  const int decimals = std::max(static_cast<int>(text.find_last_not_of('0', exponent - 1)) - 1, 0);
+  return abs(found - exact).convert_to<double>() /
+         std::pow(10.0, std::stoi(text.substr(exponent + 1)) - decimals);
 }
 
 Solver::Solver(const std::vector<Range>& columns, std::size_t rows, const Setup& setup)

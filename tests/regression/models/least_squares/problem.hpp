@@ -48,6 +48,9 @@ struct Outcome {
 /// The worst error of a coefficient, over its tolerance.
 double worst_error(const Outcome& outcome, const Exact& exact);
 
+/// The error of a number, in units of the last digit of its shortest text. A zero has no digits.
+double places_off(double found, const Real& exact);
+
 struct Setup {
   ModelOptions options;
   /// The public range of a column is this many times its spread.

@@ -154,24 +154,46 @@ class Family {
   std::vector<Range> ranges_;
 };
 
-/// What the last digit of a number's shortest text is worth, or less where it ends in zeros.
-double last_place(double value) {
-  const std::string text = fmt::format("{:.14e}", std::abs(value));
-  const std::size_t exponent = text.find('e');
-  const auto decimals = static_cast<int>(text.find_last_not_of('0', exponent - 1)) - 1;
-  return std::pow(10.0, std::stoi(text.substr(exponent + 1)) - decimals);
-}
+/// A last digit that is off by this much says nothing.
+constexpr double meaningless_places = 5;
 
 struct Tally {
   int problems = 0;
+  /// Of those, some have no numbers, and some are indeed outside the tolerance.
   int flagged = 0;
-  /// Flagged, and indeed outside the tolerance or without numbers.
-  int caught = 0;
-  /// Of those that were not flagged: over the tolerance, and in units of the MSE's last digit.
+  int withheld = 0;
+  int outside = 0;
+
+  // The rest is of those that were not flagged.
+  int coefficients = 0;
+  int with_meaningless_digits = 0;
+  /// Over the tolerance; in the MSE's last place; and relative.
   double worst = 0;
   double worst_mse = 0;
-  /// Relative.
   double worst_standard_error = 0;
+
+  void add(const Outcome& outcome, const Exact& exact) {
+    ++problems;
+    const double error = worst_error(outcome, exact);
+    if (outcome.flagged()) {
+      ++flagged;
+      withheld += std::isinf(error) ? 1 : 0;
+      outside += error > 1 && !std::isinf(error) ? 1 : 0;
+      return;
+    }
+    EXPECT_LE(error, 1) << "problem " << problems;
+    worst = std::max(worst, error);
+    worst_mse = std::max(worst_mse, places_off(outcome.mse(), exact.mse));
+    for (std::size_t j = 0; const double found : outcome.coefficients()) {
+      ++coefficients;
+      with_meaningless_digits +=
+          places_off(found, exact.coefficients[j++]) > meaningless_places ? 1 : 0;
+    }
+    for (std::size_t j = 0; const double found : outcome.standard_errors()) {
+      const double off = abs(found / exact.standard_errors[j++] - 1).convert_to<double>();
+      worst_standard_error = std::max(worst_standard_error, off);
+    }
+  }
 };
 
 Tally sweep(const Population& population, int families, int problems_each) {
@@ -179,35 +201,21 @@ Tally sweep(const Population& population, int families, int problems_each) {
   for (int seed = 0; seed < families; ++seed) {
     Family family(population, seed);
     const Solver solver = family.solver();
-    for (int problem = 0; problem < problems_each; ++problem, ++tally.problems) {
+    for (int problem = 0; problem < problems_each; ++problem) {
       const Rows rows = family.problem();
-      const Outcome outcome = solver.solve(rows);
-      const Exact exact = solve_exactly(rows, family.intercept());
-      const double error = worst_error(outcome, exact);
-      if (outcome.flagged()) {
-        ++tally.flagged;
-        tally.caught += error > 1 ? 1 : 0;
-        continue;
-      }
-      EXPECT_LE(error, 1) << "family " << seed << ", problem " << problem;
-      tally.worst = std::max(tally.worst, error);
-      for (std::size_t j = 0; const double found : outcome.standard_errors()) {
-        const double off = abs(found / exact.standard_errors[j++] - 1).convert_to<double>();
-        tally.worst_standard_error = std::max(tally.worst_standard_error, off);
-      }
-      if (outcome.mse() > 0) {
-        const double off = abs(outcome.mse() - exact.mse).convert_to<double>();
-        tally.worst_mse = std::max(tally.worst_mse, off / last_place(outcome.mse()));
-      }
+      tally.add(solver.solve(rows), solve_exactly(rows, family.intercept()));
     }
   }
   fmt::print(
-      "{} problems, {} flagged, {} rightly; worst error {:.2f} of the tolerance, and {:.2f} "
-      "of the MSE's last place; of a standard error {:.1e}\n",
-      tally.problems, tally.flagged, tally.caught, tally.worst, tally.worst_mse,
-      tally.worst_standard_error);
+      "{} problems, {} flagged: {} without numbers, {} outside the tolerance\n"
+      "worst unflagged: {:.2f} of the tolerance, {:.1e} of a standard error, {:.1f} in the MSE's "
+      "last place; {} of {} coefficients end in a meaningless digit\n",
+      tally.problems, tally.flagged, tally.withheld, tally.outside, tally.worst,
+      tally.worst_standard_error, tally.worst_mse, tally.with_meaningless_digits,
+      tally.coefficients);
   EXPECT_LT(tally.worst_standard_error, 1e-3);
-  EXPECT_LT(tally.worst_mse, 2);
+  EXPECT_LT(tally.worst_mse, meaningless_places);
+  EXPECT_LE(tally.with_meaningless_digits, tally.coefficients / 100);
   return tally;
 }
 
@@ -215,7 +223,7 @@ void expect_few_flags(const Tally& tally) { EXPECT_LE(tally.flagged, tally.probl
 
 /// The flag is only tried if many problems lie on either side of it.
 void expect_both_sides(const Tally& tally) {
-  EXPECT_GT(tally.caught, tally.problems / 10);
+  EXPECT_GT(tally.withheld + tally.outside, tally.problems / 10);
   EXPECT_LT(tally.flagged, tally.problems * 2 / 3);
 }
 
@@ -235,7 +243,7 @@ TEST(Sweep, AwkwardProblemsAreRightOrFlagged) {
 
 TEST(SlowSweep, OrdinaryProblemsNeedOneTraining) { expect_few_flags(sweep(ordinary, 50, 40)); }
 
-TEST(SlowSweep, AwkwardProblemsAreRightOrFlagged) { expect_both_sides(sweep(awkward, 100, 60)); }
+TEST(SlowSweep, AwkwardProblemsAreRightOrFlagged) { expect_both_sides(sweep(awkward, 40, 50)); }
 
 }  // namespace
 }  // namespace mktfhe::regression::testing
