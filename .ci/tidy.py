@@ -78,6 +78,13 @@ def known_to(file: Path) -> frozenset[str]:
 
 
 @cache
+def namespaces_in(file: Path) -> frozenset[str]:
+    """With those of its headers."""
+    code = "".join(map(code_of, [file, *headers_of(file)]))
+    return frozenset("::".join(re.findall(r"^namespace ([\w:]+)", code, re.MULTILINE)).split("::"))
+
+
+@cache
 def private_to(file: Path) -> frozenset[str]:
     return declared_in(file) - known_to(file) - {"operator"}
 
@@ -90,13 +97,14 @@ def mentioned_in(file: Path) -> frozenset[str]:
 
 @cache
 def stands_alone(file: Path) -> bool:
-    """It would change the files after it, or they could hide that a `using` of its is unused."""
+    """It would change later files, depends on earlier includes, or has an unused `using`."""
     code = code_of(file)
     brought_in = re.findall(r"^using [\w:]+::(\w+);", code, re.MULTILINE)
     return (
         file.suffix != ".cpp"
         or bool(re.search(r"^\s*#(?!include)|^using namespace (?!std::\w*literals)", code, re.M))
-        or any(len(re.findall(rf"(?<!::)\b{name}\b", code)) == 0 for name in brought_in)
+        or "#include" in code.partition(";")[2]
+        or not mentioned_in(file).issuperset(brought_in)
     )
 
 
@@ -107,6 +115,7 @@ def may_follow(later: Path, earlier: Path) -> bool:
         or earlier.relative_to(ROOT).parts[0] != later.relative_to(ROOT).parts[0]
         or private_to(earlier) & (mentioned_in(later) | known_to(later))
         or private_to(later) & known_to(earlier)
+        or (namespaces_in(earlier) - namespaces_in(later)) & mentioned_in(later)
     )
 
 
