@@ -9,6 +9,7 @@
 
 #include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
+#include "tables/src/date.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -119,11 +120,15 @@ bool is_numbered_by_r(const Body& body) {
 }
 
 bool may_split_labels(const Record& header, const Body& body, const Dialect& dialect) {
+  const std::vector<std::string>& last = body.rows.back()->cells;
+  const bool timestamp = read_date(last[0]) && read_date(last[0] + ' ' + last[1]);
   return dialect.aligned() && !body.rows.back()->starts_quoted &&
-         !is_indented(header, body, dialect) && is_word_before_number(body, 0) &&
-         (distinct_cells(body, 0) < body.rows.size() ||
-          is_one_of(header.cells[0], {"name", "label", "site", "plot", "place", "station", "item",
-                                      "model", "sample", "subject", "id"}));
+         !is_indented(header, body, dialect) &&
+         (timestamp ||
+          (is_word_before_number(body, 0) &&
+           (distinct_cells(body, 0) < body.rows.size() ||
+            is_one_of(header.cells[0], {"name", "label", "site", "plot", "place", "station", "item",
+                                        "model", "sample", "subject", "id"}))));
 }
 
 bool has_row_names(const Record& header, const Body& body, const Dialect& dialect) {

@@ -40,8 +40,8 @@ bool is_numbered_by_r(const Body& body);
 /// An extra cell is also what an unquoted `1,5`, a remark or a doubled tab leaves, so the rows must
 /// look as R writes them. docs/input.md lists the signs.
 bool has_row_names(const Record& header, const Body& body, const Dialect& dialect);
-/// Such names may be the first words of labels like `Plot 1`: they repeat, or the header's first
-/// name calls for labels.
+/// Such names may be the first words of labels like `Plot 1`: they repeat, are a timestamp's date,
+/// or the header's first name calls for labels.
 bool may_split_labels(const Record& header, const Body& body, const Dialect& dialect);
 
 }  // namespace mktfhe::tables

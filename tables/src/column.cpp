@@ -114,11 +114,17 @@ std::optional<Decimal> ColumnFormat::read(std::string_view cell) const {
 }
 
 std::optional<std::string> ColumnFormat::read_text(std::string_view cell) const {
+  if (!objection.empty()) {
+    throw DataError(objection);
+  }
   if (is_missing(cell) && !is_one_of(cell, {"none"})) {  // a common treatment
     return std::nullopt;
   }
-  const bool number = kind == ColumnKind::number && read_numeral(cell, decimal_mark.value_or('.'));
-  return number ? read(cell).value_or(Decimal()).to_string() : composed(clean_name(cell));
+  const auto numeral =
+      kind == ColumnKind::number ? read_numeral(cell, decimal_mark.value_or('.')) : std::nullopt;
+  // Among levels, `2-` is a grade.
+  return numeral && !numeral->oddly_negative ? read(cell).value_or(Decimal()).to_string()
+                                             : composed(clean_name(cell));
 }
 
 void ColumnTally::add_word(std::string_view cell) {
@@ -126,6 +132,9 @@ void ColumnTally::add_word(std::string_view cell) {
   booleans_ += read_boolean(cell) ? 1 : 0;
   if (const auto date = read_date(cell)) {
     ++dates_;
+    if (placeholder_example_.empty() && date->is_placeholder()) {
+      placeholder_example_ = cell;
+    }
     timed_ |= date->seconds != 0;
     day_first_ |= date->shown_order() == DateOrder::day_first;
     month_first_ |= date->shown_order() == DateOrder::month_first;
@@ -227,6 +236,12 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
     if (day_first_ != month_first_) {
       result.date_order = day_first_ ? DateOrder::day_first : DateOrder::month_first;
       result.assumptions.back() += day_first_ ? ", with the day first" : ", with the month first";
+    }
+    if (!placeholder_example_.empty()) {
+      result.assumptions.push_back(fmt::format(
+          "{} is read as a date, but looks like a code for a missing one; if it is one, "
+          "give it to `missing`",
+          quote(placeholder_example_)));
     }
     if (timed_) {
       result.assumptions.emplace_back(

@@ -106,6 +106,7 @@ class ColumnTally {
   bool month_first_ = false;
   /// Some date has a time other than midnight.
   bool timed_ = false;
+  std::string placeholder_example_;
   bool has_whole_numbers_ = false;
   bool at_peak_ = false;
   /// Each number so far is one more than the one before.

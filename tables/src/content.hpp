@@ -12,6 +12,7 @@
 #include <mktfhe/tables/table.hpp>
 
 #include "tables/src/column.hpp"
+#include "tables/src/missing.hpp"
 #include "tables/src/source.hpp"
 
 namespace mktfhe::tables {
@@ -40,6 +41,8 @@ class Content {
   virtual std::string place(std::uint64_t line) const = 0;
   /// The real columns, and why a name that the user sees may not be among them.
   virtual std::string describe_header(std::string_view wanted) const = 0;
+  /// The outline's formats, had the table been opened with these codes for a missing value.
+  virtual std::vector<ColumnFormat> formats_with(const MissingCodes& codes) const = 0;
   virtual void for_each_row(const Visitor& visit) const = 0;
 };
 

@@ -136,6 +136,16 @@ DateOrder WrittenDate::shown_order() const {
   return day_first ? DateOrder::day_first : DateOrder::month_first;
 }
 
+bool WrittenDate::is_placeholder() const {
+  using namespace std::chrono_literals;
+  constexpr std::array placeholders{1y / 1 / 1,      1753y / 1 / 1, 1899y / 12 / 30,
+                                    1899y / 12 / 31, 1900y / 1 / 1, 2099y / 12 / 31,
+                                    2999y / 12 / 31};
+  const std::chrono::year_month_day date(
+      std::chrono::sys_days(std::chrono::days(day_first.value_or(month_first.value_or(0)))));
+  return !short_year && (date.year() == 9999y || std::ranges::count(placeholders, date) > 0);
+}
+
 Decimal WrittenDate::days(DateOrder order) const {
   if (short_year) {
     throw DataError("does not show its century; write dates as 2024-03-25");

@@ -20,6 +20,8 @@ struct WrittenDate {
 
   /// The order that alone makes it a date, if one does.
   DateOrder shown_order() const;
+  /// One that databases and spreadsheets write where there is none, such as 9999-12-31.
+  bool is_placeholder() const;
   /// To a millionth. Throws the cause, to follow the cell in a message, if it is in doubt.
   Decimal days(DateOrder order) const;
 };

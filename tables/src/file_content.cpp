@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -15,7 +16,7 @@ namespace {
 class FileContent final : public Content {
  public:
   FileContent(ByteSource source, const TableOptions& options, ExpectedNames expected)
-      : source_(std::move(source)) {
+      : source_(std::move(source)), decimal_mark_(options.decimal) {
     refuse_binary_formats(source_);
     // A byte-order mark outranks the option, which may be meant for another of several files.
     if (const auto evident = evident_encoding(source_); evident || options.encoding) {
@@ -55,6 +56,21 @@ class FileContent final : public Content {
     return text;
   }
 
+  std::vector<ColumnFormat> formats_with(const MissingCodes& codes) const override {
+    std::vector<ColumnTally> tallies(layout_.names.size());
+    for_each_row([&](std::uint64_t /*line*/, std::span<const std::string> cells) {
+      for (std::size_t i = 0; i < std::min(cells.size(), tallies.size()); ++i) {
+        tallies[i].add(codes.has(cells[i]) ? std::string_view() : cells[i]);
+      }
+    });
+    std::vector<ColumnFormat> formats =
+        column_formats(tallies, layout_.dialect.delimiter, decimal_mark_);
+    for (std::size_t i = 0; i < formats.size(); ++i) {
+      formats[i].objection = outline_.formats[i].objection;
+    }
+    return formats;
+  }
+
   void for_each_row(const Visitor& visit) const override {
     RecordReader reader(source_, layout_.dialect);
     for (Record record; reader.next(record) && record.line <= last_line_;) {
@@ -86,6 +102,7 @@ class FileContent final : public Content {
   }
 
   ByteSource source_;
+  std::optional<char> decimal_mark_;
   Layout layout_;
   std::uint64_t last_line_ = 0;
   Outline outline_;

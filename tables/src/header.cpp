@@ -82,7 +82,7 @@ int naming_score(const Header& header, const Record& record, const Body& body) {
 /// row can be one only by an expected name, such as a year.
 std::optional<Header> fitting_header(std::span<const Record> records, const Body& body,
                                      const Dialect& dialect, ExpectedNames expected) {
-  constexpr std::pair<bool, int> least_score(false, 1);
+  constexpr std::pair<std::ptrdiff_t, int> least_score(0, 1);
   std::optional<Header> best;
   auto best_score = least_score;
   bool in_rows = false;
@@ -93,12 +93,15 @@ std::optional<Header> fitting_header(std::span<const Record> records, const Body
       continue;
     }
     Header header = as_header(records[i], body, dialect);
-    const bool named = has_expected_name(header.names, expected);
+    // A row may have one of them too: the column `treatment` has the level `treatment`.
+    const auto named = std::ranges::count_if(expected, [&](const std::string& name) {
+      return has_expected_name(header.names, {&name, 1});
+    });
     in_rows = is_sound_row(records[i], body);
     // Below a padded title, a row with a column called "units" is still the header.
     const bool units = best && best->index + 1 == i && records[i - 1].filled_width() > 1 &&
                        is_units_row(records[i]);
-    if (header.fit == HeaderFit::mismatched || (!named && (units || in_rows))) {
+    if (header.fit == HeaderFit::mismatched || (named == 0 && (units || in_rows))) {
       continue;
     }
     if (const std::pair score(named, naming_score(header, records[i], body)); score >= best_score) {

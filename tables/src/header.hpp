@@ -41,8 +41,8 @@ struct Header {
   bool may_split_labels = false;
 };
 
-/// The header is the record that has an expected name, or else names the most columns of numbers,
-/// above the first row that fills them. There is at least one record, and none is empty.
+/// The header is the record that has the most expected names, or else names the most columns of
+/// numbers, above the first row that fills them. There is at least one record, and none is empty.
 Header find_header(std::span<const Record> records, const Dialect& dialect, ExpectedNames expected);
 
 bool has_expected_name(std::span<const std::string> names, ExpectedNames expected);

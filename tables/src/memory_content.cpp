@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <optional>
 #include <utility>
 #include <variant>
 
@@ -21,9 +23,7 @@ std::size_t length_of(const Column& column) {
   return std::visit([](const auto& cells) { return cells.size(); }, column.cells);
 }
 
-ColumnFormat format_of(const Column& column, const TableOptions& options) {
-  MissingCodes codes;
-  codes.add(options.missing);
+ColumnFormat format_of(const Column& column, const MissingCodes& codes, std::optional<char> mark) {
   ColumnTally tally;
   std::visit(
       [&](const auto& values) {
@@ -34,7 +34,7 @@ ColumnFormat format_of(const Column& column, const TableOptions& options) {
       },
       column.cells);
   const bool doubles = std::holds_alternative<std::vector<double>>(column.cells);
-  ColumnFormat format = column_formats({&tally, 1}, ',', doubles ? '.' : options.decimal).front();
+  ColumnFormat format = column_formats({&tally, 1}, ',', doubles ? '.' : mark).front();
   format.kind = doubles ? ColumnKind::number : format.kind;
   return format;
 }
@@ -42,7 +42,9 @@ ColumnFormat format_of(const Column& column, const TableOptions& options) {
 class MemoryContent final : public Content {
  public:
   MemoryContent(std::string_view name, std::vector<Column> columns, const TableOptions& options)
-      : columns_(std::move(columns)), outline_{.name = printable(name)} {
+      : columns_(std::move(columns)),
+        decimal_mark_(options.decimal),
+        outline_{.name = printable(name)} {
     for (const Column& column : columns_) {
       if (length_of(column) != rows()) {
         throw InvalidArgument(fmt::format(
@@ -51,8 +53,8 @@ class MemoryContent final : public Content {
       }
       outline_.columns.push_back(clean_name(column.name));
       outline_.units.push_back(stated_unit(trim(column.unit)));
-      outline_.formats.push_back(format_of(column, options));
     }
+    outline_.formats = formats_with(MissingCodes(options.missing));
     if (rows() == 0) {
       throw DataError(fmt::format("{} has no rows", outline_.name));
     }
@@ -64,6 +66,14 @@ class MemoryContent final : public Content {
 
   std::string describe_header(std::string_view /*wanted*/) const override {
     return "it has " + quote_all(outline_.columns);
+  }
+
+  std::vector<ColumnFormat> formats_with(const MissingCodes& codes) const override {
+    std::vector<ColumnFormat> formats(columns_.size());
+    std::ranges::transform(columns_, formats.begin(), [&](const Column& column) {
+      return format_of(column, codes, decimal_mark_);
+    });
+    return formats;
   }
 
   void for_each_row(const Visitor& visit) const override {
@@ -81,6 +91,7 @@ class MemoryContent final : public Content {
   std::size_t rows() const { return columns_.empty() ? 0 : length_of(columns_.front()); }
 
   std::vector<Column> columns_;
+  std::optional<char> decimal_mark_;
   Outline outline_;
 };
 

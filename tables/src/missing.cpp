@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "tables/lent/text.hpp"
+#include "tables/src/cell.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -26,7 +27,7 @@ bool is_customary(double value) {
 
 }  // namespace
 
-void MissingCodes::add(std::span<const std::string> codes) {
+MissingCodes::MissingCodes(std::span<const std::string> codes) {
   for (const std::string& code : codes) {
     words_.emplace_back(trim(code));
     if (auto number = Decimal::parse(words_.back())) {
@@ -37,9 +38,10 @@ void MissingCodes::add(std::span<const std::string> codes) {
 
 bool MissingCodes::has(std::string_view cell) const {
   const auto value = numbers_.empty() ? std::nullopt : Decimal::parse(cell);
-  return (value && has(*value)) || std::ranges::any_of(words_, [&](const std::string& word) {
-           return is_one_of(cell, {word});
-         });
+  const auto may_be_thousands = [&] { return read_numeral(cell, ',').value_or(Numeral()).grouped; };
+  return (value && has(*value) && !may_be_thousands()) ||
+         std::ranges::any_of(words_,
+                             [&](const std::string& word) { return is_one_of(cell, {word}); });
 }
 
 bool MissingCodes::has(const Decimal& value) const {

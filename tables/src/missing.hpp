@@ -17,8 +17,9 @@ class MissingCodes {
  public:
   /// A code that is a number matches by its value, so -999 is also `-999.0`. Any other matches in
   /// any letter case.
-  void add(std::span<const std::string> codes);
+  explicit MissingCodes(std::span<const std::string> codes);
 
+  /// Not for `99.000`, whose value depends on its column's decimal mark.
   bool has(std::string_view cell) const;
   bool has(const Decimal& value) const;
 

@@ -47,9 +47,8 @@ class Surveyor {
         tallies_(layout.names.size()),
         summaries_(layout.names, tallies_),
         footer_(layout, summaries_),
-        subtotals_(layout.names) {
-    codes_.add(missing);
-  }
+        subtotals_(layout.names),
+        codes_(missing) {}
 
   void add(const Record& record) {
     const RecordKind kind = layout_.kind_of_record(record);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <iterator>
+#include <map>
+#include <optional>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -34,12 +36,44 @@ struct Key {
   std::string name;
   std::string stem;
   std::string unit;
+  /// Without what it has in brackets, be that a unit or not.
+  std::string bare;
 };
 
 Key key_of(std::string_view name) {
   Quantity quantity = quantity_of(name);
-  return {name_key(name), name_key(quantity.stem), std::move(quantity.unit)};
+  return {name_key(name), name_key(quantity.stem), std::move(quantity.unit),
+          name_key(name.substr(0, name.find_last_of("([")))};
 }
+
+/// How one pass reads the cells.
+struct Rules {
+  MissingCodes codes;
+  std::vector<ColumnFormat> formats;
+};
+
+/// Sections and diagnoses are numbered 1.1 and 1.10, which are one number.
+class LevelSpellings {
+ public:
+  /// The earlier spelling of this level, the first time that any fraction has two.
+  std::optional<std::string> add(const std::string& level, const std::string& cell) {
+    const auto number =
+        found_ || level.find('.') == std::string::npos ? std::nullopt : Decimal::parse(level);
+    if (!number || number->decimals() <= 0 || cells_.size() == max_levels) {
+      return std::nullopt;
+    }
+    const std::string& first = cells_.try_emplace(*number, cell).first->second;
+    found_ = first != cell;
+    return found_ ? std::optional(first) : std::nullopt;
+  }
+
+ private:
+  /// Keeps memory flat.
+  static constexpr std::size_t max_levels = 1000;
+
+  std::map<Decimal, std::string> cells_;
+  bool found_ = false;
+};
 
 }  // namespace
 
@@ -68,6 +102,12 @@ struct Table::State {
       } else if (keys[i].stem == stem &&
                  (unit.empty() || wanted.unit.empty() || is_same_unit(unit, wanted.unit))) {
         found[2].push_back(i);
+      }
+    }
+    // Beside `temp (max)`, `temp (min)` is not the temperature in minutes.
+    for (std::size_t i = 0; i < keys.size() && !found[2].empty(); ++i) {
+      if (keys[i].bare == key && keys[i].stem != key) {
+        found[2].insert(std::ranges::upper_bound(found[2], i), i);
       }
     }
     return !found[0].empty() ? found[0] : !found[1].empty() ? found[1] : found[2];
@@ -116,23 +156,37 @@ struct Table::State {
     return fmt::format("{}, {}, column {}", outline.name, content->place(line), quote(column));
   }
 
+  /// A code that the table was not opened with has passed for a word or a number, and may have
+  /// hidden its column's kind or decimal mark.
+  Rules rules_for(const Selection& selection) const {
+    std::vector<std::string> words = options.missing;
+    std::ranges::copy_if(
+        selection.missing, std::back_inserter(words),
+        [&](const std::string& code) { return std::ranges::count(options.missing, code) == 0; });
+    const MissingCodes codes(words);
+    return {codes,
+            words.size() > options.missing.size() ? content->formats_with(codes) : outline.formats};
+  }
+
   /// Reads these columns as the values, the texts and then any id. Counts each missing cell
   /// in `gaps`, and is false if there is one and the row is to be dropped.
   bool read(std::uint64_t line, std::span<const std::string> cells,
-            std::span<const std::size_t> columns, const MissingCodes& codes,
-            std::span<Decimal> values, std::span<std::string> texts,
-            std::span<std::uint64_t> gaps) const {
+            std::span<const std::size_t> columns, const Rules& rules, std::span<Decimal> values,
+            std::span<std::string> texts, std::span<std::uint64_t> gaps) const {
+    const MissingCodes& codes = rules.codes;
     bool complete = true;
     for (std::size_t i = 0; i < columns.size(); ++i) {
       const std::string& cell = cells[columns[i]];
+      const ColumnFormat& format = rules.formats[columns[i]];
       try {
         bool present = !cell.empty();  // "NA" is a fine id: Namibia's.
         if (i < values.size()) {
-          auto value = codes.has(cell) ? std::nullopt : outline.formats[columns[i]].read(cell);
-          present = value && !codes.has(*value);
+          auto value = codes.has(cell) ? std::nullopt : format.read(cell);
+          // The code -999 is not the day 1967-04-08, nor is 0 the answer no.
+          present = value && !(format.kind == ColumnKind::number && codes.has(*value));
           values[i] = std::move(value).value_or(Decimal());
         } else if (i < values.size() + texts.size()) {
-          auto text = codes.has(cell) ? std::nullopt : outline.formats[columns[i]].read_text(cell);
+          auto text = codes.has(cell) ? std::nullopt : format.read_text(cell);
           present = text && !codes.has(*text);
           texts[i - values.size()] = std::move(text).value_or("");
         }
@@ -152,16 +206,16 @@ struct Table::State {
   }
 
   std::vector<std::string> notes_for(std::span<const std::size_t> columns,
-                                     const MissingCodes& codes) const {
+                                     const Rules& rules) const {
     std::vector<std::string> notes = outline.notes;
     for (const std::size_t column : columns) {
-      for (const std::string& assumption : outline.formats[column].assumptions) {
+      for (const std::string& assumption : rules.formats[column].assumptions) {
         notes.push_back(fmt::format("{}, column {}: {}", outline.name,
                                     quote(outline.columns[column]), assumption));
       }
-      for (const auto& [value, count] : outline.formats[column].likely_codes) {
+      for (const auto& [value, count] : rules.formats[column].likely_codes) {
         if (const Decimal code = Decimal::from_double(value).value_or(Decimal());
-            !codes.has(code)) {
+            !rules.codes.has(code)) {
           notes.push_back(
               fmt::format("{0}, column {1}: {2} is read as a number in {3}, but looks like a code "
                           "for a missing value; if it is one, give `missing` {2}",
@@ -239,17 +293,25 @@ std::string Table::locate(std::uint64_t line, std::string_view column) const {
 Reading Table::for_each_row(const Selection& selection,
                             const std::function<void(const Row&)>& visit) const {
   const std::vector<std::size_t> indices = state_->resolve(selection);
-  MissingCodes codes;
-  codes.add(options().missing);
-  codes.add(selection.missing);
+  const Rules rules = state_->rules_for(selection);
   std::vector<Decimal> values(selection.numbers.size());
   std::vector<std::string> texts(selection.texts.size());
-  Reading reading{.notes = state_->notes_for(std::span(indices).first(values.size()), codes)};
+  Reading reading{.notes = state_->notes_for(std::span(indices).first(values.size()), rules)};
   std::vector<std::uint64_t> gaps(indices.size());
   std::uint64_t first_dropped = 0;
   bool id_noted = false;
+  std::vector<LevelSpellings> spellings(texts.size());
   state_->content->for_each_row([&](std::uint64_t line, std::span<const std::string> cells) {
-    if (state_->read(line, cells, indices, codes, values, texts, gaps)) {
+    if (state_->read(line, cells, indices, rules, values, texts, gaps)) {
+      for (std::size_t i = 0; i < texts.size(); ++i) {
+        const std::size_t column = indices[values.size() + i];
+        if (const auto earlier = spellings[i].add(texts[i], cells[column])) {
+          reading.notes.push_back(fmt::format(
+              "{}: {} and {} are one number, so they are one level; if they are two, put a letter "
+              "before each",
+              locate(line, columns()[column]), quote(cells[column]), quote(*earlier)));
+        }
+      }
       const auto id = selection.id ? std::string_view(cells[indices.back()]) : "";
       if (!id.empty() && is_missing(id) && !std::exchange(id_noted, true)) {
         reading.notes.push_back(fmt::format("{}: {} is read as an id; a missing one is left empty",

@@ -93,5 +93,71 @@ TEST(Texts, MakeATableWithoutAnyNumber) {
   }
 }
 
+TEST(Texts, ALevelWithItsColumnsNameIsNoHeader) {
+  const Texts names{"treatment", "kids", "cured"};
+  const Table table = Table::from_bytes(
+      "data", "treatment,kids,cured\ntreatment,many,yes\ncontrol,0,no\ncontrol,1,yes\n", {}, names);
+  EXPECT_EQ(table.columns(), names);
+  EXPECT_EQ(read_all(table, {"cured"}).rows, "1|0|1");
+}
+
+TEST(Texts, KeepAGradesMinusAndSayWhenTwoCodesAreOneNumber) {
+  Texts cells;
+  const Reading reading =
+      table_of("g,y\n2-,1\n1.1,2\n1.2,3\n1.10,4\n1.20,5\n")
+          .for_each_row({.texts = {"g"}}, [&](const Row& row) { cells.push_back(row.texts[0]); });
+  EXPECT_EQ(cells, (Texts{"2-", "1.1", "1.2", "1.1", "1.2"}));
+  EXPECT_THAT(reading.notes, testing::ElementsAre(testing::HasSubstr(
+                                 R"(line 5, column "g": "1.10" and "1.1" are one number)")));
+}
+
+TEST(Texts, AreNotTheTimesOfSplitTimestamps) {
+  const Table table = table_of("when y\n2024-03-25 14:30 3\n2024-03-26 11:30 4\n");
+  EXPECT_EQ(read_all(table, {"y"}).rows, "3|4");
+  EXPECT_THAT([&] { table.for_each_row({.texts = {"when"}}, [](const Row&) {}); },
+              testing::ThrowsMessage<DataError>(testing::HasSubstr(R"("2024-03-25 14:30")")));
+}
+
+TEST(Dates, ThatStandInForNoneGetANote) {
+  const auto noted = testing::Contains(testing::HasSubstr("looks like a code for a missing one"));
+  for (const std::string cell : {"9999-12-31", "12/30/1899", "1900-01-01 00:00:00", "0001-01-01"}) {
+    const std::string bytes = "y,x\n1,2024-03-25\n2," + cell;
+    EXPECT_THAT(read_all(table_of(bytes)).reading.notes, noted) << cell;
+    const Contents declared = read_all(table_of(bytes, {.drop_missing = true, .missing = {cell}}));
+    EXPECT_EQ(declared.rows, "19807 1");
+    EXPECT_THAT(declared.reading.notes, testing::Not(noted));
+  }
+}
+
+TEST(MissingCodes, MatchNoCellThatOnlyComesToTheirValue) {
+  const TableOptions options{.drop_missing = true, .missing = {"-999", "99", "0"}};
+  EXPECT_EQ(read_all(table_of("x,y\n1967-04-08,no\n-999,yes\n1970-01-01,yes\n", options)).rows,
+            "-999 0|0 1");
+  EXPECT_EQ(read_all(table_of("x;y\n99.000;1,5\n99;2\n99,0;3\n", options)).rows, "99000 1.5");
+  EXPECT_EQ(read_all(table_of("x,y\n99.000,1.5\n-999.000,2\n7.125,3\n", options)).rows, "7.125 3");
+}
+
+TEST(MissingCodes, OfASelectionHideNeitherKindNorMark) {
+  const TableOptions options{.drop_missing = true};
+  const Texts x{"yes", "n/d", "no", "no", "no"};
+  const Texts y{"1,5", "2", "-99.9", "-99.9", "1.250"};
+  for (const Table& table :
+       {table_of("x;y\nyes;1,5\nn/d;2\nno;-99.9\nno;-99.9\nno;1.250\n", options),
+        Table::from_columns("data", {{"x", x}, {"y", y}}, options)}) {
+    std::string rows;
+    table.for_each_row({.numbers = {"x", "y"}, .missing = {"n/d", "-99.9"}}, [&](const Row& row) {
+      rows += row.values[0].to_string() + ' ' + row.values[1].to_string() + '|';
+    });
+    EXPECT_EQ(rows, "1 1.5|0 1250|");
+  }
+}
+
+TEST(Names, TakeNoMinimumForMinutes) {
+  const Table table = table_of("temp (max),temp (min),run (min)\n5,1,30\n");
+  EXPECT_EQ(read_all(table, {"temp (min)", "run"}).rows, "1 30");
+  EXPECT_THAT([&] { table.column_name("temp"); },
+              testing::ThrowsMessage<DataError>(testing::HasSubstr("columns 1 and 2")));
+}
+
 }  // namespace
 }  // namespace mktfhe::tables
