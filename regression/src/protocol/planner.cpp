@@ -25,6 +25,20 @@ void add_stage(std::vector<StageCost>& stages, const StageCost& stage) {
   }
 }
 
+/// What the first job fixes, with no cost yet.
+Plan empty_plan(const Study& study, const Job& first) {
+  const Training& training = first.result.contents.training;
+  return {.parties = static_cast<int>(first.parties.size()),
+          .rows = training.rows,
+          .features = model_of(study).design().feature_names(),
+          .target = study.schema().target().name,
+          .encryption = study.encryption(),
+          .precision = training.precision,
+          .iterations = training.iterations > 0 ? std::optional(training.iterations) : std::nullopt,
+          .adders = first.circuit.options().adders,
+          .failure_log2 = -std::numeric_limits<double>::infinity()};
+}
+
 }  // namespace
 
 Job Planner::build(const std::function<Job(const JobOptions&)>& make,
@@ -47,44 +61,29 @@ Job Planner::build(const std::function<Job(const JobOptions&)>& make,
   return job;
 }
 
-Plan Planner::announce(std::span<const Job> jobs, const Observer& observer) {
-  const Job& first = jobs.front();
-  const Training& training = first.result.contents.training;
-  Plan plan{.parties = static_cast<int>(first.parties.size()),
-            .rows = training.rows,
-            .features = model_of(study_).design().feature_names(),
-            .target = study_.schema().target().name,
-            .encryption = study_.encryption(),
-            .precision = training.precision,
-            .adders = first.circuit.options().adders,
-            .failure_log2 = -std::numeric_limits<double>::infinity()};
-  if (training.iterations > 0) {
-    plan.iterations = training.iterations;
+Plan Planner::announce(const Job& job, const Observer& observer) {
+  std::ranges::for_each(job.notes, observer.note);
+  const bool first = !plan_;
+  Plan& plan = plan_ ? *plan_ : plan_.emplace(empty_plan(study_, job));
+  const CircuitCost cost = job.circuit.cost();
+  plan.bootstraps += cost.total() + job.last_rotations;
+  plan.depth += cost.depth;
+  for (const StageCost& stage : job.circuit.stages()) {
+    add_stage(plan.stages, stage);
   }
-  for (const Job& job : jobs) {
-    std::ranges::for_each(job.notes, observer.note);
-    const CircuitCost cost = job.circuit.cost();
-    plan.bootstraps += cost.total() + job.last_rotations;
-    plan.depth += cost.depth;
-    for (const StageCost& stage : job.circuit.stages()) {
-      add_stage(plan.stages, stage);
-    }
-    if (job.last_rotations > 0) {
-      ++plan.depth;
-      add_stage(plan.stages, {"last rotations", job.last_rotations});
-    }
-    const double failure = failure_log2(job.circuit, study_.context().parameters(), plan.parties);
-    plan.failure_log2 = std::min(0.0, add_log2(plan.failure_log2, failure));
+  if (job.last_rotations > 0) {
+    ++plan.depth;
+    add_stage(plan.stages, {"last rotations", job.last_rotations});
   }
+  const double failure = failure_log2(job.circuit, study_.context().parameters(), plan.parties);
+  plan.failure_log2 = std::min(0.0, add_log2(plan.failure_log2, failure));
   if (timed_ != Timed::nothing) {
-    const auto& [costs, hardware] = machine(first.parties.size());
-    Seconds time =
-        costs.key_loading + (timed_ == Timed::everything ? costs.key_generation : Seconds{});
-    for (const Job& job : jobs) {
-      time += detail::predict_time(job.circuit, job.input_parties, costs, hardware) +
-              detail::predict_release_time(job.last_rotations, costs, hardware);
-    }
-    plan.estimated_seconds = time.count();
+    const auto& [costs, hardware] = machine(job.parties.size());
+    const Seconds time = (first && timed_ == Timed::everything ? costs.key_generation : Seconds{}) +
+                         costs.key_loading +
+                         detail::predict_time(job.circuit, job.input_parties, costs, hardware) +
+                         detail::predict_release_time(job.last_rotations, costs, hardware);
+    plan.estimated_seconds = plan.estimated_seconds.value_or(0) + time.count();
     plan.cores = hardware.cores;
   }
   observer.plan(plan);

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include <mktfhe/evaluator.hpp>
@@ -27,8 +26,9 @@ class Planner {
   /// Calls `make` with the options' choices, or with the adders that suit the cores.
   Job build(const std::function<Job(const JobOptions&)>& make, std::vector<PartyId> other_parties);
 
-  /// For jobs that run one after another under the same keys. It tells the observer.
-  Plan announce(std::span<const Job> jobs, const Observer& observer);
+  /// The plan of this job and of all that were announced before it, which run one after another
+  /// under the same keys. It tells the observer.
+  Plan announce(const Job& job, const Observer& observer);
 
  private:
   struct Machine {
@@ -43,6 +43,7 @@ class Planner {
   ServerOptions options_;
   Timed timed_;
   std::optional<Machine> machine_;
+  std::optional<Plan> plan_;
 };
 
 }  // namespace mktfhe::regression

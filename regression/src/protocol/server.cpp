@@ -88,12 +88,12 @@ Result serve(const Study& study, const ServerOptions& options, const JobSettings
   const Job job = planner.build([&](const JobOptions& choices) { return make(headers, choices); },
                                 model.empty() ? uploads.keys.fixed_members() : parties_of(model));
   if (options.dry_run) {
-    return {no_result(), planner.announce({&job, 1}, settings.observer)};
+    return {no_result(), planner.announce(job, settings.observer)};
   }
   const std::vector<Source> key_files = uploads.keys.files();
   std::vector<EvaluationKey> keys =
       std::move(uploads.keys).take(job.parties, settings.observer.note);
-  const Plan plan = planner.announce({&job, 1}, settings.observer);
+  const Plan plan = planner.announce(job, settings.observer);
   // The levels of the last rotation wait in their files, if they have any.
   std::vector<EvaluationKey> held_keys;
   if (job.last_rotations > 0 && key_files.empty()) {

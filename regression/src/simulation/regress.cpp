@@ -6,6 +6,7 @@
 #include <set>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/evaluator.hpp>
 #include <mktfhe/regression/paths.hpp>
 #include <mktfhe/regression/regress.hpp>
 
@@ -46,7 +47,7 @@ std::optional<int> sufficient_precision(RegressOptions options, const PooledTabl
     options.model.precision = precision;
     try {
       const Rehearsal tried(options, tables, {});
-      if (!model_of(tried.study()).imprecise(tried.fit())) {
+      if (const auto fit = tried.fit(); fit && !tried.model().imprecise(*fit)) {
         return precision;
       }
     } catch (const Error&) {  // all but a circuit's limit would have stopped the default too
@@ -60,20 +61,20 @@ std::optional<int> sufficient_precision(RegressOptions options, const PooledTabl
 std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledTables& tables,
                                     const Observer& observer) {
   auto rehearsal = std::make_unique<Rehearsal>(options, tables, observer);
-  if (options.model.precision ||
-      !model_of(rehearsal->study()).wants_precision(rehearsal->fit(), tables)) {
+  const auto fit = rehearsal->fit();
+  if (options.model.precision || !fit || !rehearsal->model().wants_precision(*fit, tables)) {
     return rehearsal;
   }
-  const int usual = rehearsal->training().precision;
-  rehearsal.reset();  // a circuit can take gigabytes
+  const int usual = rehearsal->plan().precision;
   RegressOptions raised = options;
   raised.model.precision = sufficient_precision(options, tables, usual);
-  if (raised.model.precision) {
-    observer.note(fmt::format(
-        "on clear bits the circuit shows that the default of {} bits is too low for this data, so "
-        "the run starts again with `precision` {}",
-        usual, *raised.model.precision));
+  if (!raised.model.precision) {
+    return rehearsal;
   }
+  observer.note(fmt::format(
+      "on clear bits the circuit shows that the default of {} bits is too low for this data, so "
+      "the run starts again with `precision` {}",
+      usual, *raised.model.precision));
   return std::make_unique<Rehearsal>(raised, tables, observer);
 }
 
@@ -81,7 +82,8 @@ std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledT
 std::optional<double> time_with_joint_keys(RegressOptions options, const PooledTables& tables,
                                            const Plan& plan) {
   constexpr double long_run_seconds = 60;
-  if (plan.estimated_seconds.value_or(0) < long_run_seconds || options.keys == KeyMode::joint) {
+  if (plan.estimated_seconds.value_or(0) < long_run_seconds || plan.bootstraps == 0 ||
+      options.keys == KeyMode::joint) {
     return std::nullopt;
   }
   options.keys = KeyMode::joint;
@@ -90,7 +92,7 @@ std::optional<double> time_with_joint_keys(RegressOptions options, const PooledT
   } catch (const InvalidArgument&) {
     return std::nullopt;
   }
-  return rehearse(options, tables, {})->announce().estimated_seconds;
+  return rehearse(options, tables, {})->plan().estimated_seconds;
 }
 
 }  // namespace
@@ -107,15 +109,16 @@ RegressReport regress(const RegressOptions& options, const Observer& observer) {
   };
 
   const PooledTables tables = open_all(options, wanted_columns(options).names());
-  std::unique_ptr<Rehearsal> rehearsal = rehearse(options, tables, listener);
-  RegressReport report{rehearsal->announce()};
+  const std::unique_ptr<Rehearsal> rehearsal = rehearse(options, tables, listener);
+  RegressReport report{rehearsal->plan()};
+  observer.plan(report.plan);
   if (options.server.dry_run) {
     rehearsal->foretell();
-    rehearsal.reset();
     report.plan.estimated_seconds_joint = time_with_joint_keys(options, tables, report.plan);
   } else {
-    report.result = rehearsal->run(report.plan);
-    model_of(rehearsal->study()).compare(tables, report);
+    report.result = rehearsal->run();
+    observer.step("checking against Eigen");
+    rehearsal->model().compare(tables, report);
   }
   report.seconds = Seconds(std::chrono::steady_clock::now() - start).count();
   return report;

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "regression/src/protocol/contribution.hpp"
+
 namespace mktfhe::regression {
 namespace {
 
@@ -22,8 +24,8 @@ int party_count(const RegressOptions& options) {
 
 Study draft_study(const RegressOptions& options, const PooledTables& tables,
                   const Observer& observer) {
-  const Parameters parameters =
-      presets::by_name(options.parameters, party_count(options), options.keys);
+  const Parameters parameters = presets::with_release_keys(
+      presets::by_name(options.parameters, party_count(options), options.keys));
   DraftOptions wanted = wanted_columns(options);
   if (tables.queries) {
     wanted.queries = {*tables.queries};
@@ -43,59 +45,54 @@ DraftOptions wanted_columns(const RegressOptions& options) {
           .features = options.features,
           .id = options.id,
           .intercept = options.model.intercept,
-          .span_bits = span_bits_for(options.model.precision)};
+          .span_bits = span_bits_for(options.model.precision),
+          .categorical = options.categorical,
+          .weights = options.weights};
 }
 
-Rehearsal::Rehearsal(RegressOptions options, const PooledTables& tables, Observer observer)
-    : options_(std::move(options)),
-      observer_(std::move(observer)),
-      study_(draft_study(options_, tables, observer_)),
-      planner_(study_, options_.server,
-               !options_.clear || options_.server.cores ? Timed::everything : Timed::nothing) {
-  for (int i = 1; i <= party_count(options_); ++i) {
-    members_.emplace_back(study_, fmt::format("party-{:02}", i));
+Rehearsal::Rehearsal(const RegressOptions& options, const PooledTables& tables,
+                     const Observer& observer)
+    : cast_{options, observer, draft_study(options, tables, observer), {}},
+      route_(options.model.release == Release::sums ? pool_route(cast_) : circuit_route(cast_)) {
+  for (int i = 1; i <= party_count(options); ++i) {
+    cast_.members.emplace_back(cast_.study, fmt::format("party-{:02}", i));
   }
-  const auto train = [&](std::span<const ContributionHeader> headers, const JobOptions& how) {
-    return training_job(study_, headers, how);
-  };
-  rehearse(training_rows(tables), train, {});
-  if (tables.queries) {
-    const auto apply = [&](std::span<const ContributionHeader> headers, const JobOptions& how) {
-      return prediction_job(study_, jobs_[0].result, jobs_[0].circuit.output_ranges(), headers,
-                            how);
-    };
-    rehearse({{0, PreparedRows(study_, *tables.queries, Purpose::prediction)}}, apply,
-             rehearsed_.front().expected.values);
+  begin_step(observer, "reading the rows");
+  play_rounds(deal_rows(tables));
+  if (tables.queries && !fault_) {
+    expected_.predictions = route_->rehearse_prediction(*tables.queries);
   }
+}
+
+Plan Rehearsal::plan() {
+  Plan whole = route_->plan();
+  whole.rounds = rounds_;
+  return whole;
 }
 
 void Rehearsal::foretell() const {
-  for (const std::string& problem : model_of(study_).problems(training(), fit())) {
-    observer_.note("on clear bits the circuit already shows that " + problem);
+  for (const std::string& problem : fault_ ? std::vector{*fault_} : expected_.problems) {
+    cast_.observer.note("on clear bits the run already shows that " + problem);
   }
 }
 
-Revealed Rehearsal::run(const Plan& plan) {
-  jobs_.clear();
-  std::vector<Revealed> revealed;
-  revealed.reserve(rehearsed_.size());
-  for (const RehearsedJob& job : rehearsed_) {
-    revealed.push_back(interpret(study_, job.expected));
+Revealed Rehearsal::run() {
+  if (fault_) {
+    throw ModelError(*fault_);
   }
-  if (!options_.clear) {
-    foretell();
-    revealed = run_encrypted(members_, rehearsed_, options_.server, plan, observer_);
+  if (cast_.options.clear) {
+    return expected_;
   }
-  Revealed result = revealed.front();
-  result.predictions = std::move(revealed.back().predictions);
-  return result;
+  foretell();
+  return route_->run_encrypted();
 }
 
-std::vector<Holding> Rehearsal::training_rows(const PooledTables& tables) const {
-  const std::size_t hands = tables.training.size() == 1 ? members_.size() : 1;
+std::vector<Holding> Rehearsal::deal_rows(const PooledTables& tables) const {
+  const std::size_t hands = tables.training.size() == 1 ? cast_.members.size() : 1;
   std::vector<Holding> all;
   for (const Table& table : tables.training) {
-    for (const PreparedRows& rows : PreparedRows::deal(study_, table, hands, options_.seed)) {
+    for (const PreparedRows& rows :
+         PreparedRows::deal(cast_.study, table, hands, cast_.options.seed)) {
       all.push_back({all.size(), rows});
     }
   }
@@ -103,7 +100,9 @@ std::vector<Holding> Rehearsal::training_rows(const PooledTables& tables) const 
     refuse_copies(all);
   }
   if (tables.held_out) {
-    all.push_back({0, PreparedRows(study_, *tables.held_out, Purpose::held_out)});
+    // Rows that are dealt out, if only to one, serve later rounds too.
+    all.push_back(
+        {0, PreparedRows::deal(cast_.study, *tables.held_out, 1, 0, Purpose::held_out).front()});
   }
   return all;
 }
@@ -112,30 +111,32 @@ std::vector<Holding> Rehearsal::training_rows(const PooledTables& tables) const 
 void Rehearsal::refuse_copies(std::span<const Holding> holdings) const {
   std::vector<ContributionHeader> headers;
   for (const Holding& holding : holdings) {
-    headers.push_back(signed_header(study_, holding.rows.state().clear, members_.front().party()));
+    headers.push_back(
+        signed_header(cast_.study, holding.rows.state().clear, cast_.members.front().party()));
   }
   refuse_doubles(headers);
 }
 
-void Rehearsal::rehearse(std::vector<Holding> holdings, const MakeJob& make,
-                         std::vector<BigInt> model) {
-  std::vector<Contribution<BigInt>> inputs;
-  for (const auto& [member, rows] : holdings) {
-    std::ranges::for_each(rows.notes(), observer_.note);
-    const Contribution<BigInt>& clear = rows.state().clear;
-    inputs.push_back({signed_header(study_, clear, members_[member].party()), clear.values});
+/// The model bounds the number of rounds.
+void Rehearsal::play_rounds(std::vector<Holding> holdings) {
+  for (Study round = cast_.study;;) {
+    route_->rehearse(round, holdings);
+    ++rounds_;
+    try {
+      expected_ = route_->expected();
+    } catch (const ModelError& error) {
+      fault_ = error.what();
+      return;
+    }
+    if (!expected_.next) {
+      return;
+    }
+    round = round.at(*expected_.next);
+    begin_step(cast_.observer, fmt::format("round {}, on clear values", round.round().number));
+    for (Holding& holding : holdings) {
+      holding.rows = holding.rows.at(round);
+    }
   }
-  std::vector<PartyId> everyone;
-  everyone.reserve(members_.size());
-  for (const Member& member : members_) {
-    everyone.push_back(member.party().id());
-  }
-  const std::vector<ContributionHeader> headers = headers_of(inputs);
-  Job job = planner_.build([&](const JobOptions& how) { return make(headers, how); }, everyone);
-  OpenedResult expected{job.result,
-                        job.circuit.evaluate(job.inputs(std::move(inputs), std::move(model)))};
-  rehearsed_.push_back({std::move(holdings), job.circuit.options().adders, std::move(expected)});
-  jobs_.push_back(std::move(job));
 }
 
 }  // namespace mktfhe::regression

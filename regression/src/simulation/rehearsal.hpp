@@ -1,14 +1,15 @@
-// A study on clear bits: its plan, and the result that an encrypted run must give.
+// A whole study on clear values, round after round.
 #pragma once
 
-#include <functional>
+#include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include <mktfhe/regression/schema.hpp>
 
-#include "regression/src/protocol/planner.hpp"
-#include "regression/src/simulation/encrypted_run.hpp"
+#include "regression/src/simulation/route.hpp"
 
 namespace mktfhe::regression {
 
@@ -16,42 +17,35 @@ DraftOptions wanted_columns(const RegressOptions& options);
 
 class Rehearsal {
  public:
-  /// Drafts the study, prepares the contributions, builds training and, with queries, prediction,
-  /// and runs both on clear bits.
-  Rehearsal(RegressOptions options, const PooledTables& tables, Observer observer);
+  /// Drafts the study, deals out the rows, and plays rounds until there is a model or a reason why
+  /// there is none. With queries it then predicts.
+  Rehearsal(const RegressOptions& options, const PooledTables& tables, const Observer& observer);
   Rehearsal(const Rehearsal&) = delete;
   Rehearsal& operator=(const Rehearsal&) = delete;
   ~Rehearsal() = default;
 
-  const Study& study() const { return study_; }
-  const Training& training() const { return rehearsed_.front().expected.header.contents.training; }
-  /// What an encrypted run will show.
-  Named<Rational> fit() const { return outputs_of(study_, rehearsed_.front().expected); }
+  const Model& model() const { return model_of(cast_.study); }
+  /// The solver's outputs in the last round, if the server solves.
+  std::optional<Named<Rational>> fit() const { return route_->fit(); }
 
-  /// Tells the observer too.
-  Plan announce() { return planner_.announce(jobs_, observer_); }
+  Plan plan();
   /// Tells the observer of every problem that a run would have.
   void foretell() const;
-  /// A degenerate feature does not cost an encrypted run, and any other problem is heard of before
-  /// one. It lets go of the circuits, since the server builds its own.
-  Revealed run(const Plan& plan);
+  /// Data that gives no model does not cost an encrypted run, and any other problem is heard of
+  /// before one.
+  Revealed run();
 
  private:
-  using MakeJob = std::function<Job(std::span<const ContributionHeader>, const JobOptions&)>;
-
-  std::vector<Holding> training_rows(const PooledTables& tables) const;
+  std::vector<Holding> deal_rows(const PooledTables& tables) const;
   void refuse_copies(std::span<const Holding> holdings) const;
-  /// `model` is empty for training.
-  void rehearse(std::vector<Holding> holdings, const MakeJob& make, std::vector<BigInt> model);
+  void play_rounds(std::vector<Holding> holdings);
 
-  RegressOptions options_;
-  Observer observer_;
-  Study study_;
-  Planner planner_;
-  std::vector<Member> members_;
-  /// Both hold training and, with queries, prediction.
-  std::vector<Job> jobs_;
-  std::vector<RehearsedJob> rehearsed_;
+  Cast cast_;
+  std::unique_ptr<Route> route_;
+  int rounds_ = 0;
+  Revealed expected_;
+  /// Why there is no model, if there is none.
+  std::optional<std::string> fault_;
 };
 
 }  // namespace mktfhe::regression

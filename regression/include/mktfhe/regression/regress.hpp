@@ -1,4 +1,4 @@
-// Encrypted least squares in one call: this process plays every party and the server.
+// Encrypted regression in one call: this process plays every party and the server.
 // roles.hpp has them apart.
 #pragma once
 
@@ -65,6 +65,11 @@ struct RegressOptions {
   ServerOptions server;
   /// Evaluate the circuit on clear bits. Nothing is encrypted.
   bool clear = false;
+
+  /// Features that are categories, besides the columns of text among `features`.
+  std::vector<std::string> categorical = {};
+  /// The column by which rows are weighted.
+  std::optional<std::string> weights = {};
 };
 
 /// What a run will cost, known before it starts.
@@ -91,6 +96,8 @@ struct Plan {
   std::vector<StageCost> stages = {};
   /// The same run's time with joint keys. Only a dry `regress` of a minute or more gives it.
   std::optional<double> estimated_seconds_joint = {};
+  /// That the cost covers. Only `regress` knows them beforehand, from its run on clear values.
+  std::optional<int> rounds = {};
 };
 
 struct RegressReport {
@@ -100,8 +107,7 @@ struct RegressReport {
   /// By Eigen on the pooled plaintext: QR, or the same steps in doubles for a descent whose
   /// iterations were given.
   Revealed reference;
-  /// How far each coefficient may lie from the reference: 1e-4 of it, or 1e-3 of its standard
-  /// error.
+  /// How far each coefficient may lie from the reference.
   Coefficients tolerance;
   /// Wall time, from reading the files to opening the result.
   double seconds = 0;
@@ -117,11 +123,13 @@ struct Observer {
   };
   /// Asked often while gates run. On `true` the run throws `Cancelled`.
   std::function<bool()> should_stop = [] { return false; };
+  /// What `regress` turns to, where there are no bootstraps to count: "round 3, on clear values".
+  std::function<void(const std::string&)> step = [](const std::string&) {};
 };
 
 /// Without a `precision`, it takes a higher one than the default if that proves too low, and says
-/// so in a note. Throws for bad input, for a constant or collinear feature, and if the encrypted
-/// run differs from the clear circuit in any bit. Check `result.problems` for the rest.
+/// so in a note. Throws for bad input, for data that gives no model, and if the encrypted
+/// run differs from the clear one in any bit. Check `result.problems` for the rest.
 RegressReport regress(const RegressOptions& options, const Observer& observer = {});
 
 }  // namespace mktfhe::regression
