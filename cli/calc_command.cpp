@@ -72,7 +72,9 @@ Answer run(const Calculation& calculation, const Parameters& parameters, const C
   warn_about(parameters);
   ProgressMeter meter("bootstraps");
   const auto show = [&](const Progress& progress) { meter.update(progress.done, progress.total); };
-  return calculation.run_encrypted(parameters, {given.gates.threads, show});
+  Answer answer = calculation.run_encrypted(parameters, {given.gates.threads, show});
+  warn_if_secrets_may_swap();
+  return answer;
 }
 
 }  // namespace

@@ -36,17 +36,23 @@ Json by_name(const Revealed& result, const std::vector<double>& values) {
   return object;
 }
 
-void add_plan(Json& json, const regression::Plan& plan) {
+void add_plan(Json& json, const regression::Plan& plan, regression::Family family) {
   json["target"] = plan.target;
   json["features"] = plan.features;
   json["rows"] = plan.rows;
   json["parties"] = plan.parties;
   json["encrypt"] = word_for(plan.encryption);
-  json["method"] =
-      word_for(plan.iterations ? regression::Method::descent : regression::Method::formula);
-  json["precision"] = plan.precision;
-  json["iterations"] = or_null(plan.iterations);
-  json["adders"] = word_for(plan.adders);
+  if (plan.bootstraps > 0) {
+    const auto method = plan.iterations ? regression::Method::descent : regression::Method::formula;
+    json["method"] = family == regression::Family::gaussian ? word_for(method) : "newton";
+    json["precision"] = plan.precision;
+    json["iterations"] = or_null(plan.iterations);
+    json["adders"] = word_for(plan.adders);
+  }
+  if (plan.rounds) {
+    json["rounds"] = *plan.rounds;
+  }
+  json["stages"] = Json::object();
   json["bootstraps"] = plan.bootstraps;
   for (const StageCost& stage : plan.stages) {
     json["stages"][stage.name] = stage.bootstraps;
@@ -62,12 +68,34 @@ void add_plan(Json& json, const regression::Plan& plan) {
   }
 }
 
-void add_scores(Json& json, const Revealed& result, const std::string& prefix) {
+Json score_json(const regression::Score& score) {
+  Json json = {{"rows", score.rows}};
+  if (score.deviance) {
+    json["deviance"] = *score.deviance;
+  } else {
+    json["mse"] = score.mse;
+    json["r_squared"] = or_null(score.r_squared);
+  }
+  if (score.degrees_of_freedom) {
+    json["degrees_of_freedom"] = *score.degrees_of_freedom;
+  }
+  return json;
+}
+
+/// All that follows the coefficients.
+void add_figures(Json& json, const Revealed& result, const std::string& prefix) {
+  if (const auto& inference = result.inference) {
+    json[prefix + "standard_errors"] = by_name(result, flatten(inference->standard_errors));
+    json[prefix + (inference->uses_t ? "t_values" : "z_values")] =
+        by_name(result, flatten(inference->statistics));
+    json[prefix + "p_values"] = by_name(result, flatten(inference->p_values));
+    json[prefix + "lower_95"] = by_name(result, flatten(inference->lower));
+    json[prefix + "upper_95"] = by_name(result, flatten(inference->upper));
+  }
   for (const auto& [name, score] :
        {std::pair{"training", result.training}, std::pair{"held_out", result.held_out}}) {
     if (score) {
-      json[prefix + name] = {
-          {"rows", score->rows}, {"mse", score->mse}, {"r_squared", or_null(score->r_squared)}};
+      json[prefix + name] = score_json(*score);
     }
   }
   for (const regression::Prediction& prediction : result.predictions) {
@@ -79,10 +107,15 @@ void add_result(Json& json, const Revealed& result) {
   json["target"] = result.target;
   json["features"] = result.features;
   json["rows"] = result.rows;
+  json["rounds"] = result.rounds;
+  json["another_round"] = result.next.has_value();
+  if (!result.modelled_level.empty()) {
+    json["modelled_level"] = result.modelled_level;
+  }
   if (result.coefficients) {
     json["coefficients"] = by_name(result, flatten(*result.coefficients));
   }
-  add_scores(json, result, "");
+  add_figures(json, result, "");
   json["notes"] = worded(result.notes);
   json["problems"] = worded(result.problems);
 }
@@ -100,7 +133,7 @@ void add_comparison(Json& json, const regression::RegressReport& report) {
     json["error"] = by_name(report.result, errors);
   }
   json["tolerance"] = by_name(report.reference, flatten(report.tolerance));
-  add_scores(json, report.reference, "reference_");
+  add_figures(json, report.reference, "reference_");
   json["seconds"] = report.seconds;
 }
 
@@ -109,9 +142,11 @@ void add_comparison(Json& json, const regression::RegressReport& report) {
 std::string to_json(const Outcome& outcome) {
   Json json = {{"encrypted", outcome.setting.encrypted},
                {"params", outcome.setting.parameters},
-               {"keys", word_for(outcome.setting.keys)}};
+               {"keys", word_for(outcome.setting.keys)},
+               {"family", word_for(outcome.setting.model.family)},
+               {"release", word_for(outcome.setting.model.release)}};
   if (outcome.plan != nullptr) {
-    add_plan(json, *outcome.plan);
+    add_plan(json, *outcome.plan, outcome.setting.model.family);
   }
   if (outcome.result != nullptr) {
     add_result(json, *outcome.result);
@@ -119,14 +154,26 @@ std::string to_json(const Outcome& outcome) {
   if (outcome.report != nullptr) {
     add_comparison(json, *outcome.report);
   }
+  if (outcome.predicts_in_clear) {
+    json["predictions_in_clear"] = true;
+  }
+  if (!outcome.next_study.empty()) {
+    json["next_study"] = outcome.next_study.string();
+  }
   return dump(json);
 }
 
-std::string to_json(const std::vector<regression::Fact>& facts) {
+std::string to_json(const std::vector<regression::Fact>& facts,
+                    const std::optional<Balance>& balance) {
   Json json = Json::object();
   for (auto [name, value] : facts) {
     std::ranges::replace(name, ' ', '_');
     json[name] = value;
+  }
+  if (balance) {
+    json["flooding_ratio"] = balance->flooding_ratio;
+    json["bits_opened"] = balance->bits_opened;
+    json["bits_allowed"] = balance->bits_allowed;
   }
   return dump(json);
 }

@@ -21,7 +21,7 @@ struct Command {
 };
 
 constexpr auto commands = std::to_array<Command>({
-    {"regress", regress_command, "fit a linear model to encrypted data, and check it against Eigen",
+    {"regress", regress_command, "fit a model to encrypted data, and check it against Eigen",
      "In one process, which plays every party and the server"},
     {"calc", calc_command, "add, subtract, multiply or divide two parties' encrypted integers"},
     {"schema", schema_command, "draft the public columns and ranges",
@@ -34,13 +34,13 @@ constexpr auto commands = std::to_array<Command>({
     {"train", train_command, "server: train the encrypted model"},
     {"predict", predict_command, "server: apply the encrypted model to encrypted rows"},
     {"share", share_command, "party: help to open a model or predictions"},
-    {"reveal", reveal_command, "open them with every party's share"},
+    {"reveal", reveal_command, "open them with every party's share, or go on to the next round"},
     {"inspect", inspect_command, "say what a file is", "At any time"},
 });
 
 void print_help(std::ostream& out) {
   out << "Usage: mktfhe COMMAND [ARGUMENTS]\n\n"
-         "Linear regression on several parties' data, encrypted with multi-key TFHE.\n";
+         "Linear, logistic and Poisson regression and SVMs on several parties' encrypted data.\n";
   for (const Command& command : commands) {
     if (!command.heading.empty()) {
       out << fmt::format("\n{}:\n", command.heading);

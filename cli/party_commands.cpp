@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <iostream>
 #include <system_error>
 
 #include <mktfhe/error.hpp>
@@ -12,6 +13,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
+#include "cli/support/wording.hpp"
 
 namespace mktfhe::cli {
 namespace {
@@ -19,6 +21,13 @@ namespace {
 using regression::Member;
 using regression::Purpose;
 using regression::Study;
+
+/// Loading the study has checked that its reference string derives from it.
+void tell_label(const Study& study) {
+  if (!study.label().empty()) {
+    tell(fmt::format("The study's label is \"{}\".", study.label()));
+  }
+}
 
 /// What a step that uses the secret reads and writes.
 struct SecretStep {
@@ -33,14 +42,60 @@ struct SecretStep {
   }
 
   /// The operands are the study and the other files that the step reads.
-  Member open(const std::vector<std::string>& operands) const {
+  Member open(const std::vector<std::string>& operands,
+              void (*introduce)(const Study&) = tell_label) const {
     const Study study = open_study(operands.front());
     regression::require_safe_output(output, paths_from(operands));
-    Member member(study, load_party(secret, study.context()));
+    Member member = load_member(study, secret);
     warn_if_secrets_may_swap();
+    introduce(study);
     return member;
   }
 };
+
+/// What `keygen` writes for others, and what is to be done with it.
+struct FirstKey {
+  bool evaluates = false;
+  std::string advice;
+};
+
+FirstKey first_key_of(const Study& study) {
+  if (study.model().release == regression::Release::sums) {
+    return {false, "the other parties, and give everyone's to encrypt"};
+  }
+  const KeyModeTraits mode = traits_of(study.context().parameters()->key_mode);
+  if (!mode.fixed_members) {
+    return {true, "the server"};
+  }
+  return {false, fmt::format("the other parties, and run {} once you have theirs",
+                             mode.mixes ? "mix" : "evalkey")};
+}
+
+/// "study.round3.json" beside "study.json" or "study.round2.json".
+Path name_for_next_round(Path study, int round, int next) {
+  const Path extension = study.extension();
+  study.replace_extension();
+  if (study.extension() == fmt::format(".round{}", round)) {
+    study.replace_extension();
+  }
+  return study += fmt::format(".round{}{}", next, extension.string());
+}
+
+/// Of all studies, it replaces only this one's earlier rounds and copies of itself.
+void save_next_round(const Path& output, const Study& next, std::span<const Path> inputs) {
+  if (!regression::holds_study(output)) {
+    regression::require_safe_output(output, inputs);
+  } else if (const Study old = regression::load_study(output);
+             old.round().number < next.round().number
+                 ? old.at({}).fingerprint() != next.at({}).fingerprint()
+                 : old.fingerprint() != next.fingerprint()) {
+    throw InvalidArgument(
+        fmt::format("writing round {} to {} would replace another study, or another run of this "
+                    "one. Give another --output, or remove it first",
+                    next.round().number, output.string()));
+  }
+  save(output, next);
+}
 
 void make_folder(const Path& folder) {
   std::error_code error;
@@ -56,37 +111,43 @@ void make_folder(const Path& folder) {
 Exit keygen_command(Arguments arguments) {
   std::string party;
   Path folder;
+  bool reuse = false;
   Flags flags(
-      "mktfhe keygen study.json --party NAME -o DIR",
+      "mktfhe keygen study.json --party NAME -o DIR [--reuse]",
       "Draws a party's keys from the system's random source. DIR/NAME.secret stays with the "
       "party,\n"
-      "and is never overwritten. DIR/NAME.evalkey is public, and goes to the server.\n\n"
+      "and is never overwritten; the ledger beside it counts what the key opens. DIR/NAME.evalkey\n"
+      "is public, and goes to the server.\n\n"
       "With collective or joint keys it writes DIR/NAME.pubkey instead, for the other parties.\n"
-      "The evalkey command then makes the evaluation key; joint keys take the mix command first.");
+      "The evalkey command then makes the evaluation key; joint keys take the mix command first.\n"
+      "A study that releases sums needs the public keys alone, whatever its key mode.");
   flags.option("party", "NAME", party, "a public name of up to 64 bytes (required)").required();
   flags.option("output,o", "DIR", folder, "the folder, which is made if need be (required)")
       .required();
+  flags.toggle("reuse", reuse, "take the secret that is there, and write only the public file");
   const auto operands = flags.parse(arguments, 1, 1);
   if (!operands) {
     return Exit::done;
   }
-  const Member member(open_study(operands->front()), party);
-  warn_if_secrets_may_swap();
-  const KeyModeTraits mode = traits_of(member.study().context().parameters()->key_mode);
-  const bool alone = !mode.fixed_members;
+  const Study study = open_study(operands->front());
+  const FirstKey key = first_key_of(study);
   const Path secret = folder / (party + ".secret");
-  const Path shared = folder / (party + (alone ? ".evalkey" : ".pubkey"));
+  const Path shared = folder / (party + (key.evaluates ? ".evalkey" : ".pubkey"));
+  Member member = reuse ? load_member(study, secret) : Member(study, party);
+  warn_if_secrets_may_swap();
+  tell_disclosure(study);
   make_folder(folder);
   regression::require_safe_output(shared, {});
-  // First, since this refuses to replace a secret, whose shared key must then stay too.
-  save(secret, member.party());
-  (alone ? member.evaluation_key() : member.public_key()).save(shared);
-  tell(fmt::format("Wrote {}. Keep it to yourself: no result can be opened without it.",
-                   secret.string()));
-  tell(fmt::format("Wrote {}. Send it to {}.", shared.string(),
-                   alone ? "the server"
-                         : fmt::format("the other parties, and run {} once you have theirs",
-                                       mode.mixes ? "mix" : "evalkey")));
+  if (!reuse) {
+    // First, since this refuses to replace a secret, whose shared key must then stay too.
+    member.keep(secret);
+    tell(fmt::format("Wrote {}. Keep it to yourself: no result can be opened without it.",
+                     secret.string()));
+    tell(fmt::format("Wrote {}, which counts what the key opens. Keep it beside the secret.",
+                     member.ledger().path().string()));
+  }
+  (key.evaluates ? member.evaluation_key() : member.public_key()).save(shared);
+  tell(fmt::format("Wrote {}. Send it to {}.", shared.string(), key.advice));
   return Exit::done;
 }
 
@@ -139,13 +200,15 @@ Exit encrypt_command(Arguments arguments) {
   bool held_out = false;
   bool predict = false;
   Flags flags = step.flags(
-      "mktfhe encrypt study.json DATA --secret NAME.secret -o NAME.data [options]",
+      "mktfhe encrypt study.json DATA [PUBKEY...] --secret NAME.secret -o NAME.data [options]",
       "Encrypts a party's table (\"-\" is standard input) for the server, which learns the number\n"
-      "of rows and any ids. A value outside the schema is refused, by line and column.");
+      "of rows and any ids. A value outside the schema is refused, by line and column.\n"
+      "It first says what the study opens. If that is sums, give every party's public key, this\n"
+      "one's too. A model that is fitted in rounds takes a new upload in each.");
   flags.toggle("holdout", held_out, "the rows are to score the model on, not to train it");
   flags.toggle("predict", predict, "the rows are to predict the target of, and need none");
   add_table_flags(flags, table);
-  const auto operands = flags.parse(arguments, 2, 2);
+  const auto operands = flags.parse(arguments, 2, Flags::any_number);
   if (!operands) {
     return Exit::done;
   }
@@ -155,11 +218,11 @@ Exit encrypt_command(Arguments arguments) {
   const Purpose purpose = predict    ? Purpose::prediction
                           : held_out ? Purpose::held_out
                                      : Purpose::training;
-  const Member member = step.open(*operands);
+  const Member member = step.open(*operands, tell_disclosure);
   const Study& study = member.study();
   const regression::PreparedRows rows(
       study, regression::open_table(operands->at(1), table, study.schema().names()), purpose);
-  member.encrypt(rows).save(step.output);
+  member.encrypt(rows, sources_from(paths_from(*operands, 2))).save(step.output);
   std::ranges::for_each(rows.notes(), tell_note);
   tell(fmt::format("Wrote {}: {}{} of {}{}. Send it to the server.", step.output.string(),
                    rows.holds_sums() ? "the sums over " : "", tables::counted(rows.rows(), "row"),
@@ -170,26 +233,47 @@ Exit encrypt_command(Arguments arguments) {
 
 Exit share_command(Arguments arguments) {
   SecretStep step;
+  Format format = Format::text;
   Flags flags = step.flags(
-      "mktfhe share study.json model.enc --secret NAME.secret -o NAME.share",
+      "mktfhe share study.json model.enc --secret NAME.secret -o NAME.share [--json]",
       "Makes this party's decryption share of a model or of predictions, and says what that helps\n"
-      "to reveal. Whoever holds every party's share can open that one file.");
+      "to reveal. Whoever holds every party's share can open that one file. The ledger beside\n"
+      "the secret counts the bits; past the key's budget, the share is refused.");
+  add_json_flag(flags, format);
   const auto operands = flags.parse(arguments, 2, 2);
   if (!operands) {
     return Exit::done;
   }
-  step.open(*operands).share(operands->at(1), tell).save(step.output);
+  const regression::ShareMessage share = step.open(*operands).share(
+      operands->at(1), [](const std::string& sentence) { tell(in_program_words(sentence)); });
+  share.save(step.output);
   tell(fmt::format("Wrote {}. Send it only to those who may learn that.", step.output.string()));
+  const Balance& balance = share.balance;
+  tell(fmt::format("This key has opened {} bits. At this flooding ratio, {:.1f}, its budget is {}.",
+                   balance.bits_opened, balance.flooding_ratio, balance.bits_allowed));
+  if (format == Format::json) {
+    std::cout << to_json({}, balance);
+  }
   return Exit::done;
 }
 
 Exit reveal_command(Arguments arguments) {
   Format format = Format::text;
+  std::optional<Path> output;
+  std::optional<Path> queries;
+  regression::TableOptions table;
   Flags flags(
-      "mktfhe reveal study.json model.enc SHARE... [--json]",
+      "mktfhe reveal study.json model.enc SHARE... [options]",
       "Opens a model or predictions with every party's share, and prints the numbers in the\n"
-      "data's own units. The exit status is 1 if a feature was constant or collinear, if the\n"
-      "precision was too low for the data, or if descent did not converge.");
+      "data's own units. The exit status is 1 if the data gives no model, if the precision was\n"
+      "too low for it, or if descent did not converge.\n\n"
+      "If the model needs another round, it says so and writes that round's study. With that\n"
+      "study and the same keys, everyone runs encrypt, train, share and reveal again.");
+  flags.option("output,o", "FILE", output,
+               "where to write the next round's study, which may be over this one (default: "
+               "study.round2.json and so on, beside it)");
+  flags.option("predict", "FILE", queries, "apply the opened model to these rows, in the clear");
+  add_table_flags(flags, table);
   add_json_flag(flags, format);
   add_csv_flag(flags, format);
   const auto operands = flags.parse(arguments, 2, Flags::any_number);
@@ -197,9 +281,28 @@ Exit reveal_command(Arguments arguments) {
     return Exit::done;
   }
   const Study study = open_study(operands->at(0));
-  const regression::Revealed result =
+  tell_label(study);
+  regression::Revealed result =
       reveal(study, operands->at(1), sources_from(paths_from(*operands, 2)));
-  return print({.setting = setting_of(study), .result = &result}, format);
+  Outcome outcome{.setting = setting_of(study), .result = &result};
+  if (const std::optional<regression::Round>& next = result.next) {
+    outcome.next_study =
+        output.value_or(name_for_next_round(operands->at(0), study.round().number, next->number));
+    std::vector<Path> inputs = paths_from(*operands);
+    if (queries) {
+      inputs.push_back(*queries);
+    }
+    save_next_round(outcome.next_study, study.at(*next), inputs);
+    tell(fmt::format(
+        "Wrote {}, for round {}. Give everyone a copy, and run encrypt, train, share and reveal "
+        "with it.",
+        outcome.next_study.string(), next->number));
+  } else if (queries) {
+    outcome.predicts_in_clear = true;
+    result.predictions =
+        predict(study, result, regression::open_table(*queries, table, study.schema().names()));
+  }
+  return print(outcome, format);
 }
 
 }  // namespace mktfhe::cli

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <mktfhe/ledger.hpp>
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/regress.hpp>
 
@@ -18,6 +19,7 @@ namespace mktfhe::cli {
 struct Setting {
   std::string parameters;
   KeyMode keys = KeyMode::multi;
+  regression::ModelOptions model;
   bool encrypted = true;
 };
 
@@ -29,6 +31,10 @@ struct Outcome {
   const regression::Plan* plan = nullptr;
   const regression::Revealed* result = nullptr;
   const regression::RegressReport* report = nullptr;
+  /// Where the next round's study was written, if the result asks for one.
+  Path next_study = {};
+  /// The predictions come from opened coefficients, though the model was encrypted.
+  bool predicts_in_clear = false;
 };
 
 /// Prints to standard output, tells the result's notes and problems, and fails if it has problems.
@@ -38,8 +44,13 @@ Exit print(const Outcome& outcome, Format format);
 /// is left to the command.
 regression::Observer narrate(const Setting& setting, bool dry_run, ProgressMeter& meter);
 
+/// Tells what the study opens, in plain words.
+void tell_disclosure(const regression::Study& study);
+
 std::string to_json(const Outcome& outcome);
-std::string to_json(const std::vector<regression::Fact>& facts);
+/// The balance's numbers take the place of any facts of their names.
+std::string to_json(const std::vector<regression::Fact>& facts,
+                    const std::optional<Balance>& balance);
 
 /// The intercept's name, if there is one, and the features'. All differ: a feature that is itself
 /// called "intercept" becomes "intercept (feature)".

@@ -7,12 +7,11 @@ namespace {
 Flags regress_flags(regression::RegressOptions& options, Format& format) {
   Flags flags(
       "mktfhe regress DATA... --target COL [options]",
-      "Fits a linear model under encryption, playing every party and the server. Each DATA file\n"
-      "is one party's table (\"-\" is standard input). The result is checked bit for bit against\n"
-      "the clear circuit, and against Eigen: the exit status is 1 unless each coefficient is\n"
-      "within 1e-4 of Eigen's, relatively, or within 1e-3 of its standard error.\n\n"
+      "Fits a model under encryption, playing every party and the server. Each DATA file is one\n"
+      "party's table (\"-\" is standard input). The result is checked bit for bit against a clear\n"
+      "run, and against Eigen: the exit status is 1 if a coefficient is outside its tolerance.\n\n"
       "Example: mktfhe regress north.csv south.csv --target price --features area,age");
-  add_column_flags(flags, options.target, options.features, options.id);
+  add_column_flags(flags, options);
   flags.bounded("parties", "K", options.parties, 1, most_parties,
                 "deal one file's rows out to K parties (default: 2)");
   flags.option("holdout", "FILE", options.held_out, "also score the model on these rows");
@@ -25,7 +24,7 @@ Flags regress_flags(regression::RegressOptions& options, Format& format) {
   add_scheme_flags(flags, options.parameters, options.keys);
   add_server_flags(flags, options.server);
   flags.option("seed", "S", options.seed, "of the dealing of rows; keys are never seeded");
-  flags.toggle("clear", options.clear, "evaluate the circuit on clear bits, encrypting nothing");
+  flags.toggle("clear", options.clear, "do the same on clear bits, encrypting nothing");
   add_json_flag(flags, format);
   add_csv_flag(flags, format);
   return flags;
@@ -49,16 +48,23 @@ Exit regress_command(Arguments arguments) {
     warn_about(presets::by_name(options.parameters, 1, options.keys));
   }
 
-  const Setting setting{options.parameters, options.keys, !options.clear};
+  const Setting setting{options.parameters, options.keys, options.model, !options.clear};
   ProgressMeter meter("bootstraps");
   const regression::RegressReport report =
       regress(options, narrate(setting, options.server.dry_run, meter));
   if (!options.clear && !options.server.dry_run) {
     warn_if_secrets_may_swap();
   }
-  return print(options.server.dry_run ? Outcome{setting, &report.plan}
-                                      : Outcome{setting, &report.plan, &report.result, &report},
-               format);
+  if (options.server.dry_run) {
+    return print({setting, &report.plan}, format);
+  }
+  return print(
+      {.setting = setting,
+       .plan = &report.plan,
+       .result = &report.result,
+       .report = &report,
+       .predicts_in_clear = options.predict && options.model.release == regression::Release::sums},
+      format);
 }
 
 }  // namespace mktfhe::cli

@@ -135,8 +135,8 @@ Exit train_command(Arguments arguments) {
       "mktfhe train study.json FILE... -o model.enc [options]",
       "Trains the model under encryption, and scores it on the training rows and any held-out\n"
       "rows. FILE... are the parties' evaluation keys and data, and with joint keys the last\n"
-      "mixkey, in any order; a dry run needs only the data. The solver's flags overrule the\n"
-      "study's settings, on the same uploads.\n\n"
+      "mixkey, in any order. A dry run needs only the data, as does a study that releases sums.\n"
+      "The solver's flags overrule the study's settings, on the same uploads.\n\n"
       "After Ctrl-C or a crash the same command resumes. `mpirun -np R mktfhe train ...` spreads\n"
       "the work over R ranks, of which only the first reads files.");
   add_solver_flags(flags, model);
@@ -147,7 +147,7 @@ Exit train_command(Arguments arguments) {
   const Study agreed = command.open(*operands);
   const ModelOptions overruled = overrule(agreed.model(), model, flags.given("method"));
   const Study study(agreed.context(), agreed.schema(), overruled, agreed.encryption(),
-                    agreed.round());
+                    agreed.round(), agreed.label());
   return command.run(study, [&](const Server& server, const JobSettings& settings) {
     return server.train(sources_from(paths_from(*operands, 1)), settings);
   });
@@ -160,7 +160,8 @@ Exit predict_command(Arguments arguments) {
       "Applies the still-encrypted model to rows from `encrypt --predict`, and scores it on rows\n"
       "from `encrypt --holdout`. FILE... are those files and the evaluation keys of their owners\n"
       "and of the model's parties, and with joint keys the last mixkey. The output is opened like\n"
-      "a model, and does not hold the model.");
+      "a model, and does not hold the model. After Newton rounds, give the last round's study and\n"
+      "model. A study that releases sums has no encrypted model: use `reveal --predict` there.");
   const auto operands = flags.parse(arguments, 3, Flags::any_number);
   if (!operands) {
     return Exit::done;

@@ -26,16 +26,6 @@ void add_format_flag(Flags& flags, std::string name, Format& format, Format chos
 
 }  // namespace
 
-void add_column_flags(Flags& flags, std::string& target, std::vector<std::string>& features,
-                      std::optional<std::string>& id) {
-  flags.option("target", "COL", target, "the column to explain (required)").required();
-  flags.option("features", "A,B", features,
-               "up to 16 columns to explain it by (default: every other named numeric column)");
-  flags.option("id", "COL", id,
-               "match rows by this column when the files hold different columns; its values "
-               "become public");
-}
-
 void add_table_flags(Flags& flags, regression::TableOptions& options) {
   flags.toggle("drop-missing", options.drop_missing,
                "leave out rows with a missing value, and say how many");
@@ -96,7 +86,8 @@ void add_solver_flags(Flags& flags, ModelOptions& model) {
       "zoom", "N", zoom,
       "the paper's scale factor: sets the precision to log2 N, rounded up, and at least 12");
   flags.bounded("iterations", "N", model.iterations, 1, ModelOptions::max_iterations,
-                "gd: take exactly this many steps, converged or not");
+                "gd: take exactly this many steps, converged or not; binomial and svm with "
+                "--encrypt rows: the Newton steps");
   flags.option("learning-rate", "RATE", model.learning_rate,
                "gd: the step on standardized features (default: one that converges)");
 }
@@ -152,7 +143,10 @@ void add_csv_flag(Flags& flags, Format& format) {
 }
 
 void check_solver_flags(const ModelOptions& model) {
-  if (model.method != regression::Method::descent && (model.iterations || model.learning_rate)) {
+  const bool descends = model.method == regression::Method::descent;
+  // Whether another family's steps can be counted is for its model to say.
+  const bool counts_steps = descends || model.family != regression::Family::gaussian;
+  if ((model.iterations && !counts_steps) || (model.learning_rate && !descends)) {
     throw UsageError("--iterations and --learning-rate go with --method gd");
   }
 }

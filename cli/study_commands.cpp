@@ -13,21 +13,44 @@
 namespace mktfhe::cli {
 namespace {
 
-/// A study that `output` already holds keeps its reference string, or the step is refused: keys
-/// that were made for it would otherwise be of no more use.
-Context choose_context(const Parameters& parameters, const std::optional<Path>& reuse,
-                       const Path& output) {
-  std::optional<Context> existing;
-  if (regression::holds_study(output)) {
-    existing = regression::load_study(output).context();
+using regression::Study;
+
+/// What keys are made for.
+struct Foundation {
+  Context context;
+  /// From which the reference string derives, unless it is empty.
+  std::string label;
+};
+
+Foundation foundation_of(const Study& study) { return {study.context(), study.label()}; }
+
+/// A new study has release keys. One that is set up again keeps its reference string, and stays
+/// without release keys if it was.
+Foundation foundation_for(const Parameters& preset, const std::string& label,
+                          const std::optional<Foundation>& existing) {
+  const bool plain = existing && !existing->context.parameters().refines_releases();
+  const Parameters parameters = plain ? preset : presets::with_release_keys(preset);
+  if (!label.empty()) {
+    return {regression::labelled_context(parameters, label), label};
   }
-  const Context wanted = reuse      ? regression::load_study(*reuse).context()
-                         : existing ? Context(parameters, existing->reference_string())
-                                    : Context::create(parameters);
-  if (existing && existing->fingerprint() != wanted.fingerprint()) {
+  return existing ? Foundation{{parameters, existing->context.reference_string()}, existing->label}
+                  : Foundation{Context::create(parameters), ""};
+}
+
+/// Refuses any other than that of a study which `output` already holds: keys that were made for it
+/// would be of no more use.
+Foundation choose_foundation(const Parameters& preset, const std::string& label,
+                             const std::optional<Path>& reuse, const Path& output) {
+  std::optional<Foundation> existing;
+  if (regression::holds_study(output)) {
+    existing = foundation_of(regression::load_study(output));
+  }
+  Foundation wanted = reuse ? foundation_of(regression::load_study(*reuse))
+                            : foundation_for(preset, label, existing);
+  if (existing && existing->context.fingerprint() != wanted.context.fingerprint()) {
     throw InvalidArgument(
-        fmt::format("{} is a study with other parameters, and the keys made for it need "
-                    "it. Write to another file, or remove it first",
+        fmt::format("{} is a study with other parameters or another label, and the keys made for "
+                    "it need it. Write to another file, or remove it first",
                     output.string()));
   }
   return wanted;
@@ -42,11 +65,11 @@ Exit schema_command(Arguments arguments) {
   Path output;
   Flags flags(
       "mktfhe schema DATA... --target COL [--features A,B] -o schema.json",
-      "Drafts the schema: each column's range and decimals, with ranges rounded well outward. It\n"
-      "becomes public, and every party's values must lie within it. Draft it from any party's\n"
-      "data or a made-up sample, and edit it by hand as the parties agree.");
+      "Drafts the schema: each column's levels, or its range and decimals, with ranges rounded\n"
+      "well outward. It becomes public, and every party's values must lie within it. Draft it\n"
+      "from any party's data or a made-up sample, and edit it by hand as the parties agree.");
   flags.option("output,o", "FILE", output, "the schema to write (required)").required();
-  add_column_flags(flags, draft_options.target, draft_options.features, draft_options.id);
+  add_column_flags(flags, draft_options);
   add_no_intercept_flag(flags, draft_options.intercept);
   add_precision_flag(flags, precision);
   add_table_flags(flags, table);
@@ -64,8 +87,9 @@ Exit schema_command(Arguments arguments) {
   for (const std::string& column : describe_columns(draft.schema)) {
     std::cout << column << '\n';
   }
-  tell(fmt::format("Wrote {}. These names, ranges and steps become public{}: check them first.",
-                   output.string(), draft.schema.id() ? ", as do the ids" : ""));
+  tell(fmt::format(
+      "Wrote {}. These names, levels, ranges and steps become public{}: check them first.",
+      output.string(), draft.schema.id() ? ", as do the ids" : ""));
   return Exit::done;
 }
 
@@ -78,15 +102,19 @@ Exit setup_command(Arguments arguments) {
   std::string name = "std128";
   KeyMode keys = KeyMode::multi;
   std::optional<int> parties;
+  std::string label;
   Flags flags(
       "mktfhe setup --schema schema.json -o study.json [options]",
-      "Makes the study: the schema, the model to fit, the parameters and a random reference\n"
-      "string. It is public, and every party and the server need a copy. Writing over a\n"
-      "study keeps its reference string, so that keys made for it stay good.");
+      "Makes the study: the schema, the model to fit, what may be opened, the parameters and a\n"
+      "reference string. It is public, and every party and the server need a copy. Writing over\n"
+      "a study keeps its reference string, so that keys made for it stay good.");
   flags.option("schema", "FILE", schema, "from the schema command (required)").required();
   flags.option("output,o", "FILE", output, "the study to write (required)").required();
   flags.option("reuse", "STUDY", reuse,
                "take that study's parameters and reference string, so that its keys serve both");
+  flags.option("label", "TEXT", label,
+               "derive the reference string from a text that the parties agree on, so that nobody "
+               "chooses it (default: random)");
   add_model_flags(flags, model);
   add_no_intercept_flag(flags, model.intercept);
   add_solver_flags(flags, model);
@@ -98,18 +126,20 @@ Exit setup_command(Arguments arguments) {
     return Exit::done;
   }
   check_solver_flags(model);
-  if (reuse && (flags.given("params") || flags.given("keys") || parties)) {
-    throw UsageError("--reuse takes the other study's --params, --keys and --parties");
+  if (reuse && (flags.given("params") || flags.given("keys") || parties || !label.empty())) {
+    throw UsageError("--reuse takes the other study's --params, --keys, --parties and --label");
   }
   const Parameters wanted = presets::by_name(name, parties.value_or(name == "paper" ? 8 : 1), keys);
   if (!regression::holds_study(output)) {
     regression::require_safe_output(output, {&schema, 1});
   }
-  const Context context = choose_context(wanted, reuse, output);
-  const regression::Study study(context, regression::load_schema(schema), model, encryption);
+  const Foundation foundation = choose_foundation(wanted, label, reuse, output);
+  const Study study(foundation.context, regression::load_schema(schema), model, encryption, {},
+                    foundation.label);
   save(output, study);
   const Parameters& parameters = study.context().parameters();
   warn_about(parameters);
+  tell_disclosure(study);
   tell(fmt::format("Wrote {}: {}, {} keys, up to {} parties. Give everyone a copy.",
                    output.string(), parameters->name, regression::word_for(parameters->key_mode),
                    parameters->max_parties));
@@ -121,8 +151,9 @@ Exit inspect_command(Arguments arguments) {
   Flags flags(
       "mktfhe inspect FILE [--json]",
       "Checks that a schema, study, key, data, model, share or checkpoint file is whole, and\n"
-      "prints what is public about it: of a mixkey, who has mixed and who has not. Files that\n"
-      "belong together have the same context fingerprint. No secret is ever printed.");
+      "prints what is public about it: of a mixkey, who has mixed and who has not; of a secret\n"
+      "key, how many bits it has opened and may open. Files that belong together have the same\n"
+      "context fingerprint. No secret is ever printed.");
   add_json_flag(flags, format);
   const auto operands = flags.parse(arguments, 1, 1);
   if (!operands) {
@@ -130,7 +161,8 @@ Exit inspect_command(Arguments arguments) {
   }
   const std::vector<regression::Fact> facts = regression::inspect(operands->front());
   if (format == Format::json) {
-    std::cout << to_json(facts);
+    const bool has_ledger = std::ranges::count(facts, "bits opened", &regression::Fact::name) > 0;
+    std::cout << to_json(facts, has_ledger ? balance_beside(operands->front()) : std::nullopt);
     return Exit::done;
   }
   for (const auto& [name, value] : facts) {

@@ -60,6 +60,16 @@ void ProgressMeter::update(std::size_t done, std::size_t total, Clock::time_poin
   line_shown_ = terminal_;
 }
 
+void ProgressMeter::name_step(std::string_view step, Clock::time_point now) {
+  if (!last_step_) {
+    last_step_ = now;
+  } else if (now - *last_step_ >= 2s) {
+    last_step_ = now;
+    erase_line();
+    stream_ << fmt::format("Now:   {}\n", step) << std::flush;
+  }
+}
+
 void ProgressMeter::erase_line() {
   if (std::exchange(line_shown_, false)) {
     stream_ << "\r\x1b[K" << std::flush;

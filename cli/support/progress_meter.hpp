@@ -5,6 +5,7 @@
 #include <iosfwd>
 #include <optional>
 #include <string>
+#include <string_view>
 
 namespace mktfhe::cli {
 
@@ -27,6 +28,8 @@ class ProgressMeter {
   /// The rate counts from the first call, so a resumed job may start at any `done`.
   /// For one thread at a time.
   void update(std::size_t done, std::size_t total, Clock::time_point now = Clock::now());
+  /// Names a step that has no count, on a line of its own, at most every two seconds.
+  void name_step(std::string_view step, Clock::time_point now = Clock::now());
 
  private:
   struct Mark {
@@ -42,6 +45,7 @@ class ProgressMeter {
   bool line_shown_ = false;
   std::optional<Mark> start_;
   Clock::time_point next_report_;
+  std::optional<Clock::time_point> last_step_;
 };
 
 }  // namespace mktfhe::cli

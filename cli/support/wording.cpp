@@ -23,6 +23,7 @@ constexpr auto words = std::to_array<std::pair<std::string_view, std::string_vie
     {"`id`", "--id"},
     {"`iterations`", "--iterations"},
     {"`keys`", "--keys"},
+    {"`label`", "--label"},
     {"`learning_rate`", "--learning-rate"},
     {"`method`", "--method"},
     {"`missing`", "--missing"},

@@ -46,7 +46,8 @@ class JointStudyTest(StudyTest):
         self.mix("south", "west", "north", members=PARTIES, name="again")
         self.mix("west", "south", "north", name="other")
         for name in ("again", "other"):
-            self.run_program(f"evalkey study.json {name}.mixkey --secret north.secret -o {name}.evalkey")
+            self.run_program(
+                f"evalkey study.json {name}.mixkey --secret north.secret -o {name}.evalkey")
         files = self.files()
         self.assertEqual(files["again.mixkey"], files["last.mixkey"])
         self.assertEqual(files["again.evalkey"], files["north.evalkey"])
@@ -98,8 +99,10 @@ class JointStudyTest(StudyTest):
                 ("train", UPLOADS, "last mixkey is missing.* run mix"),
                 ("train", f"{UPLOADS} last.2.mixkey", 'last.2.mixkey.*"north" must still run mix'),
                 ("train", f"{UPLOADS} last.mixkey last.2.mixkey", "both mixkeys"),
-                ("train", f"{self.UPLOADS} last.mixkey", '"west" is missing.*last.mixkey with evalkey'),
-                ("train", f"{UPLOADS} last.mixkey east.data", '"east" is missing: these keys were made for'),
+                ("train", f"{self.UPLOADS} last.mixkey",
+                 '"west" is missing.*last.mixkey with evalkey'),
+                ("train", f"{UPLOADS} last.mixkey east.data",
+                 '"east" is missing: these keys were made for'),
                 ("train", "north.pubkey north.data", "north.pubkey is a public key.*evalkey"),
                 ("evalkey", PUBLIC_KEYS, "last mixkey.* run mix"),
                 ("evalkey", "", "last mixkey"),
@@ -113,7 +116,8 @@ class OtherCommandsTest(StudyTest):
     def test_other_keys_are_not_mixed(self):
         self.set_up_study("--keys collective")
         self.join("north")
-        self.assert_refused("mix study.json north.pubkey --secret north.secret -o out", "--keys joint")
+        self.assert_refused("mix study.json north.pubkey --secret north.secret -o out",
+                            "--keys joint")
 
     def test_regress_and_calc(self):
         joint = f"{INSECURE} --keys joint"

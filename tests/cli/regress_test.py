@@ -151,7 +151,7 @@ class RegressTest(ProgramTest):
                 self.assertEqual(result["precision"], raised)
                 self.assertEqual(self.json(f"{command} --dry-run")["bootstraps"],
                                  result["bootstraps"])
-                self.assertIn("too few", self.run_program(f"{command} --precision {usual}", 1).stderr)
+                self.assertIn("--precision", self.run_program(f"{command} --precision {usual}", 1).stderr)
         self.assert_model(self.json(f"regress hard.csv {CLEAR}"), rows)
 
     def test_a_descent_that_diverges_names_the_safe_rate(self):

@@ -56,6 +56,16 @@ TEST(ProgressMeter, TakesItsPaceFromWhereAResumedJobStarted) {
   EXPECT_EQ(log.str(), "gates: 600 of 1000 (60%), 40 s left\n");
 }
 
+TEST(ProgressMeter, NamesStepsOnlyOnceARunIsLong) {
+  std::ostringstream log;
+  ProgressMeter meter("gates", log, false);
+  const ProgressMeter::Clock::time_point start;
+  for (const int round : {0, 1, 2, 3}) {
+    meter.name_step("round " + std::to_string(round), start + round * 1s);
+  }
+  EXPECT_EQ(log.str(), "Now:   round 2\n");
+}
+
 TEST(ProgressMeter, LeavesATerminalsLineEmpty) {
   std::ostringstream screen;
   {
