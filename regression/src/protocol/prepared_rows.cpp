@@ -10,6 +10,7 @@
 
 #include <mktfhe/error.hpp>
 
+#include "regression/src/models/family.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/protocol/contribution.hpp"
 #include "regression/src/protocol/row_limit.hpp"
@@ -69,6 +70,18 @@ EncodeOptions encode_options(const Study& study, const Table& table, Purpose pur
           purpose == Purpose::training ? ExtraDecimals::refuse : ExtraDecimals::round};
 }
 
+/// Adds the cell's place to the refusal of a target that the model does not take.
+template <typename Step>
+void locating_target(const Study& study, const Table& table, const EncodedRow& row,
+                     const Step& step) {
+  try {
+    step();
+  } catch (const DataError& error) {
+    throw DataError(fmt::format(
+        "{}: {}", table.locate(row.source.line, study.schema().target().name), error.what()));
+  }
+}
+
 /// A party's rows in the making.
 struct Hand {
   Contribution<BigInt> clear;
@@ -83,12 +96,8 @@ Reading read_sums(const Study& study, const Table& table, const EncodeOptions& o
   std::ranges::generate(summers, [&] { return model.summer(); });
   Reading reading = encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
     const std::size_t party = dealer.party_of(row.source.index);
-    try {
-      summers[party]->add_row(row.values, row.scaled_weight);
-    } catch (const DataError& error) {
-      throw DataError(fmt::format(
-          "{}: {}", table.locate(row.source.line, study.schema().target().name), error.what()));
-    }
+    locating_target(study, table, row,
+                    [&] { summers[party]->add_row(row.values, row.scaled_weight); });
     auto& [clear, kept] = hands[party];
     ++clear.header.rows;
     if (kept) {
@@ -122,6 +131,11 @@ Reading read_cells(const Study& study, const Table& table, const EncodeOptions& 
   std::unordered_map<std::string, std::uint64_t> line_of_id;
   return encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
     limit.require(row.source.index + 1);
+    if (options.columns.back() == study.schema().feature_count()) {
+      locating_target(study, table, row, [&] {
+        check_target(study.model().family, row.source.values.back().to_double());
+      });
+    }
     auto& [header, values] = hands[dealer.party_of(row.source.index)].clear;
     ++header.rows;
     values.insert(values.end(), row.values.begin(), row.values.end());
