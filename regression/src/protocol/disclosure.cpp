@@ -31,6 +31,14 @@ std::string numbers_of(const StudyTag& study) {
                      study.family == Family::gaussian ? "," : " and the", scores_of(study.family));
 }
 
+std::string solver_of(const StudyTag& study, const Training& training) {
+  if (study.round > 0) {
+    return fmt::format("Newton's method, in round {}", study.round);
+  }
+  return study.family == Family::gaussian ? describe_solver(training.iterations)
+                                          : counted(training.iterations, "Newton step");
+}
+
 }  // namespace
 
 std::string describe_parties(std::span<const PartyId> parties) {
@@ -51,11 +59,9 @@ std::string describe(const ResultHeader& result) {
   const Training& training = contents.training;
   std::vector<std::string> parts;
   if (contents.holds_model) {
-    parts.push_back(fmt::format(
-        "{} of a model of {}, solved at {} bits by {}", numbers_of(result.study),
-        counted(training.rows, "row"), training.precision,
-        result.study.round > 0 ? fmt::format("Newton's method, in round {}", result.study.round)
-                               : describe_solver(training.iterations)));
+    parts.push_back(fmt::format("{} of a model of {}, solved at {} bits by {}",
+                                numbers_of(result.study), counted(training.rows, "row"),
+                                training.precision, solver_of(result.study, training)));
   }
   if (contents.held_out_rows > 0) {
     parts.push_back(fmt::format("the {} on {}", scores_of(result.study.family),
