@@ -95,6 +95,7 @@ class ModelsTest(BirdTest):
         for flags, cause in (("--target split --family binomial", "separated.*--ridge"),
                              ("--target ones --family svm", "one class only"),
                              ("--target debt --family poisson", "line 6.*negative count"),
+                             ("--target split --family svm --iterations 3", "--iterations counts"),
                              ("--target split --weights debt", "line 6.*negative")):
             with self.subTest(flags):
                 self.assert_refused(f"regress odd.csv --features x {flags} {SUMS}", cause)

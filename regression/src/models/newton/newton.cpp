@@ -15,6 +15,11 @@ Newton::Newton(Design given)
     throw InvalidArgument(
         "`method` gd is for `family` gaussian alone, and not with `release` sums");
   }
+  if (design().options.iterations) {
+    throw InvalidArgument(
+        "Newton rounds go on until they converge: `iterations` counts the steps of `method` gd, or "
+        "of a classifier with `encryption` rows");
+  }
   if (design().options.release != Release::sums) {
     resolve(design().options, design().columns, design().columns.size() + 1);
   }
