@@ -53,6 +53,15 @@ struct SecretStep {
   }
 };
 
+/// The schema's missing codes count from the first look at the file, which settles what its columns
+/// hold.
+regression::Table open_rows(const Study& study, const Path& path,
+                            regression::TableOptions options) {
+  const regression::Schema& schema = study.schema();
+  options.missing.insert(options.missing.end(), schema.missing().begin(), schema.missing().end());
+  return regression::open_table(path, options, schema.names());
+}
+
 /// What `keygen` writes for others, and what is to be done with it.
 struct FirstKey {
   bool evaluates = false;
@@ -220,8 +229,7 @@ Exit encrypt_command(Arguments arguments) {
                                      : Purpose::training;
   const Member member = step.open(*operands, tell_disclosure);
   const Study& study = member.study();
-  const regression::PreparedRows rows(
-      study, regression::open_table(operands->at(1), table, study.schema().names()), purpose);
+  const regression::PreparedRows rows(study, open_rows(study, operands->at(1), table), purpose);
   member.encrypt(rows, sources_from(paths_from(*operands, 2))).save(step.output);
   std::ranges::for_each(rows.notes(), tell_note);
   tell(fmt::format("Wrote {}: {}{} of {}{}. Send it to the server.", step.output.string(),
@@ -299,8 +307,7 @@ Exit reveal_command(Arguments arguments) {
         outcome.next_study.string(), next->number));
   } else if (queries) {
     outcome.predicts_in_clear = true;
-    result.predictions =
-        predict(study, result, regression::open_table(*queries, table, study.schema().names()));
+    result.predictions = predict(study, result, open_rows(study, *queries, table));
   }
   return print(outcome, format);
 }

@@ -74,6 +74,16 @@ class RoundsTest(BirdTest):
             f"encrypt study.json north.csv {PUBLIC_KEYS} --secret north.secret -o out",
             'line 3.*"dodo"')
 
+    def test_a_date_column_may_hold_mostly_the_schemas_missing_code(self):
+        dates = [(f"2024-03-{day:02}", day % 4) for day in range(1, 10)]
+        for party in PARTIES:
+            self.write(f"{party}.csv", "day,y", dates)
+        self.start("--target y --features day --missing -999")
+        self.write("north.csv", "day,y", [(-999, 1)] * 30 + dates[:2])
+        said = self.run_program(f"encrypt study.json north.csv {PUBLIC_KEYS} --drop-missing "
+                                "--secret north.secret -o out").stderr
+        self.assertIn("the sums over 2 rows", said)
+
     def test_a_key_of_another_study_writes_its_public_key(self):
         self.run_program(f"schema {FILES} --target mass --features wing -o schema.json")
         self.run_program(f"setup --schema schema.json -o first.json {INSECURE}")
