@@ -12,6 +12,7 @@
 
 #include <mktfhe/release.hpp>
 
+#include "operators/src/evaluator/run_checks.hpp"
 #include "operators/src/evaluator/thread_pool.hpp"
 
 namespace mktfhe {
@@ -92,9 +93,11 @@ std::optional<std::vector<EncryptedInteger>> renewed_inputs(
   std::optional<std::vector<EncryptedInteger>> renewed;
   std::vector<Ciphertext*> bits;
   std::set<MaskSample> seen;
+  const double greatest_variance = greatest_wire_variance(bootstrapper, inputs);
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     for (std::size_t position = 0; const Ciphertext& bit : inputs[i].bits) {
-      if (!bit.parties().empty() && (bit.is_released() || !seen.insert(sample_of(bit)).second)) {
+      if (!bit.parties().empty() && (bit.is_released() || bit.variance() > greatest_variance ||
+                                     !seen.insert(sample_of(bit)).second)) {
         bits.push_back(&(renewed ? *renewed : renewed.emplace(inputs))[i].bits[position]);
       }
       ++position;

@@ -47,7 +47,21 @@ void check_input(const EncryptedInteger& input, std::size_t number, const Range&
   }
 }
 
+int party_count(const Bootstrapper& bootstrapper, std::span<const EncryptedInteger> inputs) {
+  const bool fixed_members = traits_of(bootstrapper.context().parameters()->key_mode).fixed_members;
+  const std::size_t count =
+      fixed_members ? bootstrapper.parties().size() : parties_of(inputs).size();
+  return std::max(1, static_cast<int>(count));
+}
+
 }  // namespace
+
+double greatest_wire_variance(const Bootstrapper& bootstrapper,
+                              std::span<const EncryptedInteger> inputs) {
+  const NoiseModel model(bootstrapper.context().parameters(), party_count(bootstrapper, inputs));
+  // Another CPU may have rounded the same formula differently.
+  return model.rotation_variance() * (1 + 1e-9);
+}
 
 void check_run(const Bootstrapper& bootstrapper, const Circuit& circuit,
                std::span<const EncryptedInteger> inputs) {
@@ -56,16 +70,13 @@ void check_run(const Bootstrapper& bootstrapper, const Circuit& circuit,
     throw InvalidArgument(
         fmt::format("the circuit takes {} inputs, not {}", ranges.size(), inputs.size()));
   }
-  const std::vector<PartyId> owners = parties_of(inputs);
-  check_keys(owners, bootstrapper.parties());
+  check_keys(parties_of(inputs), bootstrapper.parties());
 
   const Parameters& parameters = bootstrapper.context().parameters();
-  const bool fixed_members = traits_of(parameters->key_mode).fixed_members;
-  const int parties =
-      std::max(1, static_cast<int>((fixed_members ? bootstrapper.parties() : owners).size()));
+  const int parties = party_count(bootstrapper, inputs);
   const NoiseModel model(parameters, parties);
-  // Another CPU may have rounded the same formula differently.
-  const double greatest_variance = model.rotation_variance() * (1 + 1e-9);
+  // A stored bit may come from a rotation that rounded half as much again. It is renewed.
+  const double greatest_variance = 1.5 * greatest_wire_variance(bootstrapper, inputs);
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     check_input(inputs[i], i + 1, ranges[i], parameters->ring_degree, greatest_variance);
   }
