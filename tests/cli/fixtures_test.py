@@ -42,6 +42,13 @@ class VersionOneTest(StudyTest):
         self.assert_close([p["value"] for p in self.reveal("again.enc")["predictions"]],
                           [predicted(least_squares(ROWS), [3])])
 
+    def test_a_stored_model_still_scores_held_out_rows(self):
+        shutil.copy(self.folder / "collective.json", self.folder / "study.json")
+        self.run_program("predict study.json collective.enc east.evalkey west.evalkey "
+                         "holdout.data -o again.enc")
+        self.assert_score(self.reveal("again.enc", parties=["east", "west"])["held_out"],
+                          least_squares(ROWS), [(1, 2), (3, 7), (4, 10)])
+
     def test_a_stored_checkpoint_is_resumed_or_train_says_why_not(self):
         finished = self.train("--checkpoint train.checkpoint --adders ripple --json")
         if json.loads(finished.stdout)["bootstraps"] == 4905:

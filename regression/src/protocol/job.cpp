@@ -262,8 +262,10 @@ Job prediction_job(const Study& study, const ResultHeader& model,
   for (const Integer& value : builder.model_values()) {
     values.push_back({value, model.denominators.at(values.size())});
   }
-  return builder.finish({model.contents.training},
-                        by_name(stored_names(study, model.contents), values));
+  // However old the model, what is made of it has today's form.
+  Training training = model.contents.training;
+  training.revision = model_of(study).revision();
+  return builder.finish({training}, by_name(stored_names(study, model.contents), values));
 }
 
 }  // namespace mktfhe::regression
