@@ -129,19 +129,20 @@ std::vector<Span> words_of(std::span<const Record> lines) {
 /// A word of the header that stands over no cell is part of the name one space after it, or else
 /// of the one before it, as `floor` is of `floor area`.
 std::vector<Span> names_of(const Record& header, std::span<const Span> cells) {
-  std::vector<Span> names = places_of(header);
+  const std::vector<Span> places = places_of(header);
+  std::vector<Span> names = places;
   const auto is_over_cells = [&](const Span& name) {
     return std::ranges::any_of(cells, [&](const Span& cell) { return cell.touches(name); });
   };
-  for (std::size_t first = 0, end = 0; first < names.size(); first = end) {
-    // Each run of words with single spaces between them, up to the last that stands over cells.
-    std::size_t last_over = first;
-    for (end = first; end < names.size() && (end == first || header.gaps[end - 1] == 1); ++end) {
-      last_over = is_over_cells(names[end]) ? end : last_over;
+  // From the right: whether a later word of the same run, with single spaces, stands over cells.
+  bool later_is_over = false;
+  for (std::size_t next = names.size(); next-- > 1;) {
+    if (header.gaps[next - 1] != 1) {
+      later_is_over = false;
+      continue;
     }
-    for (std::size_t i = first; i + 1 < end; ++i) {
-      names[i].last += i >= last_over || !is_over_cells(names[i]) ? 1 : 0;
-    }
+    later_is_over = later_is_over || is_over_cells(places[next]);
+    names[next - 1].last += !later_is_over || !is_over_cells(places[next - 1]) ? 1 : 0;
   }
   return names;
 }

@@ -39,7 +39,7 @@ ResidueLayout::ResidueLayout(std::span<const Range> ranges, std::size_t members)
   for (const Range& range : ranges) {
     const Range total(range.min() * members, range.max() * members);
     const BigInt span = total.max() - total.min();
-    if (span >> EncryptedSum::max_width != 0) {
+    if (span > 0 && msb(span) >= EncryptedSum::max_width) {
       throw LimitError(fmt::format("a sum spans {} bits, and at most {} can be pooled",
                                    msb(span) + 1, EncryptedSum::max_width));
     }
