@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "regression/src/models/bounded/bounded.hpp"
 #include "regression/src/models/family.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
 #include "regression/src/models/newton/newton.hpp"
@@ -26,10 +27,6 @@ void check(const Model::Design& design) {
   if (design.encryption == Encryption::rows && options.release == Release::sums) {
     throw InvalidArgument(
         "`release` sums needs `encryption` sums, and so parties that hold whole rows");
-  }
-  if (design.encryption == Encryption::rows && options.family != Family::gaussian) {
-    throw InvalidArgument(
-        "this `family` needs `encryption` sums, and so parties that hold whole rows");
   }
   const std::size_t features = design.schema.feature_count();
   if (options.release != Release::sums && features > ModelOptions::max_features) {
@@ -55,6 +52,9 @@ std::shared_ptr<const Model> make_model(Model::Design design) {
   check(design);
   if (design.options.family == Family::gaussian && design.options.release != Release::sums) {
     return std::make_shared<LeastSquares>(std::move(design));
+  }
+  if (design.encryption == Encryption::rows) {
+    return std::make_shared<Bounded>(std::move(design));
   }
   return std::make_shared<Newton>(std::move(design));
 }

@@ -22,7 +22,7 @@ namespace {
 
 using Design = Model::Design;
 
-/// Of a standard error, and of a deviance.
+/// Of a standard error.
 constexpr double allowed_part = 1e-3;
 
 /// What Eigen makes of the pooled rows.
@@ -168,10 +168,11 @@ void check_errors(const Expected& fitted, const Inference& found, RegressReport&
         each(allowed, fitted.standard_errors, fitted.tolerance), report.result);
 }
 
-void check_deviance(const Score& wanted, Revealed& result) {
+void check_deviance(const Score& wanted, const Tolerance& allowed, Revealed& result) {
   const std::optional<double> found = result.training ? result.training->deviance : std::nullopt;
   if (found && wanted.deviance &&
-      !(std::abs(*found - *wanted.deviance) <= allowed_part * std::max(*wanted.deviance, 1.0))) {
+      !(std::abs(*found - *wanted.deviance) <=
+        std::max(allowed.of_deviance * *wanted.deviance, allowed.in_deviance))) {
     result.problems.push_back(
         fmt::format("the deviance is {:.7g}, but Eigen's is {:.7g}", *found, *wanted.deviance));
   }
@@ -213,7 +214,7 @@ void validate(const Design& design, const PooledTables& tables, RegressReport& r
   if (result.inference) {
     check_errors(fitted, *result.inference, report);
   }
-  check_deviance(fitted.training, result);
+  check_deviance(fitted.training, allowed, result);
 }
 
 }  // namespace mktfhe::regression

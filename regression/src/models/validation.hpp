@@ -10,10 +10,13 @@ struct Tolerance {
   double of_value = tolerance::of_value;
   double of_standard_error = tolerance::of_standard_error;
   double of_natural_size = tolerance::of_natural_size;
+  /// The deviance is right within this part of it, or within this much.
+  double of_deviance = 1e-3;
+  double in_deviance = 1e-3;
 };
 
-/// `Model::compare` for any family, weights and ridge. It holds the coefficients to `allowed`, but
-/// plain least squares always to the default, and any standard errors and deviance to 1 in 1,000.
+/// `Model::compare` for any family, weights and ridge. It holds the result to `allowed`, but plain
+/// least squares always to the default, and any standard errors to 1 in 1,000.
 void validate(const Model::Design& design, const PooledTables& tables, RegressReport& report,
               const Tolerance& allowed = {});
 
