@@ -97,6 +97,18 @@ TEST(StudyLabel, IsCheckedOnLoadingAndShown) {
   EXPECT_THAT([&] { load_study(file); }, test::refuses_with("does not derive from the label"));
 }
 
+TEST(Targets, ThatAreNoClassAreRefusedByLine) {
+  const Schema schema({{"x", Decimal(0), Decimal(3)}}, {"y", Decimal(0), Decimal(2)});
+  for (const Encryption encryption : {Encryption::sums, Encryption::rows}) {
+    const Study study(Context(presets::insecure_test(), Seed{}), schema,
+                      {.family = Family::binomial}, encryption);
+    const Table table = Table::from_bytes("data", "x,y\n3,1\n1,2\n");
+    EXPECT_THAT([&] { return PreparedRows(study, table); },
+                ThrowsMessage<DataError>(testing::ContainsRegex("line 3.*2 is not a class")));
+    EXPECT_EQ(PreparedRows(study, table, Purpose::prediction).rows(), 2U);
+  }
+}
+
 TEST_F(StudyTest, ADigestFollowsTheRowsAndTheSecretButNotTheOrder) {
   const Fingerprint digest = header(north, "x,y\n11,100\n12,200\n").digest;
   EXPECT_EQ(header(north, "y,x\n200,12.0\n100,11\n").digest, digest);
