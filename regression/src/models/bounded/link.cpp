@@ -122,12 +122,12 @@ Bit curvature_lasts(Family family, const Bit& label, const Real& predictor, cons
                     const StepBits& bits) {
   if (family == Family::svm) {
     const Real moved = RealSum().add(predictor).add(move).total(bits.predictor);
-    return !is_firmly_hinged(label, shortfall(label, predictor)) |
+    return (!is_firmly_hinged(label, shortfall(label, predictor))) |
            is_hinged(label, shortfall(label, moved));
   }
   // A move of d changes the logit's curvature by a factor of e^d at most. Past the table's end it
   // counts as zero, and stays so.
-  return move.is_within(-1) | (!predictor.is_within(bits.reach) & move.is_within(1));
+  return move.is_within(-1) | ((!predictor.is_within(bits.reach)) & move.is_within(1));
 }
 
 Real link_loss(Family family, const Bit& label, const Real& predictor, const StepBits& bits) {

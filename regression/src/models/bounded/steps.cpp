@@ -183,7 +183,7 @@ Stepped take_steps(Family family, const std::vector<Reals>& columns, std::span<c
     const Real& eta = here.predictors()[i];
     const Real move = here.predictor(i, step);
     unsettled.push_back(!curvature_lasts(family, labels[i], eta, move, bits));
-    misfits.push_back(!(labels[i] ^ eta.units.is_negative()) | eta.cut(2).is_within(-2));
+    misfits.push_back((!(labels[i] ^ eta.units.is_negative())) | eta.cut(2).is_within(-2));
     loss.add(
         link_loss(family, labels[i], RealSum().add(eta).add(move).total(bits.predictor), bits));
   }
