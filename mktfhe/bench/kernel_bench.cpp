@@ -36,7 +36,7 @@ struct Operands {
     return {{1, polynomials, true, parameters->gadget.base_log2}, key.data()};
   }
   /// The gate whose spectra start at the i-th.
-  Operand gate(std::uint32_t i) {
+  StepInput gate(std::uint32_t i) {
     return {{&spectra[i * stride], stride}, {1234 + i, 3001 - 2 * i}};
   }
 
@@ -76,7 +76,7 @@ void round_trip(benchmark::State& state) {
 /// Of a group of gates.
 void rgsw_product(benchmark::State& state) {
   Operands x(path_of(state));
-  std::vector<Operand> gates(state.range(1));
+  std::vector<StepInput> gates(state.range(1));
   for (std::uint32_t i = 0; i < gates.size(); ++i) {
     gates[i] = x.gate(2 * i);
   }
@@ -94,7 +94,7 @@ void hybrid_product(benchmark::State& state) {
   for (std::size_t c = 0; c < components; ++c) {
     public_keys[c] = &x.key[c * x.degree];
   }
-  const Operand gate = x.gate(0);
+  const StepInput gate = x.gate(0);
   const Spectra v{gate.digits[components], x.stride};
   while (state.KeepRunning()) {
     x.kernel.products->inner_product(x.degree, gate.digits, public_keys, 1, v[0]);

@@ -100,7 +100,7 @@ std::vector<RotationBatch::Gate*> RotationBatch::waiting_for(std::size_t key) {
 }
 
 void RotationBatch::run_rgsw(std::span<Gate* const> gates, const StepKeys& key) {
-  std::array<Operand, Products::gate_group> operands{};
+  std::array<StepInput, Products::gate_group> operands{};
   run(gates, key, gates.size() * 2 * (layout_.levels + 1),
       [&](std::size_t step, const StepKey& step_key) {
         for (std::size_t first = 0; first < gates.size(); first += operands.size()) {
@@ -117,8 +117,8 @@ void RotationBatch::run_rgsw(std::span<Gate* const> gates, const StepKeys& key) 
 }
 
 /// A step is `ACC += (X^t - 1) * (ACC times the key bit)`, with t the negated mask value.
-Operand RotationBatch::decompose(const Gate& gate, std::size_t step, std::size_t components,
-                                 std::size_t place) {
+StepInput RotationBatch::decompose(const Gate& gate, std::size_t step, std::size_t components,
+                                   std::size_t place) {
   const std::size_t degree = layout_.degree;
   const std::uint16_t* mask = &gate.input->masks[gate.keys_done * layout_.lwe_dimension];
   const auto exponent = [&](std::size_t i) {
@@ -138,8 +138,8 @@ Operand RotationBatch::decompose(const Gate& gate, std::size_t step, std::size_t
       transform_digits(scratch_.data(), {digits[c * layout_.levels], stride_});
     }
   }
-  return layout_.paired ? Operand{digits, {exponent(2 * step), exponent(2 * step + 1)}}
-                        : Operand{digits, {}};
+  return layout_.paired ? StepInput{digits, {exponent(2 * step), exponent(2 * step + 1)}}
+                        : StepInput{digits, {}};
 }
 
 void RotationBatch::decompose_spare() {
@@ -158,7 +158,7 @@ void RotationBatch::transform_digits(const Torus* polynomial, Spectra digits) {
   }
 }
 
-void RotationBatch::accumulate(Gate& gate, const Operand& operand, std::size_t components) {
+void RotationBatch::accumulate(Gate& gate, const StepInput& operand, std::size_t components) {
   for (std::size_t c = 0; c < components && !in_place_; ++c) {
     kernel_.transform->inverse_add(operand.digits[c * layout_.levels],
                                    &gate.accumulator[c * layout_.degree], prefetch_);

@@ -75,10 +75,10 @@ class RotationBatch {
 
   /// The spectra of the digits of a gate's first components. Gates whose digits are needed at the
   /// same time take different places, below `Products::gate_group`.
-  Operand decompose(const Gate& gate, std::size_t step, std::size_t components,
-                    std::size_t place = 0);
+  StepInput decompose(const Gate& gate, std::size_t step, std::size_t components,
+                      std::size_t place = 0);
   /// Adds what a product left in the place of each component's digits.
-  void accumulate(Gate& gate, const Operand& operand, std::size_t components);
+  void accumulate(Gate& gate, const StepInput& operand, std::size_t components);
 
   /// Room for the digits of one more polynomial.
   Spectra spare() { return {spectra_.data(), stride_}; }

@@ -129,7 +129,7 @@ SummedPublicKey::SummedPublicKey(const Context& context, std::span<const PublicK
     : body(kernel_for(context)), mask(kernel_for(context)) {
   std::vector<std::uint64_t> sum(context.parameters()->ring_degree);
   for (const PublicKey& member : members) {
-    std::transform(sum.begin(), sum.end(), member.polynomials.begin(), sum.begin(), std::plus{});
+    std::ranges::transform(sum, member.polynomials, sum.begin(), std::plus{});
   }
   body.assign(sum);
   const std::vector<std::uint64_t> a = ReferenceString(context).polynomials();

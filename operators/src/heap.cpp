@@ -107,14 +107,12 @@ class Columns {
   /// Leaves one bit of the column, by the counters that came up from the last. `is_final` says
   /// that no more rows will come, and adds the constant's share.
   Bit count(int column, bool is_final) {
-    if (!counters_) {
-      counters_.emplace(*builder_, two_rows_);
-    }
+    Counters& counters = counters_ ? *counters_ : counters_.emplace(*builder_, two_rows_);
     std::vector<Bit> bits = without_repeats(column);
     if (is_final && bit_test(constant_, column)) {
       bits.emplace_back(true);
     }
-    auto [sum, carry] = counters_->add_column(std::move(bits), is_top(column));
+    auto [sum, carry] = counters.add_column(std::move(bits), is_top(column));
     if (is_top(column)) {
       counters_.reset();
     } else {

@@ -21,7 +21,7 @@
 namespace mktfhe::tables {
 namespace {
 
-const TableOptions& checked(const TableOptions& options) {
+TableOptions checked(TableOptions options) {
   if (options.delimiter) {
     parse_delimiter({&*options.delimiter, 1});
   }
@@ -183,7 +183,7 @@ struct Table::State {
         if (i < values.size()) {
           auto value = codes.has(cell) ? std::nullopt : format.read(cell);
           // The code -999 is not the day 1967-04-08, nor is 0 the answer no.
-          present = value && !(format.kind == ColumnKind::number && codes.has(*value));
+          present = value && (format.kind != ColumnKind::number || !codes.has(*value));
           values[i] = std::move(value).value_or(Decimal());
         } else if (i < values.size() + texts.size()) {
           auto text = codes.has(cell) ? std::nullopt : format.read_text(cell);

@@ -130,12 +130,12 @@ class FaultyProducts final : public Products {
     sound_->inner_product(degree, a, b, scale, out);
     spoil("inner product", out[degree - 1]);
   }
-  void rgsw(const RootOrder& roots, const StepKey& key, std::span<const Operand> gates,
+  void rgsw(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
             Prefetch& prefetch) const override {
     sound_->rgsw(roots, key, gates, prefetch);
     spoil("RGSW product", gates.back().digits[key.shape.levels][100]);
   }
-  void hybrid(const RootOrder& roots, const StepKey& key, const Operand& gate,
+  void hybrid(const RootOrder& roots, const StepKey& key, const StepInput& gate,
               std::size_t components, Spectra v_digits, Prefetch& prefetch) const override {
     sound_->hybrid(roots, key, gate, components, v_digits, prefetch);
     spoil("hybrid product", gate.digits[key.shape.levels][0]);

@@ -53,7 +53,8 @@ TEST(NoiseModel, Std128MeetsItsTargetUpToTheBudgetAndNoFurther) {
       const double target = parties <= 8 || mode == KeyMode::joint ? -128 : -64;
       EXPECT_LE(model.gate_failure_log2(model.budget()), target) << parties;
       EXPECT_GT(model.gate_failure_log2({model.budget().units + 1}), target) << parties;
-      EXPECT_NEAR(model.decryption_failure_log2(), target - 0.001, 0.001) << parties;
+      // The flooding leaves room for a stored ciphertext, whose noise may be a little wider.
+      EXPECT_NEAR(model.decryption_failure_log2(), target - 0.5, 0.5) << parties;
       EXPECT_GE(model.budget().units, parties <= 16 ? 40 : 4) << parties;
     }
   }

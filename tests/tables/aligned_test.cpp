@@ -78,8 +78,8 @@ TEST(AlignedTable, AnEmptyCellIsFoundAlthoughALabelMakesUpTheCount) {
            "x  y  site\n1  2  North\n7     9 Elms\n3  4  South\n",
            "    name  x y\n1  Alice  1 2\n2 Plot 9    4\n3    Eve  3 4\n",
            " site    x    y\nNorth   1.0   2\nPlot 9        7\n Elm     3   4.0\n",
-           "x   y   remark\n1   2   ok\n9       12 left\n3   4   ok\n8       3 left\n7       5 "
-           "left\n",
+           ("x   y   remark\n1   2   ok\n9       12 left\n"
+            "3   4   ok\n8       3 left\n7       5 left\n"),
        }) {
     SCOPED_TRACE(bytes);
     EXPECT_EQ(read_all(table_of(bytes, {.drop_missing = true})).rows, "1 2|3 4");

@@ -57,9 +57,10 @@ const std::string south = "c,4,20.3\nd,9,24.8\n";
 constexpr const char* four_rows = "3 14.2|7 19.1|4 20.3|9 24.8";
 
 TEST(Summaries, OneAboveOrBelowTheRowsIsSkipped) {
+  const std::string both = north + south;
   for (const std::string row : {"Total,23,78.4\n", "All shops,23,78\n", "**Total**,23,78.4\n",
                                 "Company total,23,\n", "Mean,5.75,19.6\n", "Average,6,20\n"}) {
-    for (const std::string& rows : {row + north + south, north + south + row}) {
+    for (const std::string& rows : {row + both, both + row}) {
       SCOPED_TRACE(rows);
       const Contents contents = read_all(table_of("n,x,y\n" + rows));
       EXPECT_EQ(contents.rows, four_rows);
@@ -71,17 +72,18 @@ TEST(Summaries, OneAboveOrBelowTheRowsIsSkipped) {
 }
 
 TEST(Summaries, OneAmongTheRowsIsRefused) {
-  for (const auto& test : std::vector<std::pair<std::string, std::string>>{
-           {north + "Total,23,78.4\n" + south, "line 4: a total"},
-           {north + "Mean,5.75,19.6\n" + south, "line 4: a mean"},
-           {north + "North Total,10,33.3\n" + south + "South Total,13,45.1\n", "line 4: a total"},
-           {"Subtotal,10,33.3\n" + north + "Subtotal,13,45.1\n" + south, "line 2: a total"},
-           {"e,1,2\nSub-total,1,2\n" + south + "Sub-total,13,45.1\n", "line 6: a total"},
-           {north + "Average,5,16.65\n" + south + "Average,6.5,22.55\n", "line 4: a mean"},
-           {"Total,23,78.4\nMax,9,24.8\n" + north + south, "line 2: a total"},
-           {",23,78.4\n" + north + south, "line 2: a total"},
-           {north + south + ",23,78.4\n", "line 6: a total"},
-       }) {
+  const std::vector<std::pair<std::string, std::string>> tests{
+      {north + "Total,23,78.4\n" + south, "line 4: a total"},
+      {north + "Mean,5.75,19.6\n" + south, "line 4: a mean"},
+      {north + "North Total,10,33.3\n" + south + "South Total,13,45.1\n", "line 4: a total"},
+      {"Subtotal,10,33.3\n" + north + "Subtotal,13,45.1\n" + south, "line 2: a total"},
+      {"e,1,2\nSub-total,1,2\n" + south + "Sub-total,13,45.1\n", "line 6: a total"},
+      {north + "Average,5,16.65\n" + south + "Average,6.5,22.55\n", "line 4: a mean"},
+      {"Total,23,78.4\nMax,9,24.8\n" + north + south, "line 2: a total"},
+      {",23,78.4\n" + north + south, "line 2: a total"},
+      {north + south + ",23,78.4\n", "line 6: a total"},
+  };
+  for (const auto& test : tests) {
     EXPECT_THAT([&] { table_of("n,x,y\n" + test.first); }, refuses_with(test.second));
   }
 }

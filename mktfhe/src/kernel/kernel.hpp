@@ -123,7 +123,7 @@ struct StepKey {
 };
 
 /// A gate's part in a step.
-struct Operand {
+struct StepInput {
   /// As `digits[component * levels + level]`.
   Spectra digits;
   /// With t0 and t1 these, a paired step multiplies by the key
@@ -168,11 +168,11 @@ class Products {
                              double scale, double* out) const = 0;
   /// The external product of each gate's two components. The key's polynomials are row 0's body and
   /// mask, and then row 1's.
-  virtual void rgsw(const RootOrder& roots, const StepKey& key, std::span<const Operand> gates,
+  virtual void rgsw(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
                     Prefetch& prefetch) const = 0;
   /// The hybrid product. The last component is the key owner's, and the key's polynomials are D,
   /// F0 and F1.
-  virtual void hybrid(const RootOrder& roots, const StepKey& key, const Operand& gate,
+  virtual void hybrid(const RootOrder& roots, const StepKey& key, const StepInput& gate,
                       std::size_t components, Spectra v_digits, Prefetch& prefetch) const = 0;
   /// `sum += digit * row` for the rows of each group.
   virtual void add_rows(const MatrixSquare& square, std::span<const RowGroup> groups,

@@ -10,7 +10,7 @@ class PlainKey {
  public:
   static constexpr std::size_t patterns = 1;
 
-  HWY_INLINE void prepare(const RootOrder& /*roots*/, const Operand& /*gate*/) {}
+  HWY_INLINE void prepare(const RootOrder& /*roots*/, const StepInput& /*gate*/) {}
 
   struct Block {
     const double* values;
@@ -32,7 +32,7 @@ class PairedKey {
  public:
   static constexpr std::size_t patterns = 3;
 
-  HWY_INLINE void prepare(const RootOrder& roots, const Operand& gate) {
+  HWY_INLINE void prepare(const RootOrder& roots, const StepInput& gate) {
     const auto [t0, t1] = gate.exponents;
     exponents_ = {t0 + t1, t0 - t1};
     for (std::size_t point = 0; point < tile_blocks * lane_count; ++point) {
@@ -89,7 +89,7 @@ class PairedKey {
  private:
   HWY_INLINE const std::complex<double>& half_power(const RootOrder& roots, std::size_t i,
                                                     std::uint32_t root) const {
-    return roots.half_powers[(exponents_[i] * root) & (roots.half_powers.size() - 1)];
+    return roots.half_powers[(std::size_t{exponents_[i]} * root) & (roots.half_powers.size() - 1)];
   }
 
   alignas(cache_line) std::array<double, 2 * tile_size> in_tile_;
@@ -103,7 +103,7 @@ HWY_INLINE Complex start_of(const double* digit) {
 }
 
 template <typename Key, bool InPlace>
-void rgsw_product(const RootOrder& roots, const StepKey& step, std::span<const Operand> gates,
+void rgsw_product(const RootOrder& roots, const StepKey& step, std::span<const StepInput> gates,
                   Prefetch& shared_prefetch) {
   Prefetch prefetch = shared_prefetch;
   const std::size_t levels = InPlace ? 1 : step.shape.levels;
@@ -144,7 +144,7 @@ void rgsw_product(const RootOrder& roots, const StepKey& step, std::span<const O
 }
 
 template <typename Key, bool InPlace>
-void hybrid_product(const RootOrder& roots, const StepKey& step, const Operand& gate,
+void hybrid_product(const RootOrder& roots, const StepKey& step, const StepInput& gate,
                     std::size_t components, Spectra v_digits, Prefetch& shared_prefetch) {
   Prefetch prefetch = shared_prefetch;
   const std::size_t levels = InPlace ? 1 : step.shape.levels;
@@ -209,7 +209,7 @@ class VectorProducts final : public Products {
     }
   }
 
-  void rgsw(const RootOrder& roots, const StepKey& key, std::span<const Operand> gates,
+  void rgsw(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
             Prefetch& prefetch) const override {
     const auto product = key.shape.in_place() ? rgsw_product<PairedKey, true>
                          : key.shape.paired   ? rgsw_product<PairedKey, false>
@@ -217,7 +217,7 @@ class VectorProducts final : public Products {
     product(roots, key, gates, prefetch);
   }
 
-  void hybrid(const RootOrder& roots, const StepKey& key, const Operand& gate,
+  void hybrid(const RootOrder& roots, const StepKey& key, const StepInput& gate,
               std::size_t components, Spectra v_digits, Prefetch& prefetch) const override {
     const auto product = key.shape.in_place() ? hybrid_product<PairedKey, true>
                          : key.shape.paired   ? hybrid_product<PairedKey, false>

@@ -71,7 +71,7 @@ class SelfCheck {
 
   void rgsw(const StepShape& shape) {
     const std::size_t levels = shape.levels;
-    const Operand gate = decompose(shape, 2);
+    const StepInput gate = decompose(shape, 2);
     kernel_.products->rgsw(kernel_.roots, random_key(shape, gate), {&gate, 1}, nothing_);
     for (std::size_t c = 0; c < 2; ++c) {
       Polynomial exact = start_of(shape, c);
@@ -87,7 +87,7 @@ class SelfCheck {
     constexpr std::size_t components = 3;
     const std::size_t levels = shape.levels;
     const std::size_t v = components * levels;
-    const Operand gate = decompose(shape, components + 1);
+    const StepInput gate = decompose(shape, components + 1);
     kernel_.products->hybrid(kernel_.roots, random_key(shape, gate), gate, components,
                              {gate.digits[v], degree_}, nothing_);
     for (std::size_t c = 0; c < components; ++c) {
@@ -138,7 +138,7 @@ class SelfCheck {
   }
 
   /// Takes the digits of that many random polynomials, exactly and as spectra.
-  Operand decompose(const StepShape& shape, std::size_t polynomials) {
+  StepInput decompose(const StepShape& shape, std::size_t polynomials) {
     const Gadget gadget{shape.first_bits, static_cast<int>(shape.levels)};
     digits_.clear();
     spectra_ = AlignedBuffer<double>(polynomials * shape.levels * degree_);
@@ -194,7 +194,7 @@ class SelfCheck {
   }
 
   /// Also sets `key_` to what the step multiplies by, by level and then polynomial.
-  StepKey random_key(const StepShape& shape, const Operand& gate) {
+  StepKey random_key(const StepShape& shape, const StepInput& gate) {
     const auto [t0, t1] = gate.exponents;
     const std::array exponents{t0, t1, t0 + t1};
     AlignedBuffer<double> spectrum(degree_);

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <Eigen/QR>
 #include <algorithm>
+#include <utility>
 
 #include <mktfhe/error.hpp>
 
@@ -193,7 +194,7 @@ ReferenceFit Reference::descend(double learning_rate, int iterations) const {
 bool Reference::collinear_but_for_rounding(std::span<const long double> steps) const {
   const Factor factor(*this);
   bool found = factor.degenerate_feature().has_value();
-  for (Eigen::Index j = 1; !found && j < static_cast<Eigen::Index>(features_); ++j) {
+  for (Eigen::Index j = 1; !found && std::cmp_less(j, features_); ++j) {
     found = factor.differs_by_rounding(j, steps);
   }
   return found;

@@ -109,8 +109,9 @@ class CircuitRoute final : public Route {
       const Source model = serve(job, last && !prediction_ ? std::exchange(keys, {}) : keys);
       revealed = open_checked(cast_.members, model, job);
       if (last && prediction_) {
-        const Source applied = serve(*prediction_, std::exchange(keys, {}), &model);
-        revealed.predictions = open_checked(cast_.members, applied, *prediction_).predictions;
+        const RehearsedJob& prediction = *prediction_;
+        const Source applied = serve(prediction, std::exchange(keys, {}), &model);
+        revealed.predictions = open_checked(cast_.members, applied, prediction).predictions;
       }
     }
     return revealed;

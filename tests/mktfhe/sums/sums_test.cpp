@@ -233,6 +233,7 @@ TEST(Sums, PassThroughFiles) {
   const Pool pool(presets::insecure_test(), 2, {Range(-1000, 5), Range::of_signed_bits(90)},
                   [](std::size_t i, std::size_t j) { return -BigInt(100 * i + j); });
   std::vector<SumShare> shares;
+  shares.reserve(pool.shares.size());
   for (const SumShare& share : pool.shares) {
     shares.push_back(load_sum_share(to_bytes(pool.context, share), pool.context));
   }

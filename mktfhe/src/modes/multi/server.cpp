@@ -129,7 +129,7 @@ class HybridRotation final : public RotationStage {
   void hybrid_step(RotationBatch& rotation, Gate& gate, const StepKey& key, std::size_t step,
                    std::span<const double* const> public_keys) const {
     const std::size_t components = gate.keys_done + 2;
-    const Operand operand = rotation.decompose(gate, step, components);
+    const StepInput operand = rotation.decompose(gate, step, components);
     const Spectra v = rotation.spare();
     kernel_.products->inner_product(layout_.degree, operand.digits,
                                     public_keys.first(components * layout_.levels),

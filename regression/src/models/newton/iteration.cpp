@@ -115,8 +115,8 @@ Integer judge(const Design& design, const SumScale& scale, const Iterate& iterat
        Verdict::halve},
   }};
   Integer verdict = static_cast<int>(Verdict::step);
-  for (auto finding = findings.rbegin(); finding != findings.rend(); ++finding) {
-    verdict = select(finding->first, static_cast<int>(finding->second), verdict);
+  for (std::size_t i = findings.size(); i-- > 0;) {
+    verdict = select(findings[i].first, static_cast<int>(findings[i].second), verdict);
   }
   return verdict;
 }

@@ -190,7 +190,7 @@ struct Tally {
           places_off(found, exact.coefficients[j++]) > meaningless_places ? 1 : 0;
     }
     for (std::size_t j = 0; const double found : outcome.standard_errors()) {
-      const double off = abs(found / exact.standard_errors[j++] - 1).convert_to<double>();
+      const auto off = abs(found / exact.standard_errors[j++] - 1).convert_to<double>();
       worst_standard_error = std::max(worst_standard_error, off);
     }
   }

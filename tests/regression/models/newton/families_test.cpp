@@ -34,7 +34,7 @@ struct Known {
   double accuracy = 1e-7;
 };
 
-void PrintTo(const Known& known, std::ostream* out) { *out << known.name; }
+std::ostream& operator<<(std::ostream& out, const Known& known) { return out << known.name; }
 
 std::vector<Known> known_fits() {
   const DraftOptions tumours{.target = "diagnosis"};
