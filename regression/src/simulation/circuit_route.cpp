@@ -37,7 +37,9 @@ std::vector<Source> make_keys(std::span<const Member> members) {
     for (const Member& member : members) {
       std::vector<Source> messages = std::exchange(keys, {});
       messages.insert(messages.end(), earlier_round.begin(), earlier_round.end());
-      keys.push_back(member.mix(messages));
+      const Message mixed = member.mix(messages);
+      messages.clear();  // a mixkey is large, so the last goes before the next is written
+      keys.push_back(mixed);
     }
     earlier_round = keys;
   }
