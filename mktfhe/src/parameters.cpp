@@ -60,7 +60,7 @@ void check(const ParameterValues& values) {
   detail::mode_of(values.key_mode).check(values);
 }
 
-Fingerprint fingerprint_of(const ParameterValues& values) {
+Fingerprint hash_values(const ParameterValues& values) {
   detail::Hasher hasher("mktfhe parameters");
   hasher.add(values.name)
       .add(values.lwe_dimension)
@@ -85,7 +85,7 @@ Fingerprint fingerprint_of(const ParameterValues& values) {
 
 Parameters::Parameters(ParameterValues values) : values_(std::move(values)) {
   check(values_);
-  fingerprint_ = fingerprint_of(values_);
+  fingerprint_ = hash_values(values_);
 }
 
 void Parameters::require_parties(int parties) const {

@@ -12,6 +12,8 @@ namespace mktfhe::tables {
 /// The bytes of a small file, which is UTF-8 unless its encoding is evident. Throws for bad bytes.
 std::string as_utf8(std::string_view name, std::string_view bytes);
 
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
 std::size_t characters_in(std::string_view utf8);
 
 /// Without the spaces at either end, Unicode's included.

@@ -21,8 +21,6 @@ constexpr auto units = std::to_array<std::string_view>(
 constexpr auto group_separators =
     std::to_array<std::string_view>({" ", "\u00a0", "\u202f", "\u2009", "'", "\u2019"});
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
 /// Takes the parts of a numeral off the front of a cell.
 class Scanner {
  public:

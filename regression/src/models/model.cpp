@@ -15,7 +15,7 @@ namespace {
 /// A circuit holds the penalty as an integer, so its size costs gates.
 constexpr double max_ridge = 1e30;
 
-void check(const Model::Design& design) {
+void check_options(const Model::Design& design) {
   const ModelOptions& options = design.options;
   if (const double ridge = ridge_of(options); std::isnan(ridge) || ridge < 0 || ridge > max_ridge) {
     throw InvalidArgument(fmt::format("`ridge` must be from 0 to {}, not {}", max_ridge, ridge));
@@ -49,7 +49,7 @@ std::vector<std::string> Model::Design::feature_names() const {
 }
 
 std::shared_ptr<const Model> make_model(Model::Design design) {
-  check(design);
+  check_options(design);
   if (design.options.family == Family::gaussian && design.options.release != Release::sums) {
     return std::make_shared<LeastSquares>(std::move(design));
   }

@@ -13,22 +13,22 @@ namespace mktfhe::regression {
 namespace {
 
 using Real = long double;
-using Matrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
-using Vector = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
+using WideMatrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
+using WideVector = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
 
 constexpr std::size_t rows_per_fold = 128;
 /// A part this small of a column's length is the factorization's own rounding.
-constexpr Real negligible = 1e-14L;
+constexpr Real wide_rounding = 1e-14L;
 
 /// Whole numbers may well be exact, so only a part this small is put down to the cells' rounding.
 constexpr Real suspect = 0x1p-12L;
 
 /// The square R of the QR factorization of these rows.
-Matrix triangle(const std::vector<Real>& rows, Eigen::Index width) {
+WideMatrix triangle(const std::vector<Real>& rows, Eigen::Index width) {
   const Eigen::Index count = std::ssize(rows) / width;
-  Matrix padded = Matrix::Zero(std::max(count, width), width);
-  padded.topRows(count) = Eigen::Map<const Matrix>(rows.data(), width, count).transpose();
-  const Eigen::HouseholderQR<Matrix> qr(padded);
+  WideMatrix padded = WideMatrix::Zero(std::max(count, width), width);
+  padded.topRows(count) = Eigen::Map<const WideMatrix>(rows.data(), width, count).transpose();
+  const Eigen::HouseholderQR<WideMatrix> qr(padded);
   return qr.matrixQR().topRows(width).triangularView<Eigen::Upper>();
 }
 
@@ -53,7 +53,7 @@ class Reference::Factor {
 
   std::optional<std::size_t> degenerate_feature() const {
     for (Eigen::Index j = first_; j < weights_; ++j) {
-      if (std::abs(r_(j, j)) <= negligible * r_.col(j).norm()) {
+      if (std::abs(r_(j, j)) <= wide_rounding * r_.col(j).norm()) {
         return j - first_;
       }
     }
@@ -62,9 +62,9 @@ class Reference::Factor {
 
   /// There must be no degenerate feature.
   bool differs_by_rounding(Eigen::Index feature, std::span<const Real> steps) const {
-    const Vector weights = r_.block(first_, first_, feature, feature)
-                               .triangularView<Eigen::Upper>()
-                               .solve(centred(feature).head(feature));
+    const WideVector weights = r_.block(first_, first_, feature, feature)
+                                   .triangularView<Eigen::Upper>()
+                                   .solve(centred(feature).head(feature));
     Real step = steps[feature];
     for (Eigen::Index j = 0; j < feature; ++j) {
       step = std::hypot(step, weights(j) * steps[j]);
@@ -73,11 +73,11 @@ class Reference::Factor {
     return own_part <= std::min(suspect * centred(feature).norm(), step / 2 * std::sqrt(rows_));
   }
 
-  Vector least_squares() const {
+  WideVector least_squares() const {
     return design().triangularView<Eigen::Upper>().solve(r_.col(weights_).head(weights_));
   }
 
-  Vector descend(double learning_rate, int iterations) const {
+  WideVector descend(double learning_rate, int iterations) const {
     Eigen::MatrixXd correlation = Eigen::MatrixXd::Zero(features_, features_ + 1);
     for (Eigen::Index i = 0; i < features_; ++i) {
       for (Eigen::Index j = 0; j <= features_; ++j) {
@@ -90,7 +90,7 @@ class Reference::Factor {
       const Eigen::VectorXd fitted = correlation.leftCols(features_).lazyProduct(beta);
       beta += learning_rate * (correlation.col(features_) - fitted);
     }
-    Vector model = Vector::Zero(weights_);
+    WideVector model = WideVector::Zero(weights_);
     for (Eigen::Index j = 0; j < features_; ++j) {
       model(first_ + j) = beta(j) * slope_scale(j);
     }
@@ -100,7 +100,7 @@ class Reference::Factor {
     return model;
   }
 
-  ReferenceMetrics metrics(const Vector& model) const {
+  ReferenceMetrics metrics(const WideVector& model) const {
     const Real residual =
         (r_.col(weights_) - r_.leftCols(weights_).lazyProduct(model)).squaredNorm();
     const Real total = centred(features_).squaredNorm();
@@ -108,12 +108,14 @@ class Reference::Factor {
             total > 0 ? std::optional(static_cast<double>(1 - residual / total)) : std::nullopt};
   }
 
-  ReferenceFit describe(const Vector& model) const {
+  ReferenceFit describe(const WideVector& model) const {
     ReferenceFit fit{.training = metrics(model)};
-    Vector at_zero = Vector::Unit(weights_, 0);  // The row whose prediction is the intercept.
+    WideVector at_zero =
+        WideVector::Unit(weights_, 0);  // The row whose prediction is the intercept.
     Real intercept_scale = centred(features_).norm() / std::sqrt(rows_);
     for (Eigen::Index j = 0; j < features_; ++j) {
-      fit.slopes.push_back(estimate(model, Vector::Unit(weights_, first_ + j), 0, slope_scale(j)));
+      fit.slopes.push_back(
+          estimate(model, WideVector::Unit(weights_, first_ + j), 0, slope_scale(j)));
       at_zero(first_ + j) = -origin(j);
       intercept_scale += std::abs(mean(j)) * slope_scale(j);
     }
@@ -125,10 +127,10 @@ class Reference::Factor {
   }
 
  private:
-  Matrix design() const { return r_.topLeftCorner(weights_, weights_); }
+  WideMatrix design() const { return r_.topLeftCorner(weights_, weights_); }
 
   /// Of feature j, or of the target for j = the feature count.
-  Vector centred(Eigen::Index j) const { return r_.col(first_ + j).tail(features_ + 1); }
+  WideVector centred(Eigen::Index j) const { return r_.col(first_ + j).tail(features_ + 1); }
   Real origin(Eigen::Index j) const { return reference_.origin_[j].to_long_double(); }
   /// With an intercept.
   Real mean(Eigen::Index j) const { return origin(j) + r_(0, first_ + j) / r_(0, 0); }
@@ -136,7 +138,7 @@ class Reference::Factor {
   Real slope_scale(Eigen::Index j) const { return centred(features_).norm() / centred(j).norm(); }
 
   /// The coefficient `offset + v . model`, whose variance is `sigma^2 |R^-T v|^2`.
-  Estimate estimate(const Vector& model, const Vector& v, Real offset, Real scale) const {
+  Estimate estimate(const WideVector& model, const WideVector& v, Real offset, Real scale) const {
     const Real residual = std::abs(r_(weights_, weights_));
     const Real freedom = rows_ - static_cast<Real>(weights_);
     const Real sigma = freedom > 0 ? residual / std::sqrt(freedom) : 0;
@@ -153,7 +155,7 @@ class Reference::Factor {
   Eigen::Index features_;
   Eigen::Index weights_;
   Real rows_;
-  Matrix r_;
+  WideMatrix r_;
 };
 
 Reference::Reference(std::size_t features, bool intercept)
@@ -173,7 +175,8 @@ void Reference::add_row(std::span<const Decimal> row) {
     folded_.push_back((row[j] - origin_[j]).to_long_double());
   }
   if (++rows_ % rows_per_fold == 0) {
-    const Matrix by_rows = triangle(folded_, std::ssize(row) + (intercept_ ? 1 : 0)).transpose();
+    const WideMatrix by_rows =
+        triangle(folded_, std::ssize(row) + (intercept_ ? 1 : 0)).transpose();
     folded_.assign(by_rows.data(), by_rows.data() + by_rows.size());
   }
 }
@@ -217,7 +220,7 @@ ReferenceMetrics Reference::evaluate(const ReferenceFit& fit, const Reference& h
   if (intercept_) {
     model.insert(model.begin(), intercept);
   }
-  return Factor(held_out).metrics(Eigen::Map<const Vector>(model.data(), std::ssize(model)));
+  return Factor(held_out).metrics(Eigen::Map<const WideVector>(model.data(), std::ssize(model)));
 }
 
 }  // namespace mktfhe::regression

@@ -17,7 +17,7 @@ namespace {
 using test::refusal_of;
 using testing::ElementsAre;
 using testing::HasSubstr;
-using Values = std::vector<EncryptedInteger>;
+using EncryptedValues = std::vector<EncryptedInteger>;
 
 Range input_range() { return {-100, 100}; }
 
@@ -45,7 +45,7 @@ struct Job {
   explicit Job(KeyMode mode = KeyMode::multi)
       : context(Context::create(presets::insecure_test(mode))) {}
 
-  std::string refusal(const Values& values, const RunOptions& options = {}) const {
+  std::string refusal(const EncryptedValues& values, const RunOptions& options = {}) const {
     return refusal_of([&] { server.run(circuit, values, options); });
   }
 
@@ -54,13 +54,14 @@ struct Job {
   Evaluator server{context, evaluation_keys(parties)};
   CircuitOptions with_counters{.noise_budget = NoiseModel(context.parameters(), 3).budget()};
   Circuit circuit = polynomial(5, with_counters);
-  Values inputs{parties[0].encrypt(-7, input_range()), parties[1].encrypt(12, input_range())};
+  EncryptedValues inputs{parties[0].encrypt(-7, input_range()),
+                         parties[1].encrypt(12, input_range())};
 };
 
 TEST(Evaluator, GivesTheSameCiphertextsOnAnyNumberOfThreads) {
   for (const KeyMode mode : all_key_modes) {
     const Job job(mode);
-    const Values result = job.server.run(job.circuit, job.inputs, {.threads = 1});
+    const EncryptedValues result = job.server.run(job.circuit, job.inputs, {.threads = 1});
     EXPECT_THAT(decrypt(result, job.parties), ElementsAre(-86, 0, 12, -2));
     EXPECT_EQ(fingerprint_of(job.server.run(job.circuit, job.inputs, {.threads = 5})),
               fingerprint_of(result));
@@ -69,12 +70,12 @@ TEST(Evaluator, GivesTheSameCiphertextsOnAnyNumberOfThreads) {
 
 TEST(Evaluator, OutputsAreBootstrappedUnderTheirOwnPartiesAndCanBeInputs) {
   const Job job;
-  const Values first = job.server.run(job.circuit, job.inputs);
+  const EncryptedValues first = job.server.run(job.circuit, job.inputs);
   for (const Ciphertext& bit : first[2].bits) {
     EXPECT_THAT(bit.parties(), ElementsAre(job.parties[1].id()));
     EXPECT_EQ(bit.variance(), NoiseModel(job.context.parameters(), 1).rotation_variance());
   }
-  const Values second =
+  const EncryptedValues second =
       job.server.run(job.circuit, {first[2], job.parties[2].encrypt(-100, input_range())});
   EXPECT_THAT(decrypt(second, job.parties), ElementsAre(-1183, 1, -100, -2));
 }
@@ -87,7 +88,7 @@ TEST(Evaluator, ASealPutsEveryOutputUnderEveryKey) {
   circuit.seal({{5, x}, {y}});
   circuit.output(x);
   circuit.output(y + 1);
-  const Values result = job.server.run(circuit, job.inputs);
+  const EncryptedValues result = job.server.run(circuit, job.inputs);
   EXPECT_THAT(decrypt(result, job.parties), ElementsAre(-7, 13));
   for (const Ciphertext* bit : detail::bits_of(result)) {
     ASSERT_EQ(bit->parties().size(), 2U);
@@ -104,7 +105,7 @@ TEST(Evaluator, EqualInputsDoNotMakeTwinGates) {
     circuit.output(other & (circuit.input({0, 1}).bit(0) ^ Bit(inverted)));
   }
   const EncryptedInteger one = job.parties[0].encrypt(1, {0, 1});
-  const Values result = job.server.run(
+  const EncryptedValues result = job.server.run(
       circuit, {job.parties[1].encrypt(1, {0, 1}), one, one, one, {{0, 1}, {!one.bits[0]}}});
   EXPECT_THAT(decrypt(result, job.parties), ElementsAre(1, 1, 1, 1));
   std::set<std::vector<Torus>> masks;
@@ -200,7 +201,7 @@ TEST(Wires, ALongChainKeepsOneWireAlive) {
     chain = chain & x;
   }
   circuit.output(chain);
-  const Values inputs(2, {{0, 1}, {Ciphertext()}});
+  const EncryptedValues inputs(2, {{0, 1}, {Ciphertext()}});
   detail::Wires wires(circuit.netlist(), inputs);
   for (detail::GateIndex gate = 0; gate < circuit.cost().total(); ++gate) {
     wires.complete({&gate, 1}, {wires.input_of(gate)});
@@ -224,7 +225,7 @@ class Checkpoints : public testing::Test {
     EXPECT_THROW(job.server.run(job.circuit, job.inputs, stopping), Cancelled);
   }
 
-  Values finish() { return job.server.run(job.circuit, job.inputs, options); }
+  EncryptedValues finish() { return job.server.run(job.circuit, job.inputs, options); }
 
   void expect_fresh_start(const std::string& cause, int expected) {
     EXPECT_EQ(decrypt(finish(), job.parties)[0], expected);

@@ -11,7 +11,7 @@ namespace {
 constexpr int probe_bits = 2;
 
 /// A coefficient of size c errs by about c^3 * 2^-precision, so no larger one meets the tolerance.
-int integer_bits(int precision) { return std::max(3, (precision - 15) / 2); }
+int solution_integer_bits(int precision) { return std::max(3, (precision - 15) / 2); }
 
 }  // namespace
 
@@ -115,7 +115,7 @@ Solution Factorization::solve() const {
     }
     coefficients[j] =
         watch.narrow(shift_left_far_first(sum.total(precision_, Rounding::rough), pivots_[j].shift),
-                     precision_ + integer_bits(precision_));
+                     precision_ + solution_integer_bits(precision_));
   }
   return {.coefficients = std::move(coefficients),
           .residual_squares = residual_squares_,

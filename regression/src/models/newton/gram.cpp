@@ -5,7 +5,7 @@
 namespace mktfhe::regression {
 namespace {
 
-constexpr int low_bits = std::numeric_limits<std::int64_t>::digits;
+constexpr int low_part_bits = std::numeric_limits<std::int64_t>::digits;
 
 }  // namespace
 
@@ -17,7 +17,7 @@ inline void VectorSum::Word::add(Int128 term) {
 
 void VectorSum::add(Int128 factor, std::span<const std::int64_t> values) {
   const auto low = static_cast<std::int64_t>(factor & std::numeric_limits<std::int64_t>::max());
-  const auto high = static_cast<std::int64_t>(factor >> low_bits);
+  const auto high = static_cast<std::int64_t>(factor >> low_part_bits);
   const std::int64_t* value = values.data();
   for (auto& [of_low, of_high] : entries_) {
     of_low.add(Int128{low} * *value);
@@ -27,7 +27,7 @@ void VectorSum::add(Int128 factor, std::span<const std::int64_t> values) {
 
 BigInt VectorSum::at(std::size_t i) const {
   const auto& [of_low, of_high] = entries_.at(i);
-  return of_low.value() + of_high.value() * (BigInt(1) << low_bits);
+  return of_low.value() + of_high.value() * (BigInt(1) << low_part_bits);
 }
 
 Gram::Gram(std::size_t columns) {

@@ -19,7 +19,7 @@ using Matrix = std::vector<std::vector<Real>>;
 
 /// Gauss-Jordan on a symmetric matrix's first pivots. It leaves minus their inverse there, the
 /// coefficients in the last column and the residual sum of squares in its corner.
-void sweep(Matrix& m, std::size_t pivots) {
+void eliminate(Matrix& m, std::size_t pivots) {
   for (std::size_t k = 0; k < pivots; ++k) {
     const Matrix old = m;
     for (std::size_t i = 0; i < m.size(); ++i) {
@@ -108,7 +108,7 @@ Exact solve_exactly(const Rows& rows, bool intercept, double ridge) {
   }
   const std::size_t count = gram.size() - 1;
   const std::vector<Real> natural = natural_sizes(gram, features, intercept);
-  sweep(gram, count);
+  eliminate(gram, count);
   const Real residual = abs(gram[count][count]);
   const Real variance = rows.size() > count ? residual / (rows.size() - count) : 0;
   const Real own_rounding = 1e-60;  // which is all that a constant target leaves of a slope

@@ -157,7 +157,7 @@ Table dataset(const std::string& name) {
   return Table(MKTFHE_SOURCE_DIR "/datasets/" + name + ".csv");
 }
 
-Rounds rounds_of(const Known& known, Release release) {
+Rounds known_rounds(const Known& known, Release release) {
   ModelOptions options = known.options;
   options.release = release;
   return {dataset(known.file), known.columns, options};
@@ -195,7 +195,7 @@ class KnownFit : public testing::TestWithParam<Known> {};
 
 TEST_P(KnownFit, ComesFromOpenedSumsAndFromEigen) {
   const Known& known = GetParam();
-  const RegressReport report = rounds_of(known, Release::sums).finish();
+  const RegressReport report = known_rounds(known, Release::sums).finish();
   expect_table(report.result, known, std::max(known.accuracy, 1e-6), 3e-4);
   expect_table(report.reference, known, known.accuracy, known.accuracy);
   EXPECT_LE(report.result.rounds, known.options.family == Family::gaussian ? 1 : 10);
@@ -209,7 +209,7 @@ class SlowKnownFit : public KnownFit {};
 TEST_P(SlowKnownFit, ComesFromTheCircuit) {
   const Known& known = GetParam();
   const Release release = known.errors.empty() ? Release::scores : Release::errors;
-  expect_table(rounds_of(known, release).finish().result, known, 1e-4, 1e-3);
+  expect_table(known_rounds(known, release).finish().result, known, 1e-4, 1e-3);
 }
 
 /// The others' circuits take seconds each to build, and try nothing more.
@@ -226,20 +226,20 @@ INSTANTIATE_TEST_SUITE_P(, SlowKnownFit, testing::ValuesIn(small_fits()),
 
 TEST(Families, GiveRsIntervalsAndRSquared) {
   const std::vector<Known> fits = known_fits();
-  const Revealed logistic = rounds_of(fits[0], Release::sums).finish().result;
+  const Revealed logistic = known_rounds(fits[0], Release::sums).finish().result;
   const Inference by_z = logistic.inference.value_or(Inference());
   EXPECT_EQ(logistic.modelled_level, "malignant");
   EXPECT_FALSE(by_z.uses_t);
   expect_close(by_z.statistics, {-9.422602703, 9.069470576, 6.663233988, 7.595693595}, 1e-4);
   expect_close(by_z.lower, {-50.75972369, 1.095094433, 0.2686190198, 107.3430379}, 1e-4);
 
-  const Revealed linear = rounds_of(fits[4], Release::sums).finish().result;
+  const Revealed linear = known_rounds(fits[4], Release::sums).finish().result;
   const Score score = linear.training.value_or(Score());
   EXPECT_NEAR(score.r_squared.value_or(0), 0.01608674826, 1e-10);
   EXPECT_NEAR(score.mse, 242215.0294 / 950, 1e-6);
 
   const Inference by_t =
-      rounds_of(fits[2], Release::sums).finish().result.inference.value_or(Inference());
+      known_rounds(fits[2], Release::sums).finish().result.inference.value_or(Inference());
   EXPECT_TRUE(by_t.uses_t);
   expect_close(by_t.upper,
                {2.468687566, -0.0005201067993, -0.2975605611, 0.1468308213, 1.76479744,
@@ -249,7 +249,7 @@ TEST(Families, GiveRsIntervalsAndRSquared) {
 
 TEST(Families, PredictWhatRPredicts) {
   const auto expect_first_two = [](const Known& known, double first, double second) {
-    Rounds rounds = rounds_of(known, Release::sums);
+    Rounds rounds = known_rounds(known, Release::sums);
     const Coefficients model = rounds.finish().result.coefficients.value_or(Coefficients());
     const auto predictions = predict_in_clear(rounds.model().design(), dataset(known.file), model);
     EXPECT_EQ(predictions.at(0).row, "2");
