@@ -14,6 +14,7 @@
 
 #include "mktfhe/lent/files/encoding.hpp"
 #include "mktfhe/lent/hash.hpp"
+#include "regression/src/models/family.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/table_names.hpp"
 
@@ -143,7 +144,7 @@ void require_training_data(std::span<const ContributionHeader> headers) {
 void require_enough_rows(const Study& study, std::span<const ContributionHeader> headers,
                          std::uint64_t rows) {
   const std::size_t needed = study.schema().feature_count() + (study.model().intercept ? 1 : 0);
-  if (rows >= needed) {
+  if (rows >= needed || (rows > 0 && ridge_of(study.model()) > 0)) {
     return;
   }
   std::set<std::string_view> origins;
@@ -152,8 +153,9 @@ void require_enough_rows(const Study& study, std::span<const ContributionHeader>
       origins.insert(header.origin);
     }
   }
-  throw ModelError(fmt::format("{}: too few rows: {} cannot determine {} coefficients",
-                               fmt::join(origins, ", "), rows, needed));
+  throw ModelError(
+      fmt::format("{}: too few rows: {} cannot determine {} coefficients without `ridge`",
+                  fmt::join(origins, ", "), rows, needed));
 }
 
 }  // namespace mktfhe::regression

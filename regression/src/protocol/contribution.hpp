@@ -74,7 +74,8 @@ void refuse_doubles(std::span<const ContributionHeader> headers);
 void refuse_namesakes(std::span<const PartyId> parties);
 /// Throws unless there is data to train on, and none for prediction.
 void require_training_data(std::span<const ContributionHeader> headers);
-/// Throws, naming the training data, if its `rows` are fewer than the coefficients.
+/// Throws, naming the training data, if its `rows` are fewer than the coefficients and
+/// there is no ridge.
 void require_enough_rows(const Study& study, std::span<const ContributionHeader> headers,
                          std::uint64_t rows);
 
