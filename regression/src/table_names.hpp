@@ -10,7 +10,6 @@ using tables::counted;
 using tables::Decimal;
 using tables::ExpectedNames;
 using tables::name_key;
-using tables::power_of_ten;
 using tables::printable;
 using tables::quote;
 using tables::quote_all;

@@ -12,16 +12,7 @@ constexpr double tail_of_interval = 0.025;
 template <typename Distribution>
 Inference infer(const Coefficients& estimates, const Coefficients& errors,
                 const Distribution& distribution) {
-  const auto each = [&](const auto& figure) {
-    Coefficients figures;
-    if (estimates.intercept && errors.intercept) {
-      figures.intercept = figure(*estimates.intercept, *errors.intercept);
-    }
-    for (std::size_t j = 0; j < estimates.slopes.size(); ++j) {
-      figures.slopes.push_back(figure(estimates.slopes[j], errors.slopes.at(j)));
-    }
-    return figures;
-  };
+  const auto each = [&](const auto& figure) { return entrywise(figure, estimates, errors); };
   const auto statistic = [](double value, double error) { return value == 0 ? 0 : value / error; };
   const double reach = quantile(complement(distribution, tail_of_interval));
   return {.standard_errors = errors,

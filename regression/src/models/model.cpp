@@ -28,6 +28,9 @@ void check_options(const Model::Design& design) {
     throw InvalidArgument(
         "`release` sums needs `encryption` sums, and so parties that hold whole rows");
   }
+  if (design.encryption == Encryption::rows && design.schema.weights()) {
+    throw InvalidArgument("`weights` need `encryption` sums");
+  }
   const std::size_t features = design.schema.feature_count();
   if (options.release != Release::sums && features > ModelOptions::max_features) {
     throw InvalidArgument(fmt::format(

@@ -23,6 +23,9 @@ namespace mktfhe::regression {
 using Rational = boost::multiprecision::number<boost::multiprecision::cpp_rational_backend,
                                                boost::multiprecision::et_off>;
 
+/// The exact numbers that a result opens to.
+using Outputs = Named<Rational>;
+
 /// What is public about how a model was trained.
 struct Training {
   std::uint64_t rows = 0;
@@ -89,6 +92,9 @@ class Model {
     Round round = {};
 
     std::vector<std::string> feature_names() const;
+    std::size_t coefficient_count() const {
+      return schema.feature_count() + (options.intercept ? 1 : 0);
+    }
   };
 
   virtual ~Model() = default;
@@ -109,25 +115,22 @@ class Model {
   /// Of the values that a result which holds the model keeps for `predict`. They are never opened.
   virtual Names kept_names(const Contents& /*contents*/) const { return {}; }
   virtual Trained train(std::span<const Sums> parts) const = 0;
+  /// Only at a release level that opens scores.
   virtual Named<Scaled> score(const Named<Scaled>& fit, std::span<const Sums> held_out) const = 0;
   virtual Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const = 0;
 
   // Opened outputs.
-  /// Each says why the result is not to be relied on, and what to do about it.
-  virtual std::vector<std::string> problems(const Training& training,
-                                            const Named<Rational>& outputs) const = 0;
   /// In the data's own units. Throws `ModelError` if the data gives no model.
-  virtual Revealed interpret(const Contents& contents, const Named<Rational>& outputs) const = 0;
+  virtual Revealed interpret(const Contents& contents, const Outputs& outputs) const = 0;
   /// The same under `Release::sums`, for a model that takes it.
   virtual Revealed interpret_sums(const OpenedSums& /*training*/,
                                   const std::optional<OpenedSums>& /*held_out*/) const {
     throw InternalError("this model is not solved from opened sums");
   }
   /// Rounding may have spoilt the result, or left none.
-  virtual bool imprecise(const Named<Rational>& outputs) const = 0;
+  virtual bool imprecise(const Outputs& outputs) const = 0;
   /// It is imprecise, and nothing else is wrong that more bits would leave wrong.
-  virtual bool wants_precision(const Named<Rational>& outputs,
-                               const PooledTables& tables) const = 0;
+  virtual bool wants_precision(const Outputs& outputs, const PooledTables& tables) const = 0;
   /// Fills in the report's `reference` and `tolerance`, and adds a problem for a miss.
   virtual void compare(const PooledTables& tables, RegressReport& report) const = 0;
 
@@ -138,7 +141,8 @@ class Model {
   Design design_;
 };
 
-inline std::string prediction_name(std::size_t index) { return indexed("prediction", index); }
+inline constexpr const char* prediction_stem = "prediction";
+inline std::string prediction_name(std::size_t index) { return indexed(prediction_stem, index); }
 
 /// Throws for options that suit no number of rows.
 std::shared_ptr<const Model> make_model(Model::Design design);

@@ -47,4 +47,11 @@ inline std::string indexed(const std::string& name, std::size_t index) {
   return name + "[" + std::to_string(index) + "]";
 }
 
+/// Appends "slope[0]" to "slope[count - 1]".
+inline void add_indexed(Names& names, const std::string& name, std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) {
+    names.push_back(indexed(name, i));
+  }
+}
+
 }  // namespace mktfhe::regression

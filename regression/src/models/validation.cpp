@@ -12,6 +12,7 @@
 #include "regression/src/models/family.hpp"
 #include "regression/src/models/inference.hpp"
 #include "regression/src/models/least_squares/fit.hpp"
+#include "regression/src/models/outcome.hpp"
 #include "regression/src/models/prediction.hpp"
 #include "regression/src/reference/glm.hpp"
 #include "regression/src/reference/reference.hpp"
@@ -22,8 +23,8 @@ namespace {
 
 using Design = Model::Design;
 
-/// Of a standard error.
-constexpr double allowed_part = 1e-3;
+/// The part of its value by which a standard error may be off.
+constexpr double errors_tolerance = 1e-3;
 
 /// What Eigen makes of the pooled rows.
 struct Expected {
@@ -55,21 +56,8 @@ GlmReference reference_of(const Design& design, std::span<const Table> tables) {
   return reference;
 }
 
-/// Has `combine` of the arguments' like entries.
-template <typename Combine, typename... Others>
-Coefficients each(const Combine& combine, const Coefficients& first, const Others&... others) {
-  Coefficients result;
-  if (first.intercept) {
-    result.intercept = combine(*first.intercept, others.intercept.value_or(0)...);
-  }
-  for (std::size_t j = 0; j < first.slopes.size(); ++j) {
-    result.slopes.push_back(combine(first.slopes[j], others.slopes.at(j)...));
-  }
-  return result;
-}
-
 /// A descent that was told its steps is held against the same steps.
-std::optional<Descent> told_descent(const Design& design) {
+std::optional<Descent> descent_as_told(const Design& design) {
   const ModelOptions& options = design.options;
   if (options.method != Method::descent || !options.iterations) {
     return std::nullopt;
@@ -80,14 +68,15 @@ std::optional<Descent> told_descent(const Design& design) {
 
 Expected expect_any(const Design& design, const PooledTables& tables, const Tolerance& allowed) {
   const GlmFit fitted =
-      reference_of(design, tables.training).fit(ridge_of(design.options), told_descent(design));
+      reference_of(design, tables.training).fit(ridge_of(design.options), descent_as_told(design));
   const auto widest = [&](double value, double error, double size) {
     return std::max({allowed.of_value * std::abs(value), allowed.of_standard_error * error,
                      allowed.of_natural_size * size});
   };
-  Expected expected{fitted.coefficients, fitted.standard_errors,
-                    each(widest, fitted.coefficients, fitted.standard_errors, fitted.natural_sizes),
-                    fitted.training};
+  Expected expected{
+      fitted.coefficients, fitted.standard_errors,
+      entrywise(widest, fitted.coefficients, fitted.standard_errors, fitted.natural_sizes),
+      fitted.training};
   if (tables.held_out) {
     expected.held_out = reference_of(design, {&*tables.held_out, 1}).score(fitted.coefficients);
   }
@@ -108,7 +97,7 @@ Coefficients field_of(const ReferenceFit& fitted, double Estimate::* field) {
 /// One pass is enough here, so no row is held in memory.
 Expected expect_least_squares(const Design& design, const PooledTables& tables) {
   const Reference training = unweighted_reference(design, tables.training);
-  const std::optional<Descent> descent = told_descent(design);
+  const std::optional<Descent> descent = descent_as_told(design);
   const ReferenceFit fitted =
       descent ? training.descend(descent->learning_rate, descent->iterations) : training.solve();
   if (const std::optional<std::size_t> feature = fitted.degenerate_feature) {
@@ -118,14 +107,13 @@ Expected expect_least_squares(const Design& design, const PooledTables& tables) 
                     quote(design.schema.columns()[*feature].name)));
   }
   const std::uint64_t rows = training.rows();
-  const std::uint64_t coefficients = fitted.slopes.size() + (fitted.intercept ? 1 : 0);
   Expected expected{field_of(fitted, &Estimate::value),
                     field_of(fitted, &Estimate::standard_error),
                     field_of(fitted, &Estimate::tolerance),
                     {.rows = rows,
                      .mse = fitted.training.mse,
                      .r_squared = fitted.training.r_squared,
-                     .degrees_of_freedom = rows - std::min(rows, coefficients)}};
+                     .degrees_of_freedom = degrees_of_freedom(design, rows)}};
   if (tables.held_out) {
     const Reference held_out = unweighted_reference(design, {&*tables.held_out, 1});
     const ReferenceMetrics metrics = training.evaluate(fitted, held_out);
@@ -137,8 +125,8 @@ Expected expect_least_squares(const Design& design, const PooledTables& tables) 
 void check(const char* what, const Coefficients& found, const Coefficients& wanted,
            const Coefficients& allowed, Revealed& result) {
   const Coefficients passed =
-      each([](double a, double b, double most) { return std::abs(a - b) <= most ? 1.0 : 0.0; },
-           wanted, found, allowed);
+      entrywise([](double a, double b, double most) { return std::abs(a - b) <= most ? 1.0 : 0.0; },
+                wanted, found, allowed);
   std::vector<std::string> missed;
   if (passed.intercept == 0) {
     missed.emplace_back("the intercept");
@@ -162,10 +150,10 @@ void check_errors(const Expected& fitted, const Inference& found, RegressReport&
                    found.uses_t ? fitted.training.degrees_of_freedom : std::nullopt);
   // The errors of an exact fit are the reference's own rounding.
   const auto allowed = [](double error, double of_coefficient) {
-    return std::max(allowed_part * error, 1e-6 * of_coefficient);
+    return std::max(errors_tolerance * error, 1e-6 * of_coefficient);
   };
   check("standard errors", found.standard_errors, fitted.standard_errors,
-        each(allowed, fitted.standard_errors, fitted.tolerance), report.result);
+        entrywise(allowed, fitted.standard_errors, fitted.tolerance), report.result);
 }
 
 void check_deviance(const Score& wanted, const Tolerance& allowed, Revealed& result) {

@@ -143,7 +143,7 @@ void require_training_data(std::span<const ContributionHeader> headers) {
 
 void require_enough_rows(const Study& study, std::span<const ContributionHeader> headers,
                          std::uint64_t rows) {
-  const std::size_t needed = study.schema().feature_count() + (study.model().intercept ? 1 : 0);
+  const std::size_t needed = model_of(study).design().coefficient_count();
   if (rows >= needed || (rows > 0 && ridge_of(study.model()) > 0)) {
     return;
   }

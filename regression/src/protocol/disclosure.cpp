@@ -89,11 +89,12 @@ std::string describe(const PoolHeader& pool) {
 
 std::vector<std::string> disclosure(const Study& study) {
   const StudyTag tag = tag_of(study);
+  const bool opens_sums = tag.release == Release::sums;
   const bool shows_ids = study.schema().id() && study.encryption() == Encryption::rows;
   std::vector<std::string> sentences{
       fmt::format("The server learns each party's name and number of rows{}, but no value.",
                   shows_ids ? ", the rows' ids and who holds which columns" : "")};
-  if (tag.release == Release::sums) {
+  if (opens_sums) {
     sentences.emplace_back(
         "All parties together open the pooled sums and cross products of the columns, and so the "
         "model, its scores and its standard errors.");
@@ -117,10 +118,8 @@ std::vector<std::string> disclosure(const Study& study) {
         "The model is fitted in rounds, and this is round {}. Every round opens {}, not only the "
         "last, and the next round's study shows those coefficients to whoever reads it, the server "
         "too.",
-        tag.round,
-        tag.release == Release::sums ? "its weighted sums and its coefficients"
-                                     : "its coefficients"));
-    if (tag.release == Release::sums) {
+        tag.round, opens_sums ? "its weighted sums and its coefficients" : "its coefficients"));
+    if (opens_sums) {
       sentences.emplace_back(
           "If the columns have few distinct rows, as a handful of categories do, the rounds "
           "together show how often each occurs, and the other parties together then have yours.");

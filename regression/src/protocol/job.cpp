@@ -91,6 +91,10 @@ class JobBuilder {
   Job finish(Contents contents, const Named<Scaled>& fit) {
     Named<Scaled> outputs = fit;
     if (has(Purpose::held_out)) {
+      if (study_.model().release == Release::coefficients) {
+        throw InvalidArgument(
+            "held-out rows give a score, which `release` coefficients does not open");
+      }
       const std::vector<Sums> held_out = sums(Purpose::held_out);
       contents.held_out_rows = rows_in(held_out);
       for (const auto& [name, value] : model_.score(fit, held_out)) {

@@ -10,8 +10,6 @@
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/tables/text.hpp>
 
-#include "mktfhe/lent/files/container.hpp"
-
 namespace mktfhe::regression {
 
 using detail::FileKind;
@@ -23,18 +21,19 @@ std::vector<PartyId> members_of(const MixKey& key) {
   return members;
 }
 
-void refuse_secret(const Source& source) {
-  if (detail::claimed_kind(source) == FileKind::secret_key) {
+std::optional<FileKind> refuse_secret(const Source& source) {
+  const std::optional<FileKind> kind = detail::claimed_kind(source);
+  if (kind == FileKind::secret_key) {
     throw ProtocolError(
         fmt::format("{} is a secret key, which a server must never see. Give the party's "
                     "evaluation key instead",
                     source.name()));
   }
+  return kind;
 }
 
 bool KeyRing::add(const Source& source) {
-  refuse_secret(source);
-  const std::optional<FileKind> kind = detail::claimed_kind(source);
+  const std::optional<FileKind> kind = refuse_secret(source);
   if (kind == FileKind::public_key) {
     throw ProtocolError(
         fmt::format("{} is a public key, for the other parties. The server needs what "

@@ -12,12 +12,14 @@
 #include <mktfhe/io.hpp>
 #include <mktfhe/mix_key.hpp>
 
+#include "mktfhe/lent/files/container.hpp"
+
 namespace mktfhe::regression {
 
 std::vector<PartyId> members_of(const MixKey& key);
 
-/// Throws if a server is given a secret key.
-void refuse_secret(const Source& source);
+/// Throws if a server is given a secret key. Returns the kind that any other file claims to be.
+std::optional<detail::FileKind> refuse_secret(const Source& source);
 
 /// The keys among a server's messages. Its refusals name the message, or the step that is missing.
 class KeyRing {

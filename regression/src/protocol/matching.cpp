@@ -4,8 +4,9 @@
 
 #include <algorithm>
 #include <limits>
-#include <mktfhe/error.hpp>
 #include <unordered_map>
+
+#include <mktfhe/error.hpp>
 
 #include "regression/src/table_names.hpp"
 

@@ -26,20 +26,25 @@ void add_stage(std::vector<StageCost>& stages, const StageCost& stage) {
 }
 
 /// What the first job fixes, with no cost yet.
-Plan empty_plan(const Study& study, const Job& first) {
-  const Training& training = first.result.contents.training;
-  return {.parties = static_cast<int>(first.parties.size()),
-          .rows = training.rows,
-          .features = model_of(study).design().feature_names(),
-          .target = study.schema().target().name,
-          .encryption = study.encryption(),
-          .precision = training.precision,
-          .iterations = training.iterations > 0 ? std::optional(training.iterations) : std::nullopt,
-          .adders = first.circuit.options().adders,
-          .failure_log2 = -std::numeric_limits<double>::infinity()};
+Plan plan_of_first(const Study& study, const Job& job) {
+  const Training& training = job.result.contents.training;
+  Plan plan = blank_plan(study, static_cast<int>(job.parties.size()), training.rows);
+  plan.precision = training.precision;
+  plan.iterations = training.iterations > 0 ? std::optional(training.iterations) : std::nullopt;
+  plan.adders = job.circuit.options().adders;
+  return plan;
 }
 
 }  // namespace
+
+Plan blank_plan(const Study& study, int parties, std::uint64_t rows) {
+  return {.parties = parties,
+          .rows = rows,
+          .features = model_of(study).design().feature_names(),
+          .target = study.schema().target().name,
+          .encryption = study.encryption(),
+          .failure_log2 = -std::numeric_limits<double>::infinity()};
+}
 
 Job Planner::build(const std::function<Job(const JobOptions&)>& make,
                    std::vector<PartyId> other_parties) {
@@ -64,7 +69,7 @@ Job Planner::build(const std::function<Job(const JobOptions&)>& make,
 Plan Planner::announce(const Job& job, const Observer& observer) {
   std::ranges::for_each(job.notes, observer.note);
   const bool first = !plan_;
-  Plan& plan = plan_ ? *plan_ : plan_.emplace(empty_plan(study_, job));
+  Plan& plan = plan_ ? *plan_ : plan_.emplace(plan_of_first(study_, job));
   const CircuitCost cost = job.circuit.cost();
   plan.bootstraps += cost.total() + job.last_rotations;
   plan.depth += cost.depth;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -9,6 +10,9 @@
 #include "regression/src/protocol/job.hpp"
 
 namespace mktfhe::regression {
+
+/// Of a run that costs nothing and cannot fail.
+Plan blank_plan(const Study& study, int parties, std::uint64_t rows);
 
 /// The work that a run's estimated time covers.
 enum class Timed {

@@ -10,6 +10,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/inspect.hpp>
 
+#include "regression/src/protocol/planner.hpp"
 #include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
@@ -140,12 +141,9 @@ Revealed interpret(const Study& study, const OpenedPool& opened) {
 }
 
 Plan pool_plan(const Study& study, int parties, std::uint64_t rows) {
-  return {.parties = parties,
-          .rows = rows,
-          .features = model_of(study).design().feature_names(),
-          .target = study.schema().target().name,
-          .encryption = study.encryption(),
-          .failure_log2 = SumNoise(study.context().parameters(), parties).failure_log2()};
+  Plan plan = blank_plan(study, parties, rows);
+  plan.failure_log2 = SumNoise(study.context().parameters(), parties).failure_log2();
+  return plan;
 }
 
 }  // namespace mktfhe::regression

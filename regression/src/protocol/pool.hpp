@@ -43,6 +43,7 @@ struct OpenedPool {
   bool operator==(const OpenedPool& other) const;
 };
 
+/// The server only adds the sums, and runs no circuit.
 inline bool pools(const Study& study) { return study.model().release == Release::sums; }
 
 /// Members do not know one another's numbers of rows, so their terms all have room for this many.
@@ -60,6 +61,7 @@ OpenedPool pool_in_clear(const Study& study, std::span<const PreparedRows> rows)
 
 Revealed interpret(const Study& study, const OpenedPool& opened);
 
+/// It has no bootstraps.
 Plan pool_plan(const Study& study, int parties, std::uint64_t rows);
 
 }  // namespace mktfhe::regression

@@ -25,11 +25,13 @@ OpenedResult open_result(const Study& study, const Source& result,
 
 OpenedPool open_pool(const Study& study, const Source& result, const std::vector<Source>& shares) {
   const EncryptedPool pool = load_pool(result, study);
+  std::vector<Fingerprint> fingerprints(pool.sums.size());
+  std::ranges::transform(pool.sums, fingerprints.begin(),
+                         [](const EncryptedSum& sum) { return fingerprint_of(sum); });
   std::vector<std::vector<SumShare>> of_sum(pool.sums.size());
   for (const Source& share : shares) {
     std::vector<SumShare> loaded = load_pool_share(share, study);
-    if (!std::ranges::equal(loaded, pool.sums, {}, &SumShare::sum,
-                            [](const EncryptedSum& sum) { return fingerprint_of(sum); })) {
+    if (!std::ranges::equal(loaded, fingerprints, {}, &SumShare::sum)) {
       throw ProtocolError(fmt::format("{}: the share of {} is for another result than {}",
                                       share.name(), quote(loaded.front().party.name),
                                       result.name()));

@@ -120,8 +120,7 @@ std::vector<Term> load_terms(const Study& study, std::span<const Source> message
   using enum detail::FileKind;
   std::vector<Term> terms;
   for (const Source& source : messages) {
-    refuse_secret(source);
-    const auto kind = detail::claimed_kind(source);
+    const auto kind = refuse_secret(source);
     if (kind == public_key || kind == mix_key || kind == evaluation_key) {
       const detail::FileReader skipped(source);  // A stream moves on to its next message.
       observer.note(fmt::format("{} is not needed: with `release` sums the server uses no key",

@@ -256,6 +256,7 @@ class GlmReference::Problem {
   }
 
   const GlmReference& data_;
+  /// The first feature's entry in a model, and the number of entries.
   Eigen::Index first_;
   Eigen::Index size_;
   Vector scales_;

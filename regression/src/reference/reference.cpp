@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <Eigen/QR>
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -35,24 +36,24 @@ WideMatrix triangle(const std::vector<Real>& rows, Eigen::Index width) {
 }  // namespace
 
 /// The R of the shifted rows `[1, features, target]`, with no 1 if there is no intercept. Below
-/// the row of the ones, R is the factor of the centred columns. A model is the vector of weights
-/// for the columns before the target.
+/// the row of the ones, R is the factor of the centred columns. A model has a coefficient for each
+/// column before the target.
 class Reference::Factor {
  public:
   explicit Factor(const Reference& reference)
       : reference_(reference),
         first_(reference.intercept_ ? 1 : 0),
-        features_(static_cast<Eigen::Index>(reference.features_)),
-        weights_(first_ + features_),
+        target_(first_ + static_cast<Eigen::Index>(reference.features_)),
+        features_(target_ - first_),
         rows_(static_cast<Real>(reference.rows_)),
-        r_(triangle(reference.folded_, weights_ + 1)) {
+        r_(triangle(reference.folded_, target_ + 1)) {
     if (reference.rows_ == 0) {
       throw ModelError("there are no rows to fit");
     }
   }
 
   std::optional<std::size_t> degenerate_feature() const {
-    for (Eigen::Index j = first_; j < weights_; ++j) {
+    for (Eigen::Index j = first_; j < target_; ++j) {
       if (std::abs(r_(j, j)) <= wide_rounding * r_.col(j).norm()) {
         return j - first_;
       }
@@ -74,7 +75,7 @@ class Reference::Factor {
   }
 
   WideVector least_squares() const {
-    return design().triangularView<Eigen::Upper>().solve(r_.col(weights_).head(weights_));
+    return design().triangularView<Eigen::Upper>().solve(r_.col(target_).head(target_));
   }
 
   WideVector descend(double learning_rate, int iterations) const {
@@ -90,19 +91,18 @@ class Reference::Factor {
       const Eigen::VectorXd fitted = correlation.leftCols(features_).lazyProduct(beta);
       beta += learning_rate * (correlation.col(features_) - fitted);
     }
-    WideVector model = WideVector::Zero(weights_);
+    WideVector model = WideVector::Zero(target_);
     for (Eigen::Index j = 0; j < features_; ++j) {
       model(first_ + j) = beta(j) * slope_scale(j);
     }
     if (first_ == 1) {  // The line goes through the means.
-      model(0) = (r_(0, weights_) - r_.row(0).head(weights_).dot(model)) / r_(0, 0);
+      model(0) = (r_(0, target_) - r_.row(0).head(target_).dot(model)) / r_(0, 0);
     }
     return model;
   }
 
   ReferenceMetrics metrics(const WideVector& model) const {
-    const Real residual =
-        (r_.col(weights_) - r_.leftCols(weights_).lazyProduct(model)).squaredNorm();
+    const Real residual = (r_.col(target_) - r_.leftCols(target_).lazyProduct(model)).squaredNorm();
     const Real total = centred(features_).squaredNorm();
     return {static_cast<double>(residual / rows_),
             total > 0 ? std::optional(static_cast<double>(1 - residual / total)) : std::nullopt};
@@ -110,12 +110,12 @@ class Reference::Factor {
 
   ReferenceFit describe(const WideVector& model) const {
     ReferenceFit fit{.training = metrics(model)};
-    WideVector at_zero =
-        WideVector::Unit(weights_, 0);  // The row whose prediction is the intercept.
+    // The row whose prediction is the intercept.
+    WideVector at_zero = WideVector::Unit(target_, 0);
     Real intercept_scale = centred(features_).norm() / std::sqrt(rows_);
     for (Eigen::Index j = 0; j < features_; ++j) {
       fit.slopes.push_back(
-          estimate(model, WideVector::Unit(weights_, first_ + j), 0, slope_scale(j)));
+          estimate(model, WideVector::Unit(target_, first_ + j), 0, slope_scale(j)));
       at_zero(first_ + j) = -origin(j);
       intercept_scale += std::abs(mean(j)) * slope_scale(j);
     }
@@ -127,7 +127,7 @@ class Reference::Factor {
   }
 
  private:
-  WideMatrix design() const { return r_.topLeftCorner(weights_, weights_); }
+  WideMatrix design() const { return r_.topLeftCorner(target_, target_); }
 
   /// Of feature j, or of the target for j = the feature count.
   WideVector centred(Eigen::Index j) const { return r_.col(first_ + j).tail(features_ + 1); }
@@ -139,8 +139,8 @@ class Reference::Factor {
 
   /// The coefficient `offset + v . model`, whose variance is `sigma^2 |R^-T v|^2`.
   Estimate estimate(const WideVector& model, const WideVector& v, Real offset, Real scale) const {
-    const Real residual = std::abs(r_(weights_, weights_));
-    const Real freedom = rows_ - static_cast<Real>(weights_);
+    const Real residual = std::abs(r_(target_, target_));
+    const Real freedom = rows_ - static_cast<Real>(target_);
     const Real sigma = freedom > 0 ? residual / std::sqrt(freedom) : 0;
     const Real error = sigma * design().transpose().triangularView<Eigen::Lower>().solve(v).norm();
     const Real value = offset + v.dot(model);
@@ -151,9 +151,10 @@ class Reference::Factor {
   }
 
   const Reference& reference_;
+  /// The columns of the first feature and of the target.
   Eigen::Index first_;
+  Eigen::Index target_;
   Eigen::Index features_;
-  Eigen::Index weights_;
   Real rows_;
   WideMatrix r_;
 };

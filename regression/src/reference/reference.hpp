@@ -1,7 +1,6 @@
 // Least squares on the pooled plaintext, by Eigen: what every encrypted result is held against.
 #pragma once
 
-#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -18,8 +17,6 @@ struct Estimate {
   double standard_error = 0;
   /// The widest of the three in tolerance.hpp.
   double tolerance = 0;
-
-  bool admits(double other) const { return std::abs(other - value) <= tolerance; }
 };
 
 struct ReferenceMetrics {

@@ -112,12 +112,9 @@ TEST(Reference, DescentStepsOnCorrelationsAndConverges) {
 TEST(Tolerance, IsTheLargerOfTheRelativeAndTheStatistical) {
   const ReferenceFit fit = reference_of(dataset_table("norris")).solve();
   const Estimate slope = fit.slopes.at(0);
-  EXPECT_TRUE(slope.admits(slope.value * (1 + 0.99e-4)));
-  EXPECT_FALSE(slope.admits(slope.value * (1 - 1.01e-4)));
+  EXPECT_DOUBLE_EQ(slope.tolerance, 1e-4 * slope.value);
   const Estimate intercept = intercept_of(reference_of(dataset_table("longley"), "TOTEMP").solve());
-  EXPECT_TRUE(intercept.admits(intercept.value + 0.99e-3 * intercept.standard_error));
-  EXPECT_FALSE(intercept.admits(intercept.value + 1.01e-3 * intercept.standard_error));
-  EXPECT_FALSE(slope.admits(NAN));
+  EXPECT_DOUBLE_EQ(intercept.tolerance, 1e-3 * intercept.standard_error);
 }
 
 TEST(Tolerance, HasAFloorByTheNaturalSizeHoweverCloseTheFit) {

@@ -16,14 +16,13 @@
 #include "regression/src/models/family.hpp"
 #include "regression/src/models/least_squares/linear_model.hpp"
 #include "regression/src/models/least_squares/ridge.hpp"
-#include "regression/src/models/newton/iteration.hpp"
+#include "regression/src/models/outcome.hpp"
 #include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
 using Design = Model::Design;
-using Outputs = Named<Rational>;
 
 namespace name {
 /// Of these three, only the first that is not zero is opened as such.
@@ -39,6 +38,7 @@ constexpr const char* centred_intercept = "centred intercept";
 constexpr const char* centred_slope = "centred slope";
 }  // namespace name
 
+/// Why the steps missed the tolerance: see `Stepped`.
 enum class Miss { none, unsettled, flat };
 
 constexpr Tolerance allowed{.of_standard_error = 0.05, .of_deviance = 0.01, .in_deviance = 0.1};
@@ -74,8 +74,8 @@ Scaled opened_loss(const Real& loss, const Bit& withheld) {
 }
 
 Bit is_withheld(const Named<Scaled>& fit) {
-  const auto raised = [&](const char* flag) { return !equal(fit.at(flag).numerator, 0); };
-  return raised(name::verdict) | raised(name::degenerate_feature) | raised(name::miss);
+  const auto is_set = [&](const char* flag) { return !equal(fit.at(flag).numerator, 0); };
+  return is_set(name::verdict) | is_set(name::degenerate_feature) | is_set(name::miss);
 }
 
 LinearModel kept_model(const Design& design, const Named<Scaled>& fit) {
@@ -175,14 +175,9 @@ void require_room(const Design& design, const Schedule& schedule, std::uint64_t 
 
 void require_success(const Design& design, const Training& training, const Outputs& outputs) {
   const auto flag = [&](const char* key) { return numerator(outputs.at(key)).convert_to<int>(); };
-  require_model(design, {}, {static_cast<Verdict>(flag(name::verdict))});
+  refuse_fault(design, static_cast<Verdict>(flag(name::verdict)));
   if (const auto position = static_cast<std::size_t>(flag(name::degenerate_feature))) {
-    const Names features = design.feature_names();
-    throw ModelError(fmt::format(
-        "the feature {} is {}{}, so there is no model. Leave it out",
-        quote(features[std::min(position, features.size()) - 1]),
-        design.options.intercept ? "constant" : "zero throughout",
-        position == 1 ? "" : ", or collinear with the features before it, or nearly so"));
+    throw ModelError(degeneracy_message(design, position, "use `encryption` sums"));
   }
   if (flag(name::miss) == static_cast<int>(Miss::unsettled)) {
     throw ModelError(fmt::format(
@@ -215,7 +210,6 @@ Bounded::Bounded(Design given) : Model(std::move(given)) {
   refuse(!classifies(options.family),
          "`family` poisson needs `encryption` sums, and so parties that hold whole rows: its "
          "curvature has no bound");
-  refuse(design().schema.weights().has_value(), "`weights` need `encryption` sums");
   refuse(options.release == Release::errors,
          "for this `family`, `release` errors needs `encryption` sums: on encrypted rows the "
          "Hessian has too few bits to give standard errors to 1 part in 1,000");
@@ -250,9 +244,7 @@ Names Bounded::output_names(const Contents& contents) const {
     if (design().options.intercept) {
       names.emplace_back(name::intercept);
     }
-    for (std::size_t j = 0; j < design().schema.feature_count(); ++j) {
-      names.push_back(indexed(name::slope, j));
-    }
+    add_indexed(names, name::slope, design().schema.feature_count());
     if (design().options.release >= Release::scores) {
       names.emplace_back(name::training_loss);
     }
@@ -260,17 +252,13 @@ Names Bounded::output_names(const Contents& contents) const {
   if (contents.held_out_rows > 0) {
     names.emplace_back(name::held_out_loss);
   }
-  for (std::size_t i = 0; i < contents.labels.size(); ++i) {
-    names.push_back(prediction_name(i));
-  }
+  add_indexed(names, prediction_stem, contents.labels.size());
   return names;
 }
 
 Names Bounded::kept_names(const Contents& /*contents*/) const {
   Names names{name::centred_intercept};
-  for (std::size_t j = 0; j < design().schema.feature_count(); ++j) {
-    names.push_back(indexed(name::centred_slope, j));
-  }
+  add_indexed(names, name::centred_slope, design().schema.feature_count());
   return names;
 }
 
@@ -286,9 +274,6 @@ Trained Bounded::train(std::span<const Sums> parts) const {
 }
 
 Named<Scaled> Bounded::score(const Named<Scaled>& fit, std::span<const Sums> held_out) const {
-  if (design().options.release == Release::coefficients) {
-    throw InvalidArgument("held-out rows give a score, which `release` coefficients does not open");
-  }
   const std::vector<Vector> rows = rows_of(design(), held_out);
   begin_stage(rows.front().front(), "held-out score");
   const LinearModel model = kept_model(design(), fit);
@@ -305,15 +290,6 @@ Scaled Bounded::predict(const Named<Scaled>& fit, std::span<const Integer> featu
   begin_stage(features.front(), "predictions");
   const Real eta = predictor_of(kept_model(design(), fit), features, opened_bits);
   return {select(is_withheld(fit), 0, eta.units), power_of_two(eta.bits)};
-}
-
-std::vector<std::string> Bounded::problems(const Training& training, const Outputs& outputs) const {
-  try {
-    require_success(design(), training, outputs);
-  } catch (const ModelError& error) {
-    return {error.what()};
-  }
-  return {};
 }
 
 Revealed Bounded::interpret(const Contents& contents, const Outputs& outputs) const {

@@ -28,13 +28,10 @@ class Bounded final : public Model {
   Named<Scaled> score(const Named<Scaled>& fit, std::span<const Sums> held_out) const override;
   Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const override;
 
-  std::vector<std::string> problems(const Training& training,
-                                    const Named<Rational>& outputs) const override;
-  Revealed interpret(const Contents& contents, const Named<Rational>& outputs) const override;
+  Revealed interpret(const Contents& contents, const Outputs& outputs) const override;
   /// Its bits follow from the rows, so there is no precision to raise.
-  bool imprecise(const Named<Rational>& /*outputs*/) const override { return false; }
-  bool wants_precision(const Named<Rational>& /*outputs*/,
-                       const PooledTables& /*tables*/) const override {
+  bool imprecise(const Outputs& /*outputs*/) const override { return false; }
+  bool wants_precision(const Outputs& /*outputs*/, const PooledTables& /*tables*/) const override {
     return false;
   }
   void compare(const PooledTables& tables, RegressReport& report) const override;

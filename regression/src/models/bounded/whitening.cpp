@@ -35,9 +35,7 @@ Whitening::Whitening(const Model::Design& design, std::span<const Vector> rows,
       cell = cell.cut(cell_bits_ + 1);
     }
   }
-  for (std::size_t j = maps_.size(); j-- > 0;) {
-    degenerate_feature_ = select(degenerate[j], j + 1, degenerate_feature_);
-  }
+  degenerate_feature_ = first_set(degenerate);
   if (intercept_) {
     Reals ones(rows.size(), {1});
     ones.resize(height_);

@@ -8,18 +8,6 @@
 #include "regression/src/models/least_squares/inverse.hpp"
 
 namespace mktfhe::regression {
-namespace {
-
-/// 1 + the position of the first flag that is set, or 0.
-Integer first_set(const std::vector<Bit>& flags) {
-  Integer first = 0;
-  for (std::size_t j = flags.size(); j > 0; --j) {
-    first = select(flags[j - 1], j, first);
-  }
-  return first;
-}
-
-}  // namespace
 
 Fit fit(const Moments& moments, const std::vector<EncodedColumn>& columns,
         const SolverSettings& settings) {

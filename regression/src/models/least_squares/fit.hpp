@@ -29,8 +29,8 @@ struct SolverSettings {
 /// The default, at and below which descent converges on any data.
 double safe_learning_rate(std::size_t features);
 
-/// Throws for an option out of bounds or too many features, and at once for a descent that
-/// would pass `Circuit::max_bootstraps`.
+/// Throws for an option out of bounds, and at once for a descent that would pass
+/// `Circuit::max_bootstraps`.
 SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedColumn>& columns,
                        std::uint64_t rows);
 

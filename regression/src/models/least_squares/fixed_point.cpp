@@ -177,6 +177,14 @@ Integer inverse_sqrt(const Integer& x, int fraction_bits) {
   return rescale(y.value, fraction_bits - y.fraction_bits);
 }
 
+Integer first_set(const std::vector<Bit>& flags) {
+  Integer first = 0;
+  for (std::size_t j = flags.size(); j > 0; --j) {
+    first = select(flags[j - 1], j, first);
+  }
+  return first;
+}
+
 Integer larger(const Integer& a, const Integer& b) {
   return select(a < b, b, a)
       .assume(

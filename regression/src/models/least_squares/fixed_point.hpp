@@ -100,6 +100,9 @@ Integer magnitude(const Integer& x);
 Integer bit_length(std::span<const Integer> values);
 inline Integer bit_length(const Integer& value) { return bit_length(std::span(&value, 1)); }
 
+/// 1 + the index of the first flag that is set, or 0.
+Integer first_set(const std::vector<Bit>& flags);
+
 Integer larger(const Integer& a, const Integer& b);
 Integer smaller(const Integer& a, const Integer& b);
 

@@ -8,33 +8,16 @@
 #include "regression/src/models/least_squares/fit.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
 #include "regression/src/models/least_squares/opened_fit.hpp"
+#include "regression/src/models/outcome.hpp"
 #include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
 using Design = Model::Design;
-using Outputs = Named<Rational>;
-
-bool raised(const Outputs& outputs, const char* flag) { return outputs.at(flag) != 0; }
 
 bool overflowed(const Outputs& outputs) {
   return outputs.at(output::imprecise) >= output::overflowed;
-}
-
-std::string degeneracy_message(const Design& design, const Training& training,
-                               const BigInt& position) {
-  const std::vector<std::string> features = design.feature_names();
-  if (position < 1 || position > features.size()) {
-    return "the result does not decrypt to a model: noise has made it wrong";
-  }
-  const std::string name = tables::quote(features[position.convert_to<std::size_t>() - 1]);
-  const char* flat = design.options.intercept ? "constant" : "zero throughout";
-  return fmt::format(
-      "the feature {} is {}{}, so there is no model. Leave it out; if it is only nearly so, raise "
-      "`precision` above {} or narrow its range in the schema",
-      name, flat, position == 1 ? "" : ", or collinear with the features before it",
-      training.precision);
 }
 
 std::string imprecision_message(const Design& design, const Training& training, bool lost) {
@@ -64,38 +47,26 @@ std::string convergence_message(const Training& training) {
 
 }  // namespace
 
-std::vector<std::string> LeastSquares::problems(const Training& training,
-                                                const Outputs& outputs) const {
-  if (raised(outputs, output::degenerate_feature)) {
-    return {
-        degeneracy_message(design(), training, numerator(outputs.at(output::degenerate_feature)))};
-  }
-  const bool unconverged = raised(outputs, output::unconverged);
-  std::vector<std::string> found;
-  if (imprecise(outputs)) {
-    found.push_back(imprecision_message(design(), training, overflowed(outputs)));
-  }
-  if (unconverged && !training.iterations_given) {
-    found.push_back(convergence_message(training));
-  }
-  if (unconverged && imprecise(outputs)) {
-    found.push_back(fmt::format("if `learning_rate` is above {:.3g}, descent may have diverged",
-                                safe_learning_rate(design().schema.feature_count())));
-  }
-  return found;
-}
-
 Revealed LeastSquares::interpret(const Contents& contents, const Outputs& outputs) const {
   const Training& training = contents.training;
-  Revealed revealed{.features = design().feature_names(),
-                    .target = design().schema.target().name,
-                    .rows = training.rows,
-                    .problems = problems(training, outputs)};
   if (raised(outputs, output::degenerate_feature)) {
-    throw ModelError(revealed.problems.front());
+    throw ModelError(degeneracy_message(
+        design(), numerator(outputs.at(output::degenerate_feature)).convert_to<std::size_t>(),
+        fmt::format("raise `precision` above {} or narrow its range in the schema",
+                    training.precision)));
   }
-  if (raised(outputs, output::unconverged) && training.iterations_given) {
-    revealed.notes.push_back(convergence_message(training));
+  Revealed revealed = blank_result(design(), training.rows);
+  if (imprecise(outputs)) {
+    revealed.problems.push_back(imprecision_message(design(), training, overflowed(outputs)));
+  }
+  if (raised(outputs, output::unconverged)) {
+    (training.iterations_given ? revealed.notes : revealed.problems)
+        .push_back(convergence_message(training));
+    if (imprecise(outputs)) {
+      revealed.problems.push_back(
+          fmt::format("if `learning_rate` is above {:.3g}, descent may have diverged",
+                      safe_learning_rate(design().schema.feature_count())));
+    }
   }
   if (!overflowed(outputs)) {
     read_numbers(design(), contents, outputs, revealed);

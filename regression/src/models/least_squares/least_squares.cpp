@@ -5,8 +5,6 @@
 #include <iterator>
 #include <utility>
 
-#include <mktfhe/error.hpp>
-
 #include "regression/src/models/least_squares/centring.hpp"
 #include "regression/src/models/least_squares/fit.hpp"
 #include "regression/src/models/least_squares/linear_model.hpp"
@@ -32,16 +30,6 @@ int coefficient_bits(const Design& design) {
   return std::max(usual_bits, design.options.precision.value_or(0) - 1);
 }
 int score_bits(const Design& design) { return std::min(coefficient_bits(design), most_score_bits); }
-
-std::size_t coefficient_count(const Design& design) {
-  return design.schema.feature_count() + (design.options.intercept ? 1 : 0);
-}
-
-void add_indexed(Names& names, const std::string& name, std::size_t count) {
-  for (std::size_t i = 0; i < count; ++i) {
-    names.push_back(indexed(name, i));
-  }
-}
 
 Names moment_names(std::size_t columns) {
   Names names;
@@ -132,9 +120,6 @@ struct KeptModel {
 }  // namespace
 
 LeastSquares::LeastSquares(Design given) : Model(std::move(given)) {
-  if (design().schema.weights() && design().encryption == Encryption::rows) {
-    throw InvalidArgument("`weights` need `encryption` sums");
-  }
   // The rows are not known yet, but a setting that suits no number of them is refused now.
   resolve(design().options, design().columns, design().columns.size() + 1);
 }
@@ -183,15 +168,13 @@ Names LeastSquares::output_names(const Contents& contents) const {
       add_score(output::training);
     }
     if (options.release == Release::errors) {
-      add_indexed(names, output::inverse, coefficient_count(design()));
+      add_indexed(names, output::inverse, design().coefficient_count());
     }
   }
   if (contents.held_out_rows > 0) {
     add_score(output::held_out);
   }
-  for (std::size_t i = 0; i < contents.labels.size(); ++i) {
-    names.push_back(prediction_name(i));
-  }
+  add_indexed(names, prediction_stem, contents.labels.size());
   return names;
 }
 
@@ -200,8 +183,8 @@ Names LeastSquares::kept_names(const Contents& contents) const {
     return {};
   }
   Names names{output::fitted_noise};
-  add_indexed(names, output::mantissa, coefficient_count(design()));
-  add_indexed(names, output::exponent, coefficient_count(design()));
+  add_indexed(names, output::mantissa, design().coefficient_count());
+  add_indexed(names, output::exponent, design().coefficient_count());
   return names;
 }
 
@@ -254,9 +237,6 @@ Trained LeastSquares::train(std::span<const Sums> parts) const {
 }
 
 Named<Scaled> LeastSquares::score(const Named<Scaled>& fit, std::span<const Sums> held_out) const {
-  if (design().options.release == Release::coefficients) {
-    throw InvalidArgument("held-out rows give a score, which `release` coefficients does not open");
-  }
   begin_stage(held_out.front().values.begin()->second, "held-out score");
   const KeptModel model(design(), fit);
   const Moments rows = pooled(design(), held_out);

@@ -9,29 +9,30 @@
 #include "regression/src/models/least_squares/normal_form.hpp"
 #include "regression/src/models/least_squares/outputs.hpp"
 #include "regression/src/models/least_squares/ridge.hpp"
+#include "regression/src/models/outcome.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
 class OpenedFit {
  public:
-  OpenedFit(const Model::Design& design, const Contents& contents, const Named<Rational>& outputs)
+  OpenedFit(const Model::Design& design, const Contents& contents, const Outputs& outputs)
       : design_(design),
         contents_(contents),
         outputs_(outputs),
         features_(design.schema.feature_count()),
-        exact_(contents.training.revision == 0) {}
+        revision_0_(contents.training.revision == 0) {}
 
   Coefficients coefficients() const {
     Coefficients result;
     OpenedNumber intercept = number(output::intercept) * (1 / training_rows_left_in());
     for (std::size_t j = 0; j < features_; ++j) {
       result.slopes.push_back((slope(j) * slope_unit(j)).shortest());
-      if (exact_) {  // Its intercept is at the columns' centres.
+      if (revision_0_) {  // Its intercept is at the columns' centres.
         intercept.value -= slope(j).value * design_.columns[j].centre;
       }
     }
-    intercept.value += exact_ ? design_.columns.back().centre : 0;
+    intercept.value += revision_0_ ? design_.columns.back().centre : 0;
     if (design_.options.intercept) {
       result.intercept = (intercept * target_unit()).shortest();
     }
@@ -50,7 +51,7 @@ class OpenedFit {
   Score held_out_score(std::vector<std::string>& notes) const {
     const std::uint64_t rows = contents_.held_out_rows;
     OpenedNumber residual = number(output::held_out.residual);
-    residual.uncertainty += exact_ ? residual.value * revision_0_cut() : 0;
+    residual.uncertainty += revision_0_ ? residual.value * revision_0_cut() : 0;
     return score(output::held_out, residual,
                  number(output::held_out.total) * (1 / rows_left_in(rows, false)), rows, notes);
   }
@@ -78,9 +79,8 @@ class OpenedFit {
   }
 
   std::uint64_t freedom() const {
-    const std::uint64_t rows = counted_rows(output::training, contents_.training.rows);
-    const std::uint64_t fitted = features_ + (design_.options.intercept ? 1 : 0);
-    return rows > fitted ? rows - fitted : 0;
+    return degrees_of_freedom(design_, counted_rows(output::training, contents_.training.rows))
+        .value_or(0);
   }
 
   double prediction(std::size_t index) const {
@@ -91,7 +91,7 @@ class OpenedFit {
 
  private:
   OpenedNumber number(const std::string& name) const {
-    return exact_ ? OpenedNumber{outputs_.at(name), 0} : OpenedNumber::of(outputs_.at(name));
+    return revision_0_ ? OpenedNumber{outputs_.at(name), 0} : OpenedNumber::of(outputs_.at(name));
   }
   OpenedNumber slope(std::size_t j) const { return number(indexed(output::slope, j)); }
   Rational target_unit() const { return unit_of(design_.schema.target()); }
@@ -101,10 +101,10 @@ class OpenedFit {
   /// Revision 0 keeps 24 bits of a sum of squares.
   static Rational revision_0_cut() { return power_of(2, -23); }
 
-  /// See `Fit`.
+  /// The count of rows that `Fit` leaves in some of its numbers, or 1 where it leaves none.
   Rational rows_left_in(std::uint64_t rows, bool penalized) const {
     const bool weighted = penalized || design_.schema.weights();
-    return design_.options.intercept && !weighted && !exact_ ? rows : 1;
+    return design_.options.intercept && !weighted && !revision_0_ ? rows : 1;
   }
   Rational training_rows_left_in() const {
     return rows_left_in(contents_.training.rows, design_.options.ridge.value_or(0) != 0);
@@ -122,7 +122,7 @@ class OpenedFit {
 
   OpenedNumber training_residual() const {
     OpenedNumber residual = number(output::training.residual) * (1 / training_rows_left_in());
-    if (exact_) {  // It has no bound. This one is for coefficients of the natural size.
+    if (revision_0_) {  // It has no bound. This one is for coefficients of the natural size.
       residual.uncertainty = residual.value * revision_0_cut() +
                              training_total().value * power_of(2, 3 - contents_.training.precision);
     }
@@ -160,16 +160,16 @@ class OpenedFit {
 
   const Model::Design& design_;
   const Contents& contents_;
-  const Named<Rational>& outputs_;
+  const Outputs& outputs_;
   std::size_t features_;
   /// Revision 0 opens plain fixed-point numbers.
-  bool exact_;
+  bool revision_0_;
 };
 
 }  // namespace
 
-void read_numbers(const Model::Design& design, const Contents& contents,
-                  const Named<Rational>& outputs, Revealed& revealed) {
+void read_numbers(const Model::Design& design, const Contents& contents, const Outputs& outputs,
+                  Revealed& revealed) {
   const OpenedFit fit(design, contents, outputs);
   if (contents.holds_model) {
     const Coefficients coefficients = fit.coefficients();

@@ -18,12 +18,7 @@ constexpr int descent_margin = 8;
 /// Standard errors need three digits of the residual, however close the fit.
 constexpr int errors_margin = 4;
 
-void check(const ModelOptions& options, std::size_t features) {
-  if (features < 1 || features > ModelOptions::max_features) {
-    throw InvalidArgument(
-        fmt::format("a model takes 1 to {} features, not {}: choose them with `features`",
-                    ModelOptions::max_features, features));
-  }
+void check(const ModelOptions& options) {
   if (options.precision && (*options.precision < ModelOptions::min_precision ||
                             *options.precision > ModelOptions::max_precision)) {
     throw InvalidArgument(fmt::format("`precision` must be from {} to {} bits, not {}",
@@ -90,7 +85,7 @@ double safe_learning_rate(std::size_t features) {
 SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedColumn>& columns,
                        std::uint64_t rows) {
   const std::size_t features = columns.size() - 1;
-  check(options, features);
+  check(options);
   const double rate = options.learning_rate.value_or(safe_learning_rate(features));
   const bool descent = options.method == Method::descent;
   const int precision = default_precision({columns.data(), features}, rows, options.intercept) +

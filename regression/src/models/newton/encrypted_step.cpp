@@ -19,7 +19,6 @@ namespace mktfhe::regression {
 namespace {
 
 using Design = Model::Design;
-using Outputs = Named<Rational>;
 
 namespace name {
 constexpr const char* verdict = "verdict";
@@ -48,8 +47,6 @@ constexpr int loss_bits = 20;
 /// The fraction bits of a predictor, and of each of its terms.
 constexpr int predictor_bits = 20;
 constexpr int term_bits = predictor_bits + 6;
-
-bool raised(const Outputs& outputs, const char* flag) { return outputs.at(flag) != 0; }
 
 /// The entries of `Weights` that a model has.
 std::vector<std::size_t> fitted_entries(const Design& design) {
@@ -200,9 +197,7 @@ Names Newton::output_names(const Contents& contents) const {
   if (contents.held_out_rows > 0) {
     names.insert(names.end(), {name::held_out.loss, name::held_out.counted, name::unscored});
   }
-  for (std::size_t i = 0; i < contents.labels.size(); ++i) {
-    names.push_back(prediction_name(i));
-  }
+  add_indexed(names, prediction_stem, contents.labels.size());
   return names;
 }
 
@@ -256,9 +251,6 @@ Trained Newton::train(std::span<const Sums> parts) const {
 }
 
 Named<Scaled> Newton::score(const Named<Scaled>& fit, std::span<const Sums> held_out) const {
-  if (design().options.release == Release::coefficients) {
-    throw InvalidArgument("held-out rows give a score, which `release` coefficients does not open");
-  }
   const Sums sums = pooled(held_out);
   const Bit unscored = !equal(sums.values.at(sum_name::overshoots), 0);
   Named<Scaled> outputs{{name::unscored, Scaled{Integer(unscored)}}};
@@ -275,14 +267,6 @@ Scaled Newton::predict(const Named<Scaled>& fit, std::span<const Integer> featur
   return {select(fit.at(name::unfinished).numerator.bit(0), 0,
                  sum(terms) >> (term_bits - predictor_bits)),
           power_of_two(predictor_bits)};
-}
-
-std::vector<std::string> Newton::problems(const Training& training, const Outputs& outputs) const {
-  try {
-    return interpret({training, true}, outputs).problems;
-  } catch (const ModelError& error) {
-    return {error.what()};
-  }
 }
 
 Revealed Newton::interpret(const Contents& contents, const Outputs& outputs) const {

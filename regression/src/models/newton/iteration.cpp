@@ -31,56 +31,20 @@ BigInt allowed_rise(const SumScale& scale, const Iterate& iterate, std::uint64_t
   return BigInt(allowed);
 }
 
-std::string class_name(const ColumnSchema& target, std::size_t value) {
-  return value < target.levels.size() ? quote(target.levels[value]) : std::to_string(value);
-}
-
-std::string fault_of(const Design& design, Verdict verdict) {
-  const ColumnSchema& target = design.schema.target();
-  const bool counts = design.options.family == Family::poisson;
-  constexpr const char* remedy =
-      "so no finite model fits best. Leave out the features that do that, or give `ridge`";
-  switch (verdict) {
-    case Verdict::no_weight:
-      return "every row has the weight 0, so there is no model";
-    case Verdict::all_zero:
-    case Verdict::all_one:
-      return fmt::format("{}: {} is {} in every row that counts, so there is no model",
-                         counts ? "no count is above zero" : "there is one class only",
-                         quote(target.name),
-                         class_name(target, verdict == Verdict::all_one ? 1 : 0));
-    case Verdict::separated:
-      return fmt::format(
-          "the classes are completely separated: the features tell {} in every row, {}",
-          quote(target.name), remedy);
-    case Verdict::partly_separated:
-      return fmt::format(
-          "{} separated (quasi-complete separation): the features tell {} exactly in some rows, "
-          "such as all those of one category, {}",
-          counts ? "zero counts are" : "the classes are", quote(target.name), remedy);
-    case Verdict::step:
-    case Verdict::halve:
-      return "";
-  }
-  return "the result does not decrypt to a model: noise has made it wrong";
-}
-
+/// In a later round it is separation that makes a feature degenerate.
 std::string degeneracy(const Design& design, const Iterate& iterate, std::size_t position) {
-  const std::string name = quote(design.feature_names().at(position - 1));
-  const char* precision =
-      design.options.release == Release::sums
-          ? ""
-          : "; if it is only nearly so, raise `precision` or narrow the schema's ranges";
-  if (iterate.round > 1) {
-    return fmt::format(
-        "the target is separated, or nearly so: among the rows that round {} does not yet fit "
-        "exactly, {} is constant or collinear, so no finite model fits best. Leave it out or give "
-        "`ridge`{}",
-        iterate.round, name, precision);
+  const std::string remedy = design.options.release == Release::sums
+                                 ? ""
+                                 : "raise `precision` or narrow the schema's ranges";
+  if (iterate.round == 1) {
+    return degeneracy_message(design, position, remedy);
   }
-  return fmt::format("the feature {} is {}{}, so there is no model. Leave it out{}", name,
-                     design.options.intercept ? "constant" : "zero throughout",
-                     position == 1 ? "" : ", or collinear with the features before it", precision);
+  return fmt::format(
+      "the target is separated, or nearly so: among the rows that round {} does not yet fit "
+      "exactly, {} is constant or collinear, so no finite model fits best. Leave it out or give "
+      "`ridge`{}",
+      iterate.round, quote(design.feature_names().at(position - 1)),
+      remedy.empty() ? "" : "; if it is only nearly so, " + remedy);
 }
 
 Coefficients final_model(const Design& design, const Iterate& iterate, const Weights& step) {
@@ -138,9 +102,7 @@ Weights last_step_limits(const Design& design) {
 }
 
 void require_model(const Design& design, const Iterate& iterate, const Solved& solved) {
-  if (const std::string fault = fault_of(design, solved.verdict); !fault.empty()) {
-    throw ModelError(fault);
-  }
+  refuse_fault(design, solved.verdict);
   if (solved.verdict == Verdict::step && solved.degenerate_feature > 0) {
     throw ModelError(degeneracy(design, iterate, solved.degenerate_feature));
   }
@@ -170,31 +132,6 @@ Revealed conclude(const Design& design, const Iterate& iterate, std::uint64_t ro
                                                      : iterate.after_step(solved.step);
   }
   return revealed;
-}
-
-Revealed blank_result(const Design& design, std::uint64_t rows) {
-  const ColumnSchema& target = design.schema.target();
-  return {.features = design.feature_names(),
-          .target = target.name,
-          .rows = rows,
-          .family = design.options.family,
-          .release = design.options.release,
-          .rounds = design.round.number,
-          .modelled_level = target.levels.empty() ? "" : target.levels.back()};
-}
-
-Score deviance_score(std::uint64_t rows, std::uint64_t counted, double deviance) {
-  return {.rows = rows,
-          .mse = counted > 0 ? deviance / static_cast<double>(counted) : 0,
-          .deviance = deviance};
-}
-
-std::optional<std::uint64_t> degrees_of_freedom(const Design& design, std::uint64_t counted) {
-  if (!is_likelihood_fit(design.options)) {
-    return std::nullopt;
-  }
-  const std::uint64_t fitted = design.schema.feature_count() + (design.options.intercept ? 1 : 0);
-  return counted - std::min(counted, fitted);
 }
 
 Coefficients in_data_units(const Design& design, std::span<const long double> numbers) {

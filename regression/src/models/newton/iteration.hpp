@@ -10,23 +10,14 @@
 #include "regression/src/models/model.hpp"
 #include "regression/src/models/newton/iterate.hpp"
 #include "regression/src/models/newton/row_sums.hpp"
+#include "regression/src/models/outcome.hpp"
 
 namespace mktfhe::regression {
 
 inline constexpr int max_rounds = 50;
 
-/// The first that holds. Its number is opened.
-enum class Verdict {
-  step,
-  no_weight,
-  all_zero,
-  all_one,
-  separated,
-  partly_separated,
-  halve,
-};
-
-/// A `Verdict`, from the pooled sums: in a circuit, or as a constant from constants.
+/// The first `Verdict` that holds of the pooled sums: in a circuit, or as a constant from
+/// constants.
 Integer judge(const Model::Design& design, const SumScale& scale, const Iterate& iterate,
               const Sums& pooled);
 
@@ -54,14 +45,6 @@ Revealed conclude(const Model::Design& design, const Iterate& iterate, std::uint
 
 /// Throws `ModelError` for a fault of the data.
 void require_model(const Model::Design& design, const Iterate& iterate, const Solved& solved);
-
-/// With no numbers yet.
-Revealed blank_result(const Model::Design& design, std::uint64_t rows);
-
-/// `counted` rows have a positive weight.
-Score deviance_score(std::uint64_t rows, std::uint64_t counted, double deviance);
-/// As in R, rows of weight zero give none. Empty without `is_likelihood_fit`.
-std::optional<std::uint64_t> degrees_of_freedom(const Model::Design& design, std::uint64_t counted);
 
 /// Of numbers in the order of `Weights`, whose intercept is at the data's zero.
 Coefficients in_data_units(const Model::Design& design, std::span<const long double> numbers);

@@ -27,17 +27,15 @@ class Newton final : public Model {
   Named<Scaled> score(const Named<Scaled>& fit, std::span<const Sums> held_out) const override;
   Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const override;
 
-  std::vector<std::string> problems(const Training& training,
-                                    const Named<Rational>& outputs) const override;
-  Revealed interpret(const Contents& contents, const Named<Rational>& outputs) const override;
+  Revealed interpret(const Contents& contents, const Outputs& outputs) const override;
   Revealed interpret_sums(const OpenedSums& training,
                           const std::optional<OpenedSums>& held_out) const override;
-  bool imprecise(const Named<Rational>& outputs) const override;
-  bool wants_precision(const Named<Rational>& outputs, const PooledTables& tables) const override;
+  bool imprecise(const Outputs& outputs) const override;
+  bool wants_precision(const Outputs& outputs, const PooledTables& tables) const override;
   void compare(const PooledTables& tables, RegressReport& report) const override;
 
  private:
-  Solved solved_of(const Training& training, const Named<Rational>& outputs) const;
+  Solved solved_of(const Training& training, const Outputs& outputs) const;
 
   Iterate iterate_;
   SumScale scale_;

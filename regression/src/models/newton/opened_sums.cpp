@@ -35,7 +35,7 @@ class Products {
   }
 
   bool intercept() const { return intercept_; }
-  /// Also the size of a model.
+  /// z's column, which is also the size of a model.
   std::size_t z() const { return rows_.size() - 1; }
   const Real& at(std::size_t i, std::size_t j) const { return i >= j ? rows_[i][j] : rows_[j][i]; }
 

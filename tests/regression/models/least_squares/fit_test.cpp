@@ -382,7 +382,6 @@ TEST(Settings, RefuseWhatCannotBeSolved) {
         [&] { resolve(options, std::vector(features + 1, EncodedColumn{Range(0, 9)}), rows); },
         ::testing::ThrowsMessage<Error>(::testing::HasSubstr(cause)));
   };
-  refusal({}, 17, 100, "1 to 16 features");
   refusal({.precision = 5}, 1, 10, "`precision`");
   refusal({.learning_rate = 0}, 1, 10, "`learning_rate`");
   refusal({.iterations = 0}, 1, 10, "`iterations`");

@@ -1,0 +1,43 @@
+// What the models share in turning opened numbers into a result, or into the reason for none.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "regression/src/models/model.hpp"
+
+namespace mktfhe::regression {
+
+inline bool raised(const Outputs& outputs, const char* flag) { return outputs.at(flag) != 0; }
+
+/// What a Newton step finds: a fault of the data, or else how to go on. Its number is opened.
+enum class Verdict {
+  step,
+  no_weight,
+  all_zero,
+  all_one,
+  separated,
+  partly_separated,
+  halve,
+};
+
+/// Throws `ModelError` for a fault of the data.
+void refuse_fault(const Model::Design& design, Verdict verdict);
+
+/// Says that the feature at `position`, counted from 1, is constant or collinear. `remedy` is what
+/// would let the solver see a smaller difference, if anything would.
+std::string degeneracy_message(const Model::Design& design, std::size_t position,
+                               std::string_view remedy);
+
+/// With no numbers yet.
+Revealed blank_result(const Model::Design& design, std::uint64_t rows);
+
+/// `counted` rows have a positive weight.
+Score deviance_score(std::uint64_t rows, std::uint64_t counted, double deviance);
+/// As in R, rows of weight zero give none. Empty without `is_likelihood_fit`.
+std::optional<std::uint64_t> degrees_of_freedom(const Model::Design& design, std::uint64_t counted);
+
+}  // namespace mktfhe::regression
