@@ -5,8 +5,10 @@
 #include <cmath>
 #include <utility>
 
+#include "tables/lent/missing.hpp"
 #include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
+#include "tables/src/column.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -46,6 +48,10 @@ bool MissingCodes::has(std::string_view cell) const {
 
 bool MissingCodes::has(const Decimal& value) const {
   return std::ranges::find(numbers_, value) != numbers_.end();
+}
+
+bool is_missing_level(std::string_view text, std::span<const std::string> codes) {
+  return !ColumnFormat().read_text(text) || MissingCodes(codes).has(text);
 }
 
 void CodeFinder::add(double value) {

@@ -10,6 +10,7 @@
 #include <mktfhe/error.hpp>
 
 #include "regression/src/table_names.hpp"
+#include "tables/lent/missing.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -52,6 +53,17 @@ void settle_levels(ColumnSchema& column) {
             .max = Decimal(1),
             .levels = column.levels,
             .has_reference = column.has_reference};
+}
+
+void refuse_missing_levels(const ColumnSchema& column, std::span<const std::string> codes) {
+  for (const std::string& level : column.levels) {
+    if (tables::is_missing_level(level, codes)) {
+      throw DataError(
+          fmt::format("column {}: a cell {} is read as a missing value, so it cannot be a level; "
+                      "spell it another way, here and in the data",
+                      quote(column.name), quote(level)));
+    }
+  }
 }
 
 void check_column(const ColumnSchema& column) {
@@ -154,6 +166,9 @@ Schema::Schema(std::vector<ColumnSchema> features, ColumnSchema target,
     if (!trimmed.empty() && std::ranges::count(missing_, trimmed) == 0) {
       missing_.emplace_back(trimmed);
     }
+  }
+  for (const ColumnSchema& variable : variables_) {
+    refuse_missing_levels(variable, missing_);
   }
 }
 

@@ -167,5 +167,15 @@ TEST(Schema, ChecksLevelsThatAPersonWrites) {
   EXPECT_THAT([&] { load("[1, 2]", "[1, 2, 3]"); }, refuses_with("may have two levels"));
 }
 
+TEST(Schema, RefusesALevelThatIsReadAsMissing) {
+  const auto with_level = [](const std::string& level) {
+    return Schema({{.name = "g", .levels = {"EU", level}}}, {.name = "y"}, {}, {"n/d", "-9"});
+  };
+  for (const char* level : {"NA", "null", "-", "N/D", "-9.0"}) {
+    EXPECT_THAT([&] { with_level(level); }, refuses_with("is read as a missing value")) << level;
+  }
+  EXPECT_EQ(pooled({table_of("g,y\nNone,0\nEU,0\n")}, with_level("None")), "1 0|0 0|");
+}
+
 }  // namespace
 }  // namespace mktfhe::regression
