@@ -123,7 +123,7 @@ Expected expect_least_squares(const Design& design, const PooledTables& tables) 
 }
 
 void check(const char* what, const Coefficients& found, const Coefficients& wanted,
-           const Coefficients& allowed, Revealed& result) {
+           const Coefficients& allowed, const char* remedy, Revealed& result) {
   const Coefficients passed =
       entrywise([](double a, double b, double most) { return std::abs(a - b) <= most ? 1.0 : 0.0; },
                 wanted, found, allowed);
@@ -140,11 +140,12 @@ void check(const char* what, const Coefficients& found, const Coefficients& want
     // A problem that the model flagged has already given better advice.
     result.problems.push_back(
         fmt::format("outside the tolerance of Eigen's {}: {}{}", what, fmt::join(missed, ", "),
-                    result.problems.empty() ? ". Try a higher `precision`" : ""));
+                    result.problems.empty() ? fmt::format(". {}", remedy) : ""));
   }
 }
 
-void check_errors(const Expected& fitted, const Inference& found, RegressReport& report) {
+void check_errors(const Expected& fitted, const Inference& found, const char* remedy,
+                  RegressReport& report) {
   report.reference.inference =
       inference_of(fitted.coefficients, fitted.standard_errors,
                    found.uses_t ? fitted.training.degrees_of_freedom : std::nullopt);
@@ -153,7 +154,7 @@ void check_errors(const Expected& fitted, const Inference& found, RegressReport&
     return std::max(errors_tolerance * error, 1e-6 * of_coefficient);
   };
   check("standard errors", found.standard_errors, fitted.standard_errors,
-        entrywise(allowed, fitted.standard_errors, fitted.tolerance), report.result);
+        entrywise(allowed, fitted.standard_errors, fitted.tolerance), remedy, report.result);
 }
 
 void check_deviance(const Score& wanted, const Tolerance& allowed, Revealed& result) {
@@ -197,10 +198,11 @@ void validate(const Design& design, const PooledTables& tables, RegressReport& r
     report.reference.predictions = predict_in_clear(design, *tables.queries, fitted.coefficients);
   }
   if (result.coefficients) {
-    check("coefficients", *result.coefficients, fitted.coefficients, report.tolerance, result);
+    check("coefficients", *result.coefficients, fitted.coefficients, report.tolerance,
+          allowed.remedy, result);
   }
   if (result.inference) {
-    check_errors(fitted, *result.inference, report);
+    check_errors(fitted, *result.inference, allowed.remedy, report);
   }
   check_deviance(fitted.training, allowed, result);
 }

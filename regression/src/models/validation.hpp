@@ -13,6 +13,8 @@ struct Tolerance {
   /// The deviance is right within this part of it, or within this much.
   double of_deviance = 1e-3;
   double in_deviance = 1e-3;
+  /// The advice after a miss. It names only options that the model takes.
+  const char* remedy = "Try a higher `precision`";
 };
 
 /// `Model::compare` for any family, weights and ridge. It holds the result to `allowed`, but plain

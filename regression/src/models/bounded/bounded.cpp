@@ -41,7 +41,10 @@ constexpr const char* centred_slope = "centred slope";
 /// Why the steps missed the tolerance: see `Stepped`.
 enum class Miss { none, unsettled, flat };
 
-constexpr Tolerance allowed{.of_standard_error = 0.05, .of_deviance = 0.01, .in_deviance = 0.1};
+constexpr Tolerance allowed{.of_standard_error = 0.05,
+                            .of_deviance = 0.01,
+                            .in_deviance = 0.1,
+                            .remedy = "Try more `iterations`, or `encryption` sums"};
 
 /// The mantissa of an opened loss, and the fraction bits of it and of an opened predictor.
 constexpr int loss_bits = 12;

@@ -103,6 +103,14 @@ TEST(BoundedFault, OneStepDoesNotConverge) {
               HasSubstr("no convergence in 1 step"));
 }
 
+TEST(BoundedFault, AMissIsNotAnsweredWithAPrecisionThatWouldBeRefused) {
+  const RowFit fit(small_schema(), {.iterations = 1, .family = Family::binomial}, 8);
+  const Revealed wrong{.features = {"a", "b"}, .coefficients = Coefficients{0, {9, 9}}};
+  EXPECT_THAT(
+      fit.against_eigen(table_of(mixed), wrong).result.problems,
+      testing::ElementsAre(testing::EndsWith("Try more `iterations`, or `encryption` sums")));
+}
+
 TEST(Bounded, RidgeGivesSeparatedClassesAModel) {
   for (const double ridge : {1.0, 1e30}) {
     const RowFit fit(small_schema(), {.family = Family::binomial, .ridge = ridge}, 8);
