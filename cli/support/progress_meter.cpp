@@ -3,31 +3,12 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <cmath>
 #include <iostream>
 #include <utility>
 
 namespace mktfhe::cli {
 
 using namespace std::chrono_literals;
-
-std::string format_duration(double seconds) {
-  constexpr long long minute = 60;
-  constexpr long long hour = 60 * minute;
-  constexpr long long day = 24 * hour;
-  if (seconds < 10) {
-    return fmt::format("{:.1f} s", seconds);
-  }
-  if (seconds >= 2 * day) {
-    return fmt::format("{:.1f} days", seconds / day);
-  }
-  const long long whole = std::llround(seconds);
-  if (whole < minute) {
-    return fmt::format("{} s", whole);
-  }
-  return whole < hour ? fmt::format("{} min {:02} s", whole / minute, whole % minute)
-                      : fmt::format("{} h {:02} min", whole / hour, whole % hour / minute);
-}
 
 ProgressMeter::ProgressMeter(std::string label)
     : ProgressMeter(std::move(label), std::cerr, isatty(STDERR_FILENO) != 0) {}

@@ -7,10 +7,11 @@
 #include <string>
 #include <string_view>
 
+#include <mktfhe/tables/text.hpp>
+
 namespace mktfhe::cli {
 
-/// "0.4 s", "42 s", "3 min 05 s", "2 h 10 min" or "3.5 days".
-std::string format_duration(double seconds);
+using tables::format_duration;
 
 /// Shows how far a job is and the time left: on a terminal in one line that is rewritten, and
 /// elsewhere in a line every ten seconds. A job that ends within two seconds shows nothing.

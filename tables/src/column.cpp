@@ -117,6 +117,9 @@ std::optional<std::string> ColumnFormat::read_text(std::string_view cell) const 
   if (!objection.empty()) {
     throw DataError(objection);
   }
+  if (levels) {
+    return cell.empty() ? std::nullopt : std::optional(composed(clean_name(cell)));
+  }
   if (is_missing(cell) && !is_one_of(cell, {"none"})) {  // a common treatment
     return std::nullopt;
   }

@@ -33,6 +33,8 @@ struct ColumnFormat {
   bool counts_rows = false;
   /// Why none of its cells can be trusted, if that is so.
   std::string objection;
+  /// As `Column::levels`.
+  std::optional<std::vector<std::string>> levels;
 
   /// Empty for a missing value. Throws the cause, without a place, for a cell that is wrong.
   std::optional<Decimal> read(std::string_view cell) const;

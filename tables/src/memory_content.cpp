@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <utility>
 #include <variant>
@@ -23,6 +24,23 @@ std::size_t length_of(const Column& column) {
   return std::visit([](const auto& cells) { return cells.size(); }, column.cells);
 }
 
+/// A schema takes `01` and `1` for one level, so a category must not have both. Empty if it has
+/// not.
+std::string doubled_level(const std::vector<std::string>& cells) {
+  std::map<Decimal, std::string_view> spellings;
+  for (const std::string& cell : cells) {
+    if (const auto number = Decimal::parse(trim(cell))) {
+      const std::string_view first = spellings.try_emplace(*number, trim(cell)).first->second;
+      if (first != trim(cell)) {
+        return fmt::format(
+            "the levels {} and {} are one number; spell them alike, or put a letter before each",
+            quote(first), quote(cell));
+      }
+    }
+  }
+  return "";
+}
+
 ColumnFormat format_of(const Column& column, const MissingCodes& codes, std::optional<char> mark) {
   ColumnTally tally;
   std::visit(
@@ -36,6 +54,13 @@ ColumnFormat format_of(const Column& column, const MissingCodes& codes, std::opt
   const bool doubles = std::holds_alternative<std::vector<double>>(column.cells);
   ColumnFormat format = column_formats({&tally, 1}, ',', doubles ? '.' : mark).front();
   format.kind = doubles ? ColumnKind::number : format.kind;
+  if (column.levels && !doubles) {
+    format.objection = doubled_level(std::get<std::vector<std::string>>(column.cells));
+    std::vector<std::string>& levels = format.levels.emplace();
+    for (const std::string& level : *column.levels) {
+      levels.push_back(composed(clean_name(level)));
+    }
+  }
   return format;
 }
 

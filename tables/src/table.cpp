@@ -261,7 +261,8 @@ const std::string& Table::column_name(std::string_view name) const {
 std::vector<std::string> Table::numeric_columns() const {
   std::vector<std::string> names;
   for (std::size_t i = 0; i < columns().size(); ++i) {
-    if (state_->outline.formats[i].kind == ColumnKind::number && !names_row_numbers(columns()[i])) {
+    const ColumnFormat& format = state_->outline.formats[i];
+    if (format.kind == ColumnKind::number && !format.levels && !names_row_numbers(columns()[i])) {
       names.push_back(columns()[i]);
     }
   }
@@ -277,7 +278,13 @@ std::string_view Table::unit_of(std::string_view name) const {
 }
 
 ColumnKind Table::kind_of(std::string_view name) const {
-  return state_->outline.formats[state_->index_of(name)].kind;
+  const ColumnFormat& format = state_->outline.formats[state_->index_of(name)];
+  return format.levels ? ColumnKind::text : format.kind;
+}
+
+std::span<const std::string> Table::levels_of(std::string_view name) const {
+  const auto& levels = state_->outline.formats[state_->index_of(name)].levels;
+  return levels ? *levels : std::span<const std::string>();
 }
 
 bool Table::counts_rows(std::string_view name) const {

@@ -4,6 +4,7 @@
 #include <utf8proc.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <memory>
 #include <new>
@@ -163,6 +164,24 @@ bool is_one_of(std::string_view text, std::initializer_list<std::string_view> wo
 
 std::string counted(std::uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string format_duration(double seconds) {
+  constexpr long long minute = 60;
+  constexpr long long hour = 60 * minute;
+  constexpr long long day = 24 * hour;
+  if (seconds < 10) {
+    return fmt::format("{:.1f} s", seconds);
+  }
+  if (seconds >= 2 * day) {
+    return fmt::format("{:.1f} days", seconds / day);
+  }
+  const long long whole = std::llround(seconds);
+  if (whole < minute) {
+    return fmt::format("{} s", whole);
+  }
+  return whole < hour ? fmt::format("{} min {:02} s", whole / minute, whole % minute)
+                      : fmt::format("{} h {:02} min", whole / hour, whole % hour / minute);
 }
 
 }  // namespace mktfhe::tables

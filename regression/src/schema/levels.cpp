@@ -22,6 +22,8 @@ void Levels::add(const Table& table, std::uint64_t line, const std::string& cell
     return;
   }
   if (rows_++ == 0) {
+    const std::span<const std::string> order = table.levels_of(column_);
+    given_order_.assign(order.begin(), order.end());
     opening_ = fmt::format("{}: {} is {}", table.locate(line, column_), quote(cell),
                            Decimal::parse(cell) ? "taken for a level" : "not a number");
   }
@@ -38,6 +40,12 @@ std::vector<std::string> Levels::sorted(std::vector<std::string>& notes) const {
   std::vector<std::string> levels(levels_.begin(), levels_.end());
   if (numbers_.size() == levels.size()) {
     std::ranges::sort(levels, {}, &Decimal::parse);
+  }
+  auto next = levels.begin();
+  for (const std::string& given : given_order_) {
+    if (const auto level = std::find(next, levels.end(), given); level != levels.end()) {
+      std::rotate(next++, level, level + 1);
+    }
   }
   std::map<std::string, const std::string*> spellings;
   for (const std::string& level : levels) {

@@ -23,11 +23,13 @@ class Levels {
   ColumnSchema as_target(std::vector<std::string>& notes) const;
 
  private:
-  /// By value if all are numbers, and else by code point. Throws for a single one.
+  /// In the order that the first table gives; or else by value if all are numbers, and else by code
+  /// point. Throws for a single one.
   std::vector<std::string> sorted(std::vector<std::string>& notes) const;
 
   std::string column_;
   std::set<std::string> levels_;
+  std::vector<std::string> given_order_;
   /// The values of those that are numbers. Each counts once: `01` is `1` in a table without words.
   std::set<Decimal> numbers_;
   std::uint64_t rows_ = 0;

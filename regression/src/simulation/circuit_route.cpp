@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <functional>
 #include <optional>
@@ -24,7 +26,10 @@ struct RehearsedJob {
 };
 
 /// Plays the rounds of the key mode, and returns what the server needs.
-std::vector<Source> make_keys(std::span<const Member> members) {
+std::vector<Source> make_keys(std::span<const Member> members, const Observer& observer) {
+  const auto begin_turn = [&](std::string_view kind, const Member& member) {
+    begin_step(observer, fmt::format("making the {} of {}", kind, member.party().id().name));
+  };
   const KeyModeTraits mode = traits_of(members.front().study().context().parameters()->key_mode);
   std::vector<Source> earlier_round;
   std::vector<Source> keys;
@@ -35,6 +40,7 @@ std::vector<Source> make_keys(std::span<const Member> members) {
   }
   if (mode.mixes) {
     for (const Member& member : members) {
+      begin_turn("mixkey", member);
       std::vector<Source> messages = std::exchange(keys, {});
       messages.insert(messages.end(), earlier_round.begin(), earlier_round.end());
       const Message mixed = member.mix(messages);
@@ -44,6 +50,7 @@ std::vector<Source> make_keys(std::span<const Member> members) {
     earlier_round = keys;
   }
   for (const Member& member : members) {
+    begin_turn("evaluation key", member);
     keys.push_back(member.evaluation_key(earlier_round));
   }
   return keys;
@@ -101,8 +108,7 @@ class CircuitRoute final : public Route {
   Plan plan() override { return plan_; }
 
   Revealed run_encrypted() override {
-    begin_step(cast_.observer, "making the keys");
-    std::vector<Source> keys = make_keys(cast_.members);
+    std::vector<Source> keys = make_keys(cast_.members, cast_.observer);
     Revealed revealed;
     for (const RehearsedJob& job : rounds_) {
       cast_.enter(job.study);

@@ -28,6 +28,7 @@ PooledTables open_all(const RegressOptions& options, std::span<const std::string
     tables.held_out = opened.back();
     tables.training.pop_back();
   }
+  tables.training.insert(tables.training.end(), options.in_memory.begin(), options.in_memory.end());
   if (options.predict) {
     // Standard input can be read only once.
     const std::size_t same = std::ranges::find(paths, *options.predict) - paths.begin();
@@ -39,17 +40,19 @@ PooledTables open_all(const RegressOptions& options, std::span<const std::string
 
 /// The first step up from `precision` at which the result is not imprecise, if there is one.
 std::optional<int> sufficient_precision(RegressOptions options, const PooledTables& tables,
-                                        int precision) {
+                                        int precision, const Observer& observer) {
   options.clear = true;
   options.server.cores.reset();
   while (precision < ModelOptions::max_precision) {
     precision = std::min(precision + precision_step, ModelOptions::max_precision);
     options.model.precision = precision;
     try {
-      const Rehearsal tried(options, tables, {});
+      const Rehearsal tried(options, tables, {.should_stop = observer.should_stop});
       if (const auto fit = tried.fit(); fit && !tried.model().imprecise(*fit)) {
         return precision;
       }
+    } catch (const Cancelled&) {
+      throw;
     } catch (const Error&) {  // all but a circuit's limit would have stopped the default too
       return std::nullopt;
     }
@@ -67,7 +70,7 @@ std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledT
   }
   const int usual = rehearsal->plan().precision;
   RegressOptions raised = options;
-  raised.model.precision = sufficient_precision(options, tables, usual);
+  raised.model.precision = sufficient_precision(options, tables, usual, observer);
   if (!raised.model.precision) {
     return rehearsal;
   }

@@ -11,7 +11,7 @@ namespace mktfhe::regression {
 namespace {
 
 int party_count(const RegressOptions& options) {
-  const int files = static_cast<int>(options.files.size());
+  const int files = static_cast<int>(options.files.size() + options.in_memory.size());
   if (files == 0) {
     throw InvalidArgument("no data file is given");
   }

@@ -151,6 +151,21 @@ TEST(Weights, AndCategoriesAreMatchedById) {
   EXPECT_EQ(pooled(tables, schema), "0 1 3|1 2 4|");
 }
 
+TEST(Schema, TakesACategoryInMemoryAsItIsWritten) {
+  using Texts = std::vector<std::string>;
+  const auto pool = [](const Texts& cells, const Texts& levels) {
+    const Table table = Table::from_columns("t", {{.name = "g", .cells = cells, .levels = levels},
+                                                  {"y", std::vector{1.0, 2.0, 3.0, 4.0}}});
+    const Schema schema = draft_schema({&table, 1}, {.target = "y", .features = {"g"}}).schema;
+    return schema.columns().front().name + ": " + pooled({table}, schema);
+  };
+  EXPECT_EQ(pool({"01", "02", "02", "01"}, {}), "g[02]: 0 1|1 2|1 3|0 4|");
+  EXPECT_THAT([&] { pool({"NA", "EU", "EU", "NA"}, {}); }, refuses_with("cannot be a level"));
+  EXPECT_EQ(pool({"1", "2", "3", "1"}, {"3", "unused"}), "g[1]: 1 0 1|0 1 2|0 0 3|1 0 4|");
+  EXPECT_THAT([&] { pool({"1", "01", "2", "2"}, {}); }, refuses_with("are one number"));
+  EXPECT_THAT([&] { pool({"a", "", "b", "b"}, {}); }, refuses_with("is missing"));
+}
+
 TEST(Schema, ChecksLevelsThatAPersonWrites) {
   const auto load = [](std::string_view feature, std::string_view target = "[0, 1]") {
     return Schema::from_json(

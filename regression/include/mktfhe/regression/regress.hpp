@@ -14,6 +14,7 @@
 #include <mktfhe/regression/model_options.hpp>
 #include <mktfhe/regression/revealed.hpp>
 #include <mktfhe/regression/table_options.hpp>
+#include <mktfhe/tables/table.hpp>
 
 namespace mktfhe::regression {
 
@@ -70,6 +71,8 @@ struct RegressOptions {
   std::vector<std::string> categorical = {};
   /// The column by which rows are weighted.
   std::optional<std::string> weights = {};
+  /// Rows in memory. Each counts as one more of `files`, and has its own options for `table`.
+  std::vector<tables::Table> in_memory = {};
 };
 
 /// What a run will cost, known before it starts.
@@ -113,7 +116,7 @@ struct RegressReport {
   double seconds = 0;
 };
 
-/// Hears of a run as it goes.
+/// Hears of a run as it goes, on the thread that started it.
 struct Observer {
   /// Rows that were dropped, columns that were left out or rounded, and the like.
   std::function<void(const std::string&)> note = [](const std::string&) {};
@@ -121,7 +124,7 @@ struct Observer {
   /// In bootstraps.
   std::function<void(std::size_t done, std::size_t total)> progress = [](std::size_t, std::size_t) {
   };
-  /// Asked often while gates run. On `true` the run throws `Cancelled`.
+  /// Asked often while gates run, and between other steps. On `true` the run throws `Cancelled`.
   std::function<bool()> should_stop = [] { return false; };
   /// What `regress` turns to, where there are no bootstraps to count: "round 3, on clear values".
   std::function<void(const std::string&)> step = [](const std::string&) {};

@@ -26,6 +26,9 @@ struct Column {
   std::variant<std::vector<double>, std::vector<std::string>> cells;
   /// Such as "kg". Empty if it is not stated.
   std::string unit = {};
+  /// If set, the text is a category's, even where it looks like numbers, dates or `NA`: only an
+  /// empty cell is missing. The levels that are listed here come first in a draft, in this order.
+  std::optional<std::vector<std::string>> levels = {};
 };
 
 /// What most of a column's cells are.
@@ -99,6 +102,8 @@ class Table {
   /// What a row of units, the header's brackets, or the cells' percent or currency sign states.
   /// Empty if nothing does.
   std::string_view unit_of(std::string_view name) const;
+  /// Those of `Column::levels`, spelled as in a `Row`.
+  std::span<const std::string> levels_of(std::string_view name) const;
   /// The column goes 0, 1, 2 or 1, 2, 3 and so on.
   bool counts_rows(std::string_view name) const;
   /// For the user: the lines that were skipped, and what was assumed.

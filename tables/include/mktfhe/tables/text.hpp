@@ -20,4 +20,7 @@ std::string quote_all(std::span<const std::string> names);
 /// `1 row`, `2 rows`.
 std::string counted(std::uint64_t count, std::string_view noun);
 
+/// "0.4 s", "42 s", "3 min 05 s", "2 h 10 min" or "3.5 days".
+std::string format_duration(double seconds);
+
 }  // namespace mktfhe::tables
