@@ -8,6 +8,7 @@
 #include "regression/src/models/family.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
 #include "regression/src/models/newton/newton.hpp"
+#include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -49,6 +50,10 @@ std::vector<std::string> Model::Design::feature_names() const {
     names.push_back(schema.columns()[i].name);
   }
   return names;
+}
+
+void Model::compare(const PooledTables& tables, RegressReport& report) const {
+  validate(design(), tables, report);
 }
 
 std::shared_ptr<const Model> make_model(Model::Design design) {

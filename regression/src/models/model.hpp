@@ -57,6 +57,8 @@ struct Sums {
 struct OpenedSums {
   std::uint64_t rows = 0;
   Named<BigInt> values;
+
+  bool operator==(const OpenedSums&) const = default;
 };
 
 struct Trained {
@@ -132,7 +134,7 @@ class Model {
   /// It is imprecise, and nothing else is wrong that more bits would leave wrong.
   virtual bool wants_precision(const Outputs& outputs, const PooledTables& tables) const = 0;
   /// Fills in the report's `reference` and `tolerance`, and adds a problem for a miss.
-  virtual void compare(const PooledTables& tables, RegressReport& report) const = 0;
+  virtual void compare(const PooledTables& tables, RegressReport& report) const;
 
  protected:
   explicit Model(Design design) : design_(std::move(design)) {}

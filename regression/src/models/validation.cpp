@@ -70,8 +70,8 @@ Expected expect_any(const Design& design, const PooledTables& tables, const Tole
   const GlmFit fitted =
       reference_of(design, tables.training).fit(ridge_of(design.options), descent_as_told(design));
   const auto widest = [&](double value, double error, double size) {
-    return std::max({allowed.of_value * std::abs(value), allowed.of_standard_error * error,
-                     allowed.of_natural_size * size});
+    return std::max({tolerance::of_value * std::abs(value), allowed.of_standard_error * error,
+                     tolerance::of_natural_size * size});
   };
   Expected expected{
       fitted.coefficients, fitted.standard_errors,

@@ -5,11 +5,9 @@
 
 namespace mktfhe::regression {
 
-/// A coefficient is right if its error is within any of these parts.
+/// What a model may widen of tolerance.hpp, and the tolerance of a deviance.
 struct Tolerance {
-  double of_value = tolerance::of_value;
   double of_standard_error = tolerance::of_standard_error;
-  double of_natural_size = tolerance::of_natural_size;
   /// The deviance is right within this part of it, or within this much.
   double of_deviance = 1e-3;
   double in_deviance = 1e-3;

@@ -75,14 +75,6 @@ EncryptedSum sum_of(const Study& study, std::span<const Term> terms, Purpose pur
 
 }  // namespace
 
-bool OpenedPool::operator==(const OpenedPool& other) const {
-  const auto same = [](const OpenedSums& a, const OpenedSums& b) {
-    return a.rows == b.rows && a.values == b.values;
-  };
-  return same(training, other.training) &&
-         same(held_out.value_or(OpenedSums()), other.held_out.value_or(OpenedSums()));
-}
-
 std::vector<Range> term_ranges(const Study& study) {
   const Model& model = model_of(study);
   std::vector<Range> ranges = in_order(model.sum_names(), model.sum_ranges(max_term_rows));

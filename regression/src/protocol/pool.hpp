@@ -40,7 +40,7 @@ struct OpenedPool {
   OpenedSums training;
   std::optional<OpenedSums> held_out;
 
-  bool operator==(const OpenedPool& other) const;
+  bool operator==(const OpenedPool&) const = default;
 };
 
 /// The server only adds the sums, and runs no circuit.

@@ -81,7 +81,7 @@ Reading encode_rows(const Table& table, const Schema& schema, const EncodeOption
           const std::size_t column = options.columns[i];
           values[i] = encode(row, row.values[i], schema.columns()[column], encoded[column].centre);
         }
-        visit({row, values, weight, weights != nullptr ? encode(row, weight, *weights, 0) : 1});
+        visit({row, values, weights != nullptr ? encode(row, weight, *weights, 0) : 1});
       });
   if (rounded > 0) {
     reading.notes.push_back(fmt::format("{}: rounded {} to the schema's decimals", table.name(),

@@ -35,8 +35,7 @@ struct EncodedRow {
   const Row& source;
   /// `cell * 10^decimals - centre`, in the order of `EncodeOptions::columns`.
   std::span<const std::int64_t> values;
-  /// As `read_rows` gives it, and times `10^decimals`, never centred.
-  const Decimal& weight;
+  /// The weight that `read_rows` gives, times `10^decimals`, and never centred.
   std::int64_t scaled_weight;
 };
 

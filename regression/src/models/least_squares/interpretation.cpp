@@ -89,8 +89,4 @@ bool LeastSquares::wants_precision(const Outputs& outputs, const PooledTables& t
          !(raised(outputs, output::degenerate_feature) && truly_degenerate(design(), tables));
 }
 
-void LeastSquares::compare(const PooledTables& tables, RegressReport& report) const {
-  validate(design(), tables, report);
-}
-
 }  // namespace mktfhe::regression

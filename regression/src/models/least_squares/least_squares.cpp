@@ -5,6 +5,7 @@
 #include <iterator>
 #include <utility>
 
+#include "regression/src/models/gram.hpp"
 #include "regression/src/models/least_squares/centring.hpp"
 #include "regression/src/models/least_squares/fit.hpp"
 #include "regression/src/models/least_squares/linear_model.hpp"
@@ -40,23 +41,13 @@ Names moment_names(std::size_t columns) {
   return names;
 }
 
-class MomentSummer final : public RowSummer {
- public:
-  MomentSummer(Names names, std::size_t columns) : names_(std::move(names)), moments_(columns) {}
-
-  void add_row(std::span<const std::int64_t> row, std::int64_t scaled_weight) override {
-    moments_.add_row(row, scaled_weight);
+/// The moment that is the product of columns i >= j among `[1, features, target]`.
+std::string moment_name(std::size_t i, std::size_t j) {
+  if (j == 0) {
+    return i == 0 ? total_weight : indexed("sum", i - 1);
   }
-  Named<BigInt> sums() const override {
-    std::vector<BigInt> values = moments_.values();
-    values.insert(values.end(), {moments_.weight(), moments_.rows()});
-    return by_name(names_, values);
-  }
-
- private:
-  Names names_;
-  ClearMoments moments_;
-};
+  return indexed(indexed("product", i - 1), j - 1);
+}
 
 Moments pooled(const Design& design, std::span<const Sums> parts) {
   const Names names = moment_names(design.columns.size());
@@ -144,7 +135,7 @@ Named<Range> LeastSquares::sum_ranges(std::uint64_t rows) const {
 }
 
 std::unique_ptr<RowSummer> LeastSquares::summer() const {
-  return std::make_unique<MomentSummer>(sum_names(), design().columns.size());
+  return std::make_unique<ProductSummer>(design().columns.size(), moment_name, weighted_rows);
 }
 
 Sums LeastSquares::sum_rows(std::span<const std::vector<Integer>> rows) const {

@@ -25,7 +25,6 @@ class LeastSquares final : public Model {
   Revealed interpret(const Contents& contents, const Outputs& outputs) const override;
   bool imprecise(const Outputs& outputs) const override;
   bool wants_precision(const Outputs& outputs, const PooledTables& tables) const override;
-  void compare(const PooledTables& tables, RegressReport& report) const override;
 };
 
 }  // namespace mktfhe::regression

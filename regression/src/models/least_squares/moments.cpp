@@ -73,25 +73,4 @@ Moments pool(std::span<const Moments> parts) {
   return pooled;
 }
 
-ClearMoments::ClearMoments(std::size_t columns) : values_(moment_count(columns)) {}
-
-void ClearMoments::add_row(std::span<const std::int64_t> row, std::int64_t weight) {
-  BigInt product;
-  auto value = values_.begin();
-  const auto add = [&](std::int64_t a, std::int64_t b) {
-    multiply(product, a, b);
-    *value++ += weight == 1 ? product : product *= weight;
-  };
-  for (const std::int64_t cell : row) {
-    add(cell, 1);
-  }
-  for (std::size_t i = 0; i < row.size(); ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      add(row[i], row[j]);
-    }
-  }
-  rows_ += weight > 0 ? 1 : 0;
-  weight_ += weight;
-}
-
 }  // namespace mktfhe::regression

@@ -37,21 +37,4 @@ Moments moments_of_rows(std::span<const std::vector<Integer>> rows);
 /// The moments of all the parts' rows together.
 Moments pool(std::span<const Moments> parts);
 
-/// A party's own moments, exact and in the clear, in the order of `Moments::values`.
-class ClearMoments {
- public:
-  explicit ClearMoments(std::size_t columns);
-
-  void add_row(std::span<const std::int64_t> row, std::int64_t weight = 1);
-  /// Of those that have a weight above zero.
-  std::uint64_t rows() const { return rows_; }
-  const BigInt& weight() const { return weight_; }
-  const std::vector<BigInt>& values() const { return values_; }
-
- private:
-  std::uint64_t rows_ = 0;
-  BigInt weight_;
-  std::vector<BigInt> values_;
-};
-
 }  // namespace mktfhe::regression

@@ -5,7 +5,6 @@
 #include <mktfhe/error.hpp>
 
 #include "regression/src/models/least_squares/fit.hpp"
-#include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 
@@ -37,10 +36,6 @@ std::unique_ptr<RowSummer> Newton::summer() const {
 
 Sums Newton::sum_rows(std::span<const std::vector<Integer>> /*rows*/) const {
   throw InternalError("only the party that holds a row can weight it for a Newton round");
-}
-
-void Newton::compare(const PooledTables& tables, RegressReport& report) const {
-  validate(design(), tables, report);
 }
 
 }  // namespace mktfhe::regression

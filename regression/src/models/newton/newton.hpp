@@ -32,7 +32,6 @@ class Newton final : public Model {
                           const std::optional<OpenedSums>& held_out) const override;
   bool imprecise(const Outputs& outputs) const override;
   bool wants_precision(const Outputs& outputs, const PooledTables& tables) const override;
-  void compare(const PooledTables& tables, RegressReport& report) const override;
 
  private:
   Solved solved_of(const Training& training, const Outputs& outputs) const;

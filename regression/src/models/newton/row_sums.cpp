@@ -8,7 +8,7 @@
 #include "mktfhe/lent/power_of_two.hpp"
 #include "operators/lent/arithmetic.hpp"
 #include "regression/src/models/family.hpp"
-#include "regression/src/models/newton/gram.hpp"
+#include "regression/src/models/gram.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -43,39 +43,6 @@ double greatest_count(const Design& design) {
   const double most = design.schema.target().max.to_double();
   return design.options.family == Family::poisson && most > 0 ? most : 1;
 }
-
-Named<BigInt> products_of(const Gram& gram, std::size_t columns) {
-  Named<BigInt> sums;
-  for (std::size_t i = 0; i < columns; ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      sums.emplace(sum_name::product(i, j), gram.at(i, j));
-    }
-  }
-  return sums;
-}
-
-/// Nothing is rounded.
-class GaussianSummer final : public RowSummer {
- public:
-  explicit GaussianSummer(std::size_t columns) : cells_(columns + 1, 1), gram_(columns + 1) {}
-
-  void add_row(std::span<const std::int64_t> row, std::int64_t scaled_weight) override {
-    std::ranges::copy(row, cells_.begin() + 1);
-    gram_.add(scaled_weight, cells_);
-    counted_ += scaled_weight > 0 ? 1 : 0;
-  }
-
-  Named<BigInt> sums() const override {
-    Named<BigInt> sums = products_of(gram_, cells_.size());
-    sums.emplace(sum_name::counted, counted_);
-    return sums;
-  }
-
- private:
-  std::vector<std::int64_t> cells_;
-  Gram gram_;
-  std::uint64_t counted_ = 0;
-};
 
 /// A row's weight and residual are rounded, and their products with its cells are then exact. So
 /// collinear features stay exactly collinear, and how rows are dealt out changes no sum.
@@ -121,7 +88,7 @@ class WorkingSummer final : public RowSummer {
 
   Named<BigInt> sums() const override {
     const std::size_t z = cells_.size();
-    Named<BigInt> sums = products_of(gram_, z);
+    Named<BigInt> sums = gram_.named(sum_name::product);
     for (std::size_t j = 0; j < z; ++j) {
       sums.emplace(sum_name::product(z, j), gradient_.at(j));
     }
@@ -288,7 +255,8 @@ Named<Range> row_sum_ranges(const Design& design, const SumScale& scale, std::ui
 std::unique_ptr<RowSummer> make_summer(const Design& design, const SumScale& scale,
                                        const Iterate& iterate) {
   if (design.options.family == Family::gaussian) {
-    return std::make_unique<GaussianSummer>(design.columns.size());
+    return std::make_unique<ProductSummer>(design.columns.size(), sum_name::product,
+                                           sum_name::counted);
   }
   return std::make_unique<WorkingSummer>(design, scale, iterate);
 }

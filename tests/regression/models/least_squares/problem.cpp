@@ -8,8 +8,8 @@
 
 #include <mktfhe/noise.hpp>
 
+#include "regression/src/models/gram.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
-#include "regression/src/models/least_squares/moments.hpp"
 #include "regression/src/schema/encoding.hpp"
 
 namespace mktfhe::regression::testing {
@@ -37,18 +37,17 @@ void eliminate(Matrix& m, std::size_t pivots) {
 /// Of the columns `[features, 1, target]`, without the 1 if there is no intercept.
 Matrix gram_of(const Rows& rows, bool intercept) {
   const std::size_t size = rows.front().size() + (intercept ? 1 : 0);
-  ClearMoments moments(size);
+  Gram products(size);
   for (std::vector<std::int64_t> row : rows) {
     if (intercept) {
       row.insert(row.end() - 1, 1);
     }
-    moments.add_row(row);
+    products.add(1, row);
   }
   Matrix gram(size, std::vector<Real>(size));
-  std::size_t next = size;
   for (std::size_t i = 0; i < size; ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
-      gram[i][j] = gram[j][i] = Real(moments.values()[next++]);
+      gram[i][j] = gram[j][i] = Real(products.at(i, j));
     }
   }
   return gram;

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "regression/src/models/newton/gram.hpp"
+#include "regression/src/models/gram.hpp"
 #include "regression/src/models/newton/iteration.hpp"
 #include "tests/support/refusal.hpp"
 

@@ -1,5 +1,6 @@
-#include "regression/src/models/newton/gram.hpp"
+#include "regression/src/models/gram.hpp"
 
+#include <algorithm>
 #include <limits>
 
 namespace mktfhe::regression {
@@ -40,6 +41,28 @@ void Gram::add(std::int64_t weight, std::span<const std::int64_t> row) {
   for (std::size_t i = 0; i < rows_.size(); ++i) {
     rows_[i].add(Int128{weight} * row[i], row);
   }
+}
+
+Named<BigInt> Gram::named(Namer name_of) const {
+  Named<BigInt> sums;
+  for (std::size_t i = 0; i < rows_.size(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      sums.emplace(name_of(i, j), at(i, j));
+    }
+  }
+  return sums;
+}
+
+void ProductSummer::add_row(std::span<const std::int64_t> row, std::int64_t scaled_weight) {
+  std::ranges::copy(row, cells_.begin() + 1);
+  gram_.add(scaled_weight, cells_);
+  counted_ += scaled_weight > 0 ? 1 : 0;
+}
+
+Named<BigInt> ProductSummer::sums() const {
+  Named<BigInt> sums = gram_.named(product_name_);
+  sums.emplace(count_name_, counted_);
+  return sums;
 }
 
 }  // namespace mktfhe::regression

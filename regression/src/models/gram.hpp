@@ -1,3 +1,4 @@
+// A party's own sums of products, exact and in the clear.
 #pragma once
 
 #include <array>
@@ -5,9 +6,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string>
 #include <vector>
 
-#include <mktfhe/range.hpp>
+#include "regression/src/models/model.hpp"
 
 namespace mktfhe::regression {
 
@@ -40,15 +42,38 @@ class VectorSum {
 /// The sum of `weight * row * row^T`, exactly.
 class Gram {
  public:
+  using Namer = std::string (*)(std::size_t i, std::size_t j);
+
   explicit Gram(std::size_t columns);
 
   /// Cells beyond the columns are ignored.
   void add(std::int64_t weight, std::span<const std::int64_t> row);
   /// For j <= i.
   BigInt at(std::size_t i, std::size_t j) const { return rows_[i].at(j); }
+  Named<BigInt> named(Namer name_of) const;
 
  private:
   std::vector<VectorSum> rows_;
+};
+
+/// All that least squares needs: the `Gram` of `[1, row]`, and the count of rows that have weight.
+class ProductSummer final : public RowSummer {
+ public:
+  ProductSummer(std::size_t columns, Gram::Namer product_name, const char* count_name)
+      : product_name_(product_name),
+        count_name_(count_name),
+        cells_(columns + 1, 1),
+        gram_(columns + 1) {}
+
+  void add_row(std::span<const std::int64_t> row, std::int64_t scaled_weight) override;
+  Named<BigInt> sums() const override;
+
+ private:
+  Gram::Namer product_name_;
+  const char* count_name_;
+  std::vector<std::int64_t> cells_;
+  Gram gram_;
+  std::uint64_t counted_ = 0;
 };
 
 }  // namespace mktfhe::regression
