@@ -11,6 +11,7 @@
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/roles.hpp>
 
+#include "regression/src/protocol/job.hpp"
 #include "regression/src/protocol/payloads.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
@@ -143,6 +144,14 @@ TEST_F(Sharing, RefusesMoreThanTheStudyAllowsAndChargesNothing) {
   EXPECT_EQ(north.ledger().balance().bits_opened, 0U);
   EXPECT_THAT([&] { north.encrypt(Table::from_bytes("rows", "x,y\n1,2\n"), Purpose::held_out); },
               refuses_with("no score is opened"));
+}
+
+TEST_F(Sharing, AServerBuildsNoScoreThatTheStudyDoesNotOpen) {
+  const std::vector<ContributionHeader> headers{
+      {.party = north.party().id(), .rows = 5, .columns = {0, 1}, .digest = study.fingerprint()},
+      {.party = north.party().id(), .purpose = Purpose::held_out, .rows = 3, .columns = {0, 1}}};
+  EXPECT_THAT([&] { training_job(study, headers, {}); },
+              refuses_with("held-out rows give a score"));
 }
 
 TEST_F(Sharing, AStoredStudyGivesTheStoredShareWithAWarning) {

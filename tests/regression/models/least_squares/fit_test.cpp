@@ -290,8 +290,6 @@ TEST(Fit, OpensNoMoreThanItsRelease) {
   EXPECT_LT(worst_error(least, solve_exactly(rows, true)), 0.3);
   EXPECT_EQ(opened(Release::scores).outputs.size(), 3 + 3 + 2);
   EXPECT_EQ(opened(Release::errors).outputs.size(), 3 + 3 + 2 + 3);
-  EXPECT_THROW(solver_for(rows, {.options = {.release = Release::coefficients}, .apply = true}),
-               InvalidArgument);
 }
 
 TEST(Fit, GivesNoStandardErrorsForAnExactFit) {
