@@ -48,7 +48,7 @@ class Drawing {
     };
     for (WireIndex wire = first_gate(); wire < wire_count(); ++wire) {
       for (const detail::Term& term : terms_of(wire)) {
-        connect(draw(term.wire()), draw(wire));
+        connect(draw(term.wire), draw(wire));
       }
     }
     const std::vector<std::string> ports = bit_names(circuit.output_ranges(), outputs);

@@ -14,6 +14,7 @@ namespace mktfhe::detail {
 
 /// The input bits come first, in the order of their integers; gate g drives wire `input_bits + g`.
 using WireIndex = std::uint32_t;
+using GateIndex = std::uint32_t;
 
 /// A point of the torus, in 256ths.
 using Angle = std::uint8_t;
@@ -47,14 +48,11 @@ constexpr bool is_within(NoiseWeight budget, int norm, int margin) {
 
 /// A multiple of one tap of a wire.
 struct Term {
-  WireIndex source;
-  std::int16_t factor;
+  WireIndex wire;
+  std::int16_t coefficient;
   std::uint8_t tap;
-  /// What it adds to the phase if its bit is set: the factor times the wire's amplitude.
+  /// What it adds to the phase if its bit is set: the coefficient times the wire's amplitude.
   Angle angle;
-
-  WireIndex wire() const { return source; }
-  int coefficient() const { return factor; }
 };
 
 /// What a gate puts out.
@@ -88,8 +86,7 @@ struct Netlist {
     /// No input brings the phase of a tap nearer to 1/4 or 3/4.
     Angle margin;
     Readout readout;
-    /// It only refreshes an output bit.
-    bool releases;
+    bool only_refreshes_output;
   };
 
   /// A tap of a gate's wire, perhaps inverted. Without a wire it is the constant `inverted`.
@@ -123,10 +120,16 @@ struct Netlist {
   std::span<const Term> terms_of(const Node& gate) const {
     return {terms.data() + gate.first_term, gate.term_count};
   }
+  /// The gate that drives a wire. An input has none.
+  std::optional<GateIndex> driver_of(WireIndex wire) const {
+    return wire < input_bits ? std::nullopt
+                             : std::optional(static_cast<GateIndex>(wire - input_bits));
+  }
 };
 
-/// The noiseless phase behind every wire, given the input bits. Theirs is 0 or half a turn.
-std::vector<Angle> evaluate_phases(const Netlist& netlist, const std::vector<bool>& input_bits);
+/// The noiseless phase behind every wire. That of an input bit is 0 or half a turn.
+/// Throws as `Circuit::evaluate` does.
+std::vector<Angle> evaluate_phases(const Circuit& circuit, const std::vector<BigInt>& inputs);
 
 constexpr bool bit_at(Angle phase, int tap) { return bootstrapped(phase + tap * tap_spacing); }
 

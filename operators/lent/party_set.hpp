@@ -10,8 +10,6 @@ namespace mktfhe::detail {
 /// Bit i stands for party i, in any fixed order of the parties.
 using PartySet = std::bitset<64>;
 
-inline PartySet only_party(std::size_t index) { return PartySet().set(index); }
-
 /// Those that every bootstrap adds to its output: all where the members are fixed, and else none.
 PartySet joining_parties(const Parameters& parameters, std::size_t parties);
 

@@ -48,9 +48,9 @@ NoiseWeight noise_with_twins(const Netlist& netlist) {
                 gate.offset % quarter_turn != 0};
     std::map<WireIndex, int> amplitudes;
     for (const Term term : netlist.terms_of(gate)) {
-      const Form& twin = twin_of[term.wire()];
-      add_scaled(phase.form, term.coefficient(), twin);
-      amplitudes[wire_of(twin.terms.front())] += std::abs(term.coefficient());
+      const Form& twin = twin_of[term.wire];
+      add_scaled(phase.form, term.coefficient, twin);
+      amplitudes[wire_of(twin.terms.front())] += std::abs(term.coefficient);
     }
     int norm = 0;
     for (const auto& [wire, amplitude] : amplitudes) {
@@ -143,8 +143,8 @@ std::optional<Bit> Builder::try_bootstrap(std::span<Operand> operands, int offse
     phase.form.constant =
         static_cast<std::uint8_t>((phase.form.constant + (offset_eighths >> 1)) & 3);
     const bool inverted =
-        (builder->shares_gates() || !builder->bears(phase)) && phase.canonicalise();
-    if (builder->bears(phase)) {
+        (builder->shares_gates() || !builder->is_within_budget(phase)) && phase.canonicalise();
+    if (builder->is_within_budget(phase)) {
       return builder->emit(GateInput::of(phase), inverted, name, grain);
     }
   } while (refresh_noisiest(operands));
@@ -180,7 +180,7 @@ std::optional<Bit> Builder::try_rotate(std::span<const Operand> operands, const 
     return bootstrapped(input.offset + angle) == at_zero ? Bit(at_zero)
                                                          : builder->bit_of(wire, at_zero);
   }
-  if (!builder->has_counters() || !builder->bears(input)) {
+  if (!builder->has_counters() || !builder->is_within_budget(input)) {
     return std::nullopt;
   }
   return builder->emit(input, false, name, grain);
@@ -192,8 +192,8 @@ Bit Builder::combine(std::span<Operand> operands) {
   result.form_ = sum_of(operands);
   // A bit is its own parity, so with at most one odd term it is that wire or a constant.
   while (odd_terms(result.form_) > 1) {
-    const bool refreshable =
-        builder->bears(Phase{doubled(result.form_)}) && result.form_.terms.size() <= max_terms + 1;
+    const bool refreshable = builder->is_within_budget(Phase{doubled(result.form_)}) &&
+                             result.form_.terms.size() <= max_terms + 1;
     if (refreshable || !refresh_noisiest(operands)) {
       result.owner_ = builder->self_;
       return result;
@@ -270,7 +270,7 @@ int Builder::fan_in(const Builder* builder) {
   return std::min(builder->options_.noise_budget.units / (gain * gain), max_terms);
 }
 
-bool Builder::bears_eighths(int squares) const {
+bool Builder::allows_narrow_gate(int squares) const {
   const int gain = eighth_turn / counters_.unit();
   return has_counters() && is_within(options_.noise_budget, squares * gain * gain, narrow_margin);
 }
@@ -378,13 +378,13 @@ int Builder::norm_of(const Form& form, int factor) const {
   return norm_of(GateInput::of(multiple));
 }
 
-bool Builder::bears(const GateInput& input) const {
+bool Builder::is_within_budget(const GateInput& input) const {
   return std::in_range<std::uint8_t>(input.steps.size()) &&
          is_within(options_.noise_budget, norm_of(input), input.margin);
 }
 
-bool Builder::bears(const Phase& phase) const {
-  return phase.form.terms.size() <= max_terms && bears(GateInput::of(phase));
+bool Builder::is_within_budget(const Phase& phase) const {
+  return phase.form.terms.size() <= max_terms && is_within_budget(GateInput::of(phase));
 }
 
 // On one wire, a canonical phase is that wire doubled.

@@ -64,8 +64,9 @@ class Builder {
   static std::vector<Operand> merged(std::span<const Operand> operands);
   /// The same value on one wire.
   static Bit refresh(const Bit& bit);
-  /// The same value on one fine wire, and on a new one.
+  /// The same value on one fine wire: see `Grain`.
   static Bit fine(const Bit& bit);
+  /// The same value on another fine wire, with noise of its own. `bit` must be one wire.
   static Bit copy(const Bit& bit);
   static Bit invert(Bit bit);
 
@@ -79,13 +80,14 @@ class Builder {
   /// How many wires a parity may have. Constants have no circuit.
   static int fan_in(const Builder* builder);
 
-  /// Fast ripple adders have them, where the budget allows. Without them no wire is below 1/4.
+  /// Whether sums are built of `Counter`s, as with fast ripple adders where the budget allows.
+  /// Without them every wire has the amplitude of a quarter turn.
   bool has_counters() const { return counters_.window > 1; }
   const CounterShape& counters() const { return counters_; }
   /// Whether gates that differ in their offset alone are one rotation.
   bool has_taps() const { return has_counters() && options_.noise_budget.switching > 0; }
   /// Whether a narrow gate may add fine wires whose steps, in eighths, have this sum of squares.
-  bool bears_eighths(int squares) const;
+  bool allows_narrow_gate(int squares) const;
 
   const CircuitOptions& options() const { return options_; }
   const std::vector<Range>& input_ranges() const { return input_ranges_; }
@@ -105,12 +107,14 @@ class Builder {
   static bool refresh_noisiest(std::span<Operand> operands);
 
   Bit bit_of(WireIndex wire, bool inverted) const;
+  /// Whether equal gates are built once.
   bool shares_gates() const;
   int amplitude_of(WireIndex wire) const;
+  /// The sum of the squared coefficients.
   int norm_of(const GateInput& input) const;
   int norm_of(const Form& form, int factor) const;
-  bool bears(const GateInput& input) const;
-  bool bears(const Phase& phase) const;
+  bool is_within_budget(const GateInput& input) const;
+  bool is_within_budget(const Phase& phase) const;
   Bit emit(const GateInput& input, bool inverted, std::string_view name, Grain grain);
   Netlist::OutputBit fresh_wire(const Bit& bit);
   void label_new_gates(std::string_view name);

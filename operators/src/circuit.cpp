@@ -12,20 +12,6 @@
 namespace mktfhe {
 namespace {
 
-std::vector<bool> encode_inputs(const std::vector<Range>& ranges,
-                                const std::vector<BigInt>& inputs) {
-  if (inputs.size() != ranges.size()) {
-    throw InvalidArgument(
-        fmt::format("the circuit takes {} inputs, not {}", ranges.size(), inputs.size()));
-  }
-  std::vector<bool> bits;
-  for (std::size_t i = 0; i < inputs.size(); ++i) {
-    const std::vector<bool> encoded = ranges[i].encode(inputs[i]);
-    bits.insert(bits.end(), encoded.begin(), encoded.end());
-  }
-  return bits;
-}
-
 /// A narrow range fixes a value's top bits, and then they are constants of the circuit.
 std::optional<Bit> some_encrypted_bit(const std::vector<Integer>& values) {
   for (const Integer& value : values) {
@@ -40,17 +26,25 @@ std::optional<Bit> some_encrypted_bit(const std::vector<Integer>& values) {
 
 }  // namespace
 
-std::vector<detail::Angle> detail::evaluate_phases(const Netlist& netlist,
-                                                   const std::vector<bool>& input_bits) {
+std::vector<detail::Angle> detail::evaluate_phases(const Circuit& circuit,
+                                                   const std::vector<BigInt>& inputs) {
+  const std::vector<Range>& ranges = circuit.input_ranges();
+  if (inputs.size() != ranges.size()) {
+    throw InvalidArgument(
+        fmt::format("the circuit takes {} inputs, not {}", ranges.size(), inputs.size()));
+  }
+  const Netlist& netlist = circuit.netlist();
   std::vector<Angle> phases;
-  phases.reserve(input_bits.size() + netlist.gates.size());
-  for (const bool bit : input_bits) {
-    phases.push_back(bit ? half_turn : 0);
+  phases.reserve(netlist.input_bits + netlist.gates.size());
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    for (const bool bit : ranges[i].encode(inputs[i])) {
+      phases.push_back(bit ? half_turn : 0);
+    }
   }
   for (const Netlist::Node& gate : netlist.gates) {
     int phase = gate.offset;
     for (const Term term : netlist.terms_of(gate)) {
-      phase += term.angle * static_cast<int>(bit_at(phases[term.wire()], term.tap));
+      phase += term.angle * static_cast<int>(bit_at(phases[term.wire], term.tap));
     }
     phases.push_back(static_cast<Angle>(phase));
   }
@@ -95,11 +89,9 @@ std::vector<StageCost> Circuit::stages() const { return netlist().stages; }
 const detail::Netlist& Circuit::netlist() const { return builder_->netlist(); }
 
 std::vector<BigInt> Circuit::evaluate(const std::vector<BigInt>& inputs) const {
-  const detail::Netlist& graph = netlist();
-  const std::vector<detail::Angle> phases =
-      evaluate_phases(graph, encode_inputs(input_ranges(), inputs));
+  const std::vector<detail::Angle> phases = detail::evaluate_phases(*this, inputs);
   std::vector<BigInt> results;
-  auto output = graph.outputs.begin();
+  auto output = netlist().outputs.begin();
   for (const Range& range : output_ranges()) {
     std::vector<bool> bits;
     for (int left = range.width(); left > 0; --left) {

@@ -10,21 +10,16 @@
 #include "operators/lent/arithmetic.hpp"
 #include "operators/lent/paper_arrays.hpp"
 #include "operators/src/builder.hpp"
+#include "operators/src/logic.hpp"
 #include "operators/src/partial_products.hpp"
 
 namespace mktfhe {
 
 using detail::Heap;
 using detail::UnsignedDivision;
+using detail::xor_each;
 
 namespace {
-
-std::vector<Bit> xor_each(std::vector<Bit> bits, const Bit& flip) {
-  for (Bit& bit : bits) {
-    bit = bit ^ flip;
-  }
-  return bits;
-}
 
 /// Non-restoring division that keeps a negative remainder R as its complement -1 - R. Every row
 /// then subtracts, and the XORs that complement the remainder also refresh it.

@@ -45,6 +45,9 @@ class Heap {
   BigInt constant_;
 };
 
+/// The width of its two's complement, which gives an unsigned value a sign bit too.
+inline int signed_width(const Integer& a) { return a.width() + (a.range().is_signed() ? 0 : 1); }
+
 /// `floor(value / 2^count)`.
 BigInt floor_shift(const BigInt& value, int count);
 

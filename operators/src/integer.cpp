@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <deque>
-#include <optional>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -25,26 +23,6 @@ namespace {
 
 Range hull(const Range& a, const Range& b) {
   return {std::min(a.min(), b.min()), std::max(a.max(), b.max())};
-}
-
-/// A narrow gate takes four fine bits, and an OR makes one of any two.
-Bit any_by_fours(std::span<const Bit> bits) {
-  std::deque<Bit> queue;
-  for (const Bit& bit : bits) {
-    if (bit.constant() != false) {
-      queue.insert(Builder::is_fine(bit) ? queue.end() : queue.begin(), bit);
-    }
-  }
-  while (queue.size() > 1) {
-    std::vector<detail::Operand> first;
-    while (first.size() < std::min<std::size_t>(queue.size(), 4)) {
-      first.push_back({1, queue[first.size()]});
-    }
-    const std::optional<Bit> any = first.size() > 2 ? detail::try_at_least(first, 1) : std::nullopt;
-    queue.push_back(any ? *any : queue[0] | queue[1]);
-    queue.erase(queue.begin(), queue.begin() + (any ? std::ssize(first) : 2));
-  }
-  return queue.front();
 }
 
 }  // namespace
@@ -131,7 +109,7 @@ Integer add_or_subtract(const Integer& a, const Integer& b, const Bit& subtract,
                         const Range& result) {
   Heap heap;
   heap.add(a);
-  heap.add({0, b.width() + (b.range().is_signed() ? 0 : 1), true, Sign::plus,
+  heap.add({0, detail::signed_width(b), true, Sign::plus,
             [&](int position) { return b.bit(position) ^ subtract; }});
   heap.add(Integer(subtract));
   return std::move(heap).total(result);
@@ -182,18 +160,6 @@ Bit equal(const Integer& a, const Integer& b) {
     ++i;
   }
   return !any_of(differences);
-}
-
-Bit any_of(std::span<const Bit> bits) {
-  if (const Builder* builder = detail::common_builder(bits);
-      builder != nullptr && builder->bears_eighths(4)) {
-    return any_by_fours(bits);
-  }
-  if (bits.size() < 2) {
-    return bits.empty() ? Bit(false) : bits.front();
-  }
-  const Bit low = any_of(bits.first(bits.size() / 2));
-  return low | any_of(bits.subspan(bits.size() / 2));
 }
 
 Integer select(const Bit& condition, const Integer& if_true, const Integer& if_false) {

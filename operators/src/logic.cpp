@@ -67,8 +67,9 @@ Bit select(const Bit& condition, const Bit& if_true, const Bit& if_false) {
   const Builder* builder = detail::common_builder(condition, if_true, if_false);
   if (!condition.constant() && !if_true.constant() && !if_false.constant() &&
       builder->has_counters()) {
-    std::optional<Bit> result =
-        builder->bears_eighths(1) ? try_narrow_select(condition, if_true, if_false) : std::nullopt;
+    std::optional<Bit> result = builder->allows_narrow_gate(1)
+                                    ? try_narrow_select(condition, if_true, if_false)
+                                    : std::nullopt;
     return result ? *std::move(result)
                   : detail::xor_and(if_false, Bit(), condition, if_true ^ if_false);
   }
@@ -157,6 +158,13 @@ Bit parity(std::span<const Bit> bits) {
     parts.push_back(parity(bits.subspan(first, std::min(fan_in, bits.size() - first))));
   }
   return parity(parts);
+}
+
+std::vector<Bit> xor_each(std::vector<Bit> bits, const Bit& flip) {
+  for (Bit& bit : bits) {
+    bit = bit ^ flip;
+  }
+  return bits;
 }
 
 Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y) {

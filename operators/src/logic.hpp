@@ -13,6 +13,8 @@ namespace mktfhe::detail {
 Bit majority(const Bit& a, const Bit& b, const Bit& c);
 /// The XOR of all. One bootstrap takes `Builder::fan_in` bits.
 Bit parity(std::span<const Bit> bits);
+std::vector<Bit> xor_each(std::vector<Bit> bits, const Bit& flip);
+
 /// `p ^ q ^ (x & y)`. A noise budget of 8 or 9 adds two gates, which calls with the same q and y
 /// share, and a lower one makes it two bootstraps.
 Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y);

@@ -29,11 +29,11 @@ using Sum = std::vector<Operand>;
 
 /// Boolean functions of one index. Each is a sum of products that all of them share: a function of
 /// the low bits, times whether the top one or two bits have some value.
-class Decoder {
+class IndexFunctions {
  public:
-  explicit Decoder(std::vector<Bit> index) : index_(std::move(index)) {
+  explicit IndexFunctions(std::vector<Bit> index) : index_(std::move(index)) {
     const Builder* builder = detail::common_builder(std::span<const Bit>(index_));
-    by_pairs_ = builder != nullptr && index_.size() > 2 && builder->bears_eighths(1 + 1 + 4);
+    by_pairs_ = builder != nullptr && index_.size() > 2 && builder->allows_narrow_gate(1 + 1 + 4);
     longest_form_ = detail::in_paper_style(std::span<const Bit>(index_))
                         ? 1
                         : std::min(8, Builder::fan_in(builder));
@@ -41,7 +41,7 @@ class Decoder {
   }
 
   /// The one with this truth table, of `functions` in all.
-  Bit function(std::span<const std::uint8_t> table, std::size_t functions) const {
+  Bit build(std::span<const std::uint8_t> table, std::size_t functions) const {
     return to_bit(expand(table, functions));
   }
 
@@ -108,13 +108,6 @@ class Decoder {
   int longest_form_;
 };
 
-/// `a & (b | c)`.
-Bit and_or(const Bit& a, const Bit& b, const Bit& c) {
-  std::optional<Bit> result =
-      detail::try_at_least(std::array<Operand, 3>{{{2, a}, {1, b}, {1, c}}}, 3);
-  return result ? *std::move(result) : a & (b | c);
-}
-
 }  // namespace
 
 Integer look_up(const Integer& index, std::span<const BigInt> table) {
@@ -138,36 +131,12 @@ Integer look_up(const Integer& index, std::span<const BigInt> table) {
       truth_tables[position][(start + entry) % patterns] = encoded[position] ? 1 : 0;
     }
   }
-  const Decoder decoder(low_bits(index, std::countr_zero(patterns)));
+  const IndexFunctions functions(low_bits(index, std::countr_zero(patterns)));
   std::vector<Bit> bits;
   std::ranges::transform(truth_tables, std::back_inserter(bits), [&](const auto& truth_table) {
-    return decoder.function(truth_table, truth_tables.size());
+    return functions.build(truth_table, truth_tables.size());
   });
   return {std::move(bits), range};
-}
-
-// Bit j of a length L is the parity of [L >= 2^j], [L >= 2 * 2^j], ... The lowest would need all of
-// those, and is followed from the bottom up instead.
-Integer bit_length(std::span<const Bit> bits) {
-  const auto at = [&](std::size_t position) {
-    return position < bits.size() ? bits[position] : Bit();
-  };
-  const Range range(0, bits.size());
-  std::vector<Bit> length(range.width());
-  for (std::size_t position = 0; position < bits.size(); position += 2) {
-    length[0] = and_or(!at(position + 1), at(position), length[0]);
-  }
-  std::vector<std::vector<Bit>> steps(length.size());
-  Bit reached;
-  for (std::size_t least = bits.size() / 2 * 2; least > 0; least -= 2) {
-    reached = any_of(std::array{reached, at(least), at(least - 1)});
-    for (int j = 1; j <= std::countr_zero(least); ++j) {
-      steps[j].push_back(reached);
-    }
-  }
-  std::transform(steps.begin() + 1, steps.end(), length.begin() + 1,
-                 [](const std::vector<Bit>& multiples) { return detail::parity(multiples); });
-  return {std::move(length), range};
 }
 
 }  // namespace mktfhe

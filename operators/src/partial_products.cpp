@@ -15,8 +15,6 @@
 namespace mktfhe::detail {
 namespace {
 
-int signed_width(const Integer& a) { return a.width() + (a.range().is_signed() ? 0 : 1); }
-
 Sign sign_of_bit(const Integer& a, int position) {
   return a.range().is_signed() && position == a.width() - 1 ? Sign::minus : Sign::plus;
 }

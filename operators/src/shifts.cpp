@@ -162,7 +162,7 @@ Integer shifted(const Integer& a, const Integer& count, Order order) {
     }
     known += step.taken.constant() == true ? step.distance : 0;
   }
-  if (unknown.size() > 1 && detail::common_builder(a, count)->bears_eighths(Switch::squares)) {
+  if (unknown.size() > 1 && detail::common_builder(a, count)->allows_narrow_gate(Switch::squares)) {
     return {shift_by_pairs(a << known, unknown, range.width()), range};
   }
   std::vector<Bit> bits = a.bits();

@@ -5,6 +5,7 @@
 
 #include "operators/lent/arithmetic.hpp"
 #include "operators/lent/paper_arrays.hpp"
+#include "operators/src/logic.hpp"
 
 namespace mktfhe {
 namespace {
@@ -13,12 +14,7 @@ constexpr int max_word_bits = 64;
 
 /// The paper's adder, which its subtractor feeds through an XOR for each bit.
 Integer paper_sum(const Integer& a, const Integer& b, bool subtract) {
-  std::vector<Bit> addend = b.bits();
-  if (subtract) {
-    for (Bit& bit : addend) {
-      bit = bit ^ Bit(true);
-    }
-  }
+  const std::vector<Bit> addend = subtract ? detail::xor_each(b.bits(), Bit(true)) : b.bits();
   return from_signed_bits(detail::ripple_adder(a.bits(), addend, Bit(subtract)));
 }
 

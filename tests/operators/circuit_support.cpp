@@ -20,12 +20,12 @@ using detail::Netlist;
 int checked_weight(const Netlist& netlist, const Netlist::Node& gate, int switching) {
   int squares = 0;
   for (const detail::Term term : netlist.terms_of(gate)) {
-    const detail::Readout source = term.wire() < netlist.input_bits
+    const detail::Readout source = term.wire < netlist.input_bits
                                        ? detail::Readout{}
-                                       : netlist.gates.at(term.wire() - netlist.input_bits).readout;
-    EXPECT_EQ(static_cast<detail::Angle>(term.coefficient() * source.amplitude), term.angle);
+                                       : netlist.gates.at(term.wire - netlist.input_bits).readout;
+    EXPECT_EQ(static_cast<detail::Angle>(term.coefficient * source.amplitude), term.angle);
     EXPECT_NE(source.taps & (1U << term.tap), 0U);
-    squares += term.coefficient() * term.coefficient();
+    squares += term.coefficient * term.coefficient;
   }
   if (gate.margin < 32) {
     EXPECT_TRUE(gate.margin == 16 && switching > 0);
@@ -37,7 +37,7 @@ int checked_weight(const Netlist& netlist, const Netlist::Node& gate, int switch
 void expect_distinct_earlier_wires(const Netlist& netlist, std::size_t gate) {
   std::vector<std::pair<detail::WireIndex, int>> taps;
   for (const detail::Term term : netlist.terms_of(netlist.gates[gate])) {
-    taps.emplace_back(term.wire(), term.tap);
+    taps.emplace_back(term.wire, term.tap);
   }
   std::ranges::sort(taps);
   ASSERT_TRUE(!taps.empty() && taps.size() <= 128) << taps.size();
@@ -47,13 +47,9 @@ void expect_distinct_earlier_wires(const Netlist& netlist, std::size_t gate) {
 
 /// On these inputs no tap's phase comes nearer to 1/4 or 3/4 than its gate's margin.
 bool keeps_its_margins(const Circuit& circuit, const Values& in) {
-  std::vector<bool> bits;
-  for (std::size_t i = 0; i < in.size(); ++i) {
-    std::ranges::copy(circuit.input_ranges()[i].encode(in[i]), std::back_inserter(bits));
-  }
   const Netlist& netlist = circuit.netlist();
-  const std::vector<detail::Angle> phases = detail::evaluate_phases(netlist, bits);
-  for (std::size_t index = bits.size(); const Netlist::Node& gate : netlist.gates) {
+  const std::vector<detail::Angle> phases = detail::evaluate_phases(circuit, in);
+  for (std::size_t index = netlist.input_bits; const Netlist::Node& gate : netlist.gates) {
     for (unsigned taps = gate.readout.taps; taps != 0; taps &= taps - 1) {
       if (std::abs((phases[index] + 16 * std::countr_zero(taps)) % 128 - 64) < gate.margin) {
         return false;
@@ -123,11 +119,11 @@ void expect_sound(const Circuit& circuit) {
         cost.noise.units, checked_weight(netlist, gate, circuit.options().noise_budget.switching));
     std::size_t deepest = 0;
     for (const detail::Term term : netlist.terms_of(gate)) {
-      deepest = std::max(deepest, depth.at(term.wire()));
+      deepest = std::max(deepest, depth.at(term.wire));
     }
     depth.push_back(deepest + 1);
-    ++(gate.releases ? cost.output_refreshes : cost.bootstraps);
-    cost.depth = std::max(cost.depth, gate.releases ? 0 : depth.back());
+    ++(gate.only_refreshes_output ? cost.output_refreshes : cost.bootstraps);
+    cost.depth = std::max(cost.depth, gate.only_refreshes_output ? 0 : depth.back());
   }
   for (const Netlist::OutputBit& output : netlist.outputs) {
     EXPECT_TRUE(!output.wire ||

@@ -236,7 +236,7 @@ TEST(Circuit, KeepsEachInputsWorkApart) {
   for (const detail::Netlist::Node& gate : netlist.gates) {
     unsigned owner = 0;
     for (const detail::Term term : netlist.terms_of(gate)) {
-      owner |= owners[term.wire()];
+      owner |= owners[term.wire];
     }
     owners.push_back(owner);
   }

@@ -39,16 +39,13 @@ class Session {
   void expect_tracked_noise(const Circuit& circuit, const Values& in) const {
     const detail::Netlist& netlist = circuit.netlist();
     const std::vector<EncryptedInteger> inputs = encrypt(circuit, in);
-    std::vector<bool> bits;
-    for (std::size_t i = 0; i < in.size(); ++i) {
-      std::ranges::copy(inputs[i].range.encode(in[i]), std::back_inserter(bits));
-    }
-    const std::vector<detail::Angle> phases = detail::evaluate_phases(netlist, bits);
+    const std::vector<detail::Angle> phases = detail::evaluate_phases(circuit, in);
     detail::Wires wires(netlist, inputs);
     double mean_square = 0;
     for (detail::GateIndex gate = 0; gate < netlist.gates.size(); ++gate) {
       const Ciphertext input = wires.input_of(gate);
-      const Ciphertext noise = input - Ciphertext(detail::to_torus(phases[bits.size() + gate]));
+      const Ciphertext noise =
+          input - Ciphertext(detail::to_torus(phases[netlist.input_bits + gate]));
       const double deviations =
           detail::noise_of(noise, false, parties_) / std::sqrt(input.variance());
       const auto weight = static_cast<int>(input.variance() / model_.rotation_variance());

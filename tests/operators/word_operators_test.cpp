@@ -127,7 +127,7 @@ TEST(WordOperatorCost, NoGateFailsMoreOftenThanTheTarget) {
       for (const detail::Netlist::Node& gate : netlist.gates) {
         int squares = 0;
         for (const detail::Term term : netlist.terms_of(gate)) {
-          squares += term.coefficient() * term.coefficient();
+          squares += term.coefficient * term.coefficient;
         }
         ASSERT_LE(model.lookup_failure_log2(squares, gate.margin / 256.0),
                   model.target_failure_log2())

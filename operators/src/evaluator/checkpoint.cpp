@@ -23,14 +23,14 @@ void add_gate(Hasher& hasher, const Netlist::Node& gate, std::span<const Term> t
       std::ranges::all_of(terms, is_plain)) {
     hasher.add(static_cast<std::uint8_t>(gate.offset / eighth_turn)).add(gate.term_count);
     for (const Term term : terms) {
-      hasher.add(static_cast<std::uint32_t>(4 * term.wire() + term.angle / quarter_turn));
+      hasher.add(static_cast<std::uint32_t>(4 * term.wire + term.angle / quarter_turn));
     }
     return;
   }
   hasher.add(std::uint8_t{8}).add(gate.offset).add(gate.term_count);
   hasher.add(gate.readout.amplitude).add(gate.readout.taps);
   for (const Term term : terms) {
-    hasher.add(term.wire()).add(term.tap).add(term.angle);
+    hasher.add(term.wire).add(term.tap).add(term.angle);
   }
 }
 

@@ -11,8 +11,8 @@ template <typename Visit>
 void for_each_wait(const Netlist& netlist, const std::vector<bool>& done, const Visit& visit) {
   for (GateIndex reader = 0; reader < netlist.gates.size(); ++reader) {
     for (const Term term : netlist.terms_of(netlist.gates[reader])) {
-      if (term.wire() >= netlist.input_bits && !done[term.wire() - netlist.input_bits]) {
-        visit(term.wire() - netlist.input_bits, reader);
+      if (const auto source = netlist.driver_of(term.wire); source && !done[*source]) {
+        visit(*source, reader);
       }
     }
   }
@@ -29,9 +29,8 @@ std::vector<PartySet> gate_parties(const Netlist& netlist, std::span<const Party
   std::vector<PartySet> parties(netlist.gates.size());
   for (GateIndex gate = 0; gate < parties.size(); ++gate) {
     for (const Term term : netlist.terms_of(netlist.gates[gate])) {
-      parties[gate] |= term.wire() < netlist.input_bits
-                           ? input_bits[term.wire()]
-                           : parties[term.wire() - netlist.input_bits] | joining;
+      const auto source = netlist.driver_of(term.wire);
+      parties[gate] |= source ? parties[*source] | joining : input_bits[term.wire];
     }
   }
   return parties;
@@ -40,14 +39,14 @@ std::vector<PartySet> gate_parties(const Netlist& netlist, std::span<const Party
 Scheduler::Scheduler(const Netlist& netlist, std::vector<PartySet> parties,
                      const std::vector<bool>& done)
     : parties_(std::move(parties)), first_reader_(done.size() + 1), awaited_terms_(done.size()) {
-  for_each_wait(netlist, done, [&](std::size_t source, GateIndex reader) {
+  for_each_wait(netlist, done, [&](GateIndex source, GateIndex reader) {
     ++first_reader_[source];
     ++awaited_terms_[reader];
   });
   // Each entry starts at the end of its readers, and filling moves it to their start.
   std::partial_sum(first_reader_.begin(), first_reader_.end(), first_reader_.begin());
   readers_.resize(first_reader_.back());
-  for_each_wait(netlist, done, [&](std::size_t source, GateIndex reader) {
+  for_each_wait(netlist, done, [&](GateIndex source, GateIndex reader) {
     readers_[--first_reader_[source]] = reader;
   });
 

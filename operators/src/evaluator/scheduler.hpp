@@ -13,8 +13,6 @@
 
 namespace mktfhe::detail {
 
-using GateIndex = std::uint32_t;
-
 /// The parties of each gate's input, given those of each input bit.
 std::vector<PartySet> gate_parties(const Netlist& netlist, std::span<const PartySet> input_bits,
                                    PartySet joining);

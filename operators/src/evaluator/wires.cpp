@@ -17,13 +17,13 @@ Wires::Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs)
       done_(netlist.gates.size()),
       readers_left_(netlist.gates.size()) {
   const auto count_reader = [&](WireIndex wire) {
-    if (wire >= netlist.input_bits) {
-      ++readers_left_[wire - netlist.input_bits];
+    if (const auto gate = netlist.driver_of(wire)) {
+      ++readers_left_[*gate];
     }
   };
   for (const Netlist::Node& gate : netlist.gates) {
     for (const Term term : netlist.terms_of(gate)) {
-      count_reader(term.wire());
+      count_reader(term.wire);
     }
   }
   for (const Netlist::OutputBit& output : netlist.outputs) {
@@ -34,11 +34,9 @@ Wires::Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs)
 }
 
 const Ciphertext& Wires::value_of(WireIndex wire, unsigned tap) const {
-  if (wire < input_bits_.size()) {
-    return *input_bits_[wire];
-  }
-  const auto gate = static_cast<GateIndex>(wire - input_bits_.size());
-  return live_.at(gate)[std::popcount(readout_of(gate).taps & ((1U << tap) - 1))];
+  const auto gate = netlist_->driver_of(wire);
+  return gate ? live_.at(*gate)[std::popcount(readout_of(*gate).taps & ((1U << tap) - 1))]
+              : *input_bits_[wire];
 }
 
 Ciphertext Wires::input_of(GateIndex gate) const {
@@ -49,7 +47,7 @@ Ciphertext Wires::input_of(GateIndex gate) const {
   const std::span<const Term> terms = netlist_->terms_of(node);
   for (std::size_t left = terms.size(); left-- > 0;) {
     const Term term = terms[left];
-    sum.add_scaled(term.coefficient(), value_of(term.wire(), term.tap));
+    sum.add_scaled(term.coefficient, value_of(term.wire, term.tap));
   }
   return sum;
 }
@@ -69,11 +67,9 @@ void Wires::complete(std::span<const GateIndex> gates, std::vector<Ciphertext> o
 void Wires::complete(GateIndex gate, std::vector<Ciphertext> taps) {
   done_[gate] = true;
   for (const Term term : netlist_->terms_of(netlist_->gates[gate])) {
-    if (term.wire() >= input_bits_.size()) {
-      const auto source = static_cast<GateIndex>(term.wire() - input_bits_.size());
-      if (--readers_left_[source] == 0) {
-        live_.erase(source);
-      }
+    if (const auto source = netlist_->driver_of(term.wire);
+        source && --readers_left_[*source] == 0) {
+      live_.erase(*source);
     }
   }
   if (readers_left_[gate] > 0) {

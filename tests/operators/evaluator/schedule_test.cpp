@@ -10,6 +10,8 @@ namespace {
 
 using testing::ElementsAre;
 
+PartySet only_party(std::size_t index) { return PartySet().set(index); }
+
 /// Independent chains of gates, each on two input bits of its own.
 Circuit chains(int count, int length) {
   Circuit circuit({.style = CircuitStyle::paper, .simplify = false});
