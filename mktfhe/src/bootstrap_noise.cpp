@@ -1,6 +1,11 @@
 #include "mktfhe/lent/bootstrap_noise.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <bit>
+
+#include <mktfhe/error.hpp>
 
 #include "mktfhe/src/modes/mode.hpp"
 #include "mktfhe/src/modes/stages.hpp"
@@ -10,6 +15,14 @@ namespace mktfhe::detail {
 namespace {
 
 double signed_fraction(Torus x) { return static_cast<std::int32_t>(x) * 0x1p-32; }
+
+const Party& find_party(std::span<const Party> parties, const PartyId& id) {
+  const auto party = std::ranges::find(parties, id, &Party::id);
+  if (party == parties.end()) {
+    throw ProtocolError(fmt::format("the secret of {} is missing", id.name));
+  }
+  return *party;
+}
 
 template <typename Word>
 Torus small_phase(const Lwe<Word>& ciphertext, const LweKeys& lwe_keys) {
@@ -32,6 +45,15 @@ LweKeys Mode::lwe_keys(std::span<const Party> parties, std::span<const Evaluatio
     own.emplace_back(bits.begin(), bits.end());
   }
   return own;
+}
+
+Torus phase(const Ciphertext& ciphertext, std::span<const Party> parties) {
+  Torus sum = ciphertext.body();
+  for (std::size_t i = 0; i < ciphertext.parties().size(); ++i) {
+    const Party& party = find_party(parties, ciphertext.parties()[i]);
+    sum += dot(ciphertext.mask(i), PartyAccess::secret(party).ring);
+  }
+  return sum;
 }
 
 SwitchErrors measure_switch_errors(std::span<const Ciphertext> inputs,

@@ -124,7 +124,7 @@ void add_scaled(std::uint64_t scale, std::span<const std::int32_t> small,
   }
 }
 
-/// A fresh r makes a new encryption from the same level-0 pair every time.
+// The first gadget level is enough: a fresh r makes a new encryption from it every time.
 SummedPublicKey::SummedPublicKey(const Context& context, std::span<const PublicKey> members)
     : body(kernel_for(context)), mask(kernel_for(context)) {
   std::vector<std::uint64_t> sum(context.parameters()->ring_degree);

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -32,23 +31,6 @@ Torus dot(std::span<const Torus> mask, std::span<const std::int32_t> key) {
   Torus sum = 0;
   for (std::size_t i = 0; i < mask.size(); ++i) {
     sum += mask[i] * static_cast<Torus>(key[i]);
-  }
-  return sum;
-}
-
-const Party& find_party(std::span<const Party> parties, const PartyId& id) {
-  const auto party = std::ranges::find(parties, id, &Party::id);
-  if (party == parties.end()) {
-    throw ProtocolError(fmt::format("the secret of {} is missing", id.name));
-  }
-  return *party;
-}
-
-Torus phase(const Ciphertext& ciphertext, std::span<const Party> parties) {
-  Torus sum = ciphertext.body();
-  for (std::size_t i = 0; i < ciphertext.parties().size(); ++i) {
-    const Party& party = find_party(parties, ciphertext.parties()[i]);
-    sum += dot(ciphertext.mask(i), PartyAccess::secret(party).ring);
   }
   return sum;
 }

@@ -1,13 +1,11 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <span>
 #include <string>
 
 #include <mktfhe/party.hpp>
 
-#include "mktfhe/lent/bootstrap_noise.hpp"
 #include "mktfhe/lent/secret_buffer.hpp"
 
 namespace mktfhe::detail {
@@ -31,8 +29,5 @@ struct PartyAccess {
 
 /// `<mask, key>`. Throws if their lengths differ.
 Torus dot(std::span<const Torus> mask, std::span<const std::int32_t> key);
-
-/// Throws if it is not among them.
-const Party& find_party(std::span<const Party> parties, const PartyId& id);
 
 }  // namespace mktfhe::detail

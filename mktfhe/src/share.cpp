@@ -1,10 +1,9 @@
 #include <fmt/format.h>
-#include <fmt/ranges.h>
-
-#include <set>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/share.hpp>
+
+#include "mktfhe/src/share_roll.hpp"
 
 namespace mktfhe {
 namespace {
@@ -15,28 +14,15 @@ void check_shares(const std::vector<EncryptedInteger>& result, const std::vector
   for (const EncryptedInteger& value : result) {
     bits += value.bits.size();
   }
-  std::set<PartyId> seen;
+  detail::ShareRoll roll;
   for (const Share& share : shares) {
     if (share.result != fingerprint || share.values.size() != bits) {
       throw ProtocolError(
           fmt::format("the share of {} is for another ciphertext", share.party.name));
     }
-    if (!seen.insert(share.party).second) {
-      throw ProtocolError(fmt::format("the share of {} is given twice", share.party.name));
-    }
+    roll.add(share.party);
   }
-  std::vector<std::string> missing;
-  for (const PartyId& party : parties_of(result)) {
-    if (!seen.contains(party)) {
-      missing.push_back(party.name);
-    }
-  }
-  if (missing.size() == 1) {
-    throw ProtocolError(fmt::format("the share of {} is missing", missing.front()));
-  }
-  if (!missing.empty()) {
-    throw ProtocolError(fmt::format("the shares of {} are missing", fmt::join(missing, ", ")));
-  }
+  roll.require(parties_of(result));
 }
 
 }  // namespace

@@ -149,6 +149,7 @@ TEST_F(Shares, WrongOnesAreRefusedByName) {
     return [this, given] { combine(result, given); };
   };
   EXPECT_THAT(combining({share(0), share(2)}), refuses_with("share of p1 is missing"));
+  EXPECT_THAT(combining({share(1)}), refuses_with("shares of p0, p2 are missing"));
   EXPECT_THAT(combining({share(0), share(0)}), refuses_with("share of p0 is given twice"));
   EXPECT_THAT(combining({stray}), refuses_with("share of p2 is for another ciphertext"));
 }

@@ -1,34 +1,24 @@
 // What anyone may do with sums, since it takes no secret: check, add and combine.
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <functional>
 #include <set>
-#include <string>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/sums.hpp>
 
 #include "mktfhe/lent/hash.hpp"
+#include "mktfhe/src/share_roll.hpp"
 #include "mktfhe/src/sums/checks.hpp"
 
 namespace mktfhe {
 namespace {
 
+using detail::names_of;
+
 bool rises(const std::vector<PartyId>& parties) {
   return std::ranges::adjacent_find(parties, std::greater_equal{}) == parties.end();
-}
-
-/// The names, in their own order, of those among `parties` that are not among `but`.
-std::string names_of(const std::vector<PartyId>& parties, const std::set<PartyId>& but = {}) {
-  std::multiset<std::string> names;
-  for (const PartyId& party : parties) {
-    if (!but.contains(party)) {
-      names.insert(party.name);
-    }
-  }
-  return fmt::to_string(fmt::join(names, ", "));
 }
 
 void add_to(std::vector<std::uint64_t>& sum, const std::vector<std::uint64_t>& term) {
@@ -106,22 +96,16 @@ std::vector<BigInt> combine(const EncryptedSum& sum, const std::vector<SumShare>
   const detail::ResidueLayout layout(sum.ranges, sum.members.size());
   const Fingerprint fingerprint = fingerprint_of(sum);
   std::vector<std::uint64_t> phases = sum.bodies;
-  std::set<PartyId> seen;
+  detail::ShareRoll roll;
   for (const SumShare& share : shares) {
     if (share.sum != fingerprint || share.values.size() != phases.size() ||
         std::ranges::count(sum.members, share.party) == 0) {
       throw ProtocolError(fmt::format("the share of {} is for another sum", share.party.name));
     }
-    if (!seen.insert(share.party).second) {
-      throw ProtocolError(fmt::format("the share of {} is given twice", share.party.name));
-    }
+    roll.add(share.party);
     add_to(phases, share.values);
   }
-  if (const std::size_t missing = sum.members.size() - seen.size(); missing > 0) {
-    const std::string names = names_of(sum.members, seen);
-    throw ProtocolError(missing == 1 ? fmt::format("the share of {} is missing", names)
-                                     : fmt::format("the shares of {} are missing", names));
-  }
+  roll.require(sum.members);
   if (phases.size() != layout.size()) {
     throw ProtocolError("a sum has not the size that its ranges give it");
   }
