@@ -1,5 +1,4 @@
 #include "mktfhe/lent/bootstrap_noise.hpp"
-#include "mktfhe/src/secret_key.hpp"
 #include "tests/mktfhe/group.hpp"
 
 namespace mktfhe {

@@ -4,7 +4,6 @@
 #include <mktfhe/noise.hpp>
 
 #include "mktfhe/lent/bootstrap_noise.hpp"
-#include "mktfhe/src/secret_key.hpp"
 #include "tests/mktfhe/group.hpp"
 
 namespace mktfhe {

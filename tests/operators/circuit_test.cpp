@@ -17,9 +17,6 @@
 namespace mktfhe::test {
 namespace {
 
-using testing::HasSubstr;
-using testing::ThrowsMessage;
-
 /// A bit of a circuit on six input bits, with its value for each of their 64 patterns.
 struct TabledBit {
   Bit bit;
@@ -268,7 +265,7 @@ TEST(Circuit, RefusesValuesOfAnotherCircuit) {
   Circuit second;
   const Integer x = first.input({0, 7});
   const Integer y = second.input({0, 7});
-  const auto mixed = ThrowsMessage<Error>(HasSubstr("two different circuits"));
+  const auto mixed = refuses_with("two different circuits");
   EXPECT_THAT([&] { return x + y; }, mixed);
   EXPECT_THAT([&] { return x + (y << 8); }, mixed);
   EXPECT_THAT([&] { return x * y; }, mixed);
@@ -280,7 +277,7 @@ TEST(Circuit, RefusesValuesOfAnotherCircuit) {
 
 TEST(Circuit, RefusesValuesOfADestroyedCircuit) {
   const Integer orphan = Circuit().input({0, 7});
-  const auto gone = ThrowsMessage<Error>(HasSubstr("destroyed"));
+  const auto gone = refuses_with("destroyed");
   EXPECT_THAT([&] { return orphan + 1; }, gone);
   EXPECT_THAT([&] { Circuit().output(orphan); }, gone);
 }
@@ -294,14 +291,14 @@ TEST(SlowGraph, TakesGatesUpToTheLimitAndRefusesTheNext) {
   for (std::size_t i = 0; i < Circuit::max_bootstraps; ++i) {
     add_gate();
   }
-  EXPECT_THAT(add_gate, test::refuses_with("more than 32000000 bootstraps"));
+  EXPECT_THAT(add_gate, refuses_with("more than 32000000 bootstraps"));
 }
 
 TEST(Circuit, RefusesBadInputsAndOptions) {
   const Circuit circuit = build({{0, 7}}, [](const Inputs& in) { return in; });
-  EXPECT_THAT([&] { circuit.evaluate({1, 2}); }, ThrowsMessage<Error>(HasSubstr("not 2")));
-  EXPECT_THAT([&] { circuit.evaluate({8}); }, ThrowsMessage<Error>(HasSubstr("outside")));
-  EXPECT_THAT([] { Circuit({.noise_budget = {3}}); }, ThrowsMessage<Error>(HasSubstr("budget")));
+  EXPECT_THAT([&] { circuit.evaluate({1, 2}); }, refuses_with("not 2"));
+  EXPECT_THAT([&] { circuit.evaluate({8}); }, refuses_with("outside"));
+  EXPECT_THAT([] { Circuit({.noise_budget = {3}}); }, refuses_with("budget"));
 }
 
 }  // namespace

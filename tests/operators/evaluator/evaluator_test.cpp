@@ -8,6 +8,7 @@
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "operators/src/evaluator/wires.hpp"
+#include "tests/mktfhe/group.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
 
@@ -32,26 +33,14 @@ Circuit polynomial(int constant = 5, const CircuitOptions& options = {}) {
   return circuit;
 }
 
-std::vector<Party> make_parties(const Context& context, int count) {
-  std::vector<Party> parties;
-  parties.reserve(count);
-  for (int i = 0; i < count; ++i) {
-    parties.emplace_back(context, "party-" + std::to_string(i));
-  }
-  return parties;
-}
-
-struct Job {
-  explicit Job(KeyMode mode = KeyMode::multi)
-      : context(Context::create(presets::insecure_test(mode))) {}
+struct Job : test::Group {
+  explicit Job(KeyMode mode = KeyMode::multi) : Group(presets::insecure_test(mode), 3) {}
 
   std::string refusal(const EncryptedValues& values, const RunOptions& options = {}) const {
-    return refusal_of([&] { server.run(circuit, values, options); });
+    return refusal_of([&] { evaluator.run(circuit, values, options); });
   }
 
-  Context context;
-  std::vector<Party> parties = make_parties(context, 3);
-  Evaluator server{context, evaluation_keys(parties)};
+  Evaluator evaluator{context, evaluation_keys(parties)};
   CircuitOptions with_counters{.noise_budget = NoiseModel(context.parameters(), 3).budget()};
   Circuit circuit = polynomial(5, with_counters);
   EncryptedValues inputs{parties[0].encrypt(-7, input_range()),
@@ -61,22 +50,22 @@ struct Job {
 TEST(Evaluator, GivesTheSameCiphertextsOnAnyNumberOfThreads) {
   for (const KeyMode mode : all_key_modes) {
     const Job job(mode);
-    const EncryptedValues result = job.server.run(job.circuit, job.inputs, {.threads = 1});
+    const EncryptedValues result = job.evaluator.run(job.circuit, job.inputs, {.threads = 1});
     EXPECT_THAT(decrypt(result, job.parties), ElementsAre(-86, 0, 12, -2));
-    EXPECT_EQ(fingerprint_of(job.server.run(job.circuit, job.inputs, {.threads = 5})),
+    EXPECT_EQ(fingerprint_of(job.evaluator.run(job.circuit, job.inputs, {.threads = 5})),
               fingerprint_of(result));
   }
 }
 
 TEST(Evaluator, OutputsAreBootstrappedUnderTheirOwnPartiesAndCanBeInputs) {
   const Job job;
-  const EncryptedValues first = job.server.run(job.circuit, job.inputs);
+  const EncryptedValues first = job.evaluator.run(job.circuit, job.inputs);
   for (const Ciphertext& bit : first[2].bits) {
     EXPECT_THAT(bit.parties(), ElementsAre(job.parties[1].id()));
     EXPECT_EQ(bit.variance(), NoiseModel(job.context.parameters(), 1).rotation_variance());
   }
   const EncryptedValues second =
-      job.server.run(job.circuit, {first[2], job.parties[2].encrypt(-100, input_range())});
+      job.evaluator.run(job.circuit, {first[2], job.parties[2].encrypt(-100, input_range())});
   EXPECT_THAT(decrypt(second, job.parties), ElementsAre(-1183, 1, -100, -2));
 }
 
@@ -88,7 +77,7 @@ TEST(Evaluator, ASealPutsEveryOutputUnderEveryKey) {
   circuit.seal({{5, x}, {y}});
   circuit.output(x);
   circuit.output(y + 1);
-  const EncryptedValues result = job.server.run(circuit, job.inputs);
+  const EncryptedValues result = job.evaluator.run(circuit, job.inputs);
   EXPECT_THAT(decrypt(result, job.parties), ElementsAre(-7, 13));
   for (const Ciphertext* bit : detail::bits_of(result)) {
     ASSERT_EQ(bit->parties().size(), 2U);
@@ -105,7 +94,7 @@ TEST(Evaluator, EqualInputsDoNotMakeTwinGates) {
     circuit.output(other & (circuit.input({0, 1}).bit(0) ^ Bit(inverted)));
   }
   const EncryptedInteger one = job.parties[0].encrypt(1, {0, 1});
-  const EncryptedValues result = job.server.run(
+  const EncryptedValues result = job.evaluator.run(
       circuit, {job.parties[1].encrypt(1, {0, 1}), one, one, one, {{0, 1}, {!one.bits[0]}}});
   EXPECT_THAT(decrypt(result, job.parties), ElementsAre(1, 1, 1, 1));
   std::set<std::vector<Torus>> masks;
@@ -119,15 +108,15 @@ TEST(Evaluator, RunsACircuitWithoutGates) {
   const Job job;
   Circuit constant;
   constant.output(Integer(6));
-  EXPECT_THAT(combine(job.server.run(constant, {}), {}), ElementsAre(6));
+  EXPECT_THAT(combine(job.evaluator.run(constant, {}), {}), ElementsAre(6));
 }
 
 TEST(Evaluator, ReportsProgressFromStartToEnd) {
   const Job job;
   std::vector<Progress> reports;
-  job.server.run(job.circuit, job.inputs,
-                 {.on_progress = [&](const Progress& progress) { reports.push_back(progress); },
-                  .progress_interval = {}});
+  job.evaluator.run(job.circuit, job.inputs,
+                    {.on_progress = [&](const Progress& progress) { reports.push_back(progress); },
+                     .progress_interval = {}});
   EXPECT_EQ(reports.front().done, 0U);
   EXPECT_EQ(reports.front().remaining(), std::nullopt);
   EXPECT_TRUE(std::ranges::is_sorted(reports, {}, &Progress::done));
@@ -150,11 +139,10 @@ TEST(Evaluator, RefusesInputsThatDoNotFit) {
   EXPECT_THAT(with_second(job.parties[1].encrypt(1, {0, 255})), HasSubstr("input 2 has the range"));
   EXPECT_THAT(with_second({input_range(), {}}), HasSubstr("input 2 has 0 bits"));
   EXPECT_THAT(with_bit(Party(job.context, "late").encrypt_bit(true)), HasSubstr("inputs of late"));
-  EXPECT_THAT(with_bit(Party(job.context, "party-1").encrypt_bit(true)),
-              HasSubstr("another secret"));
+  EXPECT_THAT(with_bit(Party(job.context, "p1").encrypt_bit(true)), HasSubstr("another secret"));
   EXPECT_THAT(with_bit({job.parties[1].id(), SeededMask{}, 7, 0, 0}), HasSubstr("dimension 7"));
   const Ciphertext bootstrapped =
-      job.server.bootstrapper().gate(Gate::And, job.inputs[0].bits[0], job.inputs[1].bits[0]);
+      job.evaluator.bootstrapper().gate(Gate::And, job.inputs[0].bits[0], job.inputs[1].bits[0]);
   EXPECT_THAT(with_bit(bootstrapped + bootstrapped), HasSubstr("input 2 is noisier"));
   EXPECT_THAT(job.refusal(job.inputs, {.threads = -1}), HasSubstr("threads"));
 }
@@ -162,24 +150,22 @@ TEST(Evaluator, RefusesInputsThatDoNotFit) {
 TEST(Evaluator, RefusesACircuitThatIsTooNoisyForItsParties) {
   ParameterValues values = presets::insecure_test().values();
   values.ring_deviation = 0x1p-34;
-  const Context context = Context::create(Parameters(values));
-  const std::vector<Party> parties = make_parties(context, 1);
+  const auto [context, parties] = test::Group(Parameters(values), 1);
   const EncryptedInteger x = parties[0].encrypt(1, input_range());
-  const Evaluator server(context, evaluation_keys(parties));
-  EXPECT_THAT(refusal_of([&] { server.run(polynomial(), {x, x}); }), HasSubstr("noise_budget"));
+  const Evaluator evaluator(context, evaluation_keys(parties));
+  EXPECT_THAT(refusal_of([&] { evaluator.run(polynomial(), {x, x}); }), HasSubstr("noise_budget"));
 }
 
 TEST(Evaluator, RefusesNarrowGatesThatItsSwitchesCannotCarry) {
   ParameterValues values = presets::insecure_test().values();
   values.ring_key = RingKey::binary;
-  const Context context = Context::create(Parameters(values));
-  const std::vector<Party> parties = make_parties(context, 1);
+  const auto [context, parties] = test::Group(Parameters(values), 1);
   const EncryptedInteger x = parties[0].encrypt(1, input_range());
-  const Evaluator server(context, evaluation_keys(parties));
+  const Evaluator evaluator(context, evaluation_keys(parties));
   Circuit circuit({.noise_budget = {256, 1}});
   const Integer product = circuit.input(input_range()) * circuit.input(input_range());
   circuit.output(equal(product, 1));
-  EXPECT_THAT(refusal_of([&] { server.run(circuit, {x, x}); }), HasSubstr("a margin of 1/16"));
+  EXPECT_THAT(refusal_of([&] { evaluator.run(circuit, {x, x}); }), HasSubstr("a margin of 1/16"));
 }
 
 TEST(Evaluator, BoundsTheFailureOfAllGatesAndBitsTogether) {
@@ -222,10 +208,10 @@ class Checkpoints : public testing::Test {
   void run_until(std::size_t done) {
     RunOptions stopping = options;
     stopping.should_stop = [&] { return last.done >= done; };
-    EXPECT_THROW(job.server.run(job.circuit, job.inputs, stopping), Cancelled);
+    EXPECT_THROW(job.evaluator.run(job.circuit, job.inputs, stopping), Cancelled);
   }
 
-  EncryptedValues finish() { return job.server.run(job.circuit, job.inputs, options); }
+  EncryptedValues finish() { return job.evaluator.run(job.circuit, job.inputs, options); }
 
   void expect_fresh_start(const std::string& cause, int expected) {
     EXPECT_EQ(decrypt(finish(), job.parties)[0], expected);
@@ -245,7 +231,7 @@ TEST_F(Checkpoints, ACancelledRunResumesToTheSameCiphertexts) {
   run_until(last.done + 10);
   const std::size_t saved = last.done;
   options.threads = 3;
-  EXPECT_EQ(fingerprint_of(finish()), fingerprint_of(job.server.run(job.circuit, job.inputs)));
+  EXPECT_EQ(fingerprint_of(finish()), fingerprint_of(job.evaluator.run(job.circuit, job.inputs)));
   EXPECT_EQ(last.resumed, saved);
   EXPECT_EQ(warning, "");
 }
@@ -259,7 +245,7 @@ TEST_F(Checkpoints, KeepFineWiresAndEveryTapWhereverTheRunStops) {
   while (last.done + 40 < gates.size()) {
     run_until(last.done + 1);
   }
-  EXPECT_EQ(fingerprint_of(finish()), fingerprint_of(job.server.run(job.circuit, job.inputs)));
+  EXPECT_EQ(fingerprint_of(finish()), fingerprint_of(job.evaluator.run(job.circuit, job.inputs)));
   EXPECT_EQ(warning, "");
 }
 
@@ -298,7 +284,7 @@ TEST_F(Checkpoints, OneOfAnotherCircuitIsNotUsed) {
 
 TEST_F(Checkpoints, OneOfOtherKeysIsNotUsed) {
   run_until(10);
-  job.server = Evaluator(job.context, evaluation_keys(std::span(job.parties).first(2)));
+  job.evaluator = Evaluator(job.context, evaluation_keys(std::span(job.parties).first(2)));
   expect_fresh_start("is the checkpoint of another job", -86);
 }
 
