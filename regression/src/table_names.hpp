@@ -1,7 +1,9 @@
 // The table library's names that this layer uses throughout.
 #pragma once
 
-#include "tables/lent/table.hpp"
+#include <mktfhe/tables/table.hpp>
+
+#include "tables/lent/text.hpp"
 
 namespace mktfhe::regression {
 

@@ -6,7 +6,6 @@
 
 #include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
-#include "tables/src/places.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -20,18 +19,17 @@ std::optional<Alignment::Doubt> find_pair(const Record& row, std::size_t from, s
     }
     std::string joined = row.cells[i - 1] + ' ' + row.cells[i];
     // In `2 Plot 9`, the likelier cell is the one that starts with a word.
-    if (kind_of(row.cells[i - 1]) == CellKind::word) {
+    if (is_word(row.cells[i - 1])) {
       return Alignment::Doubt{i, std::move(joined)};
     }
-    if (!found &&
-        (kind_of(row.cells[i]) == CellKind::word || kind_of(joined) == CellKind::number)) {
+    if (!found && (is_word(row.cells[i]) || is_number(joined))) {
       found = {i, std::move(joined)};
     }
   }
   return found;
 }
 
-/// Zero unless all its cells are parted alike.
+/// The gap between its cells, or zero unless all are alike.
 std::size_t separator_of(const Record& line) {
   const auto gap = [&](std::size_t i) { return std::min(line.gaps[i], Record::tab_width); };
   for (std::size_t i = 1; i + 1 < line.cells.size(); ++i) {
@@ -42,16 +40,16 @@ std::size_t separator_of(const Record& line) {
   return gap(0);
 }
 
-Span median_place(std::span<const std::vector<Span>> lines, std::size_t column) {
+Place median_place(std::span<const std::vector<Place>> lines, std::size_t column) {
   std::vector<std::size_t> firsts;
   std::vector<std::size_t> lasts;
-  for (const std::vector<Span>& places : lines) {
+  for (const std::vector<Place>& places : lines) {
     firsts.push_back(places[column].first);
     lasts.push_back(places[column].last);
   }
   std::ranges::sort(firsts);
   std::ranges::sort(lasts);
-  Span place{firsts[(lines.size() - 1) / 2], lasts[lines.size() / 2]};
+  Place place{firsts[(lines.size() - 1) / 2], lasts[lines.size() / 2]};
   // Cells that are set to the right share no more than their last characters.
   if (std::ranges::count(lasts, place.last) > std::ranges::count(firsts, place.first) &&
       std::ranges::count(lasts, place.last) + 2 >= std::ssize(lasts) && place.last > place.first) {
@@ -63,10 +61,10 @@ Span median_place(std::span<const std::vector<Span>> lines, std::size_t column) 
 }  // namespace
 
 Alignment::Alignment(std::span<const Record> lines, std::size_t width) {
-  std::vector<std::vector<Span>> placed;
+  std::vector<std::vector<Place>> placed;
   std::map<std::size_t, std::size_t> separators;
   for (const Record& line : lines) {
-    if (std::vector<Span> places = places_of(line); width > 1 && places.size() == width) {
+    if (std::vector<Place> places = line.places(); width > 1 && places.size() == width) {
       placed.push_back(std::move(places));
       ++separators[separator_of(line)];
     }
@@ -87,7 +85,7 @@ Alignment::Alignment(std::span<const Record> lines, std::size_t width) {
   }
   std::size_t in_line = 0;
   std::size_t astray = 0;
-  for (const std::vector<Span>& places : placed) {
+  for (const std::vector<Place>& places : placed) {
     if (const std::size_t cell = first_misplaced(places); cell < width) {
       astray += places[cell].first > columns_[cell].last && is_pushed(places, cell) ? 0 : 1;
     } else {
@@ -95,11 +93,11 @@ Alignment::Alignment(std::span<const Record> lines, std::size_t width) {
     }
   }
   lines_up_ = in_line > 1 && in_line >= 2 * astray;
-  for (const std::vector<Span>& places : placed) {
-    const Span& last = places.back();
+  for (const std::vector<Place>& places : placed) {
+    const Place& last = places.back();
     if (first_misplaced(places) == width &&
         (last.first == columns_.back().first || last.last == columns_.back().last)) {
-      std::ranges::transform(places, ends_, ends_.begin(), [](const Span& place, std::size_t end) {
+      std::ranges::transform(places, ends_, ends_.begin(), [](const Place& place, std::size_t end) {
         return std::max(place.last, end);
       });
     }
@@ -110,7 +108,7 @@ std::optional<Alignment::Doubt> Alignment::doubt(const Record& row) const {
   if (columns_.empty() || row.cells.size() != columns_.size()) {
     return std::nullopt;
   }
-  const std::vector<Span> places = places_of(row);
+  const std::vector<Place> places = row.places();
   if (places.empty()) {
     return std::nullopt;
   }
@@ -118,25 +116,25 @@ std::optional<Alignment::Doubt> Alignment::doubt(const Record& row) const {
   return by_places ? by_places : doubt_gaps(row);
 }
 
-std::size_t Alignment::first_misplaced(std::span<const Span> places) const {
-  const auto found = std::ranges::mismatch(places, columns_, &Span::touches);
+std::size_t Alignment::first_misplaced(std::span<const Place> places) const {
+  const auto found = std::ranges::mismatch(places, columns_, &Place::touches);
   return static_cast<std::size_t>(found.in1 - places.begin());
 }
 
-bool Alignment::has_hole(const Record& row, std::span<const Span> places) const {
+bool Alignment::has_hole(const Record& row, std::span<const Place> places) const {
   // Programs that pad by bytes or by width on the screen set a row with accents further left.
   std::size_t slack = 1;
   for (const std::string& cell : row.cells) {
     slack += cell.size() - characters_in(cell);
   }
-  return std::ranges::any_of(columns_, [&](const Span& column) {
+  return std::ranges::any_of(columns_, [&](const Place& column) {
     const auto next = std::ranges::lower_bound(places, column.first - std::min(column.first, slack),
-                                               {}, &Span::last);
+                                               {}, &Place::last);
     return next == places.end() || next->first > column.last + 1;
   });
 }
 
-bool Alignment::is_pushed(std::span<const Span> places, std::size_t cell) const {
+bool Alignment::is_pushed(std::span<const Place> places, std::size_t cell) const {
   const std::size_t shift =
       std::min(places[cell].first - columns_[cell].first, places[cell].last - columns_[cell].last);
   for (std::size_t i = 0; i < cell; ++i) {
@@ -150,15 +148,15 @@ bool Alignment::is_pushed(std::span<const Span> places, std::size_t cell) const 
 // A row that is typed with single spaces does not claim to line up, unless it ends just where the
 // column before the last does.
 std::optional<Alignment::Doubt> Alignment::doubt_places(const Record& row,
-                                                        std::span<const Span> places) const {
+                                                        std::span<const Place> places) const {
   const std::size_t cell = first_misplaced(places);
   if (!lines_up_ || cell == places.size() || !has_hole(row, places)) {
     return std::nullopt;
   }
   if (places[cell].first > columns_[cell].last) {
-    const Span& place = places[cell];
+    const Place& place = places[cell];
     const auto later =
-        std::ranges::find_if(columns_, [&](const Span& column) { return column.touches(place); });
+        std::ranges::find_if(columns_, [&](const Place& column) { return column.touches(place); });
     if (later == columns_.end()) {  // It may still start the next cell, if that is centred.
       const bool leads = cell + 1 < places.size() && row.gaps[cell] == 1 &&
                          columns_[cell + 1].touches(places[cell + 1]);

@@ -16,12 +16,12 @@ namespace mktfhe::tables {
 class Alignment {
  public:
   struct Doubt {
-    /// Of the second of two cells that may be one.
+    /// Where the second stands, of two cells that may be one.
     std::size_t column;
     std::string joined;
   };
 
-  /// Of a table that has delimiters. It doubts no row.
+  /// For a table that has delimiters. It doubts no row.
   Alignment() = default;
   /// From the header and the first rows; those of another width are ignored.
   Alignment(std::span<const Record> lines, std::size_t width);
@@ -30,15 +30,16 @@ class Alignment {
 
  private:
   /// The first cell that does not touch its column, or the count of cells.
-  std::size_t first_misplaced(std::span<const Span> places) const;
-  bool has_hole(const Record& row, std::span<const Span> places) const;
+  std::size_t first_misplaced(std::span<const Place> places) const;
+  /// Some column has no cell in or next to it.
+  bool has_hole(const Record& row, std::span<const Place> places) const;
   /// No further right than an overlong cell before it would push it.
-  bool is_pushed(std::span<const Span> places, std::size_t cell) const;
-  std::optional<Doubt> doubt_places(const Record& row, std::span<const Span> places) const;
+  bool is_pushed(std::span<const Place> places, std::size_t cell) const;
+  std::optional<Doubt> doubt_places(const Record& row, std::span<const Place> places) const;
   std::optional<Doubt> doubt_gaps(const Record& row) const;
 
   /// For each column, from the median start of its cells to their median end.
-  std::vector<Span> columns_;
+  std::vector<Place> columns_;
   /// Where the longest cell of each ends, in the lines that keep to them.
   std::vector<std::size_t> ends_;
   bool lines_up_ = false;

@@ -28,7 +28,7 @@ bool has_rising_index(const Body& body) {
     return std::pair<std::size_t, std::string_view>(row->cells[0].size(), row->cells[0]);
   };
   const auto is_index = [](const Record* row) {
-    return row->cells[0].find_first_not_of("0123456789") == std::string::npos;
+    return std::ranges::all_of(row->cells[0], is_digit);
   };
   return std::ranges::all_of(body.rows, is_index) &&
          std::ranges::adjacent_find(body.rows, std::greater_equal<>(), index) == body.rows.end();
@@ -59,9 +59,7 @@ bool has_later_label(const Body& body) {
 
 }  // namespace
 
-bool has_number(const Record& record) {
-  return std::ranges::count(record.cells, CellKind::number, kind_of) > 0;
-}
+bool has_number(const Record& record) { return std::ranges::any_of(record.cells, is_number); }
 
 Body find_body(std::span<const Record> records) {
   Body body;

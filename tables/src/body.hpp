@@ -24,7 +24,7 @@ struct Body {
 
 Body find_body(std::span<const Record> records);
 
-/// For one of its rows.
+/// A record of its width has a word in a column of numbers.
 bool has_stray_word(const Record& record, const Body& body);
 /// Has no word in a column of numbers, and fills most of them.
 bool is_sound_row(const Record& record, const Body& body);
@@ -33,7 +33,7 @@ bool is_sound_row(const Record& record, const Body& body);
 bool is_indented(const Record& header, const Body& body, const Dialect& dialect);
 /// Rows numbered 1, 2, 3 and so on.
 bool has_row_numbers(const Body& body);
-/// Has more cells than that, where `""` is a cell and a trailing delimiter is none.
+/// Has more than `size` cells, where `""` is a cell and a trailing delimiter is none.
 bool overhangs(const Record& row, std::size_t size);
 /// R quotes its row numbers but no other number, and may end every row with an empty cell.
 bool is_numbered_by_r(const Body& body);

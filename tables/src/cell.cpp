@@ -229,7 +229,7 @@ std::size_t numbers_in(std::string_view cell, std::string_view separators) {
   std::size_t count = 0;
   while (!cell.empty()) {
     const std::string_view piece = cell.substr(0, cell.find_first_of(separators));
-    count += kind_of(trim(piece)) == CellKind::number ? 1 : 0;
+    count += is_number(trim(piece)) ? 1 : 0;
     cell.remove_prefix(std::min(piece.size() + 1, cell.size()));
   }
   return count;

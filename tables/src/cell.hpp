@@ -31,15 +31,17 @@ bool is_missing(std::string_view cell);
 /// True, false, yes or no, in any letter case.
 std::optional<bool> read_boolean(std::string_view cell);
 bool is_infinite(std::string_view cell);
-/// With `Source:`, `Note:` or the like.
+/// Starts with `Source:`, `Note:` or the like.
 bool starts_as_note(std::string_view cell);
 
 enum class CellKind { missing, number, word };
 
 /// A number with either decimal mark counts, and so does an infinity.
 CellKind kind_of(std::string_view cell);
+inline bool is_number(std::string_view cell) { return kind_of(cell) == CellKind::number; }
+inline bool is_word(std::string_view cell) { return kind_of(cell) == CellKind::word; }
 
-/// Of the pieces that any of these characters would split a cell into.
+/// How many numbers there would be, if the cell were split at any of these characters.
 std::size_t numbers_in(std::string_view cell, std::string_view separators);
 
 }  // namespace mktfhe::tables

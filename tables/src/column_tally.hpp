@@ -1,48 +1,22 @@
-// How a column writes its numbers, and reading its cells that way.
+// Finding a column's format from a pass over its cells.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <limits>
-#include <map>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <mktfhe/tables/table.hpp>
-
-#include "tables/src/date.hpp"
+#include "tables/src/column_format.hpp"
 #include "tables/src/missing.hpp"
 
 namespace mktfhe::tables {
 
-struct ColumnFormat {
-  ColumnKind kind = ColumnKind::empty;
-  DateOrder date_order = DateOrder::unknown;
-  /// Empty if nothing shows whether `1,234` is a thousand or a fraction.
-  std::optional<char> decimal_mark;
-  /// The first percent or currency sign.
-  std::string_view unit;
-  /// For the user: what was assumed.
-  std::vector<std::string> assumptions;
-  /// Values such as -999 that look like codes for a missing one, and how often each occurs.
-  std::map<double, std::uint64_t> likely_codes;
-  /// It goes 0, 1, 2 or 1, 2, 3 and so on.
-  bool counts_rows = false;
-  /// Why none of its cells can be trusted, if that is so.
-  std::string objection;
-  /// As `Column::levels`.
-  std::optional<std::vector<std::string>> levels;
-
-  /// Empty for a missing value. Throws the cause, without a place, for a cell that is wrong.
-  std::optional<Decimal> read(std::string_view cell) const;
-  /// The same for a category's level.
-  std::optional<std::string> read_text(std::string_view cell) const;
-};
-
-/// Of those of a column's cells that are numbers with one decimal mark.
+/// The sum of a column's cells that are numbers with one decimal mark.
 struct Sum {
   double total = 0;
   std::uint64_t count = 0;
@@ -62,18 +36,14 @@ class ColumnTally {
   bool numeric() const { return numbers_ > 0 && numbers_ >= words_; }
   /// The decimal mark that most of its cells need, if any needs one.
   std::optional<char> evident_mark() const;
-  /// Most cells that depend on the mark, such as `1,200`, are fractions only on the word of fewer
-  /// cells or of other columns, although this delimiter goes with the other mark.
-  bool doubts(char mark, char delimiter) const;
-  /// Beside 950, or with a dollar or pound sign, `1,200` looks like thousands.
-  bool suggests_thousands() const;
-  /// Its points all stand before three digits, and make a dwarf of `1.200` beside 950.
-  bool points_look_like_thousands() const;
+  /// That mark, or else the one that the numeric columns agree on; `shown` has all of theirs. Empty
+  /// where that is in doubt and something speaks against it.
+  std::optional<char> likely_mark(const std::set<char>& shown, char delimiter) const;
   /// With no mark, `1.234` is a fraction, unless that or semicolons hint at a decimal comma.
   ColumnFormat format(std::optional<char> mark, bool forced, char delimiter) const;
 
   SumsByMark sums() const { return {point_.sum, comma_.sum}; }
-  /// Of the numbers so far.
+  /// The cell is the least, or the greatest, of the numbers so far.
   bool is_extreme(std::string_view cell, Extreme extreme) const;
   /// The last cell was a number, and no earlier one is as large.
   bool at_peak() const { return at_peak_; }
@@ -96,6 +66,13 @@ class ColumnTally {
 
   void add_word(std::string_view cell);
   ColumnKind kind() const;
+  /// Most cells that depend on the mark, such as `1,200`, are fractions only on the word of fewer
+  /// cells or of other columns, although this delimiter goes with the other mark.
+  bool doubts(char mark, char delimiter) const;
+  /// Beside 950, or with a dollar or pound sign, `1,200` looks like thousands.
+  bool suggests_thousands() const;
+  /// Its points all stand before three digits, and make a dwarf of `1.200` beside 950.
+  bool points_look_like_thousands() const;
   const Evidence& with(char mark) const { return mark == '.' ? point_ : comma_; }
 
   std::uint64_t numbers_ = 0;
@@ -122,8 +99,7 @@ class ColumnTally {
   std::string negative_example_;
 };
 
-/// Each column's format. Its decimal mark is the given one, or what its own cells show, or what
-/// the other columns agree on; but none where that is in doubt and something speaks against it.
+/// Each column's format, with the given decimal mark or else its likely one.
 std::vector<ColumnFormat> column_formats(std::span<const ColumnTally> tallies, char delimiter,
                                          std::optional<char> given_mark);
 

@@ -11,7 +11,8 @@
 
 #include <mktfhe/tables/table.hpp>
 
-#include "tables/src/column.hpp"
+#include "tables/lent/text.hpp"
+#include "tables/src/column_format.hpp"
 #include "tables/src/missing.hpp"
 #include "tables/src/source.hpp"
 
@@ -44,6 +45,11 @@ class Content {
   /// The outline's formats, had the table been opened with these codes for a missing value.
   virtual std::vector<ColumnFormat> formats_with(const MissingCodes& codes) const = 0;
   virtual void for_each_row(const Visitor& visit) const = 0;
+
+  /// See `Table::locate`.
+  std::string locate(std::uint64_t line, std::string_view column) const {
+    return outline().name + ", " + place(line) + ", column " + quote(column);
+  }
 };
 
 std::unique_ptr<const Content> file_content(ByteSource source, const TableOptions& options,

@@ -7,7 +7,6 @@
 
 #include "tables/src/body.hpp"
 #include "tables/src/fixed_width.hpp"
-#include "tables/src/places.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -70,7 +69,7 @@ bool corrects(const Sample& placed, const Sample& counted, std::span<const Recor
     if (own == nullptr) {
       return false;
     }
-    const std::size_t end = places_of(row).at(0).last;
+    const std::size_t end = row.places().at(0).last;
     if (own->cells == counted.own_row(row)->cells) {
       agreeing_end = std::max(agreeing_end, end);
     } else if (row.padded()) {

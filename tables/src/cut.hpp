@@ -19,8 +19,8 @@ class Cuts {
 
  private:
   const Sampler& sampler_;
-  Sample narrow_;
-  Sample wide_;
+  Sample narrow_;  ///< Cut at every blank.
+  Sample wide_;    ///< Cut at a tab, or at two spaces or more.
 };
 
 /// In a sample cut at each tab, runs of tabs only line the cells up: every row has a cell for each

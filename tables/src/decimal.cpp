@@ -1,5 +1,3 @@
-#include "tables/lent/decimal.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -8,6 +6,8 @@
 #include <cstdlib>
 #include <limits>
 #include <utility>
+
+#include <mktfhe/tables/decimal.hpp>
 
 namespace mktfhe::tables {
 namespace {
@@ -22,6 +22,11 @@ constexpr std::uint64_t word_power_of_ten(int exponent) {
     power *= 10;
   }
   return power;
+}
+
+BigInt power_of_ten(int exponent) {
+  return exponent <= word_digits ? BigInt(word_power_of_ten(exponent))
+                                 : pow(BigInt(10), static_cast<unsigned>(exponent));
 }
 
 bool all_digits(std::string_view text) {
@@ -60,11 +65,6 @@ std::optional<int> parse_exponent(std::string_view text) {
 }
 
 }  // namespace
-
-BigInt power_of_ten(int exponent) {
-  return exponent <= word_digits ? BigInt(word_power_of_ten(exponent))
-                                 : pow(BigInt(10), static_cast<unsigned>(exponent));
-}
 
 Decimal::Decimal(BigInt coefficient, int exponent)
     : coefficient_(std::move(coefficient)), exponent_(is_zero() ? 0 : exponent) {

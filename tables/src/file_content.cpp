@@ -7,6 +7,7 @@
 #include <mktfhe/error.hpp>
 
 #include "tables/lent/text.hpp"
+#include "tables/src/column_tally.hpp"
 #include "tables/src/content.hpp"
 #include "tables/src/survey.hpp"
 
@@ -60,7 +61,7 @@ class FileContent final : public Content {
     std::vector<ColumnTally> tallies(layout_.names.size());
     for_each_row([&](std::uint64_t /*line*/, std::span<const std::string> cells) {
       for (std::size_t i = 0; i < std::min(cells.size(), tallies.size()); ++i) {
-        tallies[i].add(codes.has(cells[i]) ? std::string_view() : cells[i]);
+        tallies[i].add(codes.blanked(cells[i]));
       }
     });
     std::vector<ColumnFormat> formats =

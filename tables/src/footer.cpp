@@ -33,18 +33,17 @@ std::vector<Record> Footer::release() {
 /// line of another width that starts with one, or a count of the rows.
 bool Footer::is_footnote(const Record& record, bool apart) const {
   const std::string& first = record.cells[0];
-  const auto starts_with_word = [&] { return kind_of(first) == CellKind::word; };
   if (record.filled_width() == 1) {
     // Where a space does not end a cell, a row with single spaces is one cell too.
     const bool may_be_row = layout_.dialect.keeps_spaces() && !starts_as_note(first) &&
                             numbers_in(first, " ") >= (layout_.names.size() > 2 ? 2U : 1U);
     const bool sentence = first.find_first_of(" :") != std::string::npos && !may_be_row;
-    return layout_.names.size() > 1 && (apart || sentence) && starts_with_word();
+    return layout_.names.size() > 1 && (apart || sentence) && is_word(first);
   }
   const auto counts_rows = [&] { return is_one_of(record.cells[1], {"row", "rows"}); };
   return starts_as_note(first) ||
          (apart && (layout_.fits(record) ? counts_rows() && record.cells.back() == "selected."
-                                         : counts_rows() || starts_with_word()));
+                                         : counts_rows() || is_word(first)));
 }
 
 bool Footer::take_first_label(const Record& record) {
@@ -61,7 +60,8 @@ bool Footer::take_first_label(const Record& record) {
   return true;
 }
 
-/// A doubtful line is borne out by a statistic below it that leaves it out.
+/// A doubtful line is borne out by a statistic below it that leaves it out. `Mean` and then `SD`
+/// are no two names, whatever their numbers.
 bool Footer::take_next_label(const Record& record) {
   const std::size_t column = labels_.front().column;
   Label label{column, column < record.cells.size() ? record.cells[column] : ""};
@@ -69,7 +69,7 @@ bool Footer::take_next_label(const Record& record) {
     return false;
   }
   if (doubtful_ && judge_.judge(record) == Summary::none && !judge_.is_extreme(record, label) &&
-      !are_mean_and_spread(labels_.front(), label)) {
+      !(is_mean_label(labels_.front().text) && is_spread_label(label.text))) {
     return false;
   }
   doubtful_ = false;

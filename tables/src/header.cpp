@@ -71,8 +71,8 @@ int naming_score(const Header& header, const Record& record, const Body& body) {
   int score = 0;
   for (std::size_t column = 0; column < body.width; ++column) {
     const std::string& name = header.names[column];
-    if (body.numeric[column] && kind_of(name) == CellKind::word && words.insert(name).second) {
-      score += kind_of(name.substr(0, 1)) == CellKind::number || name.ends_with(':') ? 1 : 2;
+    if (body.numeric[column] && is_word(name) && words.insert(name).second) {
+      score += is_number(name.substr(0, 1)) || name.ends_with(':') ? 1 : 2;
     }
   }
   return score > 1 && record.cells[0].starts_with('#') ? score - 1 : score;

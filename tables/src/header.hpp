@@ -23,21 +23,22 @@ enum class HeaderFit {
 
 struct Header {
   HeaderFit fit = HeaderFit::absent;
-  /// Among the records. With no header, that of the first row.
+  /// Its position among the records. With no header, that of the first row.
   std::size_t index = 0;
   /// One for each column: empty if it is unnamed, and V1, V2, ... with no header.
   std::vector<std::string> names;
-  /// The usual count of cells in a row, how many records below it have that, and what all such
-  /// hold.
+  /// The usual count of cells in a row.
   std::size_t width = 0;
+  /// How many records below it are that wide, and have no stray word.
   std::size_t rows = 0;
+  /// The cells of each kind in all records of that width.
   std::size_t numbers = 0;
   std::size_t words = 0;
-  /// By `is_indented`, as R and pandas print it.
+  /// It starts to the right of the rows' first cells, as R and pandas print it.
   bool indented = false;
   /// It fits, but so would row numbers before columns of which the last is empty.
   bool may_be_short = false;
-  /// By `may_split_labels`: the second column may be the rest of the first.
+  /// The second column may be the rest of the first, as in `Plot 1`.
   bool may_split_labels = false;
 };
 

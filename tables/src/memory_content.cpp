@@ -9,6 +9,7 @@
 #include <mktfhe/error.hpp>
 
 #include "tables/lent/text.hpp"
+#include "tables/src/column_tally.hpp"
 #include "tables/src/content.hpp"
 #include "tables/src/units.hpp"
 
@@ -47,7 +48,7 @@ ColumnFormat format_of(const Column& column, const MissingCodes& codes, std::opt
       [&](const auto& values) {
         for (const auto& value : values) {
           const std::string cell = as_cell(value);
-          tally.add(codes.has(cell) ? std::string_view() : cell);
+          tally.add(codes.blanked(cell));
         }
       },
       column.cells);

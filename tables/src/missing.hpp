@@ -19,9 +19,11 @@ class MissingCodes {
   /// any letter case.
   explicit MissingCodes(std::span<const std::string> codes);
 
-  /// Not for `99.000`, whose value depends on its column's decimal mark.
+  /// False for `99.000`, whose value depends on its column's decimal mark.
   bool has(std::string_view cell) const;
   bool has(const Decimal& value) const;
+  /// The cell, or an empty one in the place of a code.
+  std::string_view blanked(std::string_view cell) const { return has(cell) ? "" : cell; }
 
  private:
   std::vector<std::string> words_;

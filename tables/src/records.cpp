@@ -26,6 +26,25 @@ bool Record::has_tabs() const {
   return std::ranges::any_of(gaps, [](std::size_t gap) { return gap >= tab_width; });
 }
 
+std::vector<Place> Record::places() const {
+  constexpr std::size_t tab_stop = 8;
+  std::vector<Place> result;
+  if (quoted_cells > 0 || gaps.size() + 1 < cells.size()) {
+    return result;
+  }
+  std::size_t position = 0;
+  for (const std::string& cell : cells) {
+    const std::size_t blanks = result.empty() ? indent : gaps[result.size() - 1];
+    if (const std::size_t tabs = blanks / tab_width; tabs > 0) {
+      position = (position / tab_stop + tabs) * tab_stop;
+    }
+    const std::size_t first = position + blanks % tab_width;
+    position = first + std::max<std::size_t>(characters_in(cell), 1);
+    result.push_back({first, position - 1});
+  }
+  return result;
+}
+
 RecordReader::RecordReader(const ByteSource& source, Dialect dialect)
     : source_(source), dialect_(std::move(dialect)), decoder_(source, dialect_.encoding) {}
 

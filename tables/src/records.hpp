@@ -12,12 +12,12 @@
 
 namespace mktfhe::tables {
 
-/// Of characters on a line, both ends included.
-struct Span {
+/// A stretch of a line, counted in characters, with both ends included.
+struct Place {
   std::size_t first;
   std::size_t last;
 
-  bool touches(const Span& other) const { return first <= other.last && other.first <= last; }
+  bool touches(const Place& other) const { return first <= other.last && other.first <= last; }
 };
 
 struct Dialect {
@@ -27,7 +27,7 @@ struct Dialect {
   /// In aligned columns, a single space is part of its cell.
   bool wide_gaps = false;
   /// If there are any, a word belongs to the column that it stands in.
-  std::vector<Span> fixed_columns;
+  std::vector<Place> fixed_columns;
   /// A cell may also stand between single quotes, on one line.
   bool single_quotes = false;
 
@@ -59,6 +59,9 @@ struct Record {
   /// Has more blanks than single ones between its cells.
   bool padded() const;
   bool has_tabs() const;
+  /// Where its cells stand, with a terminal's tab stops. Empty if it has quotes, or was not cut at
+  /// its blanks.
+  std::vector<Place> places() const;
   bool empty() const { return filled_width() == 0; }
 };
 
@@ -91,7 +94,7 @@ class RecordReader {
   std::size_t skip_blanks();
   void append(Record& record, char c);
   void read_quoted(Record& record);
-  /// Without consuming it.
+  /// Consumes nothing.
   std::string_view rest_of_line();
   /// False, and nothing is consumed, unless a single quote opens a cell and another ends it.
   bool read_single_quoted(Record& record);

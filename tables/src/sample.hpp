@@ -12,7 +12,7 @@ namespace mktfhe::tables {
 struct Sample {
   Dialect dialect;
   std::vector<Record> records;
-  /// What ended them early.
+  /// The error that ended the records early, if one did.
   std::exception_ptr failure;
   Header header;
 

@@ -5,7 +5,6 @@
 #include <iterator>
 #include <utility>
 
-#include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/header.hpp"
 
@@ -19,20 +18,6 @@ constexpr double rounded_tolerance = 0.06;
 /// Keeps memory flat where every row has a label of its own, such as "All Saints 12".
 constexpr std::size_t max_categories = 64;
 
-using Words = std::initializer_list<std::string_view>;
-
-bool starts_with_one_of(std::string_view cell, Words words) {
-  cell.remove_prefix(std::min(cell.find_first_not_of("*(["), cell.size()));
-  return is_one_of(cell, words) || is_one_of(cell.substr(0, cell.find_first_of(" :*()]")), words);
-}
-
-/// As a spreadsheet labels its subtotals: `North Total`.
-bool ends_with_one_of(std::string_view cell, Words words) {
-  cell.remove_suffix(cell.ends_with(':') ? 1 : 0);
-  const std::size_t space = cell.find_last_of(" _-");
-  return space != std::string_view::npos && is_one_of(cell.substr(space + 1), words);
-}
-
 /// Half a unit of its last digit.
 double rounding_of(const Numeral& numeral) {
   const std::size_t point = numeral.plain.find('.');
@@ -44,66 +29,7 @@ bool is_near(double value, double expected, double tolerance) {
   return std::abs(value - expected) < tolerance * std::abs(expected);
 }
 
-bool is_spread_label(std::string_view cell) {
-  return starts_with_one_of(cell, {"sd", "std", "std.", "stdev", "stddev", "standard deviation",
-                                   "standard error", "variance"});
-}
-
 }  // namespace
-
-bool is_total_label(std::string_view cell) {
-  return starts_with_one_of(cell, {"total",
-                                   "totals",
-                                   "subtotal",
-                                   "subtotals",
-                                   "sum",
-                                   "all",
-                                   "overall",
-                                   "summe",
-                                   "zwischensumme",
-                                   "gesamt",
-                                   "gesamtergebnis",
-                                   "insgesamt",
-                                   "totale",
-                                   "totaal",
-                                   "totalt",
-                                   "totaux",
-                                   "somme",
-                                   "suma",
-                                   "razem",
-                                   "Итого",
-                                   "Всего",
-                                   "Σ",
-                                   "合計",
-                                   "合计",
-                                   "小計",
-                                   "小计",
-                                   "总计"}) ||
-         ends_with_one_of(cell, {"total", "totals", "subtotal", "sum"});
-}
-
-bool is_mean_label(std::string_view cell) {
-  return starts_with_one_of(cell, {"mean", "means", "average", "averages", "avg", "avg.", "overall",
-                                   "mittelwert", "durchschnitt", "moyenne", "promedio", "平均"}) ||
-         ends_with_one_of(cell, {"mean", "average", "avg"});
-}
-
-bool is_summary_label(std::string_view cell) {
-  const bool starts_like_number = cell.empty() || (cell.front() >= '-' && cell.front() <= '9');
-  return !starts_like_number &&
-         (is_total_label(cell) || is_mean_label(cell) || is_spread_label(cell) ||
-          starts_with_one_of(cell, {"median", "min", "minimum", "max", "maximum", "count"}));
-}
-
-bool are_mean_and_spread(const Label& first, const Label& second) {
-  return is_mean_label(first.text) && is_spread_label(second.text);
-}
-
-bool is_bare_label(std::string_view cell) {
-  return cell.find(' ') == std::string_view::npos ||
-         is_one_of(cell,
-                   {"grand total", "standard deviation", "standard error", "std dev", "std. dev."});
-}
 
 Sums Sums::operator-(const Sums& part) const {
   Sums rest{rows - part.rows, columns};
@@ -127,7 +53,7 @@ Agreement agreement_of(const Record& record, std::span<const std::string> names,
   Agreement agreement;
   for (std::size_t i = 0; i < std::min(record.cells.size(), names.size()); ++i) {
     const auto& [with_point, with_comma] = sums.columns[i];
-    if (kind_of(record.cells[i]) != CellKind::number || names_row_numbers(names[i])) {
+    if (!is_number(record.cells[i]) || names_row_numbers(names[i])) {
       continue;
     }
     bool sum = false;
@@ -197,13 +123,13 @@ Summary SummaryJudge::judge(const Record& record) const {
 }
 
 bool SummaryJudge::is_extreme(const Record& record, const Label& label) const {
-  const bool least = starts_with_one_of(label.text, {"min", "minimum"});
-  if (rows_ < 2 || (!least && !starts_with_one_of(label.text, {"max", "maximum"}))) {
+  const bool least = is_minimum_label(label.text);
+  if (rows_ < 2 || (!least && !is_maximum_label(label.text))) {
     return false;
   }
   bool seen = false;
   for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
-    if (kind_of(record.cells[i]) == CellKind::number && !names_row_numbers(names_[i])) {
+    if (is_number(record.cells[i]) && !names_row_numbers(names_[i])) {
       if (!tallies_[i].is_extreme(record.cells[i], least ? Extreme::minimum : Extreme::maximum)) {
         return false;
       }

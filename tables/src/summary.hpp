@@ -8,43 +8,30 @@
 #include <string_view>
 #include <vector>
 
-#include "tables/src/column.hpp"
+#include "tables/src/column_tally.hpp"
 #include "tables/src/records.hpp"
+#include "tables/src/summary_labels.hpp"
 
 namespace mktfhe::tables {
 
 /// In fewer rows, one is too often the sum or the mean of the others by chance.
 constexpr std::uint64_t min_rows_against_chance = 4;
 
-/// Starts or ends with a word such as `Total`.
-bool is_total_label(std::string_view cell);
-bool is_mean_label(std::string_view cell);
-/// Is either of those, or starts with a word such as `SD` or `Max`.
-bool is_summary_label(std::string_view cell);
-/// It is such a word and no more, unlike `Max Weber`.
-bool is_bare_label(std::string_view cell);
-
 struct Label {
   std::size_t column;
   std::string text;
 
-  bool is_in(const Record& record) const {
-    return column < record.cells.size() && record.cells[column] == text;
-  }
   bool operator==(const Label&) const = default;
 };
 
-/// `Mean` and then `SD` are no two names, whatever their numbers.
-bool are_mean_and_spread(const Label& first, const Label& second);
-
 enum class Summary { none, total, mean };
 
-/// Of some rows, for each column.
+/// The sums of some rows, column by column.
 struct Sums {
   std::uint64_t rows = 0;
   std::vector<SumsByMark> columns;
 
-  /// Without some of those rows.
+  /// The sums that are left without some of those rows.
   Sums operator-(const Sums& part) const;
 };
 

@@ -11,6 +11,7 @@
 #include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/footer.hpp"
+#include "tables/src/row_shape.hpp"
 #include "tables/src/subtotals.hpp"
 #include "tables/src/summary.hpp"
 
@@ -27,17 +28,6 @@ struct Lines {
     count += more;
   }
 };
-
-/// Two stray quotes make one cell of the rows between them: for each of its line breaks, it then
-/// has a row's delimiters and a number.
-bool holds_rows(std::string_view cell, char delimiter, std::size_t columns) {
-  const auto breaks = std::ranges::count(cell, '\n');
-  if (breaks == 0 ||
-      std::ranges::count(cell, delimiter) < breaks * static_cast<std::ptrdiff_t>(columns - 1)) {
-    return false;
-  }
-  return std::cmp_greater_equal(numbers_in(cell, std::string{'\n', delimiter}), breaks);
-}
 
 class Surveyor {
  public:
@@ -119,10 +109,7 @@ class Surveyor {
   }
 
   void add_row(const Record& record) {
-    if (!layout_.fits(record)) {
-      refuse_width(record);
-    }
-    refuse_doubtful_cells(record);
+    check_shape(source_, layout_, record);
     if (std::ranges::any_of(record.cells, is_summary_label)) {
       add_labelled_row(record);
     } else {
@@ -132,11 +119,10 @@ class Surveyor {
       shifted_.add(record.line);
     }
     if (record.spans_lines) {
-      refuse_swallowed_rows(record);
       spanning_.add(record.line);
     }
     const std::size_t last = record.filled_width() - 1;
-    if (last == layout_.named_width && kind_of(record.cells[last]) == CellKind::number) {
+    if (last == layout_.named_width && is_number(record.cells[last])) {
       overhanging_.add(record.line);
     }
     if (record.cells[0].starts_with('#') && !record.starts_quoted) {
@@ -152,7 +138,7 @@ class Surveyor {
     summaries_.count_row();
     bool largest = false;
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
-      tallies_[i].add(codes_.has(record.cells[i]) ? std::string_view() : record.cells[i]);
+      tallies_[i].add(codes_.blanked(record.cells[i]));
       largest = tallies_[i].numeric() ? tallies_[i].at_peak() : largest;
     }
     return largest;
@@ -175,7 +161,7 @@ class Surveyor {
     }
     for (std::size_t i = 1; i < filled; ++i) {
       if (layout_.names[i].empty() && !layout_.names[0].empty() && !record.cells[i].empty() &&
-          std::ranges::count(std::span(record.cells).subspan(i), CellKind::number, kind_of) > 0) {
+          std::ranges::any_of(std::span(record.cells).subspan(i), is_number)) {
         return true;
       }
     }
@@ -222,51 +208,6 @@ class Surveyor {
     throw DataError(fmt::format("{}, line {}: {}", source_.name(), line, cause));
   }
 
-  void refuse_swallowed_rows(const Record& record) const {
-    for (std::size_t i = 0; i < record.cells.size(); ++i) {
-      if (holds_rows(record.cells[i], layout_.dialect.delimiter, record.cells.size())) {
-        throw DataError(
-            fmt::format("{}, line {}, column {}: the quote that opens here takes in whole rows; "
-                        "remove it, or the line breaks in the cell",
-                        source_.name(), record.line, i + 1));
-      }
-    }
-  }
-
-  void refuse_doubtful_cells(const Record& record) const {
-    if (const auto doubt = layout_.alignment.doubt(record)) {
-      throw DataError(fmt::format(
-          "{}, line {}, column {}: {} stands like one cell, in a row with an empty one; quote "
-          "it and write NA for the empty cell, or line the row up with the others",
-          source_.name(), record.line, describe_column(doubt->column), quote(doubt->joined)));
-    }
-  }
-
-  std::string describe_column(std::size_t index) const {
-    const std::string& name = layout_.names[index];
-    return name.empty() ? std::to_string(index + 1) : quote(name);
-  }
-
-  [[noreturn]] void refuse_width(const Record& record) const {
-    if (record.out_of_line) {
-      refuse(record.line, "the row does not line up with the columns above it");
-    }
-    const std::size_t size = record.cells.size();
-    std::string cause;
-    if (size < layout_.named_width) {
-      cause = fmt::format("it ends before column {}{}", describe_column(size),
-                          layout_.dialect.aligned() ? ", or has an empty cell that needs NA" : "");
-    } else if (layout_.dialect.aligned()) {
-      cause = "a cell with a space in it needs quotes";
-    } else {
-      cause = fmt::format("a cell with {} in it needs quotes",
-                          quote(std::string(1, layout_.dialect.delimiter)));
-    }
-    refuse(record.line,
-           fmt::format("the row has {} but the table has {}; {}", counted(size, "cell"),
-                       counted(layout_.names.size(), "column"), cause));
-  }
-
   void note(std::uint64_t line, std::string_view text) {
     notes_.push_back(fmt::format("{}, line {}: {}", source_.name(), line, text));
   }
@@ -288,7 +229,7 @@ class Surveyor {
     if (layout_.fit == HeaderFit::absent) {
       note(layout_.header.line, "there is no header, so the columns are called V1, V2 and so on");
     }
-    if (std::ranges::count(layout_.names, CellKind::number, kind_of) > 0) {
+    if (std::ranges::any_of(layout_.names, is_number)) {
       note(layout_.header.line, "taken for the header, although it holds numbers");
     }
     if (layout_.fit == HeaderFit::row_names) {
@@ -338,11 +279,11 @@ class Surveyor {
   /// The empty records since the last row.
   Lines gap_;
   std::map<RecordKind, Lines> skipped_;
-  Lines spanning_;
-  Lines overhanging_;
-  Lines shifted_;
-  Lines hashed_;
-  Lines labelled_;
+  Lines spanning_;     ///< With a line break inside quotes.
+  Lines overhanging_;  ///< With a number just past the last named column.
+  Lines shifted_;      ///< See `is_shifted`.
+  Lines hashed_;       ///< Starting with `#`.
+  Lines labelled_;     ///< With a summary's label.
   std::vector<std::string> notes_;
 };
 

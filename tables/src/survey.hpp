@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tables/src/column.hpp"
+#include "tables/src/column_format.hpp"
 #include "tables/src/layout.hpp"
 
 namespace mktfhe::tables {

@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "tables/src/records.hpp"
+#include "tests/support/scratch_folder.hpp"
 #include "tests/tables/support.hpp"
 
 namespace mktfhe::tables {
@@ -383,15 +384,13 @@ TEST(Table, AnyStyleGivesTheSameNumbers) {
 
 class TableFile : public testing::Test {
  protected:
-  void SetUp() override { std::filesystem::create_directories(directory / "spool"); }
-  void TearDown() override { std::filesystem::remove_all(directory); }
-
-  const std::filesystem::path directory =
-      std::filesystem::temp_directory_path() / fmt::format("mktfhe-table-{}", getpid());
-  const std::filesystem::path path = directory / "data.csv";
+  const test::ScratchFolder folder;
+  const std::filesystem::path& directory = folder.path();
+  const std::filesystem::path path = folder / "data.csv";
 };
 
 TEST_F(TableFile, APipeCanBeReadTwiceAndLeavesNoFile) {
+  std::filesystem::create_directory(directory / "spool");
   ASSERT_EQ(mkfifo(path.c_str(), 0600), 0);
   const std::jthread writer([&] { std::ofstream(path) << clean_file; });
   setenv("TMPDIR", (directory / "spool").c_str(), 1);
