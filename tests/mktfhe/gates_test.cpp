@@ -1,11 +1,8 @@
 #include "mktfhe/lent/bootstrap_noise.hpp"
 #include "tests/mktfhe/group.hpp"
 
-namespace mktfhe {
+namespace mktfhe::test {
 namespace {
-
-using test::Group;
-using test::refuses_with;
 
 /// Every gate on every input, as one batch that mixes the parties of its gates.
 void expect_truth_tables(const Group& group, const Bootstrapper& server) {
@@ -28,6 +25,14 @@ void expect_truth_tables(const Group& group, const Bootstrapper& server) {
   }
 }
 
+void expect_truth_tables_on_every_path(const Group& group) {
+  const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
+  for (const KernelPath path : available_kernel_paths()) {
+    SCOPED_TRACE(group.context.parameters()->name + " " + std::string(name_of(path)));
+    expect_truth_tables(group, Bootstrapper(group.context, keys, path));
+  }
+}
+
 TEST(Gates, AreRightOnEveryPathKeyModeRotationAndGadget) {
   for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
     for (const Rotation rotation : {Rotation::ccs19, Rotation::paired}) {
@@ -35,11 +40,7 @@ TEST(Gates, AreRightOnEveryPathKeyModeRotationAndGadget) {
         ParameterValues values = presets::insecure_test(mode).values();
         values.rotation = rotation;
         values.gadget = gadget;
-        const Group group(Parameters(values), 4);
-        for (const KernelPath path : available_kernel_paths()) {
-          SCOPED_TRACE(name_of(path));
-          expect_truth_tables(group, group.server(path));
-        }
+        expect_truth_tables_on_every_path(Group(Parameters(values), 4));
       }
     }
   }
@@ -47,11 +48,7 @@ TEST(Gates, AreRightOnEveryPathKeyModeRotationAndGadget) {
 
 TEST(Gates, AreRightUnderJointKeysOnEveryPath) {
   for (const int parties : {1, 4}) {
-    const Group group(presets::insecure_test(KeyMode::joint), parties);
-    for (const KernelPath path : available_kernel_paths()) {
-      SCOPED_TRACE(name_of(path));
-      expect_truth_tables(group, group.server(path));
-    }
+    expect_truth_tables_on_every_path(Group(presets::insecure_test(KeyMode::joint), parties));
   }
 }
 
@@ -113,12 +110,7 @@ TEST(Lookups, AreRefusedWhenMalformed) {
 TEST(SlowGates, AreRightOnTheRealPresets) {
   for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
     for (const Parameters& parameters : {presets::std128(mode), presets::paper(2, mode)}) {
-      const Group group(parameters, 2);
-      const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
-      for (const KernelPath path : available_kernel_paths()) {
-        SCOPED_TRACE(parameters->name + " " + std::string(name_of(path)));
-        expect_truth_tables(group, Bootstrapper(group.context, keys, path));
-      }
+      expect_truth_tables_on_every_path(Group(parameters, 2));
     }
   }
 }
@@ -238,4 +230,4 @@ TEST_F(TwoParties, AForeignCiphertextIsRefusedByName) {
 }
 
 }  // namespace
-}  // namespace mktfhe
+}  // namespace mktfhe::test

@@ -13,11 +13,8 @@
 #include "mktfhe/src/secret_key.hpp"
 #include "tests/mktfhe/group.hpp"
 
-namespace mktfhe {
+namespace mktfhe::test {
 namespace {
-
-using test::Group;
-using test::refuses_with;
 
 static_assert(!std::is_copy_constructible_v<Party>);
 
@@ -140,4 +137,4 @@ TEST(CollectiveKeys, FixTheSetOfParties) {
 }
 
 }  // namespace
-}  // namespace mktfhe
+}  // namespace mktfhe::test

@@ -6,11 +6,8 @@
 #include "mktfhe/lent/bootstrap_noise.hpp"
 #include "tests/mktfhe/group.hpp"
 
-namespace mktfhe {
+namespace mktfhe::test {
 namespace {
-
-using test::Group;
-using test::refuses_with;
 
 /// The measured deviation over the predicted one.
 double ratio(const std::vector<double>& errors, double variance) {
@@ -154,4 +151,4 @@ TEST_F(Shares, WrongOnesAreRefusedByName) {
 }
 
 }  // namespace
-}  // namespace mktfhe
+}  // namespace mktfhe::test

@@ -10,11 +10,8 @@
 #include "mktfhe/src/secret_key.hpp"
 #include "tests/mktfhe/group.hpp"
 
-namespace mktfhe {
+namespace mktfhe::test {
 namespace {
-
-using test::Group;
-using test::refuses_with;
 
 Parameters for_tests(KeyMode mode) {
   return presets::with_release_keys(presets::insecure_test(mode));
@@ -140,4 +137,4 @@ TEST(SlowRelease, NoiseFollowsTheModel) {
 }
 
 }  // namespace
-}  // namespace mktfhe
+}  // namespace mktfhe::test
