@@ -1,5 +1,8 @@
+// Choosing columns by name, and reading those that are chosen.
 #pragma once
 
+#include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -38,5 +41,10 @@ class ColumnIndex {
   const Outline& outline_;
   std::vector<Key> keys_;
 };
+
+/// The pass behind `Table::for_each_row`. `columns` are as `ColumnIndex::resolve` gives them.
+Reading read_selection(const Content& content, const TableOptions& options,
+                       const Selection& selection, std::span<const std::size_t> columns,
+                       const std::function<void(const Row&)>& visit);
 
 }  // namespace mktfhe::tables

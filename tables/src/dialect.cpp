@@ -1,5 +1,4 @@
-#include "tables/src/dialect.hpp"
-
+// Finding what separates a file's cells.
 #include <algorithm>
 #include <functional>
 #include <string_view>

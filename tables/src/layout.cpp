@@ -8,7 +8,7 @@
 #include <span>
 
 #include "tables/src/body.hpp"
-#include "tables/src/dialect.hpp"
+#include "tables/src/sample.hpp"
 #include "tables/src/units.hpp"
 
 namespace mktfhe::tables {

@@ -43,6 +43,10 @@ struct Layout {
   bool fits(const Record& record) const;
 };
 
+/// Throws, with the place and what to do, if a row has too few or too many cells, has two that may
+/// be one, or has a quote that takes in other rows.
+void check_shape(const ByteSource& source, const Layout& layout, const Record& row);
+
 /// Tries each delimiter on the first records, unless one is given or a `sep=` line names it.
 Layout detect_layout(const ByteSource& source, const std::string& encoding,
                      std::optional<char> delimiter, ExpectedNames expected);

@@ -8,7 +8,7 @@
 #include "tables/lent/missing.hpp"
 #include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
-#include "tables/src/column.hpp"
+#include "tables/src/column_format.hpp"
 
 namespace mktfhe::tables {
 namespace {

@@ -1,5 +1,3 @@
-#include "tables/src/row_shape.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,6 +5,7 @@
 
 #include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
+#include "tables/src/layout.hpp"
 
 namespace mktfhe::tables {
 namespace {

@@ -36,6 +36,11 @@ struct Sampler {
   Sample take(Dialect dialect) const;
 };
 
+/// The sample in the dialect that suits the records best, of those that a given delimiter or a
+/// `sep=` line leaves.
+Sample best_sample(const ByteSource& source, const std::string& encoding,
+                   std::optional<char> delimiter, ExpectedNames expected);
+
 /// A code fence, or a line drawn under a header.
 bool is_ruler(const Record& record);
 

@@ -1,5 +1,3 @@
-#include "tables/src/selection.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -11,6 +9,7 @@
 #include <mktfhe/error.hpp>
 
 #include "tables/src/cell.hpp"
+#include "tables/src/column_index.hpp"
 
 namespace mktfhe::tables {
 namespace {

@@ -10,12 +10,23 @@
 
 #include "tables/src/column_tally.hpp"
 #include "tables/src/records.hpp"
-#include "tables/src/summary_labels.hpp"
 
 namespace mktfhe::tables {
 
 /// In fewer rows, one is too often the sum or the mean of the others by chance.
 constexpr std::uint64_t min_rows_against_chance = 4;
+
+/// Starts or ends with a word such as `Total`.
+bool is_total_label(std::string_view cell);
+bool is_mean_label(std::string_view cell);
+/// These start with a word such as `SD`, `Min` or `Max`.
+bool is_spread_label(std::string_view cell);
+bool is_minimum_label(std::string_view cell);
+bool is_maximum_label(std::string_view cell);
+/// Any of those, a median or a count.
+bool is_summary_label(std::string_view cell);
+/// It is such a word and no more, unlike `Max Weber`.
+bool is_bare_label(std::string_view cell);
 
 struct Label {
   std::size_t column;

@@ -1,8 +1,8 @@
-#include "tables/src/summary_labels.hpp"
-
+// The words by which people label a row of totals or other statistics.
 #include <algorithm>
 
 #include "tables/lent/text.hpp"
+#include "tables/src/summary.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -24,13 +24,12 @@ bool ends_with_one_of(std::string_view cell, Words words) {
 }  // namespace
 
 bool is_total_label(std::string_view cell) {
-  return starts_with_one_of(
-             cell, {"total", "totals", "subtotal", "subtotals", "sum", "all", "overall"}) ||
-         starts_with_one_of(
-             cell, {"summe", "zwischensumme", "gesamt", "gesamtergebnis", "insgesamt", "totale",
-                    "totaal", "totalt", "totaux", "somme", "suma", "razem"}) ||
-         starts_with_one_of(cell,
-                            {"Итого", "Всего", "Σ", "合計", "合计", "小計", "小计", "总计"}) ||
+  const Words words = {
+      "total",  "totals",        "subtotal", "subtotals",      "sum",       "all",    "overall",
+      "summe",  "zwischensumme", "gesamt",   "gesamtergebnis", "insgesamt", "totale", "totaal",
+      "totalt", "totaux",        "somme",    "suma",           "razem",     "Итого",  "Всего",
+      "Σ",      "合計",          "合计",     "小計",           "小计",      "总计"};
+  return starts_with_one_of(cell, words) ||
          ends_with_one_of(cell, {"total", "totals", "subtotal", "sum"});
 }
 

@@ -11,7 +11,6 @@
 #include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/footer.hpp"
-#include "tables/src/row_shape.hpp"
 #include "tables/src/subtotals.hpp"
 #include "tables/src/summary.hpp"
 

@@ -6,7 +6,6 @@
 #include "tables/src/column_index.hpp"
 #include "tables/src/content.hpp"
 #include "tables/src/header.hpp"
-#include "tables/src/selection.hpp"
 
 namespace mktfhe::tables {
 namespace {

@@ -1,7 +1,6 @@
 #include "tables/src/units.hpp"
 
 #include <algorithm>
-#include <array>
 #include <optional>
 
 #include "tables/lent/text.hpp"
@@ -11,79 +10,34 @@
 namespace mktfhe::tables {
 namespace {
 
-/// Each has the spellings of one unit, with spaces between them.
-constexpr auto known_units = std::to_array<std::string_view>({
-    "% percent pct",
-    "$ usd us$ dollar dollars",
-    "€ eur euro euros",
-    "£ gbp",
-    "¥ jpy yen",
-    "chf",
-    "µm μm um",
-    "mm millimetres millimeters",
-    "cm centimetres centimeters",
-    "m metre metres meter meters",
-    "km kilometres kilometers",
-    "in inch inches",
-    "ft foot feet",
-    "yd yards",
-    "mi mile miles",
-    "m2 m² m^2 sqm",
-    "ft2 ft² ft^2 sqft",
-    "ha hectares",
-    "acre acres",
-    "ml millilitres milliliters",
-    "l litre litres liter liters",
-    "m3 m³ m^3",
-    "gal gallons",
-    "µg μg ug mcg",
-    "mg milligrams",
-    "g gram grams",
-    "kg kgs kilogram kilograms",
-    "t tonne tonnes",
-    "oz ounces",
-    "lb lbs pound pounds",
-    "ms msec milliseconds",
-    "s sec secs seconds",
-    "min mins minutes",
-    "h hr hrs hours",
-    "d days",
-    "wk weeks",
-    "mo months",
-    "yr yrs years",
-    "°c ℃ degc celsius c",
-    "°f ℉ degf fahrenheit f",
-    "k kelvin",
-    "mph",
-    "km/h kph kmh",
-    "pa",
-    "hpa mbar",
-    "kpa",
-    "bar",
-    "psi",
-    "mmhg",
-    "kj",
-    "kcal",
-    "kwh",
-    "w watts",
-    "kw",
-    "hp",
-    "mv",
-    "v volts",
-    "hz",
-    "ppm",
-    "ppb",
-});
+/// A comma ends each unit, and spaces part its spellings.
+constexpr std::string_view known_units =
+    "% percent pct,$ usd us$ dollar dollars,€ eur euro euros,£ gbp,¥ jpy yen,chf,"
+    "µm μm um,mm millimetres millimeters,cm centimetres centimeters,m metre metres meter meters,"
+    "km kilometres kilometers,"
+    "in inch inches,ft foot feet,yd yards,mi mile miles,"
+    "m2 m² m^2 sqm,ft2 ft² ft^2 sqft,ha hectares,acre acres,"
+    "ml millilitres milliliters,l litre litres liter liters,m3 m³ m^3,gal gallons,"
+    "µg μg ug mcg,mg milligrams,g gram grams,kg kgs kilogram kilograms,t tonne tonnes,oz ounces,"
+    "lb lbs pound pounds,"
+    "ms msec milliseconds,s sec secs seconds,min mins minutes,"
+    "h hr hrs hours,d days,wk weeks,mo months,yr yrs years,"
+    "°c ℃ degc celsius c,°f ℉ degf fahrenheit f,k kelvin,"
+    "mph,km/h kph kmh,"
+    "pa,hpa mbar,kpa,bar,psi,mmhg,"
+    "kj,kcal,kwh,w watts,kw,hp,mv,v volts,hz,"
+    "ppm,ppb,";
 
+/// The same number for every spelling of one unit.
 std::optional<std::size_t> find_unit(std::string_view text) {
-  for (std::size_t i = 0; i < known_units.size(); ++i) {
-    for (std::string_view rest = known_units[i]; !rest.empty();) {
-      const std::string_view spelling = rest.substr(0, rest.find(' '));
-      if (is_one_of(text, {spelling})) {
-        return i;
-      }
-      rest.remove_prefix(std::min(spelling.size() + 1, rest.size()));
+  std::size_t unit = 0;
+  for (std::string_view rest = known_units; !rest.empty();) {
+    const std::size_t end = rest.find_first_of(" ,");
+    if (is_one_of(text, {rest.substr(0, end)})) {
+      return unit;
     }
+    unit += rest[end] == ',' ? 1 : 0;
+    rest.remove_prefix(end + 1);
   }
   return std::nullopt;
 }
