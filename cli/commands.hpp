@@ -12,6 +12,9 @@ Exit schema_command(Arguments arguments);
 Exit setup_command(Arguments arguments);
 Exit inspect_command(Arguments arguments);
 
+Exit join_command(Arguments arguments);
+Exit serve_command(Arguments arguments);
+
 Exit keygen_command(Arguments arguments);
 Exit mix_command(Arguments arguments);
 Exit evalkey_command(Arguments arguments);

@@ -157,6 +157,9 @@ std::string to_json(const Outcome& outcome) {
   if (outcome.predicts_in_clear) {
     json["predictions_in_clear"] = true;
   }
+  if (!outcome.fingerprint.empty()) {
+    json["fingerprint"] = outcome.fingerprint;
+  }
   if (!outcome.next_study.empty()) {
     json["next_study"] = outcome.next_study.string();
   }

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <iostream>
-#include <system_error>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
@@ -53,15 +52,6 @@ struct SecretStep {
   }
 };
 
-/// The schema's missing codes count from the first look at the file, which settles what its columns
-/// hold.
-regression::Table open_rows(const Study& study, const Path& path,
-                            regression::TableOptions options) {
-  const regression::Schema& schema = study.schema();
-  options.missing.insert(options.missing.end(), schema.missing().begin(), schema.missing().end());
-  return regression::open_table(path, options, schema.names());
-}
-
 /// What `keygen` writes for others, and what is to be done with it.
 struct FirstKey {
   bool evaluates = false;
@@ -106,15 +96,6 @@ void save_next_round(const Path& output, const Study& next, std::span<const Path
   save(output, next);
 }
 
-void make_folder(const Path& folder) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error) {
-    throw SystemError(
-        fmt::format("cannot make the folder {}: {}", folder.string(), error.message()));
-  }
-}
-
 }  // namespace
 
 Exit keygen_command(Arguments arguments) {
@@ -145,7 +126,7 @@ Exit keygen_command(Arguments arguments) {
   Member member = reuse ? load_member(study, secret) : Member(study, party);
   warn_if_secrets_may_swap();
   tell_disclosure(study);
-  make_folder(folder);
+  regression::make_folder(folder);
   regression::require_safe_output(shared, {});
   if (!reuse) {
     // First, since this refuses to replace a secret, whose shared key must then stay too.
@@ -229,7 +210,8 @@ Exit encrypt_command(Arguments arguments) {
                                      : Purpose::training;
   const Member member = step.open(*operands, tell_disclosure);
   const Study& study = member.study();
-  const regression::PreparedRows rows(study, open_rows(study, operands->at(1), table), purpose);
+  const regression::PreparedRows rows(study, open_table(operands->at(1), table, study.schema()),
+                                      purpose);
   member.encrypt(rows, sources_from(paths_from(*operands, 2))).save(step.output);
   std::ranges::for_each(rows.notes(), tell_note);
   tell(fmt::format("Wrote {}: {}{} of {}{}. Send it to the server.", step.output.string(),
@@ -307,7 +289,7 @@ Exit reveal_command(Arguments arguments) {
         outcome.next_study.string(), next->number));
   } else if (queries) {
     outcome.predicts_in_clear = true;
-    result.predictions = predict(study, result, open_rows(study, *queries, table));
+    result.predictions = predict(study, result, open_table(*queries, table, study.schema()));
   }
   return print(outcome, format);
 }

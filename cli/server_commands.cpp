@@ -1,9 +1,6 @@
 // The server's commands: train and predict.
 #include <fmt/format.h>
 
-#include <atomic>
-#include <csignal>
-
 #include <mktfhe/regression/server.hpp>
 
 #include "cli/commands.hpp"
@@ -18,18 +15,6 @@ using regression::Plan;
 using regression::Result;
 using regression::Server;
 using regression::Study;
-
-std::atomic<bool> stop_requested = false;
-
-/// The first signal asks the run to save its checkpoint and stop. A second one ends the process.
-void catch_interrupts() {
-  struct sigaction action{};
-  action.sa_handler = [](int) { stop_requested = true; };
-  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
-  for (const int signal : {SIGINT, SIGTERM}) {
-    sigaction(signal, &action, nullptr);
-  }
-}
 
 /// What `train` and `predict` have in common.
 class ServerCommand {
@@ -85,7 +70,7 @@ class ServerCommand {
       catch_interrupts();
       tell_plan(plan);
     };
-    observer.should_stop = [] { return stop_requested.load(); };
+    observer.should_stop = interrupted;
     try {
       const Result result = job(Server(study, options_), settings);
       if (!options_.dry_run) {
@@ -145,9 +130,7 @@ Exit train_command(Arguments arguments) {
     return Exit::done;
   }
   const Study agreed = command.open(*operands);
-  const ModelOptions overruled = overrule(agreed.model(), model, flags.given("method"));
-  const Study study(agreed.context(), agreed.schema(), overruled, agreed.encryption(),
-                    agreed.round(), agreed.label());
+  const Study study = agreed.with(overrule(agreed.model(), model, flags.given("method")));
   return command.run(study, [&](const Server& server, const JobSettings& settings) {
     return server.train(sources_from(paths_from(*operands, 1)), settings);
   });

@@ -116,9 +116,13 @@ void add_gate_flags(Flags& flags, regression::ServerOptions& options) {
   flags.bounded("threads", "T", options.threads, 1, most_threads, "default: one for each core");
 }
 
-void add_server_flags(Flags& flags, regression::ServerOptions& options) {
+void add_unmatched_flag(Flags& flags, regression::ServerOptions& options) {
   flags.toggle("drop-unmatched", options.drop_unmatched,
                "leave out ids that lack a column, and say how many");
+}
+
+void add_server_flags(Flags& flags, regression::ServerOptions& options) {
+  add_unmatched_flag(flags, options);
   add_gate_flags(flags, options);
   flags.toggle("dry-run", options.dry_run,
                "print the bootstraps, estimated time and failure bound, and stop");

@@ -47,7 +47,8 @@ void add_solver_flags(Flags& flags, regression::ModelOptions& model);
 void add_encrypt_flag(Flags& flags, std::optional<regression::Encryption>& encryption);
 void add_scheme_flags(Flags& flags, std::string& parameters, KeyMode& keys);
 void add_gate_flags(Flags& flags, regression::ServerOptions& options);
-/// With those of `add_gate_flags`.
+void add_unmatched_flag(Flags& flags, regression::ServerOptions& options);
+/// With those two, and those of a dry run.
 void add_server_flags(Flags& flags, regression::ServerOptions& options);
 void add_json_flag(Flags& flags, Format& format);
 void add_csv_flag(Flags& flags, Format& format);

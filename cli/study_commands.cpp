@@ -103,6 +103,7 @@ Exit setup_command(Arguments arguments) {
   KeyMode keys = KeyMode::multi;
   std::optional<int> parties;
   std::string label;
+  std::vector<std::string> members;
   Flags flags(
       "mktfhe setup --schema schema.json -o study.json [options]",
       "Makes the study: the schema, the model to fit, what may be opened, the parameters and a\n"
@@ -110,6 +111,8 @@ Exit setup_command(Arguments arguments) {
       "a study keeps its reference string, so that keys made for it stay good.");
   flags.option("schema", "FILE", schema, "from the schema command (required)").required();
   flags.option("output,o", "FILE", output, "the study to write (required)").required();
+  flags.option("members", "A,B,C", members,
+               "the names of all who take part, which join and serve need (default: anyone may)");
   flags.option("reuse", "STUDY", reuse,
                "take that study's parameters and reference string, so that its keys serve both");
   flags.option("label", "TEXT", label,
@@ -129,20 +132,29 @@ Exit setup_command(Arguments arguments) {
   if (reuse && (flags.given("params") || flags.given("keys") || parties || !label.empty())) {
     throw UsageError("--reuse takes the other study's --params, --keys, --parties and --label");
   }
-  const Parameters wanted = presets::by_name(name, parties.value_or(name == "paper" ? 8 : 1), keys);
+  const int usual = !members.empty() ? static_cast<int>(members.size()) : name == "paper" ? 8 : 1;
+  const Parameters wanted = presets::by_name(name, parties.value_or(usual), keys);
+  if (!members.empty() && output.has_parent_path()) {
+    regression::make_folder(output.parent_path());
+  }
   if (!regression::holds_study(output)) {
     regression::require_safe_output(output, {&schema, 1});
   }
   const Foundation foundation = choose_foundation(wanted, label, reuse, output);
   const Study study(foundation.context, regression::load_schema(schema), model, encryption, {},
-                    foundation.label);
+                    foundation.label, members);
   save(output, study);
   const Parameters& parameters = study.context().parameters();
   warn_about(parameters);
   tell_disclosure(study);
-  tell(fmt::format("Wrote {}: {}, {} keys, up to {} parties. Give everyone a copy.",
-                   output.string(), parameters->name, regression::word_for(parameters->key_mode),
-                   parameters->max_parties));
+  tell(fmt::format(
+      "Wrote {}: {}, {} keys, {}", output.string(), parameters->name,
+      regression::word_for(parameters->key_mode),
+      members.empty()
+          ? fmt::format("up to {} parties. Give everyone a copy.", parameters->max_parties)
+          : fmt::format("for {}. With it as study.json in a shared folder, each party runs join "
+                        "and the server runs serve.",
+                        tables::quote_all(members))));
   return Exit::done;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
 #include <csignal>
 #include <cstdio>
 #include <iostream>
@@ -14,6 +15,8 @@
 
 namespace mktfhe::cli {
 namespace {
+
+std::atomic<bool> stop_requested = false;
 
 Exit run_guarded(std::string_view name, Arguments arguments,
                  const std::function<Exit(Arguments)>& body) {
@@ -45,6 +48,17 @@ int run_program(std::string_view name, int argc, char** argv,
   }
   return static_cast<int>(status);
 }
+
+void catch_interrupts() {
+  struct sigaction action{};
+  action.sa_handler = [](int) { stop_requested = true; };
+  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+  for (const int signal : {SIGINT, SIGTERM}) {
+    sigaction(signal, &action, nullptr);
+  }
+}
+
+bool interrupted() { return stop_requested; }
 
 void tell(std::string_view line) { std::cerr << tables::printable(line) + '\n'; }
 

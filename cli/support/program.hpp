@@ -17,6 +17,11 @@ enum class Exit { done = 0, failed = 1, usage = 2 };
 int run_program(std::string_view name, int argc, char** argv,
                 const std::function<Exit(Arguments)>& body);
 
+/// From now on the first SIGINT or SIGTERM only makes `interrupted` true, so that a run can save
+/// its checkpoint. A second one ends the process.
+void catch_interrupts();
+bool interrupted();
+
 /// One line on standard error, with control characters escaped.
 void tell(std::string_view line);
 void tell_note(std::string_view note);

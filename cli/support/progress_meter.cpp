@@ -19,12 +19,13 @@ ProgressMeter::ProgressMeter(std::string label, std::ostream& stream, bool termi
 ProgressMeter::~ProgressMeter() { erase_line(); }
 
 void ProgressMeter::update(std::size_t done, std::size_t total, Clock::time_point now) {
-  if (!start_) {
+  if (!start_ || done < start_->done) {
     start_ = Mark{now, done};
     next_report_ = now + 2s;
   }
   if (done >= total) {
     erase_line();
+    start_.reset();
     return;
   }
   if (now < next_report_ || done <= start_->done) {

@@ -26,19 +26,19 @@ class ProgressMeter {
   ProgressMeter& operator=(const ProgressMeter&) = delete;
   ~ProgressMeter();
 
-  /// The rate counts from the first call, so a resumed job may start at any `done`.
+  /// The rate counts from a job's first call, so a resumed one may start at any `done`.
   /// For one thread at a time.
   void update(std::size_t done, std::size_t total, Clock::time_point now = Clock::now());
   /// Names a step that has no count, on a line of its own, at most every two seconds.
   void name_step(std::string_view step, Clock::time_point now = Clock::now());
+  /// Makes room for another line on a terminal.
+  void erase_line();
 
  private:
   struct Mark {
     Clock::time_point time;
     std::size_t done;
   };
-
-  void erase_line();
 
   std::string label_;
   std::ostream& stream_;

@@ -8,9 +8,9 @@
 #include <mktfhe/noise.hpp>
 #include <mktfhe/party.hpp>
 
+#include "mktfhe/lent/party_name.hpp"
 #include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/modes/mode.hpp"
-#include "mktfhe/src/party_name.hpp"
 #include "mktfhe/src/random.hpp"
 #include "mktfhe/src/secret_key.hpp"
 

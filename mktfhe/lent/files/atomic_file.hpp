@@ -16,7 +16,8 @@ enum class Secrecy {
 /// A file with this ending counts as a ledger even if it is too damaged to say so.
 inline constexpr std::string_view ledger_extension = ".ledger";
 
-/// A file that appears whole or not at all. Until `commit` it has a hidden name beside its own.
+/// A file that appears whole or not at all. Until `commit` it has no name, so that a kill leaves
+/// nothing behind; or, on a file system without such files, a hidden one beside its own.
 class AtomicFile {
  public:
   explicit AtomicFile(const std::filesystem::path& path, Secrecy secrecy = Secrecy::open);
@@ -28,9 +29,12 @@ class AtomicFile {
   void commit();
 
  private:
+  File open(const std::string& name);
+
   Secrecy secrecy_;
   std::filesystem::path target_;
   std::filesystem::path temporary_;
+  bool named_ = false;
   File file_;
 };
 

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <optional>
+#include <utility>
 
 #include <mktfhe/error.hpp>
 
@@ -71,10 +72,13 @@ bool move_unless_taken(const fs::path& from, const fs::path& to) {
          (errno != EEXIST && ::link(from.c_str(), to.c_str()) == 0);
 }
 
+fs::path folder_of(const fs::path& file) {
+  return file.has_parent_path() ? file.parent_path() : ".";
+}
+
 /// Makes a rename last through a power cut, where the file system allows it.
 void sync_folder_of(const fs::path& file) {
-  const fs::path folder = file.has_parent_path() ? file.parent_path() : ".";
-  const int descriptor = ::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  const int descriptor = ::open(folder_of(file).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (descriptor >= 0) {
     ::fsync(descriptor);
     ::close(descriptor);
@@ -87,12 +91,22 @@ AtomicFile::AtomicFile(const fs::path& path, Secrecy secrecy)
     : secrecy_(secrecy),
       target_(checked_target(path, secrecy)),
       temporary_(temporary_beside(target_)),
-      file_(File::create(temporary_, permissions_for(target_, secrecy), display_name(path))) {}
+      file_(open(display_name(path))) {}
+
+File AtomicFile::open(const std::string& name) {
+  const fs::perms permissions = permissions_for(target_, secrecy_);
+  std::optional<File> unnamed = File::create_unnamed(folder_of(target_), permissions, name);
+  named_ = !unnamed;
+  return unnamed ? *std::move(unnamed) : File::create(temporary_, permissions, name);
+}
 
 AtomicFile::~AtomicFile() { ::unlink(temporary_.c_str()); }
 
 void AtomicFile::commit() {
   file_.sync();
+  if (!named_) {
+    file_.link(temporary_);
+  }
   const bool moved = secrecy_ == Secrecy::secret
                          ? move_unless_taken(temporary_, target_)
                          : std::rename(temporary_.c_str(), target_.c_str()) == 0;

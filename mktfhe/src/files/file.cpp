@@ -23,6 +23,9 @@ struct stat status_of(int descriptor, std::string_view name) {
   return status;
 }
 
+/// Without privileges, an unnamed file can be linked only by way of this.
+std::string proc_path(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
+
 }  // namespace
 
 void throw_system_error(std::string_view action, std::string_view name) {
@@ -52,6 +55,32 @@ File File::create(const std::filesystem::path& path, std::filesystem::perms perm
     throw_system_error("write", name);
   }
   return {descriptor, std::move(name)};
+}
+
+std::optional<File> File::create_unnamed(const std::filesystem::path& folder,
+                                         std::filesystem::perms permissions, std::string name) {
+  const int descriptor =
+      ::open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, static_cast<mode_t>(permissions));
+  if (descriptor < 0) {
+    return std::nullopt;
+  }
+  File file(descriptor, std::move(name));
+  return ::access(proc_path(descriptor).c_str(), F_OK) == 0 ? std::optional(std::move(file))
+                                                            : std::nullopt;
+}
+
+std::optional<File> File::try_lock(const std::filesystem::path& path) {
+  std::string name = display_name(path);
+  const int descriptor =
+      ::open(path.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC | O_NONBLOCK, 0666);
+  if (descriptor < 0) {
+    throw_system_error("write", name);
+  }
+  File file(descriptor, std::move(name));
+  if (::flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    return std::nullopt;
+  }
+  return file;
 }
 
 File File::lock(const std::filesystem::path& path) {
@@ -114,6 +143,13 @@ void File::write_at(std::uint64_t offset, std::span<const std::byte> bytes) cons
     } else if (errno != EINTR) {
       throw_system_error("write", name_);
     }
+  }
+}
+
+void File::link(const std::filesystem::path& path) const {
+  const std::string own = proc_path(descriptor_);
+  if (::linkat(AT_FDCWD, own.c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) != 0) {
+    throw_system_error("write", name_);
   }
 }
 

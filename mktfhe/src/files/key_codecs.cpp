@@ -8,9 +8,9 @@
 #include <mktfhe/error.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/lent/party_name.hpp"
 #include "mktfhe/src/key_layout.hpp"
 #include "mktfhe/src/modes/mode.hpp"
-#include "mktfhe/src/party_name.hpp"
 
 namespace mktfhe::detail {
 namespace {

@@ -78,6 +78,9 @@ Facts facts_of(const Study& study) {
   if (!study.label().empty()) {
     facts.push_back({"label", study.label()});
   }
+  for (std::size_t i = 0; i < study.members().size(); ++i) {
+    facts.push_back({fmt::format("member {}", i + 1), study.members()[i]});
+  }
   facts = facts + facts_of(study.context().parameters()) +
           Facts{{"method", word_for(study.model().method)},
                 {"intercept", study.model().intercept ? "yes" : "no"},

@@ -51,7 +51,8 @@ auto naming(const Source& source, const Step& step) {
   }
 }
 
-void require_context(const Party& party, const Study& study) {
+void require_place_in(const Party& party, const Study& study) {
+  study.require_member(party.id().name);
   if (party.context().fingerprint() != study.context().fingerprint()) {
     throw ProtocolError(title("secret key", party) + " was made for another study's context");
   }
@@ -90,14 +91,16 @@ std::string what_opens(const Study& study, std::span<const PartyId> parties,
 }  // namespace
 
 Member::Member(Study study, std::string name)
-    : study_(std::move(study)), party_(study_.context(), std::move(name)), ledger_(party_) {}
+    : study_(std::move(study)), party_(study_.context(), std::move(name)), ledger_(party_) {
+  require_place_in(party_, study_);
+}
 
 Member::Member(Study study, Party party, std::optional<Ledger> ledger)
     : study_(std::move(study)),
       party_(std::move(party)),
       ledger_is_whole_(ledger.has_value()),
       ledger_(std::move(ledger).value_or(Ledger(party_))) {
-  require_context(party_, study_);
+  require_place_in(party_, study_);
   if (ledger_.party() != party_.id()) {
     throw ProtocolError(title("secret key", party_) + " is given with the ledger of another key");
   }
@@ -120,7 +123,7 @@ void Member::keep(const std::filesystem::path& secret) {
 }
 
 void Member::enter(Study study) {
-  require_context(party_, study);
+  require_place_in(party_, study);
   study_ = std::move(study);
 }
 

@@ -48,6 +48,15 @@ void require_safe_output(const Path& output, std::span<const Path> inputs) {
   detail::require_writable(output);
 }
 
+void make_folder(const Path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) {
+    throw SystemError(fmt::format("cannot make the folder {}: {}", detail::display_name(folder),
+                                  error.message()));
+  }
+}
+
 Table open_table(const Path& path, const TableOptions& options,
                  std::span<const std::string> expected_names) {
   std::error_code ignored;
@@ -56,6 +65,11 @@ Table open_table(const Path& path, const TableOptions& options,
     refuse_container(path, "a table");
   }
   return Table(path, options, expected_names);
+}
+
+Table open_table(const Path& path, TableOptions options, const Schema& schema) {
+  options.missing.insert(options.missing.end(), schema.missing().begin(), schema.missing().end());
+  return open_table(path, options, schema.names());
 }
 
 std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& options,

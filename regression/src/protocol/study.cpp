@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <map>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -7,6 +9,7 @@
 #include <mktfhe/sums.hpp>
 
 #include "mktfhe/lent/hash.hpp"
+#include "mktfhe/lent/party_name.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/schema/encoding.hpp"
 #include "regression/src/table_names.hpp"
@@ -57,6 +60,26 @@ Fingerprint fingerprint_of(const Context& context, const Model::Design& design) 
   return hasher.finish();
 }
 
+/// Names become parts of file names, on file systems that may ignore case and composition.
+void check_members(const std::vector<std::string>& members, const Parameters& parameters) {
+  std::map<std::string, std::string> seen;
+  for (const std::string& name : members) {
+    if (!detail::is_party_name(name) || printable(name) != name || tables::trim(name) != name) {
+      throw InvalidArgument(
+          fmt::format("`members`: {} cannot name a party: use 1 to 64 bytes of UTF-8, without "
+                      "control characters, slashes, or spaces at either end",
+                      quote(name)));
+    }
+    if (const auto [first, is_new] = seen.emplace(name_key(name), name); !is_new) {
+      throw InvalidArgument(fmt::format("`members`: {} and {} cannot be told apart",
+                                        quote(first->second), quote(name)));
+    }
+  }
+  if (!members.empty()) {
+    parameters.require_parties(static_cast<int>(members.size()));
+  }
+}
+
 }  // namespace
 
 Context labelled_context(const Parameters& parameters, std::string_view label) {
@@ -72,13 +95,16 @@ Context labelled_context(const Parameters& parameters, std::string_view label) {
 }
 
 Study::Study(Context context, const Schema& schema, const ModelOptions& model,
-             std::optional<Encryption> encryption, const Round& round, std::string label)
+             std::optional<Encryption> encryption, const Round& round, std::string label,
+             std::vector<std::string> members)
     : context_(std::move(context)),
       definition_(make_model(
           {schema, encoded_columns(schema, model.intercept), model,
            encryption.value_or(schema.id() ? Encryption::rows : Encryption::sums), round})),
       fingerprint_(fingerprint_of(context_, definition_->design())),
-      label_(std::move(label)) {
+      label_(std::move(label)),
+      members_(std::move(members)) {
+  check_members(members_, context_.parameters());
   if (!label_.empty() &&
       labelled_context(context_.parameters(), label_).fingerprint() != context_.fingerprint()) {
     throw ProtocolError(
@@ -90,6 +116,13 @@ Study::Study(Context context, const Schema& schema, const ModelOptions& model,
   if (model.release == Release::sums) {
     // Parameters that cannot pool sums are refused before anyone makes a key.
     [[maybe_unused]] const SumNoise room(context_.parameters(), 1);
+  }
+}
+
+void Study::require_member(const std::string& name) const {
+  if (!members_.empty() && std::ranges::count(members_, name) == 0) {
+    throw InvalidArgument(fmt::format("{} is no member of this study, whose members are {}",
+                                      quote(name), quote_all(members_)));
   }
 }
 

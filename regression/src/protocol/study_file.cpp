@@ -112,17 +112,11 @@ ModelOptions model_from_json(const Fields& fields) {
   return model;
 }
 
-Round round_from_json(const Json& json) {
-  const Fields fields(json, "\"round\"", {"number", "state"});
-  const Json& state = fields.at("state");
-  const auto is_numbers = [](const Json& list) {
-    return list.is_array() && std::ranges::all_of(list, &Json::is_number);
-  };
-  if (fields.integer("number") < 1 || !state.is_object() ||
-      !std::ranges::all_of(state, is_numbers)) {
-    throw FormatError("\"round\" must have a number from 1 on, and lists of numbers as its state");
+std::vector<std::string> members_from_json(const Json& list) {
+  if (!std::ranges::all_of(list, &Json::is_string)) {
+    throw FormatError("\"members\" must be a list of names");
   }
-  return {fields.integer("number"), state.get<decltype(Round::state)>()};
+  return list.get<std::vector<std::string>>();
 }
 
 Seed seed_from_hex(const std::string& hex) {
@@ -160,7 +154,7 @@ Study read_study(const Json& json) {
   const Fields fields(json, "the study",
                       {"format", "version", "method", "intercept", "precision", "learning_rate",
                        "iterations", "encrypt", "schema", "parameters", "reference_string",
-                       "family", "release", "ridge", "round", "label"});
+                       "family", "release", "ridge", "round", "label", "members"});
   const ParameterValues values = parameters_from_json(fields.at("parameters"));
   require_preset(values);
   return {Context(Parameters(values), seed_from_hex(fields.text("reference_string"))),
@@ -168,10 +162,29 @@ Study read_study(const Json& json) {
           model_from_json(fields),
           choice_at<Encryption>(fields, "encrypt"),
           fields.has("round") ? round_from_json(fields.at("round")) : Round(),
-          fields.has("label") ? fields.text("label") : std::string()};
+          fields.has("label") ? fields.text("label") : std::string(),
+          fields.has("members") ? members_from_json(fields.list("members"))
+                                : std::vector<std::string>()};
 }
 
 }  // namespace
+
+Json round_to_json(const Round& round) {
+  return {{"number", round.number}, {"state", round.state}};
+}
+
+Round round_from_json(const Json& json) {
+  const Fields fields(json, "\"round\"", {"number", "state"});
+  const Json& state = fields.at("state");
+  const auto is_numbers = [](const Json& list) {
+    return list.is_array() && std::ranges::all_of(list, &Json::is_number);
+  };
+  if (fields.integer("number") < 1 || !state.is_object() ||
+      !std::ranges::all_of(state, is_numbers)) {
+    throw FormatError("\"round\" must have a number from 1 on, and lists of numbers as its state");
+  }
+  return {fields.integer("number"), state.get<decltype(Round::state)>()};
+}
 
 void save(const Sink& sink, const Study& study) {
   const ModelOptions& model = study.model();
@@ -201,7 +214,10 @@ void save(const Sink& sink, const Study& study) {
     json["label"] = study.label();
   }
   if (study.round() != Round()) {
-    json["round"] = {{"number", study.round().number}, {"state", study.round().state}};
+    json["round"] = round_to_json(study.round());
+  }
+  if (!study.members().empty()) {
+    json["members"] = study.members();
   }
   detail::write_text(sink, json.dump(2) + "\n");
 }

@@ -6,6 +6,8 @@
 
 #include <mktfhe/regression/study.hpp>
 
+#include "regression/src/schema/json_fields.hpp"
+
 namespace mktfhe::regression {
 
 /// Refuses a binary file of ours by its kind, so that no message can quote a secret's bytes.
@@ -17,5 +19,8 @@ std::string read_small_text(const Source& source);
 /// Valid or not.
 bool calls_itself_study(std::string_view text);
 Study study_from_json(std::string_view text, std::string_view origin);
+
+Json round_to_json(const Round& round);
+Round round_from_json(const Json& json);
 
 }  // namespace mktfhe::regression

@@ -18,9 +18,15 @@ bool holds_study(const std::filesystem::path& path);
 void require_safe_output(const std::filesystem::path& output,
                          std::span<const std::filesystem::path> inputs);
 
+/// With its parents, unless it exists.
+void make_folder(const std::filesystem::path& folder);
+
 /// Refuses a binary file of ours by its kind, so that no message can quote a secret's bytes.
 Table open_table(const std::filesystem::path& path, const TableOptions& options,
                  std::span<const std::string> expected_names);
+
+/// For a schema, whose missing codes count from the first look at the file.
+Table open_table(const std::filesystem::path& path, TableOptions options, const Schema& schema);
 
 /// Also refuses a file that is given twice.
 std::vector<Table> open_tables(std::span<const std::filesystem::path> paths,

@@ -7,6 +7,7 @@
 //     const Revealed fit = reveal(study, model, {north.share(model), south.share(model)});
 #pragma once
 
+#include <mktfhe/regression/folder.hpp>
 #include <mktfhe/regression/member.hpp>
 #include <mktfhe/regression/reveal.hpp>
 #include <mktfhe/regression/server.hpp>

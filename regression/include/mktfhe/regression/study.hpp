@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <mktfhe/context.hpp>
 #include <mktfhe/io.hpp>
@@ -22,14 +23,18 @@ Context labelled_context(const Parameters& parameters, std::string_view label);
 class Study {
  public:
   /// Without `encryption`: rows if the schema has an id, and else sums. With a `label`, the
-  /// context must be its `labelled_context`.
+  /// context must be its `labelled_context`. Without `members`, anyone may take part.
   Study(Context context, const Schema& schema, const ModelOptions& model = {},
         std::optional<Encryption> encryption = std::nullopt, const Round& round = {},
-        std::string label = {});
+        std::string label = {}, std::vector<std::string> members = {});
 
   /// The same study in a later round. Its keys stay good, and it takes new uploads.
   Study at(const Round& round) const {
-    return {context_, schema(), model(), encryption(), round, label_};
+    return {context_, schema(), model(), encryption(), round, label_, members_};
+  }
+  /// The same study with other options. If only the solver's differ, its uploads stay good.
+  Study with(const ModelOptions& model) const {
+    return {context_, schema(), model, encryption(), round(), label_, members_};
   }
 
   const Context& context() const { return context_; }
@@ -41,9 +46,13 @@ class Study {
   const Round& round() const;
   /// Empty if whoever made the study drew its reference string.
   const std::string& label() const { return label_; }
+  /// The names of those who take part, if the study fixes them.
+  const std::vector<std::string>& members() const { return members_; }
+  /// Throws `InvalidArgument` if it does, and that is none of them.
+  void require_member(const std::string& name) const;
 
-  /// Of all that gives encrypted data its meaning, and of what may be opened. The solver's settings
-  /// are no part of it, so training again at a higher precision needs no new uploads.
+  /// Of all that gives encrypted data its meaning, and of what may be opened. The members and the
+  /// solver's settings are no part of it, so a higher precision needs no new uploads.
   const Fingerprint& fingerprint() const { return fingerprint_; }
 
  private:
@@ -53,6 +62,7 @@ class Study {
   std::shared_ptr<const Model> definition_;
   Fingerprint fingerprint_;
   std::string label_;
+  std::vector<std::string> members_;
 };
 
 /// Both as JSON, which docs/formats.md describes.

@@ -30,6 +30,8 @@ struct Outcome {
   std::filesystem::path next_study = {};
   /// The predictions come from opened coefficients, though the model was encrypted.
   bool predicts_in_clear = false;
+  /// Of a study in a folder and its members' keys.
+  std::string fingerprint = {};
 };
 
 /// The formula, the coefficients and the scores, with R's table if the result has standard errors,

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <filesystem>
+
+namespace mktfhe::regression {
+
+/// Whether a file that does not load could be a message or a JSON text on its way: it ends early,
+/// or it has a stretch of zeros that a transfer has yet to fill.
+bool could_be_a_part(const std::filesystem::path& path);
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,165 @@
+#include "regression/src/folder/letters.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <span>
+
+#include <mktfhe/files.hpp>
+
+#include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/lent/files/container.hpp"
+#include "mktfhe/lent/hash.hpp"
+#include "regression/src/protocol/payloads.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using detail::FileKind;
+using detail::FileReader;
+using Path = std::filesystem::path;
+
+void require_letter(bool holds, const Path& path, std::string_view fault) {
+  if (!holds) {
+    throw ProtocolError(fmt::format("{} {}", detail::display_name(path), fault));
+  }
+}
+
+void require_sender(const Path& path, const PartyId& found, const PartyId& expected) {
+  require_letter(found == expected, path,
+                 fmt::format("is not from the key with which {} joined, but from {}key of {}",
+                             quote(expected.name), found.name == expected.name ? "another " : "a ",
+                             quote(found.name)));
+}
+
+void require_everyone(const FileReader& in, const Path& path, std::span<const PartyId> members) {
+  require_letter(in.header().keys == detail::keys_fingerprint(members), path,
+                 "is under other keys than those of the members");
+}
+
+/// For the kinds whose payload starts with its party.
+void require_from(const Path& path, FileKind kind, const Context& context, const PartyId& party) {
+  FileReader in(path, kind, context);
+  require_sender(path, detail::get_party_id(in), party);
+}
+
+}  // namespace
+
+std::string Role::title() const { return member ? quote(*member) : "the server"; }
+
+Path Role::file(const Path& folder, std::string_view ending) const {
+  return folder / fmt::format("{}.{}", member ? "party." + *member : "server", ending);
+}
+
+Letter public_key_letter(const Path& folder, const Study& study, const std::string& member,
+                         std::function<void(const PartyId&)> found) {
+  const Role role{member};
+  return {role.title(), role.file(folder, "pubkey"),
+          [context = study.context(), member, found = std::move(found)](const Path& path) {
+            const PartyId party = load_public_key(path, context).party;
+            require_letter(party.name == member, path,
+                           fmt::format("holds the key of {}", quote(party.name)));
+            found(party);
+          }};
+}
+
+std::string Letters::fingerprint(const Study& study) const {
+  detail::Hasher hasher("study and members");
+  hasher.add(hash_of(study));
+  for (const PartyId& member : members_) {
+    hasher.add(member.key);
+  }
+  const std::string hex = hasher.finish().hex();
+  return fmt::format("{}-{}-{}-{}", hex.substr(0, 8), hex.substr(8, 8), hex.substr(16, 8),
+                     hex.substr(24, 8));
+}
+
+std::vector<Letter> Letters::from_each(std::string_view ending, const Check& check) const {
+  std::vector<Letter> letters;
+  for (std::size_t i = 0; i < members_.size(); ++i) {
+    const Role role{members_[i].name};
+    letters.push_back({role.title(), role.file(folder_, ending),
+                       [check, i](const Path& path) { check(path, i); }});
+  }
+  return letters;
+}
+
+std::vector<Letter> Letters::public_keys() const {
+  return from_each("pubkey", [this](const Path& path, std::size_t i) {
+    require_from(path, FileKind::public_key, context_, members_[i]);
+  });
+}
+
+std::vector<Letter> Letters::mix_keys() const {
+  return from_each("mixkey", [this](const Path& path, std::size_t i) {
+    FileReader in(path, FileKind::mix_key, context_);
+    require_everyone(in, path, members_);
+    require_letter(
+        std::ranges::equal(detail::get_mix_roster(in).mixed, std::span(members_).first(i + 1)),
+        path, fmt::format("is not the mixkey after the turn of {}", quote(members_[i].name)));
+  });
+}
+
+std::vector<Letter> Letters::evaluation_keys() const {
+  return from_each("evalkey", [this](const Path& path, std::size_t i) {
+    require_from(path, FileKind::evaluation_key, context_, members_[i]);
+  });
+}
+
+std::vector<Letter> Letters::uploads(const Study& round) const {
+  const auto check = [this, round](const Path& path, std::size_t i) {
+    FileReader in(path, FileKind::data, context_);
+    const ContributionHeader header = get_contribution_header(in);
+    require_sender(path, header.party, members_[i]);
+    require_study(in.source(), header.study, round);
+    require_letter(header.purpose == Purpose::training, path, "holds no rows to train on");
+  };
+  return from_each(fmt::format("{}.data", round.round().number), check);
+}
+
+std::vector<Letter> Letters::shares(const Turn& turn) const {
+  const FileKind kind = pools(turn.study) ? FileKind::sum_share : FileKind::share;
+  return from_each(fmt::format("{}.share", turn.training),
+                   [this, kind](const Path& path, std::size_t i) {
+                     require_from(path, kind, context_, members_[i]);
+                   });
+}
+
+Letter Letters::result(const Turn& turn) const {
+  const auto check = [this, study = turn.study](const Path& path) {
+    FileReader in(path, FileKind::model, context_);
+    require_everyone(in, path, members_);
+    require_study(in.source(), get_tag(in), study);
+    if (const std::optional<int> asked = study.model().precision; asked && !pools(study)) {
+      require_letter(get_result_header(in, tag_of(study)).contents.training.precision == *asked,
+                     path, fmt::format("was not trained at the {} bits that are due", *asked));
+    }
+  };
+  return {Role().title(), Role().file(folder_, fmt::format("{}.enc", turn.training)), check};
+}
+
+std::string Letters::checksum_of_result(const Turn& turn) const {
+  return FileReader(result(turn).path).header().checksum.hex();
+}
+
+Letter Letters::decision(const Turn& turn, const Decision* own) const {
+  const auto check = [own, checksum = checksum_of_result(turn)](const Path& path) {
+    const Decision decision = load_decision(path);
+    require_letter(decision.result == checksum, path, "is about another result");
+    require_letter(own == nullptr || own->agrees_with(decision), path,
+                   "does not follow from the result as this party opened it");
+  };
+  const Role first{members_.front().name};
+  return {first.title(), first.file(folder_, fmt::format("{}.decision", turn.training)), check};
+}
+
+std::vector<Source> sources_of(const std::vector<Letter>& letters) {
+  std::vector<Source> sources;
+  sources.reserve(letters.size());
+  for (const Letter& letter : letters) {
+    sources.emplace_back(letter.path);
+  }
+  return sources;
+}
+
+}  // namespace mktfhe::regression

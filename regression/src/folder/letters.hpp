@@ -1,0 +1,72 @@
+// The files of a study in a folder: what each is called, who writes it, and what it must hold.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "regression/src/folder/notices.hpp"
+#include "regression/src/folder/waiting.hpp"
+
+namespace mktfhe::regression {
+
+/// A member, or else the server.
+struct Role {
+  std::optional<std::string> member = {};
+
+  /// `"north"`, or `the server`.
+  std::string title() const;
+  /// party.north.ENDING or server.ENDING, so that no name of a member gives another role's file.
+  std::filesystem::path file(const std::filesystem::path& folder, std::string_view ending) const;
+
+  bool operator==(const Role&) const = default;
+};
+
+/// The trainings of a study count from 1: one for each round, and one for each higher precision.
+struct Turn {
+  int training = 1;
+  Study study;
+};
+
+/// Passes for any key of that name. `found` hears which it is.
+Letter public_key_letter(const std::filesystem::path& folder, const Study& study,
+                         const std::string& member, std::function<void(const PartyId&)> found);
+
+/// All that follows once every member's key is known.
+class Letters {
+ public:
+  /// `members` are in the study's order.
+  Letters(std::filesystem::path folder, Context context, std::vector<PartyId> members)
+      : folder_(std::move(folder)), context_(std::move(context)), members_(std::move(members)) {}
+
+  const std::vector<PartyId>& members() const { return members_; }
+  /// Of the study and the members' keys, short enough to read out.
+  std::string fingerprint(const Study& study) const;
+
+  // One for each member, in the study's order, which is also the order of mixing.
+  std::vector<Letter> public_keys() const;
+  std::vector<Letter> mix_keys() const;
+  std::vector<Letter> evaluation_keys() const;
+  std::vector<Letter> uploads(const Study& round) const;
+  std::vector<Letter> shares(const Turn& turn) const;
+
+  Letter result(const Turn& turn) const;
+  /// The first member speaks for all. It passes if `own`, unless that is null, agrees with it.
+  Letter decision(const Turn& turn, const Decision* own = nullptr) const;
+  /// What `Decision::result` must be.
+  std::string checksum_of_result(const Turn& turn) const;
+
+ private:
+  using Check = std::function<void(const std::filesystem::path&, std::size_t member)>;
+  std::vector<Letter> from_each(std::string_view ending, const Check& check) const;
+
+  std::filesystem::path folder_;
+  Context context_;
+  std::vector<PartyId> members_;
+};
+
+std::vector<Source> sources_of(const std::vector<Letter>& letters);
+
+}  // namespace mktfhe::regression

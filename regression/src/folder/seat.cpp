@@ -1,0 +1,278 @@
+#include "regression/src/folder/seat.hpp"
+
+#include <fmt/format.h>
+
+#include <span>
+#include <utility>
+
+#include "regression/src/table_names.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using namespace std::chrono_literals;
+using Path = std::filesystem::path;
+
+constexpr const char* study_file_name = "study.json";
+constexpr Seconds listening_interval = 250ms;
+constexpr Seconds progress_interval = 2s;
+/// A role that has stopped gets this long to start again, as when all are started at once.
+constexpr Seconds grace_time = 1500ms;
+
+/// Another role cannot go on.
+class OtherStopped : public ProtocolError {
+ public:
+  using ProtocolError::ProtocolError;
+};
+
+/// The role's files are another process's.
+class Displaced : public ProtocolError {
+ public:
+  explicit Displaced(const Role& role, const Path& folder)
+      : ProtocolError(fmt::format("another process is already running as {} in {}", role.title(),
+                                  detail::display_name(folder))) {}
+};
+
+/// The lock has a file of its own, since a Windows share lets nobody else read a locked one.
+detail::File claim(const Path& folder, const Role& role) {
+  std::optional<detail::File> lock = detail::File::try_lock(role.file(folder, "lock"));
+  if (!lock) {
+    throw Displaced(role, folder);
+  }
+  return *std::move(lock);
+}
+
+}  // namespace
+
+Study read_shared_study(const Path& folder, const FolderSettings& settings) {
+  const Path path = folder / study_file_name;
+  if (std::error_code ignored; !std::filesystem::exists(path, ignored)) {
+    throw SystemError(fmt::format("there is no {}: give the shared folder that holds the study",
+                                  detail::display_name(path)));
+  }
+  std::vector<Study> read;
+  const auto load = [&](const Path& file) { read.push_back(load_study(file)); };
+  wait_for("the study", {{"whoever set it up", path, load}}, settings);
+  if (read.back().members().empty()) {
+    throw InvalidArgument(fmt::format("{} does not say who takes part: set it up with `members`",
+                                      detail::display_name(path)));
+  }
+  settings.on_study(read.back());
+  return read.back();
+}
+
+void refuse_changed_study(const Path& folder, const Role& role) {
+  throw ProtocolError(fmt::format(
+      "{} has changed: it is not the study that {} began with. Put that one back, or, if all have "
+      "agreed to a new one, begin it in an empty folder{}",
+      detail::display_name(folder / study_file_name), role.title(),
+      role.member ? " and with another `keep`" : ""));
+}
+
+Seat::Seat(Path folder, Study study, Role role, const FolderSettings& settings)
+    : folder_(std::move(folder)),
+      study_(std::move(study)),
+      role_(std::move(role)),
+      settings_(settings),
+      lock_(claim(folder_, role_)),
+      earlier_(status_of(role_)),
+      status_{.study = hash_of(study_),
+              .start = earlier_ ? earlier_->start % 1'000'000'000 + 1 : 1,
+              .token = Fingerprint{Seed::random().bytes}.hex()} {
+  others_.emplace_back();
+  for (const std::string& member : study_.members()) {
+    others_.push_back({member});
+  }
+  std::erase(others_, role_);
+}
+
+void Seat::take(const std::function<void()>& steps,
+                const std::function<std::string(const std::exception&)>& excuse) {
+  publish();
+  // After a stop, all start again in any order, and those who are first wait for the rest.
+  const bool after_stop = earlier_ && (earlier_->left || !earlier_->stopped.empty());
+  for (const Role& other : after_stop ? others_ : std::vector<Role>()) {
+    if (const auto status = status_of(other); status && !status->stopped.empty()) {
+      stops_[status->token] = std::nullopt;
+      settings_.tell(fmt::format("Not yet back is {}, which had stopped: {}.", other.title(),
+                                 printable(status->stopped)));
+    }
+  }
+  try {
+    steps();
+  } catch (const Displaced&) {
+    throw;
+  } catch (const TimedOut&) {
+    throw;
+  } catch (const Cancelled&) {
+    throw;
+  } catch (const OtherStopped&) {
+    status_.left = true;
+    publish_if_possible();
+    throw;
+  } catch (const std::exception& error) {
+    status_.stopped = printable(excuse(error));
+    publish_if_possible();
+    throw;
+  }
+}
+
+Letters Seat::meet() {
+  const std::vector<std::string>& names = study_.members();
+  std::vector<PartyId> members(names.size());
+  std::vector<Letter> letters;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const Role role{names[i]};
+    letters.push_back({role.title(), role.file(folder_, "status"), [this, role](const Path& path) {
+                         require_same_study(role, load_status(path));
+                       }});
+    letters.push_back(public_key_letter(folder_, study_, names[i],
+                                        [&members, i](const PartyId& id) { members[i] = id; }));
+  }
+  await("a public key", letters);
+  Letters known(folder_, study_.context(), std::move(members));
+  settings_.tell(fmt::format(
+      "Fingerprint of the study and the members' keys: {}. Check by other means that all see it.",
+      known.fingerprint(study_)));
+  return known;
+}
+
+void Seat::await(std::string_view what, const std::vector<Letter>& letters) {
+  wait_for(what, letters, settings_, [this](bool last) { return listen(last); });
+  require_own_place();
+}
+
+Path Seat::await_mix_key(std::vector<Letter> chain) {
+  if (!chain.back().is_good()) {
+    for (Letter& earlier : std::span(chain).first(chain.size() - 1)) {
+      earlier.check = [](const Path&) {};
+    }
+    await("a turn at the joint key", chain);
+  }
+  return chain.back().path;
+}
+
+std::optional<Turn> Seat::await_next(const Turn& turn, const Letter& decision) {
+  await("word on the result", {decision});
+  const Decision decided = load_decision(decision.path);
+  if (decided.outcome != Decision::Outcome::again) {
+    return std::nullopt;
+  }
+  settings_.tell(decided.precision == turn.study.model().precision
+                     ? fmt::format("Round {}.", decided.round.number)
+                     : fmt::format("The precision may be too low for this data, so the server "
+                                   "trains again with {} bits.",
+                                   decided.precision.value_or(0)));
+  return Turn{turn.training + 1, decided.next_study(turn.study)};
+}
+
+void Seat::await_training(int training, const Letter& result) {
+  awaited_ = {.training = training};
+  await("the encrypted result", {result});
+  if (awaited_.total > 0) {
+    settings_.observer.progress(awaited_.total, awaited_.total);
+  }
+  awaited_ = {};
+}
+
+void Seat::show_progress(int training, std::size_t done, std::size_t total) {
+  if (training == status_.training && Clock::now() - published_ < progress_interval) {
+    return;
+  }
+  published_ = Clock::now();
+  status_.training = training;
+  status_.done = done;
+  status_.total = total;
+  // A process that took over must not be written over. The next wait tells of it.
+  if (const auto shown = status_of(role_); !shown || shown->start <= status_.start) {
+    publish_if_possible();
+  }
+}
+
+const Path& Seat::outgoing(const Path& path) {
+  if (std::error_code ignored; std::filesystem::is_symlink(path, ignored)) {
+    throw WrongLetter(fmt::format("{} is a link, where a file of this role belongs: remove it",
+                                  detail::display_name(path)),
+                      path);
+  }
+  return path;
+}
+
+std::optional<Status> Seat::status_of(const Role& role) const {
+  try {
+    return load_status(role.file(folder_, "status"));
+  } catch (const Error&) {
+    return std::nullopt;  // Not yet there, or not whole.
+  }
+}
+
+void Seat::require_same_study(const Role& role, const Status& status) const {
+  if (status.study != status_.study && status.stopped.empty()) {
+    throw ProtocolError(
+        fmt::format("{} has changed between the starts of {} and {}: {} is of another study",
+                    detail::display_name(folder_ / study_file_name), role.title(), role_.title(),
+                    detail::display_name(role.file(folder_, "status"))));
+  }
+}
+
+/// A synchronised folder has no locks, so there the later process takes over from the earlier.
+void Seat::require_own_place() const {
+  if (const auto shown = status_of(role_);
+      shown && shown->start >= status_.start && shown->token != status_.token) {
+    throw Displaced(role_, folder_);
+  }
+  bool changed = false;
+  try {
+    changed = hash_of(load_study(folder_ / study_file_name)) != status_.study;
+  } catch (const Error&) {
+    return;  // It may be on its way again, and the study that was read still holds.
+  }
+  if (changed) {
+    refuse_changed_study(folder_, role_);
+  }
+}
+
+bool Seat::listen(bool last) {
+  if (!last && Clock::now() - listened_ < listening_interval) {
+    return false;
+  }
+  listened_ = Clock::now();
+  require_own_place();
+  bool advanced = false;
+  for (const Role& other : others_) {
+    const std::optional<Status> status = status_of(other);
+    if (!status) {
+      continue;
+    }
+    require_same_study(other, *status);
+    if (!status->stopped.empty()) {
+      hear_stop(other, *status, last);
+    } else if (!other.member && status->training == awaited_.training &&
+               (status->done != awaited_.done || status->total != awaited_.total)) {
+      awaited_ = *status;
+      settings_.observer.progress(awaited_.done, awaited_.total);
+      advanced = true;
+    }
+  }
+  return advanced;
+}
+
+void Seat::hear_stop(const Role& role, const Status& status, bool last) {
+  const auto& since = stops_.try_emplace(status.token, Clock::now()).first->second;
+  if (since && (last || Clock::now() - *since >= grace_time)) {
+    throw OtherStopped(fmt::format("{} cannot go on: {}. Once that is mended, all start again",
+                                   role.title(), printable(status.stopped)));
+  }
+}
+
+void Seat::publish() const { save_notice(outgoing(role_.file(folder_, "status")), status_); }
+
+void Seat::publish_if_possible() const {
+  try {
+    publish();
+  } catch (const Error& error) {
+    settings_.observer.note(fmt::format("the others cannot be told: {}", error.what()));
+  }
+}
+
+}  // namespace mktfhe::regression

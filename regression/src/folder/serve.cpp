@@ -1,0 +1,99 @@
+// The server's steps. A training whose result is there is skipped, and one that was cut short
+// resumes from its checkpoint.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iterator>
+#include <system_error>
+#include <utility>
+
+#include <mktfhe/regression/folder.hpp>
+#include <mktfhe/regression/paths.hpp>
+
+#include "regression/src/folder/seat.hpp"
+#include "regression/src/protocol/pool.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using Path = std::filesystem::path;
+
+std::vector<Source> await_messages(Seat& seat, const Letters& letters, const Study& study) {
+  std::vector<Source> messages;
+  const auto receive = [&](std::string_view what, const std::vector<Letter>& expected) {
+    seat.await(what, expected);
+    std::ranges::move(sources_of(expected), std::back_inserter(messages));
+  };
+  if (!pools(study)) {
+    if (traits_of(study.context().parameters()->key_mode).mixes) {
+      messages.emplace_back(seat.await_mix_key(letters.mix_keys()));
+    }
+    receive("an evaluation key", letters.evaluation_keys());
+  }
+  receive("encrypted data", letters.uploads(study));
+  return messages;
+}
+
+void provide_result(Seat& seat, const Letters& letters, const Turn& turn,
+                    const ServeOptions& options, const Observer& observer) {
+  JobSettings job{
+      .observer = observer,
+      .checkpoint = Role().file(options.keep, fmt::format("{}.checkpoint", turn.training)),
+      .checkpoint_interval = options.checkpoint_interval};
+  job.observer.progress = [&](std::size_t done, std::size_t total) {
+    seat.show_progress(turn.training, done, total);
+    observer.progress(done, total);
+  };
+  if (const Letter result = letters.result(turn); !result.is_good()) {
+    std::vector<Source> messages = await_messages(seat, letters, turn.study);
+    std::ranges::for_each(job.checkpoint_files(), Seat::outgoing);
+    Server(turn.study, options.server)
+        .train(std::move(messages), job)
+        .save(Seat::outgoing(result.path));
+  }
+  for (const Path& checkpoint : job.checkpoint_files()) {
+    std::error_code ignored;
+    std::filesystem::remove(checkpoint, ignored);
+  }
+}
+
+/// Returns whether the parties have a good model.
+bool serve_turns(Seat& seat, const Study& study, const ServeOptions& options,
+                 const Observer& observer) {
+  make_folder(options.keep);
+  const Letters letters = seat.meet();
+  for (Turn turn{.study = study};;) {
+    provide_result(seat, letters, turn, options, observer);
+    const Letter decision = letters.decision(turn);
+    std::optional<Turn> next = seat.await_next(turn, decision);
+    if (!next) {
+      return load_decision(decision.path).outcome == Decision::Outcome::model;
+    }
+    turn = *std::move(next);
+  }
+}
+
+}  // namespace
+
+void serve(const Path& folder, const ServeOptions& options, const FolderSettings& settings) {
+  if (options.server.dry_run) {
+    throw InvalidArgument("a server that serves a folder makes no dry run");
+  }
+  ServeOptions chosen = options;
+  chosen.keep = options.keep.empty() ? folder : options.keep;
+  const Study study = read_shared_study(folder, settings);
+  Seat seat(folder, study, Role(), settings);
+  if (const std::optional<Status>& earlier = seat.earlier();
+      earlier && earlier->study != hash_of(study)) {
+    refuse_changed_study(folder, Role());
+  }
+  bool good = false;
+  // The server knows nothing that the parties may not.
+  seat.take([&] { good = serve_turns(seat, study, chosen, settings.observer); },
+            [](const std::exception& error) { return error.what(); });
+  if (!good) {
+    throw ModelError("the parties have opened the result, and find that it is no good model");
+  }
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,77 @@
+"""Any role can be killed at any moment, and goes on where it was."""
+
+from tests.cli.birds import BIRDS, BirdTest, Fit
+from tests.cli.folder import ALL_ROWS, PARTIES, FolderTest
+
+STEPS = {".secret", ".pubkey", ".mixkey", ".evalkey", ".data", ".checkpoint", ".enc", ".share",
+         ".decision"}
+
+
+class KillsTest(FolderTest):
+    def steps_taken(self):
+        files = [*self.shared.iterdir(), *self.folder.glob("keep/*/*")]
+        return {path for path in files if path.suffix in STEPS}
+
+    def kill_at_every_step(self):
+        """Kills all roles whenever any has written a file. Returns their logs and the result."""
+        seen, logs = set(), ""
+        while True:
+            roles = {**self.start(*PARTIES),
+                     **self.start("server", flags="--threads 1 --checkpoint-interval 0.01")}
+
+            def failed():
+                return any(process.process.poll() for process in roles.values())
+
+            def ended():
+                return not any(process.running() for process in roles.values())
+
+            self.until(lambda: self.steps_taken() - seen or failed() or ended())
+            result = self.finish(roles) if failed() or ended() else None
+            for process in roles.values():
+                process.kill()
+                logs += process.err
+            if result:
+                return logs, result
+            seen |= self.steps_taken()
+
+
+class KeyModesTest(KillsTest):
+    def check(self, flags):
+        self.agree(flags)
+        logs, result = self.kill_at_every_step()
+        self.assert_model(result, ALL_ROWS)
+        self.assertEqual(list(self.shared.glob("*checkpoint*")), [])
+        return logs
+
+    def test_joint_and_a_job_of_many_checkpoints(self):
+        self.assertIn("resuming from the checkpoint", self.check("--keys joint --precision 96"))
+
+    def test_collective(self):
+        self.check("--keys collective")
+
+    def test_multi(self):
+        self.check("--keys multi")
+
+    def test_one_party_is_killed_while_the_others_wait(self):
+        self.agree("--keys joint")
+        roles = self.start()
+        self.until((self.shared / "party.north.mixkey").exists, *roles.values())
+        roles["south"].kill()
+        self.until_said(roles["server"], '"south"')
+        self.assert_model(self.finish({**roles, **self.start("south")}), ALL_ROWS)
+
+
+class RoundsTest(BirdTest, KillsTest):
+    def test_on_opened_sums(self):
+        self.agree("--family binomial --release sums", "--target sex --features wing")
+        _, result = self.kill_at_every_step()
+        self.assert_table(result, Fit("binomial", "sex[male]", ["wing"], BIRDS))
+
+    def test_solved_under_encryption(self):
+        self.agree("--family binomial --keys joint", "--target sex --features wing")
+        roles = self.start()
+        self.until((self.shared / "server.2.enc").exists, *roles.values())
+        for role in ("north", "server"):
+            roles[role].kill()
+        result = self.finish({**roles, **self.start("north", "server")})
+        self.assert_fit(result, Fit("binomial", "sex[male]", ["wing"], BIRDS))
