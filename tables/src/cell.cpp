@@ -14,7 +14,7 @@ namespace {
 using Spellings = std::span<const std::string_view>;
 
 constexpr auto minus_signs = std::to_array<std::string_view>({"-", "\u2212", "\u2013"});
-constexpr auto units = std::to_array<std::string_view>(
+constexpr auto unit_signs = std::to_array<std::string_view>(
     {"%", "$", "€", "£", "¥", "₹", "₩", "₽", "₺", "₪", "R$", "US$"});
 // Besides the mark that is not the decimal one: plain, no-break, narrow and thin spaces, and
 // apostrophes.
@@ -122,7 +122,7 @@ bool scan_magnitude(Scanner& scanner, char mark, Numeral& numeral) {
 void scan_unit(Scanner& scanner, Numeral& numeral) {
   scanner.skip_spaces();
   if (numeral.unit.empty()) {
-    numeral.unit = scanner.take_any(units);
+    numeral.unit = scanner.take_any(unit_signs);
     scanner.skip_spaces();
   }
 }
@@ -194,7 +194,7 @@ std::optional<Numeral> read_numeral(std::string_view cell, char decimal_mark) {
                                                      : scan(narrowed(cell), decimal_mark);
 }
 
-bool is_sign(std::string_view unit) { return std::ranges::count(units, unit) > 0; }
+bool is_sign(std::string_view unit) { return std::ranges::count(unit_signs, unit) > 0; }
 
 bool is_missing(std::string_view cell) {
   const bool of_stata = cell.size() == 2 && cell[0] == '.' && cell[1] >= 'a' && cell[1] <= 'z';

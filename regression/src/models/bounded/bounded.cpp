@@ -41,10 +41,10 @@ constexpr const char* centred_slope = "centred slope";
 /// Why the steps missed the tolerance: see `Stepped`.
 enum class Miss { none, unsettled, flat };
 
-constexpr Tolerance allowed{.of_standard_error = 0.05,
-                            .of_deviance = 0.01,
-                            .in_deviance = 0.1,
-                            .remedy = "Try more `iterations`, or `encryption` sums"};
+constexpr Tolerance bounded_tolerance{.of_standard_error = 0.05,
+                                      .of_deviance = 0.01,
+                                      .in_deviance = 0.1,
+                                      .remedy = "Try more `iterations`, or `encryption` sums"};
 
 /// The mantissa of an opened loss, and the fraction bits of it and of an opened predictor.
 constexpr int loss_bits = 12;
@@ -315,7 +315,7 @@ Revealed Bounded::interpret(const Contents& contents, const Outputs& outputs) co
     revealed.notes.push_back(fmt::format(
         "on encrypted rows, this family's coefficients are within {} standard errors of the best "
         "fit's, so their last digits are not exact",
-        allowed.of_standard_error));
+        bounded_tolerance.of_standard_error));
   }
   if (contents.held_out_rows > 0) {
     revealed.held_out = score_of(outputs.at(name::held_out_loss), contents.held_out_rows);
@@ -328,7 +328,7 @@ Revealed Bounded::interpret(const Contents& contents, const Outputs& outputs) co
 }
 
 void Bounded::compare(const PooledTables& tables, RegressReport& report) const {
-  validate(design(), tables, report, allowed);
+  validate(design(), tables, report, bounded_tolerance);
 }
 
 }  // namespace mktfhe::regression
