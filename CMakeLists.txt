@@ -10,6 +10,7 @@ cmake_dependent_option(MKTFHE_BUILD_TESTS "Build the tests"
                        ${PROJECT_IS_TOP_LEVEL} MKTFHE_BUILD_CLI OFF)
 option(MKTFHE_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
 option(MKTFHE_MPI "Use MPI if it is found" ON)
+option(MKTFHE_UNITY "Compile the sources of a folder together" ON)
 option(MKTFHE_WERROR "Treat warnings as errors" OFF)
 option(MKTFHE_SANITIZE "Use ASan and UBSan, and build the fuzzers (needs Clang)" OFF)
 

@@ -14,6 +14,12 @@ function(mktfhe_configure target)
     # At -O3, GCC 12 raises these falsely inside std::string and fmt.
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-stringop-overflow)
   endif()
+  if(MKTFHE_UNITY)
+    # At the end of this folder's CMakeLists.txt, by when single sources have got their flags.
+    cmake_language(EVAL CODE "cmake_language(DEFER CALL mktfhe_join_sources ${target})")
+    # GCC takes an included source for a header.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endif()
   if(MKTFHE_SANITIZE)
     mktfhe_precompile(${target} mktfhe_headers cmake/precompiled.hpp)
   endif()

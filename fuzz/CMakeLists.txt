@@ -7,7 +7,8 @@ function(mktfhe_add_fuzzer name layer parser seeds runs)
   if(MKTFHE_SANITIZE)
     add_executable(${target} ${target}.cpp)
     target_link_options(${target} PRIVATE -fsanitize=fuzzer)
-    file(GLOB_RECURSE parser_sources ${PROJECT_SOURCE_DIR}/${parser}/*.cpp)
+    get_target_property(parser_sources ${layer} SOURCES)
+    list(FILTER parser_sources INCLUDE REGEX "/${parser}/[^/]+$")
     # The coverage of -fsanitize=fuzzer-no-link, which itself would not fit the precompiled header.
     set_property(SOURCE ${target}.cpp ${parser_sources} TARGET_DIRECTORY ${target} ${layer}
                  APPEND PROPERTY COMPILE_OPTIONS
