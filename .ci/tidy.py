@@ -4,6 +4,7 @@
 
 Most of a run goes into other libraries' headers. So sources that cannot see each other's private
 names are joined, end to end, into one. A file fails only by what a run on one file alone finds.
+The build's joined files will not do: several checks skip a source that is only included.
 """
 
 import hashlib
@@ -20,61 +21,16 @@ from functools import cache
 from itertools import accumulate
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
-INCLUDE_FOLDERS = [ROOT, *ROOT.glob("*/include")]
+from names import (ROOT, affects_later_files, code_of, headers_of, known_to, leaked, private_to,
+                   text_of)
+
 PASSED = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "mktfhe-tidy"
 TIDY = ["clang-tidy-22", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
-GROUP_SIZE = 12
+GROUP_SIZE = 24
 # A change of macros makes readability-duplicate-include forget the includes before it.
 SEAM = "#define MKTFHE_NEXT_FILE\n#undef MKTFHE_NEXT_FILE\n"
 
-NOT_CODE = re.compile(r'''//.*|(?s:R"(\w*)\(.*?\)\1")|'(?:\\.|[^'\\])'|"(?:\\.|[^"\\\n])*"''')
-# clang-format starts a line with a declaration only at namespace scope.
-DECLARATION = re.compile(
-    r"^(?:(?:struct|class|enum class|enum) (\w+)"
-    r"|(?!namespace|template|TEST|using [\w:]+;|using namespace)\w[^=\n]*?[ *&](\w+)(?:[({[;]| =))",
-    re.MULTILINE,
-)
 FINDING = re.compile(r"^(/[^:\n]+):(\d+):\d+: (?:error|warning): ", re.MULTILINE)
-
-
-@cache
-def text_of(file: Path) -> str:
-    return file.read_text(encoding="utf-8")
-
-
-@cache
-def code_of(file: Path) -> str:
-    return NOT_CODE.sub("", text_of(file))
-
-
-@cache
-def includes_of(file: Path) -> list[Path]:
-    names = re.findall(r'^\s*#\s*include\s*["<]([^">]+)', text_of(file), re.MULTILINE)
-    paths = (folder / name for name in names for folder in [file.parent, *INCLUDE_FOLDERS])
-    return [path.resolve() for path in paths if path.is_file()]
-
-
-@cache
-def headers_of(file: Path) -> frozenset[Path]:
-    """The project's own, at any depth."""
-    found: set[Path] = set()
-    waiting = [file]
-    while waiting:
-        new = set(includes_of(waiting.pop())) - found
-        found |= new
-        waiting += new
-    return frozenset(found)
-
-
-@cache
-def declared_in(file: Path) -> frozenset[str]:
-    return frozenset(kind or other for kind, other in DECLARATION.findall(code_of(file)))
-
-
-@cache
-def known_to(file: Path) -> frozenset[str]:
-    return frozenset(name for header in headers_of(file) for name in declared_in(header))
 
 
 @cache
@@ -82,11 +38,6 @@ def namespaces_in(file: Path) -> frozenset[str]:
     """With those of its headers."""
     code = "".join(map(code_of, [file, *headers_of(file)]))
     return frozenset("::".join(re.findall(r"^namespace ([\w:]+)", code, re.MULTILINE)).split("::"))
-
-
-@cache
-def private_to(file: Path) -> frozenset[str]:
-    return declared_in(file) - known_to(file) - {"operator"}
 
 
 @cache
@@ -102,7 +53,7 @@ def stands_alone(file: Path) -> bool:
     brought_in = re.findall(r"^using [\w:]+::(\w+);", code, re.MULTILINE)
     return (
         file.suffix != ".cpp"
-        or bool(re.search(r"^\s*#(?!include)|^using namespace (?!std::\w*literals)", code, re.M))
+        or affects_later_files(file)
         or "#include" in code.partition(";")[2]
         or not mentioned_in(file).issuperset(brought_in)
     )
@@ -113,7 +64,7 @@ def may_follow(later: Path, earlier: Path) -> bool:
         stands_alone(earlier)
         or stands_alone(later)
         or earlier.relative_to(ROOT).parts[0] != later.relative_to(ROOT).parts[0]
-        or private_to(earlier) & (mentioned_in(later) | known_to(later))
+        or leaked(earlier, later) & (mentioned_in(later) | known_to(later))
         or private_to(later) & known_to(earlier)
         or (namespaces_in(earlier) - namespaces_in(later)) & mentioned_in(later)
     )
