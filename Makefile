@@ -7,7 +7,7 @@ CMAKE_FLAGS ?=
 
 MAKEFLAGS += --no-print-directory
 .DEFAULT_GOAL := build
-.PHONY: build test packages configure install deb clean
+.PHONY: build test packages configure install deb docs clean
 .NOTPARALLEL:
 
 build: configure
@@ -29,6 +29,12 @@ install: build
 deb: build
 	@scripts/install-packages deb
 	cpack --config $(BUILD)/CPackConfig.cmake -B $(BUILD)
+
+docs:
+	@scripts/install-packages docs
+	@mkdir -p $(BUILD) && rm -rf $(BUILD)/docs
+	BUILD=$(BUILD) doxygen docs/doxygen/Doxyfile
+	@echo 'Open $(BUILD)/docs/index.html'
 
 clean:
 	rm -rf $(BUILD)
