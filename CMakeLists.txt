@@ -8,6 +8,7 @@ cmake_dependent_option(MKTFHE_BUILD_EXPERIMENTS "Build the experiments and bench
                        ${PROJECT_IS_TOP_LEVEL} MKTFHE_BUILD_CLI OFF)
 cmake_dependent_option(MKTFHE_BUILD_TESTS "Build the tests"
                        ${PROJECT_IS_TOP_LEVEL} MKTFHE_BUILD_CLI OFF)
+option(MKTFHE_BUILD_PYTHON "Build the Python module" OFF)
 option(MKTFHE_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
 option(MKTFHE_MPI "Use MPI if it is found" ON)
 option(MKTFHE_UNITY "Compile the sources of a folder together" ON)
@@ -61,6 +62,10 @@ if(MKTFHE_BUILD_CLI)
 endif()
 if(MKTFHE_BUILD_EXPERIMENTS)
   mktfhe_add_programs(experiments)
+endif()
+
+if(MKTFHE_BUILD_PYTHON)
+  add_subdirectory(python)
 endif()
 
 if(MKTFHE_BUILD_TESTS)

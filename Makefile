@@ -3,6 +3,7 @@
 BUILD ?= build
 JOBS ?= $(shell nproc)
 MPI ?= ON
+PYTHON_MODULE ?= ON
 CMAKE_FLAGS ?=
 
 MAKEFLAGS += --no-print-directory
@@ -18,10 +19,12 @@ test: configure
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 
 packages:
-	@scripts/install-packages build experiments test $(if $(filter ON,$(MPI)),mpi)
+	@scripts/install-packages build experiments test $(if $(filter ON,$(MPI)),mpi) \
+	  $(if $(filter ON,$(PYTHON_MODULE)),python)
 
 configure: packages
-	cmake -S . -B $(BUILD) --log-level=WARNING -DMKTFHE_MPI=$(MPI) $(CMAKE_FLAGS)
+	cmake -S . -B $(BUILD) --log-level=WARNING -DMKTFHE_MPI=$(MPI) \
+	  -DMKTFHE_BUILD_PYTHON=$(PYTHON_MODULE) $(CMAKE_FLAGS)
 
 install: build
 	cmake --install $(BUILD) $(if $(PREFIX),--prefix '$(PREFIX)')

@@ -31,7 +31,7 @@ function(allowed_for file)
   return(PROPAGATE allowed)
 endfunction()
 
-foreach(folder IN LISTS layers ITEMS cli experiments examples)
+foreach(folder IN LISTS layers ITEMS cli python experiments examples)
   file(GLOB_RECURSE files RELATIVE ${ROOT} ${ROOT}/${folder}/*.[ch]pp)
   foreach(file IN LISTS files)
     allowed_for(${file})

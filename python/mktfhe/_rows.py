@@ -1,0 +1,112 @@
+"""A party's rows, as the library's tables."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._arguments import Path, flag, texts
+from ._columns import Column, Floats, Kind, column_of, columns_of_frame, is_frame
+from ._errors import DataError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rows:
+    """Rows, and how to read them. Where rows are taken, `source` alone will do too.
+
+    source
+        The path of a data file, a pandas frame, a dict of columns, a structured array, or an array
+        or list of rows.
+    columns
+        The names of an array's columns. The default is `Schema.names`.
+    drop_missing
+        Leave out the rows with a missing value, instead of refusing them.
+    missing
+        Codes that stand for a missing value, such as -999.
+    delimiter, decimal, encoding
+        Of a file. They are detected by default.
+    """
+
+    source: Any
+    _: KW_ONLY
+    columns: Sequence[str] | None = None
+    drop_missing: bool = False
+    missing: Iterable[object] = ()
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+def rows_of(given: object) -> Rows:
+    return given if isinstance(given, Rows) else Rows(given)
+
+
+def path_of(rows: Rows) -> Path | None:
+    return rows.source if isinstance(rows.source, (str, os.PathLike)) else None
+
+
+def names_of(rows: Rows) -> list[str] | None:
+    """Of rows in memory that have any."""
+    source = rows.source
+    if rows.columns is not None:
+        return texts(rows.columns)
+    if isinstance(source, Mapping):
+        return texts(source)
+    if hasattr(source, "columns"):
+        return texts(source.columns)
+    return texts(getattr(getattr(source, "dtype", None), "names", None)) or None
+
+
+def options_of(rows: Rows) -> _core.TableOptions:
+    return _core.TableOptions(flag("drop_missing", rows.drop_missing), texts(rows.missing),
+                              rows.delimiter, rows.decimal, rows.encoding)
+
+
+def table_of(rows: Rows, expected: list[str], name: str = "the data") -> _core.Table:
+    """`expected` finds a file's header, and names the columns of an array that has no names."""
+    if (path := path_of(rows)) is not None:
+        return _core.Table.open(path, options_of(rows), expected)
+    columns = _columns_in(rows.source)
+    names = names_of(rows) or expected
+    if len(names) != len(columns):
+        raise DataError(f"{name} has {len(columns)} columns, but {len(names)} names: {names}. "
+                        "Name them with `Rows(array, columns=...)`")
+    given = [(title, _cells(column), _levels(column)) for title, column in zip(names, columns)]
+    return _core.Table(name, given, options_of(rows))
+
+
+def _columns_in(source: Any) -> list[Column]:
+    if is_frame(source):
+        return columns_of_frame(source)
+    if names := names_of(Rows(source)):
+        return [column_of(source[key])
+                for key in (source if isinstance(source, Mapping) else names)]
+    array = source if isinstance(source, np.ndarray) else np.array(source, dtype=object)
+    if array.ndim != 2:
+        raise DataError("rows are a path, a frame, a dict of columns, or an array of two "
+                        f"dimensions, and this {type(source).__name__} has {array.ndim}")
+    if not np.ma.isMaskedArray(array):
+        array = np.asarray(array)  # the columns of a matrix are matrices
+    return [column_of(cells) for cells in array.T]
+
+
+def _levels(column: Column) -> list[str] | None:
+    return texts(column.order) if column.kind is Kind.CATEGORY else None
+
+
+def _cells(column: Column) -> list[str] | Floats:
+    """What is no plain number is written as in a file, so that it suits a schema from one."""
+    values = column.values
+    if column.kind is Kind.DATE:
+        values = np.datetime_as_string(values, unit="us")
+    elif column.kind is Kind.NUMBER and values.dtype.kind == "f" and values.itemsize < 8:
+        # A float32 stands for its own shortest decimal: 0.1, and not 0.10000000149.
+        return Column(Kind.NUMBER, values.astype(str), column.missing).numbers()
+    elif column.kind in (Kind.NUMBER, Kind.DURATION):
+        numbers = column.numbers()
+        if values.dtype.kind == "f" or not (abs(numbers) >= 2**53).any():
+            return numbers
+    return ["" if gap else str(value) for value, gap in zip(values, column.missing)]

@@ -1,0 +1,191 @@
+"""What the parties agree on, in public."""
+
+from collections.abc import Callable, Iterable
+
+from . import _core
+from ._arguments import (
+    Encrypt, Family, Keys, Message, Method, Path, Release, flag, maybe_text, maybe_whole,
+    model_options, source, texts, warn_about, whole)
+from ._errors import InvalidArgument, in_python_words
+from ._progress import run
+from ._rows import names_of, path_of, rows_of, table_of
+
+
+class Schema:
+    """The columns, with their ranges and decimals or their levels. It becomes public.
+
+    `Schema(text)` takes JSON, as `to_json` and the `mktfhe schema` command give it. `notes` says
+    what a draft has left out, rounded or assumed.
+    """
+
+    def __init__(self, json: str) -> None:
+        self._schema = _core.Schema(source(json.encode(), "the schema"))
+        self.notes: list[str] = []
+
+    @classmethod
+    def draft(cls, *rows: object, target: str, features: Iterable[str] | None = None,
+              categorical: Iterable[str] = (), weights: str | None = None, id: str | None = None,
+              fit_intercept: bool = True, precision: int | None = None) -> "Schema":
+        """A schema that holds all of `rows` (see `Rows`), with ranges rounded well outward.
+
+        Without `features` it takes every other column of rows in memory, and every other column of
+        numbers in files. Text is a category, as are the columns in `categorical`. `weights` names a
+        column by which rows count, and `id` one that matches rows between parties that hold
+        different columns. `fit_intercept` and `precision` are those of the study to come.
+        """
+        given = [rows_of(some) for some in rows]
+        if any(path_of(some) is None and names_of(some) is None for some in given):
+            raise InvalidArgument("a schema needs names: give `Rows(array, columns=[...])`")
+        others = [str(name) for name in (target, weights, id) if name is not None]
+
+        def work(_: _core.Listener) -> tuple[_core.Schema, list[str]]:
+            chosen = texts(features)
+            tables = [table_of(some, chosen + texts(categorical) + others, f"rows[{i}]")
+                      for i, some in enumerate(given)]
+            if features is None and all(path_of(some) is None for some in given):
+                names = (name for some in given for name in names_of(some) or ())
+                chosen = [name for name in dict.fromkeys(names) if name not in others]
+            return _core.Schema.draft(
+                tables, str(target), chosen, texts(categorical), maybe_text(weights),
+                maybe_text(id), flag("fit_intercept", fit_intercept),
+                maybe_whole("precision", precision))
+
+        drafted, notes = run(work)
+        schema = cls(drafted.to_json())
+        schema.notes = [in_python_words(note) for note in notes]
+        return schema
+
+    @classmethod
+    def load(cls, schema: Message) -> "Schema":
+        """From a path, or from the bytes of its JSON."""
+        return cls(_core.Schema(source(schema, "the schema")).to_json())
+
+    def save(self, path: Path) -> None:
+        """Writes its JSON, but never over a study or a secret key."""
+        self._schema.save(path)
+
+    def to_json(self) -> str:
+        """The text to pass around, or to edit as the parties agree."""
+        return self._schema.to_json()
+
+    @property
+    def names(self) -> list[str]:
+        """Of the features, the target, and then any id and any weights."""
+        return self._schema.names()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Schema) and self.to_json() == other.to_json()
+
+    def __repr__(self) -> str:
+        return "\n  ".join(["Schema:", *self._schema.describe()])
+
+    def __reduce__(self) -> tuple[type["Schema"], tuple[str]]:
+        return Schema, (self.to_json(),)
+
+
+class Study:
+    """The schema, the model, what may be opened and the parameters. Everyone needs the same one.
+
+    So one party makes it, and passes on `bytes(study)` or the file from `save`.
+
+    members
+        The parties' names, which `join` and `serve` need.
+    family, ridge, fit_intercept
+        The model: "gaussian", "binomial", "poisson" or "svm", with `ridge` times the sum of the
+        squared slopes added to its loss. The default ridge is 0, and 1 for "svm".
+    release
+        What may be opened: "coefficients", "scores", "errors" (standard errors too), or "sums", the
+        pooled cross products, which is far faster.
+    keys, params, parties
+        "multi", "collective" or "joint"; the parameter set; and the most parties that may take
+        part, which only params="paper" needs.
+    encrypt
+        "sums" or "rows". The default is "rows" if the schema has an id.
+    method, precision, iterations, learning_rate
+        The solver: "formula" or "gd", its fraction bits, and the steps of a descent.
+    label
+        A text that the parties agree on, from which the reference string derives, so that nobody
+        chooses it.
+    reuse
+        A study whose keys are to serve this one too. It gives `keys`, `params` and `label`.
+    """
+
+    _study: _core.Study
+
+    def __init__(self, schema: Schema, *, members: Iterable[str] = (), family: Family = "gaussian",
+                 ridge: float | None = None, fit_intercept: bool = True,
+                 release: Release = "scores", keys: Keys | None = None, params: str | None = None,
+                 parties: int | None = None, encrypt: Encrypt | None = None,
+                 method: Method = "formula", precision: int | None = None,
+                 iterations: int | None = None, learning_rate: float | None = None,
+                 label: str = "", reuse: "Study | None" = None) -> None:
+        if reuse is not None and (keys or params or parties or label):
+            raise InvalidArgument(
+                "`reuse` takes the other study's `keys`, `params`, `parties` and `label`")
+        names = texts(members)
+        most = len(names) or (8 if params == "paper" else 1)
+        parameters = _core.Parameters(
+            str(params or "std128"), most if parties is None else whole("parties", parties),
+            str(keys or "multi"))
+        model = model_options(
+            family=family, release=release, ridge=ridge, fit_intercept=fit_intercept,
+            method=method, precision=precision, iterations=iterations, learning_rate=learning_rate)
+        self._study = _core.Study(schema._schema, model, maybe_text(encrypt), parameters, label,
+                                  names, None if reuse is None else reuse._study)
+        warn_about(self._study.parameters())
+
+    @classmethod
+    def _around(cls, study: _core.Study) -> "Study":
+        self = cls.__new__(cls)
+        self._study = study
+        return self
+
+    @classmethod
+    def load(cls, study: Message) -> "Study":
+        """From a path or from bytes."""
+        loaded = _core.Study.load(source(study, "the study"))
+        warn_about(loaded.parameters())
+        return cls._around(loaded)
+
+    def save(self, path: Path) -> None:
+        """Writes its JSON, but never over a secret key, or over a study that has other keys."""
+        self._study.save(path)
+
+    def __bytes__(self) -> bytes:
+        return self._study.to_bytes()
+
+    @property
+    def schema(self) -> Schema:
+        """The columns that every party's rows must keep to."""
+        return Schema(self._study.schema().to_json())
+
+    @property
+    def members(self) -> list[str]:
+        """Empty if the study lists none."""
+        return self._study.members()
+
+    @property
+    def keys(self) -> str:
+        """The key mode, which says which rounds make the keys."""
+        return self._study.parameters().keys()
+
+    @property
+    def round(self) -> int:
+        """The Newton round, from 1."""
+        return self._study.round()
+
+    @property
+    def fingerprint(self) -> str:
+        """Of all that gives encrypted data its meaning, and of what may be opened."""
+        return self._study.fingerprint()
+
+    def disclosure(self) -> list[str]:
+        """What the study opens, and to whom: sentences for a party to read before it uploads."""
+        return [in_python_words(sentence) for sentence in self._study.disclosure()]
+
+    def __repr__(self) -> str:
+        return (f"<Study {self.fingerprint[:12]}: {self._study.parameters().name()}, "
+                f"{self.keys} keys, round {self.round}>")
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Study"], tuple[bytes]]:
+        return Study.load, (bytes(self),)

@@ -1,0 +1,372 @@
+// mktfhe._core: the library's calls as they are. The package around it makes them Python's own,
+// and _core.pyi states their types. Whatever can take long runs without the GIL.
+#include <algorithm>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include <mktfhe/regression/inspect.hpp>
+#include <mktfhe/regression/paths.hpp>
+#include <mktfhe/regression/roles.hpp>
+
+#include "python/src/conversions.hpp"
+#include "python/src/listener.hpp"
+
+namespace mktfhe::python {
+namespace {
+
+using regression::Encryption;
+using regression::Member;
+using regression::ModelOptions;
+using regression::Schema;
+using regression::ServerOptions;
+using regression::Setting;
+using regression::Study;
+using tables::Table;
+using tables::TableOptions;
+
+using Path = std::filesystem::path;
+using Text = const std::string&;
+using MaybeText = const std::optional<std::string>&;
+using Texts = const std::vector<std::string>&;
+using Sources = const std::vector<Source>&;
+using ReleasesGil = py::call_guard<py::gil_scoped_release>;
+
+void bind_inputs(py::module_& module) {
+  py::class_<Listener>(module, "Listener")
+      .def(py::init<py::function>(), "post"_a)
+      .def("stop", &Listener::stop);
+
+  py::class_<Source>(module, "Source")
+      .def_static(
+          "of_file", [](const Path& path) { return Source(path); }, "path"_a)
+      .def_static(
+          "of_bytes",
+          [](const py::bytes& data, Text name) {
+            const auto view = static_cast<std::string_view>(data);
+            return Source(std::as_bytes(std::span(view)), name);
+          },
+          "data"_a, "name"_a, py::keep_alive<0, 1>());
+
+  py::class_<TableOptions>(module, "TableOptions")
+      .def(py::init([](bool drop_missing, Texts missing, MaybeText delimiter, MaybeText decimal,
+                       MaybeText encoding) {
+             return TableOptions{
+                 delimiter ? std::optional(tables::parse_delimiter(*delimiter)) : std::nullopt,
+                 decimal ? std::optional(tables::parse_decimal_mark(*decimal)) : std::nullopt,
+                 encoding, drop_missing, missing};
+           }),
+           "drop_missing"_a, "missing"_a, "delimiter"_a, "decimal"_a, "encoding"_a);
+
+  using Given = std::tuple<std::string, py::object, std::optional<std::vector<std::string>>>;
+  py::class_<Table>(module, "Table")
+      .def(py::init([](Text name, const std::vector<Given>& given, const TableOptions& options) {
+             std::vector<tables::Column> columns;
+             columns.reserve(given.size());
+             for (const auto& [column, cells, levels] : given) {
+               columns.push_back({.name = column, .cells = cells_from(cells), .levels = levels});
+             }
+             return without_gil(
+                 [&] { return Table::from_columns(name, std::move(columns), options); });
+           }),
+           "name"_a, "columns"_a, "options"_a)
+      .def_static(
+          "open",
+          [](const Path& path, const TableOptions& options, Texts expected) {
+            return regression::open_table(path, options, expected);
+          },
+          "path"_a, "options"_a, "expected"_a, ReleasesGil())
+      .def("columns", &Table::columns);
+}
+
+void bind_options(py::module_& module) {
+  py::class_<ModelOptions>(module, "ModelOptions")
+      .def(py::init([](Text family, Text release, std::optional<double> ridge, bool intercept,
+                       Text method, std::optional<int> precision, std::optional<int> iterations,
+                       std::optional<double> learning_rate) {
+             return ModelOptions{.method = choice<regression::Method>("method", method),
+                                 .intercept = intercept,
+                                 .precision = precision,
+                                 .learning_rate = learning_rate,
+                                 .iterations = iterations,
+                                 .family = choice<regression::Family>("family", family),
+                                 .release = choice<regression::Release>("release", release),
+                                 .ridge = ridge};
+           }),
+           "family"_a, "release"_a, "ridge"_a, "intercept"_a, "method"_a, "precision"_a,
+           "iterations"_a, "learning_rate"_a);
+
+  py::class_<ServerOptions>(module, "ServerOptions")
+      .def(py::init([](Text circuits, MaybeText adders, bool drop_unmatched, int threads) {
+             return ServerOptions{.style = choice<CircuitStyle>("circuits", circuits),
+                                  .adders = choice<Adders>("adders", adders),
+                                  .drop_unmatched = drop_unmatched,
+                                  .threads = threads};
+           }),
+           "circuits"_a, "adders"_a, "drop_unmatched"_a, "threads"_a);
+
+  py::class_<Parameters>(module, "Parameters")
+      .def(py::init([](Text name, int parties, Text keys) {
+             return presets::with_release_keys(
+                 presets::by_name(name, parties, choice<KeyMode>("keys", keys)));
+           }),
+           "name"_a, "parties"_a, "keys"_a)
+      .def("name", [](const Parameters& set) { return set->name; })
+      .def("keys", [](const Parameters& set) { return regression::word_for(set->key_mode); })
+      .def("security_bits", [](const Parameters& set) { return set->security_bits; })
+      .def("known_to_fail", &Parameters::known_to_fail);
+}
+
+void bind_schema(py::module_& module) {
+  py::class_<Schema>(module, "Schema")
+      .def(py::init(&regression::load_schema), "source"_a)
+      .def_static(
+          "draft",
+          [](const std::vector<Table>& tables, Text target, Texts features, Texts categorical,
+             MaybeText weights, MaybeText id, bool intercept, std::optional<int> precision) {
+            const regression::Draft draft =
+                regression::draft_schema(tables, {.target = target,
+                                                  .features = features,
+                                                  .id = id,
+                                                  .intercept = intercept,
+                                                  .span_bits = regression::span_bits_for(precision),
+                                                  .categorical = categorical,
+                                                  .weights = weights});
+            return std::pair(draft.schema, draft.notes);
+          },
+          "tables"_a, "target"_a, "features"_a, "categorical"_a, "weights"_a, "id"_a, "intercept"_a,
+          "precision"_a, ReleasesGil())
+      .def("to_json", &Schema::to_json)
+      .def(
+          "save",
+          [](const Schema& schema, const Path& path) {
+            regression::require_safe_output(path, {});
+            save(path, schema);
+          },
+          "path"_a)
+      .def("names", &Schema::names)
+      .def("describe", &regression::describe_columns);
+}
+
+/// Keys are made for a study's context, and are useless once no file holds that.
+void save_study(const Study& study, const Path& path) {
+  if (!regression::holds_study(path) ||
+      regression::load_study(path).context().fingerprint() != study.context().fingerprint()) {
+    regression::require_safe_output(path, {});
+  }
+  save(path, study);
+}
+
+void bind_study(py::module_& module) {
+  py::class_<Study>(module, "Study")
+      .def(
+          py::init([](const Schema& schema, const ModelOptions& model, MaybeText encrypt,
+                      const Parameters& parameters, Text label, Texts members, const Study* reuse) {
+            const Context context = reuse != nullptr ? reuse->context()
+                                    : label.empty()
+                                        ? Context::create(parameters)
+                                        : regression::labelled_context(parameters, label);
+            return Study(context, schema, model, choice<Encryption>("encrypt", encrypt), {},
+                         reuse != nullptr ? reuse->label() : label, members);
+          }),
+          "schema"_a, "model"_a, "encrypt"_a, "parameters"_a, "label"_a, "members"_a, "reuse"_a)
+      .def_static("load", &regression::load_study, "source"_a)
+      .def("save", &save_study, "path"_a)
+      .def("to_bytes",
+           [](const Study& study) { return bytes_from([&] { return to_bytes(study); }); })
+      .def(
+          "with_solver",
+          [](const Study& study, std::optional<int> precision, std::optional<int> iterations) {
+            ModelOptions model = study.model();
+            model.precision = precision ? precision : model.precision;
+            model.iterations = iterations ? iterations : model.iterations;
+            return study.with(model);
+          },
+          "precision"_a, "iterations"_a)
+      .def("schema", &Study::schema)
+      .def("parameters", [](const Study& study) { return study.context().parameters(); })
+      .def("members", &Study::members)
+      .def("round", [](const Study& study) { return study.round().number; })
+      .def("fingerprint", [](const Study& study) { return study.fingerprint().hex(); })
+      .def("disclosure", &regression::disclosure);
+}
+
+void bind_member(py::module_& module) {
+  py::class_<Member>(module, "Member")
+      .def(py::init<Study, std::string>(), "study"_a, "name"_a)
+      .def_static("load", &regression::load_member, "study"_a, "secret"_a)
+      .def("name", [](const Member& member) { return member.party().id().name; })
+      .def("keep", &Member::keep, "secret"_a)
+      .def("enter", &Member::enter, "study"_a)
+      .def("balance",
+           [](const Member& member) {
+             const Balance balance = member.ledger().balance();
+             return std::tuple(balance.bits_opened, balance.bits_allowed, balance.flooding_ratio);
+           })
+      .def("public_key",
+           [](const Member& member) { return bytes_from([&] { return member.public_key(); }); })
+      .def(
+          "mix",
+          [](const Member& member, Sources messages) {
+            return bytes_from([&] { return member.mix(messages); });
+          },
+          "messages"_a)
+      .def(
+          "evaluation_key",
+          [](const Member& member, Sources earlier_round) {
+            return bytes_from([&] { return member.evaluation_key(earlier_round); });
+          },
+          "earlier_round"_a)
+      .def(
+          "encrypt",
+          [](const Member& member, const Table& table, Text purpose, Sources public_keys,
+             const Listener& listener) {
+            return bytes_from([&] {
+              const regression::PreparedRows rows(member.study(), table,
+                                                  choice<regression::Purpose>("purpose", purpose));
+              std::ranges::for_each(rows.notes(), listener.hear("note"));
+              return member.encrypt(rows, public_keys);
+            });
+          },
+          "table"_a, "purpose"_a, "public_keys"_a, "listener"_a)
+      .def(
+          "share",
+          [](const Member& member, const Source& result, const Listener& listener) {
+            return bytes_from([&] { return member.share(result, listener.hear("message")); });
+          },
+          "result"_a, "listener"_a);
+}
+
+/// Trains, unless there is a `model` to apply.
+py::bytes run_job(const Study& study, const ServerOptions& options, const Source* model,
+                  Sources messages, const std::optional<Path>& checkpoint,
+                  const Listener& listener) {
+  return bytes_from([&] {
+    const Setting setting = setting_of(study);
+    const regression::JobSettings settings{listener.observer(setting), checkpoint.value_or("")};
+    for (const Path& file : settings.checkpoint_files()) {
+      regression::require_safe_output(file, {});
+    }
+    const regression::Server server(study, options);
+    return model != nullptr ? server.predict(*model, messages, settings)
+                            : server.train(messages, settings);
+  });
+}
+
+py::dict open_model(const Study& study, const Source& result, Sources shares) {
+  return fields_of(study, without_gil([&] { return reveal(study, result, shares); }));
+}
+
+std::vector<double> apply_model(const Study& study, Texts features, std::optional<double> intercept,
+                                const std::vector<double>& slopes, const Table& table) {
+  const regression::Revealed model{.features = features,
+                                   .coefficients = regression::Coefficients{intercept, slopes},
+                                   .family = study.model().family};
+  std::vector<double> values;
+  for (const regression::Prediction& prediction : predict(study, model, table)) {
+    values.push_back(prediction.value);
+  }
+  return values;
+}
+
+py::dict facts_of(const Source& source) {
+  py::dict facts;
+  for (const auto& [name, value] : without_gil([&] { return regression::inspect(source); })) {
+    facts[py::str(name)] = tables::printable(value);
+  }
+  return facts;
+}
+
+/// `setting` is filled in once the study is read.
+regression::FolderSettings folder_settings(std::optional<double> timeout, const Listener& listener,
+                                           Setting& setting) {
+  return {.timeout = timeout ? std::optional(Seconds(*timeout)) : std::nullopt,
+          .tell = listener.hear("message"),
+          .observer = listener.observer(setting),
+          .on_study = [&](const Study& study) { setting = setting_of(study); }};
+}
+
+py::dict join_folder(const Path& folder, Text party, const Table* table, const Path& file,
+                     const TableOptions& options, const Path& keep, std::optional<double> timeout,
+                     const Listener& listener) {
+  regression::Site site{.name = party, .rows = file, .keep = keep, .table = options};
+  if (table != nullptr) {
+    site.rows = *table;
+  }
+  Setting setting;
+  const regression::Joined joined =
+      without_gil([&] { return join(folder, site, folder_settings(timeout, listener, setting)); });
+  py::dict fields = fields_of(joined.study, joined.result);
+  fields["fingerprint"] = joined.fingerprint;
+  return fields;
+}
+
+void serve_folder(const Path& folder, const ServerOptions& server, const std::optional<Path>& keep,
+                  std::optional<double> timeout, const Listener& listener) {
+  Setting setting;
+  regression::serve(folder, {.server = server, .keep = keep.value_or("")},
+                    folder_settings(timeout, listener, setting));
+}
+
+/// The table holds the features, the target and then any weights.
+py::dict simulate(const Table& table, bool weighted, const ModelOptions& model, MaybeText encrypt,
+                  const Parameters& parameters, int parties, std::uint64_t seed,
+                  const ServerOptions& server, bool clear, const Listener& listener) {
+  regression::RegressOptions options{.parties = parties,
+                                     .seed = seed,
+                                     .features = table.columns(),
+                                     .model = model,
+                                     .encryption = choice<Encryption>("encrypt", encrypt),
+                                     .parameters = parameters->name,
+                                     .keys = parameters->key_mode,
+                                     .server = server,
+                                     .clear = clear,
+                                     .in_memory = {table}};
+  const std::size_t target = options.features.size() - (weighted ? 2 : 1);
+  options.target = options.features.at(target);
+  if (weighted) {
+    options.weights = options.features.back();
+  }
+  options.features.resize(target);
+  const Setting setting{options.parameters, options.keys, model, !clear};
+  const regression::RegressReport report =
+      without_gil([&] { return regress(options, listener.observer(setting)); });
+  return fields_of({setting, &report.plan, &report.result, &report});
+}
+
+void bind_calls(py::module_& module) {
+  module.def("run_job", &run_job, "study"_a, "options"_a, "model"_a, "messages"_a, "checkpoint"_a,
+             "listener"_a);
+  module.def("reveal", &open_model, "study"_a, "result"_a, "shares"_a);
+  module.def("predict", &apply_model, "study"_a, "features"_a, "intercept"_a, "slopes"_a, "table"_a,
+             ReleasesGil());
+  module.def("inspect", &facts_of, "source"_a);
+  module.def("join", &join_folder, "folder"_a, "party"_a, "table"_a, "file"_a, "options"_a,
+             "keep"_a, "timeout"_a, "listener"_a);
+  module.def("serve", &serve_folder, "folder"_a, "server"_a, "keep"_a, "timeout"_a, "listener"_a,
+             ReleasesGil());
+  module.def("regress", &simulate, "table"_a, "weighted"_a, "model"_a, "encrypt"_a, "parameters"_a,
+             "parties"_a, "seed"_a, "server"_a, "clear"_a, "listener"_a);
+  module.def("secrets_are_locked", &secrets_are_locked);
+  module.def("format_duration", &tables::format_duration, "seconds"_a);
+}
+
+}  // namespace
+}  // namespace mktfhe::python
+
+PYBIND11_MODULE(_core, module) {
+  namespace python = mktfhe::python;
+  pybind11::register_local_exception_translator(&python::translate_error);
+  module.attr("version") = MKTFHE_VERSION;
+  python::bind_inputs(module);
+  python::bind_options(module);
+  python::bind_schema(module);
+  python::bind_study(module);
+  python::bind_member(module);
+  python::bind_calls(module);
+}

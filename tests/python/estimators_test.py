@@ -1,0 +1,187 @@
+import datetime
+import pickle
+import warnings
+
+import numpy as np
+import pandas as pd
+from sklearn import linear_model
+from sklearn.model_selection import cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+import mktfhe
+from tests.python.support import INSECURE, ROOT, ModuleTest, least_squares
+
+RANDOM = np.random.default_rng(1)
+X = RANDOM.normal(size=(40, 2)) * [1e-3, 1e4] + [0, 1e6]
+Y = X @ [2e3, -3e-4] + RANDOM.normal(size=40)
+CODES = np.arange(40) % 3
+
+
+def linear(**options):
+    return mktfhe.LinearRegression(**{"clear": True, "release": "sums", **options})
+
+
+def logistic(**options):
+    return mktfhe.LogisticRegression(**{"clear": True, "release": "sums", **options})
+
+
+def numbers_of(model):
+    return np.append(model.intercept_, model.coef_)
+
+
+class NumbersTest(ModuleTest):
+    def test_doubles_of_full_precision_give_the_least_squares_model(self):
+        for release in ("scores", "sums"):
+            model = linear(release=release).fit(X.tolist(), Y.tolist())
+            np.testing.assert_allclose(numbers_of(model), least_squares(X, Y), rtol=1e-3)
+            self.assert_close(model.predict(X), X @ model.coef_ + model.intercept_)
+
+    def test_an_encrypted_fit_equals_the_clear_one_and_each_says_what_it_was(self):
+        x, y = [[1], [2], [3], [5]], [3, 4, 8, 11]
+        clear = linear(release="scores").fit(x, y)
+        with self.assertWarnsRegex(mktfhe.SecurityWarning, "protects nothing"):
+            encrypted = mktfhe.LinearRegression(3, "joint", INSECURE, progress=False).fit(x, y)
+        self.assert_close(numbers_of(encrypted), least_squares(x, y))
+        self.assertEqual(list(numbers_of(encrypted)), list(numbers_of(clear)))
+        self.assertEqual(encrypted.result_.release, "scores")
+        self.assertEqual((clear.result_.encrypted, encrypted.result_.encrypted), (False, True))
+        self.assertIn("nothing was encrypted", clear.summary())
+        self.assertIn('release="errors"', clear.summary())
+        for words in ("equal bit for bit", "One process played", INSECURE):
+            self.assertIn(words, encrypted.summary())
+
+    def test_standard_errors_are_nists(self):
+        data = pd.read_csv(ROOT / "datasets/norris.csv")
+        model = linear(release="errors").fit(data[["x"]], data["y"])
+        np.testing.assert_allclose(list(model.result_.standard_errors.values()),
+                                   [0.232818234301152, 0.429796848199937e-3], rtol=1e-3)
+        self.assertRegex(model.summary(), r"estimate +std. error +t value +Pr\(>\|t\|\)")
+
+    def test_weights_ridge_and_no_intercept_mean_what_they_do_in_scikit_learn(self):
+        x, weights = StandardScaler().fit_transform(X), CODES / 2
+        ours = linear(ridge=5, fit_intercept=False).fit(x, Y, weights)
+        theirs = linear_model.Ridge(alpha=5, fit_intercept=False).fit(x, Y, weights)
+        self.assert_close(numbers_of(ours), numbers_of(theirs))
+
+    def test_a_logistic_model_is_unpenalised(self):
+        data = pd.read_csv(ROOT / "datasets/tumours.csv")
+        x, y = data[["radius", "texture"]], data["diagnosis"]
+        ours = logistic(clear=False, progress=False).fit(x, y)
+        theirs = linear_model.LogisticRegression(C=1e12, solver="newton-cg").fit(x, y)
+        self.assert_close(numbers_of(ours), numbers_of(theirs))
+        self.assert_close(ours.predict_proba(x), theirs.predict_proba(x), 1e-2)
+        self.assertEqual(list(ours.predict(x)), list(theirs.predict(x)))
+        self.assertIn("'malignant' counts as 1", ours.summary())
+        self.assertEqual(ours.ridge_, 0)
+
+    def test_in_a_pipeline_and_cross_validation(self):
+        for ours, theirs, y in (
+                (linear(), linear_model.LinearRegression(), Y),
+                (logistic(ridge=1), linear_model.LogisticRegression(), Y > np.median(Y))):
+            scores = [cross_val_score(make_pipeline(StandardScaler(), model), X, y, cv=3,
+                                      error_score="raise") for model in (ours, theirs)]
+            self.assert_close(*scores)
+
+    def test_data_without_a_model_gets_a_stated_ridge_unless_one_is_given(self):
+        separated = [[1], [2], [3], [4]], [0, 0, 1, 1]
+        collinear = StandardScaler().fit_transform(X)[:, [0, 1, 1]], Y
+        for make, data, cause in ((logistic, separated, "separat"), (linear, collinear, "collin")):
+            with self.assertWarnsRegex(mktfhe.RidgeWarning, cause):
+                model = make().fit(*data)
+            self.assertIn(f"ridge={model.ridge_:g}", model.summary())
+            self.assertGreater(model.score(*data), 0.85)
+            self.assert_close(make(ridge=model.ridge_).fit(*data).coef_, model.coef_)
+            with self.refuses(mktfhe.ModelError, cause):
+                model.set_params(ridge=0).fit(*data)
+            with self.refuses(ValueError, "not fitted"):
+                model.predict(data[0])
+
+    def test_the_fit_with_a_stated_ridge_is_encrypted_too(self):
+        with self.assertWarns(mktfhe.RidgeWarning):
+            model = logistic(clear=False, params=INSECURE).fit([[1], [2], [3], [4]], [0, 0, 1, 1])
+        self.assertTrue(model.result_.encrypted)
+
+    def test_a_problem_warns_and_stands_in_the_summary(self):
+        with self.assertWarnsRegex(mktfhe.FitWarning, "precision") as caught:
+            model = linear(release="scores", precision=12).fit(X, Y)
+        self.assertEqual(caught.filename, __file__)
+        self.assertIn("PROBLEM", model.summary())
+
+    def test_bad_arguments_are_named(self):
+        for options, words in (
+                ({"keys": "shared"}, '`keys` is one of "multi"'), ({"parties": 2.5}, "`parties`"),
+                ({"parties": 17}, "17"), ({"params": "x"}, "std128"), ({"clear": "no"}, "`clear`"),
+                ({"ridge": -1}, "`ridge`"), ({"iterations": 3}, 'method="gd"'),
+                ({"encrypt": "rows"}, 'release="sums" needs encrypt="sums"')):
+            with self.subTest(options), self.refuses(mktfhe.InvalidArgument, words):
+                linear(**options).fit(X, Y)
+        with self.refuses(mktfhe.InvalidArgument, "give X fewer columns"):
+            linear(release="scores").fit(RANDOM.normal(size=(40, 17)), Y)
+        with self.refuses(mktfhe.DataError, "`sample_weight`"):
+            linear().fit(X, Y, -np.ones(40))
+
+
+class FramesTest(ModuleTest):
+    def test_categories_keep_their_order_and_their_spelling(self):
+        wanted = least_squares(np.column_stack([CODES == 1, CODES == 2]), Y)
+        for cells, names in (
+                (pd.Categorical.from_codes(CODES + 1, ["unused", "z", "NA", ""]), ["NA", ""]),
+                (pd.Categorical.from_codes(CODES, [30, 10, 20]), [10, 20]),
+                (np.array(["01", "1", "1.0"], dtype=object)[CODES], ["1", "1.0"]),
+                (pd.array(np.array(["None", "nan", "no"])[CODES], dtype="string"), ["nan", "no"])):
+            frame = pd.DataFrame({"g": cells})
+            model = pickle.loads(pickle.dumps(linear().fit(frame, Y)))
+            self.assertEqual(list(model.coef_names_), [f"g[{name}]" for name in names])
+            self.assertEqual(list(model.feature_names_in_), ["g"])
+            self.assert_close(numbers_of(model), wanted)
+            self.assert_close(model.predict(frame[2:3]), wanted[0] + wanted[2])
+
+    def test_without_an_intercept_the_first_category_has_every_level(self):
+        model = linear(fit_intercept=False).fit(pd.DataFrame({"g": list("ab" * 20)}), Y)
+        self.assert_close(model.coef_, [Y[::2].mean(), Y[1::2].mean()])
+
+    def test_other_kinds_of_column(self):
+        days = RANDOM.integers(19000, 19400, 40)
+        dates = pd.to_datetime(days, unit="D")
+        for cells, numbers in (
+                (dates, days), (dates.tz_localize("UTC").tz_convert("Asia/Tokyo"), days),
+                ([datetime.date(1970, 1, 1) + datetime.timedelta(int(n)) for n in days], days),
+                (pd.to_timedelta(days, unit="D"), days), (pd.array(days, dtype="Int64"), days),
+                (pd.array(X[:, 0], dtype="Float64"), X[:, 0]), (days.astype(object), days),
+                (CODES == 1, CODES == 1), (pd.array(CODES == 1, dtype="boolean"), CODES == 1)):
+            model = linear().fit(pd.DataFrame({"x": cells}), Y)
+            self.assert_close(numbers_of(model), least_squares(numbers, Y), 1e-6)
+
+    def test_odd_names_are_not_misread(self):
+        x = RANDOM.normal(size=(40, 3))
+        for names in ([2, 0, 1], ["y", "intercept", "sample_weight"], ["x", "X", "x (kg)"],
+                      ["t (min)", "t (max)", "t"], ["", " ", "a\n\x1b"], ["a b", "a_b", "a  b"]):
+            with self.subTest(names):
+                model = linear().fit(pd.DataFrame(x, columns=names), pd.Series(Y, name="y"), CODES)
+                self.assert_close(numbers_of(model), least_squares(x, Y, CODES))
+                self.assertEqual(len(model.result_.coefficients), 4)
+                self.assertNotIn("\x1b", model.summary())
+
+    def test_bad_cells_and_columns_are_refused_by_name(self):
+        frame = pd.DataFrame({"x": X[:, 0], "g": np.array(["a", "b", "c"])[CODES]})
+        model = linear().fit(frame, Y)
+        for changed, words in (
+                (frame.assign(g="d"), "row 1, column \"g\": 'd' is not among the levels"),
+                (frame.assign(g=None), 'column "g": the value is missing'),
+                (frame.assign(x=pd.array([1] * 39 + [None])), 'row 40, column "x": the value is'),
+                (frame.assign(x=np.inf), "infinity"), (frame.assign(x="1"), "fitted on numbers"),
+                (frame[["g", "x"]], "same order"), (frame.rename(columns={"x": "X"}), "- X")):
+            with self.subTest(words), self.refuses(ValueError, words):
+                model.predict(changed)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "X does not have valid feature names")
+            self.assert_close(model.predict(frame.to_numpy().tolist()), model.predict(frame))
+        with self.refuses(mktfhe.DataError, "in that order"):
+            linear().fit(pd.DataFrame(X), Y).predict(pd.DataFrame(X)[[1, 0]])
+        with self.refuses(mktfhe.DataError, "mixed"):
+            linear().fit(pd.DataFrame({"x": [1, "a"] * 20}), Y)
+        with self.refuses(mktfhe.DataError, "numbers as text, and also '?'"):
+            linear().fit(pd.DataFrame({"x": ["1", "2.5", "?", "7"] * 10}), Y)
+        with self.refuses(mktfhe.DataError, "too many for a category"):
+            linear().fit(pd.DataFrame({"x": X[:, 0].astype(str)}), Y)

@@ -1,0 +1,180 @@
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+
+import mktfhe
+from tests.python.support import INSECURE, ROOT, ModuleTest, least_squares
+
+LINE = pd.DataFrame({"x": [1, 2, 3, 4, 5, 7], "y": [5, 8, 10, 15, 17, 22]})
+WANTED = least_squares(LINE["x"], LINE["y"])
+
+
+def study_of(rows=LINE, target="y", **options):
+    return mktfhe.Study(mktfhe.Schema.draft(rows, target=target), params=INSECURE, **options)
+
+
+def members_of(study):
+    return [mktfhe.Member(study, name) for name in ("north", "south")]
+
+
+def opened(result, members):
+    shares = [member.share(result, progress=False) for member in members]
+    return mktfhe.reveal(members[0].study, result, shares)
+
+
+def pool(members, parts):
+    """One round of a study that releases sums."""
+    keys = [member.public_key() for member in members]
+    uploads = [member.encrypt(rows, keys, progress=False) for member, rows in zip(members, parts)]
+    return opened(mktfhe.Server(members[0].study).train(uploads, progress=False), members)
+
+
+class RolesTest(ModuleTest):
+    def test_each_key_mode_trains_on_bytes(self):
+        for keys in ("multi", "collective", "joint"):
+            study = mktfhe.Study.load(bytes(study_of(keys=keys)))
+            north, south = members = members_of(study)
+            earlier = [] if keys == "multi" else [north.public_key(), south.public_key()]
+            messages = []
+            if keys == "joint":
+                messages = earlier = [south.mix([*earlier, north.mix(earlier)])]
+            messages = messages + [member.evaluation_key(earlier) for member in members]
+            server = mktfhe.Server(study)
+            result = server.train([*messages, north.encrypt(LINE[:3]),
+                                   south.encrypt(LINE[3:].to_numpy())], progress=False)
+            model = opened(result, members)
+            self.assert_close([model.intercept, *model.slopes], WANTED)
+            self.assertEqual((model.training.rows, model.next_study), (6, None))
+        query = north.encrypt({"x": [6]}, purpose="prediction")
+        applied = opened(server.predict(result, [*messages, query], progress=False), members)
+        self.assert_close(applied.predictions[0][1], WANTED @ [1, 6])
+        self.assert_close(pickle.loads(pickle.dumps(model)).predict([[6]]), WANTED @ [1, 6])
+
+    def test_rounds_give_the_estimators_model(self):
+        data = pd.read_csv(ROOT / "datasets/tumours.csv")
+        members = members_of(study_of(data, "diagnosis", family="binomial", release="sums"))
+        while (model := pool(members, (data[:200], data[200:]))).next_study:
+            with self.refuses(mktfhe.InvalidArgument, "another round"):
+                model.predict(data)
+            for member in members:
+                member.enter(model.next_study)
+        x = data.drop(columns="diagnosis")
+        whole = mktfhe.LogisticRegression(clear=True, release="sums").fit(x, data["diagnosis"])
+        self.assert_close(model.slopes, whole.coef_[0])
+        self.assert_close(model.predict(data), whole.predict_proba(x)[:, 1])
+        self.assertEqual(model.modelled_level, "malignant")
+        self.assertIn("z value", model.summary())
+
+    def test_a_frame_and_its_file_are_the_same_rows(self):
+        random = np.random.default_rng(2)
+        codes, days, y = np.arange(24) % 3, random.integers(19000, 19100, 24), random.random(24)
+        frame = pd.DataFrame({
+            "region": pd.Categorical.from_codes(codes, ["US", "EU", "AS"]), "flag": days % 2 == 0,
+            "day": pd.to_datetime(days, unit="D"), "dose": np.float32(days % 7 / 10), "y": y})
+        frame[12:].to_csv(self.folder / "south.csv", index=False)
+        members = members_of(study_of(frame, release="sums"))
+        model = pool(members, (frame[:12], self.folder / "south.csv"))
+        self.assertEqual(model.features, ["region[EU]", "region[AS]", "flag", "day", "dose"])
+        design = np.column_stack([codes == 1, codes == 2, frame["flag"], days, days % 7 / 10])
+        self.assert_close([model.intercept, *model.slopes], least_squares(design, y), 1e-6)
+
+    def test_text_stays_text_and_a_gap_is_refused_or_dropped(self):
+        frame = pd.DataFrame({"g": ["02", "01"] * 3, "y": LINE["y"], "other": [[]] * 6})
+        study = study_of(frame[["g", "y"]], release="sums")
+        members = members_of(study)
+        gappy = frame.assign(g=[None, *frame["g"][1:]])
+        with self.refuses(mktfhe.DataError, 'north, row 1, column "g": the value is missing'):
+            pool(members, (gappy[:3], frame[3:]))
+        model = pool(members, (mktfhe.Rows(gappy[:3], drop_missing=True), frame[3:]))
+        self.assert_close(model.coefficients["g[02]"], 13.5 - 15)
+        with self.refuses(mktfhe.DataError, "cannot be a level"):
+            study_of(frame[["y"]].assign(g=["NA", "EU"] * 3))
+        with self.refuses(mktfhe.DataError, "are one number"):
+            study_of(frame[["y"]].assign(g=["01", "1", "2"] * 2))
+
+    def test_a_kept_secret_and_its_ledger_come_back(self):
+        study = study_of(release="sums")
+        north, south = members_of(study)
+        north.keep(self.folder / "north.secret")
+        pool((north, south), (LINE[:3], LINE[3:]))
+        again = mktfhe.Member.load(study, self.folder / "north.secret")
+        self.assertEqual((again.name, again.public_key()), ("north", north.public_key()))
+        self.assertGreater(again.balance.bits_opened, 0)
+        with self.refuses(mktfhe.Error, "north.secret"):
+            study.save(self.folder / "north.secret")
+        with self.refuses(TypeError, "secret"):
+            pickle.dumps(north)
+
+    def test_a_share_that_is_refused_on_hearing_costs_nothing(self):
+        north, south = members_of(study_of(release="sums"))
+        keys = [north.public_key(), south.public_key()]
+        uploads = [north.encrypt(LINE[:3], keys), south.encrypt(LINE[3:], keys)]
+        result = mktfhe.Server(north.study).train(uploads)
+
+        def refuse(event):
+            raise PermissionError(event.text)
+
+        with self.refuses(PermissionError, "together reveal"):
+            north.share(result, progress=refuse)
+        self.assertEqual(north.balance.bits_opened, 0)
+
+    def test_a_study_is_saved_only_over_one_with_its_keys(self):
+        path = self.folder / "study.json"
+        first = study_of()
+        first.save(path)
+        with self.refuses(mktfhe.InvalidArgument, "would replace a study"):
+            study_of().save(path)
+        second = mktfhe.Study(first.schema, release="errors", reuse=first)
+        second.save(path)
+        self.assertEqual(mktfhe.Study.load(path).fingerprint, second.fingerprint)
+        self.assertEqual(study_of(label="ours").fingerprint, study_of(label="ours").fingerprint)
+
+    def test_errors_come_by_kind(self):
+        study = study_of()
+        north = mktfhe.Member(study, "north")
+        upload = north.encrypt(LINE)
+        self.assertIn("north", str(mktfhe.inspect(upload)))
+        wide = {f"x{i}": [1, 2] for i in range(70)} | {"y": [1, 2]}
+        pd.DataFrame(wide).to_csv(self.folder / "wide.csv", index=False)
+        for kind, builtin, words, call in (
+                (mktfhe.FormatError, ValueError, "message", lambda: mktfhe.inspect(upload[:-9])),
+                (mktfhe.SystemError, OSError, "gone", lambda: mktfhe.inspect(self.folder / "gone")),
+                (mktfhe.DataError, ValueError, "outside", lambda: north.encrypt(LINE * 100)),
+                (mktfhe.ProtocolError, RuntimeError, 'keys="joint"', lambda: north.mix([])),
+                (mktfhe.LimitError, RuntimeError, "64", lambda: study_of(self.folder / "wide.csv")),
+                (mktfhe.InvalidArgument, ValueError, "names", lambda: study_of(LINE.to_numpy())),
+                (TypeError, TypeError, "a list", lambda: mktfhe.Server(study).train(upload))):
+            with self.subTest(kind), self.refuses(kind, words) as caught:
+                call()
+            self.assertIsInstance(caught.exception, builtin)
+
+
+class FolderTest(ModuleTest):
+    def setUp(self):
+        super().setUp()
+        self.shared = self.folder / "shared"
+        self.shared.mkdir()
+        study_of(members=["a", "b", "c"], keys="joint").save(self.shared / "study.json")
+
+    def join(self, party, rows, timeout=300, progress=False):
+        return mktfhe.join(self.shared, rows, party=party, keep=self.folder / party,
+                           timeout=timeout, progress=progress)
+
+    def test_parties_join_with_a_frame_an_array_and_a_file(self):
+        heard = []
+        with self.assertRaises(TimeoutError) as caught:
+            self.join("a", LINE[:2], timeout=0.1, progress=heard.append)
+        self.assertIsInstance(caught.exception, mktfhe.TimedOut)
+        self.assertIn("message", {event.kind for event in heard})
+
+        LINE[4:].to_csv(self.folder / "c.csv", index=False)
+        with ThreadPoolExecutor(4) as threads:
+            server = threads.submit(mktfhe.serve, self.shared, timeout=300, progress=False)
+            models = list(threads.map(
+                self.join, "abc", (LINE[:2], LINE[2:4].to_numpy(), self.folder / "c.csv")))
+        server.result()
+        for model in models:
+            self.assert_close([model.intercept, *model.slopes], WANTED)
+            self.assertEqual(model.fingerprint, models[0].fingerprint or None)
