@@ -60,10 +60,35 @@ Row describe(const GateForm& form) {
           {"has_constant", form.offset_eighths != 0}};
 }
 
+/// The rounds of one way to compute a gate.
+class Rounds {
+ public:
+  Bits time(const Testbed& testbed, const std::function<Bits()>& compute) {
+    const std::size_t before = testbed.bootstraps_done();
+    Bits result;
+    const Effort effort = effort_of([&] { result = compute(); });
+    seconds_.push_back(effort.seconds);
+    cpu_seconds_.push_back(effort.cpu_seconds);
+    bootstraps_ = (testbed.bootstraps_done() - before) / result.clear.size();
+    return result;
+  }
+
+  Row fields(const std::string& way) const {
+    return {{way + "_bootstraps", bootstraps_},
+            {way + "_seconds", spread_of(seconds_)},
+            {way + "_cpu_seconds", cpu_seconds_}};
+  }
+
+ private:
+  std::size_t bootstraps_ = 0;
+  Series seconds_;
+  Series cpu_seconds_;
+};
+
 struct Samples {
   Subject subject;
-  std::vector<double> naive;
-  std::vector<double> native;
+  Rounds naive;
+  Rounds native;
 };
 
 void time_once(Testbed& testbed, std::size_t bits, Samples& samples) {
@@ -71,11 +96,9 @@ void time_once(Testbed& testbed, std::size_t bits, Samples& samples) {
   const Bits a = testbed.random_bits(bits);
   const Bits b = testbed.random_bits(bits);
   const auto nand = std::bind_front(&Testbed::gate, &testbed, Gate::Nand);
-  Bits native;
-  Bits naive;
-  samples.native.push_back(
-      seconds_of([&] { native = subject ? testbed.gate(*subject, a, b) : inverted(a); }));
-  samples.naive.push_back(seconds_of([&] { naive = naive_gate(subject, a, b, nand); }));
+  const Bits native = samples.native.time(
+      testbed, [&] { return subject ? testbed.gate(*subject, a, b) : inverted(a); });
+  const Bits naive = samples.naive.time(testbed, [&] { return naive_gate(subject, a, b, nand); });
   const std::string name(form_of(subject).name);
   testbed.check(as_integers(native), name);
   testbed.check(as_integers({native.clear, naive.encrypted}), name + " from NANDs");
@@ -99,12 +122,8 @@ Rows measure(const Setting& setting, int bits) {
 
   Rows rows;
   for (const Samples& gate : gates) {
-    rows.push_back(describe(form_of(gate.subject)) +
-                   Row{{"bits", bits},
-                       {"naive_bootstraps", nands_in(gate.subject)},
-                       {"naive_seconds", spread_of(gate.naive)},
-                       {"native_bootstraps", gate.subject ? 1 : 0},
-                       {"native_seconds", spread_of(gate.native)}});
+    rows.push_back(describe(form_of(gate.subject)) + Row{{"bits", bits}} +
+                   gate.naive.fields("naive") + gate.native.fields("native"));
   }
   return rows;
 }

@@ -218,14 +218,16 @@ class Results {
 
   explicit Results(Setting setting) : setting_(std::move(setting)) {}
 
-  void add(const std::string& stage, double variance, const Errors& errors, Failures failures) {
+  void add(const std::string& stage, double variance, const Errors& errors, Failures failures,
+           std::optional<double> independent_samples = {}) {
     if (errors.empty()) {
       return;
     }
     if (failures.seen > 0 && !setting_.parameters.known_to_fail()) {
       throw Error(fmt::format("wrong result: {} of {} gates failed", failures.seen, errors.size()));
     }
-    add_row(stage, errors.size(), std::sqrt(variance), deviation_of(errors), failures);
+    add_row(stage, errors.size(), independent_samples.value_or(errors.size()), std::sqrt(variance),
+            deviation_of(errors), failures);
   }
 
   /// Its noise, and one party's flooding over that.
@@ -233,18 +235,21 @@ class Results {
            double failure_log2) {
     add(stage, variance, opening.noise, {failure_log2});
     const double flooding = deviation_of(opening.flooding) / std::sqrt(setting_.parties);
-    add_row(stage + " flooding ratio", opening.noise.size(), ratio,
+    // A ratio of two deviations varies as one from half the samples does.
+    const std::size_t samples = opening.noise.size();
+    add_row(stage + " flooding ratio", samples, static_cast<double>(samples) / 2, ratio,
             flooding / deviation_of(opening.noise), {failure_log2});
   }
 
   const Rows& rows() const { return rows_; }
 
  private:
-  void add_row(const std::string& stage, std::size_t samples, double predicted, double measured,
-               Failures failures) {
+  void add_row(const std::string& stage, std::size_t samples, double independent_samples,
+               double predicted, double measured, Failures failures) {
     rows_.push_back(describe(setting_.parameters.values()) +
                     Row{{"failure_log2", failures.predicted_log2},
                         {"samples", samples},
+                        {"independent_samples", independent_samples},
                         {"wrong_gates", failures.seen},
                         {"stage", stage},
                         {"predicted", predicted},
@@ -267,7 +272,8 @@ Rows rows_of(const Setting& setting, const Samples& samples) {
   results.add("shares", parties * model.flooding_variance(), samples.rotated.flooding, nands);
   if (samples.integers) {
     for (const GateKinds::Kind& kind : samples.integers->kinds()) {
-      results.add(kind.name, kind.variance, kind.errors, {kind.failure_log2, kind.wrong_gates});
+      results.add(kind.name, kind.variance, kind.errors, {kind.failure_log2, kind.wrong_gates},
+                  kind.independent_samples);
     }
   }
   if (!samples.released.noise.empty()) {

@@ -15,6 +15,7 @@ struct Choices {
                                   Operator::divide};
   std::vector<int> widths{1, 2, 3, 4, 5, 6, 7, 8};
   std::vector<CircuitStyle> styles{CircuitStyle::paper};
+  bool dry_run = false;
 };
 
 struct Subject {
@@ -78,7 +79,7 @@ void time_once(Testbed& testbed, Subject& subject) {
   if (run.outputs.clear != example.outputs) {
     throw Error(fmt::format("wrong result: {} differs from plain arithmetic", what));
   }
-  subject.seconds.push_back(run.seconds);
+  subject.seconds.push_back(run.effort.seconds);
 }
 
 std::vector<Subject> build_subjects(const Setting& setting, const Choices& choices) {
@@ -93,8 +94,7 @@ std::vector<Subject> build_subjects(const Setting& setting, const Choices& choic
   return subjects;
 }
 
-Rows measure(const Setting& setting, const Choices& choices) {
-  std::vector<Subject> subjects = build_subjects(setting, choices);
+void time_all(const Setting& setting, std::vector<Subject>& subjects) {
   std::size_t bootstraps = 0;
   for (const Subject& subject : subjects) {
     bootstraps += subject.circuit.cost().total();
@@ -106,7 +106,13 @@ Rows measure(const Setting& setting, const Choices& choices) {
       time_once(testbed, subject);
     }
   }
+}
 
+Rows measure(const Setting& setting, const Choices& choices) {
+  std::vector<Subject> subjects = build_subjects(setting, choices);
+  if (!choices.dry_run) {
+    time_all(setting, subjects);
+  }
   Rows rows;
   for (const Subject& subject : subjects) {
     const CircuitCost cost = subject.circuit.cost();
@@ -116,8 +122,10 @@ Rows measure(const Setting& setting, const Choices& choices) {
                     {"bits", subject.bits},
                     {"bootstraps", cost.bootstraps},
                     {"output_refreshes", cost.output_refreshes},
-                    {"depth", cost.depth},
-                    {"seconds", spread_of(subject.seconds)}});
+                    {"depth", cost.depth}});
+    if (!choices.dry_run) {
+      rows.back().emplace_back("seconds", spread_of(subject.seconds));
+    }
   }
   return rows;
 }
@@ -125,7 +133,8 @@ Rows measure(const Setting& setting, const Choices& choices) {
 void add_flags(cli::Flags& flags, Choices& choices) {
   flags.option("operators", "OP,...", choices.operators, "of add, sub, mul and div (default all)")
       .option("bits", "K,...", choices.widths, "widths from 1 to 64 (default 1 to 8)")
-      .option("circuits", "STYLE,...", choices.styles, "of paper and fast (default paper)");
+      .option("circuits", "STYLE,...", choices.styles, "of paper and fast (default paper)")
+      .toggle("dry-run", choices.dry_run, "only counts the bootstraps");
 }
 
 }  // namespace

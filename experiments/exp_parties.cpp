@@ -8,31 +8,42 @@ namespace {
 
 constexpr int max_bits = 4096;
 
-double milliseconds_a_gate(Testbed& testbed, std::size_t gates) {
+Effort time_nands(Testbed& testbed, std::size_t gates) {
   const Bits a = testbed.random_bits(gates);
   const Bits b = testbed.random_bits(gates);
   Bits result;
-  const double seconds = seconds_of([&] { result = testbed.gate(Gate::Nand, a, b); });
+  const Effort effort = effort_of([&] { result = testbed.gate(Gate::Nand, a, b); });
   testbed.check(as_integers(result), "a batch of NANDs");
-  return 1000 * seconds / static_cast<double>(gates);
+  return effort;
+}
+
+/// The words that it takes to extend one party's bit to the keys of all.
+std::size_t extended_words(const Testbed& testbed) {
+  Ciphertext bit = testbed.parties().front().encrypt_bit(true);
+  bit.extend(testbed.bootstrapper().parties());
+  return 1 + bit.parties().size() * bit.dimension();
 }
 
 Rows measure(const Setting& setting, std::optional<int> bits) {
   Testbed testbed(setting);
   const std::size_t batch = bits ? *bits : testbed.bootstrapper().batch_size() * setting.threads;
-  milliseconds_a_gate(testbed, 1);  // The first gate also sets up the kernel's tables.
+  // The first gate also warms the caches, so only its count is kept.
+  const std::size_t transforms = time_nands(testbed, 1).transforms;
   testbed.expect("gates", (1 + batch) * setting.repetitions);
   std::vector<double> alone;
   std::vector<double> batched;
   for (int repetition = 0; repetition < setting.repetitions; ++repetition) {
-    alone.push_back(milliseconds_a_gate(testbed, 1));
-    batched.push_back(milliseconds_a_gate(testbed, batch));
+    alone.push_back(1000 * time_nands(testbed, 1).seconds);
+    batched.push_back(1000 * time_nands(testbed, batch).seconds / static_cast<double>(batch));
   }
   return {{{"bits", batch},
            {"latency_ms", spread_of(alone)},
            {"amortized_ms", spread_of(batched)},
-           {"keygen_seconds", testbed.keygen_seconds()},
-           {"key_bytes", testbed.bootstrapper().key_bytes()}}};
+           {"gate_transforms", transforms},
+           {"keygen_seconds", testbed.keygen().seconds},
+           {"keygen_transforms", testbed.keygen().transforms},
+           {"key_bytes", testbed.bootstrapper().key_bytes()},
+           {"extended_words", extended_words(testbed)}}};
 }
 
 }  // namespace

@@ -2,8 +2,10 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <filesystem>
 #include <optional>
 
+#include "experiments/support/line_data.hpp"
 #include "experiments/support/testbed.hpp"
 #include "regression/lent/paper/plaintext.hpp"
 
@@ -20,6 +22,8 @@ constexpr double slack = 1e-9;
 
 struct Choices {
   paper::Shape shape;
+  std::optional<std::filesystem::path> data;
+  std::vector<std::string> columns;
   paper::Settings settings;
   std::optional<int> zoom;
   std::optional<int> stop_after;
@@ -31,29 +35,30 @@ struct Choices {
 /// One data set and its circuits, with the results of all runs so far.
 class Job {
  public:
-  Job(const Setting& setting, const Choices& choices)
+  Job(const Setting& setting, const Choices& choices, const LineData& data)
       : setting_(setting),
-        shape_(shape_of(choices, setting.parties)),
+        shape_(data.shape),
+        origin_(data.origin),
         settings_(settings_of(choices)),
         stages_(build_stages(shape_, settings_, setting.circuit_options(choices.style))),
-        points_(sample_line(shape_, setting.seed)),
+        points_(data.points),
         steps_(descends() ? std::min(settings_.iterations,
                                      choices.stop_after.value_or(settings_.iterations))
                           : 1) {}
 
   void run_once() {
     Testbed testbed(setting_);
-    keygen_.push_back(testbed.keygen_seconds());
+    keygen_.push_back(testbed.keygen().seconds);
     testbed.expect(regression::word_for(settings_.method),
                    stages_.sums.cost().total() + steps_ * stages_.training.cost().total() +
                        stages_.loss.cost().total());
     const Integers cells = encrypt_rows(testbed);
     time_extension(testbed, cells);
     const TimedRun sums = testbed.run(stages_.sums, cells, "the sums");
-    sums_.push_back(sums.seconds);
+    sums_.push_back(sums.effort.seconds);
     const Integers model = train(testbed, sums.outputs);
     const TimedRun loss = testbed.run(stages_.loss, sums.outputs + model, "the loss");
-    evaluation_.push_back(loss.seconds);
+    evaluation_.push_back(loss.effort.seconds);
     mse_ = unzoomed(loss.outputs.clear.front()) / settings_.zoom / shape_.rows();
     const double exact = mean_squared_error(points_, models_.back());
     require_close("the loss", mse_, exact, slack * exact);
@@ -66,6 +71,8 @@ class Job {
             {"rows", shape_.rows()},
             {"x_bound", shape_.x_bound},
             {"y_bound", shape_.y_bound},
+            {"x_origin", origin_.x},
+            {"y_origin", origin_.y},
             {"zoom", settings_.zoom},
             {"sums_bootstraps", stages_.sums.cost().total()},
             {"training_bootstraps", stages_.training.cost().total()},
@@ -79,6 +86,7 @@ class Job {
   Row summary() const {
     return plan() + coefficients(steps_) +
            Row{{"mse", mse_},
+               {"training_transforms", training_transforms_},
                {"keygen_seconds", spread_of(keygen_)},
                {"extension_seconds", spread_of(extension_)},
                {"sums_seconds", spread_of(sums_)},
@@ -99,11 +107,6 @@ class Job {
   }
 
  private:
-  static paper::Shape shape_of(Choices choices, int parties) {
-    choices.shape.parties = parties;
-    return choices.shape;
-  }
-
   static paper::Settings settings_of(Choices choices) {
     const bool formula = choices.settings.method == Method::formula;
     choices.settings.zoom = choices.zoom.value_or(formula ? formula_zoom : choices.settings.zoom);
@@ -135,23 +138,26 @@ class Job {
   Integers encrypt_rows(const Testbed& testbed) const {
     const std::vector<Range>& ranges = stages_.sums.input_ranges();
     Integers cells;
-    for (std::size_t row = 0; row < points_.size(); ++row) {
-      const std::size_t owner = row / shape_.rows_per_party;
-      cells += testbed.encrypt(owner, points_[row].x, ranges[2 * row]);
-      cells += testbed.encrypt(owner, points_[row].y, ranges[2 * row + 1]);
+    std::size_t row = 0;
+    for (int owner = 0; owner < shape_.parties; ++owner) {
+      for (int own = 0; own < shape_.rows_of(owner); ++own, ++row) {
+        cells += testbed.encrypt(owner, points_[row].x, ranges[2 * row]);
+        cells += testbed.encrypt(owner, points_[row].y, ranges[2 * row + 1]);
+      }
     }
     return cells;
   }
 
   /// On a copy: training extends a ciphertext only when it meets another party's.
   void time_extension(const Testbed& testbed, Integers cells) {
-    extension_.push_back(seconds_of([&] {
+    const Effort effort = effort_of([&] {
       for (EncryptedInteger& cell : cells.encrypted) {
         for (Ciphertext& bit : cell.bits) {
           bit.extend(testbed.bootstrapper().parties());
         }
       }
-    }));
+    });
+    extension_.push_back(effort.seconds);
     testbed.check(cells, "the extension");
   }
 
@@ -165,7 +171,8 @@ class Job {
     models_ = {Line{}};
     for (int step = 1; step <= steps_; ++step) {
       const TimedRun run = testbed.run(stages_.training, sums + model, "training");
-      training_.push_back(run.seconds);
+      training_.push_back(run.effort.seconds);
+      training_transforms_ = run.effort.transforms;
       const auto& [clear, encrypted] = run.outputs;
       model = {{clear[0], clear[1]}, {encrypted[0], encrypted[1]}};
       models_.push_back({unzoomed(clear[0]), unzoomed(clear[1])});
@@ -179,6 +186,7 @@ class Job {
 
   Setting setting_;
   paper::Shape shape_;
+  paper::Point origin_;
   paper::Settings settings_;
   paper::Stages stages_;
   std::vector<paper::Point> points_;
@@ -186,14 +194,27 @@ class Job {
   /// Before the first step and after each.
   std::vector<Line> models_;
   double mse_ = 0;
+  std::size_t training_transforms_ = 0;
   std::vector<double> keygen_, extension_, sums_, training_, evaluation_;
 };
+
+LineData data_of(const Setting& setting, const Choices& choices) {
+  if (choices.columns.size() != (choices.data ? 2 : 0)) {
+    throw cli::UsageError("--data FILE and --columns X,Y go together");
+  }
+  if (choices.data) {
+    return read_line_data(*choices.data, choices.columns[0], choices.columns[1], setting.parties);
+  }
+  paper::Shape shape = choices.shape;
+  shape.parties = setting.parties;
+  return {.shape = shape, .points = sample_line(shape, setting.seed)};
+}
 
 Rows measure(const Setting& setting, const Choices& choices) {
   if ((choices.trace || choices.stop_after) && choices.settings.method != Method::descent) {
     throw cli::UsageError("--trace and --stop-after need --method gd");
   }
-  Job job(setting, choices);
+  Job job(setting, choices, data_of(setting, choices));
   if (choices.dry_run) {
     return {job.plan()};
   }
@@ -210,6 +231,9 @@ void add_flags(cli::Flags& flags, Choices& choices) {
       .option("rows", "N", choices.shape.rows_per_party, "of each party (default 2)")
       .option("x-bound", "X", choices.shape.x_bound, "the public bound on |x| (default 3)")
       .option("y-bound", "Y", choices.shape.y_bound, "the public bound on |y| (default 7)")
+      .option("data", "FILE", choices.data,
+              "deals out this file's rows, whose count and bounds then replace those three flags")
+      .option("columns", "X,Y", choices.columns, "of the file; both must hold whole numbers")
       .option("bits", "K", settings.word_bits,
               "holds cells, sums and coefficients in K-bit words, and refuses if one might not "
               "fit (default: the fewest bits for each)")
@@ -231,9 +255,10 @@ int main(int argc, char** argv) {
   Choices choices;
   return run_experiment(
       {.name = "exp_regression",
-       .about = "Times the paper's regression on seeded data (Table 8); for gd, training is one\n"
-                "iteration. Each stage must equal the clear circuit and agree with Eigen.\n"
-                "Under mpirun, the circuits spread over all ranks.",
+       .about =
+           "Times the paper's regression (Table 8) on seeded data or a file; for gd, training\n"
+           "is one iteration. Each stage must equal the clear circuit and agree with Eigen.\n"
+           "Under mpirun, the circuits spread over all ranks.",
        .defaults = {.params = "paper", .repetitions = 1},
        .add_flags = [&](mktfhe::cli::Flags& flags) { add_flags(flags, choices); },
        .measure = [&](const Setting& setting) { return measure(setting, choices); }},

@@ -41,7 +41,7 @@ Rows measure(const Setting& setting, const Size& size) {
   std::vector<double> seconds(setting.repetitions);
   for (double& sample : seconds) {
     const Integers inputs = as_integers(testbed.random_bits(size.bits));
-    sample = testbed.run(circuit, inputs, "the wide circuit").seconds;
+    sample = testbed.run(circuit, inputs, "the wide circuit").effort.seconds;
   }
   return {{{"ranks", setting.ranks},
            {"bits", size.bits},

@@ -5,71 +5,130 @@ from functools import partial
 from statistics import linear_regression
 from typing import NamedTuple, Optional
 
-from . import paper
+from . import intervals, noise, paper
 from .formats import show
+from .intervals import RISK
 from .store import distinct
 
 # The exponents p of `time ~ size^p` that count as each kind of growth.
 GROWTH = {"linearly": (0.7, 1.3), "quadratically": (1.6, 2.5)}
+# At this rate of wrong gates, one job of 10,000 in a hundred fails.
+WRONG_GATE_RATE = 1e-6
+NOT_RECORDED = "The stored measurements lack what this needs: take them again, without KEEP=1."
 
 
 class Verdict(NamedTuple):
     claim: str
     holds: Optional[bool]  # None when the rows cannot decide.
     evidence: str
+    ours: bool = False
 
 
-def growth(claim, kind, points):
+def _having(key, rows):
+    return [row for row in rows if key in row]
+
+
+def _show_interval(interval):
+    return "{} ({} to {})".format(*map(show, map(float, interval)))
+
+
+def _fit(points):
     """Fits the exponent to the larger half of the sizes, where fixed costs matter least."""
     points = sorted(points)
     points = points[-max(3, (len(points) + 1) // 2) :]
-    if len({size for size, _ in points}) < 2:
-        return Verdict(claim, None, "Needs at least two sizes.")
     logs = ([math.log(value) for value in values] for values in zip(*points))
-    exponent = linear_regression(*logs).slope
+    return linear_regression(*logs).slope, points[0][0], points[-1][0]
+
+
+def growth(claim, kind, points, counted="The count", remark=""):
+    if len({size for size, _ in points}) < 2:
+        return Verdict(claim, None, "Needs at least two sizes." if points else NOT_RECORDED)
+    exponent, first, last = _fit(points)
     least, most = GROWTH[kind]
     return Verdict(
         claim,
         least <= exponent <= most,
-        f"Time grows with exponent {exponent:.2f} from {points[0][0]} to {points[-1][0]}; "
-        f"the rule is {least} to {most}.",
+        f"{counted} grows with exponent {exponent:.2f} from {first} to {last}; "
+        f"the rule is {least} to {most}. {remark}".strip(),
     )
 
 
 def native_beats_naive(results):
     rows = [row for row in results.rows("gates") if row["gate"] != "NAND"]
-    gain, gate = min((row["naive_seconds"] / row["native_seconds"], row["gate"]) for row in rows)
+    row = max(rows, key=lambda row: row["native_bootstraps"] / row["naive_bootstraps"])
     return Verdict(
-        "Native gates are faster than gates made of NANDs",
-        gain >= 1.25,
-        f"The least gain is {gain:.2f} times, for {gate}; the rule is 1.25 or more.",
+        "Native gates cost less than gates made of NANDs",
+        row["native_bootstraps"] < row["naive_bootstraps"],
+        f"The least gain is {row['gate']}'s, with {row['native_bootstraps']} against "
+        f"{row['naive_bootstraps']} bootstraps; the rule is fewer for every gate but NAND.",
     )
+
+
+def _costs_a_nand_a_bootstrap(claim, way, results):
+    rows = _having(f"{way}_cpu_seconds", results.rows("gates"))
+    if not rows:
+        return Verdict(claim, None, NOT_RECORDED)
+    (nand,) = (row["native_cpu_seconds"] for row in rows if row["gate"] == "NAND")
+    estimates = {
+        row["gate"]: partial(
+            intervals.of_median,
+            [time / (count * one) for time, one in zip(row[f"{way}_cpu_seconds"], nand)],
+        )
+        for row in rows
+        if (count := row[f"{way}_bootstraps"]) and row["gate"] != "NAND"
+    }
+    furthest = max(estimates, key=lambda gate: _reach(estimates[gate](RISK)))
+    return Verdict(
+        claim,
+        intervals.all_within(estimates.values(), 0.8, 1.25),
+        f"In {len(nand)} rounds, a bootstrap of {furthest}, which strays furthest, takes "
+        f"{_show_interval(estimates[furthest](RISK))} times the CPU time of that round's NAND; "
+        "the rule is 0.8 to 1.25.",
+    )
+
+
+def _reach(ratio):
+    return max(ratio.high - 1, 1 - ratio.low)
 
 
 def native_matches_nand(results):
-    (nand,) = results.rows("gates", gate="NAND")
-    rows = results.rows("gates", native_bootstraps=1)
-    ratio = max(row["native_seconds"] for row in rows) / nand["native_seconds"]
-    return Verdict(
-        "Each native gate costs as much as a NAND",
-        ratio <= 1.25,
-        f"The slowest takes {ratio:.2f} times a NAND; the rule is 1.25 or less.",
-    )
+    return _costs_a_nand_a_bootstrap("Each native gate takes as long as a NAND", "native", results)
+
+
+def time_follows_bootstraps(results):
+    claim = "Time is proportional to the bootstraps"
+    verdict = _costs_a_nand_a_bootstrap(claim, "naive", results)
+    return verdict._replace(evidence=f"On the gates made of NANDs. {verdict.evidence}")
 
 
 def operator_growth(operator, kind, results):
-    points = [(row["bits"], row["seconds"]) for row in results.rows("operator", operator=operator)]
-    claim = f"The {paper.OPERATOR_NAMES[operator]}'s time grows {kind} with the bits"
-    return growth(claim, kind, points)
+    rows = results.rows("counts", operator=operator)
+    claim = f"The {paper.OPERATOR_NAMES[operator]}'s cost grows {kind} with the bits"
+    points = [(row["bits"], row["bootstraps"]) for row in rows]
+    return growth(claim, kind, points, "The count of bootstraps")
+
+
+def _on_any_cores(one_core, many_cores):
+    """Bootstraps decide the time on one core, and depth on unlimited ones."""
+    holds = one_core.holds if one_core.holds is many_cores.holds else None
+    return Verdict(one_core.claim, holds, f"{one_core.evidence} {many_cores.evidence}")
+
+
+def divider_growth(results):
+    points = [(row["bits"], row["depth"]) for row in results.rows("counts", operator="div")]
+    return _on_any_cores(
+        operator_growth("div", "linearly", results),
+        growth("", "linearly", points, "The depth, which is the time on unlimited cores,"),
+    )
 
 
 def _widest(results, operator):
-    return max(results.rows("operator", operator=operator), key=lambda row: row["bits"])
+    return max(results.rows("counts", operator=operator), key=lambda row: row["bits"])
 
 
 def gate_count(operator, results):
     formula, gates = paper.OPERATOR_GATES[operator]
-    rows = results.rows("operator", operator=operator)
+    rows = results.rows("counts", operator=operator)
     wrong = [row for row in rows if row["bootstraps"] != gates(row["bits"])]
     example = wrong[-1] if wrong else rows[-1]
     return Verdict(
@@ -81,31 +140,76 @@ def gate_count(operator, results):
 
 
 def divider_beats_multiplier(results):
-    claim = "A divider is faster than a multiplier of the same width"
+    claim = "A divider is faster than a multiplier"
     divider, multiplier = _widest(results, "div"), _widest(results, "mul")
-    if divider["bits"] != multiplier["bits"]:
-        return Verdict(claim, None, "Their greatest widths differ.")
-    return Verdict(
-        claim,
-        divider["seconds"] < multiplier["seconds"],
-        f"At {divider['bits']} bits they take {show(divider['seconds'])} s and "
-        f"{show(multiplier['seconds'])} s.",
+
+    def by(key, words):
+        evidence = f"{words} {divider[key]} against {multiplier[key]}."
+        return Verdict(claim, divider[key] < multiplier[key], evidence)
+
+    return _on_any_cores(
+        by("bootstraps", f"At {divider['bits']} bits its bootstraps are"),
+        by("depth", "Its depth, which is the time on unlimited cores, is"),
     )
 
 
 def printed_parameters_work(results):
     claim = "Table 7's parameters compute correctly"
     rows = results.rows("noise", params="table7", stage="rotation")
+    if not rows:
+        return Verdict(claim, None, "Needs a run of the preset table7.")
     wrong, gates = (sum(row[key] for row in rows) for key in ("wrong_gates", "samples"))
-    # A handful of right gates would show nothing about circuits of hundreds.
-    holds = False if wrong else True if gates >= 1000 else None
-    return Verdict(claim, holds, f"{wrong} of {gates} gates were wrong; the rule is 0 of 1,000.")
+    rate = intervals.of_rate(wrong, gates, RISK)
+    return Verdict(
+        claim,
+        rate.within(0, WRONG_GATE_RATE),
+        f"{wrong} of {gates} gates were wrong, a rate of {_show_interval(rate)}; the rule is "
+        f"{WRONG_GATE_RATE:g} or less, at which 99 of 100 jobs of 10,000 gates are right.",
+    )
 
 
-def linear_in_parties(method, step, keys, results):
-    rows = results.rows("regression", method=method)
-    points = [(row["parties"], sum(row[f"{key}_seconds"] for key in keys)) for row in rows]
-    return growth(f"{step} grows linearly with the parties", "linearly", points)
+def _by_parties(key, results, params, keys="multi"):
+    rows = _having(key, results.rows("parties", params=params, keys=keys))
+    return {row["parties"]: row[key] for row in rows}
+
+
+def keygen_growth(results):
+    """The paper holds its parameters fixed, which the preset paper cannot."""
+    params = results.rows("parties", keys="collective")[0]["params"]
+    widening = _by_parties("keygen_transforms", results, "paper").items()
+    return growth(
+        "Key generation grows linearly with the parties",
+        "linearly",
+        _by_parties("keygen_transforms", results, params).items(),
+        f"With fixed parameters ({params}, multi keys), the count of transforms",
+        f"The preset paper also widens its gadget, and has {_fit(widening)[0]:.2f}."
+        if len(widening) > 1
+        else "",
+    )
+
+
+def extension_growth(results):
+    params = results.rows("counts", method="formula")[0]["params"]
+    return growth(
+        "Ciphertext extension grows linearly with the parties",
+        "linearly",
+        _by_parties("extended_words", results, params).items(),
+        "The count of words written for one bit",
+    )
+
+
+def linear_in_parties(method, step, stage, results):
+    rows = results.rows("counts", method=method)
+    bootstraps = {row["parties"]: row[f"{stage}_bootstraps"] for row in rows}
+    gate = _by_parties("gate_transforms", results, rows[0]["params"])
+    return growth(
+        f"{step} grows linearly with the parties",
+        "linearly",
+        [(size, count * gate[size]) for size, count in bootstraps.items() if size in gate],
+        "After the sums, the count of transforms (bootstraps times those of one gate)",
+        f"The bootstraps alone have {_fit(bootstraps.items())[0]:.2f}: "
+        "the rest is the cost of a gate under more keys, with the gadget that they need.",
+    )
 
 
 def descent_levels_off(results):
@@ -137,62 +241,90 @@ def descent_converges(results):
 
 
 def noise_follows_model(results):
-    claim = "Each stage's noise, and each flooding ratio, is within 10% of the model"
-    rows = [row for row in results.rows("noise") if row["params"] not in ("paper", "table7")]
-    if not rows or min(row["samples"] for row in rows) < 1000:
-        return Verdict(claim, None, "Needs 1,000 samples of each.")
-    worst = max(rows, key=lambda row: abs(row["measured"] / row["predicted"] - 1))
-    ratio = worst["measured"] / worst["predicted"]
+    """One set of keys can refute it. To confirm it takes the mean of several, as the model is."""
+    claim = "Noise is within 10% of the model"
+    rows = [row for row in results.rows("noise") if row["params"] not in noise.PAPER_PRESETS]
+    if not rows:
+        return Verdict(claim, None, "Needs a run of another preset than the paper's.")
+    means = {
+        f"{stage}, over all sets of keys": [row for row in rows if row["stage"] == stage]
+        for stage in distinct(rows, "stage")
+    }
+    singles = {
+        f"{row['stage']}, with {row['keys']} keys and {row['parties']} parties": [row]
+        for row in rows
+    }
+
+    def judge(groups):
+        estimates = [partial(noise.over_model, group) for group in groups.values()]
+        return intervals.all_within(estimates, 0.9, 1.1)
+
+    def off(ratio):
+        return max(ratio.low - 1, 1 - ratio.high)
+
+    refuted = judge(means | singles) is False
+    groups, distance = (means | singles, off) if refuted else (means, _reach)
+    ratios = {name: noise.over_model(group, RISK) for name, group in groups.items()}
+    furthest = max(ratios, key=lambda name: distance(ratios[name]))
     return Verdict(
         claim,
-        abs(ratio - 1) <= 0.1,
-        f"The furthest is {worst['stage']}, with {worst['keys']} keys and {worst['parties']} "
-        f"parties, at {ratio:.2f} times the model.",
+        False if refuted else judge(means) or None,
+        f"The furthest is {furthest}, at {_show_interval(ratios[furthest])} times the model. The "
+        f"rule is 0.9 to 1.1 for the mean of each of {len(means)} stages and flooding ratios, "
+        f"and that none of the {len(rows)} single measurements is surely outside.",
     )
 
 
 def stays_level(claim, points):
     if len(points) < 2:
-        return Verdict(claim, None, "Needs at least two sizes.")
+        return Verdict(claim, None, "Needs at least two sizes." if points else NOT_RECORDED)
     (fewest, least), (most, greatest) = min(points), max(points)
     return Verdict(
         claim,
         greatest <= 1.15 * least,
-        f"{most} parties take {greatest / least:.2f} times as long as {fewest}; "
+        f"{most} parties take {greatest / least:.2f} times the transforms of {fewest}; "
         "the rule is 1.15 or less.",
     )
+
+
+def gate_growth(keys, results):
+    params = results.rows("parties", keys="collective")[0]["params"]
+    points = _by_parties("gate_transforms", results, params, keys).items()
+    if keys == "joint":
+        return stays_level("A joint gate does not grow with the parties", points)
+    claim = "A collective gate grows linearly with the parties"
+    if keys == "multi":
+        claim = "A multi-key gate grows linearly with the parties, as Table 8 implies"
+    return growth(claim, "linearly", points, f"On {params}, the count of transforms")
 
 
 CLAIMS = [
     native_beats_naive,
     native_matches_nand,
+    time_follows_bootstraps,
     partial(operator_growth, "add", "linearly"),
     partial(operator_growth, "sub", "linearly"),
     partial(operator_growth, "mul", "quadratically"),
-    partial(operator_growth, "div", "linearly"),
+    divider_growth,
     *(partial(gate_count, operator) for operator in ("add", "sub", "mul", "div")),
     divider_beats_multiplier,
     printed_parameters_work,
-    partial(linear_in_parties, "formula", "Key generation", ["keygen"]),
-    partial(linear_in_parties, "formula", "Ciphertext extension", ["extension"]),
-    partial(linear_in_parties, "formula", "Training by the formula", ["sums", "training"]),
-    partial(linear_in_parties, "gd", "An iteration of descent", ["training"]),
-    partial(linear_in_parties, "formula", "Evaluation", ["evaluation"]),
+    keygen_growth,
+    extension_growth,
+    partial(gate_growth, "multi"),
+    partial(linear_in_parties, "formula", "Training by the formula", "training"),
+    partial(linear_in_parties, "gd", "An iteration of descent", "training"),
+    partial(linear_in_parties, "formula", "Evaluation", "evaluation"),
     descent_levels_off,
     descent_converges,
+]
+OUR_CLAIMS = [
+    noise_follows_model,
+    *(partial(gate_growth, keys) for keys in ("collective", "joint")),
 ]
 
 
 def verdicts(results):
     """On the paper's claims, and then on the noise and on how one gate's cost grows."""
     yield from (claim(results) for claim in CLAIMS)
-    yield noise_follows_model(results)
-    for params in distinct(results.rows("parties"), "params"):
-        for keys in distinct(results.rows("parties", params=params), "keys"):
-            rows = results.rows("parties", params=params, keys=keys)
-            points = [(row["parties"], row["amortized_ms"]) for row in rows]
-            setting = f"with the parties ({params}, {keys} keys)"
-            if keys == "joint":
-                yield stays_level(f"One gate does not grow {setting}", points)
-            else:
-                yield growth(f"One gate grows linearly {setting}", "linearly", points)
+    yield from (claim(results)._replace(ours=True) for claim in OUR_CLAIMS)

@@ -83,7 +83,7 @@ def operator_cost(number, operator, results):
     ]
     return Figure(
         f"Figure {number}: the cost of the {paper.OPERATOR_NAMES[operator]}",
-        "The two time axes differ. Bars span the fastest and the slowest run.",
+        "The two time axes differ. Where there were several runs, bars span them.",
         plot("operator.gp", panels, columns=2, height=300),
     )
 
@@ -100,7 +100,7 @@ def circuit_styles(results):
             for style in ("paper", "fast")
         }
         heading = f"{paper.OPERATOR_NAMES[operator].capitalize()}, preset {rows[0]['params']}"
-        return define(heading=heading, **times)
+        return define(heading=f"{heading}, {rows[0]['keys']} keys", **times)
 
     operators = distinct(rows, "operator")
     return Figure(
@@ -121,13 +121,35 @@ def party_scaling(results):
             ]
             for keys in ("multi", "collective", "joint")
         }
-        return define(heading=f"{heading}, preset {params}", **times)
+        return define(heading=f"{heading}, preset {params}", unit="milliseconds a gate", **times)
 
     panels = [panel("In a batch", "amortized_ms"), panel("Alone", "latency_ms")]
     return Figure(
         "One gate's time in each key mode",
         "Both axes are logarithmic. Collective and joint keys need a fixed party set, and one and "
         "two more rounds.",
+        plot("parties.gp", panels, columns=2),
+    )
+
+
+def real_regression(results):
+    def panel(heading, steps):
+        def point(row):
+            return [row["parties"], *[sum(row[f"{step}_seconds"] for step in steps)] * 3]
+
+        times = {
+            keys: sorted(map(point, results.rows("real", keys=keys)))
+            for keys in ("multi", "collective", "joint")
+        }
+        return define(heading=heading, unit="seconds", **times)
+
+    panels = [
+        panel("Key generation, of all parties", ["keygen"]),
+        panel("Sums, training and evaluation", ["sums", "training", "evaluation"]),
+    ]
+    return Figure(
+        "Regression on Stackloss in each key mode",
+        "Both axes are logarithmic.",
         plot("parties.gp", panels, columns=2),
     )
 

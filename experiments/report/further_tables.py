@@ -1,25 +1,28 @@
 """The tables that go beyond the paper."""
 
-from . import paper
+from . import noise, paper
 from .datasets import Fit, fits_of
-from .formats import Column, Table, timing
+from .formats import Column, Table, Timing, timing
+from .intervals import RISK
 from .paper_tables import conditions
 from .store import distinct
 
 RATIO = " flooding ratio"
+OVER_MODEL = f"Measured over predicted ({1 - RISK:.0%} interval)"
 
 
 def noise_stages(results):
     return Table(
         "Noise of each stage",
-        "Root mean square, as a fraction of the torus. From n samples it has a relative standard "
-        "error of 1/sqrt(2n). The model is a mean over all keys, and this is one set of them. "
+        "Root mean square, as a fraction of the torus. The model is a mean over all keys, and a "
+        "row is one set of them. Its interval allows for that, for the number of samples and for "
+        "samples that share wires; about one in a hundred misses the truth. "
         "A counter's or a narrow gate's noise is what its rotation sees, at the widest that a "
         "circuit builds.",
-        ["Preset", "Keys", "Parties", "Stage", "Samples", "Predicted", "Measured", "Ratio"],
+        ["Preset", "Keys", "Parties", "Stage", "Samples", "Predicted", "Measured", OVER_MODEL],
         [
             [row[key] for key in ("params", "keys", "parties", "stage", "samples")]
-            + [row["predicted"], row["measured"], row["measured"] / row["predicted"]]
+            + [row["predicted"], row["measured"], Timing(*noise.over_model([row], RISK))]
             for row in results.rows("noise")
             if not row["stage"].endswith(RATIO)
         ],
@@ -32,11 +35,11 @@ def flooding_ratios(results):
         "The deviation of one party's flooding over that of the noise which it hides, for a bit "
         "after its last rotation and for a residue of a sum. docs/security.md says what it bounds.",
         ["Preset", "Keys", "Parties", "Opened", "Samples", "Predicted", "Measured"]
-        + ["Measured over predicted"],
+        + [OVER_MODEL],
         [
             [row["params"], row["keys"], row["parties"], row["stage"].removesuffix(RATIO)]
             + [row["samples"], row["predicted"], row["measured"]]
-            + [row["measured"] / row["predicted"]]
+            + [Timing(*noise.over_model([row], RISK))]
             for row in results.rows("noise")
             if row["stage"].endswith(RATIO)
         ],
@@ -67,12 +70,12 @@ def party_scaling(results):
     return Table(
         "One gate, by the number of parties",
         f"Every party is active, and the key switch is included. {conditions(rows)}",
-        ["Preset", "Keys", "Parties", "Alone (ms)", "In a batch (ms)", "KeyGen a party (s)"]
-        + ["Loaded keys a party (MB)"],
+        ["Preset", "Keys", "Parties", "Alone (ms)", "In a batch (ms)", "Transforms"]
+        + ["KeyGen a party (s)", "Loaded keys a party (MB)"],
         [
             [row["params"], row["keys"], row["parties"], timing(row, "latency_ms")]
-            + [timing(row, "amortized_ms"), row["keygen_seconds"] / row["parties"]]
-            + [row["key_bytes"] / 1e6 / row["parties"]]
+            + [timing(row, "amortized_ms"), row.get("gate_transforms")]
+            + [row["keygen_seconds"] / row["parties"], row["key_bytes"] / 1e6 / row["parties"]]
             for row in rows
         ],
     )
@@ -124,11 +127,12 @@ def real_data(results):
         "From mktfhe regress, which fails outside its tolerance. A row marked as clear ran the "
         "same circuit on clear bits: nothing was encrypted and no time is given. Times include key "
         "generation.",
-        ["Data", "Evaluation", "Rows", "Features", "Bootstraps", "Time (s)"]
+        ["Data", "Evaluation", "Keys", "Rows", "Features", "Bootstraps", "Time (s)"]
         + [Column("Largest relative error", digits=2)],
         [
-            [fit.name, fit.evaluation, fit.row["rows"], len(fit.features), fit.row["bootstraps"]]
-            + [fit.seconds, max(fit.error(term) for term in fit.row["coefficients"])]
+            [fit.name, fit.evaluation, fit.row["keys"], fit.row["rows"], len(fit.features)]
+            + [fit.row["bootstraps"], fit.seconds]
+            + [max(fit.error(term) for term in fit.row["coefficients"])]
             for fit in fits_of(results)
         ],
     )

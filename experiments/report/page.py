@@ -8,6 +8,11 @@ from .formats import Table, html_text, show, to_html
 
 WORDS = {True: "holds", False: "does not hold", None: "undecided"}
 TITLE = "Reproducing “Privacy-Preserving Distributed Machine Learning Made Faster”"
+RULES = (
+    "Each verdict applies its rule to the measurements of this run. A count is the same in every "
+    "run. Any other figure has its 99% interval in brackets, and a claim is undecided while that "
+    "spans the rule."
+)
 
 
 def warnings(manifest):
@@ -26,7 +31,7 @@ def figure_html(figure, svg):
     source = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
     title = html_text(figure.title)
     return (
-        f'<h3>{title}</h3>\n<img alt="{title}" src="{source}">\n'
+        f'<h3>{title}</h3>\n<div class="scroll"><img alt="{title}" src="{source}"></div>\n'
         f'<p class="note">{html_text(figure.note)}</p>\n'
     )
 
@@ -34,32 +39,39 @@ def figure_html(figure, svg):
 def verdict_table(verdicts):
     return Table(
         "The paper's claims, and ours",
-        "Each verdict applies its rule to the measurements of this run.",
-        ["Claim", "Verdict", "Evidence"],
-        [[verdict.claim, WORDS[verdict.holds], verdict.evidence] for verdict in verdicts],
+        RULES,
+        ["Claim", "Verdict", "Evidence", "Whose"],
+        [
+            [claim, WORDS[holds], evidence, "ours" if ours else "the paper's"]
+            for claim, holds, evidence, ours in verdicts
+        ],
     )
 
 
 def _verdicts_html(verdicts):
     rows = "".join(
-        f'<tr><td>{html_text(claim)}</td><td><span class="verdict {str(holds).lower()}">'
+        f'<tr id="v{index}"><td>{html_text(claim)}{" (our claim)" if ours else ""}</td>'
+        f'<td><span class="verdict {str(holds).lower()}">'
         f"{WORDS[holds]}</span></td><td>{html_text(evidence)}</td></tr>\n"
-        for claim, holds, evidence in verdicts
+        for index, (claim, holds, evidence, ours) in enumerate(verdicts)
     )
     headings = "<tr><th>Claim</th><th>Verdict</th><th>Evidence from this run</th></tr>"
-    return f"<table>\n<thead>{headings}</thead>\n<tbody>{rows}</tbody>\n</table>\n"
+    return (
+        f'<p class="note">{html_text(RULES)}</p>\n<table class="verdicts">\n'
+        f"<thead>{headings}</thead>\n<tbody>{rows}</tbody>\n</table>\n"
+    )
 
 
 def _manifest_html(manifest):
     facts = "".join(
         f"<dt>{fact}</dt><dd>{html_text(', '.join(map(str, values)))}</dd>\n"
         for fact, values in manifest.items()
-        if fact not in ("mode", "measurements")
+        if fact not in ("mode", "seconds", "measurements")
     )
     runs = manifest["measurements"]
     commands = Table(
         "Commands",
-        f"Together they took {show(sum(run['seconds'] for run in runs) / 60)} minutes.",
+        f"Together they took {show(manifest['seconds'] / 60)} minutes.",
         ["Measurement", "Time (s)", "Commit", "Command"],
         [
             [run["name"], run["seconds"], run["setting"]["commit"], shlex.join(run["command"])]
@@ -69,7 +81,7 @@ def _manifest_html(manifest):
     return [f"<dl>\n{facts}</dl>\n", to_html(commands)]
 
 
-def report_html(manifest, verdicts, sections):
+def report_html(manifest, summary, verdicts, sections):
     """`sections` maps each heading to its parts, which are HTML."""
     sections = {
         "Verdicts": [_verdicts_html(verdicts)],
@@ -93,12 +105,12 @@ def report_html(manifest, verdicts, sections):
 </head>
 <body>
 <h1>{TITLE}</h1>
-{banners}<p>The experiments of Jiang et al. (arXiv 2205.05825), run by mktfhe on
+{banners}{summary}<nav>{links}</nav>
+<p>The experiments of Jiang et al. (arXiv 2205.05825), run by mktfhe on
 {html_text(", ".join(manifest["cpu"]))}. Every timed result was decrypted and checked. A time is the
 median of its runs, with the fastest and slowest in brackets if there were several.
 <span class="published">Shaded columns are the paper's published figures</span>, from an Intel Xeon
 Gold 5220 and an unstated number of threads: compare how they grow, more than their size.</p>
-<nav>{links}</nav>
 {body}</body>
 </html>
 """

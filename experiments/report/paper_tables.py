@@ -104,6 +104,32 @@ def regression_times(results):
     )
 
 
+def real_regression_times(results):
+    rows = results.rows("real")
+    steps = ["keygen", "extension", "sums", "training", "evaluation"]
+
+    def line(row, who=""):
+        slope = row[f"{who}slope"]
+        return [slope, row[f"{who}intercept"] + row["y_origin"] - slope * row["x_origin"]]
+
+    return Table(
+        "Table 8 on real data, by key mode",
+        f"Algorithm 7 with the fast circuits, on all {rows[0]['rows']} rows of Stackloss: the loss "
+        "of ammonia against the temperature of the cooling water. The same rows are dealt out to "
+        "each number of parties, and encrypted cell by cell. All times are in seconds. The slope "
+        f"is truncated to a multiple of 1/{rows[0]['zoom']}. {conditions(rows)}",
+        ["Keys", "Parties", "KeyGen", "Extension", "Sums", "Training", "Evaluation", "Bootstraps"]
+        + [Column(name, digits=4) for name in ("Slope", "Intercept")]
+        + [Column(name, digits=4) for name in ("Eigen's slope", "Eigen's intercept")],
+        [
+            [row["keys"], row["parties"], *(timing(row, f"{step}_seconds") for step in steps)]
+            + [sum(row[f"{step}_bootstraps"] for step in steps[2:])]
+            + [*line(row), *line(row, "reference_")]
+            for row in rows
+        ],
+    )
+
+
 def regression_answers(results):
     columns = {
         "method": "Method",

@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 from functools import partial
 
-from . import claims, figures, formats, further_tables, page, paper_tables
+from . import claims, figures, formats, further_tables, page, paper_tables, summary
 from .store import write_atomically
 
 # The report's sections. Each item makes a Table or a Figure of the results.
@@ -43,6 +43,8 @@ SECTIONS = {
         "figure9": figures.protocol,
         "table8": paper_tables.regression_times,
         "table-answers": paper_tables.regression_answers,
+        "table-real": paper_tables.real_regression_times,
+        "figure-real": figures.real_regression,
     },
     "Beyond the paper": {
         "table-circuits": further_tables.circuit_styles,
@@ -94,8 +96,10 @@ def _write_report(results):
     verdicts = list(claims.verdicts(results))
     manifest = results.manifest()
     _write_table("verdicts", page.verdict_table(verdicts), results)
+    _write_table("speed", summary.speed(results), results)
     write_atomically(results.folder / "manifest.json", json.dumps(manifest, indent=1) + "\n")
-    write_atomically(results.folder / "report.html", page.report_html(manifest, verdicts, sections))
+    html = page.report_html(manifest, summary.summary_html(verdicts, results), verdicts, sections)
+    write_atomically(results.folder / "report.html", html)
 
 
 def write(name, results):
@@ -105,4 +109,5 @@ def write(name, results):
     else:
         _write_item(name, results)
         written = f"{'tables' if name.startswith('table') else 'figures'}/{name}.*"
-    print(f"wrote {results.folder / written}", file=sys.stderr)
+    took = f"; its measurements took {results.seconds():,.0f} s" if results.records else ""
+    print(f"wrote {results.folder / written}{took}", file=sys.stderr)

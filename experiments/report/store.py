@@ -103,6 +103,11 @@ def _changes(record, command, files, setting, keep):
     return changes
 
 
+def _cpu_seconds_of_children():
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def measure(folder, name, command, setting, keep=False):
     """Runs `command`, which prints JSON, unless the stored result came from just such a run."""
     _claim(folder, setting["mode"])
@@ -115,7 +120,7 @@ def measure(folder, name, command, setting, keep=False):
         print(f"{name}: the stored result has another {', '.join(changes)}", file=sys.stderr)
 
     print(f"{name}: {shlex.join(command)}", file=sys.stderr)
-    start = time.monotonic()
+    start, cpu_start = time.monotonic(), _cpu_seconds_of_children()
     try:
         printed = json.loads(output_of(command))
     except ValueError as error:
@@ -127,9 +132,11 @@ def measure(folder, name, command, setting, keep=False):
         "setting": setting,
         "finished": datetime.now(timezone.utc).strftime("%Y-%m-%d %H:%M UTC"),
         "seconds": time.monotonic() - start,
+        "cpu_seconds": _cpu_seconds_of_children() - cpu_start,
         "rows": printed if isinstance(printed, list) else [printed],
     }
     write_atomically(_path_of(folder, name), json.dumps(record, indent=1) + "\n")
+    print(f"{name}: took {record['seconds']:.1f} s", file=sys.stderr)
 
 
 class Results:
@@ -153,6 +160,9 @@ class Results:
         rows = (row for record in self.group(group) for row in record["rows"])
         return [row for row in rows if wanted.items() <= row.items()]
 
+    def seconds(self):
+        return sum(record["seconds"] for record in self.records)
+
     def manifest(self):
         """For each fact, every value that some measurement has: more than one shows a mixture."""
         settings = [record["setting"] for record in self.records]
@@ -161,6 +171,7 @@ class Results:
         facts |= {key: distinct(rows, key) for key in ("kernel", "threads", "seed", "params")}
         return {
             "mode": self.mode,
+            "seconds": self.seconds(),
             **facts,
             "measurements": [
                 {key: value for key, value in record.items() if key != "rows"}

@@ -31,6 +31,14 @@ int sum_of_squares(const std::vector<int>& coefficients) {
   return std::inner_product(coefficients.begin(), coefficients.end(), coefficients.begin(), 0);
 }
 
+/// What `count` sums of wires drawn from one pool are worth. Their mean square varies with the
+/// draws, with the pool's own mean square, and with the part that the pool's mean gives to all.
+double worth_of_sums(const std::vector<int>& coefficients, std::size_t pool, std::size_t count) {
+  const double sum = std::accumulate(coefficients.begin(), coefficients.end(), 0.0);
+  const double common = sum * sum / sum_of_squares(coefficients) / static_cast<double>(pool);
+  return 1 / (1 / static_cast<double>(count) + 1 / static_cast<double>(pool) + common * common);
+}
+
 /// The noise of every output of `count` rotations, as ciphertexts of zero.
 std::vector<Ciphertext> rotation_noise(Testbed& testbed, const Lookup& lookup, std::size_t count) {
   std::vector<Ciphertext> outputs = testbed.bootstrapper().look_up(
@@ -112,6 +120,7 @@ void GateKinds::sample(Testbed& testbed, std::size_t count) {
     const std::span<const Ciphertext> outputs = std::span(wires).subspan(i * taps, taps);
     kinds_.back().errors.push_back(detail::noise_of(
         std::accumulate(outputs.begin(), outputs.end(), Ciphertext()), false, testbed.parties()));
+    ++kinds_.back().independent_samples;
   }
 
   std::minstd_rand order(testbed.random_value({1, 1 << 30}).convert_to<unsigned>());
@@ -132,6 +141,7 @@ void GateKinds::sample(Testbed& testbed, std::size_t count) {
       kind->errors.push_back(detail::noise_of(inputs[i] - phase, false, testbed.parties()) +
                              switches.key_switch[i] + switches.modulus_switch[i]);
     }
+    kind->independent_samples += worth_of_sums(coefficients, wires.size(), count);
     testbed.bootstrap(inputs);
     kind->wrong_gates += std::ranges::count_if(inputs, [&](const Ciphertext& output) {
       return std::abs(detail::noise_of(output, true, testbed.parties())) > 1.0 / 8;

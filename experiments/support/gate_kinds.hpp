@@ -21,6 +21,8 @@ class GateKinds {
     /// Fractions of the torus. A gate's are those that its rotation sees, after both switches.
     std::vector<double> errors;
     std::ptrdiff_t wrong_gates = 0;
+    /// So many independent samples would tell as much as `errors`, which can share their wires.
+    double independent_samples = 0;
   };
 
   explicit GateKinds(const Setting& setting);

@@ -42,7 +42,7 @@ std::string to_json(const Rows& rows) {
   return list.dump(2) + '\n';
 }
 
-/// All text is the programs' own and has no quotes, so JSON's spelling of a value is CSV's too.
+/// All text is the programs' own and has no quotes, so CSV spells all but a list as JSON does.
 std::string to_csv(const Rows& rows) {
   std::vector<std::string> names;
   std::string body;
@@ -52,7 +52,8 @@ std::string to_csv(const Rows& rows) {
     names.clear();
     for (const auto& item : object.items()) {
       names.push_back(item.key());
-      cells.push_back(item.value().dump());
+      const std::string cell = item.value().dump();
+      cells.push_back(item.value().is_array() ? fmt::format("\"{}\"", cell) : cell);
     }
     body += fmt::format("{}\n", fmt::join(cells, ","));
   }
@@ -67,6 +68,7 @@ struct Show {
                ? fmt::format("{:.4g}", spread.median)
                : fmt::format("{:.4g} ({:.4g} to {:.4g})", spread.median, spread.min, spread.max);
   }
+  std::string operator()(const Series& series) const { return (*this)(spread_of(series)); }
 };
 
 Grid transposed(const Grid& grid) {

@@ -12,9 +12,12 @@
 
 namespace mktfhe::experiments {
 
+/// One value for each round of a measurement.
+using Series = std::vector<double>;
+
 struct Field {
   /// In CSV and JSON a spread is three fields: `name`, `name_min` and `name_max`.
-  using Value = std::variant<bool, std::int64_t, double, std::string, Spread>;
+  using Value = std::variant<bool, std::int64_t, double, std::string, Spread, Series>;
 
   Field(std::string field_name, Value field_value)
       : name(std::move(field_name)), value(std::move(field_value)) {}

@@ -23,7 +23,7 @@ Evaluator Testbed::make_keys(const Setting& setting, bool keep_keys) {
     kept_keys_ = keys;
   }
   Evaluator evaluator(context, std::move(keys));
-  keygen_seconds_ = stopwatch.seconds();
+  keygen_ = stopwatch.effort();
   return evaluator;
 }
 
@@ -110,7 +110,7 @@ TimedRun Testbed::run(const Circuit& circuit, const Integers& inputs, std::strin
                              show_progress(progress.done);
                            }};
   TimedRun timed{.outputs = {.clear = circuit.evaluate(inputs.clear)}};
-  timed.seconds = seconds_of(
+  timed.effort = effort_of(
       [&] { timed.outputs.encrypted = evaluator_.run(circuit, inputs.encrypted, options); });
   done_ += circuit.cost().total();
   check(timed.outputs, what);

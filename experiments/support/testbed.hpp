@@ -36,7 +36,7 @@ using Integers = Tracked<BigInt, EncryptedInteger>;
 
 struct TimedRun {
   Integers outputs;
-  double seconds = 0;
+  Effort effort;
 };
 
 /// Plays all parties and the server, with new keys, and shows the progress of their work.
@@ -49,10 +49,12 @@ class Testbed {
   const std::vector<EvaluationKey>& kept_keys() const { return kept_keys_; }
   const Bootstrapper& bootstrapper() const { return evaluator_.bootstrapper(); }
   /// For all parties, one after another, and for the server to load their keys.
-  double keygen_seconds() const { return keygen_seconds_; }
+  const Effort& keygen() const { return keygen_; }
 
   /// Starts a progress meter for that many bootstraps.
   void expect(std::string_view label, std::size_t bootstraps);
+  /// Since then.
+  std::size_t bootstraps_done() const { return done_; }
 
   /// Each under the keys of all parties, so that a bootstrap pays for them all.
   Bits random_bits(std::size_t count);
@@ -83,7 +85,7 @@ class Testbed {
   std::mt19937_64 inputs_;
   std::vector<Party> parties_;
   std::vector<EvaluationKey> kept_keys_;
-  double keygen_seconds_ = 0;
+  Effort keygen_;
   Evaluator evaluator_;
   std::optional<cli::ProgressMeter> meter_;
   std::size_t expected_ = 0;

@@ -1,15 +1,109 @@
-"""Each rule can come out either way."""
+"""Each rule can come out either way, and noise alone makes none come out false."""
 
+import random
 import unittest
 
-from experiments.report import claims
+from experiments.report import claims, paper
 from experiments.report.store import Results
 
+NANDS = {"AND": 2, "OR": 3, "NOT": 1, "NAND": 1, "NOR": 4, "XOR": 4, "XNOR": 5}
+MODES = ("multi", "collective", "joint")
 
-def results_of(group, rows):
+
+def ideal_measurements():
+    """Of a world in which every claim but the divider's is true."""
+    gates = [
+        {"gate": gate, "naive_bootstraps": nands, "native_bootstraps": int(gate != "NOT")}
+        | {"naive_cpu_seconds": [nands] * 15, "native_cpu_seconds": [int(gate != "NOT")] * 15}
+        for gate, nands in NANDS.items()
+    ]
+    operators = [
+        {"operator": operator, "bits": k, "bootstraps": count(k), "depth": count(k)}
+        for operator, (_, count) in paper.OPERATOR_GATES.items()
+        for k in range(2, 9)
+    ]
+    plans = [
+        {"method": method, "params": "paper", "parties": k}
+        | {"training_bootstraps": 500, "evaluation_bootstraps": 900}
+        for method in ("formula", "gd")
+        for k in (2, 4, 8)
+    ]
+    parties = [
+        {"params": params, "keys": keys, "parties": k, "extended_words": 1 + 1024 * k}
+        | {"gate_transforms": 1500 * (1 if keys == "joint" else k), "keygen_transforms": 9000 * k}
+        for params, keys in [("paper", "multi"), *(("std128", keys) for keys in MODES)]
+        for k in (2, 4, 8)
+    ]
+    noise = [
+        {"params": "std128", "keys": keys, "parties": k, "stage": stage, "ring_degree": 2048}
+        | {"repetitions": 1, "samples": 1024, "predicted": 1, "measured": 1}
+        for stage in ("key switch", "rotation")
+        for keys in MODES
+        for k in (2, 8)
+    ]
+    table7 = {"params": "table7", "stage": "rotation", "wrong_gates": 0, "samples": 10**7}
+    descent = [{"iteration": i, "mse": 1 + 100 * 0.1**i, "least_squares_mse": 1} for i in range(11)]
+    groups = {"gates": gates, "counts": operators + plans, "parties": parties}
+    groups |= {"noise": [*noise, table7], "descent": descent}
     results = Results(folder=None, build=None, mode="full", names=[])
-    results.records = [{"name": group, "rows": rows}]
+    results.records = [{"name": name, "rows": rows} for name, rows in groups.items()]
     return results
+
+
+def verdict_on(words, results):
+    (holds,) = (verdict.holds for verdict in claims.verdicts(results) if words in verdict.claim)
+    return holds
+
+
+def change(results, group, wanted, **values):
+    """A value may be a function of the row."""
+    for row in results.rows(group, **wanted):
+        row.update({key: value(row) if callable(value) else value for key, value in values.items()})
+    return results
+
+
+def power(size, exponent):
+    return lambda row: row[size] ** exponent
+
+
+# The words of a claim, and a change to the measurements that makes it false.
+FALSIFIED = [
+    ("cost less than gates", "gates", {"gate": "AND"}, {"naive_bootstraps": 1}),
+    ("as long as a NAND", "gates", {"gate": "XOR"}, {"native_cpu_seconds": [1.3] * 15}),
+    ("proportional", "gates", {"gate": "NOR"}, {"naive_cpu_seconds": [2] * 15}),
+    ("adder's cost", "counts", {"operator": "add"}, {"bootstraps": power("bits", 2)}),
+    ("subtractor's cost", "counts", {"operator": "sub"}, {"bootstraps": 7}),
+    ("multiplier's cost", "counts", {"operator": "mul"}, {"bootstraps": power("bits", 3)}),
+    ("adder has", "counts", {"operator": "add", "bits": 3}, {"bootstraps": 16}),
+    ("subtractor has", "counts", {"operator": "sub", "bits": 3}, {"bootstraps": 17}),
+    ("multiplier has", "counts", {"operator": "mul", "bits": 2}, {"bootstraps": 15}),
+    ("divider has", "counts", {"operator": "div", "bits": 8}, {"bootstraps": 639}),
+    ("Table 7", "noise", {"params": "table7"}, {"wrong_gates": 1, "samples": 1024}),
+    ("Key generation", "parties", {}, {"keygen_transforms": power("parties", 2)}),
+    ("extension", "parties", {}, {"extended_words": power("parties", 2)}),
+    ("formula", "counts", {"method": "formula"}, {"training_bootstraps": power("parties", 1)}),
+    ("An iteration", "counts", {"method": "gd"}, {"training_bootstraps": power("parties", 1)}),
+    ("Evaluation", "parties", {"params": "paper"}, {"gate_transforms": power("parties", 2)}),
+    ("levels off", "descent", {"iteration": 9}, {"mse": 5}),
+    ("converges", "descent", {}, {"least_squares_mse": 0.9}),
+    ("Noise", "noise", {"params": "std128", "stage": "rotation"}, {"measured": 0.84}),
+    ("Noise", "noise", {"keys": "joint", "parties": 8, "stage": "rotation"}, {"measured": 1.3}),
+    ("multi-key", "parties", {"keys": "multi"}, {"gate_transforms": power("parties", 2)}),
+    ("collective", "parties", {"keys": "collective"}, {"gate_transforms": power("parties", 2)}),
+    ("joint", "parties", {"keys": "joint", "parties": 8}, {"gate_transforms": 1800}),
+]
+
+# And changes that leave too little to go by.
+BLURRED = [
+    ("as long as a NAND", "gates", {"gate": "OR"}, {"native_cpu_seconds": [1, 2, 2] * 5}),
+    ("as long as a NAND", "gates", {}, {"native_cpu_seconds": [1] * 7}),
+    ("proportional", "gates", {"gate": "AND"}, {"naive_cpu_seconds": [9] * 7}),
+    ("Table 7", "noise", {"params": "table7"}, {"samples": 1024}),
+    ("Noise", "noise", {"params": "std128"}, {"samples": 64}),
+    ("Noise", "noise", {"params": "std128"}, {"independent_samples": 64}),
+    ("Noise", "noise", {"params": "std128"}, {"measured": 1.09}),
+    ("Evaluation", "parties", {"params": "paper"}, {"parties": 2}),
+]
 
 
 class VerdictTest(unittest.TestCase):
@@ -23,68 +117,55 @@ class VerdictTest(unittest.TestCase):
         self.assertEqual(verdicts(lambda k: 3), [False, False])
         self.assertEqual(verdicts(lambda k: k**3), [False, False])
 
-    def test_one_size_decides_nothing(self):
-        self.assertIsNone(claims.growth("", "linearly", [(2, 1.0)]).holds)
+    def test_each_claim_made_false_is_reported_as_false(self):
+        for words, group, wanted, values in FALSIFIED:
+            with self.subTest(words):
+                results = ideal_measurements()
+                self.assertIs(verdict_on(words, results), True)
+                self.assertIs(verdict_on(words, change(results, group, wanted, **values)), False)
 
-    def test_one_slow_native_gate_fails_both_claims(self):
-        for seconds, holds in [(1.0, True), (2.0, False)]:
-            rows = [
-                {"gate": "NAND", "native_bootstraps": 1, "native_seconds": 1, "naive_seconds": 1},
-                {
-                    "gate": "AND",
-                    "native_bootstraps": 1,
-                    "native_seconds": seconds,
-                    "naive_seconds": 2,
-                },
-            ]
-            self.assertIs(claims.native_beats_naive(results_of("gates", rows)).holds, holds)
-            self.assertIs(claims.native_matches_nand(results_of("gates", rows)).holds, holds)
+    def test_no_claim_goes_untried(self):
+        tried = [case[0] for case in FALSIFIED] + ["divider's cost", "divider is faster"]
+        for verdict in claims.verdicts(ideal_measurements()):
+            self.assertTrue(any(words in verdict.claim for words in tried), verdict.claim)
 
-    def test_counts_and_times_of_operators(self):
-        for bootstraps, holds in [(14, True), (15, False)]:
-            rows = [
-                {"operator": "mul", "bits": 2, "bootstraps": bootstraps, "seconds": 14.5},
-                {"operator": "div", "bits": 2, "seconds": bootstraps},
-            ]
-            results = results_of("operator", rows)
-            self.assertIs(claims.gate_count("mul", results).holds, holds)
-            self.assertIs(claims.divider_beats_multiplier(results).holds, holds)
+    def test_noisy_or_few_samples_decide_nothing(self):
+        for words, group, wanted, values in BLURRED:
+            with self.subTest(words, **values):
+                results = change(ideal_measurements(), group, wanted, **values)
+                self.assertIsNone(verdict_on(words, results))
 
-    def test_parameters_need_many_right_gates(self):
-        for wrong, samples, holds in [(0, 1000, True), (1, 1000, False), (0, 10, None)]:
-            row = {
-                "params": "table7",
-                "stage": "rotation",
-                "wrong_gates": wrong,
-                "samples": samples,
+    def test_one_ratio_from_256_gates_needs_more_than_1_17_to_refute(self):
+        for measured, holds in [(1.17, None), (1.4, False)]:
+            results = ideal_measurements()
+            row = {"stage": "counter", "samples": 256, "measured": measured}
+            change(results, "noise", {"keys": "joint", "parties": 8, "stage": "rotation"}, **row)
+            self.assertIs(verdict_on("Noise", results), holds)
+
+    def test_the_divider_is_judged_where_one_core_and_many_agree(self):
+        for words in ("divider's cost", "divider is faster"):
+            results = ideal_measurements()
+            self.assertIs(verdict_on(words, results), False)
+            change(results, "counts", {"operator": "div"}, depth=power("bits", 1))
+            self.assertIsNone(verdict_on(words, results))
+            change(results, "counts", {"operator": "div"}, bootstraps=power("bits", 1))
+            self.assertIs(verdict_on(words, results), True)
+
+    def test_a_slow_spell_falls_on_both_sides_of_a_ratio(self):
+        pace = [1] * 7 + [3] * 8
+        results = change(ideal_measurements(), "gates", {}, native_cpu_seconds=pace)
+        self.assertIs(verdict_on("as long as a NAND", results), True)
+
+    def test_sampling_alone_never_refutes_the_noise_model(self):
+        generator = random.Random(1)
+        for samples, expected in [(64, {None}), (1024, {True})]:
+
+            def draw(_row):
+                return (generator.gammavariate(samples / 2, 2) / samples) ** 0.5
+
+            results = change(ideal_measurements(), "noise", {"params": "std128"}, samples=samples)
+            seen = {
+                claims.noise_follows_model(change(results, "noise", {}, measured=draw)).holds
+                for _ in range(100)
             }
-            self.assertIs(claims.printed_parameters_work(results_of("noise", [row])).holds, holds)
-
-    def test_descent_can_level_off_without_converging(self):
-        def verdicts(loss):
-            rows = [{"iteration": i, "mse": loss(i), "least_squares_mse": 1} for i in range(11)]
-            results = results_of("descent", rows)
-            return claims.descent_levels_off(results).holds, claims.descent_converges(results).holds
-
-        self.assertEqual(verdicts(lambda i: 1 + 100 * 0.1**i), (True, True))
-        self.assertEqual(verdicts(lambda i: 2 + 100 * 0.1**i), (True, False))
-        self.assertEqual(verdicts(lambda i: 100 - i), (False, False))
-
-    def test_noise_needs_many_samples_near_the_model(self):
-        row = {"params": "std128", "keys": "joint", "parties": 8, "stage": "sum", "predicted": 1}
-        for measured, samples, holds in [
-            (1.09, 1024, True),
-            (1.11, 1024, False),
-            (0.89, 1024, False),
-            (1, 64, None),
-        ]:
-            rows = [{**row, "measured": value, "samples": samples} for value in (1, measured)]
-            self.assertIs(claims.noise_follows_model(results_of("noise", rows)).holds, holds)
-
-    def test_a_joint_gate_stays_level(self):
-        for points, holds in [
-            ([(2, 5), (32, 5.5)], True),
-            ([(2, 5), (32, 6)], False),
-            ([(2, 5)], None),
-        ]:
-            self.assertIs(claims.stays_level("", points).holds, holds)
+            self.assertEqual(seen, expected)

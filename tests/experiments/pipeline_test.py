@@ -1,14 +1,21 @@
 """Makefile.paper from end to end, and the experiments on a preset whose gates fail."""
 
+import contextlib
+import csv
+import io
 import json
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 
-from experiments.report.render import ITEMS
+from experiments.report.render import ITEMS, write
+from experiments.report.store import Results
 
 from .programs_test import BUILD, run
+
+# The fields that measurements of release 1.0.0 lack, which KEEP=1 still accepts.
+SINCE_FIRST_RELEASE = ("_cpu_seconds", "_transforms", "extended_words", "independent_samples")
 
 
 class PipelineTest(unittest.TestCase):
@@ -35,6 +42,31 @@ class PipelineTest(unittest.TestCase):
         self.assertNotRegex(page, r'(src|href)="(?!data:|#)')
         manifest = json.loads((folder / "manifest.json").read_bytes())
         self.assertEqual((manifest["params"], manifest["seed"]), (["insecure-test"], [1]))
+        self.assertEqual(manifest["seconds"], sum(m["seconds"] for m in manifest["measurements"]))
+        self.check_verdicts_follow_the_stored_rows(folder)
+
+    def check_verdicts_follow_the_stored_rows(self, folder):
+        def verdicts():
+            with (folder / "tables/verdicts.csv").open(newline="", encoding="utf-8") as file:
+                rows = {row["Claim"]: row["Verdict"] for row in csv.DictReader(file)}
+            joint = "A joint gate does not grow with the parties"
+            return rows["The adder has 5k gates"], rows[joint]
+
+        self.assertEqual(verdicts(), ("holds", "holds"))
+        for path in folder.glob("measurements/*.json"):
+            record = json.loads(path.read_bytes())
+            del record["cpu_seconds"]
+            record["rows"] = [
+                {key: value for key, value in row.items() if not key.endswith(SINCE_FIRST_RELEASE)}
+                for row in record["rows"]
+            ]
+            if record["name"] == "counts.operators":
+                record["rows"][0]["bootstraps"] += 1
+            path.write_text(json.dumps(record), encoding="utf-8")
+        names = [path.stem for path in folder.glob("measurements/*.json")]
+        with contextlib.redirect_stderr(io.StringIO()):
+            write("report", Results(folder, BUILD, "quick", names))
+        self.assertEqual(verdicts(), ("does not hold", "undecided"))
 
     def test_a_wrong_answer_is_never_timed(self):
         arguments = "--params table7 --operators mul --bits 5 --repetitions 100"

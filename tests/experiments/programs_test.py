@@ -56,6 +56,39 @@ class ProgramTest(unittest.TestCase):
             {row["gate"]: row["naive_bootstraps"] for row in rows},
             {"AND": 2, "OR": 3, "NOT": 1, "NAND": 1, "NOR": 4, "XOR": 4, "XNOR": 5},
         )
+        self.assertEqual([row["native_bootstraps"] for row in rows], [1, 1, 0, 1, 1, 1, 1])
+        first = next(csv.DictReader(io.StringIO(self.output("gates", "--format csv"))))
+        self.assertEqual(len(json.loads(first["native_cpu_seconds"])), 9)
+
+    def test_transforms_are_counted_as_the_scheme_takes_them(self):
+        # Each party has 4 steps. A step takes 4 transforms, or 2j + 4 for a later j-th of multi.
+        for keys, growth in [("multi", 4 * (8 + 10)), ("collective", 4 * (4 + 4))]:
+            arguments = f"--parties 1,3 --keys {keys} --repetitions 1 --bits 1"
+            one, three = self.rows("parties", arguments)
+            ends = 2 if keys == "multi" else 0  # One to bring back each further mask.
+            self.assertEqual(three["gate_transforms"] - one["gate_transforms"], growth + ends)
+            self.assertEqual((one["extended_words"], three["extended_words"]), (257, 769))
+            self.assertAlmostEqual(three["keygen_transforms"] / one["keygen_transforms"], 3, 1)
+
+    def test_training_takes_the_transforms_of_its_gates_on_any_threads(self):
+        (gate,) = self.rows("parties", "--parties 3 --repetitions 1 --bits 1")
+        (row,) = self.rows("regression", "--parties 3 --x-bound 1 --y-bound 3 --zoom 4 --threads 3")
+        each = row["training_transforms"] / row["training_bootstraps"]
+        self.assertAlmostEqual(each / gate["gate_transforms"], 1, delta=0.02)
+
+    def test_a_file_gives_one_line_however_its_rows_are_dealt(self):
+        data = "--data datasets/stackloss.csv --columns WATERTEMP,STACKLOSS"
+        rows = self.rows("regression", f"{data} --parties 2,8 --circuits fast --keys joint")
+        for row in rows:
+            self.assertEqual((row["rows"], row["x_origin"], row["y_origin"]), (21, 22, 24))
+            self.assertEqual((row["slope"], round(row["reference_slope"], 4)), (2.8125, 2.8174))
+
+    def test_a_file_that_does_not_fit_is_refused(self):
+        data = "--dry-run --data datasets"
+        self.assert_refused("regression", f"{data}/norris.csv", 2, "--columns")
+        self.assert_refused("regression", f"{data}/norris.csv --columns x,y", 1, "whole number")
+        many = "--columns YEAR,UNEMP --params std128 --keys joint --parties 17"
+        self.assert_refused("regression", f"{data}/longley.csv {many}", 1, "16 rows")
 
     def test_parties_in_each_format(self):
         arguments = "--parties 1,3 --keys collective --repetitions 3 --bits 2"
@@ -78,6 +111,8 @@ class ProgramTest(unittest.TestCase):
         count = {(row["operator"], row["circuits"], row["bits"]): row["bootstraps"] for row in rows}
         self.assertEqual(len(count), 16)
         self.assertEqual((count["add", "paper", 3], count["sub", "paper", 3]), (15, 18))
+        (plan,) = self.rows("operators", "--bits 3 --operators div --dry-run")
+        self.assertEqual((plan["bootstraps"], "seconds" in plan), (count["div", "paper", 3], False))
 
     def test_noise_of_every_stage_is_near_the_model(self):
         rows = self.rows("noise", "--bits 65 --repetitions 4 --parts bootstrap")
@@ -94,6 +129,9 @@ class ProgramTest(unittest.TestCase):
             self.assertLessEqual(opened | {"rotation", "counter"}, {row["stage"] for row in rows})
             for row in rows:
                 self.assertEqual(row["wrong_gates"], 0)
+                shares_wires = row["stage"] in ("counter", "narrow gate")
+                if shares_wires or row["stage"].endswith("ratio"):
+                    self.assertLess(row["independent_samples"], row["samples"])
                 self.assertAlmostEqual(row["measured"] / row["predicted"], 1, delta=0.4, msg=row)
 
     def test_every_experiment_takes_joint_keys(self):

@@ -12,6 +12,8 @@
 
 #include <mktfhe/error.hpp>
 
+#include "mktfhe/lent/transform_count.hpp"
+
 namespace mktfhe {
 namespace {
 
@@ -62,6 +64,7 @@ detail::Kernel make_kernel(KernelPath path, std::size_t degree) {
         "set MKTFHE_KERNEL to another kernel",
         name_of(path), error.what()));
   }
+  kernel.transform = detail::make_counted_transform(std::move(kernel.transform));
   return kernel;
 }
 

@@ -24,8 +24,11 @@ struct Shape {
   int x_bound = 3;
   /// No |y| is greater.
   int y_bound = 7;
+  /// So many of the first parties have one row more.
+  int extra_rows = 0;
 
-  int rows() const { return parties * rows_per_party; }
+  int rows() const { return parties * rows_per_party + extra_rows; }
+  int rows_of(int party) const { return rows_per_party + (party < extra_rows ? 1 : 0); }
   Range x_range() const { return {-x_bound, x_bound}; }
   Range y_range() const { return {-y_bound, y_bound}; }
 

@@ -84,7 +84,7 @@ class StageBuilder {
     Circuit circuit(options_);
     std::vector<Moments> parts;
     for (int party = 0; party < shape_.parties; ++party) {
-      std::vector<std::vector<Integer>> rows(shape_.rows_per_party);
+      std::vector<std::vector<Integer>> rows(shape_.rows_of(party));
       for (auto& row : rows) {
         row = {input(circuit, shape_.x_range(), "x"), input(circuit, shape_.y_range(), "y")};
       }

@@ -10,7 +10,7 @@
 namespace mktfhe::regression::paper {
 
 void Shape::validate() const {
-  const std::int64_t all_rows = std::int64_t{parties} * rows_per_party;
+  const std::int64_t all_rows = std::int64_t{parties} * rows_per_party + extra_rows;
   if (parties < 1 || all_rows < 2 || all_rows > max_rows) {
     throw Error(fmt::format("the parties must hold 2 to {} rows in all, not {} times {}", max_rows,
                             parties, rows_per_party));
