@@ -92,7 +92,7 @@ def faults_in(sources: list[Path]) -> Iterator[str]:
         yield f"{source}: a macro or a using-directive would reach the other sources of its folder"
     for source, other in permutations(sources, 2):
         for name in sorted(leaked(source, other) & (declared_in(other) | known_to(other))):
-            yield f"{source}: rename `{name}`, which {other.name} or one of its headers declares too"
+            yield f"{source}: rename `{name}`, which {other.name} or a header of it declares too"
 
 
 def main(build: str) -> int:

@@ -53,6 +53,9 @@ add_test(NAME Examples.two_parties COMMAND example_two_parties)
 set_tests_properties(Examples.two_parties PROPERTIES LABELS slow)
 
 mktfhe_add_python_test(Layout includes_test quick)
+add_library(test_server_header OBJECT layout/server_header.cpp)
+mktfhe_configure(test_server_header)
+target_link_libraries(test_server_header PRIVATE mktfhe::regression)
 
 if(TARGET experiments)
   add_subdirectory(experiments)

@@ -1,14 +1,4 @@
 // The public roles, on installed headers alone.
-#include <mktfhe/regression/server.hpp>
-
-namespace mktfhe {
-class Party;
-
-template <typename T>
-concept Complete = requires { sizeof(T); };
-static_assert(!Complete<Party>, "the server's header must not know the type of a secret");
-}  // namespace mktfhe
-
 #include <gmock/gmock.h>
 
 #include <algorithm>
