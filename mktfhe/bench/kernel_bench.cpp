@@ -98,7 +98,7 @@ void hybrid_product(benchmark::State& state) {
   const Spectra v{gate.digits[components], x.stride};
   while (state.KeepRunning()) {
     x.kernel.products->inner_product(x.degree, gate.digits, public_keys, 1, v[0]);
-    x.kernel.products->hybrid(x.kernel.roots, x.step(3), gate, components, v, x.nothing);
+    x.kernel.products->hybrid(x.kernel.roots, x.step(3), {&gate, 1}, components, v, x.nothing);
   }
 }
 

@@ -24,16 +24,16 @@ std::size_t components_of(const Exponents& input, AccumulatorMasks masks) {
   return masks == AccumulatorMasks::one ? 2 : input.keys.size() + 1;
 }
 
-/// The polynomials whose digits a batch holds at once, besides the spare one.
+/// The polynomials whose digits a batch holds at once, besides the spare ones.
 std::size_t components_held(std::span<const Exponents> inputs, AccumulatorMasks masks,
                             bool in_place) {
   std::size_t all = 0;
-  std::size_t most = 2 * std::min(inputs.size(), Products::gate_group);
+  std::size_t most = Products::group_polynomials;
   for (const Exponents& input : inputs) {
     all += components_of(input, masks);
     most = std::max(most, components_of(input, masks));
   }
-  return in_place ? all : most;
+  return in_place ? all : std::min(all, most);
 }
 
 /// X^-body times the test polynomial, with zero masks.
@@ -65,7 +65,8 @@ RotationBatch::RotationBatch(const KeyLayout& layout, const Kernel& kernel,
       in_place_(step_shape(layout, 0).in_place()),
       // Spectra whose addresses differ by a power of two would evict one another.
       stride_(layout_.degree + 4 * cache_line / sizeof(double)),
-      spectra_((1 + components_held(inputs, masks, in_place_)) * layout_.levels * stride_),
+      places_(std::min(inputs.size(), Products::gate_group)),
+      spectra_((places_ + components_held(inputs, masks, in_place_)) * layout_.levels * stride_),
       scratch_(layout_.degree) {
   for (std::size_t level = 0; level < layout.levels; ++level) {
     digits_.emplace_back(layout.level_bits, level);
@@ -73,7 +74,7 @@ RotationBatch::RotationBatch(const KeyLayout& layout, const Kernel& kernel,
   gates_.reserve(inputs.size());
   const std::size_t degree = layout_.degree;
   AlignedBuffer<double> body(degree);
-  double* next = spare()[1];
+  double* next = spare(places_)[0];
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     gates_.push_back({&inputs[i], start(inputs[i], tests[i], masks), {next, stride_}});
     if (in_place_) {
@@ -124,9 +125,7 @@ StepInput RotationBatch::decompose(const Gate& gate, std::size_t step, std::size
   const auto exponent = [&](std::size_t i) {
     return static_cast<std::uint32_t>((2 * degree - mask[i]) & (2 * degree - 1));
   };
-  const Spectra digits = in_place_
-                             ? gate.spectra
-                             : Spectra{spare()[(1 + place * components) * layout_.levels], stride_};
+  const Spectra digits = in_place_ ? gate.spectra : spare(places_ + place * components);
   for (std::size_t c = 0; c < components; ++c) {
     const Torus* component = &gate.accumulator[c * degree];
     if (in_place_) {
@@ -142,14 +141,14 @@ StepInput RotationBatch::decompose(const Gate& gate, std::size_t step, std::size
                         : StepInput{digits, {}};
 }
 
-void RotationBatch::decompose_spare() {
+void RotationBatch::decompose_spare(std::size_t place) {
   if (in_place_) {
-    kernel_.transform->round(spare()[0], layout_.level_bits[0], prefetch_);
+    kernel_.transform->round(spare(place)[0], layout_.level_bits[0], prefetch_);
     return;
   }
   std::ranges::fill(scratch_, 0);
-  kernel_.transform->inverse_add(spare()[0], scratch_.data(), prefetch_);
-  transform_digits(scratch_.data(), spare());
+  kernel_.transform->inverse_add(spare(place)[0], scratch_.data(), prefetch_);
+  transform_digits(scratch_.data(), spare(place));
 }
 
 void RotationBatch::transform_digits(const Torus* polynomial, Spectra digits) {

@@ -74,16 +74,18 @@ class RotationBatch {
   void run_rgsw(std::span<Gate* const> gates, const StepKeys& key);
 
   /// The spectra of the digits of a gate's first components. Gates whose digits are needed at the
-  /// same time take different places, below `Products::gate_group`.
+  /// same time take different places, and have at most `Products::group_polynomials` in all.
   StepInput decompose(const Gate& gate, std::size_t step, std::size_t components,
-                      std::size_t place = 0);
+                      std::size_t place);
   /// Adds what a product left in the place of each component's digits.
   void accumulate(Gate& gate, const StepInput& operand, std::size_t components);
 
-  /// Room for the digits of one more polynomial.
-  Spectra spare() { return {spectra_.data(), stride_}; }
-  /// Replaces the first spare spectrum by those of its polynomial's digits.
-  void decompose_spare();
+  /// Room for the digits of one more polynomial at each place, one place after another.
+  Spectra spare(std::size_t place) {
+    return {spectra_.data() + place * layout_.levels * stride_, stride_};
+  }
+  /// Replaces the place's first spare spectrum by those of its polynomial's digits.
+  void decompose_spare(std::size_t place);
   Prefetch& prefetch() { return prefetch_; }
 
   std::vector<Accumulator> finish() &&;
@@ -96,6 +98,7 @@ class RotationBatch {
   bool in_place_;
   std::vector<DigitField> digits_;
   std::size_t stride_;
+  std::size_t places_;
   /// The spare ones, and then those of the gates or of the places.
   AlignedBuffer<double> spectra_;
   AlignedBuffer<Torus> scratch_;

@@ -125,20 +125,20 @@ class FaultyProducts final : public Products {
                     double* sum, std::size_t spacing) const override {
     sound_->add_multiple(degree, factor, spectrum, sum, spacing);
   }
-  void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b, double scale,
-                     double* out) const override {
-    sound_->inner_product(degree, a, b, scale, out);
-    spoil("inner product", out[degree - 1]);
+  void inner_products(std::size_t degree, std::span<const Spectra> a,
+                      std::span<const double* const> b, double scale, Spectra out) const override {
+    sound_->inner_products(degree, a, b, scale, out);
+    spoil("inner product", out[0][degree - 1]);
   }
   void rgsw(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
             Prefetch& prefetch) const override {
     sound_->rgsw(roots, key, gates, prefetch);
     spoil("RGSW product", gates.back().digits[key.shape.levels][100]);
   }
-  void hybrid(const RootOrder& roots, const StepKey& key, const StepInput& gate,
+  void hybrid(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
               std::size_t components, Spectra v_digits, Prefetch& prefetch) const override {
-    sound_->hybrid(roots, key, gate, components, v_digits, prefetch);
-    spoil("hybrid product", gate.digits[key.shape.levels][0]);
+    sound_->hybrid(roots, key, gates, components, v_digits, prefetch);
+    spoil("hybrid product", gates.front().digits[key.shape.levels][0]);
   }
   void add_rows(const MatrixSquare& square, std::span<const RowGroup> groups,
                 MatrixSquare::Row& sum) const override {

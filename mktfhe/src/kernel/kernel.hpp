@@ -36,17 +36,26 @@ class Prefetch {
       : next_(reinterpret_cast<std::uintptr_t>(memory.data())),
         stride_(std::min(cache_line, memory.size_bytes() / (turns + 1) + 1)) {}
 
-  /// Has no branch: to ask for a line twice, or for one past the end, does no harm.
+  /// To ask for a line twice, or for one past the end, does no harm. But it takes time, so at the
+  /// slow pace of a batch one request serves all the turns.
   template <std::size_t Turns>
   void take() {
-    for (std::size_t i = 0; i < Turns; ++i) {
-      // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array
-      __builtin_prefetch(reinterpret_cast<const void*>(next_ + i * stride_), 0, 2);
+    request(0);
+    if (stride_ > cache_line / Turns) {
+      for (std::size_t turn = 1; turn < Turns; ++turn) {
+        request(turn);
+      }
     }
     next_ += Turns * stride_;
   }
 
  private:
+  /// Inlined first, or GCC would drop the call as one without effect.
+  [[gnu::always_inline]] void request(std::size_t turn) const {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array
+    __builtin_prefetch(reinterpret_cast<const void*>(next_ + turn * stride_), 0, 2);
+  }
+
   std::uintptr_t next_ = reinterpret_cast<std::uintptr_t>(this);
   std::size_t stride_ = 0;
 };
@@ -149,9 +158,10 @@ struct RowGroup {
 /// Pointwise work. A product leaves each component's result in the place of its first digit.
 class Products {
  public:
-  /// `rgsw` takes at most this many, in turns at each tile of the key while it is in the
-  /// first-level cache. Their spectra fill half of a small second-level one.
+  /// A step's product takes at most this many gates, and reads its key once for them all.
   static constexpr std::size_t gate_group = 8;
+  /// The polynomials of a group of gates, which fill half of a small second-level cache.
+  static constexpr std::size_t group_polynomials = 2 * gate_group;
 
   virtual ~Products() = default;
 
@@ -163,16 +173,22 @@ class Products {
   /// `sum += factor * spectrum`, where the blocks of `sum` lie `spacing` blocks apart.
   virtual void add_multiple(std::size_t degree, std::complex<double> factor, const double* spectrum,
                             double* sum, std::size_t spacing) const = 0;
-  /// `out = scale * sum_i a[i] * b[i]`.
-  virtual void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b,
-                             double scale, double* out) const = 0;
+  /// `out[k] = scale * sum_i a[k][i] * b[i]`.
+  virtual void inner_products(std::size_t degree, std::span<const Spectra> a,
+                              std::span<const double* const> b, double scale,
+                              Spectra out) const = 0;
+  /// One of them.
+  void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b, double scale,
+                     double* out) const {
+    inner_products(degree, {&a, 1}, b, scale, {out, 0});
+  }
   /// The external product of each gate's two components. The key's polynomials are row 0's body and
   /// mask, and then row 1's.
   virtual void rgsw(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
                     Prefetch& prefetch) const = 0;
   /// The hybrid product. The last component is the key owner's, and the key's polynomials are D,
-  /// F0 and F1.
-  virtual void hybrid(const RootOrder& roots, const StepKey& key, const StepInput& gate,
+  /// F0 and F1. The digits of each gate's v follow those of the gate before.
+  virtual void hybrid(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
                       std::size_t components, Spectra v_digits, Prefetch& prefetch) const = 0;
   /// `sum += digit * row` for the rows of each group.
   virtual void add_rows(const MatrixSquare& square, std::span<const RowGroup> groups,

@@ -1,4 +1,6 @@
 // Pointwise products. Included by vector_kernels.cpp, once for each instruction set.
+//
+// No struct of vectors is a const local here: GCC 12 would store it on the stack at every block.
 
 namespace mktfhe::detail::HWY_NAMESPACE {
 
@@ -55,9 +57,9 @@ class PairedKey {
     /// The factor exp(ip), which `polynomial` leaves out.
     HWY_INLINE Complex phased(const Complex& x) const { return x * Complex{cos_p, sin_p}; }
     HWY_INLINE Complex polynomial(std::size_t i) const {
-      const Complex first = load(values + patterns * i * block_size);
-      const Complex second = load(values + (patterns * i + 1) * block_size);
-      const Complex third = load(values + (patterns * i + 2) * block_size);
+      Complex first = load(values + patterns * i * block_size);
+      Complex second = load(values + (patterns * i + 1) * block_size);
+      Complex third = load(values + (patterns * i + 2) * block_size);
       return {weigh(first.re, second.re, third.re), weigh(first.im, second.im, third.im)};
     }
     HWY_INLINE Vector weigh(Vector first, Vector second, Vector third) const {
@@ -72,8 +74,8 @@ class PairedKey {
     const double* factors;
 
     HWY_INLINE Block block(std::size_t index, const double* values) const {
-      const Complex p = broadcast(first_p) * load(factors + 2 * index * block_size);
-      const Complex m = broadcast(first_m) * load(factors + (2 * index + 1) * block_size);
+      Complex p = broadcast(first_p) * load(factors + 2 * index * block_size);
+      Complex m = broadcast(first_m) * load(factors + (2 * index + 1) * block_size);
       return {values, p.re, p.im, m.re - p.re, m.im};
     }
   };
@@ -102,19 +104,72 @@ HWY_INLINE Complex start_of(const double* digit) {
   return InPlace ? load(digit) : broadcast(0.0);
 }
 
-template <typename Key, bool InPlace>
-void rgsw_product(const RootOrder& roots, const StepKey& step, std::span<const StepInput> gates,
-                  Prefetch& shared_prefetch) {
+/// The external product at one block.
+struct RgswBlock {
+  static constexpr std::size_t polynomials = 4;
+  static constexpr std::size_t components = 2;
+
+  template <bool InPlace, typename KeyBlock>
+  HWY_INLINE void run(const KeyBlock& key, Spectra digits, std::size_t levels, std::size_t /*gate*/,
+                      std::size_t /*at*/) const {
+    Complex body = start_of<InPlace>(digits[0]);
+    Complex mask = start_of<InPlace>(digits[levels]);
+    for (std::size_t level = 0; level < levels; ++level) {
+      MKTFHE_UNROLL
+      for (std::size_t row = 0; row < 2; ++row) {
+        Complex digit = key.phased(load(digits[row * levels + level]));
+        body = multiply_add(digit, key.polynomial(4 * level + 2 * row), body);
+        mask = multiply_add(digit, key.polynomial(4 * level + 2 * row + 1), mask);
+      }
+    }
+    store(body, digits[0]);
+    store(mask, digits[levels]);
+  }
+};
+
+/// The hybrid product at one block.
+struct HybridBlock {
+  static constexpr std::size_t polynomials = 3;
+  std::size_t components;
+  Spectra v_digits;
+
+  template <bool InPlace, typename KeyBlock>
+  HWY_INLINE void run(const KeyBlock& key, Spectra digits, std::size_t levels, std::size_t gate,
+                      std::size_t at) const {
+    const std::size_t owner = (components - 1) * levels;
+    Complex body = start_of<InPlace>(digits[0]);
+    Complex own = start_of<InPlace>(digits[owner]);
+    for (std::size_t level = 0; level < levels; ++level) {
+      Complex v = key.phased(load(v_digits[gate * levels + level] + at));
+      body = multiply_add(v, key.polynomial(3 * level + 1), body);
+      own = multiply_add(v, key.polynomial(3 * level + 2), own);
+      Complex d = key.phased(key.polynomial(3 * level));
+      body = multiply_add(load(digits[level]), d, body);
+      own = multiply_add(load(digits[owner + level]), d, own);
+      for (std::size_t other = levels; other < owner; other += levels) {
+        Complex sum = level == 0 ? start_of<InPlace>(digits[other]) : load(digits[other]);
+        store(multiply_add(load(digits[other + level]), d, sum), digits[other]);
+      }
+    }
+    store(body, digits[0]);
+    store(own, digits[owner]);
+  }
+};
+
+/// The gates take turns at each tile of the key, while it is in the first-level cache.
+template <typename Key, bool InPlace, typename Product>
+void multiply_tiles(const RootOrder& roots, const StepKey& step, std::span<const StepInput> gates,
+                    Product product, Prefetch& shared_prefetch) {
   Prefetch prefetch = shared_prefetch;
   const std::size_t levels = InPlace ? 1 : step.shape.levels;
-  const std::size_t key_block = 4 * levels * Key::patterns * block_size;
+  const std::size_t key_block = Product::polynomials * levels * Key::patterns * block_size;
   std::array<Key, Products::gate_group> keys;
   for (std::size_t g = 0; g < gates.size(); ++g) {
     keys.at(g).prepare(roots, gates[g]);
   }
   for (std::size_t t = 0; t < roots.tile_exponents.size(); ++t) {
     for (std::size_t g = 0; g < gates.size(); ++g) {
-      const auto tile = keys[g].tile(roots, t);
+      auto tile = keys[g].tile(roots, t);
       const double* values = step.values + t * tile_blocks * key_block;
       Spectra digits{gates[g].digits.first + t * tile_size, gates[g].digits.stride};
       const double* ahead = g + 1 < gates.size() ? gates[g + 1].digits.first + t * tile_size
@@ -122,64 +177,24 @@ void rgsw_product(const RootOrder& roots, const StepKey& step, std::span<const S
       MKTFHE_KEEP_LOOP
       for (std::size_t b = 0; b < tile_blocks; ++b, digits.first += block_size) {
         prefetch.take<lane_count>();
-        prefetch_block(ahead + b * block_size);
-        prefetch_block(ahead + b * block_size + levels * digits.stride);
-        const auto key = tile.block(b, values + b * key_block);
-        Complex body = start_of<InPlace>(digits[0]);
-        Complex mask = start_of<InPlace>(digits[levels]);
-        for (std::size_t level = 0; level < levels; ++level) {
-          MKTFHE_UNROLL
-          for (std::size_t row = 0; row < 2; ++row) {
-            const Complex digit = key.phased(load(digits[row * levels + level]));
-            body = multiply_add(digit, key.polynomial(4 * level + 2 * row), body);
-            mask = multiply_add(digit, key.polynomial(4 * level + 2 * row + 1), mask);
-          }
+        for (std::size_t c = 0; c < product.components; ++c) {
+          prefetch_block(ahead + b * block_size + c * levels * digits.stride);
         }
-        store(body, digits[0]);
-        store(mask, digits[levels]);
+        product.template run<InPlace>(tile.block(b, values + b * key_block), digits, levels, g,
+                                      t * tile_size + b * block_size);
       }
     }
   }
   shared_prefetch = prefetch;
 }
 
-template <typename Key, bool InPlace>
-void hybrid_product(const RootOrder& roots, const StepKey& step, const StepInput& gate,
-                    std::size_t components, Spectra v_digits, Prefetch& shared_prefetch) {
-  Prefetch prefetch = shared_prefetch;
-  const std::size_t levels = InPlace ? 1 : step.shape.levels;
-  const std::size_t owner = (components - 1) * levels;
-  const double* values = step.values;
-  Spectra digits = gate.digits;
-  Key reader;
-  reader.prepare(roots, gate);
-  for (std::size_t t = 0; t < roots.tile_exponents.size(); ++t) {
-    const auto tile = reader.tile(roots, t);
-    MKTFHE_KEEP_LOOP
-    for (std::size_t b = 0; b < tile_blocks; ++b, digits.first += block_size) {
-      prefetch.take<lane_count>();
-      const auto key = tile.block(b, values);
-      values += 3 * levels * Key::patterns * block_size;
-      Complex body = start_of<InPlace>(digits[0]);
-      Complex own = start_of<InPlace>(digits[owner]);
-      for (std::size_t level = 0; level < levels; ++level) {
-        const Complex v = key.phased(load(v_digits[level]));
-        body = multiply_add(v, key.polynomial(3 * level + 1), body);
-        own = multiply_add(v, key.polynomial(3 * level + 2), own);
-        const Complex d = key.phased(key.polynomial(3 * level));
-        body = multiply_add(load(digits[level]), d, body);
-        own = multiply_add(load(digits[owner + level]), d, own);
-        for (std::size_t other = levels; other < owner; other += levels) {
-          const Complex sum = level == 0 ? start_of<InPlace>(digits[other]) : load(digits[other]);
-          store(multiply_add(load(digits[other + level]), d, sum), digits[other]);
-        }
-      }
-      store(body, digits[0]);
-      store(own, digits[owner]);
-      v_digits.first += block_size;
-    }
-  }
-  shared_prefetch = prefetch;
+template <typename Product>
+void multiply_step(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
+                   Product product, Prefetch& prefetch) {
+  const auto multiply = key.shape.in_place() ? multiply_tiles<PairedKey, true, Product>
+                        : key.shape.paired   ? multiply_tiles<PairedKey, false, Product>
+                                             : multiply_tiles<PlainKey, false, Product>;
+  multiply(roots, key, gates, product, prefetch);
 }
 
 class VectorProducts final : public Products {
@@ -194,35 +209,38 @@ class VectorProducts final : public Products {
     }
   }
 
-  void inner_product(std::size_t degree, Spectra a, std::span<const double* const> b, double scale,
-                     double* out) const override {
+  /// The sums take turns at each tile of `b`, while it is in the first-level cache.
+  void inner_products(std::size_t degree, std::span<const Spectra> a,
+                      std::span<const double* const> b, double scale, Spectra out) const override {
     const Vector factor = hn::Set(Doubles{}, scale);
-    for (std::size_t at = 0; at < degree; at += 2 * block_size) {  // two chains hide latency
-      Complex first = broadcast(0.0);
-      Complex second = first;
-      for (std::size_t i = 0; i < b.size(); ++i) {
-        first = multiply_add(load(a[i] + at), load(b[i] + at), first);
-        second = multiply_add(load(a[i] + at + block_size), load(b[i] + at + block_size), second);
+    for (std::size_t tile = 0; tile < degree; tile += tile_size) {
+      for (std::size_t sum = 0; sum < a.size(); ++sum) {
+        const Spectra terms = a[sum];
+        double* result = out[sum];
+        MKTFHE_KEEP_LOOP
+        for (std::size_t at = tile; at < tile + tile_size; at += 2 * block_size) {
+          const std::size_t next = at + block_size;  // two chains hide latency
+          Complex first = broadcast(0.0);
+          Complex second = first;
+          for (std::size_t i = 0; i < b.size(); ++i) {
+            first = multiply_add(load(terms[i] + at), load(b[i] + at), first);
+            second = multiply_add(load(terms[i] + next), load(b[i] + next), second);
+          }
+          store({factor * first.re, factor * first.im}, result + at);
+          store({factor * second.re, factor * second.im}, result + next);
+        }
       }
-      store({factor * first.re, factor * first.im}, out + at);
-      store({factor * second.re, factor * second.im}, out + at + block_size);
     }
   }
 
   void rgsw(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
             Prefetch& prefetch) const override {
-    const auto product = key.shape.in_place() ? rgsw_product<PairedKey, true>
-                         : key.shape.paired   ? rgsw_product<PairedKey, false>
-                                              : rgsw_product<PlainKey, false>;
-    product(roots, key, gates, prefetch);
+    multiply_step(roots, key, gates, RgswBlock{}, prefetch);
   }
 
-  void hybrid(const RootOrder& roots, const StepKey& key, const StepInput& gate,
+  void hybrid(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
               std::size_t components, Spectra v_digits, Prefetch& prefetch) const override {
-    const auto product = key.shape.in_place() ? hybrid_product<PairedKey, true>
-                         : key.shape.paired   ? hybrid_product<PairedKey, false>
-                                              : hybrid_product<PlainKey, false>;
-    product(roots, key, gate, components, v_digits, prefetch);
+    multiply_step(roots, key, gates, HybridBlock{components, v_digits}, prefetch);
   }
 
   /// A group is added up and then multiplied once: a product of words costs as much as four sums.

@@ -88,7 +88,7 @@ class SelfCheck {
     const std::size_t levels = shape.levels;
     const std::size_t v = components * levels;
     const StepInput gate = decompose(shape, components + 1);
-    kernel_.products->hybrid(kernel_.roots, random_key(shape, gate), gate, components,
+    kernel_.products->hybrid(kernel_.roots, random_key(shape, gate), {&gate, 1}, components,
                              {gate.digits[v], degree_}, nothing_);
     for (std::size_t c = 0; c < components; ++c) {
       Polynomial exact = start_of(shape, c);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <utility>
 #include <variant>
 
@@ -80,10 +81,6 @@ class HybridRotation final : public RotationStage {
 
   std::vector<Accumulator> apply(std::span<const Exponents> batch,
                                  std::span<const TestPolynomial> tests) const override {
-    std::vector<std::vector<const double*>> public_keys;
-    for (const Exponents& input : batch) {
-      public_keys.push_back(public_keys_for(input));
-    }
     RotationBatch rotation(layout_, kernel_, batch, tests, AccumulatorMasks::each_key);
     for (std::size_t party = 0; party < keys_.size(); ++party) {
       std::vector<Gate*> first;
@@ -98,12 +95,13 @@ class HybridRotation final : public RotationStage {
         }
       }
       rotation.run_rgsw(first, keys_[party].rgsw);
-      rotation.run(
-          later, keys_[party].hybrid, transforms, [&](std::size_t step, const StepKey& key) {
-            for (Gate* gate : later) {
-              hybrid_step(rotation, *gate, key, step, public_keys[gate->input - batch.data()]);
-            }
-          });
+      const std::vector<Group> groups = groups_of(later);
+      rotation.run(later, keys_[party].hybrid, transforms,
+                   [&](std::size_t step, const StepKey& key) {
+                     for (const Group& group : groups) {
+                       hybrid_step(rotation, group, key, step);
+                     }
+                   });
     }
     return std::move(rotation).finish();
   }
@@ -111,8 +109,33 @@ class HybridRotation final : public RotationStage {
  private:
   using Gate = RotationBatch::Gate;
 
-  /// For each component and gadget level.
-  std::vector<const double*> public_keys_for(const Exponents& input) const {
+  /// Gates that take a hybrid step together. Their accumulators have masks for the same parties.
+  struct Group {
+    std::size_t components;
+    /// For each component and gadget level.
+    std::vector<const double*> public_keys;
+    std::vector<Gate*> gates;
+  };
+
+  std::vector<Group> groups_of(std::span<Gate* const> gates) const {
+    std::vector<Group> groups;
+    for (Gate* gate : gates) {
+      Group alone{gate->keys_done + 2, public_keys_for(*gate), {gate}};
+      const auto has_room = [&](const Group& group) {
+        return group.public_keys == alone.public_keys &&
+               (group.gates.size() + 1) * (group.components + 1) <= Products::group_polynomials;
+      };
+      if (const auto open = std::ranges::find_if(groups, has_room); open != groups.end()) {
+        open->gates.push_back(gate);
+      } else {
+        groups.push_back(std::move(alone));
+      }
+    }
+    return groups;
+  }
+
+  /// Of the body, and of the parties up to the gate's next one.
+  std::vector<const double*> public_keys_for(const Gate& gate) const {
     std::vector<const double*> levels;
     const auto add = [&](const AlignedBuffer<double>& spectra) {
       for (std::size_t level = 0; level < layout_.levels; ++level) {
@@ -120,23 +143,33 @@ class HybridRotation final : public RotationStage {
       }
     };
     add(negated_reference_);
-    for (const std::size_t party : input.keys) {
+    for (const std::size_t party : std::span(gate.input->keys).first(gate.keys_done + 1)) {
       add(keys_[party].public_key);
     }
     return levels;
   }
 
-  void hybrid_step(RotationBatch& rotation, Gate& gate, const StepKey& key, std::size_t step,
-                   std::span<const double* const> public_keys) const {
-    const std::size_t components = gate.keys_done + 2;
-    const StepInput operand = rotation.decompose(gate, step, components);
-    const Spectra v = rotation.spare();
-    kernel_.products->inner_product(layout_.degree, operand.digits,
-                                    public_keys.first(components * layout_.levels),
-                                    key.shape.digit_scale(layout_.degree), v[0]);
-    rotation.decompose_spare();
-    kernel_.products->hybrid(kernel_.roots, key, operand, components, v, rotation.prefetch());
-    rotation.accumulate(gate, operand, components);
+  void hybrid_step(RotationBatch& rotation, const Group& group, const StepKey& key,
+                   std::size_t step) const {
+    std::array<StepInput, Products::gate_group> operands{};
+    std::array<Spectra, Products::gate_group> digits{};
+    const std::size_t count = group.gates.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      operands.at(i) = rotation.decompose(*group.gates[i], step, group.components, i);
+      digits[i] = operands[i].digits;
+    }
+    const Spectra v = rotation.spare(0);
+    kernel_.products->inner_products(layout_.degree, {digits.data(), count}, group.public_keys,
+                                     key.shape.digit_scale(layout_.degree),
+                                     {v.first, layout_.levels * v.stride});
+    for (std::size_t i = 0; i < count; ++i) {
+      rotation.decompose_spare(i);
+    }
+    kernel_.products->hybrid(kernel_.roots, key, {operands.data(), count}, group.components, v,
+                             rotation.prefetch());
+    for (std::size_t i = 0; i < count; ++i) {
+      rotation.accumulate(*group.gates[i], operands[i], group.components);
+    }
   }
 
   KeyLayout layout_;
