@@ -5,9 +5,9 @@ from tests.cli.support import INSECURE, ROOT, ProgramTest, line_rows
 
 class UsageTest(ProgramTest):
     def test_every_command_has_help_and_every_flag_is_in_the_manual(self):
-        manual = (ROOT / "docs/regression.md").read_text(encoding="utf-8")
+        manual = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("regression.md", "folder.md"))
         commands = re.findall(r"^  (\w+)  ", self.run_program("--help").stdout, re.MULTILINE)
-        self.assertEqual(len(commands), 13)
+        self.assertEqual(len(commands), 15)
         for command in commands:
             with self.subTest(command):
                 text = self.run_program(f"{command} --help").stdout
