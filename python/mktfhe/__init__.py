@@ -8,6 +8,10 @@ process. Parties that are really apart agree on a `Schema` and a `Study`, and th
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
+# A process has one libstdc++, the first to be loaded. Under conda, numpy brings the environment's,
+# which scipy needs; the extension alone would bring the system's, which may be older.
+import numpy  # noqa: F401
+
 from . import _core
 from ._errors import (
     Cancelled, DataError, Error, FitWarning, FormatError, InternalError, InvalidArgument,

@@ -2,6 +2,7 @@
 
 import datetime
 import enum
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+_NUMERAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 class Kind(enum.Enum):
@@ -42,6 +45,14 @@ class Column:
         if self.kind in (Kind.DATE, Kind.DURATION):
             values = values / np.timedelta64(1, "D")
         return np.where(self.missing, np.nan, values.astype(np.float64))
+
+    def stray_word(self) -> str | None:
+        """Of text that is mostly numbers, as pandas reads a column for the sake of one "?"."""
+        if self.kind is not Kind.CATEGORY or self.order:
+            return None
+        texts = set(self.values[~self.missing])
+        words = [str(text) for text in texts if not _NUMERAL.fullmatch(text.strip())]
+        return min(words) if 0 < 2 * len(words) < len(texts) else None
 
 
 def is_frame(rows: object) -> bool:

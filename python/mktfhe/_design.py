@@ -1,6 +1,5 @@
 """An estimator's inputs as a matrix of numbers, with a name for each of its columns."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,8 +9,7 @@ from . import _core
 from ._columns import Column, Floats, Kind
 from ._errors import DataError
 
-_MOST_LEVELS = 64
-_NUMERAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+MOST_FEATURES = 64
 _PLAIN = (Kind.NUMBER, Kind.BOOLEAN)
 
 
@@ -74,12 +72,10 @@ def terms_for(names: Sequence[str], columns: Sequence[Column], intercept: bool) 
 
 
 def _require_category(name: str, column: Column, levels: Sequence[object]) -> None:
-    """pandas reads a whole column of numbers as text for the sake of one "?"."""
-    words = [level for level in levels if not _NUMERAL.fullmatch(str(level).strip())]
-    if not column.order and 0 < 2 * len(words) < len(levels):
-        raise DataError(f'X, column "{name}" holds numbers as text, and also {words[0]!r}: convert '
+    if (word := column.stray_word()) is not None:
+        raise DataError(f'X, column "{name}" holds numbers as text, and also {word!r}: convert '
                         'it with pandas.to_numeric, or with astype("category") if it is one')
-    if len(levels) > min(_MOST_LEVELS, max(2, 0.75 * len(column.values))):
+    if len(levels) > min(MOST_FEATURES, max(2, 0.75 * len(column.values))):
         raise DataError(f'X, column "{name}": {len(levels)} levels in {len(column.values)} rows '
                         "are too many for a category; leave it out, or convert it to numbers")
 

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import issparse
 from scipy.special import expit, log_expit
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.utils import multiclass, validation
@@ -16,7 +17,7 @@ from ._arguments import (
     Adders, Circuits, Encrypt, Keys, Method, Release, flag, maybe_text, model_options,
     server_options, warn_about, warn_if_secrets_may_swap, whole)
 from ._columns import Column, Floats, Kind, column_of, columns_of_frame, is_frame
-from ._design import encoded, table_of, terms_for
+from ._design import MOST_FEATURES, encoded, table_of, terms_for
 from ._errors import DataError, Error, ModelError, RidgeWarning, reworded, warn
 from ._progress import Progress, run
 from ._results import Result, Summary, result_fields, warn_of_problems
@@ -35,8 +36,8 @@ _SHARED_DOC = """
     One process plays every party and the server, so this shows the cost and the result of the
     protocol, but hides nothing from whoever runs it. For parties that are apart, see `join`.
 
-    X is an array, a list of rows or a pandas frame. A frame's text and categories get a coefficient
-    for each level but the first, and its dates count in days since 1970-01-01.
+    X is an array, a sparse matrix, a list of rows or a pandas frame. A frame's text and categories
+    get a coefficient for each level but the first. Dates count in days since 1970-01-01.
 
     Parameters
     ----------
@@ -121,6 +122,7 @@ class Estimator(BaseEstimator):
         if y is None:
             raise DataError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None")
+        _refuse_masked(y=y, sample_weight=sample_weight)
         columns = self._columns(X, fitting=True)
         self._labels = list(X.columns) if hasattr(X, "columns") else None
         names = self._labels or [f"x{i}" for i in range(len(columns))]
@@ -158,6 +160,11 @@ class Estimator(BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "result_")
 
+    def __sklearn_tags__(self) -> Any:  # from scikit-learn 1.6
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
     def _target(self, y: NDArray[Any]) -> Floats:
         raise NotImplementedError
 
@@ -167,11 +174,8 @@ class Estimator(BaseEstimator):
     def _columns(self, X: Any, fitting: bool) -> list[Column]:
         if is_frame(X) and 0 not in X.shape:
             array, columns = X, columns_of_frame(X)
-        elif not fitting and any(term.kind is not Kind.NUMBER for term in self._terms):
-            array = validation.check_array(np.array(X, dtype=object), dtype=None)
-            columns = [column_of(cells) for cells in array.T]
         else:
-            array = validation.check_array(X, dtype=np.float64, estimator=self, input_name="X")
+            array = self._array(X, fitting)
             columns = [column_of(cells) for cells in array.T]
         named = X if hasattr(X, "columns") else array
         if hasattr(validation, "validate_data"):  # from scikit-learn 1.6
@@ -184,6 +188,19 @@ class Estimator(BaseEstimator):
             raise DataError(f"X has the columns {list(X.columns)}, but the model was fitted on "
                             f"{self._labels}, in that order")
         return columns
+
+    def _array(self, X: Any, fitting: bool) -> Any:
+        _refuse_masked(X=X)
+        if issparse(X):
+            if X.shape[-1] > MOST_FEATURES:  # before it fills the memory
+                raise DataError(f"X has {X.shape[-1]} columns, and the limit is {MOST_FEATURES}")
+            X = X.toarray()
+        # As a float, a date or a duration would count in whatever unit its array has.
+        if np.asarray(X).dtype.kind in "Mm":
+            return validation.check_array(X, dtype=None)
+        if not fitting and any(term.kind is not Kind.NUMBER for term in self._terms):
+            return validation.check_array(np.array(X, dtype=object), dtype=None)
+        return validation.check_array(X, dtype=np.float64, estimator=self, input_name="X")
 
     def _features(self, X: Any) -> Floats:
         validation.check_is_fitted(self)
@@ -257,6 +274,14 @@ class Estimator(BaseEstimator):
             problems=[reworded(problem, _WORDS) for problem in result.problems])
 
 
+def _refuse_masked(**arguments: Any) -> None:
+    """scikit-learn would use what lies under the mask."""
+    for name, given in arguments.items():
+        if np.ma.isMaskedArray(given) and np.ma.is_masked(given):
+            row = np.atleast_1d(given.mask).nonzero()[0][0]
+            raise DataError(f"{name}, row {row + 1}: a value is missing (masked)")
+
+
 def _weights(given: ArrayLike | None, rows: int) -> Floats | None:
     if given is None:
         return None
@@ -295,6 +320,8 @@ class LinearRegression(RegressorMixin, Estimator):
         return self._features(X) @ self.coef_ + self.intercept_
 
     def _target(self, y: NDArray[Any]) -> Floats:
+        if (column := column_of(y)).kind in (Kind.DATE, Kind.DURATION):
+            y = column.numbers()
         numbers: Floats = validation.check_array(y, dtype=np.float64, ensure_2d=False,
                                                  input_name="y")
         return numbers

@@ -1,16 +1,16 @@
 """A party's rows, as the library's tables."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 
 from . import _core
-from ._arguments import Path, flag, texts
+from ._arguments import Path, flag, is_several, texts
 from ._columns import Column, Floats, Kind, column_of, columns_of_frame, is_frame
-from ._errors import DataError
+from ._errors import DataError, InvalidArgument
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +39,10 @@ class Rows:
     decimal: str | None = None
     encoding: str | None = None
 
+    def __post_init__(self) -> None:
+        if self.columns is not None and (path_of(self) is not None or _own_names(self.source)):
+            raise InvalidArgument("`columns` is for an array: these rows have their own names")
+
 
 def rows_of(given: object) -> Rows:
     return given if isinstance(given, Rows) else Rows(given)
@@ -50,9 +54,10 @@ def path_of(rows: Rows) -> Path | None:
 
 def names_of(rows: Rows) -> list[str] | None:
     """Of rows in memory that have any."""
-    source = rows.source
-    if rows.columns is not None:
-        return texts(rows.columns)
+    return _own_names(rows.source) if rows.columns is None else texts(rows.columns)
+
+
+def _own_names(source: Any) -> list[str] | None:
     if isinstance(source, Mapping):
         return texts(source)
     if hasattr(source, "columns"):
@@ -78,11 +83,16 @@ def table_of(rows: Rows, expected: list[str], name: str = "the data") -> _core.T
     return _core.Table(name, given, options_of(rows))
 
 
+def may_be_feature(name: str) -> bool:
+    """No column is one by default that is unnamed, or named as a file's row numbers are."""
+    return bool(table_of(Rows({name: [0]}), []).numeric_columns())
+
+
 def _columns_in(source: Any) -> list[Column]:
     if is_frame(source):
         return columns_of_frame(source)
-    if names := names_of(Rows(source)):
-        return [column_of(source[key])
+    if names := _own_names(source):
+        return [_column_under(key, source[key])
                 for key in (source if isinstance(source, Mapping) else names)]
     array = source if isinstance(source, np.ndarray) else np.array(source, dtype=object)
     if array.ndim != 2:
@@ -93,8 +103,17 @@ def _columns_in(source: Any) -> list[Column]:
     return [column_of(cells) for cells in array.T]
 
 
+def _column_under(name: object, cells: object) -> Column:
+    """Iterating a dict would give its keys, and a string its letters."""
+    if not is_several(cells) or isinstance(cells, (Mapping, Set)):
+        raise DataError(f'column "{name}" must be a list of cells, not {type(cells).__name__}')
+    return column_of(cells)
+
+
 def _levels(column: Column) -> list[str] | None:
-    return texts(column.order) if column.kind is Kind.CATEGORY else None
+    """Numbers with a stray word get none, and so are read as they would be in a file."""
+    is_category = column.kind is Kind.CATEGORY and column.stray_word() is None
+    return texts(column.order) if is_category else None
 
 
 def _cells(column: Column) -> list[str] | Floats:

@@ -8,7 +8,7 @@ from ._arguments import (
     model_options, source, texts, warn_about, whole)
 from ._errors import InvalidArgument, in_python_words
 from ._progress import run
-from ._rows import names_of, path_of, rows_of, table_of
+from ._rows import may_be_feature, names_of, path_of, rows_of, table_of
 
 
 class Schema:
@@ -29,9 +29,10 @@ class Schema:
         """A schema that holds all of `rows` (see `Rows`), with ranges rounded well outward.
 
         Without `features` it takes every other column of rows in memory, and every other column of
-        numbers in files. Text is a category, as are the columns in `categorical`. `weights` names a
-        column by which rows count, and `id` one that matches rows between parties that hold
-        different columns. `fit_intercept` and `precision` are those of the study to come.
+        numbers in files, but no row numbers such as "Unnamed: 0". Text is a category, as are the
+        columns in `categorical`. `weights` names a column by which rows count, and `id` one that
+        matches rows between parties that hold different columns. `fit_intercept` and `precision`
+        are those of the study to come.
         """
         given = [rows_of(some) for some in rows]
         if any(path_of(some) is None and names_of(some) is None for some in given):
@@ -44,7 +45,8 @@ class Schema:
                       for i, some in enumerate(given)]
             if features is None and all(path_of(some) is None for some in given):
                 names = (name for some in given for name in names_of(some) or ())
-                chosen = [name for name in dict.fromkeys(names) if name not in others]
+                chosen = [name for name in dict.fromkeys(names)
+                          if name not in others and may_be_feature(name)]
             return _core.Schema.draft(
                 tables, str(target), chosen, texts(categorical), maybe_text(weights),
                 maybe_text(id), flag("fit_intercept", fit_intercept),

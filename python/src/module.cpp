@@ -81,7 +81,8 @@ void bind_inputs(py::module_& module) {
             return regression::open_table(path, options, expected);
           },
           "path"_a, "options"_a, "expected"_a, ReleasesGil())
-      .def("columns", &Table::columns);
+      .def("columns", &Table::columns)
+      .def("numeric_columns", &Table::numeric_columns);
 }
 
 void bind_options(py::module_& module) {

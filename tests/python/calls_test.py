@@ -83,6 +83,11 @@ class CallsTest(ModuleTest):
             fit(lambda event: 1 / 0)
         wait_for_stopped_calls()
 
+    def test_numpy_is_loaded_before_the_extension(self):
+        script = "import mktfhe, sys; print(*sys.modules)"
+        loaded = subprocess.check_output([sys.executable, "-B", "-c", script], text=True).split()
+        self.assertLess(loaded.index("numpy"), loaded.index("mktfhe._core"))
+
     def test_the_roles_need_neither_pandas_nor_scikit_learn(self):
         script = """
 import sys

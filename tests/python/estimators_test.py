@@ -7,7 +7,7 @@ import pandas as pd
 from sklearn import linear_model
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 import mktfhe
 from tests.python.support import INSECURE, ROOT, ModuleTest, least_squares
@@ -82,6 +82,34 @@ class NumbersTest(ModuleTest):
             scores = [cross_val_score(make_pipeline(StandardScaler(), model), X, y, cv=3,
                                       error_score="raise") for model in (ours, theirs)]
             self.assert_close(*scores)
+
+    def test_after_an_encoder_that_gives_a_sparse_matrix(self):
+        model = make_pipeline(OneHotEncoder(drop="first"), linear()).fit(CODES[:, None], Y)
+        self.assert_close(model.predict([[0], [2]]), [Y[CODES == 0].mean(), Y[CODES == 2].mean()])
+        with self.refuses(mktfhe.DataError, "the limit is 64"):
+            model.fit(np.arange(70)[:, None], np.arange(70))
+
+    def test_dates_and_durations_count_in_days_whatever_the_arrays_unit(self):
+        days = 19000 + 7 * CODES + np.arange(40)
+        for kind in ("datetime64", "timedelta64"):
+            coarse = days.astype(f"{kind}[D]")
+            fine = coarse.astype(f"{kind}[ns]")
+            model = linear().fit(coarse[:, None], Y)
+            for x in (fine[:, None], [[cell] for cell in fine]):
+                self.assert_close(model.predict(x), least_squares(days, Y) @ [np.ones(40), days])
+            self.assert_close(numbers_of(linear().fit(X, pd.Series(fine))), least_squares(X, days))
+            fine[1] = "NaT"
+            with self.refuses(mktfhe.DataError, 'row 2, column "x0": the value is missing'):
+                model.predict(fine[:, None])
+
+    def test_a_masked_value_is_missing(self):
+        given = {"X": X, "y": Y, "sample_weight": np.ones(40)}
+        for name, values in given.items():
+            masked = np.ma.array(values)
+            linear().fit(**given | {name: masked})
+            masked[2] = np.ma.masked
+            with self.refuses(mktfhe.DataError, f"{name}, row 3: a value is missing"):
+                linear().fit(**given | {name: masked})
 
     def test_data_without_a_model_gets_a_stated_ridge_unless_one_is_given(self):
         separated = [[1], [2], [3], [4]], [0, 0, 1, 1]

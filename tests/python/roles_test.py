@@ -94,6 +94,29 @@ class RolesTest(ModuleTest):
         with self.refuses(mktfhe.DataError, "are one number"):
             study_of(frame[["y"]].assign(g=["01", "1", "2"] * 2))
 
+    def test_a_stray_word_does_not_make_numbers_a_category(self):
+        frame = pd.DataFrame({"x": ["1", "2.5", "n/d", "7"] * 3, "y": range(12)})
+        with self.refuses(mktfhe.DataError, 'row 3, column "x": "n/d" is not a number'):
+            study_of(frame)
+        for rows in (mktfhe.Rows(frame, missing=["n/d"], drop_missing=True),
+                     mktfhe.Rows(frame.replace("n/d", "?"), drop_missing=True)):
+            self.assertNotIn("levels", study_of(rows).schema.to_json())
+        for schema in (mktfhe.Schema.draft(frame, target="y", categorical=["x"]),
+                       mktfhe.Schema.draft(frame.astype({"x": "category"}), target="y")):
+            self.assertIn('"1", "2.5", "7", "n/d"', repr(schema))
+
+    def test_a_saved_index_is_no_feature(self):
+        LINE.to_csv(self.folder / "line.csv")
+        self.assertEqual(study_of(pd.read_csv(self.folder / "line.csv")).schema.names, ["x", "y"])
+
+    def test_what_only_looks_like_columns_is_refused(self):
+        for rows in (LINE.to_dict(), {"x": "123", "y": "457"}, {"x": 1, "y": 5}):
+            with self.refuses(mktfhe.DataError, 'column "x" must be a list of cells'):
+                study_of(rows)
+        for source in (LINE, LINE.to_dict("list"), "line.csv"):
+            with self.refuses(mktfhe.InvalidArgument, "their own names"):
+                mktfhe.Rows(source, columns=["y", "x"])
+
     def test_a_kept_secret_and_its_ledger_come_back(self):
         study = study_of(release="sums")
         north, south = members_of(study)
