@@ -32,6 +32,10 @@ _WORDS = {
     "`weights`": "`sample_weight`",
 }
 
+# Opened sums need no circuit, so finer cells cost next to nothing. With the library's default, the
+# standard errors of an exact fit would be those of the cells' rounding.
+_SUMS_PRECISION = 48
+
 _SHARED_DOC = """
     One process plays every party and the server, so this shows the cost and the result of the
     protocol, but hides nothing from whoever runs it. For parties that are apart, see `join`.
@@ -251,9 +255,11 @@ class Estimator(BaseEstimator):
 
     def _regress(self, table: _core.Table, weighted: bool, ridge: float | None, release: str,
                  clear: bool) -> Result:
+        default = _SUMS_PRECISION if release == "sums" else None
+        precision = default if self.precision is None else self.precision
         model = model_options(
             family=self._family, release=release, ridge=ridge, fit_intercept=self.fit_intercept,
-            method=self.method, precision=self.precision, iterations=self.iterations,
+            method=self.method, precision=precision, iterations=self.iterations,
             learning_rate=self.learning_rate)
         parameters = _core.Parameters(str(self.params), int(self.parties), str(self.keys))
         server = server_options(self.circuits, self.adders, self.threads)
@@ -327,8 +333,8 @@ class LinearRegression(RegressorMixin, Estimator):
         return numbers
 
     def _keep(self, slopes: Floats, intercept: float) -> None:
-        self.coef_ = slopes
-        self.intercept_ = intercept
+        self.coef_: Floats = slopes
+        self.intercept_: float = intercept
 
 
 class LogisticRegression(ClassifierMixin, Estimator):
@@ -378,8 +384,8 @@ class LogisticRegression(ClassifierMixin, Estimator):
         return np.asarray(codes, dtype=np.float64)
 
     def _keep(self, slopes: Floats, intercept: float) -> None:
-        self.coef_ = slopes[np.newaxis]
-        self.intercept_ = np.array([intercept])
+        self.coef_: Floats = slopes[np.newaxis]
+        self.intercept_: Floats = np.array([intercept])
 
     def _more_tags(self) -> dict[str, object]:  # before scikit-learn 1.6
         return {"binary_only": True}

@@ -37,6 +37,10 @@ class NumbersTest(ModuleTest):
             np.testing.assert_allclose(numbers_of(model), least_squares(X, Y), rtol=1e-3)
             self.assert_close(model.predict(X), X @ model.coef_ + model.intercept_)
 
+    def test_an_exact_fit_of_doubles_has_no_problem(self):
+        x = np.random.default_rng(1).normal(size=(50, 3))
+        self.assert_close(numbers_of(linear().fit(x, x @ [1, 2, 3])), [0, 1, 2, 3], 1e-10)
+
     def test_an_encrypted_fit_equals_the_clear_one_and_each_says_what_it_was(self):
         x, y = [[1], [2], [3], [5]], [3, 4, 8, 11]
         clear = linear(release="scores").fit(x, y)
