@@ -1,5 +1,6 @@
 """Runs `join` and `serve` side by side, over a shared folder."""
 
+import hashlib
 import json
 import shlex
 import subprocess
@@ -13,6 +14,14 @@ ROWS = {party: line_rows(4, seed) for seed, party in enumerate(PARTIES, 1)}
 ALL_ROWS = [row for rows in ROWS.values() for row in rows]
 # Only a test that has gone wrong waits so long.
 PATIENCE = 600
+
+
+def alter(container):
+    """Changes a bit near its end, and mends its checksum."""
+    content = bytearray(container.read_bytes())
+    content[-6] ^= 1
+    content[120:152] = hashlib.blake2b(content[152:] + content[:120], digest_size=32).digest()
+    container.write_bytes(content)
 
 
 class Process:

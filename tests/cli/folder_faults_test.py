@@ -5,7 +5,7 @@ import random
 import shutil
 import signal
 
-from tests.cli.folder import ALL_ROWS, PARTIES, ROLES, ROWS, FolderTest
+from tests.cli.folder import ALL_ROWS, PARTIES, ROLES, ROWS, FolderTest, alter
 
 
 class FaultTest(FolderTest):
@@ -178,6 +178,12 @@ class PeopleTest(FaultTest):
         self.assert_stops(waiting, "study.json has changed")
         for role in ("north", "server", "west"):
             self.assert_refused(self.command(role), "study.json has changed")
+
+    def test_the_fingerprint_covers_a_key_and_not_only_its_name(self):
+        self.upload()
+        alter(self.shared / "party.west.pubkey")
+        self.assert_refused(self.command("north"), "a member's public key in shared has changed")
+        self.assert_refused(self.command("west"), "party.west.pubkey is not this party's key")
 
     def test_the_same_study_may_be_saved_in_another_way(self):
         self.advance("north")

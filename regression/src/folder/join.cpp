@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 #include <set>
 #include <utility>
 
@@ -30,8 +31,8 @@ Table table_of(const Site& site, const Study& study) {
 void require_own_name(const Path& folder, const Study& study, const Site& site,
                       const std::optional<Member>& kept) {
   std::optional<PartyId> shown;
-  const Letter key =
-      public_key_letter(folder, study, site.name, [&](const PartyId& id) { shown = id; });
+  const Letter key = public_key_letter(folder, study, site.name,
+                                       [&](const PublicKey& found) { shown = found.party; });
   std::error_code ignored;
   if (kept ? key.is_good() && shown != kept->party().id() : exists(key.path, ignored)) {
     throw ProtocolError(fmt::format(
@@ -64,7 +65,7 @@ class Participant {
     if (mode.mixes) {
       earlier_round = {mix()};
     } else if (mode.fixed_members) {
-      earlier_round = sources_of(letters_.public_keys());
+      earlier_round = letters_.public_keys();
     }
     if (const Letter own = letters_.evaluation_keys().at(place_); !own.is_good()) {
       settings_.tell("Making the evaluation key.");
@@ -75,10 +76,8 @@ class Participant {
   void upload(const Study& round) {
     member_.enter(round);
     if (const Letter own = letters_.uploads(round).at(place_); !own.is_good()) {
-      const std::vector<Letter> keys =
-          pools(round) ? letters_.public_keys() : std::vector<Letter>();
-      seat_.await("a public key", keys);
-      member_.encrypt(rows_.at(round), sources_of(keys)).save(Seat::outgoing(own.path));
+      const auto keys = pools(round) ? letters_.public_keys() : std::vector<Source>();
+      member_.encrypt(rows_.at(round), keys).save(Seat::outgoing(own.path));
     }
   }
 
@@ -114,7 +113,7 @@ class Participant {
   Path mix() {
     const std::vector<Letter> chain = letters_.mix_keys();
     if (const Letter& own = chain.at(place_); !own.is_good()) {
-      std::vector<Source> messages = sources_of(letters_.public_keys());
+      std::vector<Source> messages = letters_.public_keys();
       if (place_ > 0) {
         messages.emplace_back(seat_.await_mix_key({chain.begin(), chain.begin() + place_}));
       }
@@ -191,14 +190,15 @@ class Visit {
     }
 
     excuse_ = "it does not accept the study or the members' keys";
-    const Letter own_key = public_key_letter(folder_, study, site_.name, [](const PartyId&) {});
+    const Letter own_key = public_key_letter(folder_, study, site_.name, [](const PublicKey&) {});
     if (!own_key.is_good()) {
       member.public_key().save(Seat::outgoing(own_key.path));
     }
     Letters letters = seat_.meet();
     fingerprint_ = letters.fingerprint(study);
-    if (std::ranges::count(letters.members(), member.party().id()) == 0) {
-      throw WrongLetter(fmt::format("{} is the key of another process that has joined as {}",
+    if (std::ranges::none_of(letters.keys(),
+                             std::bind_front(is_same_key, member.party().public_key()))) {
+      throw WrongLetter(fmt::format("{} is not this party's key: another has joined as {}",
                                     detail::display_name(own_key.path), quote(site_.name)),
                         own_key.path);
     }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <iterator>
 #include <span>
 
 #include <mktfhe/files.hpp>
@@ -52,22 +53,32 @@ Path Role::file(const Path& folder, std::string_view ending) const {
 }
 
 Letter public_key_letter(const Path& folder, const Study& study, const std::string& member,
-                         std::function<void(const PartyId&)> found) {
+                         std::function<void(const PublicKey&)> found) {
   const Role role{member};
   return {role.title(), role.file(folder, "pubkey"),
           [context = study.context(), member, found = std::move(found)](const Path& path) {
-            const PartyId party = load_public_key(path, context).party;
-            require_letter(party.name == member, path,
-                           fmt::format("holds the key of {}", quote(party.name)));
-            found(party);
+            const PublicKey key = load_public_key(path, context);
+            require_letter(key.party.name == member, path,
+                           fmt::format("holds the key of {}", quote(key.party.name)));
+            found(key);
           }};
+}
+
+bool is_same_key(const PublicKey& a, const PublicKey& b) {
+  return a.party == b.party && a.polynomials == b.polynomials;
+}
+
+Letters::Letters(Path folder, Context context, std::vector<PublicKey> keys)
+    : folder_(std::move(folder)), context_(std::move(context)), keys_(std::move(keys)) {
+  std::ranges::transform(keys_, std::back_inserter(members_), &PublicKey::party);
 }
 
 std::string Letters::fingerprint(const Study& study) const {
   detail::Hasher hasher("study and members");
   hasher.add(hash_of(study));
-  for (const PartyId& member : members_) {
-    hasher.add(member.key);
+  for (const PublicKey& key : keys_) {
+    // A party's id is no hash of its public key, and anyone can put it on another.
+    hasher.add(key.party.key).add(key.polynomials);
   }
   const std::string hex = hasher.finish().hex();
   return fmt::format("{}-{}-{}-{}", hex.substr(0, 8), hex.substr(8, 8), hex.substr(16, 8),
@@ -84,10 +95,13 @@ std::vector<Letter> Letters::from_each(std::string_view ending, const Check& che
   return letters;
 }
 
-std::vector<Letter> Letters::public_keys() const {
-  return from_each("pubkey", [this](const Path& path, std::size_t i) {
-    require_from(path, FileKind::public_key, context_, members_[i]);
-  });
+std::vector<Source> Letters::public_keys() const {
+  std::vector<Source> messages;
+  messages.reserve(keys_.size());
+  for (const PublicKey& key : keys_) {
+    messages.push_back(message_of("the public key of " + quote(key.party.name), context_, key));
+  }
+  return messages;
 }
 
 std::vector<Letter> Letters::mix_keys() const {

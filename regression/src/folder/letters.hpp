@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include <mktfhe/keys.hpp>
+
 #include "regression/src/folder/notices.hpp"
 #include "regression/src/folder/waiting.hpp"
 
@@ -32,21 +34,24 @@ struct Turn {
 
 /// Passes for any key of that name. `found` hears which it is.
 Letter public_key_letter(const std::filesystem::path& folder, const Study& study,
-                         const std::string& member, std::function<void(const PartyId&)> found);
+                         const std::string& member, std::function<void(const PublicKey&)> found);
+
+bool is_same_key(const PublicKey& a, const PublicKey& b);
 
 /// All that follows once every member's key is known.
 class Letters {
  public:
-  /// `members` are in the study's order.
-  Letters(std::filesystem::path folder, Context context, std::vector<PartyId> members)
-      : folder_(std::move(folder)), context_(std::move(context)), members_(std::move(members)) {}
+  /// `keys` are in the study's order.
+  Letters(std::filesystem::path folder, Context context, std::vector<PublicKey> keys);
 
   const std::vector<PartyId>& members() const { return members_; }
+  const std::vector<PublicKey>& keys() const { return keys_; }
+  /// The same as messages. Their files are not read again, so the fingerprint covers what is used.
+  std::vector<Source> public_keys() const;
   /// Of the study and the members' keys, short enough to read out.
   std::string fingerprint(const Study& study) const;
 
   // One for each member, in the study's order, which is also the order of mixing.
-  std::vector<Letter> public_keys() const;
   std::vector<Letter> mix_keys() const;
   std::vector<Letter> evaluation_keys() const;
   std::vector<Letter> uploads(const Study& round) const;
@@ -64,6 +69,7 @@ class Letters {
 
   std::filesystem::path folder_;
   Context context_;
+  std::vector<PublicKey> keys_;
   std::vector<PartyId> members_;
 };
 

@@ -119,7 +119,7 @@ void Seat::take(const std::function<void()>& steps,
 
 Letters Seat::meet() {
   const std::vector<std::string>& names = study_.members();
-  std::vector<PartyId> members(names.size());
+  std::vector<PublicKey> keys(names.size());
   std::vector<Letter> letters;
   for (std::size_t i = 0; i < names.size(); ++i) {
     const Role role{names[i]};
@@ -127,10 +127,10 @@ Letters Seat::meet() {
                          require_same_study(role, load_status(path));
                        }});
     letters.push_back(public_key_letter(folder_, study_, names[i],
-                                        [&members, i](const PartyId& id) { members[i] = id; }));
+                                        [&keys, i](const PublicKey& key) { keys[i] = key; }));
   }
   await("a public key", letters);
-  Letters known(folder_, study_.context(), std::move(members));
+  Letters known(folder_, study_.context(), std::move(keys));
   settings_.tell(fmt::format(
       "Fingerprint of the study and the members' keys: {}. Check by other means that all see it.",
       known.fingerprint(study_)));
