@@ -108,6 +108,32 @@ class FilesTest(FaultTest):
         self.assert_model(self.finish(roles), ALL_ROWS)
 
 
+class IteratesTest(FolderTest):
+    def setUp(self):
+        super().setUp()
+        for i, party in enumerate(PARTIES):
+            self.write(f"{party}.csv", "x,y", [(x * 10**9 + i, int(x % 3 > 0)) for x in range(6)])
+        self.agree("--family binomial --release sums")
+
+    def test_a_small_change_to_the_slope_of_a_wide_column_is_refused(self):
+        self.finish(self.start())
+        path = self.shared / "party.north.1.decision"
+        decision = json.loads(path.read_text())
+        model = decision["round"]["state"]["model"]
+        model[1] *= 1 + 1e-14
+        path.write_text(json.dumps(decision))
+        self.assertIn("Round 2.", self.run_program(self.command("west", "--timeout 0"), 1).stderr)
+        model[1] += 1e-8
+        path.write_text(json.dumps(decision))
+        self.assert_refused(self.command("south"), f"{path.name} does not follow")
+
+    def test_a_study_must_not_bring_its_own(self):
+        path = self.shared / "study.json"
+        later = {"number": 2, "state": {"model": [0, 1]}}
+        path.write_text(json.dumps({**json.loads(path.read_text()), "round": later}))
+        self.assert_refused(self.command("north"), "begins with round 1")
+
+
 class PeopleTest(FaultTest):
     def test_a_timeout_names_who_is_missing(self):
         self.advance("west")

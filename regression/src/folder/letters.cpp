@@ -157,10 +157,11 @@ std::string Letters::checksum_of_result(const Turn& turn) const {
 }
 
 Letter Letters::decision(const Turn& turn, const Decision* own) const {
-  const auto check = [own, checksum = checksum_of_result(turn)](const Path& path) {
+  const auto check = [own, study = turn.study,
+                      checksum = checksum_of_result(turn)](const Path& path) {
     const Decision decision = load_decision(path);
     require_letter(decision.result == checksum, path, "is about another result");
-    require_letter(own == nullptr || own->agrees_with(decision), path,
+    require_letter(own == nullptr || own->agrees_with(decision, study), path,
                    "does not follow from the result as this party opened it");
   };
   const Role first{members_.front().name};

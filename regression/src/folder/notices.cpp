@@ -11,6 +11,7 @@
 
 #include "mktfhe/lent/files/text.hpp"
 #include "mktfhe/lent/hash.hpp"
+#include "regression/src/models/model.hpp"
 #include "regression/src/protocol/study_file.hpp"
 #include "regression/src/schema/json_fields.hpp"
 
@@ -48,14 +49,18 @@ auto read_notice(const std::filesystem::path& path, std::string_view kind, const
   }
 }
 
-bool nearly_equal(const std::vector<double>& a, const std::vector<double>& b) {
-  constexpr double slack = 1e-6;
-  double largest = 0;
-  for (const double value : a) {
-    largest = std::max(largest, std::abs(value));
+/// A coefficient counts by what it adds to a row's predictor, since that sets the row's weight.
+bool nearly_equal(const std::vector<double>& a, const std::vector<double>& b,
+                  const std::vector<EncodedColumn>& columns) {
+  constexpr double predictor_slack = 1e-6;
+  constexpr double last_digits = 1e-12;
+  bool equal = a.size() == b.size();
+  for (std::size_t j = 0; equal && j < a.size(); ++j) {
+    const double cell = j == 0 ? 1 : columns.at(j - 1).range.magnitude().convert_to<double>();
+    const double difference = std::abs(a[j] - b[j]);
+    equal = difference * cell <= predictor_slack || difference <= last_digits * std::abs(a[j]);
   }
-  return std::ranges::equal(a, b,
-                            [&](double x, double y) { return std::abs(x - y) <= slack * largest; });
+  return equal;
 }
 
 }  // namespace
@@ -71,9 +76,9 @@ Study Decision::next_study(const Study& study) const {
   return study.at(round).with(model);
 }
 
-bool Decision::agrees_with(const Decision& other) const {
-  const auto alike = [](const auto& a, const auto& b) {
-    return a.first == b.first && nearly_equal(a.second, b.second);
+bool Decision::agrees_with(const Decision& other, const Study& study) const {
+  const auto alike = [&](const auto& a, const auto& b) {
+    return a.first == b.first && nearly_equal(a.second, b.second, model_of(study).design().columns);
   };
   return result == other.result && outcome == other.outcome && precision == other.precision &&
          round.number == other.round.number &&

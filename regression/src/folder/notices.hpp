@@ -42,8 +42,8 @@ struct Decision {
   std::optional<int> precision = {};
 
   Study next_study(const Study& study) const;
-  /// But for the last digits of an iterate, in which two machines may differ.
-  bool agrees_with(const Decision& other) const;
+  /// But for the last digits of an iterate of `study`, in which two machines may differ.
+  bool agrees_with(const Decision& other, const Study& study) const;
 };
 
 /// What a party has agreed to, by name. It stays with the party.

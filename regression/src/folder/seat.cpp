@@ -57,6 +57,11 @@ Study read_shared_study(const Path& folder, const FolderSettings& settings) {
     throw InvalidArgument(fmt::format("{} does not say who takes part: set it up with `members`",
                                       detail::display_name(path)));
   }
+  // No party could check its iterate, and a crafted one puts all weight on one row.
+  if (read.back().round() != Round()) {
+    throw InvalidArgument(fmt::format("{} is of round {}: a study in a folder begins with round 1",
+                                      detail::display_name(path), read.back().round().number));
+  }
   settings.on_study(read.back());
   return read.back();
 }

@@ -14,7 +14,7 @@
 
 namespace mktfhe::regression {
 
-/// `folder`/study.json, once it is whole. Throws unless it lists its members.
+/// `folder`/study.json, once it is whole. Throws unless it lists its members, and is of round 1.
 Study read_shared_study(const std::filesystem::path& folder, const FolderSettings& settings);
 
 /// "`path` has changed since ...", and what to do about it.
