@@ -44,6 +44,17 @@ class FilesTest(FaultTest):
         upload.write_bytes(whole)
         self.assert_all_finish(server=server)
 
+    def test_a_file_that_comes_again_during_a_wait_is_waited_for_again(self):
+        upload = self.upload()
+        whole = upload.read_bytes()
+        (self.shared / "party.west.1.data").unlink()
+        server = self.start("server")["server"]
+        self.until_said(server, 'encrypted data from "west"')
+        upload.write_bytes(whole[:100])
+        self.until_said(server, f"{upload.name} is not whole")
+        upload.write_bytes(whole)
+        self.assert_all_finish(server=server)
+
     def test_a_wrong_file_is_refused_by_name(self):
         upload = self.upload()
         altered = bytearray(upload.read_bytes())
@@ -157,6 +168,15 @@ class PeopleTest(FaultTest):
                             '"north" has already joined with another key')
         self.assertFalse((self.folder / "other").exists())
         self.assert_all_finish(**first)
+
+    def test_a_member_may_begin_again_until_all_have_come(self):
+        self.advance("west")
+        north = self.start("north")["north"]
+        self.until_said(north, 'a public key from "south"')
+        shutil.rmtree(self.folder / "keep/west")
+        (self.shared / "party.west.pubkey").unlink()
+        self.advance("west")
+        self.assert_all_finish(north=north)
 
     def test_without_locks_the_later_process_takes_over(self):
         first = self.start("north")["north"]

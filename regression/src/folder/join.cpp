@@ -93,7 +93,7 @@ class Participant {
     // Always, since only this tells whether a share that is there is for this result. The same
     // result gives the same bytes, and the ledger counts it once.
     member_.share(result.path, announce).save(Seat::outgoing(shares.at(place_).path));
-    seat_.await("a share", shares);
+    seat_.await(shares);
     Finding finding = open_and_decide(turn.study, result.path, sources_of(shares));
     finding.decision.result = letters_.checksum_of_result(turn);
     return finding;
@@ -115,12 +115,12 @@ class Participant {
     if (const Letter& own = chain.at(place_); !own.is_good()) {
       std::vector<Source> messages = letters_.public_keys();
       if (place_ > 0) {
-        messages.emplace_back(seat_.await_mix_key({chain.begin(), chain.begin() + place_}));
+        messages.emplace_back(seat_.await_mix_key({chain.begin(), chain.begin() + place_}).path);
       }
       settings_.tell(fmt::format("Mixing the joint key: turn {} of {}.", place_ + 1, chain.size()));
       member_.mix(messages).save(Seat::outgoing(own.path));
     }
-    return seat_.await_mix_key(chain);
+    return seat_.await_mix_key(chain).path;
   }
 
   Member member_;

@@ -55,7 +55,7 @@ Path Role::file(const Path& folder, std::string_view ending) const {
 Letter public_key_letter(const Path& folder, const Study& study, const std::string& member,
                          std::function<void(const PublicKey&)> found) {
   const Role role{member};
-  return {role.title(), role.file(folder, "pubkey"),
+  return {"a public key", role.title(), role.file(folder, "pubkey"),
           [context = study.context(), member, found = std::move(found)](const Path& path) {
             const PublicKey key = load_public_key(path, context);
             require_letter(key.party.name == member, path,
@@ -85,11 +85,12 @@ std::string Letters::fingerprint(const Study& study) const {
                      hex.substr(24, 8));
 }
 
-std::vector<Letter> Letters::from_each(std::string_view ending, const Check& check) const {
+std::vector<Letter> Letters::from_each(const std::string& what, std::string_view ending,
+                                       const Check& check) const {
   std::vector<Letter> letters;
   for (std::size_t i = 0; i < members_.size(); ++i) {
     const Role role{members_[i].name};
-    letters.push_back({role.title(), role.file(folder_, ending),
+    letters.push_back({what, role.title(), role.file(folder_, ending),
                        [check, i](const Path& path) { check(path, i); }});
   }
   return letters;
@@ -105,7 +106,7 @@ std::vector<Source> Letters::public_keys() const {
 }
 
 std::vector<Letter> Letters::mix_keys() const {
-  return from_each("mixkey", [this](const Path& path, std::size_t i) {
+  return from_each("a turn at the joint key", "mixkey", [this](const Path& path, std::size_t i) {
     FileReader in(path, FileKind::mix_key, context_);
     require_everyone(in, path, members_);
     require_letter(
@@ -115,7 +116,7 @@ std::vector<Letter> Letters::mix_keys() const {
 }
 
 std::vector<Letter> Letters::evaluation_keys() const {
-  return from_each("evalkey", [this](const Path& path, std::size_t i) {
+  return from_each("an evaluation key", "evalkey", [this](const Path& path, std::size_t i) {
     require_from(path, FileKind::evaluation_key, context_, members_[i]);
   });
 }
@@ -128,12 +129,12 @@ std::vector<Letter> Letters::uploads(const Study& round) const {
     require_study(in.source(), header.study, round);
     require_letter(header.purpose == Purpose::training, path, "holds no rows to train on");
   };
-  return from_each(fmt::format("{}.data", round.round().number), check);
+  return from_each("encrypted data", fmt::format("{}.data", round.round().number), check);
 }
 
 std::vector<Letter> Letters::shares(const Turn& turn) const {
   const FileKind kind = pools(turn.study) ? FileKind::sum_share : FileKind::share;
-  return from_each(fmt::format("{}.share", turn.training),
+  return from_each("a share", fmt::format("{}.share", turn.training),
                    [this, kind](const Path& path, std::size_t i) {
                      require_from(path, kind, context_, members_[i]);
                    });
@@ -149,7 +150,8 @@ Letter Letters::result(const Turn& turn) const {
                      path, fmt::format("was not trained at the {} bits that are due", *asked));
     }
   };
-  return {Role().title(), Role().file(folder_, fmt::format("{}.enc", turn.training)), check};
+  return {"the encrypted result", Role().title(),
+          Role().file(folder_, fmt::format("{}.enc", turn.training)), check};
 }
 
 std::string Letters::checksum_of_result(const Turn& turn) const {
@@ -165,7 +167,8 @@ Letter Letters::decision(const Turn& turn, const Decision* own) const {
                    "does not follow from the result as this party opened it");
   };
   const Role first{members_.front().name};
-  return {first.title(), first.file(folder_, fmt::format("{}.decision", turn.training)), check};
+  return {"word on the result", first.title(),
+          first.file(folder_, fmt::format("{}.decision", turn.training)), check};
 }
 
 std::vector<Source> sources_of(const std::vector<Letter>& letters) {

@@ -65,7 +65,8 @@ class Letters {
 
  private:
   using Check = std::function<void(const std::filesystem::path&, std::size_t member)>;
-  std::vector<Letter> from_each(std::string_view ending, const Check& check) const;
+  std::vector<Letter> from_each(const std::string& what, std::string_view ending,
+                                const Check& check) const;
 
   std::filesystem::path folder_;
   Context context_;

@@ -52,7 +52,7 @@ Study read_shared_study(const Path& folder, const FolderSettings& settings) {
   }
   std::vector<Study> read;
   const auto load = [&](const Path& file) { read.push_back(load_study(file)); };
-  wait_for("the study", {{"whoever set it up", path, load}}, settings);
+  wait_for({{"the study", "whoever set it up", path, load}}, settings);
   if (read.back().members().empty()) {
     throw InvalidArgument(fmt::format("{} does not say who takes part: set it up with `members`",
                                       detail::display_name(path)));
@@ -128,13 +128,15 @@ Letters Seat::meet() {
   std::vector<Letter> letters;
   for (std::size_t i = 0; i < names.size(); ++i) {
     const Role role{names[i]};
-    letters.push_back({role.title(), role.file(folder_, "status"), [this, role](const Path& path) {
-                         require_same_study(role, load_status(path));
-                       }});
-    letters.push_back(public_key_letter(folder_, study_, names[i],
-                                        [&keys, i](const PublicKey& key) { keys[i] = key; }));
+    const Letter key = public_key_letter(folder_, study_, names[i],
+                                         [&keys, i](const PublicKey& found) { keys[i] = found; });
+    const auto same_study = [this, role](const Path& path) {
+      require_same_study(role, load_status(path));
+    };
+    letters.push_back({key.what, key.sender, role.file(folder_, "status"), same_study});
+    letters.push_back(key);
   }
-  await("a public key", letters);
+  await(letters);
   Letters known(folder_, study_.context(), std::move(keys));
   settings_.tell(fmt::format(
       "Fingerprint of the study and the members' keys: {}. Check by other means that all see it.",
@@ -142,23 +144,23 @@ Letters Seat::meet() {
   return known;
 }
 
-void Seat::await(std::string_view what, const std::vector<Letter>& letters) {
-  wait_for(what, letters, settings_, [this](bool last) { return listen(last); });
+void Seat::await(const std::vector<Letter>& letters) {
+  wait_for(letters, settings_, [this](bool last) { return listen(last); });
   require_own_place();
 }
 
-Path Seat::await_mix_key(std::vector<Letter> chain) {
+Letter Seat::await_mix_key(std::vector<Letter> chain) {
   if (!chain.back().is_good()) {
     for (Letter& earlier : std::span(chain).first(chain.size() - 1)) {
       earlier.check = [](const Path&) {};
     }
-    await("a turn at the joint key", chain);
+    await(chain);
   }
-  return chain.back().path;
+  return chain.back();
 }
 
 std::optional<Turn> Seat::await_next(const Turn& turn, const Letter& decision) {
-  await("word on the result", {decision});
+  await({decision});
   const Decision decided = load_decision(decision.path);
   if (decided.outcome != Decision::Outcome::again) {
     return std::nullopt;
@@ -173,7 +175,7 @@ std::optional<Turn> Seat::await_next(const Turn& turn, const Letter& decision) {
 
 void Seat::await_training(int training, const Letter& result) {
   awaited_ = {.training = training};
-  await("the encrypted result", {result});
+  await({result});
   if (awaited_.total > 0) {
     settings_.observer.progress(awaited_.total, awaited_.total);
   }

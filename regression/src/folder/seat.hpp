@@ -34,9 +34,9 @@ class Seat {
 
   /// Waits for every member's key, and tells the fingerprint.
   Letters meet();
-  void await(std::string_view what, const std::vector<Letter>& letters);
+  void await(const std::vector<Letter>& letters);
   /// Returns the last of the chain. The others only show whose turn it is, and are not read.
-  std::filesystem::path await_mix_key(std::vector<Letter> chain);
+  Letter await_mix_key(std::vector<Letter> chain);
   /// The observer hears of the server's progress.
   void await_training(int training, const Letter& result);
   /// The turn that the decision asks for, if it asks for one.

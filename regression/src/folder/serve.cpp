@@ -19,19 +19,16 @@ namespace {
 using Path = std::filesystem::path;
 
 std::vector<Source> await_messages(Seat& seat, const Letters& letters, const Study& study) {
-  std::vector<Source> messages;
-  const auto receive = [&](std::string_view what, const std::vector<Letter>& expected) {
-    seat.await(what, expected);
-    std::ranges::move(sources_of(expected), std::back_inserter(messages));
-  };
+  std::vector<Letter> expected;
   if (!pools(study)) {
+    expected = letters.evaluation_keys();
     if (traits_of(study.context().parameters()->key_mode).mixes) {
-      messages.emplace_back(seat.await_mix_key(letters.mix_keys()));
+      expected.insert(expected.begin(), seat.await_mix_key(letters.mix_keys()));
     }
-    receive("an evaluation key", letters.evaluation_keys());
   }
-  receive("encrypted data", letters.uploads(study));
-  return messages;
+  std::ranges::move(letters.uploads(study), std::back_inserter(expected));
+  seat.await(expected);
+  return sources_of(expected);
 }
 
 void provide_result(Seat& seat, const Letters& letters, const Turn& turn,

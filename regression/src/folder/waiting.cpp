@@ -33,14 +33,18 @@ class Watch {
   explicit Watch(const Letter& letter) : letter_(&letter) {}
 
   bool arrived() const { return arrived_; }
-  const std::string& sender() const { return letter_->sender; }
+  const Letter& letter() const { return *letter_; }
   /// Of a file that is there and not yet whole. Otherwise empty.
   const std::string& remark() const { return remark_; }
 
-  /// Returns whether the file has changed.
+  /// Returns whether the file has changed or arrived.
   bool look(Clock::time_point now) {
     const std::optional<Stamp> stamp = stamp_now();
     const bool changed = stamp != std::exchange(stamp_, stamp);
+    if (arrived_ && !changed) {
+      return false;
+    }
+    arrived_ = false;
     if (!stamp) {
       remark_.clear();
     } else if (changed || now - read_at_ >= settling_time) {
@@ -99,12 +103,16 @@ class Watch {
 };
 
 /// `a share from "north", "south"; party.south.1.share is not whole`.
-std::string describe_wait(std::string_view what, const std::vector<Watch>& watches) {
+std::string describe_wait(const std::string& what, const std::vector<Watch>& watches) {
   std::vector<std::string> senders;
   std::string remarks;
   for (const Watch& watch : watches) {
-    if (std::ranges::count(senders, watch.sender()) == 0) {
-      senders.push_back(watch.sender());
+    const Letter& letter = watch.letter();
+    if (watch.arrived() || letter.what != what) {
+      continue;
+    }
+    if (std::ranges::count(senders, letter.sender) == 0) {
+      senders.push_back(letter.sender);
     }
     remarks += watch.remark().empty() ? "" : "; " + watch.remark();
   }
@@ -122,8 +130,8 @@ bool Letter::is_good() const {
   }
 }
 
-void wait_for(std::string_view what, const std::vector<Letter>& letters,
-              const FolderSettings& settings, const Meanwhile& meanwhile) {
+void wait_for(const std::vector<Letter>& letters, const FolderSettings& settings,
+              const Meanwhile& meanwhile) {
   std::vector<Watch> watches(letters.begin(), letters.end());
   Clock::time_point last_news = Clock::now();
   Clock::time_point last_word = last_news;
@@ -136,14 +144,14 @@ void wait_for(std::string_view what, const std::vector<Letter>& letters,
     for (Watch& watch : watches) {
       news = watch.look(Clock::now()) || news;
     }
-    std::erase_if(watches, [](const Watch& watch) { return watch.arrived(); });
-    if (watches.empty()) {
+    const auto missing = std::ranges::find(watches, false, &Watch::arrived);
+    if (missing == watches.end()) {
       return;
     }
 
     const Clock::time_point now = Clock::now();
     const bool overdue = !news && settings.timeout && now - last_news >= *settings.timeout;
-    const std::string awaited = describe_wait(what, watches);
+    const std::string awaited = describe_wait(missing->letter().what, watches);
     if ((meanwhile && meanwhile(overdue)) || news) {
       last_news = now;
     } else if (overdue) {

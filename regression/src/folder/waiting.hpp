@@ -5,7 +5,6 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include <mktfhe/regression/folder.hpp>
@@ -14,6 +13,8 @@ namespace mktfhe::regression {
 
 /// A file that one role writes and others read.
 struct Letter {
+  /// For the user: "a share".
+  std::string what;
   /// `"north"`, or `the server`.
   std::string sender;
   std::filesystem::path path;
@@ -41,8 +42,9 @@ class WrongLetter : public ProtocolError {
 /// whether there is news, which starts the timeout anew, and may throw to end the wait.
 using Meanwhile = std::function<bool(bool last)>;
 
-/// Returns once every letter has passed its check. `what` they are is for the user: "a share".
-void wait_for(std::string_view what, const std::vector<Letter>& letters,
-              const FolderSettings& settings, const Meanwhile& meanwhile = {});
+/// Returns once every letter has passed its check, and has not changed since. The user hears of the
+/// first kind that is missing.
+void wait_for(const std::vector<Letter>& letters, const FolderSettings& settings,
+              const Meanwhile& meanwhile = {});
 
 }  // namespace mktfhe::regression
