@@ -119,6 +119,33 @@ class FilesTest(FaultTest):
         self.assert_model(self.finish(roles), ALL_ROWS)
 
 
+class ResultsTest(FolderTest):
+    def setUp(self):
+        super().setUp()
+        self.agree("--keys joint")
+        self.advance(*PARTIES * 3)
+
+    def train(self, *parties, flags=""):
+        files = [f"shared/party.{party}.evalkey" for party in PARTIES]
+        files += [f"shared/party.{party}.1.data" for party in parties]
+        self.run_program(f"train shared/study.json shared/party.west.mixkey {' '.join(files)} "
+                         f"-o shared/server.1.enc {flags}")
+
+    def test_a_model_of_some_members_gets_no_share(self):
+        self.train("north", "south")
+        self.assert_refused(self.command("north"), "server.1.enc is not a model of the 12 rows")
+        self.assertEqual(list(self.shared.glob("*.share")), [])
+
+    def test_a_share_of_an_earlier_result_is_refused_by_name(self):
+        self.train(*PARTIES, flags="--adders shallow")
+        self.advance("south")
+        self.train(*PARTIES, flags="--adders ripple")
+        self.assert_refused(self.command("north"), "party.south.1.share is for another result")
+        (self.shared / "party.south.1.share").unlink()
+        self.advance("north")
+        self.assert_model(self.finish(self.start()), ALL_ROWS)
+
+
 class IteratesTest(FolderTest):
     def setUp(self):
         super().setUp()

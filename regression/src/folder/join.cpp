@@ -83,16 +83,19 @@ class Participant {
 
   Finding open(const Turn& turn) {
     const Letter result = letters_.result(turn);
-    seat_.await_training(turn.training, result);
+    seat_.await_training(turn.training, letters_.uploads(turn.study), result);
+    letters_.require_all_rows(turn);
     const std::vector<Letter> shares = letters_.shares(turn);
     const auto announce = [&](const std::string& sentence) {
       if (announced_.insert(sentence).second) {
         settings_.tell(sentence);
       }
     };
-    // Always, since only this tells whether a share that is there is for this result. The same
-    // result gives the same bytes, and the ledger counts it once.
-    member_.share(result.path, announce).save(Seat::outgoing(shares.at(place_).path));
+    // Always, so that the party hears what it opens. The ledger counts a result once.
+    const Message share = member_.share(result.path, announce);
+    if (const Letter& own = shares.at(place_); !own.is_good()) {
+      share.save(Seat::outgoing(own.path));
+    }
     seat_.await(shares);
     Finding finding = open_and_decide(turn.study, result.path, sources_of(shares));
     finding.decision.result = letters_.checksum_of_result(turn);

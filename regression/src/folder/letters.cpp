@@ -5,12 +5,14 @@
 #include <algorithm>
 #include <iterator>
 #include <span>
+#include <utility>
 
 #include <mktfhe/files.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/lent/hash.hpp"
+#include "regression/src/protocol/matching.hpp"
 #include "regression/src/protocol/payloads.hpp"
 
 namespace mktfhe::regression {
@@ -38,10 +40,27 @@ void require_everyone(const FileReader& in, const Path& path, std::span<const Pa
                  "is under other keys than those of the members");
 }
 
-/// For the kinds whose payload starts with its party.
-void require_from(const Path& path, FileKind kind, const Context& context, const PartyId& party) {
-  FileReader in(path, kind, context);
-  require_sender(path, detail::get_party_id(in), party);
+/// The fingerprints by which shares name the ciphertexts of a result.
+std::vector<Fingerprint> ciphertexts_in(const Path& result, const Study& study) {
+  if (!pools(study)) {
+    return {fingerprint_of(load_result(result, study).values)};
+  }
+  std::vector<Fingerprint> sums;
+  std::ranges::transform(load_pool(result, study).sums, std::back_inserter(sums),
+                         [](const EncryptedSum& sum) { return fingerprint_of(sum); });
+  return sums;
+}
+
+/// Who made a share, and of which ciphertexts.
+std::pair<PartyId, std::vector<Fingerprint>> subject_of(const Path& share, const Study& study) {
+  if (!pools(study)) {
+    const Share loaded = load_share(share, study.context());
+    return {loaded.party, {loaded.result}};
+  }
+  const std::vector<SumShare> loaded = load_pool_share(share, study);
+  std::vector<Fingerprint> sums;
+  std::ranges::transform(loaded, std::back_inserter(sums), &SumShare::sum);
+  return {loaded.front().party, sums};
 }
 
 }  // namespace
@@ -117,7 +136,8 @@ std::vector<Letter> Letters::mix_keys() const {
 
 std::vector<Letter> Letters::evaluation_keys() const {
   return from_each("an evaluation key", "evalkey", [this](const Path& path, std::size_t i) {
-    require_from(path, FileKind::evaluation_key, context_, members_[i]);
+    FileReader in(path, FileKind::evaluation_key, context_);
+    require_sender(path, detail::get_party_id(in), members_[i]);
   });
 }
 
@@ -133,11 +153,16 @@ std::vector<Letter> Letters::uploads(const Study& round) const {
 }
 
 std::vector<Letter> Letters::shares(const Turn& turn) const {
-  const FileKind kind = pools(turn.study) ? FileKind::sum_share : FileKind::share;
-  return from_each("a share", fmt::format("{}.share", turn.training),
-                   [this, kind](const Path& path, std::size_t i) {
-                     require_from(path, kind, context_, members_[i]);
-                   });
+  const Path opened = result(turn).path;
+  const auto check = [this, study = turn.study, opened, due = ciphertexts_in(opened, turn.study)](
+                         const Path& path, std::size_t i) {
+    const auto [party, ciphertexts] = subject_of(path, study);
+    require_sender(path, party, members_[i]);
+    require_letter(
+        ciphertexts == due, path,
+        fmt::format("is for another result than {}: remove it", detail::display_name(opened)));
+  };
+  return from_each("a share", fmt::format("{}.share", turn.training), check);
 }
 
 Letter Letters::result(const Turn& turn) const {
@@ -154,6 +179,29 @@ Letter Letters::result(const Turn& turn) const {
           Role().file(folder_, fmt::format("{}.enc", turn.training)), check};
 }
 
+void Letters::require_all_rows(const Turn& turn) const {
+  const Study& study = turn.study;
+  if (pools(study)) {
+    return;  // A member shares no sum that lacks a term.
+  }
+  std::vector<ContributionHeader> headers;
+  std::uint64_t rows = 0;
+  for (const Letter& upload : uploads(study)) {
+    FileReader in(upload.path, FileKind::data, context_);
+    rows += headers.emplace_back(get_contribution_header(in)).rows;
+  }
+  if (study.encryption() == Encryption::rows) {
+    rows = match_rows(study, headers, Purpose::training, Unmatched::drop).rows.size();
+  }
+  const Path path = result(turn).path;
+  const Contents contents = load_result(path, study).header.contents;
+  if (contents.training.rows != rows || contents.held_out_rows > 0) {
+    throw WrongLetter(fmt::format("{} is not a model of the {} that the members have uploaded",
+                                  detail::display_name(path), counted(rows, "row")),
+                      path);
+  }
+}
+
 std::string Letters::checksum_of_result(const Turn& turn) const {
   return FileReader(result(turn).path).header().checksum.hex();
 }
@@ -162,7 +210,7 @@ Letter Letters::decision(const Turn& turn, const Decision* own) const {
   const auto check = [own, study = turn.study,
                       checksum = checksum_of_result(turn)](const Path& path) {
     const Decision decision = load_decision(path);
-    require_letter(decision.result == checksum, path, "is about another result");
+    require_letter(decision.result == checksum, path, "is about another result: remove it");
     require_letter(own == nullptr || own->agrees_with(decision, study), path,
                    "does not follow from the result as this party opened it");
   };

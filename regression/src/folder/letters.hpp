@@ -55,9 +55,12 @@ class Letters {
   std::vector<Letter> mix_keys() const;
   std::vector<Letter> evaluation_keys() const;
   std::vector<Letter> uploads(const Study& round) const;
+  /// For the result that is there now.
   std::vector<Letter> shares(const Turn& turn) const;
 
   Letter result(const Turn& turn) const;
+  /// Throws unless the result says that it is of all rows of the uploads, and of no others.
+  void require_all_rows(const Turn& turn) const;
   /// The first member speaks for all. It passes if `own`, unless that is null, agrees with it.
   Letter decision(const Turn& turn, const Decision* own = nullptr) const;
   /// What `Decision::result` must be.

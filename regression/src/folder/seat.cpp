@@ -173,9 +173,10 @@ std::optional<Turn> Seat::await_next(const Turn& turn, const Letter& decision) {
   return Turn{turn.training + 1, decided.next_study(turn.study)};
 }
 
-void Seat::await_training(int training, const Letter& result) {
+void Seat::await_training(int training, std::vector<Letter> uploads, const Letter& result) {
   awaited_ = {.training = training};
-  await({result});
+  uploads.push_back(result);
+  await(uploads);
   if (awaited_.total > 0) {
     settings_.observer.progress(awaited_.total, awaited_.total);
   }

@@ -37,8 +37,8 @@ class Seat {
   void await(const std::vector<Letter>& letters);
   /// Returns the last of the chain. The others only show whose turn it is, and are not read.
   Letter await_mix_key(std::vector<Letter> chain);
-  /// The observer hears of the server's progress.
-  void await_training(int training, const Letter& result);
+  /// For the uploads and their result. The observer hears of the server's progress.
+  void await_training(int training, std::vector<Letter> uploads, const Letter& result);
   /// The turn that the decision asks for, if it asks for one.
   std::optional<Turn> await_next(const Turn& turn, const Letter& decision);
   /// Of the server. It is written down every few seconds.
