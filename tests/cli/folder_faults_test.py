@@ -136,6 +136,10 @@ class ResultsTest(FolderTest):
         self.assert_refused(self.command("north"), "server.1.enc is not a model of the 12 rows")
         self.assertEqual(list(self.shared.glob("*.share")), [])
 
+    def test_a_damaged_checkpoint_is_begun_anew(self):
+        (self.shared / "server.1.checkpoint").write_bytes(bytes(4096))
+        self.assert_model(self.finish(self.start()), ALL_ROWS)
+
     def test_a_share_of_an_earlier_result_is_refused_by_name(self):
         self.train(*PARTIES, flags="--adders shallow")
         self.advance("south")

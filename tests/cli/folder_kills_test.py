@@ -1,5 +1,8 @@
 """Any role can be killed at any moment, and goes on where it was."""
 
+import json
+import signal
+
 from tests.cli.birds import BIRDS, BirdTest, Fit
 from tests.cli.folder import ALL_ROWS, PARTIES, FolderTest
 
@@ -51,6 +54,18 @@ class KeyModesTest(KillsTest):
 
     def test_multi(self):
         self.check("--keys multi")
+
+    def test_a_server_that_is_taken_over_while_it_trains_writes_no_result(self):
+        self.agree("--precision 96")
+        self.advance(*PARTIES * 2)
+        server = self.start("server", flags="--threads 1 --checkpoint-interval 0.01")["server"]
+        self.until((self.shared / "server.1.checkpoint").exists, server)
+        server.process.send_signal(signal.SIGSTOP)
+        status = self.shared / "server.status"
+        status.write_text(json.dumps({**json.loads(status.read_text()), "start": 2, "token": "0"}))
+        server.process.send_signal(signal.SIGCONT)
+        self.assert_stops(server, "another process is already running as the server")
+        self.assertFalse((self.shared / "server.1.enc").exists())
 
     def test_one_party_is_killed_while_the_others_wait(self):
         self.agree("--keys joint")

@@ -69,7 +69,7 @@ class Participant {
     }
     if (const Letter own = letters_.evaluation_keys().at(place_); !own.is_good()) {
       settings_.tell("Making the evaluation key.");
-      member_.evaluation_key(earlier_round).save(Seat::outgoing(own.path));
+      seat_.send(own, member_.evaluation_key(earlier_round));
     }
   }
 
@@ -77,7 +77,7 @@ class Participant {
     member_.enter(round);
     if (const Letter own = letters_.uploads(round).at(place_); !own.is_good()) {
       const auto keys = pools(round) ? letters_.public_keys() : std::vector<Source>();
-      member_.encrypt(rows_.at(round), keys).save(Seat::outgoing(own.path));
+      seat_.send(own, member_.encrypt(rows_.at(round), keys));
     }
   }
 
@@ -94,7 +94,7 @@ class Participant {
     // Always, so that the party hears what it opens. The ledger counts a result once.
     const Message share = member_.share(result.path, announce);
     if (const Letter& own = shares.at(place_); !own.is_good()) {
-      share.save(Seat::outgoing(own.path));
+      seat_.send(own, share);
     }
     seat_.await(shares);
     Finding finding = open_and_decide(turn.study, result.path, sources_of(shares));
@@ -121,7 +121,7 @@ class Participant {
         messages.emplace_back(seat_.await_mix_key({chain.begin(), chain.begin() + place_}).path);
       }
       settings_.tell(fmt::format("Mixing the joint key: turn {} of {}.", place_ + 1, chain.size()));
-      member_.mix(messages).save(Seat::outgoing(own.path));
+      seat_.send(own, member_.mix(messages));
     }
     return seat_.await_mix_key(chain).path;
   }
@@ -195,7 +195,7 @@ class Visit {
     excuse_ = "it does not accept the study or the members' keys";
     const Letter own_key = public_key_letter(folder_, study, site_.name, [](const PublicKey&) {});
     if (!own_key.is_good()) {
-      member.public_key().save(Seat::outgoing(own_key.path));
+      seat_.send(own_key, member.public_key());
     }
     Letters letters = seat_.meet();
     fingerprint_ = letters.fingerprint(study);

@@ -191,10 +191,15 @@ void Seat::show_progress(int training, std::size_t done, std::size_t total) {
   status_.training = training;
   status_.done = done;
   status_.total = total;
-  // A process that took over must not be written over. The next wait tells of it.
-  if (const auto shown = status_of(role_); !shown || shown->start <= status_.start) {
+  displaced_ = displaced_ || has_successor();
+  if (!displaced_) {
     publish_if_possible();
   }
+}
+
+void Seat::send(const Letter& letter, const Message& message) const {
+  require_own_place();
+  message.save(outgoing(letter.path));
 }
 
 const Path& Seat::outgoing(const Path& path) {
@@ -224,9 +229,13 @@ void Seat::require_same_study(const Role& role, const Status& status) const {
 }
 
 /// A synchronised folder has no locks, so there the later process takes over from the earlier.
+bool Seat::has_successor() const {
+  const std::optional<Status> shown = status_of(role_);
+  return shown && shown->start >= status_.start && shown->token != status_.token;
+}
+
 void Seat::require_own_place() const {
-  if (const auto shown = status_of(role_);
-      shown && shown->start >= status_.start && shown->token != status_.token) {
+  if (displaced_ || has_successor()) {
     throw Displaced(role_, folder_);
   }
   bool changed = false;

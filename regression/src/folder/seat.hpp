@@ -43,6 +43,12 @@ class Seat {
   std::optional<Turn> await_next(const Turn& turn, const Letter& decision);
   /// Of the server. It is written down every few seconds.
   void show_progress(int training, std::size_t done, std::size_t total);
+  /// Whether `show_progress` has found that another process has taken over.
+  bool is_displaced() const { return displaced_; }
+  /// Throws if another process has taken over, or the study has changed.
+  void require_own_place() const;
+  /// Writes one of the role's own letters, if the place is still its own.
+  void send(const Letter& letter, const Message& message) const;
 
   /// Refuses a link, through which someone else could have this role write over its own files.
   static const std::filesystem::path& outgoing(const std::filesystem::path& path);
@@ -52,7 +58,7 @@ class Seat {
 
   std::optional<Status> status_of(const Role& role) const;
   void require_same_study(const Role& role, const Status& status) const;
-  void require_own_place() const;
+  bool has_successor() const;
   /// Returns whether the awaited training has advanced.
   bool listen(bool last);
   void hear_stop(const Role& role, const Status& status, bool last);
@@ -67,6 +73,7 @@ class Seat {
   detail::File lock_;
   std::optional<Status> earlier_;
   Status status_;
+  bool displaced_ = false;
   /// By token: when a role was first seen to have stopped, or nothing if that is old news.
   std::map<std::string, std::optional<Clock::time_point>> stops_;
   Clock::time_point listened_;

@@ -10,6 +10,7 @@
 #include <mktfhe/regression/folder.hpp>
 #include <mktfhe/regression/paths.hpp>
 
+#include "mktfhe/lent/files/container.hpp"
 #include "regression/src/folder/seat.hpp"
 #include "regression/src/protocol/pool.hpp"
 
@@ -31,6 +32,15 @@ std::vector<Source> await_messages(Seat& seat, const Letters& letters, const Stu
   return sources_of(expected);
 }
 
+/// A job takes a file that has lost its header for someone else's, but this name is the server's.
+void discard_if_unreadable(const Path& checkpoint) {
+  std::error_code ignored;
+  if (std::filesystem::is_regular_file(Seat::outgoing(checkpoint), ignored) &&
+      !detail::claimed_kind(checkpoint)) {
+    std::filesystem::remove(checkpoint, ignored);
+  }
+}
+
 void provide_result(Seat& seat, const Letters& letters, const Turn& turn,
                     const ServeOptions& options, const Observer& observer) {
   JobSettings job{
@@ -41,12 +51,16 @@ void provide_result(Seat& seat, const Letters& letters, const Turn& turn,
     seat.show_progress(turn.training, done, total);
     observer.progress(done, total);
   };
+  job.observer.should_stop = [&] { return seat.is_displaced() || observer.should_stop(); };
   if (const Letter result = letters.result(turn); !result.is_good()) {
     std::vector<Source> messages = await_messages(seat, letters, turn.study);
-    std::ranges::for_each(job.checkpoint_files(), Seat::outgoing);
-    Server(turn.study, options.server)
-        .train(std::move(messages), job)
-        .save(Seat::outgoing(result.path));
+    std::ranges::for_each(job.checkpoint_files(), discard_if_unreadable);
+    try {
+      seat.send(result, Server(turn.study, options.server).train(std::move(messages), job));
+    } catch (const Cancelled&) {
+      seat.require_own_place();
+      throw;
+    }
   }
   for (const Path& checkpoint : job.checkpoint_files()) {
     std::error_code ignored;
