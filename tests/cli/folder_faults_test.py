@@ -61,6 +61,8 @@ class FilesTest(FaultTest):
         altered[-100] ^= 1
         wrong = {"its checksum is wrong": altered,
                  "is not an mktfhe file": b"some notes of the day\n",
+                 "not an mktfhe file": b"PK\3\4" + bytes(500),
+                 "an mktfhe file": b"hello",
                  'but from a key of "north"': (self.shared / "party.north.1.data").read_bytes(),
                  "the wrong kind of file": (self.shared / "party.south.pubkey").read_bytes()}
         servers = {}

@@ -4,6 +4,8 @@
 #include <nlohmann/json.hpp>
 #include <span>
 
+#include <mktfhe/error.hpp>
+
 #include "mktfhe/lent/files/header.hpp"
 
 namespace mktfhe::regression {
@@ -33,6 +35,24 @@ bool is_cut_json(const Bytes& text) {
   }
 }
 
+/// Whether the bytes before the first zero could begin a container or a JSON text.
+bool begins_well(Bytes start) {
+  start.erase(std::ranges::find(start, std::byte{0}), start.end());
+  const Bytes header = detail::encode(detail::FileHeader());
+  const std::size_t known = std::min(start.size(), magic_bytes);
+  return std::ranges::equal(std::span(start).first(known), std::span(header).first(known)) ||
+         is_cut_json(start);
+}
+
+bool is_whole_container(const std::filesystem::path& path) {
+  try {
+    const detail::FileReader checked(path);
+    return true;
+  } catch (const FormatError&) {
+    return false;
+  }
+}
+
 bool ends_early(const Bytes& start, std::uint64_t size) {
   constexpr std::size_t header_bytes = detail::FileHeader::bytes;
   if (const auto header = detail::unchecked_header(start)) {
@@ -56,7 +76,9 @@ bool has_hole(const detail::File& file, std::uint64_t size) {
 bool could_be_a_part(const std::filesystem::path& path) {
   const detail::File file = detail::File::open(path);
   const std::uint64_t size = file.size();
-  return ends_early(chunk_at(file, 0, size), size) || has_hole(file, size);
+  const Bytes start = chunk_at(file, 0, size);
+  return begins_well(start) &&
+         (ends_early(start, size) || (has_hole(file, size) && !is_whole_container(path)));
 }
 
 }  // namespace mktfhe::regression
