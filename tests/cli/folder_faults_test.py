@@ -284,3 +284,15 @@ class PeopleTest(FaultTest):
 
         (self.folder / "keep/south/south.secret").unlink()
         self.assert_refused(self.command("south"), "south.secret is gone")
+
+    def test_the_others_hear_of_a_lost_secret(self):
+        self.advance("south")
+        (self.folder / "keep/south/south.secret").unlink()
+        self.assert_refused(self.command("south"), "south.secret is gone")
+        self.assert_refused(self.command("north", "--timeout 0"), "it cannot read its secret")
+
+    def test_an_upload_of_other_rows_is_not_taken_for_the_partys_own(self):
+        self.upload()
+        (self.folder / "keep/north/north.agreed").unlink()
+        self.write("north.csv", "x,y", ROWS["south"])
+        self.assert_refused(self.command("north"), "north.csv has changed")

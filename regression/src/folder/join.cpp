@@ -149,7 +149,7 @@ class Visit {
         turn_{.study = std::move(study)} {}
 
   Joined run() {
-    std::optional<Member> kept = keep_.member(turn_.study);
+    std::optional<Member> kept = kept_member();
     require_own_name(folder_, turn_.study, site_, kept);
     Finding finding;
     seat_.take([&] { finding = fit(enrol(std::move(kept))); },
@@ -165,6 +165,19 @@ class Visit {
   }
 
  private:
+  /// The others hear of a failure only if this `keep` has begun the study, and so is no mistake.
+  std::optional<Member> kept_member() {
+    try {
+      return keep_.member(turn_.study);
+    } catch (const Error&) {
+      if (keep_.has_begun()) {
+        seat_.take([] { throw; },
+                   [](const std::exception&) { return "it cannot read its secret"; });
+      }
+      throw;
+    }
+  }
+
   Participant enrol(std::optional<Member> kept) {
     const Study& study = turn_.study;
     excuse_ = "its data cannot be read, or does not suit the study";
@@ -183,9 +196,9 @@ class Visit {
                                detail::display_name(keep_.secret())));
 
     excuse_ = "its data is not what it began with";
-    const std::string digest =
-        signed_header(study, rows.state().clear, member.party()).digest.hex();
-    if (!keep_.allows("rows", digest)) {
+    const ContributionHeader header = signed_header(study, rows.state().clear, member.party());
+    const std::string digest = header.digest.hex();
+    if (!keep_.allows("rows", digest) || has_other_upload(folder_, header)) {
       throw DataError(fmt::format(
           "{} has changed: it has other rows than those with which {} began. Give those, or begin "
           "again with an empty folder and another `keep`",

@@ -62,7 +62,7 @@ Keep::Keep(const Path& shared, const Site& site)
 
 std::optional<Member> Keep::member(const Study& study) const {
   if (std::error_code ignored; !std::filesystem::exists(secret_, ignored)) {
-    if (pins_.empty()) {
+    if (!has_begun()) {
       return std::nullopt;
     }
     throw SystemError(fmt::format("{} is gone, with which {} began this study: put it back",

@@ -19,6 +19,7 @@ class Keep {
   Keep(const std::filesystem::path& shared, const Site& site);
 
   const std::filesystem::path& secret() const { return secret_; }
+  bool has_begun() const { return !pins_.empty(); }
   /// With the secret that is kept, if there is one.
   std::optional<Member> member(const Study& study) const;
   Member new_member(const Study& study) const;

@@ -83,6 +83,17 @@ Letter public_key_letter(const Path& folder, const Study& study, const std::stri
           }};
 }
 
+bool has_other_upload(const Path& folder, const ContributionHeader& header) {
+  try {
+    FileReader in(Role{header.party.name}.file(folder, "1.data"), FileKind::data);
+    const ContributionHeader found = get_contribution_header(in);
+    return found.party == header.party && found.study == header.study &&
+           found.digest != header.digest;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 bool is_same_key(const PublicKey& a, const PublicKey& b) {
   return a.party == b.party && a.polynomials == b.polynomials;
 }

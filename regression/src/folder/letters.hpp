@@ -11,6 +11,7 @@
 
 #include "regression/src/folder/notices.hpp"
 #include "regression/src/folder/waiting.hpp"
+#include "regression/src/protocol/contribution.hpp"
 
 namespace mktfhe::regression {
 
@@ -35,6 +36,9 @@ struct Turn {
 /// Passes for any key of that name. `found` hears which it is.
 Letter public_key_letter(const std::filesystem::path& folder, const Study& study,
                          const std::string& member, std::function<void(const PublicKey&)> found);
+
+/// Whether the folder has a first upload with this header's key and study, but of other rows.
+bool has_other_upload(const std::filesystem::path& folder, const ContributionHeader& header);
 
 bool is_same_key(const PublicKey& a, const PublicKey& b);
 
