@@ -56,12 +56,21 @@ Exit join_command(Arguments arguments) {
   }
   site.rows = Path(operands->at(1));
   ProgressMeter meter("the server's bootstraps");
-  auto [study, result, fingerprint] = join(operands->at(0), site, folder_settings(timeout, meter));
+  FolderSettings settings = folder_settings(timeout, meter);
+  // Read at once, so that a wrong name does not show only after the training.
+  std::optional<regression::Table> new_rows;
+  settings.on_study = [&, warn = settings.on_study](const Study& study) {
+    warn(study);
+    if (queries) {
+      new_rows = open_table(*queries, site.table, study.schema());
+    }
+  };
+  auto [study, result, fingerprint] = join(operands->at(0), site, settings);
   warn_if_secrets_may_swap();
   Outcome outcome{.setting = setting_of(study), .result = &result, .fingerprint = fingerprint};
-  if (queries && result.coefficients) {
+  if (new_rows && result.coefficients) {
     outcome.predicts_in_clear = true;
-    result.predictions = predict(study, result, open_table(*queries, site.table, study.schema()));
+    result.predictions = predict(study, result, *new_rows);
   }
   return print(outcome, format);
 }

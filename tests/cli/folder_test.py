@@ -115,6 +115,11 @@ class MembersTest(FolderTest):
         self.assert_refused(f"{setup} 'a, b'", "spaces at either end")
         self.assert_refused(f"{setup} {','.join(f'p{i}' for i in range(17))}", "16")
 
+    def test_rows_to_predict_are_looked_for_before_any_work(self):
+        self.agree()
+        self.assert_refused(self.command("north", "--predict absent.csv --timeout 0"), "absent.csv")
+        self.assertFalse((self.folder / "keep").exists())
+
     def test_a_folder_without_a_study_of_members_is_refused(self):
         self.assert_refused("serve shared", "there is no shared/study.json")
         self.agree()
