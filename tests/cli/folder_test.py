@@ -96,6 +96,16 @@ class FamiliesTest(BirdTest, FolderTest):
                 self.assert_predictions(result, fit)
                 self.assertEqual(result["rounds"] > 1, family != "gaussian")
 
+    def test_a_feature_that_a_later_round_loses_gets_more_bits(self):
+        rows = [(140 * (5 * i % 12), 140 * (5 * i % 12) + i % 6, int(i % 3 > 0)) for i in range(12)]
+        for i, party in enumerate(PARTIES):
+            self.write(f"{party}.csv", "start,end,y", rows[i::3])
+        result = self.fit("--target y", "--family binomial --keys joint --precision 32")
+        named = [dict(zip(("start", "end", "y"), row)) for row in rows]
+        self.assert_fit(result, Fit("binomial", "y", ["start", "end"], named))
+        decision = json.loads((self.shared / "party.north.2.decision").read_text())
+        self.assertEqual((decision["round"]["number"], decision["precision"]), (2, 64))
+
 
 class MembersTest(FolderTest):
     def test_the_study_lists_them_and_admits_no_other(self):

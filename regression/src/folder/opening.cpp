@@ -4,6 +4,8 @@
 
 #include <mktfhe/regression/reveal.hpp>
 
+#include "regression/src/models/least_squares/outputs.hpp"
+#include "regression/src/models/outcome.hpp"
 #include "regression/src/protocol/pool.hpp"
 #include "regression/src/protocol/result.hpp"
 
@@ -21,13 +23,18 @@ Finding open_and_decide(const Study& study, const Source& result,
   using enum Decision::Outcome;
   Finding finding{{.round = study.round(), .precision = study.model().precision}};
   std::optional<int> too_low;
+  int enough = ModelOptions::max_precision;
   try {
     if (pools(study)) {
       finding.revealed = reveal(study, result, shares);
     } else {
       const OpenedResult opened = open_result(study, result, shares);
-      if (model_of(study).imprecise(outputs_of(study, opened))) {
+      const Outputs outputs = outputs_of(study, opened);
+      const bool degenerate = raised(outputs, output::degenerate_feature);
+      // A later round's weights can take a feature past what the first round could resolve.
+      if (model_of(study).imprecise(outputs) || (degenerate && study.has_rounds())) {
         too_low = opened.header.contents.training.precision;
+        enough = degenerate ? precision_for_any_feature : enough;
       }
       finding.revealed = interpret(study, opened);
     }
@@ -36,7 +43,6 @@ Finding open_and_decide(const Study& study, const Source& result,
   }
 
   Decision& decision = finding.decision;
-  const int enough = finding.fault ? precision_for_any_feature : ModelOptions::max_precision;
   if (const std::optional<Round>& next = finding.revealed.next) {
     decision.outcome = again;
     decision.round = *next;
