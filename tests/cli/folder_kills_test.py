@@ -10,10 +10,18 @@ STEPS = {".secret", ".pubkey", ".mixkey", ".evalkey", ".data", ".checkpoint", ".
          ".decision"}
 
 
+def holds_work(path):
+    """The first checkpoint can come before the first gate, and is then nearly all zeros."""
+    try:
+        return path.suffix != ".checkpoint" or len(path.read_bytes().replace(b"\0", b"")) > 1000
+    except FileNotFoundError:
+        return False
+
+
 class KillsTest(FolderTest):
     def steps_taken(self):
         files = [*self.shared.iterdir(), *self.folder.glob("keep/*/*")]
-        return {path for path in files if path.suffix in STEPS}
+        return {path for path in files if path.suffix in STEPS and holds_work(path)}
 
     def kill_at_every_step(self):
         """Kills all roles whenever any has written a file. Returns their logs and the result."""
