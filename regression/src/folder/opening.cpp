@@ -4,8 +4,7 @@
 
 #include <mktfhe/regression/reveal.hpp>
 
-#include "regression/src/models/least_squares/outputs.hpp"
-#include "regression/src/models/outcome.hpp"
+#include "regression/src/models/model.hpp"
 #include "regression/src/protocol/pool.hpp"
 #include "regression/src/protocol/result.hpp"
 
@@ -30,11 +29,9 @@ Finding open_and_decide(const Study& study, const Source& result,
     } else {
       const OpenedResult opened = open_result(study, result, shares);
       const Outputs outputs = outputs_of(study, opened);
-      const bool degenerate = raised(outputs, output::degenerate_feature);
-      // A later round's weights can take a feature past what the first round could resolve.
-      if (model_of(study).imprecise(outputs) || (degenerate && study.has_rounds())) {
+      if (const Model& fitted = model_of(study); fitted.imprecise(outputs)) {
         too_low = opened.header.contents.training.precision;
-        enough = degenerate ? precision_for_any_feature : enough;
+        enough = fitted.degenerate(outputs) ? precision_for_any_feature : enough;
       }
       finding.revealed = interpret(study, opened);
     }

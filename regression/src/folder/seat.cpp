@@ -202,7 +202,7 @@ void Seat::send(const Letter& letter, const Message& message) const {
   message.save(outgoing(letter.path));
 }
 
-const Path& Seat::outgoing(const Path& path) {
+Path Seat::outgoing(const Path& path) {
   if (std::error_code ignored; std::filesystem::is_symlink(path, ignored)) {
     throw WrongLetter(fmt::format("{} is a link, where a file of this role belongs: remove it",
                                   detail::display_name(path)),

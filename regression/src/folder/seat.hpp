@@ -51,7 +51,7 @@ class Seat {
   void send(const Letter& letter, const Message& message) const;
 
   /// Refuses a link, through which someone else could have this role write over its own files.
-  static const std::filesystem::path& outgoing(const std::filesystem::path& path);
+  static std::filesystem::path outgoing(const std::filesystem::path& path);
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -129,6 +129,8 @@ class Model {
                                   const std::optional<OpenedSums>& /*held_out*/) const {
     throw InternalError("this model is not solved from opened sums");
   }
+  /// Some feature seems constant or collinear, which it may be only at this precision.
+  virtual bool degenerate(const Outputs& /*outputs*/) const { return false; }
   /// Rounding may have spoilt the result, or left none.
   virtual bool imprecise(const Outputs& outputs) const = 0;
   /// It is imprecise, and nothing else is wrong that more bits would leave wrong.

@@ -178,6 +178,15 @@ bool truly_degenerate(const Design& design, const PooledTables& tables) {
          unweighted_reference(design, tables.training).collinear_but_for_rounding(steps);
 }
 
+bool has_fit(const Design& design, const PooledTables& tables) {
+  try {
+    reference_of(design, tables.training).fit(ridge_of(design.options));
+    return true;
+  } catch (const ModelError&) {
+    return false;
+  }
+}
+
 void validate(const Design& design, const PooledTables& tables, RegressReport& report,
               const Tolerance& allowed) {
   const bool plain = design.options.family == Family::gaussian && !design.schema.weights() &&

@@ -23,5 +23,7 @@ void validate(const Model::Design& design, const PooledTables& tables, RegressRe
 /// By Eigen: a feature is constant, or collinear but for the rounding of the cells, and no ridge
 /// makes up for that.
 bool truly_degenerate(const Model::Design& design, const PooledTables& tables);
+/// By Eigen: the loss has a finite minimum.
+bool has_fit(const Model::Design& design, const PooledTables& tables);
 
 }  // namespace mktfhe::regression

@@ -14,8 +14,8 @@
 namespace mktfhe::regression::paper {
 namespace {
 
-constexpr std::size_t x = 0;
-constexpr std::size_t y = 1;
+constexpr std::size_t x_column = 0;
+constexpr std::size_t y_column = 1;
 
 struct Model {
   Integer slope;
@@ -103,15 +103,18 @@ class StageBuilder {
     const Moments sums = input_sums(circuit);
     // These are m^2 times a covariance and a variance, which the bounds of x and y limit.
     const BigInt reach = BigInt(sums.rows) * sums.rows * shape_.x_bound;
-    const Integer covariance = (sums.product(y, x) * Integer(sums.rows) - sums.sum(y) * sums.sum(x))
+    const Integer covariance = (sums.product(y_column, x_column) * Integer(sums.rows) -
+                                sums.sum(y_column) * sums.sum(x_column))
                                    .assume(around_zero(reach * shape_.y_bound));
-    const Integer variance = (sums.product(x, x) * Integer(sums.rows) - square(sums.sum(x)))
-                                 .assume({0, reach * shape_.x_bound});
+    const Integer variance =
+        (sums.product(x_column, x_column) * Integer(sums.rows) - square(sums.sum(x_column)))
+            .assume({0, reach * shape_.x_bound});
 
     const Range slopes = around_zero(slope_bound_);
     const Division division = divide(covariance * settings_.zoom, variance, slopes.width());
     const Integer slope = division.quotient.assume(slopes);
-    const Integer intercept = (sums.sum(y) * settings_.zoom - slope * sums.sum(x)) / sums.rows;
+    const Integer intercept =
+        (sums.sum(y_column) * settings_.zoom - slope * sums.sum(x_column)) / sums.rows;
     output_model(circuit, {slope, intercept});
     circuit.output(division.invalid);
     return circuit;
@@ -129,8 +132,9 @@ class StageBuilder {
       const Integer gradient = slope * with_x + intercept * with_one - with_y * settings_.zoom;
       return gradient * (numerator / common) / (denominator / common);
     };
-    output_model(circuit, {slope - step(sums.product(x, x), sums.sum(x), sums.product(y, x)),
-                           intercept - step(sums.sum(x), sums.rows, sums.sum(y))});
+    output_model(circuit, {slope - step(sums.product(x_column, x_column), sums.sum(x_column),
+                                        sums.product(y_column, x_column)),
+                           intercept - step(sums.sum(x_column), sums.rows, sums.sum(y_column))});
     return circuit;
   }
 
@@ -141,10 +145,11 @@ class StageBuilder {
     const auto [slope, intercept] = input_model(circuit);
     const BigInt zoom = settings_.zoom;
     const Integer by_slope =
-        slope * sums.product(x, x) + ((intercept * sums.sum(x) - sums.product(y, x) * zoom) << 1);
-    const Integer by_intercept = intercept * sums.rows - sums.sum(y) * (2 * zoom);
-    const Integer total =
-        sums.product(y, y) * (zoom * zoom) + slope * by_slope + intercept * by_intercept;
+        slope * sums.product(x_column, x_column) +
+        ((intercept * sums.sum(x_column) - sums.product(y_column, x_column) * zoom) << 1);
+    const Integer by_intercept = intercept * sums.rows - sums.sum(y_column) * (2 * zoom);
+    const Integer total = sums.product(y_column, y_column) * (zoom * zoom) + slope * by_slope +
+                          intercept * by_intercept;
     circuit.output(total.assume({0, total.range().max()}));
     return circuit;
   }

@@ -38,7 +38,7 @@ PooledTables open_all(const RegressOptions& options, std::span<const std::string
   return tables;
 }
 
-/// The first step up from `precision` at which the result is not imprecise, if there is one.
+/// The first step up from `precision` at which rounding is no longer the fault, if there is one.
 std::optional<int> sufficient_precision(RegressOptions options, const PooledTables& tables,
                                         int precision, const Observer& observer) {
   options.clear = true;
@@ -48,7 +48,10 @@ std::optional<int> sufficient_precision(RegressOptions options, const PooledTabl
     options.model.precision = precision;
     try {
       const Rehearsal tried(options, tables, {.should_stop = observer.should_stop});
-      if (const auto fit = tried.fit(); fit && !tried.model().imprecise(*fit)) {
+      const Model& model = tried.model();
+      const auto fit = tried.fit();
+      if (fit &&
+          !(model.degenerate(*fit) ? model.wants_precision(*fit, tables) : model.imprecise(*fit))) {
         return precision;
       }
     } catch (const Cancelled&) {

@@ -49,7 +49,7 @@ std::string convergence_message(const Training& training) {
 
 Revealed LeastSquares::interpret(const Contents& contents, const Outputs& outputs) const {
   const Training& training = contents.training;
-  if (raised(outputs, output::degenerate_feature)) {
+  if (degenerate(outputs)) {
     throw ModelError(degeneracy_message(
         design(), numerator(outputs.at(output::degenerate_feature)).convert_to<std::size_t>(),
         fmt::format("raise `precision` above {} or narrow its range in the schema",
@@ -74,8 +74,12 @@ Revealed LeastSquares::interpret(const Contents& contents, const Outputs& output
   return revealed;
 }
 
+bool LeastSquares::degenerate(const Outputs& outputs) const {
+  return raised(outputs, output::degenerate_feature);
+}
+
 bool LeastSquares::imprecise(const Outputs& outputs) const {
-  return raised(outputs, output::imprecise) || raised(outputs, output::degenerate_feature);
+  return raised(outputs, output::imprecise) || degenerate(outputs);
 }
 
 /// More bits would fit the rounding of, say, one temperature in two units. A descent that has not
@@ -86,7 +90,7 @@ bool LeastSquares::wants_precision(const Outputs& outputs, const PooledTables& t
       options.iterations &&
       options.learning_rate.value_or(0) <= safe_learning_rate(design().schema.feature_count());
   return imprecise(outputs) && (!raised(outputs, output::unconverged) || stopped_as_told) &&
-         !(raised(outputs, output::degenerate_feature) && truly_degenerate(design(), tables));
+         !(degenerate(outputs) && truly_degenerate(design(), tables));
 }
 
 }  // namespace mktfhe::regression

@@ -23,6 +23,7 @@ class LeastSquares final : public Model {
   Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const override;
 
   Revealed interpret(const Contents& contents, const Outputs& outputs) const override;
+  bool degenerate(const Outputs& outputs) const override;
   bool imprecise(const Outputs& outputs) const override;
   bool wants_precision(const Outputs& outputs, const PooledTables& tables) const override;
 };

@@ -327,15 +327,21 @@ Solved Newton::solved_of(const Training& training, const Outputs& outputs) const
   return solved;
 }
 
-/// In a later round it is separation that makes a feature degenerate.
-bool Newton::imprecise(const Outputs& outputs) const {
-  return raised(outputs, name::imprecise) ||
-         (iterate_.round == 1 && raised(outputs, name::degenerate_feature));
+bool Newton::degenerate(const Outputs& outputs) const {
+  return raised(outputs, name::degenerate_feature);
 }
 
+bool Newton::imprecise(const Outputs& outputs) const {
+  return raised(outputs, name::imprecise) || degenerate(outputs);
+}
+
+/// A later round's weights can take a feature past what the first round could resolve. If the
+/// classes are separated, they do so at any precision.
 bool Newton::wants_precision(const Outputs& outputs, const PooledTables& tables) const {
-  return imprecise(outputs) &&
-         !(raised(outputs, name::degenerate_feature) && truly_degenerate(design(), tables));
+  if (!degenerate(outputs)) {
+    return imprecise(outputs);
+  }
+  return !truly_degenerate(design(), tables) && (iterate_.round == 1 || has_fit(design(), tables));
 }
 
 }  // namespace mktfhe::regression

@@ -30,6 +30,7 @@ class Newton final : public Model {
   Revealed interpret(const Contents& contents, const Outputs& outputs) const override;
   Revealed interpret_sums(const OpenedSums& training,
                           const std::optional<OpenedSums>& held_out) const override;
+  bool degenerate(const Outputs& outputs) const override;
   bool imprecise(const Outputs& outputs) const override;
   bool wants_precision(const Outputs& outputs, const PooledTables& tables) const override;
 
