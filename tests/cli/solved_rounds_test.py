@@ -16,6 +16,16 @@ class SolvedRoundsTest(BirdTest):
         self.assert_table(result, self.FIT)
         self.assert_predictions(result, self.FIT)
 
+    def test_steps_that_only_noise_keeps_going_get_more_precision(self):
+        rows = [(130 * (5 * i % 12), 130 * (5 * i % 12) + i % 6, y)
+                for i, y in enumerate("100101110111")]
+        self.write("close.csv", "a,b,y", rows)
+        command = "regress close.csv --target y --family binomial --clear"
+        self.assertIn("no convergence", self.run_program(f"{command} --precision 30", 1).stderr)
+        result = self.json(command)
+        self.assertGreater(result["precision"], 30)
+        self.assertLess(result["rounds"], 10)
+
     def test_between_parties_whose_keys_serve_every_round(self):
         self.run_program(f"schema {COLUMNS} -o schema.json")
         self.run_program(f"setup --schema schema.json -o study.json {MODEL}")

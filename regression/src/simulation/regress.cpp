@@ -50,8 +50,8 @@ std::optional<int> sufficient_precision(RegressOptions options, const PooledTabl
       const Rehearsal tried(options, tables, {.should_stop = observer.should_stop});
       const Model& model = tried.model();
       const auto fit = tried.fit();
-      if (fit &&
-          !(model.degenerate(*fit) ? model.wants_precision(*fit, tables) : model.imprecise(*fit))) {
+      if (fit && !model.wants_precision(*fit, tables) &&
+          (model.degenerate(*fit) || !model.imprecise(*fit))) {
         return precision;
       }
     } catch (const Cancelled&) {

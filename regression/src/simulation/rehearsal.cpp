@@ -53,7 +53,8 @@ DraftOptions wanted_columns(const RegressOptions& options) {
 Rehearsal::Rehearsal(const RegressOptions& options, const PooledTables& tables,
                      const Observer& observer)
     : cast_{options, observer, draft_study(options, tables, observer), {}},
-      route_(options.model.release == Release::sums ? pool_route(cast_) : circuit_route(cast_)) {
+      route_(options.model.release == Release::sums ? pool_route(cast_) : circuit_route(cast_)),
+      round_(cast_.study) {
   for (int i = 1; i <= party_count(options); ++i) {
     cast_.members.emplace_back(cast_.study, fmt::format("party-{:02}", i));
   }
@@ -66,7 +67,7 @@ Rehearsal::Rehearsal(const RegressOptions& options, const PooledTables& tables,
 
 Plan Rehearsal::plan() {
   Plan whole = route_->plan();
-  whole.rounds = rounds_;
+  whole.rounds = round_.round().number;
   return whole;
 }
 
@@ -119,9 +120,8 @@ void Rehearsal::refuse_copies(std::span<const Holding> holdings) const {
 
 /// The model bounds the number of rounds.
 void Rehearsal::play_rounds(std::vector<Holding> holdings) {
-  for (Study round = cast_.study;;) {
-    route_->rehearse(round, holdings);
-    ++rounds_;
+  while (true) {
+    route_->rehearse(round_, holdings);
     try {
       expected_ = route_->expected();
     } catch (const ModelError& error) {
@@ -131,10 +131,10 @@ void Rehearsal::play_rounds(std::vector<Holding> holdings) {
     if (!expected_.next) {
       return;
     }
-    round = round.at(*expected_.next);
-    begin_step(cast_.observer, fmt::format("round {}, on clear values", round.round().number));
+    round_ = round_.at(*expected_.next);
+    begin_step(cast_.observer, fmt::format("round {}, on clear values", round_.round().number));
     for (Holding& holding : holdings) {
-      holding.rows = holding.rows.at(round);
+      holding.rows = holding.rows.at(round_);
     }
   }
 }

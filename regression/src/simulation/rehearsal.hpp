@@ -24,7 +24,8 @@ class Rehearsal {
   Rehearsal& operator=(const Rehearsal&) = delete;
   ~Rehearsal() = default;
 
-  const Model& model() const { return model_of(cast_.study); }
+  /// That of the last round.
+  const Model& model() const { return model_of(round_); }
   /// The solver's outputs in the last round, if the server solves.
   std::optional<Named<Rational>> fit() const { return route_->fit(); }
 
@@ -42,7 +43,7 @@ class Rehearsal {
 
   Cast cast_;
   std::unique_ptr<Route> route_;
-  int rounds_ = 0;
+  Study round_;
   Revealed expected_;
   /// Why there is no model, if there is none.
   std::optional<std::string> fault_;

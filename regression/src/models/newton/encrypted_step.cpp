@@ -335,10 +335,11 @@ bool Newton::imprecise(const Outputs& outputs) const {
   return raised(outputs, name::imprecise) || degenerate(outputs);
 }
 
-/// A later round's weights can take a feature past what the first round could resolve. If the
-/// classes are separated, they do so at any precision.
+/// A later round's weights can take a feature past what the first round could resolve, and the
+/// solver's noise can keep the steps from ending. Separated classes do both at any precision.
 bool Newton::wants_precision(const Outputs& outputs, const PooledTables& tables) const {
-  if (!degenerate(outputs)) {
+  const bool endless = iterate_.round >= max_rounds && raised(outputs, name::unfinished);
+  if (!degenerate(outputs) && !endless) {
     return imprecise(outputs);
   }
   return !truly_degenerate(design(), tables) && (iterate_.round == 1 || has_fit(design(), tables));
