@@ -38,8 +38,4 @@ class AtomicFile {
   File file_;
 };
 
-inline void write_text_file(const std::filesystem::path& path, std::string_view text) {
-  write_text(path, text);
-}
-
 }  // namespace mktfhe::detail
