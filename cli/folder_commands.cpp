@@ -23,6 +23,7 @@ FolderSettings folder_settings(std::optional<double> timeout, ProgressMeter& met
   settings.tell = [&meter](const std::string& sentence) {
     meter.erase_line();
     tell(in_program_words(sentence));
+    warn_if_secrets_may_swap();  // as soon as there is one: the study may last, or fail
   };
   settings.observer = narrate({}, true, meter);
   settings.on_study = [](const Study& study) { warn_about(study.context().parameters()); };
@@ -46,7 +47,7 @@ Exit join_command(Arguments arguments) {
   flags.option("keep", "DIR", site.keep, "this party's own folder, for its secret (required)")
       .required();
   add_timeout_flag(flags, timeout);
-  flags.option("predict", "FILE", queries, "apply the opened model to these rows, in the clear");
+  add_clear_predict_flag(flags, queries);
   add_table_flags(flags, site.table);
   add_json_flag(flags, format);
   add_csv_flag(flags, format);
@@ -66,7 +67,6 @@ Exit join_command(Arguments arguments) {
     }
   };
   auto [study, result, fingerprint] = join(operands->at(0), site, settings);
-  warn_if_secrets_may_swap();
   Outcome outcome{.setting = setting_of(study), .result = &result, .fingerprint = fingerprint};
   if (new_rows && result.coefficients) {
     outcome.predicts_in_clear = true;
@@ -78,7 +78,7 @@ Exit join_command(Arguments arguments) {
 Exit serve_command(Arguments arguments) {
   regression::ServeOptions options;
   std::optional<double> timeout;
-  double interval = options.checkpoint_interval.count();
+  std::optional<double> interval;
   Flags flags(
       "mktfhe serve FOLDER [options]",
       "Takes every step of the server: it waits for the parties' keys and data in FOLDER, and\n"
@@ -86,14 +86,14 @@ Exit serve_command(Arguments arguments) {
       "a timeout, the same command goes on where it was.");
   add_timeout_flag(flags, timeout);
   flags.option("keep", "DIR", options.keep, "where to save progress (default: FOLDER)");
-  flags.bounded("checkpoint-interval", "SECONDS", interval, 0.01, 1e6, "default: 30");
+  add_interval_flag(flags, interval);
   add_unmatched_flag(flags, options.server);
   add_gate_flags(flags, options.server);
   const auto operands = flags.parse(arguments, 1, 1);
   if (!operands) {
     return Exit::done;
   }
-  options.checkpoint_interval = Seconds(interval);
+  options.checkpoint_interval = Seconds(interval.value_or(options.checkpoint_interval.count()));
   ProgressMeter meter("bootstraps");
   FolderSettings settings = folder_settings(timeout, meter);
   Setting setting;

@@ -262,7 +262,7 @@ Exit reveal_command(Arguments arguments) {
   flags.option("output,o", "FILE", output,
                "where to write the next round's study, which may be over this one (default: "
                "study.round2.json and so on, beside it)");
-  flags.option("predict", "FILE", queries, "apply the opened model to these rows, in the clear");
+  add_clear_predict_flag(flags, queries);
   add_table_flags(flags, table);
   add_json_flag(flags, format);
   add_csv_flag(flags, format);

@@ -24,7 +24,7 @@ class ServerCommand {
     flags.option("output,o", "FILE", output_, "the file to write (required but for a dry run)");
     flags.option("checkpoint", "FILE", settings_.checkpoint,
                  "where to save progress (default: the output's name + .checkpoint)");
-    flags.bounded("checkpoint-interval", "SECONDS", interval_, 0.01, 1e6, "default: 30");
+    add_interval_flag(flags, interval_);
     flags.toggle("no-checkpoint", no_checkpoint_, "neither save progress nor resume");
     add_server_flags(flags, options_);
     add_json_flag(flags, format_);

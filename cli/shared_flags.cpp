@@ -138,6 +138,14 @@ void add_server_flags(Flags& flags, regression::ServerOptions& options) {
   flags.custom("cores", "N", cores, "with --dry-run: predict the time on this many cores");
 }
 
+void add_interval_flag(Flags& flags, std::optional<double>& seconds) {
+  flags.bounded("checkpoint-interval", "SECONDS", seconds, 0.01, 1e6, "default: 30");
+}
+
+void add_clear_predict_flag(Flags& flags, std::optional<Path>& rows) {
+  flags.option("predict", "FILE", rows, "apply the opened model to these rows, in the clear");
+}
+
 void add_json_flag(Flags& flags, Format& format) {
   add_format_flag(flags, "json", format, Format::json, "print the result as JSON");
 }

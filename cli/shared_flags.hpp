@@ -50,6 +50,9 @@ void add_gate_flags(Flags& flags, regression::ServerOptions& options);
 void add_unmatched_flag(Flags& flags, regression::ServerOptions& options);
 /// With those two, and those of a dry run.
 void add_server_flags(Flags& flags, regression::ServerOptions& options);
+/// Between checkpoints.
+void add_interval_flag(Flags& flags, std::optional<double>& seconds);
+void add_clear_predict_flag(Flags& flags, std::optional<Path>& rows);
 void add_json_flag(Flags& flags, Format& format);
 void add_csv_flag(Flags& flags, Format& format);
 

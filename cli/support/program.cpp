@@ -73,7 +73,8 @@ void warn_about(const Parameters& parameters) {
 }
 
 void warn_if_secrets_may_swap() {
-  if (!secrets_are_locked()) {
+  static std::atomic_flag warned;
+  if (!secrets_are_locked() && !warned.test_and_set()) {
     tell(
         "warning: could not lock the secret key in memory, so it may be swapped to disk: raise "
         "ulimit -l");

@@ -28,7 +28,7 @@ void tell_note(std::string_view note);
 
 /// Says so if these parameters give wrong results or no security.
 void warn_about(const Parameters& parameters);
-/// For a command that has held a secret.
+/// Once at most, for a command that has held a secret.
 void warn_if_secrets_may_swap();
 
 }  // namespace mktfhe::cli

@@ -32,10 +32,12 @@ def join(folder: Path, rows: object, *, party: str, keep: Path, timeout: float |
         return _core.join(folder, party, table, file or "", options_of(given), keep, seconds,
                           listener)
 
-    model = model_from(run(work, progress))
+    try:
+        model = model_from(run(work, progress))
+    finally:
+        warn_if_secrets_may_swap()
     if study is None:
         warn_about(model.study._study.parameters())
-    warn_if_secrets_may_swap()
     return model
 
 
