@@ -17,7 +17,7 @@ Effort time_nands(Testbed& testbed, std::size_t gates) {
   return effort;
 }
 
-/// The words that it takes to extend one party's bit to the keys of all.
+/// The length of one party's bit under the keys of all.
 std::size_t extended_words(const Testbed& testbed) {
   Ciphertext bit = testbed.parties().front().encrypt_bit(true);
   bit.extend(testbed.bootstrapper().parties());

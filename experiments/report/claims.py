@@ -194,7 +194,7 @@ def extension_growth(results):
         "Ciphertext extension grows linearly with the parties",
         "linearly",
         _by_parties("extended_words", results, params).items(),
-        "The count of words written for one bit",
+        "The length of one extended bit, in words,",
     )
 
 
@@ -271,7 +271,8 @@ def noise_follows_model(results):
         False if refuted else judge(means) or None,
         f"The furthest is {furthest}, at {_show_interval(ratios[furthest])} times the model. The "
         f"rule is 0.9 to 1.1 for the mean of each of {len(means)} stages and flooding ratios, "
-        f"and that none of the {len(rows)} single measurements is surely outside.",
+        f"and that none of the {len(rows)} single measurements is surely outside. "
+        "The paper's presets are left out.",
     )
 
 
@@ -288,13 +289,13 @@ def stays_level(claim, points):
 
 
 def gate_growth(keys, results):
-    params = results.rows("parties", keys="collective")[0]["params"]
+    params = results.rows("parties", keys="joint" if keys == "joint" else "collective")[0]["params"]
     points = _by_parties("gate_transforms", results, params, keys).items()
     if keys == "joint":
         return stays_level("A joint gate does not grow with the parties", points)
     claim = "A collective gate grows linearly with the parties"
     if keys == "multi":
-        claim = "A multi-key gate grows linearly with the parties, as Table 8 implies"
+        claim = "A multi-key gate grows linearly with the parties"
     return growth(claim, "linearly", points, f"On {params}, the count of transforms")
 
 
@@ -311,7 +312,6 @@ CLAIMS = [
     printed_parameters_work,
     keygen_growth,
     extension_growth,
-    partial(gate_growth, "multi"),
     partial(linear_in_parties, "formula", "Training by the formula", "training"),
     partial(linear_in_parties, "gd", "An iteration of descent", "training"),
     partial(linear_in_parties, "formula", "Evaluation", "evaluation"),
@@ -320,7 +320,7 @@ CLAIMS = [
 ]
 OUR_CLAIMS = [
     noise_follows_model,
-    *(partial(gate_growth, keys) for keys in ("collective", "joint")),
+    *(partial(gate_growth, keys) for keys in ("multi", "collective", "joint")),
 ]
 
 

@@ -112,16 +112,18 @@ def circuit_styles(results):
 
 def party_scaling(results):
     params = results.rows("parties", keys="collective")[0]["params"]
+    joint = results.rows("parties", keys="joint")[0]["params"]
+    presets = params if joint == params else f"{params}, but joint {joint}"
 
     def panel(heading, key):
         times = {
             keys: [
                 _with_spread(row, "parties", key)
-                for row in results.rows("parties", params=params, keys=keys)
+                for row in results.rows("parties", params=preset, keys=keys)
             ]
-            for keys in ("multi", "collective", "joint")
+            for keys, preset in (("multi", params), ("collective", params), ("joint", joint))
         }
-        return define(heading=f"{heading}, preset {params}", unit="milliseconds a gate", **times)
+        return define(heading=f"{heading}, preset {presets}", unit="milliseconds a gate", **times)
 
     panels = [panel("In a batch", "amortized_ms"), panel("Alone", "latency_ms")]
     return Figure(

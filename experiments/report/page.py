@@ -9,9 +9,9 @@ from .formats import Table, html_text, show, to_html
 WORDS = {True: "holds", False: "does not hold", None: "undecided"}
 TITLE = "Reproducing “Privacy-Preserving Distributed Machine Learning Made Faster”"
 RULES = (
-    "Each verdict applies its rule to the measurements of this run. A count is the same in every "
-    "run. Any other figure has its 99% interval in brackets, and a claim is undecided while that "
-    "spans the rule."
+    "Each verdict applies its rule to the measurements of this run. A count, or a loss on seeded "
+    "data, is the same in every run. Any other figure has its 99% interval in brackets, and a "
+    "claim is undecided while that spans the rule."
 )
 
 

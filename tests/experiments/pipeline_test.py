@@ -68,6 +68,14 @@ class PipelineTest(unittest.TestCase):
             write("report", Results(folder, BUILD, "quick", names))
         self.assertEqual(verdicts(), ("does not hold", "undecided"))
 
+    def test_joint_keys_stay_on_std128_under_the_presets_of_the_paper(self):
+        for preset in ("paper", "table7"):
+            command = ["make", "--dry-run", "--assume-old=build", "paper", f"PRESET={preset}"]
+            runs = subprocess.check_output(command, text=True).replace("\\\n", "").splitlines()
+            used = {("--keys joint" in line, line.split("--params ")[1].split()[0])
+                    for line in runs if "--params " in line}
+            self.assertEqual(used, {(True, "std128"), (False, preset)})
+
     def test_a_wrong_answer_is_never_timed(self):
         arguments = "--params table7 --operators mul --bits 5 --repetitions 100"
         finished = run("exp_operators", arguments)
