@@ -129,6 +129,22 @@ void refuse_namesakes(std::span<const PartyId> parties) {
   }
 }
 
+void require_all_members(const Study& study, std::span<const PartyId> parties) {
+  if (study.members().empty()) {
+    return;
+  }
+  refuse_namesakes(parties);
+  for (const PartyId& party : parties) {
+    study.require_member(party.name);
+  }
+  for (const std::string& name : study.members()) {
+    if (std::ranges::count(parties, name, &PartyId::name) == 0) {
+      throw ProtocolError(fmt::format("{} is left out, but this study is for all of {}",
+                                      quote(name), quote_all(study.members())));
+    }
+  }
+}
+
 void require_training_data(std::span<const ContributionHeader> headers) {
   const auto stray = std::ranges::find(headers, Purpose::prediction, &ContributionHeader::purpose);
   if (stray != headers.end()) {

@@ -119,11 +119,10 @@ std::vector<std::string> disclosure(const Study& study) {
         "last, and the next round's study shows those coefficients to whoever reads it, the server "
         "too.",
         tag.round, opens_sums ? "its weighted sums and its coefficients" : "its coefficients"));
-    if (opens_sums) {
-      sentences.emplace_back(
-          "If the columns have few distinct rows, as a handful of categories do, the rounds "
-          "together show how often each occurs, and the other parties together then have yours.");
-    }
+    sentences.emplace_back(
+        "If the columns have few distinct rows, as a handful of categories do, the rounds together "
+        "can show how often each occurs: to the server for all parties' rows, and to the other "
+        "parties together for yours.");
   }
   sentences.push_back(
       study.label().empty()

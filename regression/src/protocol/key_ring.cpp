@@ -15,9 +15,9 @@ namespace mktfhe::regression {
 using detail::FileKind;
 using tables::quote;
 
-std::vector<PartyId> members_of(const MixKey& key) {
+std::vector<PartyId> members_of(std::span<const PublicKey> keys) {
   std::vector<PartyId> members;
-  std::ranges::transform(key.members(), std::back_inserter(members), &PublicKey::party);
+  std::ranges::transform(keys, std::back_inserter(members), &PublicKey::party);
   return members;
 }
 
@@ -69,7 +69,7 @@ void KeyRing::add_mix_key(const Source& source) {
 
 std::vector<PartyId> KeyRing::fixed_members() const {
   if (mix_) {
-    return members_of(mix_->key);
+    return members_of(mix_->key.members());
   }
   return keys_.empty() ? std::vector<PartyId>() : keys_.begin()->second.key.collective_parties;
 }

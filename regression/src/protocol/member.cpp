@@ -31,13 +31,13 @@ KeyMessage key_message(const Party& party, EvaluationKey key) {
           std::move(members)};
 }
 
-std::vector<PublicKey> load_public_keys(const std::vector<Source>& sources,
-                                        const Context& context) {
+std::vector<PublicKey> load_everyone(const Study& study, const std::vector<Source>& sources) {
   std::vector<PublicKey> keys;
   keys.reserve(sources.size());
   for (const Source& source : sources) {
-    keys.push_back(load_public_key(source, context));
+    keys.push_back(load_public_key(source, study.context()));
   }
+  require_all_members(study, members_of(keys));
   return keys;
 }
 
@@ -154,10 +154,12 @@ KeyMessage Member::mix(const std::vector<Source>& messages) const {
   if (everyone.empty()) {
     throw ProtocolError("mixing needs the public keys of all members, this one's too");
   }
+  require_all_members(study_, members_of(everyone));
   const MixKey key =
       previous ? naming(previous->first, [&] { return party_.mix(everyone, previous->second); })
                : party_.mix(everyone);
-  return {message_of(title("mixkey", party_), context, key), members_of(key), key.waiting()};
+  return {message_of(title("mixkey", party_), context, key), members_of(key.members()),
+          key.waiting()};
 }
 
 KeyMessage Member::evaluation_key(const std::vector<Source>& earlier_round) const {
@@ -172,6 +174,7 @@ KeyMessage Member::evaluation_key(const std::vector<Source>& earlier_round) cons
     }
     const Source& source = earlier_round.front();
     const MixKey last = load_mix_key(source, context);
+    naming(source, [&] { require_all_members(study_, members_of(last.members())); });
     return key_message(party_, naming(source, [&] { return party_.evaluation_key(last); }));
   }
   if (!mode.fixed_members) {
@@ -183,7 +186,7 @@ KeyMessage Member::evaluation_key(const std::vector<Source>& earlier_round) cons
   if (earlier_round.empty()) {
     throw ProtocolError("a collective key needs the public keys of all parties, this one's too");
   }
-  return key_message(party_, party_.evaluation_key(load_public_keys(earlier_round, context)));
+  return key_message(party_, party_.evaluation_key(load_everyone(study_, earlier_round)));
 }
 
 Message Member::encrypt(const PreparedRows& rows, const std::vector<Source>& public_keys) const {
@@ -197,10 +200,10 @@ Message Member::encrypt(const PreparedRows& rows, const std::vector<Source>& pub
   }
   ContributionHeader header = signed_header(study_, clear, party_);
   if (pools(study_)) {
-    return message_of(title("upload", party_), study_,
-                      Term{std::move(header),
-                           encrypt_term(party_, load_public_keys(public_keys, study_.context()),
-                                        clear.values, term_ranges(study_))});
+    return message_of(
+        title("upload", party_), study_,
+        Term{std::move(header), encrypt_term(party_, load_everyone(study_, public_keys),
+                                             clear.values, term_ranges(study_))});
   }
   return message_of(
       title("upload", party_), study_,
@@ -217,6 +220,7 @@ ShareMessage Member::share(const Source& result, const Announce& announce) const
   const Announce tell = announce ? announce : [](const std::string&) {};
   if (pools(study_)) {
     const EncryptedPool pool = load_pool(result, study_);
+    naming(result, [&] { require_all_members(study_, pool.header.members); });
     std::vector<SumShare> shares;
     std::vector<Opening> openings;
     for (const EncryptedSum& sum : pool.sums) {
@@ -233,6 +237,7 @@ ShareMessage Member::share(const Source& result, const Announce& announce) const
     throw ProtocolError(fmt::format("{} gets no share: {}", result.name(), *objection));
   }
   const std::vector<PartyId> parties = parties_of(encrypted.values);
+  naming(result, [&] { require_all_members(study_, parties); });
   tell(what_opens(study_, parties, describe(encrypted.header)));
   const Opening opening = opening_of(party_, encrypted.values);
   if (opening.bits == 0) {

@@ -92,6 +92,7 @@ EncryptedPool add_up(const Study& study, std::span<const Term> terms) {
   require_same_keys(terms);
   PoolHeader pool{.study = tag_of(study), .members = terms.front().sum.members};
   refuse_namesakes(pool.members);
+  require_all_members(study, pool.members);
   for (const auto& [member, term] : by_member(terms, Purpose::training)) {
     pool.rows += term->header.rows;
   }

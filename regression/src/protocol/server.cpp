@@ -90,6 +90,7 @@ Result serve(const Study& study, const ServerOptions& options, const JobSettings
   if (options.dry_run) {
     return {no_result(), planner.announce(job, settings.observer)};
   }
+  require_all_members(study, job.parties);
   const std::vector<Source> key_files = uploads.keys.files();
   std::vector<EvaluationKey> keys =
       std::move(uploads.keys).take(job.parties, settings.observer.note);

@@ -242,6 +242,16 @@ TEST(Pool, NoisyParametersAreRefusedInTheStudy) {
       LimitError);
 }
 
+TEST(Rounds, EveryLevelWarnsOfFewDistinctRows) {
+  const Study study = Trial(Family::binomial).study;
+  for (const Release release :
+       {Release::coefficients, Release::scores, Release::errors, Release::sums}) {
+    EXPECT_THAT(disclosure(study.with({.family = Family::binomial, .release = release})),
+                Contains(HasSubstr("few distinct rows")));
+  }
+  EXPECT_THAT(disclosure(Trial().study), testing::Each(Not(HasSubstr("few distinct rows"))));
+}
+
 TEST(Rounds, ReachTheLogOddsWithTheSameKeys) {
   Trial trial(Family::binomial);
   EXPECT_THAT(disclosure(trial.study), Contains(HasSubstr("Every round opens")));
