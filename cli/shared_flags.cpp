@@ -30,7 +30,7 @@ void add_table_flags(Flags& flags, regression::TableOptions& options) {
   flags.toggle("drop-missing", options.drop_missing,
                "leave out rows with a missing value, and say how many");
   flags.option("missing", "CODE,...", options.missing,
-               "cells that stand for a missing value, such as -999");
+               "cells that stand for a missing value, such as -999, or health=9 in one column");
   flags.custom(
       "delimiter", "CHAR",
       [&](const std::string& text) { options.delimiter = tables::parse_delimiter(text); },

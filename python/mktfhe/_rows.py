@@ -25,7 +25,7 @@ class Rows:
     drop_missing
         Leave out the rows with a missing value, instead of refusing them.
     missing
-        Codes that stand for a missing value, such as -999.
+        Codes that stand for a missing value, such as -999, or "health=9" for one column.
     delimiter, decimal, encoding
         Of a file. They are detected by default.
     """

@@ -196,11 +196,13 @@ std::optional<Numeral> read_numeral(std::string_view cell, char decimal_mark) {
 
 bool is_sign(std::string_view unit) { return std::ranges::count(unit_signs, unit) > 0; }
 
+bool is_dash(std::string_view cell) { return is_one_of(cell, {"-", "--", "\u2013", "\u2014"}); }
+
 bool is_missing(std::string_view cell) {
   const bool of_stata = cell.size() == 2 && cell[0] == '.' && cell[1] >= 'a' && cell[1] <= 'z';
-  return of_stata || is_one_of(cell, {"",  "na",  "n/a",  "n.a.", "#n/a",   "#null!",  "<na>",
-                                      "?", "nan", "-nan", "null", "none",   "missing", "\\n",
-                                      ".", "..",  "-",    "--",   "\u2013", "\u2014"});
+  return of_stata || is_dash(cell) || cell == "NaT" ||
+         is_one_of(cell, {"", "na", "n/a", "n.a.", "#n/a", "#null!", "<na>", "?", "nan", "-nan",
+                          "null", "none", "missing", "\\n", ".", ".."});
 }
 
 std::optional<bool> read_boolean(std::string_view cell) {

@@ -27,6 +27,8 @@ std::optional<Numeral> read_numeral(std::string_view cell, char decimal_mark);
 /// Of '.' and ',', the one that this is not.
 constexpr char other_mark(char mark) { return mark == '.' ? ',' : '.'; }
 
+/// One or two, and nothing else.
+bool is_dash(std::string_view cell);
 bool is_missing(std::string_view cell);
 /// True, false, yes or no, in any letter case.
 std::optional<bool> read_boolean(std::string_view cell);

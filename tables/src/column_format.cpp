@@ -74,6 +74,12 @@ Decimal date_value(std::string_view cell, DateOrder order) {
 
 }  // namespace
 
+bool ColumnFormat::could_hold(double code) const {
+  const double reach = code > 0 ? (greatest - least) / 4 : 0;
+  // A code that has a decimal comma is still among the numbers, at one of their ends.
+  return code != least && code != greatest && code >= least - reach && code <= greatest + reach;
+}
+
 std::optional<Decimal> ColumnFormat::read(std::string_view cell) const {
   if (!objection.empty()) {
     throw DataError(objection);
@@ -107,7 +113,8 @@ std::optional<std::string> ColumnFormat::read_text(std::string_view cell) const 
   if (levels) {
     return cell.empty() ? std::nullopt : std::optional(composed(clean_name(cell)));
   }
-  if (is_missing(cell) && !is_one_of(cell, {"none"})) {  // a common treatment
+  const bool is_level = is_one_of(cell, {"none"}) || (has_plus && is_dash(cell));
+  if (is_missing(cell) && !is_level) {
     return std::nullopt;
   }
   const auto numeral =

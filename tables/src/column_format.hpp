@@ -25,6 +25,11 @@ struct ColumnFormat {
   std::vector<std::string> assumptions;
   /// Values such as -999 that look like codes for a missing one, and how often each occurs.
   std::map<double, std::uint64_t> likely_codes;
+  /// Of its numbers.
+  double least = 0;
+  double greatest = 0;
+  /// A cell is `+`, as a test's result is. Then `-` is a level too.
+  bool has_plus = false;
   /// It goes 0, 1, 2 or 1, 2, 3 and so on.
   bool counts_rows = false;
   /// Why none of its cells can be trusted, if that is so.
@@ -32,6 +37,8 @@ struct ColumnFormat {
   /// As `Column::levels`.
   std::optional<std::vector<std::string>> levels;
 
+  /// A code for a missing value lies among its numbers, or is positive and not far from them.
+  bool could_hold(double code) const;
   /// Empty for a missing value. Throws the cause, without a place, for a cell that is wrong.
   std::optional<Decimal> read(std::string_view cell) const;
   /// The same for a category's level.

@@ -24,6 +24,7 @@ std::size_t whole_digits(const Numeral& numeral) {
 
 void ColumnTally::add_word(std::string_view cell) {
   ++words_;
+  has_plus_ |= cell == "+";
   booleans_ += read_boolean(cell) ? 1 : 0;
   if (const auto date = read_date(cell)) {
     ++dates_;
@@ -180,6 +181,9 @@ ColumnFormat ColumnTally::format(std::optional<char> mark, bool forced, char del
   }
   const Evidence& read = with(result.decimal_mark.value_or('.'));
   result.likely_codes = read.codes.likely_codes();
+  result.least = read.minimum;
+  result.greatest = read.maximum;
+  result.has_plus = has_plus_;
   result.counts_rows = consecutive_ && numbers_ > 2 && (read.minimum == 0 || read.minimum == 1);
   assume(negative_example_, "negative");
   assume(unit_ == "%" ? "5%" : "", "5, not 0.05");

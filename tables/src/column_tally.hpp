@@ -86,6 +86,7 @@ class ColumnTally {
   /// Some date has a time other than midnight.
   bool timed_ = false;
   std::string placeholder_example_;
+  bool has_plus_ = false;
   bool has_whole_numbers_ = false;
   bool at_peak_ = false;
   /// Each number so far is one more than the one before.

@@ -42,8 +42,8 @@ class Content {
   virtual std::string place(std::uint64_t line) const = 0;
   /// The real columns, and why a name that the user sees may not be among them.
   virtual std::string describe_header(std::string_view wanted) const = 0;
-  /// The outline's formats, had the table been opened with these codes for a missing value.
-  virtual std::vector<ColumnFormat> formats_with(const MissingCodes& codes) const = 0;
+  /// The outline's formats, had the table been opened with these codes for each column.
+  virtual std::vector<ColumnFormat> formats_with(std::span<const MissingCodes> codes) const = 0;
   virtual void for_each_row(const Visitor& visit) const = 0;
 
   /// See `Table::locate`.

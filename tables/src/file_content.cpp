@@ -57,11 +57,11 @@ class FileContent final : public Content {
     return text;
   }
 
-  std::vector<ColumnFormat> formats_with(const MissingCodes& codes) const override {
+  std::vector<ColumnFormat> formats_with(std::span<const MissingCodes> codes) const override {
     std::vector<ColumnTally> tallies(layout_.names.size());
     for_each_row([&](std::uint64_t /*line*/, std::span<const std::string> cells) {
       for (std::size_t i = 0; i < std::min(cells.size(), tallies.size()); ++i) {
-        tallies[i].add(codes.blanked(cells[i]));
+        tallies[i].add(codes[i].blanked(cells[i]));
       }
     });
     std::vector<ColumnFormat> formats =

@@ -47,6 +47,10 @@ bool Footer::is_footnote(const Record& record, bool apart) const {
 }
 
 bool Footer::take_first_label(const Record& record) {
+  if (judge_.is_count(record)) {
+    labels_.push_back({0, record.cells[0]});
+    return true;
+  }
   std::optional<Label> label = judge_.new_label(record);
   if (!label) {  // a firm called Total does not make data of the last row
     return std::ranges::any_of(record.cells, is_summary_label) && judge_.is_exact_total(record);
@@ -65,7 +69,9 @@ bool Footer::take_first_label(const Record& record) {
 bool Footer::take_next_label(const Record& record) {
   const std::size_t column = labels_.front().column;
   Label label{column, column < record.cells.size() ? record.cells[column] : ""};
-  if (!is_summary_label(label.text) || std::ranges::count(labels_, label) > 0) {
+  const bool further = has_statistics() && is_further_label(label.text);
+  if ((!further && !is_summary_label(label.text) && !judge_.is_count(record)) ||
+      std::ranges::count(labels_, label) > 0) {
     return false;
   }
   if (doubtful_ && judge_.judge(record) == Summary::none && !judge_.is_extreme(record, label) &&

@@ -21,6 +21,8 @@ class Footer {
   const std::vector<Record>& lines() const { return lines_; }
   /// The first line has a label that could be a name, and nothing has borne it out.
   bool doubtful() const { return doubtful_; }
+  /// Several statistics have borne each other out, so they are no data wherever they stand.
+  bool has_statistics() const { return labels_.size() > 1; }
 
  private:
   bool is_footnote(const Record& record, bool apart) const;

@@ -80,7 +80,7 @@ class MemoryContent final : public Content {
       outline_.columns.push_back(clean_name(column.name));
       outline_.units.push_back(stated_unit(trim(column.unit)));
     }
-    outline_.formats = formats_with(MissingCodes(options.missing));
+    outline_.formats = formats_with(MissingCodes::by_column(options.missing, outline_.columns));
     if (rows() == 0) {
       throw DataError(fmt::format("{} has no rows", outline_.name));
     }
@@ -94,11 +94,11 @@ class MemoryContent final : public Content {
     return "it has " + quote_all(outline_.columns);
   }
 
-  std::vector<ColumnFormat> formats_with(const MissingCodes& codes) const override {
+  std::vector<ColumnFormat> formats_with(std::span<const MissingCodes> codes) const override {
     std::vector<ColumnFormat> formats(columns_.size());
-    std::ranges::transform(columns_, formats.begin(), [&](const Column& column) {
-      return format_of(column, codes, decimal_mark_);
-    });
+    for (std::size_t i = 0; i < formats.size(); ++i) {
+      formats[i] = format_of(columns_[i], codes[i], decimal_mark_);
+    }
     return formats;
   }
 

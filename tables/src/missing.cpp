@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ranges>
 #include <utility>
 
 #include "tables/lent/missing.hpp"
 #include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
+#include "tables/src/column_finder.hpp"
 #include "tables/src/column_format.hpp"
 
 namespace mktfhe::tables {
@@ -22,6 +24,10 @@ constexpr auto customary_sizes = std::to_array<double>(
      88888,     99998,      99999,      99999.9,    99999.99, 999998,  999999, 9999999, 99999999,
      999999999, 2147483647, 2147483648, 9999999999, 1e20,     1e30});
 
+/// Further answers, such as "not asked", which count as codes only beside one of those.
+constexpr auto companions =
+    std::to_array<double>({7, 8, 66, 95, 96, 666, 995, 996, 6666, 9995, 9996});
+
 bool is_customary(double value) {
   return (value < 0 && value > -9 && value == std::trunc(value)) ||
          std::ranges::binary_search(customary_sizes, std::abs(value));
@@ -29,12 +35,26 @@ bool is_customary(double value) {
 
 }  // namespace
 
-MissingCodes::MissingCodes(std::span<const std::string> codes) {
-  for (const std::string& code : codes) {
-    words_.emplace_back(trim(code));
-    if (auto number = Decimal::parse(words_.back())) {
-      numbers_.push_back(*std::move(number));
+std::vector<MissingCodes> MissingCodes::by_column(std::span<const std::string> codes,
+                                                  std::span<const std::string> columns) {
+  std::vector<MissingCodes> all(columns.size());
+  const ColumnFinder finder(columns);
+  for (const std::string_view code : codes) {
+    if (const std::string_view column = column_of_code(code); column.empty()) {
+      std::ranges::for_each(all, [&](MissingCodes& own) { own.add(code); });
+    } else {
+      for (const std::size_t i : finder.find(column)) {
+        all[i].add(code.substr(code.rfind('=') + 1));
+      }
     }
+  }
+  return all;
+}
+
+void MissingCodes::add(std::string_view code) {
+  words_.emplace_back(trim(code));
+  if (auto number = Decimal::parse(words_.back())) {
+    numbers_.push_back(*std::move(number));
   }
 }
 
@@ -50,40 +70,82 @@ bool MissingCodes::has(const Decimal& value) const {
   return std::ranges::find(numbers_, value) != numbers_.end();
 }
 
-bool is_missing_level(std::string_view text, std::span<const std::string> codes) {
-  return !ColumnFormat().read_text(text) || MissingCodes(codes).has(text);
+std::string_view column_of_code(std::string_view code) {
+  const std::size_t sign = code.rfind('=');
+  return sign == std::string_view::npos || trim(code.substr(sign + 1)).empty()
+             ? ""
+             : trim(code.substr(0, sign));
+}
+
+const std::string* find_missing_level(const std::string& column,
+                                      std::span<const std::string> levels,
+                                      std::span<const std::string> codes) {
+  const ColumnFormat format{.has_plus = std::ranges::count(levels, "+") > 0};
+  const MissingCodes own = MissingCodes::by_column(codes, {&column, 1}).front();
+  const auto found = std::ranges::find_if(
+      levels, [&](const std::string& level) { return !format.read_text(level) || own.has(level); });
+  return found == levels.end() ? nullptr : &*found;
+}
+
+void CodeFinder::Span::add(double value) {
+  minimum = std::min(minimum, value);
+  maximum = std::max(maximum, value);
+  ++values;
 }
 
 void CodeFinder::add(double value) {
-  if (is_customary(value)) {
-    ++customary_[value];
+  if (is_customary(value) || std::ranges::binary_search(companions, value)) {
+    ++candidates_[value];
   } else {
-    minimum_ = std::min(minimum_, value);
-    maximum_ = std::max(maximum_, value);
+    others_.add(value);
   }
 }
 
+// From the least up, a positive candidate that is no code is data, which the next must stand apart
+// from. So 7, 8 and 9 end a scale of 1 to 9, but 8 and 9 do not hide each other beside 1 to 5.
 std::map<double, std::uint64_t> CodeFinder::likely_codes() const {
-  std::map<double, std::uint64_t> codes = customary_;
-  std::erase_if(codes, [&](const auto& code) { return !stands_apart(code.first, code.second); });
+  std::map<double, std::uint64_t> codes;
+  Span data = others_;
+  const auto positive = candidates_.upper_bound(0);
+  for (const auto& [value, count] : std::ranges::subrange(positive, candidates_.end())) {
+    if ((is_customary(value) || (value > data.maximum && is_accompanied(value))) &&
+        stands_apart(value, count, data)) {
+      codes.emplace(value, count);
+    } else {
+      data.add(value);
+    }
+  }
+  for (const auto& [value, count] : std::ranges::subrange(candidates_.begin(), positive)) {
+    if (stands_apart(value, count, data)) {
+      codes.emplace(value, count);
+    }
+  }
   return codes;
 }
 
-bool CodeFinder::stands_apart(double code, std::uint64_t count) const {
-  const double spread = maximum_ - minimum_;
-  const double distance = std::max(minimum_ - code, code - maximum_);
+bool CodeFinder::is_accompanied(double code) const {
+  return std::any_of(candidates_.upper_bound(code), candidates_.lower_bound(2 * code),
+                     [](const auto& other) { return is_customary(other.first); });
+}
+
+bool CodeFinder::stands_apart(double code, std::uint64_t count, const Span& data) const {
+  const double spread = data.maximum - data.minimum;
+  const double distance = std::max(data.minimum - code, code - data.maximum);
   if (spread <= 0 || distance <= 0) {
     return false;
   }
   if (std::abs(code) >= 10) {
-    return distance > (count > 2 ? spread / 4 : spread) || (code < 0 && minimum_ >= 0);
+    return distance > (count > 2 ? spread / 4 : spread) || (code < 0 && data.minimum >= 0);
   }
-  if (code > 0) {  // 9 beside a scale of 1 to 5
-    return count > 1 && distance >= std::max(spread, 4.0);
+  if (code > 0) {  // 9, perhaps with 7 or 8, beside a scale of 1 to 5
+    const bool is_scale =
+        (data.minimum == 0 || data.minimum == 1) && data.values > 2 * (spread + 1);
+    return (is_scale || (code == 9 && count > 1)) && distance >= 3 &&
+           distance + (9 - code) >= std::max(spread, 4.0);
   }
   // A small negative code is data where the values run through it: -2, -1, 0, 1, 2, or -1 and 1.
-  const auto negatives = std::distance(customary_.upper_bound(-10), customary_.lower_bound(0));
-  return minimum_ >= 0 && maximum_ > 1 && (count > 1 || code == -1 || code == -9) &&
+  const auto negatives = std::distance(candidates_.upper_bound(-10), candidates_.lower_bound(0));
+  return data.minimum >= 0 && data.maximum > 1 && (count > 1 || code == -1 || code == -9) &&
          (distance > static_cast<double>(negatives) || (negatives == 1 && count > 1));
 }
 

@@ -13,11 +13,17 @@
 
 namespace mktfhe::tables {
 
+/// Those of one column.
 class MissingCodes {
  public:
+  /// For each of a table's columns. `COLUMN=CODE` is for that column alone, and a bare code for
+  /// all.
+  static std::vector<MissingCodes> by_column(std::span<const std::string> codes,
+                                             std::span<const std::string> columns);
+
   /// A code that is a number matches by its value, so -999 is also `-999.0`. Any other matches in
   /// any letter case.
-  explicit MissingCodes(std::span<const std::string> codes);
+  void add(std::string_view code);
 
   /// False for `99.000`, whose value depends on its column's decimal mark.
   bool has(std::string_view cell) const;
@@ -38,12 +44,21 @@ class CodeFinder {
   std::map<double, std::uint64_t> likely_codes() const;
 
  private:
-  bool stands_apart(double code, std::uint64_t count) const;
+  struct Span {
+    double minimum = std::numeric_limits<double>::infinity();
+    double maximum = -std::numeric_limits<double>::infinity();
+    double values = 0;
 
-  std::map<double, std::uint64_t> customary_;
-  /// Of the other values.
-  double minimum_ = std::numeric_limits<double>::infinity();
-  double maximum_ = -std::numeric_limits<double>::infinity();
+    void add(double value);
+  };
+
+  bool stands_apart(double code, std::uint64_t count, const Span& data) const;
+  /// A customary code of its size lies above it.
+  bool is_accompanied(double code) const;
+
+  /// The customary codes, and those that surveys use beside them.
+  std::map<double, std::uint64_t> candidates_;
+  Span others_;
 };
 
 }  // namespace mktfhe::tables

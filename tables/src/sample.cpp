@@ -97,7 +97,7 @@ Sample Sampler::take(Dialect dialect) const {
 
 bool is_ruler(const Record& record) {
   const auto drawn = [](const std::string& cell) {
-    return cell.find_first_not_of("-=+:_ ") == std::string::npos;
+    return cell.find_first_not_of("-=+:_| ") == std::string::npos;
   };
   const auto is_long = [](const std::string& cell) { return cell.size() >= 3; };
   return record.cells[0].starts_with("```") ||

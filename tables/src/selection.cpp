@@ -4,10 +4,12 @@
 #include <iterator>
 #include <map>
 #include <optional>
+#include <set>
 #include <utility>
 
 #include <mktfhe/error.hpp>
 
+#include "tables/lent/missing.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/column_index.hpp"
 
@@ -56,7 +58,9 @@ class SelectionReader {
     std::ranges::copy_if(
         selection.missing, std::back_inserter(codes),
         [&](const std::string& code) { return std::ranges::count(options.missing, code) == 0; });
-    codes_ = MissingCodes(codes);
+    codes_ = MissingCodes::by_column(codes, outline_.columns);
+    std::ranges::copy_if(codes, std::back_inserter(bare_codes_),
+                         [](const std::string& code) { return column_of_code(code).empty(); });
     // A code that the table was not opened with has passed for a word or a number, and may have
     // hidden its column's kind or decimal mark.
     formats_ =
@@ -106,23 +110,47 @@ class SelectionReader {
   /// False for a missing value, whose row is to be dropped.
   bool read_cell(std::size_t slot, const std::string& cell) {
     const ColumnFormat& format = formats_[columns_[slot]];
+    const MissingCodes& codes = codes_[columns_[slot]];
     bool present = !cell.empty();  // "NA" is a fine id: Namibia's.
     if (slot < values_.size()) {
-      auto value = codes_.has(cell) ? std::nullopt : format.read(cell);
+      auto value = codes.has(cell) ? std::nullopt : format.read(cell);
       // The code -999 is not the day 1967-04-08, nor is 0 the answer no.
-      present = value && (format.kind != ColumnKind::number || !codes_.has(*value));
+      present = value && (format.kind != ColumnKind::number || !codes.has(*value));
       values_[slot] = std::move(value).value_or(Decimal());
     } else if (slot < values_.size() + texts_.size()) {
-      auto text = codes_.has(cell) ? std::nullopt : format.read_text(cell);
-      present = text && !codes_.has(*text);
+      auto text = codes.has(cell) ? std::nullopt : format.read_text(cell);
+      present = text && !codes.has(*text);
       texts_[slot - values_.size()] = std::move(text).value_or("");
     }
     if (!present && !options_.drop_missing) {
-      throw DataError(fmt::format("the value is missing ({}); `drop_missing` leaves such rows out",
-                                  cell.empty() ? "the cell is empty" : quote(cell)));
+      const bool may_be_zero = slot < values_.size() && is_dash(cell);  // as accountants write it
+      throw DataError(
+          fmt::format("the value is missing ({}); {}`drop_missing` leaves such rows out",
+                      cell.empty() ? "the cell is empty" : quote(cell),
+                      may_be_zero ? "write 0 if it stands for zero, or else " : ""));
+    }
+    if (!present && slot < values_.size()) {
+      note_code_among_values(slot, cell);
     }
     gaps_[slot] += present ? 0 : 1;
     return present;
+  }
+
+  /// 9 may be a code on a scale of 1 to 5, and a true count of years in the next column.
+  void note_code_among_values(std::size_t slot, const std::string& cell) {
+    const ColumnFormat& format = formats_[columns_[slot]];
+    const auto numeral = read_numeral(cell, format.decimal_mark.value_or('.'));
+    if (!numeral || !format.could_hold(numeral->approximate())) {
+      return;
+    }
+    const auto code =
+        std::ranges::find(bare_codes_, Decimal::parse(numeral->plain), &Decimal::parse);
+    if (code != bare_codes_.end() && inside_noted_.insert(slot).second) {
+      reading_.notes.push_back(fmt::format(
+          "{0}, column {1}: {2} is dropped as missing, but fits the column's other values; "
+          "if it is a code only in another column, give `missing` COLUMN={2}",
+          outline_.name, quote(name(slot)), *code));
+    }
   }
 
   std::string_view read_id(std::uint64_t line, std::span<const std::string> cells) {
@@ -144,10 +172,12 @@ class SelectionReader {
       reading_.notes.push_back(start + assumption);
     }
     for (const auto& [value, count] : format.likely_codes) {
-      if (const Decimal code = Decimal::from_double(value).value_or(Decimal()); !codes_.has(code)) {
+      if (const Decimal code = Decimal::from_double(value).value_or(Decimal());
+          !codes_[columns_[slot]].has(code)) {
         reading_.notes.push_back(
             fmt::format("{0}{1} is read as a number in {2}, but looks like a code "
-                        "for a missing value; if it is one, give `missing` {1}",
+                        "for a missing value; if it is one, give `missing` {1}, or COLUMN={1} for "
+                        "this column alone",
                         start, code.to_string(), counted(count, "row")));
       }
     }
@@ -171,7 +201,11 @@ class SelectionReader {
   const TableOptions& options_;
   const Selection& selection_;
   std::span<const std::size_t> columns_;
-  MissingCodes codes_{options_.missing};
+  /// For each of the table's columns.
+  std::vector<MissingCodes> codes_;
+  /// Those that hold in every column.
+  std::vector<std::string> bare_codes_;
+  std::set<std::size_t> inside_noted_;
   std::vector<ColumnFormat> formats_;
   std::vector<Decimal> values_;
   std::vector<std::string> texts_;

@@ -5,6 +5,7 @@
 #include <iterator>
 #include <utility>
 
+#include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/header.hpp"
 
@@ -45,7 +46,8 @@ Sums Sums::operator-(const Sums& part) const {
 bool Agreement::is_total(std::uint64_t rows) const {
   // An ordinary row may be near the means of all columns.
   return 2 * sums > numbers ||
-         (sums > 0 && 2 * sums == numbers && rows >= min_rows_against_chance) ||
+         (rows >= min_rows_against_chance &&
+          (telling_sums > 0 || (sums > 0 && 2 * sums == numbers))) ||
          (2 * either > numbers && !is_mean());
 }
 
@@ -60,6 +62,8 @@ Agreement agreement_of(const Record& record, std::span<const std::string> names,
     bool mean = false;
     bool exact = false;
     bool rounded = false;
+    bool telling = false;
+    bool counted = false;
     for (const auto& [mark, column] : {std::pair('.', with_point), {',', with_comma}}) {
       const auto numeral = read_numeral(record.cells[i], mark);
       const auto& [total, count] = column;
@@ -70,6 +74,9 @@ Agreement agreement_of(const Record& record, std::span<const std::string> names,
         sum |= is_near(value, total, labelled_tolerance);
         mean |= is_near(value, average, labelled_tolerance);
         exact |= is_near(value, total, exact_tolerance);
+        telling |= is_near(value, total, exact_tolerance) &&
+                   std::abs(value) >= 200 * rounding_of(*numeral);
+        counted |= value == static_cast<double>(count);
         rounded |= std::abs(value - average) <= rounding_of(*numeral) * (1 + exact_tolerance) &&
                    (rounding_of(*numeral) < 0.5 || is_near(value, average, rounded_tolerance));
       }
@@ -79,6 +86,8 @@ Agreement agreement_of(const Record& record, std::span<const std::string> names,
     agreement.means += mean ? 1 : 0;
     agreement.either += sum || mean ? 1 : 0;
     agreement.exact_sums += exact ? 1 : 0;
+    agreement.telling_sums += telling ? 1 : 0;
+    agreement.counts += counted ? 1 : 0;
     agreement.rounded += sum || mean || rounded ? 1 : 0;
   }
   return agreement;
@@ -137,6 +146,15 @@ bool SummaryJudge::is_extreme(const Record& record, const Label& label) const {
     }
   }
   return seen;
+}
+
+bool SummaryJudge::is_count(const Record& record) const {
+  if (rows_ < min_rows_against_chance ||
+      !is_one_of(record.cells[0], {"n", "count", "obs", "observations"})) {
+    return false;
+  }
+  const Agreement agreement = agreement_of(record, names_, sums());
+  return agreement.numbers > 1 && agreement.counts == agreement.numbers;
 }
 
 bool SummaryJudge::is_exact_total(const Record& record) const {

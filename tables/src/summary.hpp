@@ -25,6 +25,8 @@ bool is_minimum_label(std::string_view cell);
 bool is_maximum_label(std::string_view cell);
 /// Any of those, a median or a count.
 bool is_summary_label(std::string_view cell);
+/// Statistics whose labels, such as `25%` and `N`, mean nothing unless others stand above them.
+bool is_further_label(std::string_view cell);
 /// It is such a word and no more, unlike `Max Weber`.
 bool is_bare_label(std::string_view cell);
 
@@ -56,8 +58,13 @@ struct Agreement {
   /// The sums to the last digit, and the numbers that are a sum or a mean once that is rounded.
   std::size_t exact_sums = 0;
   std::size_t rounded = 0;
+  /// The exact sums of three digits or more, which no row has by chance.
+  std::size_t telling_sums = 0;
+  /// The numbers that say how many the column has.
+  std::size_t counts = 0;
 
-  /// A row of totals often averages some columns. Half its numbers are enough with many rows.
+  /// A row of totals often averages some columns. With many rows, half its numbers are enough, or
+  /// one telling sum.
   bool is_total(std::uint64_t rows) const;
   bool is_exact_total() const { return 2 * exact_sums > numbers; }
   bool is_mean() const { return 2 * means > numbers; }
@@ -85,6 +92,8 @@ class SummaryJudge {
   Summary judge(const Record& record) const;
   /// Is labelled as the least or the greatest values so far, and is.
   bool is_extreme(const Record& record, const Label& label) const;
+  /// Is labelled as the count of each column's numbers, and is.
+  bool is_count(const Record& record) const;
   /// Is their exact sum, whatever its label.
   bool is_exact_total(const Record& record) const;
 

@@ -60,6 +60,11 @@ bool is_summary_label(std::string_view cell) {
           starts_with_one_of(cell, {"median", "count"}));
 }
 
+bool is_further_label(std::string_view cell) {
+  return is_one_of(cell, {"25%", "50%", "75%", "q1", "q3", "1st qu.", "3rd qu.", "iqr", "range",
+                          "se", "sem", "var", "cv", "mode", "n"});
+}
+
 bool is_bare_label(std::string_view cell) {
   return cell.find(' ') == std::string_view::npos ||
          is_one_of(cell,

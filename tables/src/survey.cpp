@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -37,7 +38,7 @@ class Surveyor {
         summaries_(layout.names, tallies_),
         footer_(layout, summaries_),
         subtotals_(layout.names),
-        codes_(missing) {}
+        codes_(MissingCodes::by_column(missing, layout.names)) {}
 
   void add(const Record& record) {
     const RecordKind kind = layout_.kind_of_record(record);
@@ -89,6 +90,12 @@ class Surveyor {
         add_row(record);
         return;
       }
+      if (footer_.has_statistics()) {
+        refuse(record.line,
+               fmt::format("this row follows the statistics that start on line {}; delete those, "
+                           "and it too if it is one of them",
+                           footer_.lines().front().line));
+      }
       // What looked like a footer was among the rows after all.
       for (const Record& earlier : footer_.release()) {
         add_row(earlier);
@@ -109,6 +116,11 @@ class Surveyor {
 
   void add_row(const Record& record) {
     check_shape(source_, layout_, record);
+    if (!lacks_label(record)) {
+      bare_total_.reset();
+    } else if (!bare_total_ && summaries_.is_exact_total(record)) {
+      bare_total_ = record.line;
+    }
     if (std::ranges::any_of(record.cells, is_summary_label)) {
       add_labelled_row(record);
     } else {
@@ -137,7 +149,7 @@ class Surveyor {
     summaries_.count_row();
     bool largest = false;
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
-      tallies_[i].add(codes_.blanked(record.cells[i]));
+      tallies_[i].add(codes_[i].blanked(record.cells[i]));
       largest = tallies_[i].numeric() ? tallies_[i].at_peak() : largest;
     }
     return largest;
@@ -177,6 +189,9 @@ class Surveyor {
       labelled_ = {};
       note(found->line, fmt::format("skipped the {} of the rows below", word_for(found->summary)));
       return found->line + 1;
+    }
+    if (bare_total_) {
+      refuse_summary(*bare_total_, Summary::total);
     }
     if (const Record* total = subtotals_.find_unlabelled(all)) {
       if (lacks_label(*total)) {
@@ -273,8 +288,10 @@ class Surveyor {
   SummaryJudge summaries_;
   Footer footer_;
   Subtotals subtotals_;
-  MissingCodes codes_;
+  std::vector<MissingCodes> codes_;
   std::uint64_t last_line_ = 0;
+  /// A total of the rows above it, from which on no row has had a first cell.
+  std::optional<std::uint64_t> bare_total_;
   /// The empty records since the last row.
   Lines gap_;
   std::map<RecordKind, Lines> skipped_;

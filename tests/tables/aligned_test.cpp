@@ -159,5 +159,18 @@ TEST(AlignedTable, RefusesARowThatCouldBeMisread) {
   }
 }
 
+TEST(Aligned, StatasBoxIsRead) {
+  EXPECT_EQ(read_all(table_of("     +--------------------------+\n"
+                              "     | make           x       y |\n"
+                              "     |--------------------------|\n"
+                              "  1. | Buick        3.3     7.6 |\n"
+                              "  2. | AMC Pacer    6.8    22.4 |\n"
+                              "     |--------------------------|\n"
+                              "  3. | Buick        6.1      14 |\n"
+                              "     +--------------------------+\n"))
+                .rows,
+            "3.3 7.6|6.8 22.4|6.1 14");
+}
+
 }  // namespace
 }  // namespace mktfhe::tables

@@ -88,6 +88,32 @@ TEST(Summaries, OneAmongTheRowsIsRefused) {
   }
 }
 
+TEST(Summaries, ABlockOfStatisticsIsSkippedWhole) {
+  const std::string rows = "n,x,y\n" + north + south;
+  const std::string described =
+      "count,4.0,4.0\nmean,5.75,19.6\nstd,2.75,4.36\nmin,3,14.2\n25%,3.75,17.875\n50%,5.5,19.7\n"
+      "75%,7.5,21.425\nmax,9,24.8\n";
+  for (const std::string& below :
+       std::vector<std::string>{described, "N,4,4\n", "N,4,4\nMean,5.75,19.6\n",
+                                "Mean,5.75,19.6\nN,4,4\nSD,2.75,4.36\nIQR,3.75,3.55\n"}) {
+    SCOPED_TRACE(below);
+    EXPECT_EQ(read_all(table_of(rows + below)).rows, four_rows);
+  }
+  EXPECT_EQ(read_all(table_of(rows + "N,4,5\n")).reading.rows, 5);
+  EXPECT_THAT([&] { table_of(rows + "Mean,5.75,19.6\nSD,2.75,4.36\nSkew,0.32,-0.14\n"); },
+              refuses_with("line 8: this row follows the statistics that start on line 6"));
+  EXPECT_THAT([&] { table_of(rows + ",23,78.4\n,5.75,19.6\n"); }, refuses_with("line 6: a total"));
+}
+
+TEST(Summaries, ATotalMayHaveMoreRatesThanSums) {
+  const std::string rows = "a,1200,31,4.1\nb,450,52,2.2\nc,5600,24,6.9\nd,800,47,3.5\n";
+  const std::string total = "Total,8050,28.9,5.9\n";
+  for (const std::string& body : {rows + total, total + rows}) {
+    EXPECT_EQ(read_all(table_of("n,x,income,y\n" + body)).rows,
+              "1200 4.1|450 2.2|5600 6.9|800 3.5");
+  }
+}
+
 TEST(Summaries, ALabelOrASumAloneIsData) {
   EXPECT_EQ(read_all(table_of("n,x,y\nTotal,8,31\n" + north + south)).reading.rows, 5);
   const Reading world = read_all(table_of("n,x,y\n" + north + "World,23,78.4\n" + south)).reading;
@@ -162,6 +188,55 @@ TEST(MissingCodes, ThatNobodyDeclaredGetANote) {
                                              {"-12", "-1", "5", "30"}}) {
     EXPECT_THAT(read_all(column_of(cells), {"x"}).reading.notes, IsEmpty());
   }
+}
+
+TEST(MissingCodes, DoNotHideEachOther) {
+  const auto notes = [](int scale, const std::vector<std::string>& more) {
+    std::vector<std::string> cells = more;
+    for (int row = 0; row < 3 * scale; ++row) {
+      cells.push_back(std::to_string(1 + row % scale));
+    }
+    return read_all(column_of(cells), {"x"}).reading.notes;
+  };
+  const std::vector<std::pair<int, std::vector<std::string>>> codings{
+      {5, {"8", "9"}},
+      {2, {"7", "9"}},
+      {2, {"9"}},
+      {6, {"996", "999"}},
+      {10, {"66", "77", "88", "99"}},
+      {10, {"96", "97", "98", "99"}}};
+  for (const auto& [scale, codes] : codings) {
+    const std::vector<std::string> found = notes(scale, codes);
+    ASSERT_EQ(found.size(), codes.size()) << codes.front();
+    for (std::size_t i = 0; i < codes.size(); ++i) {
+      EXPECT_THAT(found[i], HasSubstr("give `missing` " + codes[i] + ","));
+    }
+  }
+  EXPECT_THAT(notes(9, {}), IsEmpty());
+  EXPECT_THAT(notes(5, {"8"}), IsEmpty());
+  EXPECT_THAT(notes(3, {"7", "999"}), ElementsAre(HasSubstr("give `missing` 999")));
+}
+
+TEST(MissingCodes, MayHoldInOneColumnAlone) {
+  const auto read_with = [](const std::string& code) {
+    return read_all(table_of("X (years),y\n10,1\n9,2\n12,9\n16,5\n",
+                             {.drop_missing = true, .missing = {code}}));
+  };
+  const Contents own = read_with("Y=9");
+  EXPECT_EQ(own.rows, "10 1|9 2|16 5");
+  EXPECT_THAT(own.reading.notes, ElementsAre(HasSubstr("dropped 1 row")));
+  EXPECT_EQ(read_with("x = 9").rows, "10 1|12 9|16 5");
+  const Contents bare = read_with("9");
+  EXPECT_EQ(bare.rows, "10 1|16 5");
+  EXPECT_THAT(bare.reading.notes,
+              ElementsAre(HasSubstr(R"x("X (years)": 9 is dropped as missing, but fits the)x"),
+                          HasSubstr("dropped 2 rows")));
+}
+
+TEST(MissingValues, ADashAmongNumbersMayBeAnAccountantsZero) {
+  EXPECT_THAT([] { read_all(table_of("x,y\n1200.00,1\n -  ,2\n350.00,3\n")); },
+              refuses_with(R"(("-"); write 0 if it stands for zero)"));
+  EXPECT_EQ(read_all(table_of("x,y\n1970-01-03,1\nNaT,2\n", {.drop_missing = true})).rows, "2 1");
 }
 
 TEST(Counters, StartAtZeroOrOneAndSkipNothing) {

@@ -13,6 +13,7 @@
 #include "regression/src/schema/rows.hpp"
 #include "regression/src/schema/units.hpp"
 #include "regression/src/table_names.hpp"
+#include "tables/lent/missing.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -115,6 +116,14 @@ std::vector<std::string> missing_codes(std::span<const Table> tables) {
   for (const Table& table : tables) {
     std::ranges::copy(table.options().missing, std::back_inserter(codes));
   }
+  for (const std::string& code : codes) {
+    const std::string_view column = tables::column_of_code(code);
+    const auto has_it = [&](const Table& table) { return table.has_column(column); };
+    if (!column.empty() && std::ranges::none_of(tables, has_it)) {
+      throw DataError(
+          fmt::format("`missing` has {}, but no file has a column {}", quote(code), quote(column)));
+    }
+  }
   return codes;
 }
 
@@ -145,6 +154,7 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
     throw InvalidArgument(
         fmt::format("a column's span takes 2 to {} bits", ColumnSchema::max_span_bits));
   }
+  const std::vector<std::string> missing = missing_codes(tables);
   const Choice choice = choose_columns(tables, options);
   Survey survey(choice);
   std::vector<Reading> readings;
@@ -168,8 +178,8 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
       note_unstated_unit(table, variable, notes);
     }
   }
-  Schema schema({variables.begin(), variables.end() - 1}, variables.back(), choice.id,
-                missing_codes(tables), survey.weights(options, notes));
+  Schema schema({variables.begin(), variables.end() - 1}, variables.back(), choice.id, missing,
+                survey.weights(options, notes));
   return {std::move(schema), std::move(readings), std::move(notes)};
 }
 

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include <mktfhe/error.hpp>
+
 #include "regression/src/schema/schema.hpp"
 #include "regression/src/schema/units.hpp"
 #include "regression/src/table_names.hpp"
@@ -60,7 +62,10 @@ void Extent::add_table(const Table& table) {
     unit_ = own;
     unit_source_ = &table;
   }
-  boolean_ &= table.kind_of(column_) == tables::ColumnKind::boolean;
+  table_ = &table;
+  if (table.kind_of(column_) == tables::ColumnKind::boolean) {
+    boolean_source_ = &table;
+  }
 }
 
 void Extent::add(const Decimal& value) {
@@ -73,11 +78,20 @@ void Extent::add(const Decimal& value) {
   if (!value.is_zero()) {
     decimals_ = std::max(decimals_, value.decimals());
   }
+  if (other_source_ == nullptr && !value.is_zero() && value != Decimal(1)) {
+    other_source_ = table_;
+  }
   seen_ = true;
 }
 
 ColumnSchema Extent::draft(bool centred, int span_bits, std::vector<std::string>& notes) const {
-  if (boolean_) {
+  if (boolean_source_ != nullptr) {
+    if (other_source_ != nullptr) {
+      throw DataError(fmt::format(
+          "column {} is true or false in {}, which counts as 1 or 0, but has other numbers in {}; "
+          "write it alike in both",
+          quote(column_), boolean_source_->name(), other_source_->name()));
+    }
     return {column_, Decimal(0), Decimal(1)};
   }
   // Round thousands are still counted in ones, if that fits: another party's may not be round.

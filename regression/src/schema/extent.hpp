@@ -18,7 +18,8 @@ class Extent {
   void add_table(const Table& table);
   void add(const Decimal& value);
 
-  /// Rounded well outward. Unless it is to be centred, its span reaches to zero.
+  /// Rounded well outward. Unless it is to be centred, its span reaches to zero. Throws if true
+  /// and false meet other numbers than 1 and 0.
   ColumnSchema draft(bool centred, int span_bits, std::vector<std::string>& notes) const;
 
  private:
@@ -28,8 +29,10 @@ class Extent {
   Decimal max_;
   /// The most that a cell needs.
   int decimals_ = -ColumnSchema::max_decimals;
-  /// Every table has true and false in it, so no party can have other values than 0 and 1.
-  bool boolean_ = true;
+  /// The table at hand, one with true and false, and one with another value than 0 and 1.
+  const Table* table_ = nullptr;
+  const Table* boolean_source_ = nullptr;
+  const Table* other_source_ = nullptr;
   /// The first that a table states, and that table; or the first that has the column.
   std::string_view unit_;
   const Table* unit_source_ = nullptr;

@@ -60,10 +60,10 @@ std::vector<std::string> Levels::sorted(std::vector<std::string>& notes) const {
 
 ColumnSchema Levels::as_feature(bool has_reference, std::vector<std::string>& notes) const {
   if (levels_.size() > 2 && 4 * levels_.size() > 3 * rows_) {
-    throw DataError(
-        fmt::format("{}, and with {} levels in {} rows the column is an identifier, not a "
-                    "category; leave it out of `features`",
-                    opening_, levels_.size(), rows_));
+    throw DataError(fmt::format(
+        "{}, and with {} levels in {} rows the column is an identifier, not a "
+        "category; leave it out of `features`, or write it as 2024-03-25 if it is a date",
+        opening_, levels_.size(), rows_));
   }
   if (levels_.size() > Schema::max_features) {
     throw LimitError(

@@ -56,13 +56,11 @@ void settle_levels(ColumnSchema& column) {
 }
 
 void refuse_missing_levels(const ColumnSchema& column, std::span<const std::string> codes) {
-  for (const std::string& level : column.levels) {
-    if (tables::is_missing_level(level, codes)) {
-      throw DataError(
-          fmt::format("column {}: a cell {} is read as a missing value, so it cannot be a level; "
-                      "spell it another way, here and in the data",
-                      quote(column.name), quote(level)));
-    }
+  if (const std::string* level = tables::find_missing_level(column.name, column.levels, codes)) {
+    throw DataError(
+        fmt::format("column {}: a cell {} is read as a missing value, so it cannot be a level; "
+                    "spell it another way, here and in the data",
+                    quote(column.name), quote(*level)));
   }
 }
 

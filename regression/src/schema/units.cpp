@@ -29,10 +29,23 @@ void refuse_units(std::string_view column, std::string_view agreed, std::string_
 
 void note_unstated_unit(const Table& table, const ColumnSchema& column,
                         std::vector<std::string>& notes) {
-  if (!column.unit.empty() && table.has_column(column.name) && table.unit_of(column.name).empty()) {
-    notes.push_back(fmt::format("{}, column {}: no unit is stated, so it is taken to be in {}",
-                                table.name(), tables::quote(column.name),
-                                tables::quote(column.unit)));
+  if (!column.levels.empty() || !table.has_column(column.name)) {
+    return;
+  }
+  const auto note = [&](std::string_view text) {
+    notes.push_back(
+        fmt::format("{}, column {}: {}", table.name(), tables::quote(column.name), text));
+  };
+  const std::string_view stated = table.unit_of(column.name);
+  if (stated.empty() && !column.unit.empty()) {
+    note("no unit is stated, so it is taken to be in " + tables::quote(column.unit));
+  } else if (table.kind_of(column.name) == tables::ColumnKind::boolean) {
+    if (column.min != Decimal(0) || column.max != Decimal(1)) {
+      note("the schema allows other numbers than 0 and 1; check that no party has 1 and 2 here");
+    }
+  } else if (!stated.empty() && column.unit.empty()) {
+    note(fmt::format("the schema has no unit; check that every party's is {}",
+                     tables::quote(stated)));
   }
 }
 

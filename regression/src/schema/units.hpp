@@ -17,7 +17,8 @@ bool suits(std::string_view stated, std::string_view agreed);
                                std::string_view agreed_in, std::string_view stated,
                                std::string_view stated_in);
 
-/// If the column has a unit, and the table has the column without one.
+/// If only one of the schema and the table says what the column's numbers stand for, by a unit or
+/// by true and false.
 void note_unstated_unit(const Table& table, const ColumnSchema& column,
                         std::vector<std::string>& notes);
 

@@ -100,6 +100,13 @@ TEST(Categories, JoinWhatIsWrittenTwoWaysAndNoteWhatMayBe) {
   }
 }
 
+TEST(Categories, HaveAMinusWhereTheyHaveAPlus) {
+  const char* results = "g,y\n-,1\n+,2\n++,4\n-,0\n+,3\n";
+  const Schema schema = draft_birds({"y", {"g"}}, results).schema;
+  EXPECT_THAT(model_names(schema), ElementsAre("g[++]", "g[-]", "y"));
+  EXPECT_EQ(pooled({table_of(results)}, schema), "0 1 1|0 0 2|1 0 4|0 1 0|0 0 3|");
+}
+
 TEST(Dates, AreNotPooledWithASpreadsheetsSerialNumbers) {
   const std::vector<Table> tables{table_of("d,y\n2024-11-20,1\n"), table_of("d,y\n45625,2\n")};
   EXPECT_THAT([&] { draft_schema(tables, {"y", {"d"}}); },

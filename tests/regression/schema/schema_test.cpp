@@ -47,6 +47,12 @@ std::vector<std::int64_t> encode_all(const Table& table, const Schema& schema,
   return cells;
 }
 
+std::vector<std::string> notes_on(std::string_view bytes, const Schema& schema) {
+  const Table table = table_of(bytes);
+  return encode_rows(table, schema, {held_columns(table, schema), true}, [](const EncodedRow&) {})
+      .notes;
+}
+
 Schema small_schema() {
   return {{{"x", Decimal(0), Decimal(10), 1}}, {"y", Decimal(1000), Decimal(3000), -2, true}};
 }
@@ -95,6 +101,36 @@ TEST(Draft, PoolsNoColumnsInDifferentUnits) {
   EXPECT_EQ(schema.target().unit, "kg");
   EXPECT_THAT([&] { encode_all(table_of(imperial), schema); },
               refuses_with(R"(is in "m" in the schema, but in "cm" in data.csv)"));
+}
+
+TEST(Draft, PoolsYesAndNoOnlyWithOneAndZero) {
+  const char* words = "smoker,y\nYes,5\nNo,1\n";
+  const char* coded = "smoker,y\n1,5\n2,1\n";
+  const DraftOptions options{"y", {"smoker"}};
+  EXPECT_THAT([&] { draft_of({words, coded}, options); },
+              refuses_with("is true or false in 1.csv, which counts as 1 or 0, but has other "
+                           "numbers in 2.csv"));
+  EXPECT_EQ(draft_of({"smoker,y\n1,5\n0,1\n", words}, options).schema.columns()[0].max, Decimal(1));
+  EXPECT_THAT(notes_on(words, draft_of({coded}).schema), Contains(HasSubstr("has 1 and 2 here")));
+  EXPECT_THAT(notes_on(words, draft_of({words}, options).schema),
+              testing::Each(Not(HasSubstr("1 and 2"))));
+}
+
+TEST(Encoding, NotesAUnitThatTheSchemaLacks) {
+  EXPECT_THAT(
+      notes_on("x (cm),y\n1,2000\n", small_schema()),
+      ElementsAre(HasSubstr(R"(the schema has no unit; check that every party's is "cm")")));
+}
+
+TEST(Draft, CarriesAColumnsOwnCodeAndRefusesOneOfNoColumn) {
+  const auto draft_with = [](const std::string& code) {
+    const Table table = table_of("x,y\n1,9\n9,3\n4,5\n", {.drop_missing = true, .missing = {code}});
+    return Schema::from_json(draft_schema({&table, 1}, {"y"}).schema.to_json(), "schema");
+  };
+  EXPECT_THAT(
+      encode_all(table_of("x,y\n9,5\n2,9\n", {.drop_missing = true}), draft_with("x=9"), false),
+      ElementsAre(2, 9));
+  EXPECT_THAT([&] { draft_with("z=9"); }, refuses_with(R"(no file has a column "z")"));
 }
 
 TEST(Draft, CarriesTheMissingCodesToEveryParty) {

@@ -18,7 +18,8 @@ struct TableOptions {
   std::optional<std::string> encoding;
   /// Leave out the rows with a missing value in a used column, instead of refusing the file.
   bool drop_missing = false;
-  /// Codes that stand for a missing value, such as "-999", besides `NA` and its like.
+  /// Codes that stand for a missing value, such as "-999", besides `NA` and its like. One that is
+  /// written as "health=9" holds in that column alone.
   std::vector<std::string> missing = {};
 };
 
