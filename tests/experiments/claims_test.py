@@ -3,7 +3,7 @@
 import random
 import unittest
 
-from experiments.report import claims, paper
+from experiments.report import claims, noise, paper
 from experiments.report.store import Results
 
 NANDS = {"AND": 2, "OR": 3, "NOT": 1, "NAND": 1, "NOR": 4, "XOR": 4, "XNOR": 5}
@@ -34,7 +34,7 @@ def ideal_measurements():
         for params, keys in [("paper", "multi"), *(("std128", keys) for keys in MODES)]
         for k in (2, 4, 8)
     ]
-    noise = [
+    stages = [
         {"params": "std128", "keys": keys, "parties": k, "stage": stage, "ring_degree": 2048}
         | {"repetitions": 1, "samples": 1024, "predicted": 1, "measured": 1}
         for stage in ("key switch", "rotation")
@@ -44,7 +44,7 @@ def ideal_measurements():
     table7 = {"params": "table7", "stage": "rotation", "wrong_gates": 0, "samples": 10**7}
     descent = [{"iteration": i, "mse": 1 + 100 * 0.1**i, "least_squares_mse": 1} for i in range(11)]
     groups = {"gates": gates, "counts": operators + plans, "parties": parties}
-    groups |= {"noise": [*noise, table7], "descent": descent}
+    groups |= {"noise": [*stages, table7], "descent": descent}
     results = Results(folder=None, build=None, mode="full", names=[])
     results.records = [{"name": name, "rows": rows} for name, rows in groups.items()]
     return results
@@ -155,6 +155,17 @@ class VerdictTest(unittest.TestCase):
         pace = [1] * 7 + [3] * 8
         results = change(ideal_measurements(), "gates", {}, native_cpu_seconds=pace)
         self.assertIs(verdict_on("as long as a NAND", results), True)
+
+    def test_the_interval_of_a_collective_modulus_switch_covers_the_luck_of_the_keys(self):
+        generator = random.Random(1)
+        row = {"params": "std128", "keys": "collective", "parties": 8, "stage": "modulus switch"}
+        row |= {"ring_degree": 2048, "lwe_dimension": 64, "repetitions": 1, "samples": 10**6}
+        missed = 0
+        for _ in range(1000):
+            squares = sum((generator.getrandbits(8).bit_count() - 4) ** 2 for _ in range(64))
+            ratio = noise.over_model([row | {"predicted": 128**0.5, "measured": squares**0.5}], 0.01)
+            missed += not ratio.low <= 1 <= ratio.high
+        self.assertIn(missed, range(1, 25))
 
     def test_sampling_alone_never_refutes_the_noise_model(self):
         generator = random.Random(1)

@@ -4,6 +4,7 @@
 #include <mktfhe/noise.hpp>
 
 #include "mktfhe/lent/bootstrap_noise.hpp"
+#include "mktfhe/src/secret_key.hpp"
 #include "tests/mktfhe/group.hpp"
 
 namespace mktfhe::test {
@@ -30,7 +31,22 @@ TEST(Noise, OfAFreshCiphertextIsThatOfTheRingButNeverLostOnAWire) {
   EXPECT_EQ(NoiseModel(presets::paper(2), 2).encryption_variance(), 0x1p-50);
 }
 
-/// From 2,000 samples a deviation is known to 1.6%, so 10% is never passed by chance.
+/// The modulus switch's variance under these keys, over its mean over all keys. With collective
+/// keys a rounding error meets the sum of all parties' key bits, which no sample averages out.
+double modulus_switch_factor(const Group& group) {
+  const Parameters& parameters = group.context.parameters();
+  if (parameters->key_mode != KeyMode::collective) {
+    return 1;
+  }
+  std::vector<double> sums(parameters->lwe_dimension);
+  for (const Party& party : group.parties) {
+    std::ranges::transform(sums, detail::PartyAccess::secret(party).lwe, sums.begin(),
+                           [](double sum, std::int32_t bit) { return sum + bit - 0.5; });
+  }
+  return std::pow(ratio(sums, static_cast<double>(group.parties.size()) / 4), 2);
+}
+
+/// From 2,000 samples a deviation is known to 1.6%, and the ring keys vary it by about 1% more.
 void expect_every_stage_to_follow_the_model(const Parameters& parameters, int parties) {
   const Group group(parameters, parties);
   const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
@@ -51,7 +67,8 @@ void expect_every_stage_to_follow_the_model(const Parameters& parameters, int pa
   EXPECT_EQ(wires.front().variance(), model.rotation_variance());
   EXPECT_NEAR(ratio(errors, model.rotation_variance()), 1, 0.1);
   EXPECT_NEAR(ratio(switches.key_switch, model.key_switch_variance()), 1, 0.1);
-  EXPECT_NEAR(ratio(switches.modulus_switch, model.modulus_switch_variance()), 1, 0.1);
+  const double of_these_keys = model.modulus_switch_variance() * modulus_switch_factor(group);
+  EXPECT_NEAR(ratio(switches.modulus_switch, of_these_keys), 1, 0.1);
 }
 
 TEST(SlowNoise, Std128FollowsTheModel) {

@@ -125,14 +125,19 @@ TEST(SlowRelease, NoiseFollowsTheModel) {
     ParameterValues values = presets::with_release_keys(presets::std128(mode)).values();
     values.name = "insecure-short";
     values.lwe_dimension = 48;
-    const Group group(Parameters(values), parties);
-    std::vector<Ciphertext> bits(1500);
-    Releaser(group.context, evaluation_keys(group.parties)).release(bits, {});
+    // One set of keys and its bits give the deviation to 2.3%, which would pass 10% now and then.
+    constexpr int key_sets = 2;
+    constexpr int bits_a_set = 1500;
     double squares = 0;
-    for (const Ciphertext& bit : bits) {
-      squares += std::pow(detail::noise_of(bit, false, group.parties), 2) / bit.variance();
+    for (int set = 0; set < key_sets; ++set) {
+      const Group group(Parameters(values), parties);
+      std::vector<Ciphertext> bits(bits_a_set);
+      Releaser(group.context, evaluation_keys(group.parties)).release(bits, {});
+      for (const Ciphertext& bit : bits) {
+        squares += std::pow(detail::noise_of(bit, false, group.parties), 2) / bit.variance();
+      }
     }
-    EXPECT_NEAR(std::sqrt(squares / 1500), 1, 0.1) << traits_of(mode).name;
+    EXPECT_NEAR(std::sqrt(squares / (key_sets * bits_a_set)), 1, 0.1) << traits_of(mode).name;
   }
 }
 
