@@ -1,5 +1,6 @@
 #include "operators/src/evaluator/wires.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <climits>
 #include <iterator>
@@ -116,6 +117,13 @@ void Wires::restore(Decoder& in, const Context& context) {
   // Replaying the finished gates on blanks shows which wires are alive.
   for (GateIndex gate = 0; gate < done_.size(); ++gate) {
     if ((bitmap[gate / CHAR_BIT] >> gate % CHAR_BIT & 1U) != 0) {
+      const auto is_awaited = [&](Term term) {
+        const auto source = netlist_->driver_of(term.wire);
+        return source && !done_[*source];
+      };
+      if (std::ranges::any_of(netlist_->terms_of(netlist_->gates[gate]), is_awaited)) {
+        in.refuse("a gate is finished before one that it reads");
+      }
       complete(gate, std::vector<Ciphertext>(readout_of(gate).outputs()));
     }
   }

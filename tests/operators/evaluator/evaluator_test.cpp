@@ -195,6 +195,25 @@ TEST(Wires, ALongChainKeepsOneWireAlive) {
   }
 }
 
+TEST(Wires, AreNotRestoredWithAGateAheadOfItsSource) {
+  Circuit circuit({.style = CircuitStyle::paper, .simplify = false});
+  const Bit x = circuit.input({0, 1}).bit(0);
+  const Bit y = circuit.input({0, 1}).bit(0);
+  circuit.output((x & y) | x);
+  const EncryptedValues inputs(2, {{0, 1}, {Ciphertext()}});
+  detail::Wires ahead(circuit.netlist(), inputs);
+  const detail::GateIndex second = 1;
+  ahead.complete({&second, 1}, {Ciphertext()});
+  detail::MemoryEncoder out;
+  ahead.save(out);
+
+  const auto bytes = out.take();
+  detail::MemoryDecoder in("the checkpoint", bytes);
+  const Context context = Context::create(presets::insecure_test());
+  EXPECT_THAT(refusal_of([&] { detail::Wires(circuit.netlist(), inputs).restore(in, context); }),
+              HasSubstr("a gate is finished before one that it reads"));
+}
+
 class Checkpoints : public testing::Test {
  protected:
   Checkpoints() {
