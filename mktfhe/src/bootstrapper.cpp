@@ -8,6 +8,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/noise.hpp>
 
+#include "mktfhe/lent/owners.hpp"
 #include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/modes/mode.hpp"
 #include "mktfhe/src/modes/stages.hpp"

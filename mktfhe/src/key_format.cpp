@@ -85,12 +85,6 @@ std::vector<PublicKey> public_keys_of(std::span<const EvaluationKey> keys) {
   return public_keys;
 }
 
-std::vector<PartyId> owners_of(std::span<const PublicKey> keys) {
-  std::vector<PartyId> owners(keys.size());
-  std::ranges::transform(keys, owners.begin(), &PublicKey::party);
-  return owners;
-}
-
 Fingerprint collective_fingerprint(std::span<const PublicKey> keys) {
   Hasher hasher("mktfhe collective key");
   for (const PublicKey& key : keys) {

@@ -22,7 +22,6 @@ void check_public_keys(const Context& context, std::span<const PublicKey> keys);
 void require_members(const EvaluationKey& key, std::span<const PublicKey> given);
 
 std::vector<PublicKey> public_keys_of(std::span<const EvaluationKey> keys);
-std::vector<PartyId> owners_of(std::span<const PublicKey> keys);
 
 /// The identity of the collective key that these public keys, in rising order, add up to.
 Fingerprint collective_fingerprint(std::span<const PublicKey> keys);

@@ -10,6 +10,7 @@
 #include <mktfhe/party.hpp>
 #include <mktfhe/sums.hpp>
 
+#include "mktfhe/lent/owners.hpp"
 #include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/sums/checks.hpp"

@@ -3,23 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <iterator>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/tables/text.hpp>
 
+#include "mktfhe/lent/owners.hpp"
+
 namespace mktfhe::regression {
 
 using detail::FileKind;
 using tables::quote;
-
-std::vector<PartyId> members_of(std::span<const PublicKey> keys) {
-  std::vector<PartyId> members;
-  std::ranges::transform(keys, std::back_inserter(members), &PublicKey::party);
-  return members;
-}
 
 std::optional<FileKind> refuse_secret(const Source& source) {
   const std::optional<FileKind> kind = detail::claimed_kind(source);
@@ -69,7 +64,7 @@ void KeyRing::add_mix_key(const Source& source) {
 
 std::vector<PartyId> KeyRing::fixed_members() const {
   if (mix_) {
-    return members_of(mix_->key.members());
+    return detail::owners_of(mix_->key.members());
   }
   return keys_.empty() ? std::vector<PartyId>() : keys_.begin()->second.key.collective_parties;
 }

@@ -16,8 +16,6 @@
 
 namespace mktfhe::regression {
 
-std::vector<PartyId> members_of(std::span<const PublicKey> keys);
-
 /// Throws if a server is given a secret key. Returns the kind that any other file claims to be.
 std::optional<detail::FileKind> refuse_secret(const Source& source);
 

@@ -13,6 +13,7 @@
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
+#include "mktfhe/lent/owners.hpp"
 #include "regression/src/protocol/disclosure.hpp"
 #include "regression/src/protocol/key_ring.hpp"
 #include "regression/src/protocol/payloads.hpp"
@@ -37,7 +38,7 @@ std::vector<PublicKey> load_everyone(const Study& study, const std::vector<Sourc
   for (const Source& source : sources) {
     keys.push_back(load_public_key(source, study.context()));
   }
-  require_all_members(study, members_of(keys));
+  require_all_members(study, detail::owners_of(keys));
   return keys;
 }
 
@@ -154,11 +155,11 @@ KeyMessage Member::mix(const std::vector<Source>& messages) const {
   if (everyone.empty()) {
     throw ProtocolError("mixing needs the public keys of all members, this one's too");
   }
-  require_all_members(study_, members_of(everyone));
+  require_all_members(study_, detail::owners_of(everyone));
   const MixKey key =
       previous ? naming(previous->first, [&] { return party_.mix(everyone, previous->second); })
                : party_.mix(everyone);
-  return {message_of(title("mixkey", party_), context, key), members_of(key.members()),
+  return {message_of(title("mixkey", party_), context, key), detail::owners_of(key.members()),
           key.waiting()};
 }
 
@@ -174,8 +175,11 @@ KeyMessage Member::evaluation_key(const std::vector<Source>& earlier_round) cons
     }
     const Source& source = earlier_round.front();
     const MixKey last = load_mix_key(source, context);
-    naming(source, [&] { require_all_members(study_, members_of(last.members())); });
-    return key_message(party_, naming(source, [&] { return party_.evaluation_key(last); }));
+    const auto answer = [&] {
+      require_all_members(study_, detail::owners_of(last.members()));
+      return party_.evaluation_key(last);
+    };
+    return key_message(party_, naming(source, answer));
   }
   if (!mode.fixed_members) {
     if (!earlier_round.empty()) {

@@ -1,5 +1,6 @@
 #include <utility>
 
+#include "mktfhe/lent/owners.hpp"
 #include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/modes/collective/mode.hpp"

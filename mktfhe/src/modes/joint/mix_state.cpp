@@ -9,6 +9,7 @@
 #include <mktfhe/error.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
+#include "mktfhe/lent/owners.hpp"
 #include "mktfhe/src/key_format.hpp"
 
 namespace mktfhe {

@@ -8,6 +8,7 @@
 
 #include <mktfhe/error.hpp>
 
+#include "mktfhe/lent/owners.hpp"
 #include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/modes/joint/mix_state.hpp"
 #include "mktfhe/src/modes/joint/mode.hpp"
