@@ -6,8 +6,13 @@
 
 namespace mktfhe::tables {
 
-/// Of a code that is written `COLUMN=CODE`. Empty for one that holds in every column.
-std::string_view column_of_code(std::string_view code);
+/// `COLUMN=CODE`, or a bare code, which holds in every column and has an empty one here.
+struct WrittenCode {
+  std::string_view column;
+  std::string_view code;
+};
+
+WrittenCode split_code(std::string_view written);
 
 /// The first of a category's levels that is read as a missing value, given these further codes.
 const std::string* find_missing_level(const std::string& column,

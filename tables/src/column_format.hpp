@@ -28,7 +28,7 @@ struct ColumnFormat {
   /// Of its numbers.
   double least = 0;
   double greatest = 0;
-  /// A cell is `+`, as a test's result is. Then `-` is a level too.
+  /// As `Table::has_plus`.
   bool has_plus = false;
   /// It goes 0, 1, 2 or 1, 2, 3 and so on.
   bool counts_rows = false;

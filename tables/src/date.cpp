@@ -5,6 +5,7 @@
 #include <charconv>
 #include <chrono>
 #include <cmath>
+#include <span>
 
 #include <mktfhe/error.hpp>
 
@@ -17,7 +18,18 @@ constexpr auto month_names =
     std::to_array<std::string_view>({"january", "february", "march", "april", "may", "june", "july",
                                      "august", "september", "october", "november", "december"});
 
+constexpr auto weekday_names = std::to_array<std::string_view>(
+    {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"});
+
 bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
+/// Counts from one, and is zero for a word that is neither a name nor three or more of its letters.
+unsigned place_among(std::span<const std::string_view> names, std::string_view word) {
+  const auto found = std::ranges::find_if(names, [&](std::string_view name) {
+    return word.size() >= 3 && is_one_of(word, {name.substr(0, word.size())});
+  });
+  return found == names.end() ? 0 : static_cast<unsigned>(found - names.begin()) + 1;
+}
 
 /// A number, or a month's name.
 struct Part {
@@ -40,19 +52,22 @@ std::optional<Part> take_part(std::string_view& text) {
     }
     return part.digits <= 2 || part.digits == 4 ? std::optional(part) : std::nullopt;
   }
-  for (const std::string_view name : month_names) {
-    ++part.value;
-    if (word.size() >= 3 && is_one_of(word, {name.substr(0, word.size())})) {
-      return part;
-    }
-  }
-  return std::nullopt;
+  part.value = place_among(month_names, word);
+  return part.value > 0 ? std::optional(part) : std::nullopt;
 }
 
 std::string_view take_separator(std::string_view& text) {
   const std::string_view separator = text.substr(0, text.find_first_not_of("-/., "));
   text.remove_prefix(separator.size());
   return separator;
+}
+
+void skip_weekday(std::string_view& text) {
+  const std::string_view word(text.begin(), std::ranges::find_if_not(text, is_letter));
+  if (place_among(weekday_names, word) > 0) {
+    text.remove_prefix(word.size());
+    take_separator(text);
+  }
 }
 
 std::optional<int> days_of(const Part& year, const Part& month, const Part& day) {
@@ -96,12 +111,14 @@ std::optional<int> read_offset(std::string_view text) {
   return sign * (60 * *hours + *minutes);
 }
 
-/// The seconds of ` 14:30`, ` 2:30:05 PM` or `T14:30:05.25+01:00`, or of nothing.
+/// The seconds of ` 14:30`, ` 2:30:05 PM`, `T14:30:05.25+01:00` or SAS's `:14:30:05`, or of
+/// nothing.
 std::optional<double> read_time(std::string_view text) {
   if (text.empty()) {
     return 0;
   }
-  if (!take(text, "T") && take_separator(text).find(' ') == std::string_view::npos) {
+  if (!take(text, "T") && !take(text, ":") &&
+      take_separator(text).find(' ') == std::string_view::npos) {
     return std::nullopt;
   }
   const auto hours = take_below(text, 24);
@@ -163,6 +180,7 @@ Decimal WrittenDate::days(DateOrder order) const {
 }
 
 std::optional<WrittenDate> read_date(std::string_view cell) {
+  skip_weekday(cell);
   const auto first = take_part(cell);
   const std::string_view separator = take_separator(cell);
   const auto second = first ? take_part(cell) : std::nullopt;

@@ -40,11 +40,12 @@ std::vector<MissingCodes> MissingCodes::by_column(std::span<const std::string> c
   std::vector<MissingCodes> all(columns.size());
   const ColumnFinder finder(columns);
   for (const std::string_view code : codes) {
-    if (const std::string_view column = column_of_code(code); column.empty()) {
-      std::ranges::for_each(all, [&](MissingCodes& own) { own.add(code); });
+    const WrittenCode written = split_code(code);
+    if (written.column.empty()) {
+      std::ranges::for_each(all, [&](MissingCodes& own) { own.add(written.code); });
     } else {
-      for (const std::size_t i : finder.find(column)) {
-        all[i].add(code.substr(code.rfind('=') + 1));
+      for (const std::size_t i : finder.find(written.column)) {
+        all[i].add(written.code);
       }
     }
   }
@@ -70,11 +71,12 @@ bool MissingCodes::has(const Decimal& value) const {
   return std::ranges::find(numbers_, value) != numbers_.end();
 }
 
-std::string_view column_of_code(std::string_view code) {
-  const std::size_t sign = code.rfind('=');
-  return sign == std::string_view::npos || trim(code.substr(sign + 1)).empty()
-             ? ""
-             : trim(code.substr(0, sign));
+WrittenCode split_code(std::string_view written) {
+  const std::size_t sign = written.rfind('=');
+  const WrittenCode halves{trim(written.substr(0, sign)), trim(written.substr(sign + 1))};
+  const bool is_bare =
+      sign == std::string_view::npos || halves.column.empty() || halves.code.empty();
+  return is_bare ? WrittenCode{"", written} : halves;
 }
 
 const std::string* find_missing_level(const std::string& column,

@@ -60,13 +60,17 @@ class SelectionReader {
         [&](const std::string& code) { return std::ranges::count(options.missing, code) == 0; });
     codes_ = MissingCodes::by_column(codes, outline_.columns);
     std::ranges::copy_if(codes, std::back_inserter(bare_codes_),
-                         [](const std::string& code) { return column_of_code(code).empty(); });
+                         [](const std::string& code) { return split_code(code).column.empty(); });
     // A code that the table was not opened with has passed for a word or a number, and may have
     // hidden its column's kind or decimal mark.
     formats_ =
         codes.size() > options.missing.size() ? content.formats_with(codes_) : outline_.formats;
     for (std::size_t slot = 0; slot < values_.size(); ++slot) {
       note_assumptions(slot);
+    }
+    for (std::size_t i = 0; i < texts_.size(); ++i) {
+      formats_[columns[values_.size() + i]].has_plus |=
+          std::ranges::count(selection.with_plus, selection.texts[i]) > 0;
     }
   }
 

@@ -73,9 +73,10 @@ Agreement agreement_of(const Record& record, std::span<const std::string> names,
         const double average = total / static_cast<double>(count);
         sum |= is_near(value, total, labelled_tolerance);
         mean |= is_near(value, average, labelled_tolerance);
-        exact |= is_near(value, total, exact_tolerance);
-        telling |= is_near(value, total, exact_tolerance) &&
-                   std::abs(value) >= 200 * rounding_of(*numeral);
+        if (is_near(value, total, exact_tolerance)) {
+          exact = true;
+          telling |= std::abs(value) >= 200 * rounding_of(*numeral);
+        }
         counted |= value == static_cast<double>(count);
         rounded |= std::abs(value - average) <= rounding_of(*numeral) * (1 + exact_tolerance) &&
                    (rounding_of(*numeral) < 0.5 || is_near(value, average, rounded_tolerance));

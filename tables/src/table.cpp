@@ -94,6 +94,10 @@ std::span<const std::string> Table::levels_of(std::string_view name) const {
   return levels ? *levels : std::span<const std::string>();
 }
 
+bool Table::has_plus(std::string_view name) const {
+  return state_->outline.formats[state_->index.index_of(name)].has_plus;
+}
+
 bool Table::counts_rows(std::string_view name) const {
   return state_->outline.formats[state_->index.index_of(name)].counts_rows;
 }

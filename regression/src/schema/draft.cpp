@@ -27,16 +27,22 @@ enum class Use {
 /// What the chosen columns hold, over all tables.
 class Survey {
  public:
-  explicit Survey(Choice choice)
+  Survey(Choice choice, std::span<const Table> training)
       : choice_(std::move(choice)), weights_(choice_.weights.value_or("")) {
     for (const Choice::Variable& variable : choice_.variables) {
       extents_.emplace_back(variable.name);
       levels_.emplace_back(variable.name);
+      if (std::ranges::any_of(training, [&](const Table& table) {
+            return table.has_column(variable.name) && table.has_plus(variable.name);
+          })) {
+        with_plus_.push_back(variable.name);
+      }
     }
   }
 
   Reading add(const Table& table, Use use) {
-    Selection selection{.id = use == Use::query ? std::nullopt : choice_.id};
+    Selection selection{.id = use == Use::query ? std::nullopt : choice_.id,
+                        .with_plus = with_plus_};
     std::vector<Extent*> extents;
     std::vector<Levels*> levels;
     const auto select_number = [&](const std::string& name, Extent& extent) {
@@ -109,6 +115,7 @@ class Survey {
   std::vector<Extent> extents_;
   std::vector<Levels> levels_;
   Extent weights_;
+  std::vector<std::string> with_plus_;
 };
 
 std::vector<std::string> missing_codes(std::span<const Table> tables) {
@@ -117,7 +124,7 @@ std::vector<std::string> missing_codes(std::span<const Table> tables) {
     std::ranges::copy(table.options().missing, std::back_inserter(codes));
   }
   for (const std::string& code : codes) {
-    const std::string_view column = tables::column_of_code(code);
+    const std::string_view column = tables::split_code(code).column;
     const auto has_it = [&](const Table& table) { return table.has_column(column); };
     if (!column.empty() && std::ranges::none_of(tables, has_it)) {
       throw DataError(
@@ -156,7 +163,7 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
   }
   const std::vector<std::string> missing = missing_codes(tables);
   const Choice choice = choose_columns(tables, options);
-  Survey survey(choice);
+  Survey survey(choice, tables);
   std::vector<Reading> readings;
   std::vector<std::string> notes;
   for (const Table& table : tables) {
@@ -175,7 +182,7 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
   const std::vector<ColumnSchema> variables = survey.variables(options, notes);
   for (const ColumnSchema& variable : variables) {
     for (const Table& table : tables) {
-      note_unstated_unit(table, variable, notes);
+      note_unstated_meaning(table, variable, notes);
     }
   }
   Schema schema({variables.begin(), variables.end() - 1}, variables.back(), choice.id, missing,

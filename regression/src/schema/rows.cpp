@@ -68,13 +68,16 @@ class Expansion {
       if (categories_.empty() || categories_.back() != &variable) {
         categories_.push_back(&variable);
         selection_.texts.push_back(variable.name);
+        if (std::ranges::count(variable.levels, "+") > 0) {
+          selection_.with_plus.push_back(variable.name);
+        }
       }
       return categories_.size() - 1;
     }
     if (const std::string_view unit = table_.unit_of(variable.name); !suits(unit, variable.unit)) {
       refuse_units(variable.name, variable.unit, "the schema", unit, table_.name());
     }
-    note_unstated_unit(table_, variable, notes_);
+    note_unstated_meaning(table_, variable, notes_);
     selection_.numbers.push_back(variable.name);
     return selection_.numbers.size() - 1;
   }

@@ -27,8 +27,8 @@ void refuse_units(std::string_view column, std::string_view agreed, std::string_
                               stated_in));
 }
 
-void note_unstated_unit(const Table& table, const ColumnSchema& column,
-                        std::vector<std::string>& notes) {
+void note_unstated_meaning(const Table& table, const ColumnSchema& column,
+                           std::vector<std::string>& notes) {
   if (!column.levels.empty() || !table.has_column(column.name)) {
     return;
   }

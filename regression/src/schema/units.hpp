@@ -19,7 +19,7 @@ bool suits(std::string_view stated, std::string_view agreed);
 
 /// If only one of the schema and the table says what the column's numbers stand for, by a unit or
 /// by true and false.
-void note_unstated_unit(const Table& table, const ColumnSchema& column,
-                        std::vector<std::string>& notes);
+void note_unstated_meaning(const Table& table, const ColumnSchema& column,
+                           std::vector<std::string>& notes);
 
 }  // namespace mktfhe::regression

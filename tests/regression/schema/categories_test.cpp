@@ -107,6 +107,14 @@ TEST(Categories, HaveAMinusWhereTheyHaveAPlus) {
   EXPECT_EQ(pooled({table_of(results)}, schema), "0 1 1|0 0 2|1 0 4|0 1 0|0 0 3|");
 }
 
+TEST(Categories, KeepTheMinusOfAPartyThatHasNoPlus) {
+  const std::vector<Table> tables{table_of("g,y\n-,1\n++,4\n", {.drop_missing = true}),
+                                  table_of("g,y\n+,2\n++,5\n")};
+  const Schema schema = draft_schema(tables, {"y", {"g"}}).schema;
+  EXPECT_THAT(model_names(schema), ElementsAre("g[++]", "g[-]", "y"));
+  EXPECT_EQ(pooled({tables[0]}, schema), "0 1 1|1 0 4|");
+}
+
 TEST(Dates, AreNotPooledWithASpreadsheetsSerialNumbers) {
   const std::vector<Table> tables{table_of("d,y\n2024-11-20,1\n"), table_of("d,y\n45625,2\n")};
   EXPECT_THAT([&] { draft_schema(tables, {"y", {"d"}}); },

@@ -48,6 +48,8 @@ struct Selection {
   std::vector<std::string> missing = {};
   /// Columns of categories.
   std::vector<std::string> texts = {};
+  /// Those of `texts` that have the level `+` elsewhere, as in a schema. See `Table::has_plus`.
+  std::vector<std::string> with_plus = {};
 };
 
 /// Valid during the visit alone.
@@ -104,6 +106,8 @@ class Table {
   std::string_view unit_of(std::string_view name) const;
   /// Those of `Column::levels`, spelled as in a `Row`.
   std::span<const std::string> levels_of(std::string_view name) const;
+  /// A cell is `+`, as a test's result is. In a category, a dash is then a level and not missing.
+  bool has_plus(std::string_view name) const;
   /// The column goes 0, 1, 2 or 1, 2, 3 and so on.
   bool counts_rows(std::string_view name) const;
   /// For the user: the lines that were skipped, and what was assumed.
