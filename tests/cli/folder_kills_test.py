@@ -5,17 +5,10 @@ import signal
 
 from tests.cli.birds import BIRDS, BirdTest, Fit
 from tests.cli.folder import ALL_ROWS, PARTIES, FolderTest
+from tests.cli.support import holds_work
 
 STEPS = {".secret", ".pubkey", ".mixkey", ".evalkey", ".data", ".checkpoint", ".enc", ".share",
          ".decision"}
-
-
-def holds_work(path):
-    """The first checkpoint can come before the first gate, and is then nearly all zeros."""
-    try:
-        return path.suffix != ".checkpoint" or len(path.read_bytes().replace(b"\0", b"")) > 1000
-    except FileNotFoundError:
-        return False
 
 
 class KillsTest(FolderTest):

@@ -22,6 +22,14 @@ def line_rows(count, seed):
     return [(x, 2 * x + 3 + draw.randint(-2, 2)) for x in draw.choices(range(-7, 8), k=count)]
 
 
+def holds_work(path):
+    """The first checkpoint can come before the first gate, and is then nearly all zeros."""
+    try:
+        return path.suffix != ".checkpoint" or len(path.read_bytes().replace(b"\0", b"")) > 1000
+    except FileNotFoundError:
+        return False
+
+
 def least_squares(rows, intercept=True):
     """The exact coefficients, the intercept first. The target is the last column."""
     table = [[Fraction(1)] * intercept + [Fraction(str(cell)) for cell in row] for row in rows]
@@ -156,7 +164,7 @@ class LongJobTest(StudyTest):
         command = [PROGRAM, *self.TRAIN.split(), "--checkpoint-interval", "0.05"]
         process = self.enterContext(
             subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True))
-        while not self.checkpoint.exists():
+        while not holds_work(self.checkpoint):
             self.assertIsNone(process.poll(), "the job ended before its first checkpoint")
             time.sleep(0.002)
         return process
