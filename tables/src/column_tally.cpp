@@ -71,6 +71,7 @@ void ColumnTally::add(std::string_view cell) {
     evidence.codes.add(value);
     evidence.sum.total += value;
     ++evidence.sum.count;
+    evidence.sum.nonzero += value != 0 ? 1 : 0;
     evidence.minimum = std::min(evidence.minimum, value);
     evidence.maximum = std::max(evidence.maximum, value);
     evidence.needed += other ? 0 : 1;

@@ -20,6 +20,7 @@ namespace mktfhe::tables {
 struct Sum {
   double total = 0;
   std::uint64_t count = 0;
+  std::uint64_t nonzero = 0;
 };
 
 /// With the point, and with the comma.

@@ -17,15 +17,28 @@ bool Footer::take(const Record& record, bool after_empty_row) {
   const bool taken = judge_.rows() > 0 && lines_.size() < max_lines &&
                      (is_footnote(record, after_empty_row || !lines_.empty()) ||
                       (labels_.empty() ? take_first_label(record) : take_next_label(record)));
+  track_stray(record, taken);
   if (taken) {
     lines_.push_back(record);
   }
   return taken;
 }
 
+void Footer::track_stray(const Record& record, bool taken) {
+  if (excuse_ && excuse_->column < record.cells.size() &&
+      record.cells[excuse_->column] == excuse_->text) {
+    stray_.reset();
+    excuse_.reset();
+  }
+  if (!taken && has_statistics() && !stray_) {
+    stray_ = {record.line, lines_.front().line};
+    excuse_ = proven_ ? std::nullopt : std::optional(labels_.front());
+  }
+}
+
 std::vector<Record> Footer::release() {
   labels_.clear();
-  doubtful_ = false;
+  doubtful_ = counted_ = proven_ = false;
   return std::exchange(lines_, {});
 }
 
@@ -49,6 +62,7 @@ bool Footer::is_footnote(const Record& record, bool apart) const {
 bool Footer::take_first_label(const Record& record) {
   if (judge_.is_count(record)) {
     labels_.push_back({0, record.cells[0]});
+    counted_ = proven_ = true;
     return true;
   }
   std::optional<Label> label = judge_.new_label(record);
@@ -60,6 +74,7 @@ bool Footer::take_first_label(const Record& record) {
     return false;
   }
   doubtful_ = !sure;
+  proven_ = sure && judge_.rows() >= min_rows_against_chance;
   labels_.push_back(*std::move(label));
   return true;
 }

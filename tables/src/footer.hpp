@@ -1,6 +1,8 @@
 // The lines after a table's last row: totals, other statistics and footnotes.
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "tables/src/layout.hpp"
@@ -11,6 +13,12 @@ namespace mktfhe::tables {
 /// Holds lines that look like a footer. They are one if no row follows.
 class Footer {
  public:
+  /// The lines of a row below statistics, and of the first of those.
+  struct Stray {
+    std::uint64_t line;
+    std::uint64_t statistics_line;
+  };
+
   Footer(const Layout& layout, const SummaryJudge& judge) : layout_(layout), judge_(judge) {}
 
   /// False for a record that does not continue the footer.
@@ -21,10 +29,13 @@ class Footer {
   const std::vector<Record>& lines() const { return lines_; }
   /// The first line has a label that could be a name, and nothing has borne it out.
   bool doubtful() const { return doubtful_; }
-  /// Several statistics have borne each other out, so they are no data wherever they stand.
-  bool has_statistics() const { return labels_.size() > 1; }
+  /// The first so far, unless those statistics have turned out to be a category's levels.
+  const std::optional<Stray>& stray() const { return stray_; }
 
  private:
+  /// The lines have a true count, or several labels that bear each other out.
+  bool has_statistics() const { return counted_ || labels_.size() > 1; }
+  void track_stray(const Record& record, bool taken);
   bool is_footnote(const Record& record, bool apart) const;
   bool take_first_label(const Record& record);
   bool take_next_label(const Record& record);
@@ -35,6 +46,12 @@ class Footer {
   /// All in one column.
   std::vector<Label> labels_;
   bool doubtful_ = false;
+  bool counted_ = false;
+  /// The first line's numbers bear its label out, over too many rows for chance.
+  bool proven_ = false;
+  std::optional<Stray> stray_;
+  /// The label that makes data of the stray row's statistics if it comes again.
+  std::optional<Label> excuse_;
 };
 
 }  // namespace mktfhe::tables

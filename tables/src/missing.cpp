@@ -72,7 +72,11 @@ bool MissingCodes::has(const Decimal& value) const {
 }
 
 WrittenCode split_code(std::string_view written) {
-  const std::size_t sign = written.rfind('=');
+  std::size_t sign = written.rfind('=');
+  // That of `<=5` belongs to the code.
+  if (written.substr(0, sign).ends_with('<') || written.substr(0, sign).ends_with('>')) {
+    sign = written.substr(0, sign).rfind('=');
+  }
   const WrittenCode halves{trim(written.substr(0, sign)), trim(written.substr(sign + 1))};
   const bool is_bare =
       sign == std::string_view::npos || halves.column.empty() || halves.code.empty();
@@ -142,8 +146,7 @@ bool CodeFinder::stands_apart(double code, std::uint64_t count, const Span& data
   if (code > 0) {  // 9, perhaps with 7 or 8, beside a scale of 1 to 5
     const bool is_scale =
         (data.minimum == 0 || data.minimum == 1) && data.values > 2 * (spread + 1);
-    return (is_scale || (code == 9 && count > 1)) && distance >= 3 &&
-           distance + (9 - code) >= std::max(spread, 4.0);
+    return (is_scale || (code == 9 && count > 1)) && distance + (9 - code) >= std::max(spread, 4.0);
   }
   // A small negative code is data where the values run through it: -2, -1, 0, 1, 2, or -1 and 1.
   const auto negatives = std::distance(candidates_.upper_bound(-10), candidates_.lower_bound(0));

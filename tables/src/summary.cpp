@@ -38,6 +38,7 @@ Sums Sums::operator-(const Sums& part) const {
     for (const std::size_t mark : {0, 1}) {
       rest.columns[i][mark].total -= part.columns[i][mark].total;
       rest.columns[i][mark].count -= part.columns[i][mark].count;
+      rest.columns[i][mark].nonzero -= part.columns[i][mark].nonzero;
     }
   }
   return rest;
@@ -66,7 +67,7 @@ Agreement agreement_of(const Record& record, std::span<const std::string> names,
     bool counted = false;
     for (const auto& [mark, column] : {std::pair('.', with_point), {',', with_comma}}) {
       const auto numeral = read_numeral(record.cells[i], mark);
-      const auto& [total, count] = column;
+      const auto& [total, count, nonzero] = column;
       // A mark that reads fewer cells than the other is not the column's.
       if (numeral && count >= std::max({with_point.count, with_comma.count, std::uint64_t{1}})) {
         const double value = numeral->approximate();
@@ -75,7 +76,7 @@ Agreement agreement_of(const Record& record, std::span<const std::string> names,
         mean |= is_near(value, average, labelled_tolerance);
         if (is_near(value, total, exact_tolerance)) {
           exact = true;
-          telling |= std::abs(value) >= 200 * rounding_of(*numeral);
+          telling |= nonzero > 1 && std::abs(value) >= 200 * rounding_of(*numeral);
         }
         counted |= value == static_cast<double>(count);
         rounded |= std::abs(value - average) <= rounding_of(*numeral) * (1 + exact_tolerance) &&
@@ -150,8 +151,7 @@ bool SummaryJudge::is_extreme(const Record& record, const Label& label) const {
 }
 
 bool SummaryJudge::is_count(const Record& record) const {
-  if (rows_ < min_rows_against_chance ||
-      !is_one_of(record.cells[0], {"n", "count", "obs", "observations"})) {
+  if (rows_ < min_rows_against_chance || !is_count_label(record.cells[0])) {
     return false;
   }
   const Agreement agreement = agreement_of(record, names_, sums());

@@ -23,7 +23,9 @@ bool is_mean_label(std::string_view cell);
 bool is_spread_label(std::string_view cell);
 bool is_minimum_label(std::string_view cell);
 bool is_maximum_label(std::string_view cell);
-/// Any of those, a median or a count.
+/// Starts with a word such as `N` or `Count`.
+bool is_count_label(std::string_view cell);
+/// A total, a mean, a spread, an extreme, a median or a count.
 bool is_summary_label(std::string_view cell);
 /// Statistics whose labels, such as `25%` and `N`, mean nothing unless others stand above them.
 bool is_further_label(std::string_view cell);
@@ -58,7 +60,7 @@ struct Agreement {
   /// The sums to the last digit, and the numbers that are a sum or a mean once that is rounded.
   std::size_t exact_sums = 0;
   std::size_t rounded = 0;
-  /// The exact sums of three digits or more, which no row has by chance.
+  /// The exact sums of several terms and three digits or more, which no row has by chance.
   std::size_t telling_sums = 0;
   /// The numbers that say how many the column has.
   std::size_t counts = 0;

@@ -11,7 +11,7 @@ using Words = std::initializer_list<std::string_view>;
 
 bool starts_with_one_of(std::string_view cell, Words words) {
   cell.remove_prefix(std::min(cell.find_first_not_of("*(["), cell.size()));
-  return is_one_of(cell, words) || is_one_of(cell.substr(0, cell.find_first_of(" :*()]")), words);
+  return is_one_of(cell, words) || is_one_of(cell.substr(0, cell.find_first_of(" :=*()]")), words);
 }
 
 /// As a spreadsheet labels its subtotals: `North Total`.
@@ -50,6 +50,10 @@ bool is_minimum_label(std::string_view cell) {
 
 bool is_maximum_label(std::string_view cell) {
   return starts_with_one_of(cell, {"max", "maximum"});
+}
+
+bool is_count_label(std::string_view cell) {
+  return starts_with_one_of(cell, {"n", "count", "obs", "observations"});
 }
 
 bool is_summary_label(std::string_view cell) {

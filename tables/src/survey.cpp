@@ -58,6 +58,12 @@ class Surveyor {
     if (footer_.doubtful()) {
       restore_doubtful_row();
     }
+    if (const auto& stray = footer_.stray()) {
+      refuse(stray->line,
+             fmt::format("this row follows the statistics that start on line {}; delete those, "
+                         "and it too if it is one of them",
+                         stray->statistics_line));
+    }
     if (rows() == 0) {
       throw DataError(fmt::format("{} has no rows below its header on line {}", source_.name(),
                                   layout_.header.line));
@@ -89,12 +95,6 @@ class Surveyor {
       if (footer_.lines().empty()) {
         add_row(record);
         return;
-      }
-      if (footer_.has_statistics()) {
-        refuse(record.line,
-               fmt::format("this row follows the statistics that start on line {}; delete those, "
-                           "and it too if it is one of them",
-                           footer_.lines().front().line));
       }
       // What looked like a footer was among the rows after all.
       for (const Record& earlier : footer_.release()) {

@@ -93,16 +93,38 @@ TEST(Summaries, ABlockOfStatisticsIsSkippedWhole) {
   const std::string described =
       "count,4.0,4.0\nmean,5.75,19.6\nstd,2.75,4.36\nmin,3,14.2\n25%,3.75,17.875\n50%,5.5,19.7\n"
       "75%,7.5,21.425\nmax,9,24.8\n";
-  for (const std::string& below :
-       std::vector<std::string>{described, "N,4,4\n", "N,4,4\nMean,5.75,19.6\n",
-                                "Mean,5.75,19.6\nN,4,4\nSD,2.75,4.36\nIQR,3.75,3.55\n"}) {
+  for (const std::string& below : std::vector<std::string>{
+           described, "N,4,4\n", "N =,4,4\n", "N,4,4\nSE,1.38,2.18\n", "N,4,4\nMean,5.75,19.6\n",
+           "Mean,5.75,19.6\nN,4,4\nSD,2.75,4.36\nIQR,3.75,3.55\n"}) {
     SCOPED_TRACE(below);
     EXPECT_EQ(read_all(table_of(rows + below)).rows, four_rows);
   }
   EXPECT_EQ(read_all(table_of(rows + "N,4,5\n")).reading.rows, 5);
   EXPECT_THAT([&] { table_of(rows + "Mean,5.75,19.6\nSD,2.75,4.36\nSkew,0.32,-0.14\n"); },
               refuses_with("line 8: this row follows the statistics that start on line 6"));
+  EXPECT_THAT([&] { table_of(rows + "N,4,4\nMissing,0,0\n"); },
+              refuses_with("line 7: this row follows the statistics that start on line 6"));
   EXPECT_THAT([&] { table_of(rows + ",23,78.4\n,5.75,19.6\n"); }, refuses_with("line 6: a total"));
+}
+
+TEST(Summaries, LabelsThatComeAgainAreLevelsUnlessTheirNumbersAreTrue) {
+  const std::string first =
+      "n,x,y\nfirst,71,146\nlast,76,344\nmean,11,121\nsd,49,577\nfirst,45,840\n";
+  EXPECT_EQ(read_all(table_of(first + "last,63,270\nmean,86,236\nsd,81,824\n")).reading.rows, 8);
+  EXPECT_THAT([&] { table_of(first); }, refuses_with("line 6: this row follows the statistics"));
+
+  const std::string of_north = north + "Mean,5,16.65\nSD,2.83,3.46\n";
+  const std::string of_south = south + "Mean,6.5,22.55\nSD,3.54,3.18\n";
+  EXPECT_THAT([&] { table_of("n,x,y\n" + of_north + of_south); }, refuses_with("line 4: a mean"));
+  const std::string of_both = north + south + "N,4,4\nMean,5.75,19.6\n";
+  EXPECT_THAT([&] { table_of("n,x,y\n" + of_both + of_both); },
+              refuses_with("line 8: this row follows the statistics"));
+}
+
+TEST(Summaries, OneRepeatedValueIsNoSum) {
+  const Table table = table_of(
+      "n,x,y,grant\na,836,55,0\nb,569,71,500\nc,346,66,0\nd,461,66,0\nAll Saints,412,77,500\n");
+  EXPECT_EQ(read_all(table).reading.rows, 5);
 }
 
 TEST(Summaries, ATotalMayHaveMoreRatesThanSums) {
@@ -200,6 +222,8 @@ TEST(MissingCodes, DoNotHideEachOther) {
   };
   const std::vector<std::pair<int, std::vector<std::string>>> codings{
       {5, {"8", "9"}},
+      {5, {"7", "9"}},
+      {5, {"7", "8", "9"}},
       {2, {"7", "9"}},
       {2, {"9"}},
       {6, {"996", "999"}},
@@ -231,6 +255,14 @@ TEST(MissingCodes, MayHoldInOneColumnAlone) {
   EXPECT_THAT(bare.reading.notes,
               ElementsAre(HasSubstr(R"x("X (years)": 9 is dropped as missing, but fits the)x"),
                           HasSubstr("dropped 2 rows")));
+}
+
+TEST(MissingCodes, MayHaveAnEqualsSign) {
+  for (const std::string code : {"<=5", "x=<=5"}) {
+    const Table table =
+        table_of("x,y\n7,1\n<=5,2\n9,3\n", {.drop_missing = true, .missing = {code}});
+    EXPECT_EQ(read_all(table).rows, "7 1|9 3") << code;
+  }
 }
 
 TEST(MissingValues, ADashAmongNumbersMayBeAnAccountantsZero) {
