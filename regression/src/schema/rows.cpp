@@ -11,15 +11,44 @@
 #include "regression/src/schema/schema.hpp"
 #include "regression/src/schema/units.hpp"
 #include "regression/src/table_names.hpp"
+#include "tables/lent/missing.hpp"
 
 namespace mktfhe::regression {
 namespace {
+
+/// A code for a column that neither the table nor the schema has would leave its cells as numbers.
+/// The schema's own may be for a column that only another party has, and so gets just a note.
+std::vector<std::string> check_missing_codes(const Table& table, const Schema& schema) {
+  const auto is_stray = [&](const std::string& code) {
+    const std::string_view column = tables::split_code(code).column;
+    return !column.empty() && !table.has_column(column) &&
+           std::ranges::count(schema.names(), name_key(column), name_key) == 0;
+  };
+  const auto describe = [&](const std::string& code) {
+    return fmt::format("`missing` has {}, but {} has no column {}", quote(code), table.name(),
+                       quote(tables::split_code(code).column));
+  };
+  for (const std::string& code : table.options().missing) {
+    if (is_stray(code) && std::ranges::count(schema.missing(), code) == 0) {
+      throw DataError(describe(code));
+    }
+  }
+  std::vector<std::string> notes;
+  for (const std::string& code : schema.missing()) {
+    if (is_stray(code)) {
+      notes.push_back(describe(code));
+    }
+  }
+  return notes;
+}
 
 /// Selects the table's columns that some of the model's come from, and makes these from a row.
 class Expansion {
  public:
   Expansion(const Table& table, const Schema& schema, std::span<const std::size_t> columns)
-      : table_(table), selection_{.id = id_column(table, schema), .missing = schema.missing()} {
+      : table_(table),
+        selection_{.id = id_column(table, schema), .missing = schema.missing()},
+        notes_(check_missing_codes(table, schema)) {
     const std::vector<Origin> origins = origins_of(schema.variables());
     for (const std::size_t column : columns) {
       const auto& [variable, level] = origins.at(column);

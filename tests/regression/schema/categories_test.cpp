@@ -8,6 +8,7 @@
 #include <mktfhe/regression/schema.hpp>
 
 #include "regression/src/schema/encoding.hpp"
+#include "regression/src/schema/rows.hpp"
 #include "tests/tables/support.hpp"
 
 namespace mktfhe::regression {
@@ -113,6 +114,18 @@ TEST(Categories, KeepTheMinusOfAPartyThatHasNoPlus) {
   const Schema schema = draft_schema(tables, {"y", {"g"}}).schema;
   EXPECT_THAT(model_names(schema), ElementsAre("g[++]", "g[-]", "y"));
   EXPECT_EQ(pooled({tables[0]}, schema), "0 1 1|1 0 4|");
+}
+
+TEST(MissingCodes, ForAMisspeltColumnAreNotPassedOver) {
+  const Schema schema = draft_birds({"y", {"x"}}).schema;
+  EXPECT_THAT([&] { pooled({table_of(birds, {.missing = {"xx=9"}})}, schema); },
+              refuses_with(R"(`missing` has "xx=9", but data.csv has no column "xx")"));
+
+  const Schema edited({schema.variables().front()}, schema.variables().back(), {}, {"xx=9", "y=0"});
+  const std::vector<std::size_t> feature{0};
+  const Reading reading =
+      read_rows(table_of("x\n9\n"), edited, feature, [](const Row&, const Decimal&) {});
+  EXPECT_THAT(reading.notes, ElementsAre(HasSubstr(R"(has no column "xx")")));
 }
 
 TEST(Dates, AreNotPooledWithASpreadsheetsSerialNumbers) {
