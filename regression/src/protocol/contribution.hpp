@@ -73,7 +73,7 @@ void refuse_doubles(std::span<const ContributionHeader> headers);
 /// Throws if two different keys have one name.
 void refuse_namesakes(std::span<const PartyId> parties);
 /// Where the study names its members, throws unless these keys are one of each. A result under
-/// fewer would open without the others, and show their effect beside a model of all.
+/// fewer would open without the others. A member whose key is there may still have given no rows.
 void require_all_members(const Study& study, std::span<const PartyId> parties);
 /// Throws unless there is data to train on, and none for prediction.
 void require_training_data(std::span<const ContributionHeader> headers);
