@@ -25,20 +25,21 @@ bool Footer::take(const Record& record, bool after_empty_row) {
 }
 
 void Footer::track_stray(const Record& record, bool taken) {
-  if (excuse_ && excuse_->column < record.cells.size() &&
-      record.cells[excuse_->column] == excuse_->text) {
-    stray_.reset();
-    excuse_.reset();
+  if (stray_ && stray_->excuse) {
+    const auto& [column, text] = *stray_->excuse;
+    if (column < record.cells.size() && record.cells[column] == text) {
+      stray_.reset();
+    }
   }
   if (!taken && has_statistics() && !stray_) {
-    stray_ = {record.line, lines_.front().line};
-    excuse_ = proven_ ? std::nullopt : std::optional(labels_.front());
+    stray_ = Stray{record.line, lines_.front().line,
+                   standing_ >= Standing::proven ? std::nullopt : std::optional(labels_.front())};
   }
 }
 
 std::vector<Record> Footer::release() {
   labels_.clear();
-  doubtful_ = counted_ = proven_ = false;
+  standing_ = Standing::likely;
   return std::exchange(lines_, {});
 }
 
@@ -62,7 +63,7 @@ bool Footer::is_footnote(const Record& record, bool apart) const {
 bool Footer::take_first_label(const Record& record) {
   if (judge_.is_count(record)) {
     labels_.push_back({0, record.cells[0]});
-    counted_ = proven_ = true;
+    standing_ = Standing::counted;
     return true;
   }
   std::optional<Label> label = judge_.new_label(record);
@@ -73,8 +74,11 @@ bool Footer::take_first_label(const Record& record) {
   if (!sure && (judge_.rows() < 2 || !is_bare_label(label->text))) {
     return false;
   }
-  doubtful_ = !sure;
-  proven_ = sure && judge_.rows() >= min_rows_against_chance;
+  if (!sure) {
+    standing_ = Standing::doubtful;
+  } else if (judge_.rows() >= min_rows_against_chance) {
+    standing_ = Standing::proven;
+  }
   labels_.push_back(*std::move(label));
   return true;
 }
@@ -89,11 +93,11 @@ bool Footer::take_next_label(const Record& record) {
       std::ranges::count(labels_, label) > 0) {
     return false;
   }
-  if (doubtful_ && judge_.judge(record) == Summary::none && !judge_.is_extreme(record, label) &&
+  if (doubtful() && judge_.judge(record) == Summary::none && !judge_.is_extreme(record, label) &&
       !(is_mean_label(labels_.front().text) && is_spread_label(label.text))) {
     return false;
   }
-  doubtful_ = false;
+  standing_ = std::max(standing_, Standing::likely);
   labels_.push_back(std::move(label));
   return true;
 }

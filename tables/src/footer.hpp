@@ -17,6 +17,8 @@ class Footer {
   struct Stray {
     std::uint64_t line;
     std::uint64_t statistics_line;
+    /// The label that makes data of those statistics if it comes again.
+    std::optional<Label> excuse;
   };
 
   Footer(const Layout& layout, const SummaryJudge& judge) : layout_(layout), judge_(judge) {}
@@ -28,13 +30,21 @@ class Footer {
 
   const std::vector<Record>& lines() const { return lines_; }
   /// The first line has a label that could be a name, and nothing has borne it out.
-  bool doubtful() const { return doubtful_; }
+  bool doubtful() const { return standing_ == Standing::doubtful; }
   /// The first so far, unless those statistics have turned out to be a category's levels.
   const std::optional<Stray>& stray() const { return stray_; }
 
  private:
+  /// How far the first label is borne out, from least to most.
+  enum class Standing {
+    doubtful,
+    likely,
+    proven,   ///< By its numbers, over too many rows for chance.
+    counted,  ///< As a true count.
+  };
+
   /// The lines have a true count, or several labels that bear each other out.
-  bool has_statistics() const { return counted_ || labels_.size() > 1; }
+  bool has_statistics() const { return standing_ == Standing::counted || labels_.size() > 1; }
   void track_stray(const Record& record, bool taken);
   bool is_footnote(const Record& record, bool apart) const;
   bool take_first_label(const Record& record);
@@ -45,13 +55,8 @@ class Footer {
   std::vector<Record> lines_;
   /// All in one column.
   std::vector<Label> labels_;
-  bool doubtful_ = false;
-  bool counted_ = false;
-  /// The first line's numbers bear its label out, over too many rows for chance.
-  bool proven_ = false;
+  Standing standing_ = Standing::likely;
   std::optional<Stray> stray_;
-  /// The label that makes data of the stray row's statistics if it comes again.
-  std::optional<Label> excuse_;
 };
 
 }  // namespace mktfhe::tables

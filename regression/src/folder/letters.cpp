@@ -12,6 +12,7 @@
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/lent/hash.hpp"
+#include "mktfhe/lent/owners.hpp"
 #include "regression/src/protocol/matching.hpp"
 #include "regression/src/protocol/payloads.hpp"
 
@@ -99,9 +100,10 @@ bool is_same_key(const PublicKey& a, const PublicKey& b) {
 }
 
 Letters::Letters(Path folder, Context context, std::vector<PublicKey> keys)
-    : folder_(std::move(folder)), context_(std::move(context)), keys_(std::move(keys)) {
-  std::ranges::transform(keys_, std::back_inserter(members_), &PublicKey::party);
-}
+    : folder_(std::move(folder)),
+      context_(std::move(context)),
+      keys_(std::move(keys)),
+      members_(detail::owners_of(keys_)) {}
 
 std::string Letters::fingerprint(const Study& study) const {
   detail::Hasher hasher("study and members");

@@ -15,7 +15,6 @@
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/lent/owners.hpp"
 #include "regression/src/protocol/disclosure.hpp"
-#include "regression/src/protocol/key_ring.hpp"
 #include "regression/src/protocol/payloads.hpp"
 
 namespace mktfhe::regression {
