@@ -10,6 +10,7 @@ namespace mktfhe::tables {
 namespace {
 
 constexpr std::size_t max_lines = 50;
+constexpr std::size_t max_strays = 50;
 
 }  // namespace
 
@@ -17,23 +18,22 @@ bool Footer::take(const Record& record, bool after_empty_row) {
   const bool taken = judge_.rows() > 0 && lines_.size() < max_lines &&
                      (is_footnote(record, after_empty_row || !lines_.empty()) ||
                       (labels_.empty() ? take_first_label(record) : take_next_label(record)));
-  track_stray(record, taken);
+  track_strays(record, taken);
   if (taken) {
     lines_.push_back(record);
   }
   return taken;
 }
 
-void Footer::track_stray(const Record& record, bool taken) {
-  if (stray_ && stray_->excuse) {
-    const auto& [column, text] = *stray_->excuse;
-    if (column < record.cells.size() && record.cells[column] == text) {
-      stray_.reset();
-    }
-  }
-  if (!taken && has_statistics() && !stray_) {
-    stray_ = Stray{record.line, lines_.front().line,
-                   standing_ >= Standing::proven ? std::nullopt : std::optional(labels_.front())};
+void Footer::track_strays(const Record& record, bool taken) {
+  std::erase_if(strays_, [&](const Stray& stray) {
+    return stray.excuse && stray.excuse->column < record.cells.size() &&
+           record.cells[stray.excuse->column] == stray.excuse->text;
+  });
+  if (!taken && has_statistics() && strays_.size() < max_strays) {
+    strays_.push_back(
+        {record.line, lines_.front().line,
+         standing_ >= Standing::proven ? std::nullopt : std::optional(labels_.front())});
   }
 }
 

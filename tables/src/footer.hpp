@@ -31,8 +31,9 @@ class Footer {
   const std::vector<Record>& lines() const { return lines_; }
   /// The first line has a label that could be a name, and nothing has borne it out.
   bool doubtful() const { return standing_ == Standing::doubtful; }
-  /// The first so far, unless those statistics have turned out to be a category's levels.
-  const std::optional<Stray>& stray() const { return stray_; }
+  /// The first few so far, but for those whose statistics have turned out to be a category's
+  /// levels.
+  const std::vector<Stray>& strays() const { return strays_; }
 
  private:
   /// How far the first label is borne out, from least to most.
@@ -45,7 +46,7 @@ class Footer {
 
   /// The lines have a true count, or several labels that bear each other out.
   bool has_statistics() const { return standing_ == Standing::counted || labels_.size() > 1; }
-  void track_stray(const Record& record, bool taken);
+  void track_strays(const Record& record, bool taken);
   bool is_footnote(const Record& record, bool apart) const;
   bool take_first_label(const Record& record);
   bool take_next_label(const Record& record);
@@ -56,7 +57,7 @@ class Footer {
   /// All in one column.
   std::vector<Label> labels_;
   Standing standing_ = Standing::likely;
-  std::optional<Stray> stray_;
+  std::vector<Stray> strays_;
 };
 
 }  // namespace mktfhe::tables

@@ -58,11 +58,12 @@ class Surveyor {
     if (footer_.doubtful()) {
       restore_doubtful_row();
     }
-    if (const auto& stray = footer_.stray()) {
-      refuse(stray->line,
+    if (!footer_.strays().empty()) {
+      const Footer::Stray& stray = footer_.strays().front();
+      refuse(stray.line,
              fmt::format("this row follows the statistics that start on line {}; delete those, "
                          "and it too if it is one of them",
-                         stray->statistics_line));
+                         stray.statistics_line));
     }
     if (rows() == 0) {
       throw DataError(fmt::format("{} has no rows below its header on line {}", source_.name(),

@@ -121,6 +121,16 @@ TEST(Summaries, LabelsThatComeAgainAreLevelsUnlessTheirNumbersAreTrue) {
               refuses_with("line 8: this row follows the statistics"));
 }
 
+TEST(Summaries, LevelsThatComeAgainExcuseNoOtherStatistics) {
+  const std::string levels =
+      "n,x,y\nfirst,71,146\nlast,76,344\nmean,11,121\nsd,49,577\nfirst,45,840\n";
+  const std::string again = "last,63,270\nmean,86,236\nsd,81,824\n";
+  EXPECT_THAT([&] { table_of(levels + "N,5,5\n" + again); },
+              refuses_with("line 8: this row follows the statistics that start on line 7"));
+  EXPECT_THAT([&] { table_of(levels + "Average,3,4\nStDev,5,6\n" + again); },
+              refuses_with("line 9: this row follows the statistics that start on line 7"));
+}
+
 TEST(Summaries, OneRepeatedValueIsNoSum) {
   const Table table = table_of(
       "n,x,y,grant\na,836,55,0\nb,569,71,500\nc,346,66,0\nd,461,66,0\nAll Saints,412,77,500\n");
