@@ -83,6 +83,11 @@ WrittenCode split_code(std::string_view written) {
   return is_bare ? WrittenCode{"", written} : halves;
 }
 
+bool is_for_another_column(std::string_view written, std::span<const std::string> columns) {
+  const std::string_view column = split_code(written).column;
+  return !column.empty() && ColumnFinder(columns).find(column).empty();
+}
+
 const std::string* find_missing_level(const std::string& column,
                                       std::span<const std::string> levels,
                                       std::span<const std::string> codes) {

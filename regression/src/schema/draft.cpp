@@ -124,11 +124,12 @@ std::vector<std::string> missing_codes(std::span<const Table> tables) {
     std::ranges::copy(table.options().missing, std::back_inserter(codes));
   }
   for (const std::string& code : codes) {
-    const std::string_view column = tables::split_code(code).column;
-    const auto has_it = [&](const Table& table) { return table.has_column(column); };
-    if (!column.empty() && std::ranges::none_of(tables, has_it)) {
-      throw DataError(
-          fmt::format("`missing` has {}, but no file has a column {}", quote(code), quote(column)));
+    const auto lacks_it = [&](const Table& table) {
+      return tables::is_for_another_column(code, table.columns());
+    };
+    if (std::ranges::all_of(tables, lacks_it)) {
+      throw DataError(fmt::format("`missing` has {}, but no file has a column {}", quote(code),
+                                  quote(tables::split_code(code).column)));
     }
   }
   return codes;

@@ -20,9 +20,8 @@ namespace {
 /// The schema's own may be for a column that only another party has, and so gets just a note.
 std::vector<std::string> check_missing_codes(const Table& table, const Schema& schema) {
   const auto is_stray = [&](const std::string& code) {
-    const std::string_view column = tables::split_code(code).column;
-    return !column.empty() && !table.has_column(column) &&
-           std::ranges::count(schema.names(), name_key(column), name_key) == 0;
+    return tables::is_for_another_column(code, table.columns()) &&
+           tables::is_for_another_column(code, schema.names());
   };
   const auto describe = [&](const std::string& code) {
     return fmt::format("`missing` has {}, but {} has no column {}", quote(code), table.name(),

@@ -128,6 +128,16 @@ TEST(MissingCodes, ForAMisspeltColumnAreNotPassedOver) {
   EXPECT_THAT(reading.notes, ElementsAre(HasSubstr(R"(has no column "xx")")));
 }
 
+TEST(MissingCodes, MayLeaveOffTheUnitOfAnotherPartysColumn) {
+  const std::vector<Table> tables{table_of("x,weight (kg)\n1,70\n2,85\n3,81\n")};
+  const Schema schema = draft_schema(tables, {"weight", {"x"}}).schema;
+  const std::vector<std::size_t> feature{0};
+  const Reading reading = read_rows(table_of("x\n2\n", {.missing = {"weight=-999"}}), schema,
+                                    feature, [](const Row&, const Decimal&) {});
+  EXPECT_EQ(reading.rows, 1);
+  EXPECT_THAT(reading.notes, testing::IsEmpty());
+}
+
 TEST(Dates, AreNotPooledWithASpreadsheetsSerialNumbers) {
   const std::vector<Table> tables{table_of("d,y\n2024-11-20,1\n"), table_of("d,y\n45625,2\n")};
   EXPECT_THAT([&] { draft_schema(tables, {"y", {"d"}}); },
