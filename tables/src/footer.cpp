@@ -61,9 +61,10 @@ bool Footer::is_footnote(const Record& record, bool apart) const {
 }
 
 bool Footer::take_first_label(const Record& record) {
-  if (judge_.is_count(record)) {
-    labels_.push_back({0, record.cells[0]});
-    standing_ = Standing::counted;
+  if (std::optional<Label> count = judge_.true_count(record)) {
+    const bool sure = !lines_.empty() || judge_.rows() >= min_rows_against_chance;
+    standing_ = sure ? Standing::counted : Standing::doubtful;
+    labels_.push_back(*std::move(count));
     return true;
   }
   std::optional<Label> label = judge_.new_label(record);
@@ -74,11 +75,7 @@ bool Footer::take_first_label(const Record& record) {
   if (!sure && (judge_.rows() < 2 || !is_bare_label(label->text))) {
     return false;
   }
-  if (!sure) {
-    standing_ = Standing::doubtful;
-  } else if (judge_.rows() >= min_rows_against_chance) {
-    standing_ = Standing::proven;
-  }
+  standing_ = sure ? Standing::proven : Standing::doubtful;
   labels_.push_back(*std::move(label));
   return true;
 }
@@ -88,16 +85,14 @@ bool Footer::take_first_label(const Record& record) {
 bool Footer::take_next_label(const Record& record) {
   const std::size_t column = labels_.front().column;
   Label label{column, column < record.cells.size() ? record.cells[column] : ""};
-  const bool further = has_statistics() && is_further_label(label.text);
-  if ((!further && !is_summary_label(label.text) && !judge_.is_count(record)) ||
-      std::ranges::count(labels_, label) > 0) {
+  const bool borne_out = judge_.true_count(record) || judge_.is_extreme(record, label) ||
+                         (is_summary_label(label.text) && judge_.judge(record) != Summary::none);
+  const bool fits = doubtful() ? is_mean_label(labels_.front().text) && is_spread_label(label.text)
+                               : is_summary_label(label.text) || is_further_label(label.text);
+  if ((!borne_out && !fits) || std::ranges::count(labels_, label) > 0) {
     return false;
   }
-  if (doubtful() && judge_.judge(record) == Summary::none && !judge_.is_extreme(record, label) &&
-      !(is_mean_label(labels_.front().text) && is_spread_label(label.text))) {
-    return false;
-  }
-  standing_ = std::max(standing_, Standing::likely);
+  standing_ = std::max(standing_, borne_out ? Standing::proven : Standing::likely);
   labels_.push_back(std::move(label));
   return true;
 }

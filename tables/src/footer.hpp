@@ -39,9 +39,9 @@ class Footer {
   /// How far the first label is borne out, from least to most.
   enum class Standing {
     doubtful,
-    likely,
-    proven,   ///< By its numbers, over too many rows for chance.
-    counted,  ///< As a true count.
+    likely,   ///< By the label below it.
+    proven,   ///< By the numbers of any line.
+    counted,  ///< As a true count, of too many rows for chance.
   };
 
   /// The lines have a true count, or several labels that bear each other out.

@@ -101,6 +101,13 @@ Sums SummaryJudge::sums() const {
   return sums;
 }
 
+void SummaryJudge::count_row(const Record& record) {
+  ++rows_;
+  if (auto label = new_count_label(record); label && categories_.size() < max_categories) {
+    categories_.push_back(*std::move(label));
+  }
+}
+
 void SummaryJudge::add_categories(const Record& record) {
   for (auto label = new_label(record); label && categories_.size() < max_categories;
        label = new_label(record)) {
@@ -117,6 +124,15 @@ std::optional<Label> SummaryJudge::new_label(const Record& record) const {
     }
   }
   return std::nullopt;
+}
+
+std::optional<Label> SummaryJudge::new_count_label(const Record& record) const {
+  const auto first = std::ranges::find_if_not(record.cells, std::ranges::empty);
+  if (first == record.cells.end() || !is_count_label(*first)) {
+    return std::nullopt;
+  }
+  Label label{static_cast<std::size_t>(first - record.cells.begin()), *first};
+  return std::ranges::count(categories_, label) == 0 ? std::optional(label) : std::nullopt;
 }
 
 Summary SummaryJudge::judge(const Record& record) const {
@@ -150,12 +166,13 @@ bool SummaryJudge::is_extreme(const Record& record, const Label& label) const {
   return seen;
 }
 
-bool SummaryJudge::is_count(const Record& record) const {
-  if (rows_ < min_rows_against_chance || !is_count_label(record.cells[0])) {
-    return false;
+std::optional<Label> SummaryJudge::true_count(const Record& record) const {
+  const std::optional<Label> label = new_count_label(record);
+  if (!label || rows_ < 2) {
+    return std::nullopt;
   }
   const Agreement agreement = agreement_of(record, names_, sums());
-  return agreement.numbers > 1 && agreement.counts == agreement.numbers;
+  return agreement.numbers > 1 && agreement.counts == agreement.numbers ? label : std::nullopt;
 }
 
 bool SummaryJudge::is_exact_total(const Record& record) const {

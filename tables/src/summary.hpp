@@ -23,7 +23,7 @@ bool is_mean_label(std::string_view cell);
 bool is_spread_label(std::string_view cell);
 bool is_minimum_label(std::string_view cell);
 bool is_maximum_label(std::string_view cell);
-/// Starts with a word such as `N` or `Count`.
+/// Such as `N`, `Count` or `Valid N`.
 bool is_count_label(std::string_view cell);
 /// A total, a mean, a spread, an extreme, a median or a count.
 bool is_summary_label(std::string_view cell);
@@ -82,8 +82,9 @@ class SummaryJudge {
   SummaryJudge(std::span<const std::string> names, std::span<const ColumnTally> tallies)
       : names_(names), tallies_(tallies) {}
 
-  void count_row() { ++rows_; }
-  /// The labels of a row of data are categories from then on.
+  /// The labels of a row of data are categories from then on: `count_row` takes that of a count,
+  /// and `add_categories` those of a summary.
+  void count_row(const Record& record);
   void add_categories(const Record& record);
   std::uint64_t rows() const { return rows_; }
   Sums sums() const;
@@ -94,12 +95,15 @@ class SummaryJudge {
   Summary judge(const Record& record) const;
   /// Is labelled as the least or the greatest values so far, and is.
   bool is_extreme(const Record& record, const Label& label) const;
-  /// Is labelled as the count of each column's numbers, and is.
-  bool is_count(const Record& record) const;
+  /// Its label, if that calls it the count of each column's numbers, and it is.
+  std::optional<Label> true_count(const Record& record) const;
   /// Is their exact sum, whatever its label.
   bool is_exact_total(const Record& record) const;
 
  private:
+  /// Its first cell that is not empty, if that is a count's label and no category.
+  std::optional<Label> new_count_label(const Record& record) const;
+
   std::span<const std::string> names_;
   std::span<const ColumnTally> tallies_;
   std::uint64_t rows_ = 0;

@@ -53,7 +53,9 @@ bool is_maximum_label(std::string_view cell) {
 }
 
 bool is_count_label(std::string_view cell) {
-  return starts_with_one_of(cell, {"n", "count", "obs", "observations"});
+  return starts_with_one_of(cell,
+                            {"n", "count", "obs", "nobs", "observations", "sample size", "valid n",
+                             "valid n (listwise)", "total n", "number of observations"});
 }
 
 bool is_summary_label(std::string_view cell) {
@@ -65,8 +67,9 @@ bool is_summary_label(std::string_view cell) {
 }
 
 bool is_further_label(std::string_view cell) {
-  return is_one_of(cell, {"25%", "50%", "75%", "q1", "q3", "1st qu.", "3rd qu.", "iqr", "range",
-                          "se", "sem", "var", "cv", "mode", "n"});
+  return is_one_of(cell, {"25%", "50%",   "75%", "q1",   "q3",   "1st qu.", "3rd qu.",
+                          "iqr", "range", "se",  "s.e.", "sem",  "s.e.m.",  "var",
+                          "cv",  "%cv",   "cv%", "rsd",  "%rsd", "mode",    "n"});
 }
 
 bool is_bare_label(std::string_view cell) {

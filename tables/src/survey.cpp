@@ -147,7 +147,7 @@ class Surveyor {
 
   /// True if its last number is the largest of its column so far.
   bool tally(const Record& record) {
-    summaries_.count_row();
+    summaries_.count_row(record);
     bool largest = false;
     for (std::size_t i = 0; i < std::min(record.cells.size(), tallies_.size()); ++i) {
       tallies_[i].add(codes_[i].blanked(record.cells[i]));

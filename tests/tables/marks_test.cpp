@@ -95,6 +95,7 @@ TEST(Summaries, ABlockOfStatisticsIsSkippedWhole) {
       "75%,7.5,21.425\nmax,9,24.8\n";
   for (const std::string& below : std::vector<std::string>{
            described, "N,4,4\n", "N =,4,4\n", "N,4,4\nSE,1.38,2.18\n", "N,4,4\nMean,5.75,19.6\n",
+           "Valid N,4,4\n", "Mean,5.75,19.6\nSEM,1.38,2.18\n",
            "Mean,5.75,19.6\nN,4,4\nSD,2.75,4.36\nIQR,3.75,3.55\n"}) {
     SCOPED_TRACE(below);
     EXPECT_EQ(read_all(table_of(rows + below)).rows, four_rows);
@@ -115,10 +116,42 @@ TEST(Summaries, LabelsThatComeAgainAreLevelsUnlessTheirNumbersAreTrue) {
 
   const std::string of_north = north + "Mean,5,16.65\nSD,2.83,3.46\n";
   const std::string of_south = south + "Mean,6.5,22.55\nSD,3.54,3.18\n";
-  EXPECT_THAT([&] { table_of("n,x,y\n" + of_north + of_south); }, refuses_with("line 4: a mean"));
+  EXPECT_THAT([&] { table_of("n,x,y\n" + of_north + of_south); },
+              refuses_with("line 6: this row follows the statistics"));
   const std::string of_both = north + south + "N,4,4\nMean,5.75,19.6\n";
   EXPECT_THAT([&] { table_of("n,x,y\n" + of_both + of_both); },
               refuses_with("line 8: this row follows the statistics"));
+}
+
+TEST(Summaries, TrueStatisticsAfterEachGroupAreRefused) {
+  const std::string first = "a,1.0,10.2\nb,1.2,11.0\nc,1.4,12.1\n";
+  const std::string second = "d,2.0,20.5\ne,2.3,22.0\nf,2.6,24.7\n";
+  const std::vector<std::pair<std::string, std::string>> blocks{
+      {"Mean,1.2,11.1\nSD,0.2,0.95\nCV,16.7,8.6\n", "Mean,2.3,22.4\nSD,0.3,2.13\nCV,13.0,9.5\n"},
+      {"Mean,1.2,11.1\nSEM,0.12,0.55\n", "Mean,2.3,22.4\nSEM,0.17,1.23\n"},
+      {"N,3,3\nMean,1.2,11.1\n", "N,3,3\nMean,2.3,22.4\n"},
+      {"Median,1.2,11.0\nN,3,3\n", "Median,2.3,22.0\nN,3,3\n"},
+      {"Min,1.0,10.2\nMax,1.4,12.1\n", "Min,2.0,20.5\nMax,2.6,24.7\n"}};
+  for (const auto& [of_first, of_second] : blocks) {
+    SCOPED_TRACE(of_first);
+    const std::string one_group = "n,x,y\n" + first + of_first;
+    EXPECT_EQ(read_all(table_of(one_group)).rows, "1 10.2|1.2 11|1.4 12.1");
+    const std::string two_groups = one_group + second + of_second;
+    EXPECT_THAT([&] { table_of(two_groups); },
+                refuses_with("this row follows the statistics that start on line 5"));
+  }
+}
+
+TEST(Summaries, ACountMayStandInAnyColumnButIsNoLevel) {
+  const std::string rows = "site,n,x,y\nu,a,3,14.2\nu,b,7,19.1\nv,c,4,20.3\nv,d,9,24.8\n";
+  for (const char* below :
+       {",N,4,4\n", ",N,4,4\n,Mean,5.75,19.6\n,SD,2.75,4.36\n", ",Mean,5.75,19.6\n,N,4,4\n"}) {
+    EXPECT_EQ(read_all(table_of(rows + below)).rows, four_rows) << below;
+  }
+  const std::string answers = "smoker,x,y\nY,2,3\nN,4,5\nN,1,2\nY,3,3\nN,4,4\n";
+  EXPECT_EQ(read_all(table_of(answers)).reading.rows, 5);
+  EXPECT_EQ(read_all(table_of(answers + "Y,2,1\n")).reading.rows, 6);
+  EXPECT_EQ(read_all(table_of("smoker,x,y\nY,2,3\nY,4,5\nN,2,2\nY,1,2\n")).reading.rows, 4);
 }
 
 TEST(Summaries, LevelsThatComeAgainExcuseNoOtherStatistics) {
