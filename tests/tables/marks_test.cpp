@@ -1,4 +1,5 @@
 // What a table says beside its numbers: quotes, totals, units and codes for missing values.
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <string>
@@ -134,9 +135,9 @@ TEST(Summaries, TrueStatisticsAfterEachGroupAreRefused) {
       {"Min,1.0,10.2\nMax,1.4,12.1\n", "Min,2.0,20.5\nMax,2.6,24.7\n"}};
   for (const auto& [of_first, of_second] : blocks) {
     SCOPED_TRACE(of_first);
-    const std::string one_group = "n,x,y\n" + first + of_first;
+    const std::string one_group = fmt::format("n,x,y\n{}{}", first, of_first);
     EXPECT_EQ(read_all(table_of(one_group)).rows, "1 10.2|1.2 11|1.4 12.1");
-    const std::string two_groups = one_group + second + of_second;
+    const std::string two_groups = fmt::format("{}{}{}", one_group, second, of_second);
     EXPECT_THAT([&] { table_of(two_groups); },
                 refuses_with("this row follows the statistics that start on line 5"));
   }
