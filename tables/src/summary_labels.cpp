@@ -9,6 +9,11 @@ namespace {
 
 using Words = std::initializer_list<std::string_view>;
 
+/// Spares most cells of a table the comparison with each word.
+bool starts_like_number(std::string_view cell) {
+  return cell.empty() || (cell.front() >= '-' && cell.front() <= '9');
+}
+
 bool starts_with_one_of(std::string_view cell, Words words) {
   cell.remove_prefix(std::min(cell.find_first_not_of("*(["), cell.size()));
   return is_one_of(cell, words) || is_one_of(cell.substr(0, cell.find_first_of(" :=*()]")), words);
@@ -53,14 +58,14 @@ bool is_maximum_label(std::string_view cell) {
 }
 
 bool is_count_label(std::string_view cell) {
-  return starts_with_one_of(cell,
+  return !starts_like_number(cell) &&
+         starts_with_one_of(cell,
                             {"n", "count", "obs", "nobs", "observations", "sample size", "valid n",
                              "valid n (listwise)", "total n", "number of observations"});
 }
 
 bool is_summary_label(std::string_view cell) {
-  const bool starts_like_number = cell.empty() || (cell.front() >= '-' && cell.front() <= '9');
-  return !starts_like_number &&
+  return !starts_like_number(cell) &&
          (is_total_label(cell) || is_mean_label(cell) || is_spread_label(cell) ||
           is_minimum_label(cell) || is_maximum_label(cell) ||
           starts_with_one_of(cell, {"median", "count"}));
