@@ -1,0 +1,257 @@
+"""Stored studies, which every later version must open. See tests/fixtures/README.md."""
+
+import csv
+import shutil
+
+from tests.cli.birds import BirdTest, Fit
+from tests.cli.folder import FolderTest
+from tests.cli.support import ROOT, StudyTest, least_squares, predicted
+
+STUDIES = ROOT / "tests/fixtures/v1-studies"
+PARTIES = ("north", "south")
+EVALUATION_KEYS = "north.evalkey south.evalkey"
+JOINT_KEYS = f"south.mixkey {EVALUATION_KEYS}"
+HELD_OUT = [(1, 2), (3, 9), (6, 12)]
+# The bits of the three results in joint/, as its ledgers count them.
+OPENED = 321
+
+
+def records_of(study):
+    return [record for party in PARTIES for record in
+            csv.DictReader((STUDIES / study / f"{party}.csv").read_text("utf-8").splitlines())]
+
+
+ROWS = [(record["x"], record["y"]) for record in records_of("joint")]
+LINE = Fit("gaussian", "y", ["x"], records_of("joint"))
+CLASSIFIER = Fit("binomial", "class", ["x"], records_of("joint"))
+
+
+class StoredTest(StudyTest):
+    assert_fit = BirdTest.assert_fit
+    assert_table = BirdTest.assert_table
+
+    def take(self, study):
+        """Goes on in a new copy of it."""
+        self.folder = self.folder / study
+        shutil.copytree(STUDIES / study, self.folder)
+
+    def assert_makes_again(self, command, name):
+        self.run_program(f"{command} -o again")
+        self.assertEqual((self.folder / "again").read_bytes(), (self.folder / name).read_bytes(),
+                         name)
+
+
+class KeysTest(StoredTest):
+    def assert_same_public_keys_and_shares(self):
+        for party in PARTIES:
+            public_key = self.folder / f"{party}.pubkey"
+            stored = public_key.read_bytes()
+            public_key.unlink()
+            self.run_program(f"keygen study.json --party {party} --reuse -o .")
+            self.assertEqual(public_key.read_bytes(), stored)
+        self.assert_same_shares()
+
+    def assert_same_shares(self):
+        for party in PARTIES:
+            self.assert_makes_again(f"share study.json model.enc --secret {party}.secret",
+                                    f"{party}.share")
+
+    def assert_same_evaluation_keys(self, inputs):
+        for party in PARTIES:
+            self.assert_makes_again(f"evalkey study.json {inputs} --secret {party}.secret",
+                                    f"{party}.evalkey")
+
+    def test_multi_key_secrets_give_the_same_bytes(self):
+        self.take("multi")
+        self.assert_same_evaluation_keys("")
+        self.assert_same_shares()
+
+    def test_collective_secrets_give_the_same_bytes(self):
+        self.take("collective")
+        self.assert_same_public_keys_and_shares()
+        self.assert_same_evaluation_keys("north.pubkey south.pubkey")
+
+    def test_joint_secrets_give_the_same_bytes(self):
+        self.take("joint")
+        self.assert_same_public_keys_and_shares()
+        mix = "mix study.json north.pubkey south.pubkey"
+        self.assert_makes_again(f"{mix} --secret north.secret", "north.mixkey")
+        self.assert_makes_again(f"{mix} north.mixkey --secret south.secret", "south.mixkey")
+        self.assert_same_evaluation_keys("south.mixkey")
+
+    def test_the_secrets_of_pooled_sums_give_the_same_bytes(self):
+        self.take("sums")
+        self.assert_same_public_keys_and_shares()
+
+    def test_a_ledger_knows_what_it_has_counted(self):
+        self.take("joint")
+        self.assertEqual(self.json("inspect north.secret")["bits_opened"], OPENED)
+        share = "share study.json model.enc --secret north.secret -o again"
+        self.assertEqual(self.json(share)["bits_opened"], OPENED)
+        self.encrypt("north")
+        self.train(uploads=f"{JOINT_KEYS} north.data south.data")
+        self.assertGreater(self.json(share)["bits_opened"], OPENED)
+
+
+class ResultsTest(StoredTest):
+    def stored_and_trained_again(self, uploads):
+        stored = self.json("reveal study.json model.enc north.share south.share")
+        self.train(uploads=f"{uploads} north.data south.data")
+        return stored, self.reveal()
+
+    def test_multi_key_coefficients(self):
+        self.take("multi")
+        for result in self.stored_and_trained_again(EVALUATION_KEYS):
+            self.assert_model(result, ROWS)
+            self.assertNotIn("training", result)
+
+    def test_collective_standard_errors(self):
+        self.take("collective")
+        for result in self.stored_and_trained_again(EVALUATION_KEYS):
+            self.assert_table(result, LINE)
+
+    def test_joint_scores(self):
+        self.take("joint")
+        for result in self.stored_and_trained_again(JOINT_KEYS):
+            self.assert_model(result, ROWS)
+            self.assert_score(result["training"], least_squares(ROWS), ROWS)
+
+    def test_pooled_sums_with_held_out_rows(self):
+        self.take("sums")
+        for result in self.stored_and_trained_again("holdout.data"):
+            self.assert_table(result, LINE)
+            self.assert_score(result["held_out"], least_squares(ROWS), HELD_OUT)
+
+    def test_a_new_term_goes_with_a_stored_one(self):
+        self.take("sums")
+        self.encrypt("north", flags="north.pubkey south.pubkey")
+        self.train(uploads="north.data south.data")
+        self.assert_table(self.reveal(), LINE)
+
+    def test_the_kept_values_of_a_model_predict(self):
+        self.take("joint")
+        stored = self.json("reveal study.json predictions.enc north.predictions.share "
+                           "south.predictions.share")
+        self.run_program(f"predict study.json model.enc {JOINT_KEYS} new.data holdout.data "
+                         "-o again.enc")
+        for result in (stored, self.reveal("again.enc")):
+            self.assert_close([row["value"] for row in result["predictions"]],
+                              [predicted(least_squares(ROWS), [3])])
+            self.assert_score(result["held_out"], least_squares(ROWS), HELD_OUT)
+
+    def test_a_classifier_on_encrypted_rows(self):
+        self.take("joint")
+        shutil.copy(self.folder / "rows.json", self.folder / "study.json")
+        stored = self.json("reveal study.json rows.enc north.rows.share south.rows.share")
+        self.train(uploads=f"{JOINT_KEYS} north.rows.data south.rows.data")
+        for result in (stored, self.reveal()):
+            for name, exact, error in zip(CLASSIFIER.names, CLASSIFIER.coefficients,
+                                          CLASSIFIER.errors):
+                self.assertAlmostEqual(result["coefficients"][name], exact, delta=0.05 * error)
+
+    def test_a_checkpoint_with_counters_and_taps_resumes(self):
+        self.take("joint")
+        finished = self.train("--checkpoint train.checkpoint --adders ripple",
+                              f"{JOINT_KEYS} north.data south.data")
+        self.assertIn("with 345 of 3312 bootstraps done", finished.stderr)
+        self.assert_model(self.reveal(), ROWS)
+
+
+class RoundsTest(StoredTest):
+    """The messages of the stored folders, taken step by step."""
+
+    def assert_rounds_go_on(self, study, keys, public_keys):
+        self.take(study)
+        opened = self.json("reveal round2.json shared/server.2.enc shared/party.north.2.share "
+                           "shared/party.south.2.share -o stored3.json")
+        self.assertEqual((opened["rounds"], opened["another_round"]), (2, True))
+
+        shutil.copy(self.folder / "round2.json", self.folder / "study.json")
+        for party in PARTIES:
+            shutil.copytree(self.folder / party, self.folder, dirs_exist_ok=True)
+        self.train(uploads=f"{keys} shared/party.north.2.data shared/party.south.2.data")
+        result = self.json(f"{self.reveal_command()} -o study.json")
+        self.assertEqual((self.folder / "study.json").read_text("utf-8"),
+                         (self.folder / "stored3.json").read_text("utf-8"))
+        while result["another_round"]:
+            for party in PARTIES:
+                self.encrypt(party, flags=public_keys)
+            self.train(uploads=f"{keys} north.data south.data")
+            result = self.json(f"{self.reveal_command()} -o study.json")
+        self.assert_fit(result, CLASSIFIER)
+
+    def test_a_second_round_that_the_server_solves(self):
+        keys = "shared/party.south.mixkey shared/party.north.evalkey shared/party.south.evalkey"
+        self.assert_rounds_go_on("folder-rounds", keys, "")
+
+    def test_a_second_round_of_pooled_sums(self):
+        public_keys = "shared/party.north.pubkey shared/party.south.pubkey"
+        self.assert_rounds_go_on("folder-sums", "", public_keys)
+
+
+class FoldersTest(StoredTest, FolderTest):
+    def messages(self):
+        """With each file's inode, which changes even if the same bytes are written again."""
+        return {path: (path.stat().st_ino, path.read_bytes())
+                for path in self.folder.glob("shared/*") if path.suffix != ".status"}
+
+    def play(self):
+        """Runs every role, none of which may touch a message that is there."""
+        before = self.messages()
+        roles = {party: self.spawn(f"join shared {party}.csv --party {party} --keep {party} "
+                                   "--json --timeout 120") for party in PARTIES}
+        roles["server"] = self.spawn("serve shared --adders ripple --timeout 120")
+        result = self.finish(roles)
+        after = self.messages()
+        self.assertEqual([path for path in before if before[path] != after.get(path)], [])
+        return result
+
+    def play_finished(self, study):
+        self.take(study)
+        names, opened = set(self.messages()), self.json("inspect north/north.secret")["bits_opened"]
+        result = self.play()
+        self.assertEqual(set(self.messages()), names)
+        self.assertEqual(self.json("inspect north/north.secret")["bits_opened"], opened)
+        return result
+
+    def remove(self, *patterns):
+        for pattern in patterns:
+            paths = list(self.folder.glob(f"shared/{pattern}"))
+            self.assertTrue(paths, pattern)
+            for path in paths:
+                path.unlink()
+
+    def assert_plane(self, result):
+        self.assert_model(result, [tuple(row.values()) for row in records_of("folder-retrained")])
+
+    def test_joint_keys(self):
+        self.assert_model(self.play_finished("folder"), ROWS)
+
+    def test_rounds_that_the_server_solves(self):
+        result = self.play_finished("folder-rounds")
+        self.assert_fit(result, CLASSIFIER)
+        self.assertEqual(result["rounds"], 4)
+
+    def test_rounds_of_pooled_sums(self):
+        self.assert_table(self.play_finished("folder-sums"), CLASSIFIER)
+
+    def test_a_result_that_was_trained_again_at_twice_the_precision(self):
+        self.assert_plane(self.play_finished("folder-retrained"))
+
+    def test_a_folder_that_was_left_after_its_second_round_goes_on(self):
+        self.take("folder-rounds")
+        self.remove("*.[34].*")
+        self.assert_fit(self.play(), CLASSIFIER)
+
+    def test_a_stored_decision_to_double_the_precision_is_followed(self):
+        self.take("folder-retrained")
+        self.remove("*.2.*")
+        self.assert_plane(self.play())
+        self.assertEqual(int(self.json("inspect shared/server.2.enc")["precision"]), 60)
+
+    def test_a_party_is_held_to_the_rows_that_it_agreed_to(self):
+        self.take("folder")
+        self.remove("party.north.1.data")
+        self.write("north.csv", "x,y", ROWS[:5] + [(6, 15)])
+        self.assert_refused("join shared north.csv --party north --keep north --timeout 0",
+                            "north.csv has changed")
