@@ -43,6 +43,7 @@ include(cmake/BuildTime.cmake)
 include(cmake/Targets.cmake)
 include(cmake/Dependencies.cmake)
 
+add_subdirectory(base)
 add_subdirectory(mktfhe)
 add_subdirectory(operators)
 add_subdirectory(tables)

@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include <mktfhe/tables/decimal.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 #include "cli/calculation.hpp"
 #include "cli/commands.hpp"
@@ -12,7 +12,7 @@
 #include "cli/support/progress_meter.hpp"
 
 template <>
-inline constexpr std::array<std::string_view, 4> mktfhe::regression::choice_words<mktfhe::Operator>{
+inline constexpr std::array<std::string_view, 4> mktfhe::choice_words<mktfhe::Operator>{
     "add", "sub", "mul", "div"};
 
 namespace mktfhe::cli {
@@ -49,10 +49,9 @@ Flags calc_flags(CalcFlags& given) {
 }
 
 Operator parse_operator(const std::string& word) {
-  const std::optional<Operator> op = regression::choice_for<Operator>(word);
+  const std::optional<Operator> op = choice_for<Operator>(word);
   if (!op) {
-    throw UsageError(
-        fmt::format("{} is none of {}", tables::quote(word), regression::choice_list<Operator>()));
+    throw UsageError(fmt::format("{} is none of {}", quote(word), choice_list<Operator>()));
   }
   return *op;
 }
@@ -60,7 +59,7 @@ Operator parse_operator(const std::string& word) {
 BigInt parse_operand(const std::string& text) {
   const std::optional<tables::Decimal> number = tables::Decimal::parse(text);
   if (!number || text.find_first_not_of("+-0123456789") != std::string::npos) {
-    throw UsageError(tables::quote(text) + " is not a whole number");
+    throw UsageError(quote(text) + " is not a whole number");
   }
   return number->scaled(0);
 }

@@ -33,7 +33,7 @@ FolderSettings folder_settings(std::optional<double> timeout, ProgressMeter& met
 }  // namespace
 
 Exit join_command(Arguments arguments) {
-  regression::Site site;
+  regression::JoinOptions site;
   std::optional<double> timeout;
   std::optional<Path> queries;
   Format format = Format::text;

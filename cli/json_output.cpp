@@ -10,7 +10,6 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 using regression::Revealed;
-using regression::word_for;
 
 template <typename T>
 Json or_null(const std::optional<T>& value) {

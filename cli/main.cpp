@@ -5,7 +5,7 @@
 #include <iostream>
 
 #include <mktfhe/cluster.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 #include "cli/commands.hpp"
 
@@ -58,7 +58,7 @@ void print_help(std::ostream& out) {
 const Command& command_named(const std::string& name) {
   const auto* command = std::ranges::find(commands, name, &Command::name);
   if (command == commands.end()) {
-    throw UsageError("there is no command " + tables::quote(name));
+    throw UsageError("there is no command " + quote(name));
   }
   return *command;
 }

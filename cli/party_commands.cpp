@@ -8,7 +8,7 @@
 #include <mktfhe/files.hpp>
 #include <mktfhe/regression/member.hpp>
 #include <mktfhe/regression/reveal.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
@@ -186,7 +186,7 @@ Exit evalkey_command(Arguments arguments) {
 
 Exit encrypt_command(Arguments arguments) {
   SecretStep step;
-  regression::TableOptions table;
+  tables::TableOptions table;
   bool held_out = false;
   bool predict = false;
   Flags flags = step.flags(
@@ -215,8 +215,8 @@ Exit encrypt_command(Arguments arguments) {
   member.encrypt(rows, sources_from(paths_from(*operands, 2))).save(step.output);
   std::ranges::for_each(rows.notes(), tell_note);
   tell(fmt::format("Wrote {}: {}{} of {}{}. Send it to the server.", step.output.string(),
-                   rows.holds_sums() ? "the sums over " : "", tables::counted(rows.rows(), "row"),
-                   tables::quote(member.party().id().name),
+                   rows.holds_sums() ? "the sums over " : "", counted(rows.rows(), "row"),
+                   quote(member.party().id().name),
                    rows.shows_ids() ? ", with their ids in the clear" : ""));
   return Exit::done;
 }
@@ -251,7 +251,7 @@ Exit reveal_command(Arguments arguments) {
   Format format = Format::text;
   std::optional<Path> output;
   std::optional<Path> queries;
-  regression::TableOptions table;
+  tables::TableOptions table;
   Flags flags(
       "mktfhe reveal study.json model.enc SHARE... [options]",
       "Opens a model or predictions with every party's share, and prints the numbers in the\n"

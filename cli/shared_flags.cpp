@@ -7,7 +7,6 @@
 namespace mktfhe::cli {
 namespace {
 
-using regression::choice_list;
 using regression::ModelOptions;
 
 constexpr int most_threads = 1024;
@@ -26,7 +25,20 @@ void add_format_flag(Flags& flags, std::string name, Format& format, Format chos
 
 }  // namespace
 
-void add_table_flags(Flags& flags, regression::TableOptions& options) {
+void add_column_flags(Flags& flags, std::string& target, regression::Columns& columns) {
+  flags.option("target", "COL", target, "the column to explain (required)").required();
+  flags.option("features", "A,B", columns.features,
+               "the columns to explain it by, of which those of text are categories (default: "
+               "every other named numeric column)");
+  flags.option("categorical", "A,B", columns.categorical,
+               "features that are categories, whether they hold text or numbers");
+  flags.option("weights", "COL", columns.weights, "weight each row by this column");
+  flags.option("id", "COL", columns.id,
+               "match rows by this column when the files hold different columns; its values "
+               "become public");
+}
+
+void add_table_flags(Flags& flags, tables::TableOptions& options) {
   flags.toggle("drop-missing", options.drop_missing,
                "leave out rows with a missing value, and say how many");
   flags.option("missing", "CODE,...", options.missing,

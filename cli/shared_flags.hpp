@@ -22,22 +22,8 @@ enum class Format { text, json, csv };
 /// More than any preset carries, so that the preset gets to say how many it does.
 inline constexpr int most_parties = 1000;
 
-/// For `RegressOptions` and `DraftOptions` alike.
-template <typename Columns>
-void add_column_flags(Flags& flags, Columns& columns) {
-  flags.option("target", "COL", columns.target, "the column to explain (required)").required();
-  flags.option("features", "A,B", columns.features,
-               "the columns to explain it by, of which those of text are categories (default: "
-               "every other named numeric column)");
-  flags.option("categorical", "A,B", columns.categorical,
-               "features that are categories, whether they hold text or numbers");
-  flags.option("weights", "COL", columns.weights, "weight each row by this column");
-  flags.option("id", "COL", columns.id,
-               "match rows by this column when the files hold different columns; its values "
-               "become public");
-}
-
-void add_table_flags(Flags& flags, regression::TableOptions& options);
+void add_column_flags(Flags& flags, std::string& target, regression::Columns& columns);
+void add_table_flags(Flags& flags, tables::TableOptions& options);
 void add_no_intercept_flag(Flags& flags, bool& intercept);
 /// The family, the ridge and what is released.
 void add_model_flags(Flags& flags, regression::ModelOptions& model);

@@ -5,62 +5,18 @@
 #include <iostream>
 
 #include <mktfhe/error.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
 
 namespace mktfhe::cli {
-namespace {
 
 using regression::Study;
 
-/// What keys are made for.
-struct Foundation {
-  Context context;
-  /// From which the reference string derives, unless it is empty.
-  std::string label;
-};
-
-Foundation foundation_of(const Study& study) { return {study.context(), study.label()}; }
-
-/// A new study has release keys. One that is set up again keeps its reference string, and stays
-/// without release keys if it was.
-Foundation foundation_for(const Parameters& preset, const std::string& label,
-                          const std::optional<Foundation>& existing) {
-  const bool plain = existing && !existing->context.parameters().refines_releases();
-  const Parameters parameters = plain ? preset : presets::with_release_keys(preset);
-  if (!label.empty()) {
-    return {regression::labelled_context(parameters, label), label};
-  }
-  return existing ? Foundation{{parameters, existing->context.reference_string()}, existing->label}
-                  : Foundation{Context::create(parameters), ""};
-}
-
-/// Refuses any other than that of a study which `output` already holds: keys that were made for it
-/// would be of no more use.
-Foundation choose_foundation(const Parameters& preset, const std::string& label,
-                             const std::optional<Path>& reuse, const Path& output) {
-  std::optional<Foundation> existing;
-  if (regression::holds_study(output)) {
-    existing = foundation_of(regression::load_study(output));
-  }
-  Foundation wanted = reuse ? foundation_of(regression::load_study(*reuse))
-                            : foundation_for(preset, label, existing);
-  if (existing && existing->context.fingerprint() != wanted.context.fingerprint()) {
-    throw InvalidArgument(
-        fmt::format("{} is a study with other parameters or another label, and the keys made for "
-                    "it need it. Write to another file, or remove it first",
-                    output.string()));
-  }
-  return wanted;
-}
-
-}  // namespace
-
 Exit schema_command(Arguments arguments) {
   regression::DraftOptions draft_options;
-  regression::TableOptions table;
+  tables::TableOptions table;
   std::optional<int> precision;
   Path output;
   Flags flags(
@@ -69,7 +25,7 @@ Exit schema_command(Arguments arguments) {
       "well outward. It becomes public, and every party's values must lie within it. Draft it\n"
       "from any party's data or a made-up sample, and edit it by hand as the parties agree.");
   flags.option("output,o", "FILE", output, "the schema to write (required)").required();
-  add_column_flags(flags, draft_options);
+  add_column_flags(flags, draft_options.target, draft_options.columns);
   add_no_intercept_flag(flags, draft_options.intercept);
   add_precision_flag(flags, precision);
   add_table_flags(flags, table);
@@ -97,13 +53,8 @@ Exit setup_command(Arguments arguments) {
   Path schema;
   Path output;
   std::optional<Path> reuse;
-  regression::ModelOptions model;
-  std::optional<regression::Encryption> encryption;
-  std::string name = "std128";
-  KeyMode keys = KeyMode::multi;
-  std::optional<int> parties;
-  std::string label;
-  std::vector<std::string> members;
+  regression::StudyOptions options;
+  auto& [model, encryption, name, keys, parties, label, members] = options;
   Flags flags(
       "mktfhe setup --schema schema.json -o study.json [options]",
       "Makes the study: the schema, the model to fit, what may be opened, the parameters and a\n"
@@ -132,29 +83,23 @@ Exit setup_command(Arguments arguments) {
   if (reuse && (flags.given("params") || flags.given("keys") || parties || !label.empty())) {
     throw UsageError("--reuse takes the other study's --params, --keys, --parties and --label");
   }
-  const int usual = !members.empty() ? static_cast<int>(members.size()) : name == "paper" ? 8 : 1;
-  const Parameters wanted = presets::by_name(name, parties.value_or(usual), keys);
-  if (!members.empty() && output.has_parent_path()) {
-    regression::make_folder(output.parent_path());
-  }
-  if (!regression::holds_study(output)) {
+  if (std::error_code ignored; std::filesystem::equivalent(output, schema, ignored)) {
     regression::require_safe_output(output, {&schema, 1});
   }
-  const Foundation foundation = choose_foundation(wanted, label, reuse, output);
-  const Study study(foundation.context, regression::load_schema(schema), model, encryption, {},
-                    foundation.label, members);
-  save(output, study);
+  const auto reused = reuse ? std::optional(regression::load_study(*reuse)) : std::nullopt;
+  const Study study =
+      set_up(output, regression::load_schema(schema), options, reused ? &*reused : nullptr);
   const Parameters& parameters = study.context().parameters();
   warn_about(parameters);
   tell_disclosure(study);
   tell(fmt::format(
       "Wrote {}: {}, {} keys, {}", output.string(), parameters->name,
-      regression::word_for(parameters->key_mode),
+      word_for(parameters->key_mode),
       members.empty()
           ? fmt::format("up to {} parties. Give everyone a copy.", parameters->max_parties)
           : fmt::format("for {}. With it as study.json in a shared folder, each party runs join "
                         "and the server runs serve.",
-                        tables::quote_all(members))));
+                        quote_all(members))));
   return Exit::done;
 }
 
@@ -178,7 +123,7 @@ Exit inspect_command(Arguments arguments) {
     return Exit::done;
   }
   for (const auto& [name, value] : facts) {
-    std::cout << fmt::format("{:<23}{}\n", name, tables::printable(value));
+    std::cout << fmt::format("{:<23}{}\n", name, printable(value));
   }
   return Exit::done;
 }

@@ -1,49 +1,5 @@
 # What shortens a build, most of which goes into Boost, fmt and GoogleTest.
 
-# Replaces the sources of `target` with files that each include several from one folder. A source
-# with flags of its own stays alone. CMake's UNITY_BUILD would write absolute paths, with which
-# ccache finds nothing that another checkout has compiled.
-function(mktfhe_join_sources target)
-  set(most_in_batch 16)
-  get_target_property(sources ${target} SOURCES)
-  set(units)
-  set(folders)
-  foreach(source IN LISTS sources)
-    get_property(options SOURCE ${source} PROPERTY COMPILE_OPTIONS)
-    get_property(definitions SOURCE ${source} PROPERTY COMPILE_DEFINITIONS)
-    cmake_path(ABSOLUTE_PATH source)
-    if(options OR definitions)
-      list(APPEND units ${source})
-      continue()
-    endif()
-    cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
-    cmake_path(GET source PARENT_PATH folder)
-    list(APPEND folders ${folder})
-    list(APPEND in_${folder} ${source})
-  endforeach()
-  list(REMOVE_DUPLICATES folders)
-
-  foreach(folder IN LISTS folders)
-    list(LENGTH in_${folder} count)
-    if(count EQUAL 1)
-      list(APPEND units ${PROJECT_SOURCE_DIR}/${in_${folder}})
-      continue()
-    endif()
-    math(EXPR batches "(${count} + ${most_in_batch} - 1) / ${most_in_batch}")
-    foreach(batch RANGE 1 ${batches})
-      math(EXPR first "(${batch} - 1) * ${count} / ${batches}")
-      math(EXPR size "${batch} * ${count} / ${batches} - ${first}")
-      list(SUBLIST in_${folder} ${first} ${size} lines)
-      list(TRANSFORM lines REPLACE ".+" "#include \"\\0\"\n")
-      list(JOIN lines "" text)
-      set(unit ${CMAKE_BINARY_DIR}/mktfhe-joined/${folder}/${target}_${batch}.cpp)
-      file(CONFIGURE OUTPUT ${unit} CONTENT "${text}")
-      list(APPEND units ${unit})
-    endforeach()
-  endforeach()
-  set_target_properties(${target} PROPERTIES SOURCES "${units}")
-endfunction()
-
 # Gives `target` a header that is parsed once for all who name the same `holder`. The remaining
 # arguments are the holder's libraries, and all of its users must have the flags of the first.
 function(mktfhe_precompile target holder header)
@@ -73,7 +29,7 @@ function(mktfhe_optimise_lightly)
     target_compile_options(${target} PRIVATE -O0)
     mktfhe_precompile(${target} mktfhe_unoptimised_headers cmake/precompiled.hpp)
     # The linker keeps the first copy of a template that it meets: let that be a library's.
-    foreach(layer scheme operators tables regression)
+    foreach(layer base scheme operators tables regression)
       target_link_libraries(${target} PRIVATE $<LINK_ONLY:mktfhe_${layer}>)
       target_link_options(${target} PRIVATE
         -Wl,--whole-archive,$<TARGET_FILE:mktfhe_${layer}>,--no-whole-archive)

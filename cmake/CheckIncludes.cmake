@@ -7,7 +7,7 @@
 # Tests and fuzzers look inside the layers, and are not checked.
 cmake_minimum_required(VERSION 3.25)
 
-set(layers mktfhe operators tables regression)
+set(layers base mktfhe operators tables regression)
 
 # Sets `allowed` to a pattern for the private headers that `file` may include.
 function(allowed_for file)

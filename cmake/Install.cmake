@@ -4,9 +4,10 @@ include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/mktfhe)
 
-install(TARGETS mktfhe_scheme mktfhe_operators mktfhe_tables mktfhe_regression mktfhe_all
+install(TARGETS mktfhe_base mktfhe_scheme mktfhe_operators mktfhe_tables mktfhe_regression mktfhe_all
         EXPORT mktfheTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY mktfhe/include/ operators/include/ tables/include/ regression/include/ TYPE INCLUDE)
+install(DIRECTORY base/include/ mktfhe/include/ operators/include/ tables/include/
+                  regression/include/ TYPE INCLUDE)
 install(EXPORT mktfheTargets NAMESPACE mktfhe:: DESTINATION ${package_dir})
 
 configure_package_config_file(cmake/mktfheConfig.cmake.in mktfheConfig.cmake

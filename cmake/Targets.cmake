@@ -15,8 +15,14 @@ function(mktfhe_configure target)
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-stringop-overflow)
   endif()
   if(MKTFHE_UNITY)
-    # At the end of this folder's CMakeLists.txt, by when single sources have got their flags.
-    cmake_language(EVAL CODE "cmake_language(DEFER CALL mktfhe_join_sources ${target})")
+    # A source with flags of its own stays alone.
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+      cmake_path(GET source PARENT_PATH folder)
+      cmake_path(GET folder FILENAME folder)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${folder}")
+    endforeach()
     # GCC takes an included source for a header.
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   endif()

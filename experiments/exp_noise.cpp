@@ -23,9 +23,8 @@ enum class Part { bootstrap, integers, release, sums };
 }  // namespace mktfhe::experiments
 
 template <>
-inline constexpr std::array<std::string_view, 4>
-    mktfhe::regression::choice_words<mktfhe::experiments::Part>{"bootstrap", "integers", "release",
-                                                                "sums"};
+inline constexpr std::array<std::string_view, 4> mktfhe::choice_words<mktfhe::experiments::Part>{
+    "bootstrap", "integers", "release", "sums"};
 
 namespace mktfhe::experiments {
 namespace {

@@ -8,8 +8,6 @@
 namespace mktfhe::experiments {
 namespace {
 
-using regression::word_for;
-
 struct Choices {
   std::vector<Operator> operators{Operator::add, Operator::subtract, Operator::multiply,
                                   Operator::divide};

@@ -49,9 +49,9 @@ class Job {
   void run_once() {
     Testbed testbed(setting_);
     keygen_.push_back(testbed.keygen().seconds);
-    testbed.expect(regression::word_for(settings_.method),
-                   stages_.sums.cost().total() + steps_ * stages_.training.cost().total() +
-                       stages_.loss.cost().total());
+    testbed.expect(word_for(settings_.method), stages_.sums.cost().total() +
+                                                   steps_ * stages_.training.cost().total() +
+                                                   stages_.loss.cost().total());
     const Integers cells = encrypt_rows(testbed);
     time_extension(testbed, cells);
     const TimedRun sums = testbed.run(stages_.sums, cells, "the sums");
@@ -66,8 +66,8 @@ class Job {
 
   Row plan() const {
     Row row{{"ranks", setting_.ranks},
-            {"method", regression::word_for(settings_.method)},
-            {"circuits", regression::word_for(stages_.sums.options().style)},
+            {"method", word_for(settings_.method)},
+            {"circuits", word_for(stages_.sums.options().style)},
             {"rows", shape_.rows()},
             {"x_bound", shape_.x_bound},
             {"y_bound", shape_.y_bound},

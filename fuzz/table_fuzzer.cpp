@@ -8,8 +8,8 @@
 
 #include <mktfhe/error.hpp>
 
+#include "base/lent/text.hpp"
 #include "regression/src/schema/encoding.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace {
 
@@ -21,7 +21,7 @@ void require(bool holds) {
   }
 }
 
-void require_printable(std::string_view text) { require(printable(text) == text); }
+void require_printable(std::string_view text) { require(mktfhe::printable(text) == text); }
 
 /// Nothing here may throw: the schema was drafted from this very table.
 void check_draft(const Table& table, const Draft& draft) noexcept {
@@ -29,12 +29,13 @@ void check_draft(const Table& table, const Draft& draft) noexcept {
   require(Schema::from_json(schema.to_json(), "schema") == schema);
   const std::vector<EncodedColumn> columns = encoded_columns(schema, false);
   const EncodeOptions options{held_columns(table, schema), false};
-  const Reading reading = encode_rows(table, schema, options, [&](const EncodedRow& row) {
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      require(columns[i].range.contains(mktfhe::BigInt(row.values[i])));
-    }
-    require(row.scaled_weight >= 0);
-  });
+  const mktfhe::tables::Reading reading =
+      encode_rows(table, schema, options, [&](const EncodedRow& row) {
+        for (std::size_t i = 0; i < columns.size(); ++i) {
+          require(columns[i].range.contains(mktfhe::BigInt(row.values[i])));
+        }
+        require(row.scaled_weight >= 0);
+      });
   require(reading.rows == draft.readings.front().rows);
   for (const std::string& note : draft.notes) {
     require_printable(note);
@@ -51,12 +52,12 @@ DraftOptions options_for(const Table& table, std::size_t choice) {
     names.pop_back();
   }
   if (choice == 2 && names.size() > 1) {
-    options.categorical = {names.front()};
-    options.weights = names.back();
+    options.columns.categorical = {names.front()};
+    options.columns.weights = names.back();
     names.pop_back();
   }
   if (choice > 0) {
-    options.features = names;
+    options.columns.features = names;
   }
   return options;
 }

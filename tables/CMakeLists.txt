@@ -2,4 +2,4 @@
 mktfhe_add_layer(tables)
 target_link_libraries(mktfhe_tables
   PUBLIC mktfhe::scheme Eigen3::Eigen
-  PRIVATE fmt::fmt Iconv::Iconv PkgConfig::utf8proc)
+  PRIVATE fmt::fmt Iconv::Iconv)

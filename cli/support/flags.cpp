@@ -7,7 +7,7 @@
 #include <iostream>
 #include <utility>
 
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 namespace mktfhe::cli {
 namespace {
@@ -114,9 +114,8 @@ std::optional<std::vector<std::string>> Flags::parse(Arguments arguments, std::s
       try {
         flag.parser(text);
       } catch (const std::runtime_error& error) {
-        throw UsageError(fmt::format("--{}{}: {}", name,
-                                     flag.value_name.empty() ? "" : " " + tables::quote(text),
-                                     error.what()));
+        throw UsageError(fmt::format(
+            "--{}{}: {}", name, flag.value_name.empty() ? "" : " " + quote(text), error.what()));
       }
     } else if (flag.required) {
       throw UsageError(fmt::format("--{} {} is required", name, flag.value_name));
@@ -126,7 +125,7 @@ std::optional<std::vector<std::string>> Flags::parse(Arguments arguments, std::s
     throw UsageError("too few arguments for: " + usage_);
   }
   if (operands.size() > max_operands) {
-    throw UsageError("unexpected argument " + tables::quote(operands[max_operands]));
+    throw UsageError("unexpected argument " + quote(operands[max_operands]));
   }
   return operands;
 }

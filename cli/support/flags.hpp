@@ -14,7 +14,7 @@
 #include <type_traits>
 #include <vector>
 
-#include <mktfhe/regression/choices.hpp>
+#include <mktfhe/choices.hpp>
 
 namespace mktfhe::cli {
 
@@ -33,9 +33,9 @@ std::vector<std::string> split_list(const std::string& text);
 template <typename T>
 void parse_value(const std::string& text, T& value) {
   if constexpr (std::is_enum_v<T>) {
-    const std::optional<T> choice = regression::choice_for<T>(text);
+    const std::optional<T> choice = choice_for<T>(text);
     if (!choice) {
-      throw UsageError("expected " + regression::choice_list<T>());
+      throw UsageError("expected " + choice_list<T>());
     }
     value = *choice;
   } else if constexpr (std::is_arithmetic_v<T>) {

@@ -9,7 +9,7 @@
 #include <new>
 
 #include <mktfhe/party.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 #include "cli/support/wording.hpp"
 
@@ -60,7 +60,7 @@ void catch_interrupts() {
 
 bool interrupted() { return stop_requested; }
 
-void tell(std::string_view line) { std::cerr << tables::printable(line) + '\n'; }
+void tell(std::string_view line) { std::cerr << printable(line) + '\n'; }
 
 void tell_note(std::string_view note) { tell(fmt::format("note: {}", in_program_words(note))); }
 

@@ -7,11 +7,9 @@
 #include <string>
 #include <string_view>
 
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 namespace mktfhe::cli {
-
-using tables::format_duration;
 
 /// Shows how far a job is and the time left: on a terminal in one line that is rewritten, and
 /// elsewhere in a line every ten seconds. A job that ends within two seconds shows nothing.

@@ -12,8 +12,8 @@
 #include "cli/support/program.hpp"
 
 template <>
-inline constexpr std::array<std::string_view, 3>
-    mktfhe::regression::choice_words<mktfhe::experiments::Format>{"table", "csv", "json"};
+inline constexpr std::array<std::string_view, 3> mktfhe::choice_words<mktfhe::experiments::Format>{
+    "table", "csv", "json"};
 
 namespace mktfhe::experiments {
 namespace {
@@ -29,8 +29,7 @@ void add_shared_flags(cli::Flags& flags, Options& options, Format& format) {
       .option("params", "NAME", options.params,
               fmt::format("std128, paper, table7 or insecure-test (default {})", options.params))
       .option("preset", "NAME", options.params, "the same as --params")
-      .option("keys", regression::choice_list<KeyMode>(), options.keys,
-              "the key mode (default multi)")
+      .option("keys", choice_list<KeyMode>(), options.keys, "the key mode (default multi)")
       .bounded("threads", "T", options.threads, 0, max_threads,
                fmt::format("in each process; 0 is one a core (default {})", options.threads))
       .bounded("repetitions", "R", options.repetitions, 1, max_repetitions,
@@ -55,7 +54,7 @@ std::vector<Setting> settings_of(const Options& options, int ranks) {
 Row describe(const Setting& setting) {
   return {{"parties", setting.parties},
           {"params", setting.parameters->name},
-          {"keys", regression::word_for(setting.parameters->key_mode)},
+          {"keys", word_for(setting.parameters->key_mode)},
           {"kernel", std::string(name_of(default_kernel_path()))},
           {"threads", setting.threads},
           {"repetitions", setting.repetitions},

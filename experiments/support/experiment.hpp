@@ -12,7 +12,7 @@
 #include "experiments/support/rows.hpp"
 
 template <>
-inline constexpr std::array<std::string_view, 4> mktfhe::regression::choice_words<mktfhe::Operator>{
+inline constexpr std::array<std::string_view, 4> mktfhe::choice_words<mktfhe::Operator>{
     "add", "sub", "mul", "div"};
 
 namespace mktfhe::experiments {

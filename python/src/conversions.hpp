@@ -16,16 +16,15 @@
 #include <utility>
 #include <vector>
 
+#include <mktfhe/choices.hpp>
 #include <mktfhe/error.hpp>
-#include <mktfhe/regression/choices.hpp>
 #include <mktfhe/regression/folder.hpp>
 #include <mktfhe/regression/summary.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 template <>
-inline constexpr std::array<std::string_view, 3>
-    mktfhe::regression::choice_words<mktfhe::regression::Purpose>{"training", "held_out",
-                                                                  "prediction"};
+inline constexpr std::array<std::string_view, 3> mktfhe::choice_words<mktfhe::regression::Purpose>{
+    "training", "held_out", "prediction"};
 
 namespace mktfhe::python {
 
@@ -53,13 +52,13 @@ py::bytes bytes_from(const Make& make) {
 
 template <typename Choice>
 Choice choice(const std::string& argument, const std::string& word) {
-  if (const auto found = regression::choice_for<Choice>(word)) {
+  if (const auto found = choice_for<Choice>(word)) {
     return *found;
   }
-  const auto& words = regression::choice_words<Choice>;
+  const auto& words = choice_words<Choice>;
   throw InvalidArgument("`" + argument + "` is one of " +
-                        tables::quote_all(std::vector<std::string>(words.begin(), words.end())) +
-                        ", not " + tables::quote(word));
+                        quote_all(std::vector<std::string>(words.begin(), words.end())) + ", not " +
+                        quote(word));
 }
 
 template <typename Choice>
@@ -105,7 +104,7 @@ inline py::dict fields_of(const regression::Outcome& outcome) {
   };
   py::list predictions;
   for (const auto& [row, value] : result.predictions) {
-    predictions.append(py::make_tuple(tables::printable(row), value));
+    predictions.append(py::make_tuple(printable(row), value));
   }
   const auto coefficients = result.coefficients.value_or(regression::Coefficients());
   const auto inference = result.inference.value_or(regression::Inference());
@@ -158,7 +157,7 @@ inline const char* kind_of(const Error& error) {
 inline void translate_error(std::exception_ptr thrown) {
   const auto set_error = [](const char* kind, const std::exception& error) {
     const py::module_ errors = py::module_::import("mktfhe._errors");
-    const py::object message = errors.attr("in_python_words")(tables::printable(error.what()));
+    const py::object message = errors.attr("in_python_words")(printable(error.what()));
     PyErr_SetObject(errors.attr(kind).ptr(), message.ptr());
   };
   try {

@@ -118,7 +118,7 @@ void bind_options(py::module_& module) {
            }),
            "name"_a, "parties"_a, "keys"_a)
       .def("name", [](const Parameters& set) { return set->name; })
-      .def("keys", [](const Parameters& set) { return regression::word_for(set->key_mode); })
+      .def("keys", [](const Parameters& set) { return word_for(set->key_mode); })
       .def("security_bits", [](const Parameters& set) { return set->security_bits; })
       .def("known_to_fail", &Parameters::known_to_fail);
 }
@@ -130,14 +130,11 @@ void bind_schema(py::module_& module) {
           "draft",
           [](const std::vector<Table>& tables, Text target, Texts features, Texts categorical,
              MaybeText weights, MaybeText id, bool intercept, std::optional<int> precision) {
-            const regression::Draft draft =
-                regression::draft_schema(tables, {.target = target,
-                                                  .features = features,
-                                                  .id = id,
-                                                  .intercept = intercept,
-                                                  .span_bits = regression::span_bits_for(precision),
-                                                  .categorical = categorical,
-                                                  .weights = weights});
+            const regression::Draft draft = regression::draft_schema(
+                tables, {.target = target,
+                         .columns = {features, categorical, weights, id},
+                         .intercept = intercept,
+                         .span_bits = regression::span_bits_for(precision)});
             return std::pair(draft.schema, draft.notes);
           },
           "tables"_a, "target"_a, "features"_a, "categorical"_a, "weights"_a, "id"_a, "intercept"_a,
@@ -154,30 +151,20 @@ void bind_schema(py::module_& module) {
       .def("describe", &regression::describe_columns);
 }
 
-/// Keys are made for a study's context, and are useless once no file holds that.
-void save_study(const Study& study, const Path& path) {
-  if (!regression::holds_study(path) ||
-      regression::load_study(path).context().fingerprint() != study.context().fingerprint()) {
-    regression::require_safe_output(path, {});
-  }
-  save(path, study);
-}
-
 void bind_study(py::module_& module) {
   py::class_<Study>(module, "Study")
       .def(
           py::init([](const Schema& schema, const ModelOptions& model, MaybeText encrypt,
                       const Parameters& parameters, Text label, Texts members, const Study* reuse) {
-            const Context context = reuse != nullptr ? reuse->context()
-                                    : label.empty()
-                                        ? Context::create(parameters)
-                                        : regression::labelled_context(parameters, label);
-            return Study(context, schema, model, choice<Encryption>("encrypt", encrypt), {},
-                         reuse != nullptr ? reuse->label() : label, members);
+            return set_up(schema,
+                          {model, choice<Encryption>("encrypt", encrypt), parameters->name,
+                           parameters->key_mode, parameters->max_parties, label, members},
+                          reuse);
           }),
           "schema"_a, "model"_a, "encrypt"_a, "parameters"_a, "label"_a, "members"_a, "reuse"_a)
       .def_static("load", &regression::load_study, "source"_a)
-      .def("save", &save_study, "path"_a)
+      .def(
+          "save", [](const Study& study, const Path& path) { save_safely(path, study); }, "path"_a)
       .def("to_bytes",
            [](const Study& study) { return bytes_from([&] { return to_bytes(study); }); })
       .def(
@@ -278,7 +265,7 @@ std::vector<double> apply_model(const Study& study, Texts features, std::optiona
 py::dict facts_of(const Source& source) {
   py::dict facts;
   for (const auto& [name, value] : without_gil([&] { return regression::inspect(source); })) {
-    facts[py::str(name)] = tables::printable(value);
+    facts[py::str(name)] = printable(value);
   }
   return facts;
 }
@@ -295,7 +282,7 @@ regression::FolderSettings folder_settings(std::optional<double> timeout, const 
 py::dict join_folder(const Path& folder, Text party, const Table* table, const Path& file,
                      const TableOptions& options, const Path& keep, std::optional<double> timeout,
                      const Listener& listener) {
-  regression::Site site{.name = party, .rows = file, .keep = keep, .table = options};
+  regression::JoinOptions site{.name = party, .rows = file, .keep = keep, .table = options};
   if (table != nullptr) {
     site.rows = *table;
   }
@@ -318,23 +305,20 @@ void serve_folder(const Path& folder, const ServerOptions& server, const std::op
 py::dict simulate(const Table& table, bool weighted, const ModelOptions& model, MaybeText encrypt,
                   const Parameters& parameters, int parties, std::uint64_t seed,
                   const ServerOptions& server, bool clear, const Listener& listener) {
-  regression::RegressOptions options{.parties = parties,
+  regression::RegressOptions options{.in_memory = {table},
+                                     .columns = {table.columns()},
+                                     .study = {model, choice<Encryption>("encrypt", encrypt),
+                                               parameters->name, parameters->key_mode, parties},
                                      .seed = seed,
-                                     .features = table.columns(),
-                                     .model = model,
-                                     .encryption = choice<Encryption>("encrypt", encrypt),
-                                     .parameters = parameters->name,
-                                     .keys = parameters->key_mode,
                                      .server = server,
-                                     .clear = clear,
-                                     .in_memory = {table}};
-  const std::size_t target = options.features.size() - (weighted ? 2 : 1);
-  options.target = options.features.at(target);
+                                     .clear = clear};
+  const std::size_t target = options.columns.features.size() - (weighted ? 2 : 1);
+  options.target = options.columns.features.at(target);
   if (weighted) {
-    options.weights = options.features.back();
+    options.columns.weights = options.columns.features.back();
   }
-  options.features.resize(target);
-  const Setting setting{options.parameters, options.keys, model, !clear};
+  options.columns.features.resize(target);
+  const Setting setting{options.study.parameters, options.study.keys, model, !clear};
   const regression::RegressReport report =
       without_gil([&] { return regress(options, listener.observer(setting)); });
   return fields_of({setting, &report.plan, &report.result, &report});
@@ -354,7 +338,7 @@ void bind_calls(py::module_& module) {
   module.def("regress", &simulate, "table"_a, "weighted"_a, "model"_a, "encrypt"_a, "parameters"_a,
              "parties"_a, "seed"_a, "server"_a, "clear"_a, "listener"_a);
   module.def("secrets_are_locked", &secrets_are_locked);
-  module.def("format_duration", &tables::format_duration, "seconds"_a);
+  module.def("format_duration", &format_duration, "seconds"_a);
 }
 
 }  // namespace

@@ -8,11 +8,11 @@
 #include <optional>
 #include <utility>
 
-#include <mktfhe/regression/choices.hpp>
+#include <mktfhe/choices.hpp>
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/summary.hpp>
 
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -181,7 +181,7 @@ std::string run_text(const Setting& setting, const RegressReport& report) {
   if (!setting.encrypted) {
     return "This was a clear run: nothing was encrypted.";
   }
-  const std::string time = tables::format_duration(report.seconds);
+  const std::string time = format_duration(report.seconds);
   return report.plan.bootstraps == 0
              ? fmt::format("Encrypted sums in {}, equal digit for digit to the clear ones.", time)
              : fmt::format("{} bootstraps in {}, equal bit for bit to the clear circuit.",
@@ -280,11 +280,11 @@ std::string plan_text(const Plan& plan, const Setting& setting) {
     return text +
            (setting.encrypted ? "" : "Clear: it runs on clear bits, and nothing is encrypted\n");
   }
-  text += fmt::format("Time:  estimated {} on {}", tables::format_duration(*plan.estimated_seconds),
+  text += fmt::format("Time:  estimated {} on {}", format_duration(*plan.estimated_seconds),
                       counted(plan.cores, "core"));
   if (plan.estimated_seconds_joint) {
-    text += fmt::format(", or {} with `keys` joint",
-                        tables::format_duration(*plan.estimated_seconds_joint));
+    text +=
+        fmt::format(", or {} with `keys` joint", format_duration(*plan.estimated_seconds_joint));
   }
   return text + "\n";
 }

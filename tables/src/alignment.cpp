@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/cell.hpp"
 
 namespace mktfhe::tables {

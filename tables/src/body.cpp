@@ -7,7 +7,7 @@
 #include <string>
 #include <utility>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/date.hpp"
 

@@ -5,7 +5,7 @@
 #include <charconv>
 #include <span>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/lent/units.hpp"
 
 namespace mktfhe::tables {

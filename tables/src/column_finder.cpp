@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/units.hpp"
 
 namespace mktfhe::tables {

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/lent/units.hpp"
 #include "tables/src/cell.hpp"
 

@@ -11,7 +11,7 @@
 
 #include <mktfhe/tables/table.hpp>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/column_format.hpp"
 #include "tables/src/missing.hpp"
 #include "tables/src/source.hpp"

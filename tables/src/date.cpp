@@ -9,7 +9,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::tables {
 namespace {

@@ -8,7 +8,8 @@
 
 #include <mktfhe/error.hpp>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
+#include "tables/lent/utf8.hpp"
 
 namespace mktfhe::tables {
 namespace {

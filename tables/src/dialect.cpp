@@ -4,7 +4,7 @@
 #include <string_view>
 #include <utility>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/cut.hpp"
 
 namespace mktfhe::tables {

@@ -6,7 +6,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/column_tally.hpp"
 #include "tables/src/content.hpp"
 #include "tables/src/survey.hpp"

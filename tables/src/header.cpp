@@ -7,7 +7,7 @@
 #include <set>
 #include <utility>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/body.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/units.hpp"

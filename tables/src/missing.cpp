@@ -6,8 +6,8 @@
 #include <ranges>
 #include <utility>
 
+#include "base/lent/text.hpp"
 #include "tables/lent/missing.hpp"
-#include "tables/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/column_finder.hpp"
 #include "tables/src/column_format.hpp"

@@ -5,7 +5,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/tables/options.hpp>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::tables {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/fixed_width.hpp"
 
 namespace mktfhe::tables {

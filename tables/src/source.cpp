@@ -13,7 +13,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::tables {
 namespace {

@@ -5,7 +5,7 @@
 #include <iterator>
 #include <utility>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/header.hpp"
 

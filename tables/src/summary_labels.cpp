@@ -1,7 +1,7 @@
 // The words by which people label a row of totals or other statistics.
 #include <algorithm>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/summary.hpp"
 
 namespace mktfhe::tables {

@@ -9,7 +9,7 @@
 #include <span>
 #include <utility>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tables/src/footer.hpp"
 #include "tables/src/subtotals.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/body.hpp"
 #include "tables/src/cell.hpp"
 

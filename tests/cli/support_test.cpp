@@ -25,12 +25,6 @@ TEST(Flags, TellsANegativeValueFromANegativeOperand) {
   EXPECT_EQ(shift, -2);
 }
 
-TEST(Wording, HasTheLibrarysWordForEachKeyMode) {
-  for (const KeyMode mode : all_key_modes) {
-    EXPECT_EQ(regression::word_for(mode), traits_of(mode).name);
-  }
-}
-
 TEST(Wording, TurnsFieldsIntoFlagsOutsideUsersText) {
   EXPECT_EQ(in_program_words("use `encryption` rows, `drop_missing` or `Server::train`, not `x`"),
             "use --encrypt rows, --drop-missing or train, not `x`");

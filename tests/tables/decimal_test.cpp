@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 #include "tables/src/cell.hpp"
 #include "tests/tables/support.hpp"
 

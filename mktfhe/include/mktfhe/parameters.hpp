@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include <mktfhe/choices.hpp>
 #include <mktfhe/fingerprint.hpp>
 
 namespace mktfhe {
@@ -41,6 +42,15 @@ enum class Rotation {
   ccs19,   ///< One key bit a step, as Chen, Chillotti and Song give it.
   paired,  ///< Two key bits a step, and plain RGSW for the first party of a rotation.
 };
+
+template <>
+inline constexpr auto choice_words<KeyMode> =
+    std::to_array<std::string_view>({"multi", "collective", "joint"});
+template <>
+inline constexpr auto choice_words<RingKey> =
+    std::to_array<std::string_view>({"binary", "ternary"});
+template <>
+inline constexpr auto choice_words<Rotation> = std::to_array<std::string_view>({"ccs19", "paired"});
 
 /// A parameter set as plain data. Deviations are fractions of the torus.
 struct ParameterValues {

@@ -10,9 +10,10 @@
 #include <mktfhe/ciphertext.hpp>
 #include <mktfhe/context.hpp>
 #include <mktfhe/io.hpp>
+#include <mktfhe/text.hpp>
 
+#include "base/lent/file_kind.hpp"
 #include "mktfhe/lent/files/encoding.hpp"
-#include "mktfhe/lent/files/text.hpp"
 #include "mktfhe/lent/secret_buffer.hpp"
 
 namespace mktfhe::detail {
@@ -20,27 +21,6 @@ namespace mktfhe::detail {
 class Checksum;
 class Input;
 class Output;
-
-/// The numbers are part of the format.
-enum class FileKind : std::uint32_t {
-  context = 1,
-  secret_key = 2,
-  public_key = 3,
-  evaluation_key = 4,
-  integers = 5,
-  share = 6,
-  checkpoint = 7,
-  data = 8,
-  model = 9,
-  prediction = 10,
-  mix_key = 11,
-  sum = 12,
-  sum_share = 13,
-  ledger = 14,
-};
-
-/// "secret key", "encrypted model", ...
-std::string_view name_of(FileKind kind);
 
 /// The start of every container.
 struct FileHeader {
@@ -57,10 +37,6 @@ struct FileHeader {
   /// Of the payload, followed by the header up to here.
   Fingerprint checksum;
 };
-
-/// What the first bytes claim, whatever follows; nothing if they are not a container's. The next
-/// load from `source`, or from a copy of it, still finds a stream's message whole.
-std::optional<FileKind> claimed_kind(const Source& source);
 
 /// Zero for no party, the party's own for one, and else a hash of theirs in rising order.
 Fingerprint keys_fingerprint(std::span<const PartyId> parties);

@@ -3,8 +3,8 @@
 #include <optional>
 #include <span>
 
+#include "base/lent/file.hpp"
 #include "mktfhe/lent/files/container.hpp"
-#include "mktfhe/lent/files/file.hpp"
 
 namespace mktfhe::detail {
 

@@ -6,9 +6,9 @@
 
 #include <mktfhe/error.hpp>
 
+#include "base/lent/channel.hpp"
 #include "mktfhe/lent/files/header.hpp"
 #include "mktfhe/lent/hash.hpp"
-#include "mktfhe/src/files/channel.hpp"
 
 namespace mktfhe::detail {
 namespace {

@@ -7,43 +7,13 @@
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/src/files/channel.hpp"
+#include "base/lent/channel.hpp"
 
 namespace mktfhe::detail {
-namespace {
-
-/// "\x89MKTFHE\n". The first and last bytes catch a transfer as text.
-constexpr std::uint64_t magic = 0x0a'45'48'46'54'4b'4d'89;
-
-constexpr std::array<std::string_view, 14> kind_names{"context",
-                                                      "secret key",
-                                                      "public key",
-                                                      "evaluation key",
-                                                      "encrypted integers",
-                                                      "decryption share",
-                                                      "checkpoint",
-                                                      "encrypted data",
-                                                      "encrypted model",
-                                                      "encrypted prediction",
-                                                      "mixkey",
-                                                      "encrypted sum",
-                                                      "share of a sum",
-                                                      "ledger"};
-
-bool is_known(FileKind kind) {
-  const auto number = static_cast<std::size_t>(kind);
-  return number >= 1 && number <= kind_names.size();
-}
-
-}  // namespace
-
-std::string_view name_of(FileKind kind) {
-  return kind_names.at(static_cast<std::size_t>(kind) - 1);
-}
 
 Bytes encode(const FileHeader& header) {
   MemoryEncoder out;
-  out.put(magic);
+  out.put(container_magic);
   out.put(header.version);
   out.put(static_cast<std::uint32_t>(header.kind));
   out.put(header.parameters);
@@ -58,7 +28,7 @@ std::optional<FileHeader> unchecked_header(std::span<const std::byte> start) {
   std::array<std::byte, FileHeader::bytes> bytes{};
   std::copy_n(start.begin(), std::min(start.size(), bytes.size()), bytes.begin());
   MemoryDecoder in("a header", bytes);
-  if (in.get<std::uint64_t>() != magic) {
+  if (in.get<std::uint64_t>() != container_magic) {
     return std::nullopt;
   }
   return FileHeader{.version = in.get<std::uint32_t>(),
@@ -98,12 +68,6 @@ FileHeader read_header(Input& input) {
                               header->payload_bytes));
   }
   return *header;
-}
-
-std::optional<FileKind> claimed_kind(const Source& source) {
-  const Bytes start = Channel::peek(source, std::byte{magic % 256}, FileHeader::bytes);
-  const std::optional<FileHeader> header = unchecked_header(start);
-  return header && is_known(header->kind) ? std::optional(header->kind) : std::nullopt;
 }
 
 }  // namespace mktfhe::detail

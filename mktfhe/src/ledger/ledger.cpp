@@ -10,7 +10,7 @@
 #include <mktfhe/ledger.hpp>
 #include <mktfhe/party.hpp>
 
-#include "mktfhe/lent/files/atomic_file.hpp"
+#include "base/lent/atomic_file.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/src/ledger/budget.hpp"

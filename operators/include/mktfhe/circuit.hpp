@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <mktfhe/choices.hpp>
 #include <mktfhe/integer.hpp>
 #include <mktfhe/noise.hpp>
 
@@ -24,6 +25,12 @@ enum class Adders {
   ripple,   ///< The fewest bootstraps.
   shallow,  ///< Logarithmic depth for more bootstraps: for many cores. Fast style only.
 };
+
+template <>
+inline constexpr auto choice_words<CircuitStyle> =
+    std::to_array<std::string_view>({"fast", "paper"});
+template <>
+inline constexpr auto choice_words<Adders> = std::to_array<std::string_view>({"ripple", "shallow"});
 
 struct CircuitOptions {
   CircuitStyle style = CircuitStyle::fast;

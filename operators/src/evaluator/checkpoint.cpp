@@ -6,7 +6,9 @@
 #include <cstdint>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/text.hpp>
 
+#include "base/lent/text_file.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/lent/hash.hpp"
 

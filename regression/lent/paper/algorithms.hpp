@@ -5,7 +5,7 @@
 #include <optional>
 
 #include <mktfhe/circuit.hpp>
-#include <mktfhe/regression/model_options.hpp>
+#include <mktfhe/regression/options.hpp>
 
 #include "regression/lent/paper/sample.hpp"
 

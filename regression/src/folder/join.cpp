@@ -10,6 +10,7 @@
 #include <mktfhe/regression/folder.hpp>
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/paths.hpp>
+#include <mktfhe/text.hpp>
 
 #include "regression/src/folder/keep.hpp"
 #include "regression/src/folder/opening.hpp"
@@ -21,14 +22,14 @@ namespace {
 
 using Path = std::filesystem::path;
 
-Table table_of(const Site& site, const Study& study) {
+Table table_of(const JoinOptions& site, const Study& study) {
   const Table* table = std::get_if<Table>(&site.rows);
   return table != nullptr ? *table
                           : open_table(std::get<Path>(site.rows), site.table, study.schema());
 }
 
 /// Throws if the folder has a key under this name, and it is not the one that is kept.
-void require_own_name(const Path& folder, const Study& study, const Site& site,
+void require_own_name(const Path& folder, const Study& study, const JoinOptions& site,
                       const std::optional<Member>& kept) {
   std::optional<PartyId> shown;
   const Letter key = public_key_letter(folder, study, site.name,
@@ -38,7 +39,7 @@ void require_own_name(const Path& folder, const Study& study, const Site& site,
     throw ProtocolError(fmt::format(
         "{} has already joined with another key, {}, whose secret is not in {}. Give the `keep` "
         "that it began with, or begin a new study in an empty folder",
-        quote(site.name), detail::display_name(key.path), detail::display_name(site.keep)));
+        quote(site.name), display_name(key.path), display_name(site.keep)));
   }
 }
 
@@ -139,7 +140,7 @@ class Participant {
 /// One run of `join`, from the party's own checks to the model.
 class Visit {
  public:
-  Visit(const Path& folder, const Site& site, const FolderSettings& settings, Study study,
+  Visit(const Path& folder, const JoinOptions& site, const FolderSettings& settings, Study study,
         Keep keep)
       : folder_(folder),
         site_(site),
@@ -186,14 +187,14 @@ class Visit {
     std::ranges::for_each(disclosure(study), settings_.tell);
     settings_.tell(fmt::format(
         "Whoever can read {} reads every share, and so all that the parties open: the server too.",
-        detail::display_name(folder_)));
+        display_name(folder_)));
 
     excuse_ = "it cannot keep its secret";
     Member member = kept ? *std::move(kept) : keep_.new_member(study);
     keep_.pin("study", hash_of(study));
     settings_.tell(fmt::format("{} joins with {}. Its secret is {}, which goes nowhere else.",
                                quote(site_.name), counted(rows.rows(), "row"),
-                               detail::display_name(keep_.secret())));
+                               display_name(keep_.secret())));
 
     excuse_ = "its data is not what it began with";
     const ContributionHeader header = signed_header(study, rows.state().clear, member.party());
@@ -215,13 +216,13 @@ class Visit {
     if (std::ranges::none_of(letters.keys(),
                              std::bind_front(is_same_key, member.party().public_key()))) {
       throw WrongLetter(fmt::format("{} is not this party's key: another has joined as {}",
-                                    detail::display_name(own_key.path), quote(site_.name)),
+                                    display_name(own_key.path), quote(site_.name)),
                         own_key.path);
     }
     if (!keep_.pin("keys", fingerprint_)) {
       throw ProtocolError(fmt::format(
           "a member's public key in {} has changed: it is not the one with which {} began",
-          detail::display_name(folder_), quote(site_.name)));
+          display_name(folder_), quote(site_.name)));
     }
     keep_.pin("rows", digest);
     return {std::move(member), std::move(rows), seat_, std::move(letters), settings_};
@@ -244,7 +245,7 @@ class Visit {
   }
 
   const Path& folder_;
-  const Site& site_;
+  const JoinOptions& site_;
   const FolderSettings& settings_;
   Keep keep_;
   Seat seat_;
@@ -256,7 +257,8 @@ class Visit {
 
 }  // namespace
 
-Joined join(const Path& folder, const Site& site, const FolderSettings& settings) {
+Joined join(const Path& folder, const JoinOptions& options, const FolderSettings& settings) {
+  const JoinOptions& site = options;
   Keep keep(folder, site);
   Study study = read_shared_study(folder, settings);
   if (!keep.allows("study", hash_of(study))) {

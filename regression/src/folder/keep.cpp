@@ -5,9 +5,9 @@
 #include <system_error>
 
 #include <mktfhe/regression/paths.hpp>
+#include <mktfhe/text.hpp>
 
-#include "mktfhe/lent/files/text.hpp"
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -37,13 +37,13 @@ void require_outside(const Path& path, std::string_view role, const Path& shared
     throw InvalidArgument(
         fmt::format("{} {} is inside the shared folder {}, which others read: choose a place "
                     "outside it",
-                    role, detail::display_name(path), detail::display_name(shared)));
+                    role, display_name(path), display_name(shared)));
   }
 }
 
 }  // namespace
 
-Keep::Keep(const Path& shared, const Site& site)
+Keep::Keep(const Path& shared, const JoinOptions& site)
     : name_(site.name),
       secret_(site.keep / (name_ + ".secret")),
       record_(site.keep / (name_ + ".agreed")) {
@@ -66,11 +66,11 @@ std::optional<Member> Keep::member(const Study& study) const {
       return std::nullopt;
     }
     throw SystemError(fmt::format("{} is gone, with which {} began this study: put it back",
-                                  detail::display_name(secret_), quote(name_)));
+                                  display_name(secret_), quote(name_)));
   }
   Member member = load_member(study, secret_);
   if (member.party().id().name != name_) {
-    throw ProtocolError(fmt::format("{} is the secret of {}", detail::display_name(secret_),
+    throw ProtocolError(fmt::format("{} is the secret of {}", display_name(secret_),
                                     quote(member.party().id().name)));
   }
   return member;

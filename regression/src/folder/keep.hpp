@@ -16,7 +16,7 @@ class Keep {
  public:
   /// Throws if the site's `keep`, its secret or its data file lies in the shared folder. It writes
   /// nothing.
-  Keep(const std::filesystem::path& shared, const Site& site);
+  Keep(const std::filesystem::path& shared, const JoinOptions& site);
 
   const std::filesystem::path& secret() const { return secret_; }
   bool has_begun() const { return !pins_.empty(); }

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <mktfhe/files.hpp>
+#include <mktfhe/text.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
@@ -25,7 +26,7 @@ using Path = std::filesystem::path;
 
 void require_letter(bool holds, const Path& path, std::string_view fault) {
   if (!holds) {
-    throw ProtocolError(fmt::format("{} {}", detail::display_name(path), fault));
+    throw ProtocolError(fmt::format("{} {}", display_name(path), fault));
   }
 }
 
@@ -171,9 +172,8 @@ std::vector<Letter> Letters::shares(const Turn& turn) const {
                          const Path& path, std::size_t i) {
     const auto [party, ciphertexts] = subject_of(path, study);
     require_sender(path, party, members_[i]);
-    require_letter(
-        ciphertexts == due, path,
-        fmt::format("is for another result than {}: remove it", detail::display_name(opened)));
+    require_letter(ciphertexts == due, path,
+                   fmt::format("is for another result than {}: remove it", display_name(opened)));
   };
   return from_each("a share", fmt::format("{}.share", turn.training), check);
 }
@@ -210,7 +210,7 @@ void Letters::require_all_rows(const Turn& turn) const {
   const Contents contents = load_result(path, study).header.contents;
   if (contents.training.rows != rows || contents.held_out_rows > 0) {
     throw WrongLetter(fmt::format("{} is not a model of the {} that the members have uploaded",
-                                  detail::display_name(path), counted(rows, "row")),
+                                  display_name(path), counted(rows, "row")),
                       path);
   }
 }

@@ -6,20 +6,21 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include <mktfhe/choices.hpp>
 #include <mktfhe/error.hpp>
-#include <mktfhe/regression/choices.hpp>
+#include <mktfhe/text.hpp>
 
-#include "mktfhe/lent/files/text.hpp"
+#include "base/lent/json.hpp"
+#include "base/lent/text_file.hpp"
 #include "mktfhe/lent/hash.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/protocol/study_file.hpp"
-#include "regression/src/schema/json_fields.hpp"
-
-namespace mktfhe::regression {
 
 template <>
-inline constexpr std::array<std::string_view, 3> choice_words<Decision::Outcome>{
-    "model", "no model", "again"};
+inline constexpr std::array<std::string_view, 3>
+    mktfhe::choice_words<mktfhe::regression::Decision::Outcome>{"model", "no model", "again"};
+
+namespace mktfhe::regression {
 
 namespace {
 
@@ -34,7 +35,7 @@ template <typename Read>
 auto read_notice(const std::filesystem::path& path, std::string_view kind, const Read& read) {
   const std::string text = read_small_text(path);
   const auto refusal = [&](std::string_view cause) {
-    return FormatError(fmt::format("{} is not {}: {}", detail::display_name(path), kind, cause));
+    return FormatError(fmt::format("{} is not {}: {}", display_name(path), kind, cause));
   };
   try {
     const Json json = parse_strictly(text);

@@ -5,7 +5,7 @@
 #include <span>
 #include <utility>
 
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -30,7 +30,7 @@ class Displaced : public ProtocolError {
  public:
   explicit Displaced(const Role& role, const Path& folder)
       : ProtocolError(fmt::format("another process is already running as {} in {}", role.title(),
-                                  detail::display_name(folder))) {}
+                                  display_name(folder))) {}
 };
 
 /// The lock has a file of its own, since a Windows share lets nobody else read a locked one.
@@ -48,19 +48,19 @@ Study read_shared_study(const Path& folder, const FolderSettings& settings) {
   const Path path = folder / study_file_name;
   if (std::error_code ignored; !std::filesystem::exists(path, ignored)) {
     throw SystemError(fmt::format("there is no {}: give the shared folder that holds the study",
-                                  detail::display_name(path)));
+                                  display_name(path)));
   }
   std::vector<Study> read;
   const auto load = [&](const Path& file) { read.push_back(load_study(file)); };
   wait_for({{"the study", "whoever set it up", path, load}}, settings);
   if (read.back().members().empty()) {
     throw InvalidArgument(fmt::format("{} does not say who takes part: set it up with `members`",
-                                      detail::display_name(path)));
+                                      display_name(path)));
   }
   // No party could check its iterate, and a crafted one puts all weight on one row.
   if (read.back().round() != Round()) {
     throw InvalidArgument(fmt::format("{} is of round {}: a study in a folder begins with round 1",
-                                      detail::display_name(path), read.back().round().number));
+                                      display_name(path), read.back().round().number));
   }
   settings.on_study(read.back());
   return read.back();
@@ -70,7 +70,7 @@ void refuse_changed_study(const Path& folder, const Role& role) {
   throw ProtocolError(fmt::format(
       "{} has changed: it is not the study that {} began with. Put that one back, or, if all have "
       "agreed to a new one, begin it in an empty folder{}",
-      detail::display_name(folder / study_file_name), role.title(),
+      display_name(folder / study_file_name), role.title(),
       role.member ? " and with another `keep`" : ""));
 }
 
@@ -205,7 +205,7 @@ void Seat::send(const Letter& letter, const Message& message) const {
 Path Seat::outgoing(const Path& path) {
   if (std::error_code ignored; std::filesystem::is_symlink(path, ignored)) {
     throw WrongLetter(fmt::format("{} is a link, where a file of this role belongs: remove it",
-                                  detail::display_name(path)),
+                                  display_name(path)),
                       path);
   }
   return path;
@@ -223,8 +223,8 @@ void Seat::require_same_study(const Role& role, const Status& status) const {
   if (status.study != status_.study && status.stopped.empty()) {
     throw ProtocolError(
         fmt::format("{} has changed between the starts of {} and {}: {} is of another study",
-                    detail::display_name(folder_ / study_file_name), role.title(), role_.title(),
-                    detail::display_name(role.file(folder_, "status"))));
+                    display_name(folder_ / study_file_name), role.title(), role_.title(),
+                    display_name(role.file(folder_, "status"))));
   }
 }
 

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "mktfhe/lent/files/file.hpp"
+#include "base/lent/file.hpp"
 #include "regression/src/folder/letters.hpp"
 
 namespace mktfhe::regression {

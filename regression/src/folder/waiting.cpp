@@ -9,7 +9,8 @@
 #include <thread>
 #include <utility>
 
-#include "mktfhe/lent/files/text.hpp"
+#include <mktfhe/text.hpp>
+
 #include "regression/src/folder/arrival.hpp"
 
 namespace mktfhe::regression {
@@ -76,7 +77,7 @@ class Watch {
       if (settled && !may_yet_come() && stamp_now() == stamp_) {
         throw WrongLetter(error.what(), path);
       }
-      remark_ = fmt::format("{} is not whole", detail::display_name(path));
+      remark_ = fmt::format("{} is not whole", display_name(path));
     } catch (const SystemError& error) {
       // A share may hold a file back while it is copied.
       std::error_code ignored;

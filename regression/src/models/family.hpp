@@ -1,7 +1,7 @@
 // What sets the families apart: a row's loss, as a function of its linear predictor eta.
 #pragma once
 
-#include <mktfhe/regression/model_options.hpp>
+#include <mktfhe/regression/options.hpp>
 
 namespace mktfhe::regression {
 

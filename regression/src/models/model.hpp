@@ -13,10 +13,11 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/regress.hpp>
 #include <mktfhe/regression/schema.hpp>
+#include <mktfhe/tables/table.hpp>
 
+#include "base/lent/text.hpp"
 #include "regression/src/models/named.hpp"
 #include "regression/src/schema/encoded_column.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 

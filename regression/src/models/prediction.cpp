@@ -14,7 +14,7 @@ std::vector<Prediction> predict_in_clear(const Model::Design& design, const Tabl
   std::iota(features.begin(), features.end(), 0);
   const bool by_id = id_column(table, design.schema).has_value();
   std::vector<Prediction> predictions;
-  read_rows(table, design.schema, features, [&](const Row& row, const Decimal& /*weight*/) {
+  read_rows(table, design.schema, features, [&](const tables::Row& row, const Decimal& /*weight*/) {
     long double eta = model.intercept.value_or(0);
     for (const std::size_t j : features) {
       eta += model.slopes.at(j) * row.values[j].to_long_double();

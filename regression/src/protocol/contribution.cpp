@@ -8,15 +8,15 @@
 #include <set>
 #include <string_view>
 
+#include <mktfhe/choices.hpp>
 #include <mktfhe/error.hpp>
 #include <mktfhe/party.hpp>
-#include <mktfhe/regression/choices.hpp>
 
+#include "base/lent/text.hpp"
 #include "mktfhe/lent/files/encoding.hpp"
 #include "mktfhe/lent/hash.hpp"
 #include "regression/src/models/family.hpp"
 #include "regression/src/models/model.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

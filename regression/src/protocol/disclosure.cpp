@@ -9,7 +9,7 @@
 
 #include <mktfhe/regression/inspect.hpp>
 
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 namespace {

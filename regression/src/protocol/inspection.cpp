@@ -5,17 +5,17 @@
 #include <iterator>
 #include <optional>
 
+#include <mktfhe/choices.hpp>
 #include <mktfhe/error.hpp>
 #include <mktfhe/ledger.hpp>
-#include <mktfhe/regression/choices.hpp>
 #include <mktfhe/regression/inspect.hpp>
 
+#include "base/lent/text.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "regression/src/protocol/disclosure.hpp"
 #include "regression/src/protocol/payloads.hpp"
 #include "regression/src/protocol/study_file.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -11,8 +11,8 @@
 
 #include <mktfhe/error.hpp>
 
+#include "base/lent/text.hpp"
 #include "regression/src/protocol/row_limit.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

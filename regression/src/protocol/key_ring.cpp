@@ -7,14 +7,13 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 #include <mktfhe/regression/inspect.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 #include "mktfhe/lent/owners.hpp"
 
 namespace mktfhe::regression {
 
 using detail::FileKind;
-using tables::quote;
 
 std::optional<FileKind> refuse_secret(const Source& source) {
   const std::optional<FileKind> kind = detail::claimed_kind(source);

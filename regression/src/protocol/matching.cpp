@@ -8,7 +8,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 namespace {

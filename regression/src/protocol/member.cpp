@@ -9,7 +9,7 @@
 #include <mktfhe/files.hpp>
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/member.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
@@ -21,7 +21,7 @@ namespace mktfhe::regression {
 namespace {
 
 std::string title(std::string_view kind, const Party& party) {
-  return fmt::format("the {} of {}", kind, tables::quote(party.id().name));
+  return fmt::format("the {} of {}", kind, quote(party.id().name));
 }
 
 KeyMessage key_message(const Party& party, EvaluationKey key) {
@@ -84,8 +84,7 @@ std::optional<std::string_view> objection_to(const Study& study, const Encrypted
 std::string what_opens(const Study& study, std::span<const PartyId> parties,
                        const std::string& contents) {
   return fmt::format("The shares of {} together reveal, for the target {}, {}.",
-                     describe_parties(parties), tables::quote(study.schema().target().name),
-                     contents);
+                     describe_parties(parties), quote(study.schema().target().name), contents);
 }
 
 }  // namespace
@@ -245,7 +244,7 @@ ShareMessage Member::share(const Source& result, const Announce& announce) const
   const Opening opening = opening_of(party_, encrypted.values);
   if (opening.bits == 0) {
     tell(fmt::format("This key of {} has no part in it, so its share adds nothing.",
-                     tables::quote(party_.id().name)));
+                     quote(party_.id().name)));
   } else if (!study_.context().parameters().refines_releases()) {
     tell(fmt::format(
         "Warning: this study has no release keys, so its flooding ratio is only {:.1f}, and no "

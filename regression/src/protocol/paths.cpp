@@ -4,8 +4,9 @@
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/paths.hpp>
+#include <mktfhe/text.hpp>
 
-#include "mktfhe/lent/files/text.hpp"
+#include "base/lent/text_file.hpp"
 #include "regression/src/protocol/study_file.hpp"
 
 namespace mktfhe::regression {
@@ -37,13 +38,13 @@ void require_safe_output(const Path& output, std::span<const Path> inputs) {
   for (const Path& input : inputs) {
     if (same_file(output, input == "-" ? "/dev/stdin" : input)) {
       throw InvalidArgument(fmt::format("writing {} would replace {}, which is still needed",
-                                        detail::display_name(output), detail::display_name(input)));
+                                        display_name(output), display_name(input)));
     }
   }
   if (holds_study(output)) {
     throw InvalidArgument(
         fmt::format("writing {} would replace a study, without which its keys are useless",
-                    detail::display_name(output)));
+                    display_name(output)));
   }
   detail::require_writable(output);
 }
@@ -52,8 +53,8 @@ void make_folder(const Path& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   if (error) {
-    throw SystemError(fmt::format("cannot make the folder {}: {}", detail::display_name(folder),
-                                  error.message()));
+    throw SystemError(
+        fmt::format("cannot make the folder {}: {}", display_name(folder), error.message()));
   }
 }
 
@@ -79,8 +80,7 @@ std::vector<Table> open_tables(std::span<const Path> paths, const TableOptions& 
     for (const Path& earlier : paths.first(tables.size())) {
       if (same_file(earlier, path)) {
         throw InvalidArgument(fmt::format("the same data is given twice: {} and {} are one file",
-                                          detail::display_name(earlier),
-                                          detail::display_name(path)));
+                                          display_name(earlier), display_name(path)));
       }
     }
     tables.push_back(open_table(path, options, expected_names));

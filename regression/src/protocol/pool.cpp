@@ -10,8 +10,8 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/inspect.hpp>
 
+#include "base/lent/text.hpp"
 #include "regression/src/protocol/planner.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

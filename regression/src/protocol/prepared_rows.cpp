@@ -10,12 +10,12 @@
 
 #include <mktfhe/error.hpp>
 
+#include "base/lent/text.hpp"
 #include "regression/src/models/family.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/protocol/contribution.hpp"
 #include "regression/src/protocol/row_limit.hpp"
 #include "regression/src/schema/encoding.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -89,12 +89,12 @@ struct Hand {
   std::shared_ptr<std::deque<std::int64_t>> kept_rows;
 };
 
-Reading read_sums(const Study& study, const Table& table, const EncodeOptions& options,
-                  Dealer& dealer, std::vector<Hand>& hands) {
+tables::Reading read_sums(const Study& study, const Table& table, const EncodeOptions& options,
+                          Dealer& dealer, std::vector<Hand>& hands) {
   const Model& model = model_of(study);
   std::vector<std::unique_ptr<RowSummer>> summers(hands.size());
   std::ranges::generate(summers, [&] { return model.summer(); });
-  Reading reading = encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
+  tables::Reading reading = encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
     const std::size_t party = dealer.party_of(row.source.index);
     locating_target(study, table, row,
                     [&] { summers[party]->add_row(row.values, row.scaled_weight); });
@@ -122,8 +122,8 @@ std::vector<BigInt> sum_again(const Study& study, const std::deque<std::int64_t>
   return in_order(model.sum_names(), summer->sums());
 }
 
-Reading read_cells(const Study& study, const Table& table, const EncodeOptions& options,
-                   Dealer& dealer, std::vector<Hand>& hands) {
+tables::Reading read_cells(const Study& study, const Table& table, const EncodeOptions& options,
+                           Dealer& dealer, std::vector<Hand>& hands) {
   const Purpose purpose = hands.front().clear.header.purpose;
   const RowLimit limit =
       purpose == Purpose::prediction ? RowLimit::for_prediction() : RowLimit::for_sums(study, {});
@@ -183,7 +183,7 @@ std::vector<PreparedRows::State> prepare(const Study& study, const Table& table,
   });
   Dealer dealer(parties, seed);
   const bool sums = holds_sums(study, purpose);
-  Reading reading = (sums ? read_sums : read_cells)(study, table, options, dealer, hands);
+  tables::Reading reading = (sums ? read_sums : read_cells)(study, table, options, dealer, hands);
   if (reading.rows < parties) {
     throw DataError(fmt::format("{}: too few rows ({}) to deal out to {} parties", table.name(),
                                 reading.rows, parties));

@@ -8,11 +8,11 @@
 #include <mktfhe/regression/study.hpp>
 #include <mktfhe/sums.hpp>
 
+#include "base/lent/text.hpp"
 #include "mktfhe/lent/hash.hpp"
 #include "mktfhe/lent/party_name.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/schema/encoding.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -64,7 +64,7 @@ Fingerprint fingerprint_of(const Context& context, const Model::Design& design) 
 void check_members(const std::vector<std::string>& members, const Parameters& parameters) {
   std::map<std::string, std::string> seen;
   for (const std::string& name : members) {
-    if (!detail::is_party_name(name) || printable(name) != name || tables::trim(name) != name) {
+    if (!detail::is_party_name(name) || printable(name) != name || trim(name) != name) {
       throw InvalidArgument(
           fmt::format("`members`: {} cannot name a party: use 1 to 64 bytes of UTF-8, without "
                       "control characters, slashes, or spaces at either end",

@@ -7,20 +7,16 @@
 #include <charconv>
 #include <nlohmann/json.hpp>
 
+#include <mktfhe/choices.hpp>
 #include <mktfhe/error.hpp>
-#include <mktfhe/regression/choices.hpp>
 
+#include "base/lent/json.hpp"
+#include "base/lent/text.hpp"
+#include "base/lent/text_file.hpp"
 #include "mktfhe/lent/files/container.hpp"
-#include "mktfhe/lent/files/text.hpp"
-#include "regression/src/schema/json_fields.hpp"
-#include "tables/lent/text.hpp"
+#include "tables/lent/utf8.hpp"
 
 namespace mktfhe::regression {
-
-template <>
-inline constexpr std::array<std::string_view, 2> choice_words<RingKey>{"binary", "ternary"};
-template <>
-inline constexpr std::array<std::string_view, 2> choice_words<Rotation>{"ccs19", "paired"};
 
 namespace {
 
@@ -35,14 +31,6 @@ Choice choice_at(const Fields& fields, const char* key) {
     throw FormatError(fmt::format("\"{}\" must be {}", key, choice_list<Choice>()));
   }
   return *choice;
-}
-
-/// Not by way of `Fields::number`: a parameter's fingerprint depends on its last bit.
-double real_at(const Fields& fields, const char* key) {
-  if (!fields.at(key).is_number()) {
-    throw FormatError(fmt::format("\"{}\" must be a number", key));
-  }
-  return fields.at(key).get<double>();
 }
 
 Json parameters_to_json(const ParameterValues& values) {
@@ -75,16 +63,16 @@ ParameterValues parameters_from_json(const Json& json) {
   return {
       .name = fields.text("name"),
       .lwe_dimension = fields.integer("lwe_dimension"),
-      .lwe_deviation = real_at(fields, "lwe_deviation"),
+      .lwe_deviation = fields.real("lwe_deviation"),
       .key_switch = {fields.integer("key_switch_base_log2"), fields.integer("key_switch_levels")},
       .ring_degree = fields.integer("ring_degree"),
-      .ring_deviation = real_at(fields, "ring_deviation"),
+      .ring_deviation = fields.real("ring_deviation"),
       .ring_key = choice_at<RingKey>(fields, "ring_key"),
       .gadget = {fields.integer("gadget_base_log2"), fields.integer("gadget_levels")},
       .rotation = choice_at<Rotation>(fields, "rotation"),
       .key_mode = choice_at<KeyMode>(fields, "keys"),
       .max_parties = fields.integer("max_parties"),
-      .security_bits = real_at(fields, "security_bits"),
+      .security_bits = fields.real("security_bits"),
       .release_keys = fields.has("release_keys") && fields.flag("release_keys")};
 }
 
@@ -95,7 +83,7 @@ ModelOptions model_from_json(const Fields& fields) {
     model.precision = fields.integer("precision");
   }
   if (fields.has("learning_rate")) {
-    model.learning_rate = real_at(fields, "learning_rate");
+    model.learning_rate = fields.real("learning_rate");
   }
   if (fields.has("iterations")) {
     model.iterations = fields.integer("iterations");
@@ -107,7 +95,7 @@ ModelOptions model_from_json(const Fields& fields) {
     model.release = choice_at<Release>(fields, "release");
   }
   if (fields.has("ridge")) {
-    model.ridge = real_at(fields, "ridge");
+    model.ridge = fields.real("ridge");
   }
   return model;
 }

@@ -6,7 +6,7 @@
 
 #include <mktfhe/regression/study.hpp>
 
-#include "regression/src/schema/json_fields.hpp"
+#include "base/lent/json.hpp"
 
 namespace mktfhe::regression {
 

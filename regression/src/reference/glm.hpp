@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include <mktfhe/regression/model_options.hpp>
+#include <mktfhe/regression/options.hpp>
 #include <mktfhe/regression/revealed.hpp>
 #include <mktfhe/tables/decimal.hpp>
 

@@ -6,7 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "regression/src/table_names.hpp"
+#include <mktfhe/regression/schema.hpp>
+
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 

@@ -7,7 +7,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -99,18 +99,18 @@ bool is_text(std::span<const Table> tables, const std::string& name) {
 
 Choice choose_columns(std::span<const Table> tables, const DraftOptions& options) {
   const std::string target = spelling(tables, options.target);
-  const std::vector<std::string> categorical = spellings(tables, options.categorical);
-  std::vector<std::string> names = spellings(tables, options.features);
+  const std::vector<std::string> categorical = spellings(tables, options.columns.categorical);
+  std::vector<std::string> names = spellings(tables, options.columns.features);
   if (std::ranges::count(names, target) > 0) {
     throw InvalidArgument(
         fmt::format("{} is the target, and cannot also be a feature", quote(target)));
   }
   Choice choice;
-  if (options.id) {
-    choice.id = spelling(tables, *options.id);
+  if (options.columns.id) {
+    choice.id = spelling(tables, *options.columns.id);
   }
-  if (options.weights) {
-    choice.weights = spelling(tables, *options.weights);
+  if (options.columns.weights) {
+    choice.weights = spelling(tables, *options.columns.weights);
   }
   if (names.empty()) {
     std::vector<std::string> used = names_in(choice);

@@ -7,12 +7,12 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/schema.hpp>
 
+#include "base/lent/text.hpp"
 #include "regression/src/schema/choice.hpp"
 #include "regression/src/schema/extent.hpp"
 #include "regression/src/schema/levels.hpp"
 #include "regression/src/schema/rows.hpp"
 #include "regression/src/schema/units.hpp"
-#include "regression/src/table_names.hpp"
 #include "tables/lent/missing.hpp"
 
 namespace mktfhe::regression {
@@ -40,9 +40,9 @@ class Survey {
     }
   }
 
-  Reading add(const Table& table, Use use) {
-    Selection selection{.id = use == Use::query ? std::nullopt : choice_.id,
-                        .with_plus = with_plus_};
+  tables::Reading add(const Table& table, Use use) {
+    tables::Selection selection{.id = use == Use::query ? std::nullopt : choice_.id,
+                                .with_plus = with_plus_};
     std::vector<Extent*> extents;
     std::vector<Levels*> levels;
     const auto select_number = [&](const std::string& name, Extent& extent) {
@@ -68,7 +68,7 @@ class Survey {
         weighted = true;
       }
     }
-    return table.for_each_row(selection, [&](const Row& row) {
+    return table.for_each_row(selection, [&](const tables::Row& row) {
       if (weighted) {
         check_weight(table, row, selection.numbers.back(), row.values.back());
       }
@@ -138,6 +138,7 @@ std::vector<std::string> missing_codes(std::span<const Table> tables) {
 }  // namespace
 
 std::vector<std::string> DraftOptions::names() const {
+  const auto& [features, categorical, weights, id] = columns;
   std::vector<std::string> names = features;
   names.push_back(target);
   names.insert(names.end(), categorical.begin(), categorical.end());
@@ -165,12 +166,12 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
   const std::vector<std::string> missing = missing_codes(tables);
   const Choice choice = choose_columns(tables, options);
   Survey survey(choice, tables);
-  std::vector<Reading> readings;
+  std::vector<tables::Reading> readings;
   std::vector<std::string> notes;
   for (const Table& table : tables) {
     std::ranges::copy(readings.emplace_back(survey.add(table, Use::training)).notes,
                       std::back_inserter(notes));
-    if (options.features.empty()) {
+    if (options.columns.features.empty()) {
       note_default_choice(table, choice, notes);
     }
   }

@@ -7,7 +7,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -30,8 +30,8 @@ EncodedColumn encoded_column(const ColumnSchema& column, bool intercept) {
   return {std::move(range), centre, column.rounded};
 }
 
-void check_cell(const Table& table, const Row& row, const Decimal& cell, const ColumnSchema& column,
-                ExtraDecimals extra_decimals, std::uint64_t& rounded) {
+void check_cell(const Table& table, const tables::Row& row, const Decimal& cell,
+                const ColumnSchema& column, ExtraDecimals extra_decimals, std::uint64_t& rounded) {
   if (cell < column.min || cell > column.max) {
     throw DataError(fmt::format("{}: {} is outside the schema's range, {} to {}",
                                 table.locate(row.line, column.name), cell.to_string(),
@@ -60,8 +60,8 @@ std::vector<EncodedColumn> encoded_columns(const Schema& schema, bool intercept)
   return columns;
 }
 
-Reading encode_rows(const Table& table, const Schema& schema, const EncodeOptions& options,
-                    const std::function<void(const EncodedRow&)>& visit) {
+tables::Reading encode_rows(const Table& table, const Schema& schema, const EncodeOptions& options,
+                            const std::function<void(const EncodedRow&)>& visit) {
   const std::vector<EncodedColumn> encoded = encoded_columns(schema, options.intercept);
   std::vector<std::int64_t> values(options.columns.size());
   std::uint64_t rounded = 0;
@@ -70,13 +70,13 @@ Reading encode_rows(const Table& table, const Schema& schema, const EncodeOption
   if (weights != nullptr) {
     encoded_column(*weights, false);  // Throws if one would not fit 64 bits.
   }
-  const auto encode = [&](const Row& row, const Decimal& cell, const ColumnSchema& column,
+  const auto encode = [&](const tables::Row& row, const Decimal& cell, const ColumnSchema& column,
                           const BigInt& centre) {
     check_cell(table, row, cell, column, options.extra_decimals, rounded);
     return BigInt(cell.scaled(column.decimals) - centre).convert_to<std::int64_t>();
   };
-  Reading reading =
-      read_rows(table, schema, options.columns, [&](const Row& row, const Decimal& weight) {
+  tables::Reading reading =
+      read_rows(table, schema, options.columns, [&](const tables::Row& row, const Decimal& weight) {
         for (std::size_t i = 0; i < values.size(); ++i) {
           const std::size_t column = options.columns[i];
           values[i] = encode(row, row.values[i], schema.columns()[column], encoded[column].centre);

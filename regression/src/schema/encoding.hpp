@@ -6,10 +6,12 @@
 #include <span>
 #include <vector>
 
+#include <mktfhe/tables/table.hpp>
+
+#include "base/lent/text.hpp"
 #include "regression/src/schema/encoded_column.hpp"
 #include "regression/src/schema/rows.hpp"
 #include "regression/src/schema/schema.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 
@@ -32,7 +34,7 @@ struct EncodeOptions {
 
 struct EncodedRow {
   /// Its index, line, id and exact cells.
-  const Row& source;
+  const tables::Row& source;
   /// `cell * 10^decimals - centre`, in the order of `EncodeOptions::columns`.
   std::span<const std::int64_t> values;
   /// The weight that `read_rows` gives, times `10^decimals`, and never centred.
@@ -41,7 +43,7 @@ struct EncodedRow {
 
 /// One pass over the table. Throws, by line and column, for a value outside the schema's range.
 /// The id is read if the schema names one and the table has it.
-Reading encode_rows(const Table& table, const Schema& schema, const EncodeOptions& options,
-                    const std::function<void(const EncodedRow&)>& visit);
+tables::Reading encode_rows(const Table& table, const Schema& schema, const EncodeOptions& options,
+                            const std::function<void(const EncodedRow&)>& visit);
 
 }  // namespace mktfhe::regression

@@ -6,9 +6,9 @@
 
 #include <mktfhe/error.hpp>
 
+#include "base/lent/text.hpp"
 #include "regression/src/schema/schema.hpp"
 #include "regression/src/schema/units.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -7,7 +7,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -49,7 +49,7 @@ std::vector<std::string> Levels::sorted(std::vector<std::string>& notes) const {
   }
   std::map<std::string, const std::string*> spellings;
   for (const std::string& level : levels) {
-    if (const auto [first, is_new] = spellings.emplace(tables::loose_key(level), &level); !is_new) {
+    if (const auto [first, is_new] = spellings.emplace(loose_key(level), &level); !is_new) {
       notes.push_back(
           fmt::format("column {}: {} and {} are two levels; if they are one, spell them alike",
                       quote(column_), quote(*first->second), quote(level)));

@@ -8,9 +8,9 @@
 
 #include <mktfhe/error.hpp>
 
+#include "base/lent/text.hpp"
 #include "regression/src/schema/schema.hpp"
 #include "regression/src/schema/units.hpp"
-#include "regression/src/table_names.hpp"
 #include "tables/lent/missing.hpp"
 
 namespace mktfhe::regression {
@@ -61,11 +61,11 @@ class Expansion {
     levels_.resize(categories_.size());
   }
 
-  const Selection& selection() const { return selection_; }
+  const tables::Selection& selection() const { return selection_; }
   const std::vector<std::string>& notes() const { return notes_; }
 
   /// Valid until the next call.
-  std::span<const Decimal> values_of(const Row& row) {
+  std::span<const Decimal> values_of(const tables::Row& row) {
     for (std::size_t i = 0; i < categories_.size(); ++i) {
       levels_[i] = level_of(row, *categories_[i], row.texts[i]);
     }
@@ -76,7 +76,7 @@ class Expansion {
     return values_;
   }
 
-  const Decimal& weight_of(const Row& row) const {
+  const Decimal& weight_of(const tables::Row& row) const {
     if (!weight_) {
       return one_;
     }
@@ -111,7 +111,7 @@ class Expansion {
   }
 
   /// A level that is a number may be written another way: `01` is 1 in a column of numbers.
-  std::size_t level_of(const Row& row, const ColumnSchema& category,
+  std::size_t level_of(const tables::Row& row, const ColumnSchema& category,
                        const std::string& cell) const {
     auto level = std::ranges::find(category.levels, cell);
     if (const auto number = Decimal::parse(cell); number && level == category.levels.end()) {
@@ -126,7 +126,7 @@ class Expansion {
   }
 
   const Table& table_;
-  Selection selection_;
+  tables::Selection selection_;
   std::vector<const ColumnSchema*> categories_;
   std::vector<Pick> picks_;
   std::optional<std::size_t> weight_;
@@ -143,7 +143,7 @@ struct PartialRow {
 
 void match_rows(const Table& table, const Schema& schema, std::span<const std::size_t> held,
                 std::map<std::string, PartialRow>& rows) {
-  read_rows(table, schema, held, [&](const Row& row, const Decimal& weight) {
+  read_rows(table, schema, held, [&](const tables::Row& row, const Decimal& weight) {
     PartialRow& partial = rows[std::string(row.id)];
     partial.cells.resize(schema.columns().size());
     for (std::size_t i = 0; i < held.size(); ++i) {
@@ -184,7 +184,7 @@ std::vector<std::size_t> held_columns(const Table& table, const Schema& schema) 
   return held;
 }
 
-void check_weight(const Table& table, const Row& row, const std::string& column,
+void check_weight(const Table& table, const tables::Row& row, const std::string& column,
                   const Decimal& weight) {
   if (weight < Decimal()) {
     throw DataError(fmt::format("{}: the weight {} is negative", table.locate(row.line, column),
@@ -192,10 +192,11 @@ void check_weight(const Table& table, const Row& row, const std::string& column,
   }
 }
 
-Reading read_rows(const Table& table, const Schema& schema, std::span<const std::size_t> columns,
-                  const std::function<void(const Row&, const Decimal& weight)>& visit) {
+tables::Reading read_rows(
+    const Table& table, const Schema& schema, std::span<const std::size_t> columns,
+    const std::function<void(const tables::Row&, const Decimal& weight)>& visit) {
   Expansion expansion(table, schema, columns);
-  Reading reading = table.for_each_row(expansion.selection(), [&](const Row& row) {
+  tables::Reading reading = table.for_each_row(expansion.selection(), [&](const tables::Row& row) {
     visit({row.index, row.line, row.id, expansion.values_of(row)}, expansion.weight_of(row));
   });
   reading.notes.insert(reading.notes.end(), expansion.notes().begin(), expansion.notes().end());
@@ -218,7 +219,7 @@ void pool_rows(std::span<const Table> tables, const Schema& schema,
       match_rows(table, schema, held, partial_rows);
       continue;
     }
-    read_rows(table, schema, held, [&](const Row& row, const Decimal& weight) {
+    read_rows(table, schema, held, [&](const tables::Row& row, const Decimal& weight) {
       whole.assign(row.values.begin(), row.values.end());
       finish(weight);
     });

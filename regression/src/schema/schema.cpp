@@ -9,7 +9,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 #include "tables/lent/missing.hpp"
 
 namespace mktfhe::regression {
@@ -42,7 +42,7 @@ void settle_levels(ColumnSchema& column) {
   }
   std::set<Decimal> numbers;
   for (std::string& level : column.levels) {
-    level = level == printable(level) ? tables::composed(level) : level;
+    level = level == printable(level) ? composed(level) : level;
     if (const auto number = Decimal::parse(level); number && !numbers.insert(*number).second) {
       throw DataError(fmt::format("column {}: the level {} is the same number as another",
                                   quote(column.name), quote(level)));
@@ -157,7 +157,7 @@ Schema::Schema(std::vector<ColumnSchema> features, ColumnSchema target,
   }
   check_names(used, "column");
   for (const std::string& code : missing) {
-    const std::string_view trimmed = tables::trim(code);
+    const std::string_view trimmed = trim(code);
     if (trimmed != printable(trimmed)) {
       throw DataError(fmt::format("the missing code {} has control characters", quote(code)));
     }

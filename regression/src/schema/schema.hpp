@@ -6,8 +6,9 @@
 #include <vector>
 
 #include <mktfhe/regression/schema.hpp>
+#include <mktfhe/tables/table.hpp>
 
-#include "regression/src/table_names.hpp"
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 

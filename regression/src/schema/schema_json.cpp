@@ -1,16 +1,39 @@
 #include <fmt/format.h>
 
+#include <cstdint>
+#include <limits>
 #include <nlohmann/json.hpp>
 #include <utility>
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/schema/json_fields.hpp"
+#include "base/lent/json.hpp"
+#include "base/lent/text.hpp"
 #include "regression/src/schema/schema.hpp"
-#include "regression/src/table_names.hpp"
 
 namespace mktfhe::regression {
 namespace {
+
+/// A JSON number, or a string if a double cannot hold it.
+Json decimal_to_json(const Decimal& number) {
+  if (Decimal::from_double(number.to_double()) != number) {
+    return number.to_string();
+  }
+  if (number.decimals() <= 0 && number.order() < std::numeric_limits<double>::digits10) {
+    return number.scaled(0).convert_to<std::int64_t>();
+  }
+  return number.to_double();
+}
+
+Decimal decimal_at(const Fields& fields, const char* key) {
+  const Json& value = fields.at(key);
+  const auto number =
+      value.is_number_float()
+          ? Decimal::from_double(value.get<double>())
+          : Decimal::parse(value.is_string() ? value.get<std::string>() : value.dump());
+  fields.expect(key, number.has_value(), "a number");
+  return number.value_or(Decimal());
+}
 
 constexpr int format_version = 1;
 
@@ -55,9 +78,9 @@ ColumnSchema column_from_json(const Json& json, const std::string& place) {
             .has_reference = !fields.has("reference") || fields.flag("reference")};
   }
   const Fields fields(json, place, {"name", "min", "max", "decimals", "rounded", "unit"});
-  return {fields.text("name"),    fields.number("min"),
-          fields.number("max"),   fields.integer("decimals"),
-          fields.flag("rounded"), fields.has("unit") ? fields.text("unit") : ""};
+  return {fields.text("name"),       decimal_at(fields, "min"),
+          decimal_at(fields, "max"), fields.integer("decimals"),
+          fields.flag("rounded"),    fields.has("unit") ? fields.text("unit") : ""};
 }
 
 Schema schema_from_json(const Json& json) {

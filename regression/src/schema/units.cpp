@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <mktfhe/error.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 #include "tables/lent/units.hpp"
 
@@ -20,11 +20,10 @@ void refuse_units(std::string_view column, std::string_view agreed, std::string_
     if (unit.empty()) {
       return "plain numbers";
     }
-    return tables::is_sign(unit) ? std::string(unit) : tables::quote(unit);
+    return tables::is_sign(unit) ? std::string(unit) : quote(unit);
   };
   throw DataError(fmt::format("column {} is in {} in {}, but in {} in {}; convert one of them",
-                              tables::quote(column), words(agreed), agreed_in, words(stated),
-                              stated_in));
+                              quote(column), words(agreed), agreed_in, words(stated), stated_in));
 }
 
 void note_unstated_meaning(const Table& table, const ColumnSchema& column,
@@ -33,19 +32,17 @@ void note_unstated_meaning(const Table& table, const ColumnSchema& column,
     return;
   }
   const auto note = [&](std::string_view text) {
-    notes.push_back(
-        fmt::format("{}, column {}: {}", table.name(), tables::quote(column.name), text));
+    notes.push_back(fmt::format("{}, column {}: {}", table.name(), quote(column.name), text));
   };
   const std::string_view stated = table.unit_of(column.name);
   if (stated.empty() && !column.unit.empty()) {
-    note("no unit is stated, so it is taken to be in " + tables::quote(column.unit));
+    note("no unit is stated, so it is taken to be in " + quote(column.unit));
   } else if (table.kind_of(column.name) == tables::ColumnKind::boolean) {
     if (column.min != Decimal(0) || column.max != Decimal(1)) {
       note("the schema allows other numbers than 0 and 1; check that no party has 1 and 2 here");
     }
   } else if (!stated.empty() && column.unit.empty()) {
-    note(fmt::format("the schema has no unit; check that every party's is {}",
-                     tables::quote(stated)));
+    note(fmt::format("the schema has no unit; check that every party's is {}", quote(stated)));
   }
 }
 

@@ -45,7 +45,7 @@ std::optional<int> sufficient_precision(RegressOptions options, const PooledTabl
   options.server.cores.reset();
   while (precision < ModelOptions::max_precision) {
     precision = std::min(precision + precision_step, ModelOptions::max_precision);
-    options.model.precision = precision;
+    options.study.model.precision = precision;
     try {
       const Rehearsal tried(options, tables, {.should_stop = observer.should_stop});
       const Model& model = tried.model();
@@ -68,19 +68,19 @@ std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledT
                                     const Observer& observer) {
   auto rehearsal = std::make_unique<Rehearsal>(options, tables, observer);
   const auto fit = rehearsal->fit();
-  if (options.model.precision || !fit || !rehearsal->model().wants_precision(*fit, tables)) {
+  if (options.study.model.precision || !fit || !rehearsal->model().wants_precision(*fit, tables)) {
     return rehearsal;
   }
   const int usual = rehearsal->plan().precision;
   RegressOptions raised = options;
-  raised.model.precision = sufficient_precision(options, tables, usual, observer);
-  if (!raised.model.precision) {
+  raised.study.model.precision = sufficient_precision(options, tables, usual, observer);
+  if (!raised.study.model.precision) {
     return rehearsal;
   }
   observer.note(fmt::format(
       "on clear bits the circuit shows that the default of {} bits is too low for this data, so "
       "the run starts again with `precision` {}",
-      usual, *raised.model.precision));
+      usual, *raised.study.model.precision));
   return std::make_unique<Rehearsal>(raised, tables, observer);
 }
 
@@ -89,12 +89,12 @@ std::optional<double> time_with_joint_keys(RegressOptions options, const PooledT
                                            const Plan& plan) {
   constexpr double long_run_seconds = 60;
   if (plan.estimated_seconds.value_or(0) < long_run_seconds || plan.bootstraps == 0 ||
-      options.keys == KeyMode::joint) {
+      options.study.keys == KeyMode::joint) {
     return std::nullopt;
   }
-  options.keys = KeyMode::joint;
+  options.study.keys = KeyMode::joint;
   try {
-    presets::by_name(options.parameters, plan.parties, options.keys);
+    presets::by_name(options.study.parameters, plan.parties, options.study.keys);
   } catch (const InvalidArgument&) {
     return std::nullopt;
   }

@@ -15,17 +15,17 @@ int party_count(const RegressOptions& options) {
   if (files == 0) {
     throw InvalidArgument("no data file is given");
   }
-  if (files > 1 && options.parties.value_or(files) != files) {
+  if (files > 1 && options.study.parties.value_or(files) != files) {
     throw InvalidArgument(fmt::format(
         "{} files are {} parties: `parties` deals out the rows of one file", files, files));
   }
-  return files > 1 ? files : options.parties.value_or(2);
+  return files > 1 ? files : options.study.parties.value_or(2);
 }
 
 Study draft_study(const RegressOptions& options, const PooledTables& tables,
                   const Observer& observer) {
-  const Parameters parameters = presets::with_release_keys(
-      presets::by_name(options.parameters, party_count(options), options.keys));
+  StudyOptions study = options.study;
+  study.parties = party_count(options);
   DraftOptions wanted = wanted_columns(options);
   if (tables.queries) {
     wanted.queries = {*tables.queries};
@@ -35,25 +35,23 @@ Study draft_study(const RegressOptions& options, const PooledTables& tables,
   }
   const Draft draft = draft_schema(tables.training, wanted);
   std::ranges::for_each(draft.notes, observer.note);
-  return {Context::create(parameters), draft.schema, options.model, options.encryption};
+  return set_up(draft.schema, study);
 }
 
 }  // namespace
 
 DraftOptions wanted_columns(const RegressOptions& options) {
   return {.target = options.target,
-          .features = options.features,
-          .id = options.id,
-          .intercept = options.model.intercept,
-          .span_bits = span_bits_for(options.model.precision),
-          .categorical = options.categorical,
-          .weights = options.weights};
+          .columns = options.columns,
+          .intercept = options.study.model.intercept,
+          .span_bits = span_bits_for(options.study.model.precision)};
 }
 
 Rehearsal::Rehearsal(const RegressOptions& options, const PooledTables& tables,
                      const Observer& observer)
     : cast_{options, observer, draft_study(options, tables, observer), {}},
-      route_(options.model.release == Release::sums ? pool_route(cast_) : circuit_route(cast_)),
+      route_(options.study.model.release == Release::sums ? pool_route(cast_)
+                                                          : circuit_route(cast_)),
       round_(cast_.study) {
   for (int i = 1; i <= party_count(options); ++i) {
     cast_.members.emplace_back(cast_.study, fmt::format("party-{:02}", i));

@@ -10,6 +10,7 @@
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/member.hpp>
+#include <mktfhe/regression/regress.hpp>
 
 #include "regression/src/models/model.hpp"
 

@@ -8,7 +8,8 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 
-#include "mktfhe/lent/files/atomic_file.hpp"
+#include "base/lent/atomic_file.hpp"
+#include "base/lent/text_file.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "tests/support/refusal.hpp"

@@ -7,8 +7,8 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 
+#include "base/lent/text_file.hpp"
 #include "mktfhe/lent/files/container.hpp"
-#include "mktfhe/lent/files/text.hpp"
 #include "tests/support/scratch_folder.hpp"
 
 namespace mktfhe {

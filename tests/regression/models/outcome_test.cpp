@@ -26,9 +26,9 @@ class AnyModel : public testing::Test {
     options.files = {folder_ / "data.csv"};
     test::write_bytes(options.files.front(), bytes);
     options.target = "y";
-    options.parties = 1;
-    options.model = model;
-    options.encryption = encryption;
+    options.study.parties = 1;
+    options.study.model = model;
+    options.study.encryption = encryption;
     options.clear = true;
     Revealed result = regress(options).result;
     EXPECT_THAT(result.problems, testing::IsEmpty());

@@ -54,23 +54,25 @@ std::string pooled(const std::vector<Table>& tables, const Schema& schema) {
 }
 
 TEST(Categories, BecomeAColumnForEachLevelButTheFirst) {
-  const Schema schema = draft_birds({"y", {"kind", "x", "ringed"}}).schema;
+  const Schema schema = draft_birds({"y", {{"kind", "x", "ringed"}}}).schema;
   EXPECT_THAT(model_names(schema), ElementsAre("kind[owl]", "kind[tit]", "x", "ringed", "y"));
   EXPECT_THAT(schema.names(), ElementsAre("kind", "x", "ringed", "y"));
   EXPECT_EQ(pooled({table_of(birds)}, schema), "0 1 3 1 14|0 0 7 0 19|1 0 4 0 20|0 0 9 1 24|");
   EXPECT_THAT(
       model_names(
-          draft_birds({.target = "y", .features = {"kind", "sex"}, .intercept = false}).schema),
+          draft_birds({.target = "y", .columns = {.features = {"kind", "sex"}}, .intercept = false})
+              .schema),
       ElementsAre("kind[jay]", "kind[owl]", "kind[tit]", "sex[male]", "y"));
 }
 
 TEST(Categories, AreOnlyThoseThatAreNamedAndNumbersSortByValue) {
-  EXPECT_THAT(model_names(draft_birds({.target = "y", .categorical = {"CYL", "sex"}}).schema),
-              ElementsAre("cyl[6]", "cyl[10]", "sex[male]", "w", "x", "y"));
+  EXPECT_THAT(
+      model_names(draft_birds({.target = "y", .columns = {.categorical = {"CYL", "sex"}}}).schema),
+      ElementsAre("cyl[6]", "cyl[10]", "sex[male]", "w", "x", "y"));
 }
 
 TEST(Categories, APartyMayLackALevelButNotAddOne) {
-  const Schema schema = draft_birds({"y", {"kind"}}).schema;
+  const Schema schema = draft_birds({"y", {{"kind"}}}).schema;
   EXPECT_EQ(pooled({table_of("kind,y\ntit,15\n")}, schema), "0 1 15|");
   EXPECT_THAT([&] { pooled({table_of("kind,y\ntit,15\nwren,16\n")}, schema); },
               refuses_with(R"(line 3, column "kind": "wren" is not among the schema's levels)"));
@@ -80,30 +82,32 @@ TEST(Categories, APartyMayLackALevelButNotAddOne) {
 
 TEST(Categories, NeedSeveralLevelsThatRepeat) {
   EXPECT_THAT(
-      [] { draft_birds({"y", {"n"}}, "n,y\n5 kg,1\n6 kg,2\n7 kg,4\n"); },
+      [] { draft_birds({"y", {{"n"}}}, "n,y\n5 kg,1\n6 kg,2\n7 kg,4\n"); },
       refuses_with(
           R"("5 kg" is not a number, and with 3 levels in 3 rows the column is an identifier)"));
-  EXPECT_THAT([] { draft_birds({"y", {"n"}}, "n,y\na,1\na,2\n"); },
+  EXPECT_THAT([] { draft_birds({"y", {{"n"}}}, "n,y\na,1\na,2\n"); },
               refuses_with("needs two levels"));
-  EXPECT_THAT([] { draft_birds({"y", {"n"}}, "n,y\n1,1\n2,2\n1,4\nsome,3\n"); },
+  EXPECT_THAT([] { draft_birds({"y", {{"n"}}}, "n,y\n1,1\n2,2\n1,4\nsome,3\n"); },
               refuses_with(R"(line 5, column "n": "some" is not a number)"));
 }
 
 TEST(Categories, JoinWhatIsWrittenTwoWaysAndNoteWhatMayBe) {
   const std::vector<Table> tables{table_of("n,y\n01,1\nZo\u00eb,2\nZoe\u0308,3\n"),
                                   table_of("n,y\n1,4\n01,5\n")};
-  const Schema schema = draft_schema(tables, {.target = "y", .categorical = {"n"}}).schema;
+  const Schema schema =
+      draft_schema(tables, {.target = "y", .columns = {.categorical = {"n"}}}).schema;
   EXPECT_THAT(model_names(schema), ElementsAre("n[Zo\u00eb]", "y"));
   EXPECT_EQ(pooled(tables, schema), "0 1|1 2|1 3|0 4|0 5|");
   for (const char* other : {"MALE", "male.", "\uff4dale"}) {
-    EXPECT_THAT(draft_birds({"y", {"n"}}, fmt::format("n,y\nmale,1\n{},2\n", other).c_str()).notes,
-                Contains(HasSubstr("spell them alike")));
+    EXPECT_THAT(
+        draft_birds({"y", {{"n"}}}, fmt::format("n,y\nmale,1\n{},2\n", other).c_str()).notes,
+        Contains(HasSubstr("spell them alike")));
   }
 }
 
 TEST(Categories, HaveAMinusWhereTheyHaveAPlus) {
   const char* results = "g,y\n-,1\n+,2\n++,4\n-,0\n+,3\n";
-  const Schema schema = draft_birds({"y", {"g"}}, results).schema;
+  const Schema schema = draft_birds({"y", {{"g"}}}, results).schema;
   EXPECT_THAT(model_names(schema), ElementsAre("g[++]", "g[-]", "y"));
   EXPECT_EQ(pooled({table_of(results)}, schema), "0 1 1|0 0 2|1 0 4|0 1 0|0 0 3|");
 }
@@ -111,36 +115,37 @@ TEST(Categories, HaveAMinusWhereTheyHaveAPlus) {
 TEST(Categories, KeepTheMinusOfAPartyThatHasNoPlus) {
   const std::vector<Table> tables{table_of("g,y\n-,1\n++,4\n", {.drop_missing = true}),
                                   table_of("g,y\n+,2\n++,5\n")};
-  const Schema schema = draft_schema(tables, {"y", {"g"}}).schema;
+  const Schema schema = draft_schema(tables, {"y", {{"g"}}}).schema;
   EXPECT_THAT(model_names(schema), ElementsAre("g[++]", "g[-]", "y"));
   EXPECT_EQ(pooled({tables[0]}, schema), "0 1 1|1 0 4|");
 }
 
 TEST(MissingCodes, ForAMisspeltColumnAreNotPassedOver) {
-  const Schema schema = draft_birds({"y", {"x"}}).schema;
+  const Schema schema = draft_birds({"y", {{"x"}}}).schema;
   EXPECT_THAT([&] { pooled({table_of(birds, {.missing = {"xx=9"}})}, schema); },
               refuses_with(R"(`missing` has "xx=9", but data.csv has no column "xx")"));
 
   const Schema edited({schema.variables().front()}, schema.variables().back(), {}, {"xx=9", "y=0"});
   const std::vector<std::size_t> feature{0};
-  const Reading reading =
-      read_rows(table_of("x\n9\n"), edited, feature, [](const Row&, const Decimal&) {});
+  const tables::Reading reading =
+      read_rows(table_of("x\n9\n"), edited, feature, [](const tables::Row&, const Decimal&) {});
   EXPECT_THAT(reading.notes, ElementsAre(HasSubstr(R"(has no column "xx")")));
 }
 
 TEST(MissingCodes, MayLeaveOffTheUnitOfAnotherPartysColumn) {
   const std::vector<Table> tables{table_of("x,weight (kg)\n1,70\n2,85\n3,81\n")};
-  const Schema schema = draft_schema(tables, {"weight", {"x"}}).schema;
+  const Schema schema = draft_schema(tables, {"weight", {{"x"}}}).schema;
   const std::vector<std::size_t> feature{0};
-  const Reading reading = read_rows(table_of("x\n2\n", {.missing = {"weight=-999"}}), schema,
-                                    feature, [](const Row&, const Decimal&) {});
+  const tables::Reading reading =
+      read_rows(table_of("x\n2\n", {.missing = {"weight=-999"}}), schema, feature,
+                [](const tables::Row&, const Decimal&) {});
   EXPECT_EQ(reading.rows, 1);
   EXPECT_THAT(reading.notes, testing::IsEmpty());
 }
 
 TEST(Dates, AreNotPooledWithASpreadsheetsSerialNumbers) {
   const std::vector<Table> tables{table_of("d,y\n2024-11-20,1\n"), table_of("d,y\n45625,2\n")};
-  EXPECT_THAT([&] { draft_schema(tables, {"y", {"d"}}); },
+  EXPECT_THAT([&] { draft_schema(tables, {"y", {{"d"}}}); },
               refuses_with(R"(is in "days since 1970-01-01" in data.csv, but in plain numbers)"));
 }
 
@@ -154,19 +159,19 @@ TEST(Categories, MayGiveAsManyColumnsAsASchemaTakes) {
   for (int i = 0; i < 200; ++i) {
     bytes += fmt::format("g{},{}\n", i % 40, i);
   }
-  EXPECT_EQ(draft_birds({"y", {"g"}}, bytes.c_str()).schema.feature_count(), 39);
+  EXPECT_EQ(draft_birds({"y", {{"g"}}}, bytes.c_str()).schema.feature_count(), 39);
 }
 
 TEST(Target, OfTwoLevelsModelsTheSecond) {
-  const Draft draft = draft_birds({"sex", {"x"}});
+  const Draft draft = draft_birds({"sex", {{"x"}}});
   EXPECT_THAT(draft.schema.target().levels, ElementsAre("female", "male"));
   EXPECT_THAT(draft.notes, ElementsAre(HasSubstr(R"("male" is modelled)")));
   EXPECT_EQ(pooled({table_of(birds)}, draft.schema), "3 1|7 0|4 1|9 0|");
-  EXPECT_THAT([] { draft_birds({"kind", {"x"}}); }, refuses_with("holds numbers or two levels"));
+  EXPECT_THAT([] { draft_birds({"kind", {{"x"}}}); }, refuses_with("holds numbers or two levels"));
 }
 
 TEST(Weights, GoWithTheTargetAndAreNoFeature) {
-  const Schema schema = draft_birds({.target = "y", .weights = "w"}).schema;
+  const Schema schema = draft_birds({.target = "y", .columns = {.weights = "w"}}).schema;
   EXPECT_THAT(model_names(schema), ElementsAre("cyl", "x", "y"));
   const auto weights_of = [&](const char* bytes, const std::vector<std::size_t>& columns) {
     std::vector<std::int64_t> weights;
@@ -179,13 +184,16 @@ TEST(Weights, GoWithTheTargetAndAreNoFeature) {
   const char* negative = "cyl,x,y,w\n4,5,15,1\n4,5,15,-2\n";
   const auto refusal = refuses_with(R"(line 3, column "w": the weight -2 is negative)");
   EXPECT_THAT([&] { weights_of(negative, {0, 1, 2}); }, refusal);
-  EXPECT_THAT([&] { draft_birds({.target = "y", .weights = "w"}, negative); }, refusal);
+  EXPECT_THAT([&] { draft_birds({.target = "y", .columns = {.weights = "w"}}, negative); },
+              refusal);
 }
 
 TEST(Weights, AndCategoriesAreMatchedById) {
   const std::vector<Table> tables{table_of("id,y,w\n7,1,3\n8,2,4\n"), table_of("id,g\n8,b\n7,a\n")};
   const Schema schema =
-      draft_schema(tables, {.target = "y", .features = {"g"}, .id = "id", .weights = "w"}).schema;
+      draft_schema(tables,
+                   {.target = "y", .columns = {.features = {"g"}, .weights = "w", .id = "id"}})
+          .schema;
   EXPECT_EQ(pooled(tables, schema), "0 1 3|1 2 4|");
 }
 
@@ -194,7 +202,8 @@ TEST(Schema, TakesACategoryInMemoryAsItIsWritten) {
   const auto pool = [](const Texts& cells, const Texts& levels) {
     const Table table = Table::from_columns("t", {{.name = "g", .cells = cells, .levels = levels},
                                                   {"y", std::vector{1.0, 2.0, 3.0, 4.0}}});
-    const Schema schema = draft_schema({&table, 1}, {.target = "y", .features = {"g"}}).schema;
+    const Schema schema =
+        draft_schema({&table, 1}, {.target = "y", .columns = {.features = {"g"}}}).schema;
     return schema.columns().front().name + ": " + pooled({table}, schema);
   };
   EXPECT_EQ(pool({"01", "02", "02", "01"}, {}), "g[02]: 0 1|1 2|1 3|0 4|");

@@ -81,7 +81,7 @@ TEST(Draft, LeavesNoNumericColumnOutInSilence) {
 TEST(Draft, NotesAFeatureThatOnlyCountsTheRows) {
   for (const char* file : {"index,a,y\n1,3,9\n2,7,5\n3,4,8\n", "Obs,a,y\n0,3,9\n1,7,5\n2,4,8\n"}) {
     EXPECT_THAT(draft_of({file}).notes, ElementsAre(HasSubstr("it only counts the rows")));
-    EXPECT_THAT(draft_of({file}, {"y", {"a"}}).notes, testing::IsEmpty());
+    EXPECT_THAT(draft_of({file}, {"y", {{"a"}}}).notes, testing::IsEmpty());
   }
 }
 
@@ -106,7 +106,7 @@ TEST(Draft, PoolsNoColumnsInDifferentUnits) {
 TEST(Draft, PoolsYesAndNoOnlyWithOneAndZero) {
   const char* words = "smoker,y\nYes,5\nNo,1\n";
   const char* coded = "smoker,y\n1,5\n2,1\n";
-  const DraftOptions options{"y", {"smoker"}};
+  const DraftOptions options{"y", {{"smoker"}}};
   EXPECT_THAT([&] { draft_of({words, coded}, options); },
               refuses_with("is true or false in 1.csv, which counts as 1 or 0, but has other "
                            "numbers in 2.csv"));
@@ -148,8 +148,8 @@ TEST(Draft, CarriesTheMissingCodesToEveryParty) {
 
 TEST(Draft, RefusesAnImpossibleChoiceOfColumns) {
   const char* file = "a,y\n1,2\n";
-  EXPECT_THAT([&] { draft_of({file}, {"y", {"Y"}}); }, refuses_with("is the target"));
-  EXPECT_THAT([&] { draft_of({file}, {"y", {"a", "A"}}); }, refuses_with("used twice"));
+  EXPECT_THAT([&] { draft_of({file}, {"y", {{"Y"}}}); }, refuses_with("is the target"));
+  EXPECT_THAT([&] { draft_of({file}, {"y", {{"a", "A"}}}); }, refuses_with("used twice"));
   EXPECT_THAT([&] { draft_of({file, file}, {"z"}); }, refuses_with(R"(2.csv has "a", "y")"));
   EXPECT_THAT([] { draft_of({"town,y\nEly,2\n"}); }, refuses_with("no other numeric column"));
   std::string header = "y";
@@ -241,8 +241,9 @@ TEST(Encoding, RefusesWhatTheSchemaDoesNotAllow) {
       refuses_with(R"(line 3, column "y": 3000.01 is outside the schema's range, 1000 to 3000)"));
   const Table finer = table_of("x,y\n1.26,1000\n");
   EXPECT_THAT([&] { encode_all(finer, small_schema()); }, refuses_with("1.26 is finer than"));
-  const Reading reading = encode_rows(finer, small_schema(), {{0}, false, ExtraDecimals::round},
-                                      [](const EncodedRow& row) { EXPECT_EQ(row.values[0], 13); });
+  const tables::Reading reading =
+      encode_rows(finer, small_schema(), {{0}, false, ExtraDecimals::round},
+                  [](const EncodedRow& row) { EXPECT_EQ(row.values[0], 13); });
   EXPECT_THAT(reading.notes, Contains(HasSubstr("rounded 1 cell")));
 }
 
@@ -253,7 +254,7 @@ TEST(Encoding, RefusesASchemaThatDoesNotSuitTheModel) {
 
 TEST(Encoding, MatchesASplitByColumnsOnItsId) {
   const auto tables = tables_of({"id,x\n7,1\n8,2\n9,3\n", "y,ID\n30,9\n10,7\n50,6\n"});
-  const Schema schema = draft_schema(tables, {.target = "y", .id = "Id"}).schema;
+  const Schema schema = draft_schema(tables, {.target = "y", .columns = {.id = "Id"}}).schema;
   EXPECT_THAT(names_of(schema), ElementsAre("x", "y"));
   EXPECT_THAT(held_columns(tables[1], schema), ElementsAre(1));
   std::vector<Decimal> cells;

@@ -5,10 +5,11 @@
 
 #include <cmath>
 #include <fstream>
-#include <mktfhe/regression/regress.hpp>
 #include <random>
 
-#include "regression/src/table_names.hpp"
+#include <mktfhe/regression/regress.hpp>
+
+#include "base/lent/text.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -74,7 +75,7 @@ TEST_P(RandomTables, AgreeWithEigen) {
     SCOPED_TRACE(fmt::format("seed {}", seed));
     const RegressReport report = regress({.files = write_tables(seed),
                                           .target = "y",
-                                          .model = {.intercept = GetParam().intercept},
+                                          .study = {{.intercept = GetParam().intercept}},
                                           .clear = true});
     EXPECT_THAT(report.result.problems, testing::IsEmpty());
     const Coefficients found = report.result.coefficients.value_or(Coefficients());

@@ -32,8 +32,8 @@ struct FolderSettings {
   std::function<void(const Study&)> on_study = [](const Study&) {};
 };
 
-/// A party, and what it keeps to itself.
-struct Site {
+/// Who joins, and what that party keeps to itself.
+struct JoinOptions {
   /// One of the study's members.
   std::string name;
   /// A data file, or rows in memory.
@@ -57,7 +57,7 @@ struct Joined {
 /// Takes every step of one party in the study `folder`/study.json, which must list its members.
 /// A party that cannot go on says so to the others, who throw `ProtocolError`. It keeps the cause
 /// to itself if that could show its data.
-Joined join(const std::filesystem::path& folder, const Site& site,
+Joined join(const std::filesystem::path& folder, const JoinOptions& options,
             const FolderSettings& settings = {});
 
 /// The server's choices.

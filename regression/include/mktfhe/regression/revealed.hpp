@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include <mktfhe/regression/model_options.hpp>
+#include <mktfhe/regression/options.hpp>
 
 namespace mktfhe::regression {
 

@@ -8,14 +8,15 @@
 #include <string_view>
 #include <vector>
 
-#include <mktfhe/regression/table_options.hpp>
 #include <mktfhe/tables/decimal.hpp>
+#include <mktfhe/tables/options.hpp>
 #include <mktfhe/tables/table.hpp>
 
 namespace mktfhe::regression {
 
 using tables::Decimal;
 using tables::Table;
+using tables::TableOptions;
 
 struct ColumnSchema {
   /// `(max - min) * 10^decimals` has at most this many bits.
@@ -82,15 +83,24 @@ class Schema {
   std::optional<ColumnSchema> weights_;
 };
 
+/// The columns that a model takes besides its target.
+struct Columns {
+  /// Empty for every other named numeric column.
+  std::vector<std::string> features;
+  /// Features that are categories, besides the columns of text among `features`.
+  std::vector<std::string> categorical;
+  /// By which rows are weighted.
+  std::optional<std::string> weights;
+  /// Matches rows, so that a table may hold only some of the columns.
+  std::optional<std::string> id;
+};
+
 struct DraftOptions {
   static constexpr int default_span_bits = 36;
 
   /// It holds numbers, or text of two levels.
   std::string target;
-  /// Empty for every other named numeric column.
-  std::vector<std::string> features;
-  /// With an id, a table may hold only some of the columns.
-  std::optional<std::string> id;
+  Columns columns;
   /// Without an intercept nothing is centred, so a column's span reaches to zero.
   bool intercept = true;
   /// Cells are rounded to the decimals at which a column's span has at most this many bits.
@@ -99,9 +109,6 @@ struct DraftOptions {
   std::vector<Table> queries;
   /// Rows to score. They widen the ranges, but have no say in the choice of features.
   std::vector<Table> held_out;
-  /// Features that are categories, besides the columns of text among `features`.
-  std::vector<std::string> categorical = {};
-  std::optional<std::string> weights = {};
 
   /// Of the columns that are asked for.
   std::vector<std::string> names() const;

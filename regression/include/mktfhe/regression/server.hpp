@@ -7,6 +7,7 @@
 
 #include <mktfhe/evaluator.hpp>
 #include <mktfhe/regression/message.hpp>
+#include <mktfhe/regression/plan.hpp>
 #include <mktfhe/regression/study.hpp>
 
 namespace mktfhe::regression {

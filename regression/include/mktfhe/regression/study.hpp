@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <optional>
 #include <string>
@@ -8,7 +9,8 @@
 
 #include <mktfhe/context.hpp>
 #include <mktfhe/io.hpp>
-#include <mktfhe/regression/regress.hpp>
+#include <mktfhe/regression/options.hpp>
+#include <mktfhe/regression/revealed.hpp>
 #include <mktfhe/regression/schema.hpp>
 
 namespace mktfhe::regression {
@@ -64,6 +66,15 @@ class Study {
   std::string label_;
   std::vector<std::string> members_;
 };
+
+/// A new study, with release keys. With `reuse` it has that study's parameters, reference string
+/// and label in the place of those that the options give, so that the same keys serve both.
+Study set_up(const Schema& schema, const StudyOptions& options, const Study* reuse = nullptr);
+/// The same, and saves it. Over another study it keeps that one's reference string.
+Study set_up(const std::filesystem::path& file, const Schema& schema, const StudyOptions& options,
+             const Study* reuse = nullptr);
+/// Throws before it replaces a secret, or a study whose keys do not serve this one.
+void save_safely(const std::filesystem::path& file, const Study& study);
 
 /// Both as JSON, which docs/formats.md describes.
 void save(const Sink& sink, const Study& study);

@@ -5,7 +5,7 @@
 #include <bit>
 #include <cstdint>
 
-#include <mktfhe/regression/model_options.hpp>
+#include <mktfhe/regression/options.hpp>
 
 namespace mktfhe::regression {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include <mktfhe/regression/model_options.hpp>
+#include <mktfhe/regression/options.hpp>
 
 #include "regression/src/models/least_squares/moments.hpp"
 #include "regression/src/models/least_squares/normal_form.hpp"

@@ -42,7 +42,7 @@ std::string convergence_message(const Training& training) {
   return fmt::format(
       "descent has not converged in {}, so this is not the least-squares model. Raise "
       "`iterations` or `precision`, or use `method` formula",
-      tables::counted(training.iterations, "iteration"));
+      counted(training.iterations, "iteration"));
 }
 
 }  // namespace

@@ -10,7 +10,7 @@
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/tables/table.hpp>
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
 namespace mktfhe::tables {
 

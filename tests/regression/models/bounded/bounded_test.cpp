@@ -160,8 +160,8 @@ class BoundedRegress : public testing::Test {
     options.files = {file("left.csv", "id,a\np,1\nq,2\nr,3\ns,4\nt,5\nu,6\nv,7\nw,8\n"),
                      file("right.csv", "id,b,y\nw,5,1\nv,8,1\nu,2,0\nt,2,1\n" + classes)};
     options.target = "y";
-    options.id = "id";
-    options.model.family = Family::binomial;
+    options.columns.id = "id";
+    options.study.model.family = Family::binomial;
     options.clear = true;
     return options;
   }

@@ -38,9 +38,10 @@ std::ostream& operator<<(std::ostream& out, const Known& known) { return out << 
 
 std::vector<Known> known_fits() {
   const DraftOptions tumours{.target = "diagnosis"};
-  const DraftOptions visits{.target = "mdvis", .features = {"lncoins", "idp", "disea", "health"}};
-  const DraftOptions weighted{
-      .target = "mdvis", .features = {"lncoins", "idp"}, .weights = "disea"};
+  const DraftOptions visits{.target = "mdvis",
+                            .columns = {.features = {"lncoins", "idp", "disea", "health"}}};
+  const DraftOptions weighted{.target = "mdvis",
+                              .columns = {.features = {"lncoins", "idp"}, .weights = "disea"}};
   return {
       // glm(diagnosis ~ ., binomial)
       {"binomial",
@@ -101,7 +102,8 @@ std::vector<Known> known_fits() {
       // glm(diagnosis ~ radius + smoothness, binomial, weights = texture)
       {"weighted_binomial",
        "tumours",
-       {.target = "diagnosis", .features = {"radius", "smoothness"}, .weights = "texture"},
+       {.target = "diagnosis",
+        .columns = {.features = {"radius", "smoothness"}, .weights = "texture"}},
        {.family = Family::binomial},
        {-29.30376273, 1.280360338, 110.6569718},
        {0.6351148298, 0.02852725836, 3.287671125},
@@ -111,7 +113,7 @@ std::vector<Known> known_fits() {
       // glm(idp ~ lncoins + mdvis - 1, binomial)
       {"binomial_through_zero",
        "visits",
-       {.target = "idp", .features = {"lncoins", "mdvis"}},
+       {.target = "idp", .columns = {.features = {"lncoins", "mdvis"}}},
        {.intercept = false, .family = Family::binomial},
        {-0.3844132674, -0.116475194},
        {0.03543622212, 0.0202347313},

@@ -37,7 +37,7 @@ class Rounds {
   static OpenedSums sums_of(const Model& model, const Table& table) {
     const auto summer = model.summer();
     const Model::Design& design = model.design();
-    const Reading reading =
+    const tables::Reading reading =
         encode(design, table, design.columns.size(),
                [&](const EncodedRow& row) { summer->add_row(row.values, row.scaled_weight); });
     return {reading.rows, summer->sums()};
@@ -73,8 +73,8 @@ class Rounds {
   const Model::Design& design() const { return model_->design(); }
 
   template <typename Visit>
-  static Reading encode(const Model::Design& design, const Table& table, std::size_t column_count,
-                        const Visit& visit) {
+  static tables::Reading encode(const Model::Design& design, const Table& table,
+                                std::size_t column_count, const Visit& visit) {
     std::vector<std::size_t> columns(column_count);
     std::iota(columns.begin(), columns.end(), 0);
     return encode_rows(table, design.schema, {columns, design.options.intercept}, visit);

@@ -1,6 +1,4 @@
 // What a round opens, how the rounds end, and what is refused.
-#include "tests/regression/models/newton/rounds.hpp"
-
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
@@ -11,6 +9,7 @@
 
 #include "regression/src/models/gram.hpp"
 #include "regression/src/models/newton/iteration.hpp"
+#include "tests/regression/models/newton/rounds.hpp"
 #include "tests/support/refusal.hpp"
 
 namespace mktfhe::regression {
@@ -29,7 +28,7 @@ Rounds rounds_of(const std::string& bytes, const ModelOptions& options) {
   const Table table = table_of(bytes);
   DraftOptions columns{.target = "y"};
   if (table.has_column("w")) {
-    columns.weights = "w";
+    columns.columns.weights = "w";
   }
   return {table, columns, options};
 }

@@ -2,14 +2,20 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <span>
 #include <string>
 #include <string_view>
 
-namespace mktfhe::tables {
+namespace mktfhe {
 
 /// Valid UTF-8 that a terminal only shows: control characters and bad bytes become `\x1b` escapes.
 std::string printable(std::string_view text);
+
+/// A path for a message.
+inline std::string display_name(const std::filesystem::path& path) {
+  return printable(path.native());
+}
 
 /// For a message: printable, in double quotes, and cut short if long.
 std::string quote(std::string_view text);
@@ -23,4 +29,4 @@ std::string counted(std::uint64_t count, std::string_view noun);
 /// "0.4 s", "42 s", "3 min 05 s", "2 h 10 min" or "3.5 days".
 std::string format_duration(double seconds);
 
-}  // namespace mktfhe::tables
+}  // namespace mktfhe

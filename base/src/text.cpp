@@ -1,4 +1,4 @@
-#include "tables/lent/text.hpp"
+#include "base/lent/text.hpp"
 
 #include <fmt/format.h>
 #include <utf8proc.h>
@@ -9,7 +9,7 @@
 #include <memory>
 #include <new>
 
-namespace mktfhe::tables {
+namespace mktfhe {
 namespace {
 
 constexpr std::size_t max_quoted_bytes = 60;
@@ -184,4 +184,4 @@ std::string format_duration(double seconds) {
                       : fmt::format("{} h {:02} min", whole / hour, whole % hour / minute);
 }
 
-}  // namespace mktfhe::tables
+}  // namespace mktfhe

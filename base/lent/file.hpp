@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "mktfhe/lent/files/text.hpp"
+#include <mktfhe/text.hpp>
 
 namespace mktfhe::detail {
 

@@ -1,4 +1,4 @@
-#include "mktfhe/src/files/channel.hpp"
+#include "base/lent/channel.hpp"
 
 #include <fmt/format.h>
 #include <sodium.h>
@@ -8,8 +8,7 @@
 #include <ostream>
 
 #include <mktfhe/error.hpp>
-
-#include "mktfhe/lent/files/text.hpp"
+#include <mktfhe/text.hpp>
 
 namespace mktfhe::detail {
 namespace {

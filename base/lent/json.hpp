@@ -6,17 +6,12 @@
 #include <string_view>
 #include <vector>
 
-#include "regression/src/table_names.hpp"
-
-namespace mktfhe::regression {
+namespace mktfhe {
 
 using Json = nlohmann::ordered_json;
 
 /// Refuses deep nesting, and a key that is given twice, of which the library would keep the last.
 Json parse_strictly(std::string_view text);
-
-/// A JSON number, or a string if a double cannot hold it. `Fields::number` reads both.
-Json decimal_to_json(const Decimal& number);
 
 /// A JSON object whose keys are all known, with typed access to them. `place` names it in messages.
 class Fields {
@@ -30,13 +25,13 @@ class Fields {
   /// False if it is absent.
   bool flag(const char* key) const;
   int integer(const char* key) const;
-  Decimal number(const char* key) const;
-
- private:
+  double real(const char* key) const;
+  /// The value, unless what is asked of it does not hold. `kind` is what it must be: "a list".
   const Json& expect(const char* key, bool holds, std::string_view kind) const;
 
+ private:
   const Json& object_;
   std::string place_;
 };
 
-}  // namespace mktfhe::regression
+}  // namespace mktfhe

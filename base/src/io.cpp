@@ -1,11 +1,10 @@
 #include <mktfhe/io.hpp>
-
-#include "mktfhe/lent/files/text.hpp"
+#include <mktfhe/text.hpp>
 
 namespace mktfhe {
 
 Source::Source(std::in_place_t /*tag*/, Place place, std::string_view name)
-    : place_(std::move(place)), name_(detail::display_name(path() != nullptr ? *path() : name)) {}
+    : place_(std::move(place)), name_(display_name(path() != nullptr ? *path() : name)) {}
 
 Source::Source(std::span<const std::byte> bytes, std::string_view name)
     : Source(std::in_place, bytes, name) {}
@@ -22,7 +21,7 @@ Source::Source(std::istream& stream, std::string_view name) : Source(std::in_pla
 }
 
 Sink::Sink(std::in_place_t /*tag*/, Place place, std::string_view name)
-    : place_(std::move(place)), name_(detail::display_name(path() != nullptr ? *path() : name)) {}
+    : place_(std::move(place)), name_(display_name(path() != nullptr ? *path() : name)) {}
 
 Sink::Sink(Bytes& bytes, std::string_view name) : Sink(std::in_place, &bytes, name) {}
 

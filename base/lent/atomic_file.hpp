@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string_view>
 
-#include "mktfhe/lent/files/file.hpp"
+#include "base/lent/file.hpp"
 
 namespace mktfhe::detail {
 

@@ -1,18 +1,19 @@
-#include "mktfhe/lent/files/atomic_file.hpp"
+#include "base/lent/atomic_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
 #include <optional>
+#include <random>
 #include <utility>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/text.hpp>
 
-#include "mktfhe/lent/files/container.hpp"
+#include "base/lent/file_kind.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -51,9 +52,8 @@ fs::path checked_target(const fs::path& path, Secrecy secrecy) {
 }
 
 fs::path temporary_beside(const fs::path& target) {
-  const Seed random = Seed::random();
-  return target.parent_path() /
-         fmt::format(".mktfhe-{:02x}.tmp", fmt::join(std::span(random.bytes).first(8), ""));
+  std::random_device random;
+  return target.parent_path() / fmt::format(".mktfhe-{:08x}{:08x}.tmp", random(), random());
 }
 
 /// A replaced file does not become more readable than it was.

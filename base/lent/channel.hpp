@@ -9,7 +9,7 @@
 
 #include <mktfhe/io.hpp>
 
-#include "mktfhe/lent/files/atomic_file.hpp"
+#include "base/lent/atomic_file.hpp"
 
 // A file, a buffer and a stream, made to look alike.
 namespace mktfhe::detail {

@@ -1,10 +1,10 @@
-#include "mktfhe/lent/files/text.hpp"
+#include "base/lent/text_file.hpp"
 
 #include <fmt/format.h>
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/src/files/channel.hpp"
+#include "base/lent/channel.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -37,15 +37,6 @@ class ObjectEnd {
 };
 
 }  // namespace
-
-std::string display_name(const std::filesystem::path& path) {
-  std::string name;
-  for (const char c : path.native()) {
-    const auto byte = static_cast<unsigned char>(c);
-    name += byte < 0x20 || byte == 0x7f ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
-  }
-  return name;
-}
 
 void write_text(const Sink& sink, std::string_view text) {
   const std::unique_ptr<Output> output = Channel::open(sink, Secrecy::open);

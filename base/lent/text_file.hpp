@@ -9,9 +9,6 @@
 
 namespace mktfhe::detail {
 
-/// A path for a message, with its control characters escaped.
-std::string display_name(const std::filesystem::path& path);
-
 void write_text(const Sink& sink, std::string_view text);
 
 /// All of a file or a buffer. From a stream, one JSON object and the line break that ends it, so

@@ -1,4 +1,4 @@
-#include "mktfhe/lent/files/file.hpp"
+#include "base/lent/file.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -11,6 +11,7 @@
 #include <utility>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/text.hpp>
 
 namespace mktfhe::detail {
 namespace {

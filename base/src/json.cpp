@@ -1,20 +1,18 @@
-#include "regression/src/schema/json_fields.hpp"
+#include "base/lent/json.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <limits>
 #include <nlohmann/json.hpp>
 #include <set>
 #include <utility>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/text.hpp>
 
-#include "regression/src/table_names.hpp"
-
-namespace mktfhe::regression {
+namespace mktfhe {
 namespace {
 
 constexpr int max_depth = 8;
@@ -43,16 +41,6 @@ Json parse_strictly(std::string_view text) {
     const std::string_view message = error.what();  // "[json.exception.ID] CAUSE"
     throw FormatError("not valid JSON: " + printable(message.substr(message.find(' ') + 1, 200)));
   }
-}
-
-Json decimal_to_json(const Decimal& number) {
-  if (Decimal::from_double(number.to_double()) != number) {
-    return number.to_string();
-  }
-  if (number.decimals() <= 0 && number.order() < std::numeric_limits<double>::digits10) {
-    return number.scaled(0).convert_to<std::int64_t>();
-  }
-  return number.to_double();
 }
 
 Fields::Fields(const Json& object, std::string place, const std::vector<std::string>& known)
@@ -97,14 +85,8 @@ int Fields::integer(const char* key) const {
   return expect(key, fits, "a small whole number").get<int>();
 }
 
-Decimal Fields::number(const char* key) const {
-  const Json& value = at(key);
-  const auto number =
-      value.is_number_float()
-          ? Decimal::from_double(value.get<double>())
-          : Decimal::parse(value.is_string() ? value.get<std::string>() : value.dump());
-  expect(key, number.has_value(), "a number");
-  return number.value_or(Decimal());
+double Fields::real(const char* key) const {
+  return expect(key, at(key).is_number(), "a number").get<double>();
 }
 
 const Json& Fields::expect(const char* key, bool holds, std::string_view kind) const {
@@ -114,4 +96,4 @@ const Json& Fields::expect(const char* key, bool holds, std::string_view kind) c
   return at(key);
 }
 
-}  // namespace mktfhe::regression
+}  // namespace mktfhe

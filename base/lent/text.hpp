@@ -5,12 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include <mktfhe/tables/text.hpp>
+#include <mktfhe/text.hpp>
 
-namespace mktfhe::tables {
-
-/// The bytes of a small file, which is UTF-8 unless its encoding is evident. Throws for bad bytes.
-std::string as_utf8(std::string_view name, std::string_view bytes);
+namespace mktfhe {
 
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -36,4 +33,4 @@ std::string loose_key(std::string_view text);
 /// Whether the text, in any letter case, is one of these words.
 bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words);
 
-}  // namespace mktfhe::tables
+}  // namespace mktfhe

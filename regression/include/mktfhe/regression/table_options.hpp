@@ -1,9 +1,0 @@
-#pragma once
-
-#include <mktfhe/tables/options.hpp>
-
-namespace mktfhe::regression {
-
-using tables::TableOptions;
-
-}  // namespace mktfhe::regression
