@@ -184,8 +184,8 @@ Letter Letters::result(const Turn& turn) const {
     require_everyone(in, path, members_);
     require_study(in.source(), get_tag(in), study);
     if (const std::optional<int> asked = study.model().precision; asked && !pools(study)) {
-      require_letter(get_result_header(in, tag_of(study)).contents.training.precision == *asked,
-                     path, fmt::format("was not trained at the {} bits that are due", *asked));
+      require_letter(get_result_header(in).contents.training.precision == *asked, path,
+                     fmt::format("was not trained at the {} bits that are due", *asked));
     }
   };
   return {"the encrypted result", Role().title(),

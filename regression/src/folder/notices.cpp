@@ -79,7 +79,7 @@ Study Decision::next_study(const Study& study) const {
 
 bool Decision::agrees_with(const Decision& other, const Study& study) const {
   const auto alike = [&](const auto& a, const auto& b) {
-    return a.first == b.first && nearly_equal(a.second, b.second, model_of(study).design().columns);
+    return a.first == b.first && nearly_equal(a.second, b.second, model_of(study).design.columns);
   };
   return result == other.result && outcome == other.outcome && precision == other.precision &&
          round.number == other.round.number &&

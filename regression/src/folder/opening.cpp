@@ -28,12 +28,12 @@ Finding open_and_decide(const Study& study, const Source& result,
       finding.revealed = reveal(study, result, shares);
     } else {
       const OpenedResult opened = open_result(study, result, shares);
-      const Outputs outputs = outputs_of(study, opened);
-      if (const Model& fitted = model_of(study); fitted.imprecise(outputs)) {
+      if (const Doubt doubt = opened.header.model.meaning->doubt(outputs_of(opened));
+          doubt != Doubt::none) {
         too_low = opened.header.contents.training.precision;
-        enough = fitted.degenerate(outputs) ? precision_for_any_feature : enough;
+        enough = doubt == Doubt::degeneracy ? precision_for_any_feature : enough;
       }
-      finding.revealed = interpret(study, opened);
+      finding.revealed = interpret(opened);
     }
   } catch (const ModelError& error) {
     finding.fault = error.what();

@@ -4,11 +4,12 @@
 
 #include <cmath>
 
+#include <mktfhe/error.hpp>
+
 #include "regression/src/models/bounded/bounded.hpp"
 #include "regression/src/models/family.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
 #include "regression/src/models/newton/newton.hpp"
-#include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -16,7 +17,7 @@ namespace {
 /// A circuit holds the penalty as an integer, so its size costs gates.
 constexpr double max_ridge = 1e30;
 
-void check_options(const Model::Design& design) {
+void check_options(const Design& design) {
   const ModelOptions& options = design.options;
   if (const double ridge = ridge_of(options); std::isnan(ridge) || ridge < 0 || ridge > max_ridge) {
     throw InvalidArgument(fmt::format("`ridge` must be from 0 to {}, not {}", max_ridge, ridge));
@@ -43,7 +44,7 @@ void check_options(const Model::Design& design) {
 
 }  // namespace
 
-std::vector<std::string> Model::Design::feature_names() const {
+std::vector<std::string> Design::feature_names() const {
   std::vector<std::string> names;
   names.reserve(schema.feature_count());
   for (std::size_t i = 0; i < schema.feature_count(); ++i) {
@@ -52,19 +53,26 @@ std::vector<std::string> Model::Design::feature_names() const {
   return names;
 }
 
-void Model::compare(const PooledTables& tables, RegressReport& report) const {
-  validate(design(), tables, report);
+std::vector<std::vector<Integer>> input_rows(Circuit& circuit, const Design& design,
+                                             std::size_t count) {
+  std::vector<std::vector<Integer>> rows(count);
+  for (std::vector<Integer>& row : rows) {
+    for (const EncodedColumn& column : design.columns) {
+      row.push_back(circuit.input(column.range));
+    }
+  }
+  return rows;
 }
 
-std::shared_ptr<const Model> make_model(Model::Design design) {
+Model make_model(Design design) {
   check_options(design);
   if (design.options.family == Family::gaussian && design.options.release != Release::sums) {
-    return std::make_shared<LeastSquares>(std::move(design));
+    return least_squares_model(std::move(design));
   }
   if (design.encryption == Encryption::rows) {
-    return std::make_shared<Bounded>(std::move(design));
+    return bounded_model(std::move(design));
   }
-  return std::make_shared<Newton>(std::move(design));
+  return newton_model(std::move(design));
 }
 
 }  // namespace mktfhe::regression

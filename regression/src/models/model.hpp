@@ -1,28 +1,42 @@
-// What the protocol asks of a model. Each folder here is one, and `make_model` picks among them.
-// A model builds circuits and reads opened numbers; it never sees a key or a ciphertext.
+// A model is three parts: what a party sums, what the server solves, and what the opened numbers
+// mean. They build circuits and read opened numbers, and never see a key or a ciphertext.
 #pragma once
 
 #include <cstdint>
 #include <memory>
-#include <optional>
 #include <span>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include <mktfhe/error.hpp>
-#include <mktfhe/regression/regress.hpp>
+#include <mktfhe/circuit.hpp>
+#include <mktfhe/regression/options.hpp>
+#include <mktfhe/regression/revealed.hpp>
 #include <mktfhe/regression/schema.hpp>
-#include <mktfhe/tables/table.hpp>
 
 #include "base/lent/text.hpp"
 #include "regression/src/models/named.hpp"
+#include "regression/src/models/tolerance.hpp"
 #include "regression/src/schema/encoded_column.hpp"
 
 namespace mktfhe::regression {
 
 using Rational = boost::multiprecision::number<boost::multiprecision::cpp_rational_backend,
                                                boost::multiprecision::et_off>;
+
+/// What a model is fitted to.
+struct Design {
+  Schema schema;
+  /// The features, and then the target.
+  std::vector<EncodedColumn> columns;
+  ModelOptions options;
+  Encryption encryption = Encryption::sums;
+  Round round = {};
+
+  std::vector<std::string> feature_names() const;
+  std::size_t coefficient_count() const {
+    return schema.feature_count() + (options.intercept ? 1 : 0);
+  }
+};
 
 /// The exact numbers that a result opens to.
 using Outputs = Named<Rational>;
@@ -35,8 +49,6 @@ struct Training {
   int iterations = 0;
   /// The user chose the iterations, so a descent that has not converged is no fault.
   bool iterations_given = false;
-  /// Rises when a model's outputs change, so that a stored result keeps its meaning.
-  int revision = 0;
 };
 
 /// What a result holds, which fixes the names of its values.
@@ -48,18 +60,12 @@ struct Contents {
   std::vector<std::string> labels;
 };
 
-/// All that a model needs of some rows.
-struct Sums {
+/// What the server holds of some rows: a party's sums, or else the encrypted cells of rows that
+/// are under the same keys.
+struct Part {
   std::uint64_t rows = 0;
-  Named<Integer> values;
-};
-
-/// Everyone's sums, added and opened.
-struct OpenedSums {
-  std::uint64_t rows = 0;
-  Named<BigInt> values;
-
-  bool operator==(const OpenedSums&) const = default;
+  Named<Integer> sums = {};
+  std::vector<std::vector<Integer>> cells = {};
 };
 
 struct Trained {
@@ -76,81 +82,73 @@ class RowSummer {
   virtual Named<BigInt> sums() const = 0;
 };
 
-/// Everyone's rows in the clear, which only a simulation has.
-struct PooledTables {
-  std::vector<Table> training;
-  std::optional<Table> held_out;
-  std::optional<Table> queries;
+/// What a party sums. Messages hold the sums in the order of `names`.
+class Summation {
+ public:
+  virtual ~Summation() = default;
+  virtual Names names() const = 0;
+  virtual Named<Range> ranges(std::uint64_t rows) const = 0;
+  virtual std::unique_ptr<RowSummer> summer() const = 0;
 };
 
-class Model {
+/// What the server solves. `fit` stands for the outputs of `train`, and no span of parts is empty.
+class Solver {
  public:
-  /// What a model is fitted to.
-  struct Design {
-    Schema schema;
-    /// The features, and then the target.
-    std::vector<EncodedColumn> columns;
-    ModelOptions options;
-    Encryption encryption = Encryption::sums;
-    Round round = {};
-
-    std::vector<std::string> feature_names() const;
-    std::size_t coefficient_count() const {
-      return schema.feature_count() + (options.intercept ? 1 : 0);
-    }
-  };
-
-  virtual ~Model() = default;
-  const Design& design() const { return design_; }
-
-  // Inputs.
-  virtual Names sum_names() const = 0;
-  virtual Named<Range> sum_ranges(std::uint64_t rows) const = 0;
-  virtual std::unique_ptr<RowSummer> summer() const = 0;
-  /// The same sums of encrypted rows, of which there is at least one.
-  virtual Sums sum_rows(std::span<const std::vector<Integer>> rows) const = 0;
-
-  // Circuits. `fit` stands for the outputs of `train`. A result takes those that it names.
-  /// The `Training::revision` that `train` gives.
-  virtual int revision() const = 0;
-  /// Prediction i is called `prediction_name(i)`.
+  virtual ~Solver() = default;
+  /// The values that a result opens. Prediction i is called `prediction_name(i)`.
   virtual Names output_names(const Contents& contents) const = 0;
-  /// Of the values that a result which holds the model keeps for `predict`. They are never opened.
-  virtual Names kept_names(const Contents& /*contents*/) const { return {}; }
-  virtual Trained train(std::span<const Sums> parts) const = 0;
+  /// The values that a result which holds the model keeps for `score` and `predict`, unopened.
+  virtual Names kept_names() const = 0;
+  virtual Trained train(std::span<const Part> parts) const = 0;
   /// Only at a release level that opens scores.
-  virtual Named<Scaled> score(const Named<Scaled>& fit, std::span<const Sums> held_out) const = 0;
+  virtual Named<Scaled> score(const Named<Scaled>& fit, std::span<const Part> held_out) const = 0;
   virtual Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const = 0;
+  /// At least what one more row of cells costs `train`, without building a circuit of them all.
+  virtual std::size_t bootstraps_per_row(const CircuitOptions& /*options*/) const { return 0; }
+};
 
-  // Opened outputs.
+/// What more bits of precision could mend in a result.
+enum class Doubt {
+  none,
+  /// Rounding may have spoilt the result, or left none.
+  rounding,
+  /// A feature seems constant or collinear, or Newton steps never end. The data may be at fault.
+  degeneracy,
+};
+
+/// What the opened numbers mean. They are the solver's outputs, or with no solver the pooled sums,
+/// where those of held-out rows have a `held_out_name`.
+class Meaning {
+ public:
+  virtual ~Meaning() = default;
   /// In the data's own units. Throws `ModelError` if the data gives no model.
   virtual Revealed interpret(const Contents& contents, const Outputs& outputs) const = 0;
-  /// The same under `Release::sums`, for a model that takes it.
-  virtual Revealed interpret_sums(const OpenedSums& /*training*/,
-                                  const std::optional<OpenedSums>& /*held_out*/) const {
-    throw InternalError("this model is not solved from opened sums");
-  }
-  /// Some feature seems constant or collinear, which it may be only at this precision.
-  virtual bool degenerate(const Outputs& /*outputs*/) const { return false; }
-  /// Rounding may have spoilt the result, or left none.
-  virtual bool imprecise(const Outputs& outputs) const = 0;
-  /// It is imprecise, and nothing else is wrong that more bits would leave wrong.
-  virtual bool wants_precision(const Outputs& outputs, const PooledTables& tables) const = 0;
-  /// Fills in the report's `reference` and `tolerance`, and adds a problem for a miss.
-  virtual void compare(const PooledTables& tables, RegressReport& report) const;
+  virtual Doubt doubt(const Outputs& /*outputs*/) const { return Doubt::none; }
+  /// How far from Eigen's a result may be.
+  virtual Tolerance tolerance() const { return {}; }
+};
 
- protected:
-  explicit Model(Design design) : design_(std::move(design)) {}
-
- private:
-  Design design_;
+struct Model {
+  Design design;
+  /// Null if no sums can stand for the rows.
+  std::shared_ptr<const Summation> summation;
+  /// Null under `Release::sums`.
+  std::shared_ptr<const Solver> solver;
+  std::shared_ptr<const Meaning> meaning;
+  /// Rises when the solver's outputs change, so that a stored result keeps its meaning.
+  int revision = 0;
 };
 
 inline constexpr const char* prediction_stem = "prediction";
 inline std::string prediction_name(std::size_t index) { return indexed(prediction_stem, index); }
+inline std::string held_out_name(const std::string& sum) { return "held-out " + sum; }
+
+/// Stand-ins for the cells of so many rows, to find what a circuit of them costs.
+std::vector<std::vector<Integer>> input_rows(Circuit& circuit, const Design& design,
+                                             std::size_t count);
 
 /// Throws for options that suit no number of rows.
-std::shared_ptr<const Model> make_model(Model::Design design);
+Model make_model(Design design);
 
 class Study;
 const Model& model_of(const Study& study);

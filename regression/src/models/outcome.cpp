@@ -18,7 +18,7 @@ std::string class_name(const ColumnSchema& target, std::size_t value) {
   return value < target.levels.size() ? quote(target.levels[value]) : std::to_string(value);
 }
 
-std::string fault_of(const Model::Design& design, Verdict verdict) {
+std::string fault_of(const Design& design, Verdict verdict) {
   const ColumnSchema& target = design.schema.target();
   const bool counts = design.options.family == Family::poisson;
   constexpr const char* remedy =
@@ -50,13 +50,13 @@ std::string fault_of(const Model::Design& design, Verdict verdict) {
 
 }  // namespace
 
-void refuse_fault(const Model::Design& design, Verdict verdict) {
+void refuse_fault(const Design& design, Verdict verdict) {
   if (const std::string fault = fault_of(design, verdict); !fault.empty()) {
     throw ModelError(fault);
   }
 }
 
-std::string degeneracy_message(const Model::Design& design, std::size_t position,
+std::string degeneracy_message(const Design& design, std::size_t position,
                                std::string_view remedy) {
   if (position < 1 || position > design.schema.feature_count()) {
     return undecryptable;
@@ -74,7 +74,7 @@ std::string degeneracy_message(const Model::Design& design, std::size_t position
   return message;
 }
 
-Revealed blank_result(const Model::Design& design, std::uint64_t rows) {
+Revealed blank_result(const Design& design, std::uint64_t rows) {
   const ColumnSchema& target = design.schema.target();
   return {.features = design.feature_names(),
           .target = target.name,
@@ -91,8 +91,7 @@ Score deviance_score(std::uint64_t rows, std::uint64_t counted, double deviance)
           .deviance = deviance};
 }
 
-std::optional<std::uint64_t> degrees_of_freedom(const Model::Design& design,
-                                                std::uint64_t counted) {
+std::optional<std::uint64_t> degrees_of_freedom(const Design& design, std::uint64_t counted) {
   if (!is_likelihood_fit(design.options)) {
     return std::nullopt;
   }

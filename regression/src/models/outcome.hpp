@@ -25,19 +25,18 @@ enum class Verdict {
 };
 
 /// Throws `ModelError` for a fault of the data.
-void refuse_fault(const Model::Design& design, Verdict verdict);
+void refuse_fault(const Design& design, Verdict verdict);
 
 /// Says that the feature at `position`, counted from 1, is constant or collinear. `remedy` is what
 /// would let the solver see a smaller difference, if anything would.
-std::string degeneracy_message(const Model::Design& design, std::size_t position,
-                               std::string_view remedy);
+std::string degeneracy_message(const Design& design, std::size_t position, std::string_view remedy);
 
 /// With no numbers yet.
-Revealed blank_result(const Model::Design& design, std::uint64_t rows);
+Revealed blank_result(const Design& design, std::uint64_t rows);
 
 /// `counted` rows have a positive weight.
 Score deviance_score(std::uint64_t rows, std::uint64_t counted, double deviance);
 /// As in R, rows of weight zero give none. Empty without `is_likelihood_fit`.
-std::optional<std::uint64_t> degrees_of_freedom(const Model::Design& design, std::uint64_t counted);
+std::optional<std::uint64_t> degrees_of_freedom(const Design& design, std::uint64_t counted);
 
 }  // namespace mktfhe::regression

@@ -8,7 +8,7 @@
 
 namespace mktfhe::regression {
 
-std::vector<Prediction> predict_in_clear(const Model::Design& design, const Table& table,
+std::vector<Prediction> predict_in_clear(const Design& design, const Table& table,
                                          const Coefficients& model) {
   std::vector<std::size_t> features(design.schema.feature_count());
   std::iota(features.begin(), features.end(), 0);

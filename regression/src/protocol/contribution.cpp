@@ -65,12 +65,12 @@ std::size_t columns_needed(const Study& study, Purpose purpose) {
 std::vector<Range> value_ranges(const Study& study, const ContributionHeader& header) {
   const Model& model = model_of(study);
   if (holds_sums(study, header.purpose)) {
-    return in_order(model.sum_names(), model.sum_ranges(header.rows));
+    return in_order(model.summation->names(), model.summation->ranges(header.rows));
   }
   std::vector<Range> ranges;
   for (std::uint64_t row = 0; row < header.rows; ++row) {
     for (const std::size_t column : header.columns) {
-      ranges.push_back(model.design().columns.at(column).range);
+      ranges.push_back(model.design.columns.at(column).range);
     }
   }
   return ranges;
@@ -159,7 +159,7 @@ void require_training_data(std::span<const ContributionHeader> headers) {
 
 void require_enough_rows(const Study& study, std::span<const ContributionHeader> headers,
                          std::uint64_t rows) {
-  const std::size_t needed = model_of(study).design().coefficient_count();
+  const std::size_t needed = model_of(study).design.coefficient_count();
   if (rows >= needed || (rows > 0 && ridge_of(study.model()) > 0)) {
     return;
   }

@@ -54,17 +54,16 @@ std::string describe_solver(int iterations) {
   return iterations > 0 ? "descent of " + counted(iterations, "step") : "formula";
 }
 
-std::string describe(const ResultHeader& result) {
-  const Contents& contents = result.contents;
+std::string describe(const StudyTag& study, const Contents& contents) {
   const Training& training = contents.training;
   std::vector<std::string> parts;
   if (contents.holds_model) {
-    parts.push_back(fmt::format("{} of a model of {}, solved at {} bits by {}",
-                                numbers_of(result.study), counted(training.rows, "row"),
-                                training.precision, solver_of(result.study, training)));
+    parts.push_back(fmt::format("{} of a model of {}, solved at {} bits by {}", numbers_of(study),
+                                counted(training.rows, "row"), training.precision,
+                                solver_of(study, training)));
   }
   if (contents.held_out_rows > 0) {
-    parts.push_back(fmt::format("the {} on {}", scores_of(result.study.family),
+    parts.push_back(fmt::format("the {} on {}", scores_of(study.family),
                                 counted(contents.held_out_rows, "held-out row")));
   }
   if (!contents.labels.empty()) {

@@ -8,7 +8,7 @@
 
 namespace mktfhe::regression {
 
-std::string describe(const ResultHeader& result);
+std::string describe(const StudyTag& study, const Contents& contents);
 std::string describe(const PoolHeader& pool);
 
 }  // namespace mktfhe::regression

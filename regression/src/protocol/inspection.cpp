@@ -110,9 +110,9 @@ Facts result_facts(detail::Decoder& in) {
     return Facts{{"parties", describe_parties(pool.members)}, {"holds", describe(pool)}} +
            facts_of(study);
   }
-  const ResultHeader header = get_result_header(in, study);
+  const StoredHeader header = get_result_header(in);
   return Facts{{"parties", describe_parties(get_result_parties(in))},
-               {"holds", describe(header)},
+               {"holds", describe(study, header.contents)},
                {"precision", std::to_string(header.contents.training.precision)}} +
          facts_of(study);
 }

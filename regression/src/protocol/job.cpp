@@ -39,9 +39,9 @@ std::vector<std::size_t> input_order(std::span<const ContributionHeader> headers
   return order;
 }
 
-std::uint64_t rows_in(std::span<const Sums> parts) {
+std::uint64_t rows_in(std::span<const Part> parts) {
   return std::transform_reduce(parts.begin(), parts.end(), std::uint64_t{0}, std::plus(),
-                               std::mem_fn(&Sums::rows));
+                               std::mem_fn(&Part::rows));
 }
 
 /// The steps that both kinds of job are made of.
@@ -49,7 +49,10 @@ class JobBuilder {
  public:
   JobBuilder(const Study& study, std::span<const ContributionHeader> headers,
              const JobOptions& options, std::span<const Range> model_ranges = {})
-      : study_(study), model_(model_of(study)), unmatched_(options.unmatched) {
+      : study_(study),
+        model_(model_of(study)),
+        unmatched_(options.unmatched),
+        job_{.circuit = Circuit(), .result = {tag_of(study), {}, {}, model_}} {
     refuse_doubles(headers);
     job_.parties = all_parties(headers, options);
     const NoiseModel noise(study.context().parameters(), static_cast<int>(job_.parties.size()));
@@ -68,7 +71,7 @@ class JobBuilder {
 
   const std::vector<Integer>& model_values() const { return model_values_; }
 
-  std::vector<Sums> sums(Purpose purpose) {
+  std::vector<Part> sums(Purpose purpose) {
     job_.circuit.begin_stage(purpose == Purpose::training ? "sums" : "held-out score");
     return holds_sums(study_, purpose) ? given_sums(purpose) : row_sums(purpose);
   }
@@ -88,38 +91,38 @@ class JobBuilder {
 
   /// Applies the fit to any held-out rows and rows for prediction, and releases the outputs that
   /// the model names for such a result.
-  Job finish(Contents contents, const Named<Scaled>& fit) {
+  Job finish(Contents contents, const Solver& solver, const Named<Scaled>& fit) {
     Named<Scaled> outputs = fit;
     if (has(Purpose::held_out)) {
       if (study_.model().release == Release::coefficients) {
         throw InvalidArgument(
             "held-out rows give a score, which `release` coefficients does not open");
       }
-      const std::vector<Sums> held_out = sums(Purpose::held_out);
+      const std::vector<Part> held_out = sums(Purpose::held_out);
       contents.held_out_rows = rows_in(held_out);
-      for (const auto& [name, value] : model_.score(fit, held_out)) {
+      for (const auto& [name, value] : solver.score(fit, held_out)) {
         outputs.insert_or_assign(name, value);
       }
     }
     if (has(Purpose::prediction)) {
       const std::vector<MatchedRow> rows = match(Purpose::prediction);
       job_.circuit.begin_stage("predictions");
-      RowLimit::for_prediction(prediction_cost(fit)).require(rows.size());
+      RowLimit::for_prediction(prediction_cost(solver, fit)).require(rows.size());
       for (const MatchedRow& row : rows) {
         outputs.emplace(prediction_name(contents.labels.size()),
-                        model_.predict(fit, cells_of(row)));
+                        solver.predict(fit, cells_of(row)));
         contents.labels.push_back(row.label);
       }
     }
     job_.circuit.begin_stage("release");
-    job_.result = {tag_of(study_), std::move(contents)};
-    for (const std::string& name : stored_names(study_, job_.result.contents)) {
+    job_.result.contents = std::move(contents);
+    for (const std::string& name : stored_names(model_, job_.result.contents)) {
       const Scaled& value = outputs.at(name);
       job_.circuit.output(value.numerator);
       job_.result.denominators.push_back(value.denominator);
     }
     if (refines_releases()) {
-      for (const std::string& name : model_.output_names(job_.result.contents)) {
+      for (const std::string& name : model_.solver->output_names(job_.result.contents)) {
         job_.last_rotations += outputs.at(name).numerator.range().width();
       }
     }
@@ -174,18 +177,18 @@ class JobBuilder {
     return cells;
   }
 
-  std::vector<Sums> given_sums(Purpose purpose) const {
-    std::vector<Sums> parts;
+  std::vector<Part> given_sums(Purpose purpose) const {
+    std::vector<Part> parts;
     for (std::size_t i = 0; i < headers_.size(); ++i) {
       if (headers_[i].purpose == purpose) {
-        parts.push_back({headers_[i].rows, by_name(model_.sum_names(), values_[i])});
+        parts.push_back({headers_[i].rows, by_name(model_.summation->names(), values_[i])});
       }
     }
     return parts;
   }
 
   /// Rows from the same sources are summed apart, so that this work is under their keys alone.
-  std::vector<Sums> row_sums(Purpose purpose) {
+  std::vector<Part> row_sums(Purpose purpose) {
     const std::vector<MatchedRow> rows = match(purpose);
     RowLimit::for_sums(study_, job_.circuit.options()).require(summed_rows_ += rows.size());
     std::map<std::vector<std::size_t>, std::vector<std::vector<Integer>>> groups;
@@ -194,16 +197,16 @@ class JobBuilder {
       std::ranges::transform(row.cells, std::back_inserter(sources), &MatchedRow::Cell::source);
       groups[sources].push_back(cells_of(row));
     }
-    std::vector<Sums> parts;
+    std::vector<Part> parts;
     parts.reserve(groups.size());
     for (const auto& [sources, group] : groups) {
-      parts.push_back(model_.sum_rows(group));
+      parts.push_back({.rows = group.size(), .cells = group});
     }
     return parts;
   }
 
   /// Of a second row, which shares with the first all that depends on the model alone.
-  std::size_t prediction_cost(const Named<Scaled>& fit) const {
+  std::size_t prediction_cost(const Solver& solver, const Named<Scaled>& fit) const {
     Circuit trial(job_.circuit.options());
     Named<Scaled> stand_in;
     for (const auto& [name, value] : fit) {
@@ -212,10 +215,10 @@ class JobBuilder {
     const auto cost_with_new_row = [&] {
       std::vector<Integer> row;
       for (const EncodedColumn& column :
-           std::span(model_.design().columns).first(study_.schema().feature_count())) {
+           std::span(model_.design.columns).first(study_.schema().feature_count())) {
         row.push_back(trial.input(column.range));
       }
-      trial.output(model_.predict(stand_in, row).numerator);
+      trial.output(solver.predict(stand_in, row).numerator);
       return trial.cost().total();
     };
     const std::size_t first = cost_with_new_row();
@@ -239,11 +242,11 @@ Job training_job(const Study& study, std::span<const ContributionHeader> headers
                  const JobOptions& options) {
   require_training_data(headers);
   JobBuilder builder(study, headers, options);
-  const std::vector<Sums> sums = builder.sums(Purpose::training);
+  const std::vector<Part> sums = builder.sums(Purpose::training);
   require_enough_rows(study, headers, rows_in(sums));
-  const Trained trained = model_of(study).train(sums);
+  const Trained trained = model_of(study).solver->train(sums);
   builder.note_idle_parties();
-  return builder.finish({trained.training, true}, trained.outputs);
+  return builder.finish({trained.training, true}, *model_of(study).solver, trained.outputs);
 }
 
 Job prediction_job(const Study& study, const ResultHeader& model,
@@ -267,9 +270,8 @@ Job prediction_job(const Study& study, const ResultHeader& model,
     values.push_back({value, model.denominators.at(values.size())});
   }
   // However old the model, what is made of it has today's form.
-  Training training = model.contents.training;
-  training.revision = model_of(study).revision();
-  return builder.finish({training}, by_name(stored_names(study, model.contents), values));
+  return builder.finish({model.contents.training}, *model.model.solver,
+                        by_name(stored_names(model.model, model.contents), values));
 }
 
 }  // namespace mktfhe::regression

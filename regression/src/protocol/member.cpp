@@ -66,7 +66,7 @@ std::optional<std::string_view> objection_to(const Study& study, const Encrypted
   }
   // Only a study without release keys can be older than the normal form of a model's numbers.
   const bool refined = study.context().parameters().refines_releases();
-  if (refined && contents.training.revision < model_of(study).revision()) {
+  if (refined && result.header.model.revision < model_of(study).revision) {
     return "it holds more than the study allows: numbers with all their bits";
   }
   const std::size_t parties = parties_of(result.values).size();
@@ -240,7 +240,7 @@ ShareMessage Member::share(const Source& result, const Announce& announce) const
   }
   const std::vector<PartyId> parties = parties_of(encrypted.values);
   naming(result, [&] { require_all_members(study_, parties); });
-  tell(what_opens(study_, parties, describe(encrypted.header)));
+  tell(what_opens(study_, parties, describe(encrypted.header.study, encrypted.header.contents)));
   const Opening opening = opening_of(party_, encrypted.values);
   if (opening.bits == 0) {
     tell(fmt::format("This key of {} has no part in it, so its share adds nothing.",

@@ -10,6 +10,7 @@
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
+#include "regression/src/upgrade/upgrade.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -96,10 +97,9 @@ void require_allowed(const Decoder& in, std::size_t values, std::size_t allowed)
   }
 }
 
-bool is_consistent(const Study& study, const ResultHeader& header,
-                   std::span<const EncryptedInteger> values) {
+bool is_consistent(const ResultHeader& header, std::span<const EncryptedInteger> values) {
   return header.contents.training.rows > 0 &&
-         values.size() == stored_names(study, header.contents).size() &&
+         values.size() == stored_names(header.model, header.contents).size() &&
          header.denominators.size() == values.size() &&
          std::ranges::all_of(header.denominators, [](const BigInt& d) { return d > 0; });
 }
@@ -179,7 +179,7 @@ void save(const Sink& sink, const Study& study, const EncryptedResult& result) {
   out.put_number(training.precision);
   out.put_number(training.iterations);
   out.put_number(training.iterations_given ? 1 : 0);
-  out.put_number(2 * training.revision + (holds_model ? 1 : 0));
+  out.put_number(2 * header.model.revision + (holds_model ? 1 : 0));
   out.put_number(held_out_rows);
   put_list(out, labels, &Encoder::put_text);
   put_list(out, header.denominators, detail::put_big_int);
@@ -188,15 +188,15 @@ void save(const Sink& sink, const Study& study, const EncryptedResult& result) {
   out.commit();
 }
 
-ResultHeader get_result_header(Decoder& in, const StudyTag& study) {
-  ResultHeader header{study};
+StoredHeader get_result_header(Decoder& in) {
+  StoredHeader header;
   auto& [training, holds_model, held_out_rows, labels] = header.contents;
   training = {.rows = in.get_number(),
               .precision = static_cast<int>(in.get_number(ModelOptions::max_precision)),
               .iterations = static_cast<int>(in.get_number(ModelOptions::max_iterations)),
               .iterations_given = get_flag(in)};
   const auto layout = static_cast<int>(in.get_number(std::numeric_limits<int>::max()));
-  training.revision = layout / 2;
+  header.revision = layout / 2;
   holds_model = layout % 2 != 0;
   held_out_rows = in.get_number();
   labels = get_list(in, &Decoder::get_text);
@@ -211,17 +211,18 @@ EncryptedResult load_result(const Source& source, const Study& study) {
   detail::FileReader in(source, is_prediction ? FileKind::prediction : FileKind::model,
                         study.context());
   require_study(in.source(), get_tag(in), study);
-  ResultHeader header = get_result_header(in, tag_of(study));
-  if (header.contents.training.revision > model_of(study).revision()) {
+  const auto [contents, revision, denominators] = get_result_header(in);
+  if (revision > model_of(study).revision) {
     throw FormatError(fmt::format("{} was written by a newer version of mktfhe", in.source()));
   }
+  ResultHeader header{tag_of(study), contents, denominators, as_stored(model_of(study), revision)};
   const std::vector<PartyId> parties = get_result_parties(in);
   std::vector<EncryptedInteger> stored = detail::get_integers(in, study.context());
-  require_allowed(in, stored.size(), stored_names(study, header.contents).size());
+  require_allowed(in, stored.size(), stored_names(header.model, header.contents).size());
   finish(in, parties,
-         is_consistent(study, header, stored) && parties == parties_of(stored) &&
+         is_consistent(header, stored) && parties == parties_of(stored) &&
              header.contents.holds_model != is_prediction);
-  return EncryptedResult::of(study, std::move(header), std::move(stored));
+  return EncryptedResult::of(std::move(header), std::move(stored));
 }
 
 void save(const Sink& sink, const Study& study, const EncryptedPool& pool) {

@@ -40,7 +40,12 @@ std::vector<SumShare> load_pool_share(const Source& source, const Study& study);
 /// has one of the two headers. Its parties follow a `ResultHeader`.
 ContributionHeader get_contribution_header(detail::Decoder& in);
 StudyTag get_tag(detail::Decoder& in);
-ResultHeader get_result_header(detail::Decoder& in, const StudyTag& study);
+struct StoredHeader {
+  Contents contents;
+  int revision = 0;
+  std::vector<BigInt> denominators;
+};
+StoredHeader get_result_header(detail::Decoder& in);
 PoolHeader get_pool_header(detail::Decoder& in, const StudyTag& study);
 std::vector<PartyId> get_result_parties(detail::Decoder& in);
 

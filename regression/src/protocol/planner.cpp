@@ -40,7 +40,7 @@ Plan plan_of_first(const Study& study, const Job& job) {
 Plan blank_plan(const Study& study, int parties, std::uint64_t rows) {
   return {.parties = parties,
           .rows = rows,
-          .features = model_of(study).design().feature_names(),
+          .features = model_of(study).design.feature_names(),
           .target = study.schema().target().name,
           .encryption = study.encryption(),
           .failure_log2 = -std::numeric_limits<double>::infinity()};

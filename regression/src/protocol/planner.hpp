@@ -7,6 +7,7 @@
 
 #include <mktfhe/evaluator.hpp>
 
+#include <mktfhe/regression/plan.hpp>
 #include "regression/src/protocol/job.hpp"
 
 namespace mktfhe::regression {

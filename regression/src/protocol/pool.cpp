@@ -77,7 +77,8 @@ EncryptedSum sum_of(const Study& study, std::span<const Term> terms, Purpose pur
 
 std::vector<Range> term_ranges(const Study& study) {
   const Model& model = model_of(study);
-  std::vector<Range> ranges = in_order(model.sum_names(), model.sum_ranges(max_term_rows));
+  std::vector<Range> ranges =
+      in_order(model.summation->names(), model.summation->ranges(max_term_rows));
   for (Range& range : ranges) {
     range = Range(std::min<BigInt>(range.min(), 0), std::max<BigInt>(range.max(), 0));
   }
@@ -109,7 +110,7 @@ EncryptedPool add_up(const Study& study, std::span<const Term> terms) {
 }
 
 OpenedPool pool_in_clear(const Study& study, std::span<const PreparedRows> rows) {
-  const Names names = model_of(study).sum_names();
+  const Names names = model_of(study).summation->names();
   std::map<Purpose, OpenedSums> pooled;
   std::vector<ContributionHeader> headers;
   for (const PreparedRows& part : rows) {
@@ -130,7 +131,15 @@ OpenedPool pool_in_clear(const Study& study, std::span<const PreparedRows> rows)
 }
 
 Revealed interpret(const Study& study, const OpenedPool& opened) {
-  return model_of(study).interpret_sums(opened.training, opened.held_out);
+  Contents contents{{opened.training.rows}, true};
+  Outputs outputs(opened.training.values.begin(), opened.training.values.end());
+  if (opened.held_out) {
+    contents.held_out_rows = opened.held_out->rows;
+    for (const auto& [name, value] : opened.held_out->values) {
+      outputs.emplace(held_out_name(name), value);
+    }
+  }
+  return model_of(study).meaning->interpret(contents, outputs);
 }
 
 Plan pool_plan(const Study& study, int parties, std::uint64_t rows) {

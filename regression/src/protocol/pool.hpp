@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include <mktfhe/regression/plan.hpp>
 #include <mktfhe/sums.hpp>
 
 #include "regression/src/models/model.hpp"
@@ -34,6 +35,14 @@ struct EncryptedPool {
   PoolHeader header;
   /// Of the training rows, and then of any held-out rows.
   std::vector<EncryptedSum> sums;
+};
+
+/// Everyone's sums, added and opened.
+struct OpenedSums {
+  std::uint64_t rows = 0;
+  Named<BigInt> values;
+
+  bool operator==(const OpenedSums&) const = default;
 };
 
 struct OpenedPool {

@@ -93,7 +93,7 @@ tables::Reading read_sums(const Study& study, const Table& table, const EncodeOp
                           Dealer& dealer, std::vector<Hand>& hands) {
   const Model& model = model_of(study);
   std::vector<std::unique_ptr<RowSummer>> summers(hands.size());
-  std::ranges::generate(summers, [&] { return model.summer(); });
+  std::ranges::generate(summers, [&] { return model.summation->summer(); });
   tables::Reading reading = encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
     const std::size_t party = dealer.party_of(row.source.index);
     locating_target(study, table, row,
@@ -106,20 +106,20 @@ tables::Reading read_sums(const Study& study, const Table& table, const EncodeOp
     }
   });
   for (std::size_t i = 0; i < hands.size(); ++i) {
-    hands[i].clear.values = in_order(model.sum_names(), summers[i]->sums());
+    hands[i].clear.values = in_order(model.summation->names(), summers[i]->sums());
   }
   return reading;
 }
 
 std::vector<BigInt> sum_again(const Study& study, const std::deque<std::int64_t>& kept_rows) {
   const Model& model = model_of(study);
-  const std::unique_ptr<RowSummer> summer = model.summer();
-  std::vector<std::int64_t> row(model.design().columns.size());
+  const std::unique_ptr<RowSummer> summer = model.summation->summer();
+  std::vector<std::int64_t> row(model.design.columns.size());
   for (auto next = kept_rows.begin(); next != kept_rows.end();) {
     next = std::ranges::copy_n(next, std::ssize(row), row.begin()).in;
     summer->add_row(row, *next++);
   }
-  return in_order(model.sum_names(), summer->sums());
+  return in_order(model.summation->names(), summer->sums());
 }
 
 tables::Reading read_cells(const Study& study, const Table& table, const EncodeOptions& options,

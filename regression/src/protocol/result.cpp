@@ -6,17 +6,16 @@
 
 namespace mktfhe::regression {
 
-Names stored_names(const Study& study, const Contents& contents) {
-  Names names = model_of(study).output_names(contents);
+Names stored_names(const Model& model, const Contents& contents) {
+  Names names = model.solver->output_names(contents);
   if (contents.holds_model) {
-    std::ranges::move(model_of(study).kept_names(contents), std::back_inserter(names));
+    std::ranges::move(model.solver->kept_names(), std::back_inserter(names));
   }
   return names;
 }
 
-EncryptedResult EncryptedResult::of(const Study& study, ResultHeader header,
-                                    std::vector<EncryptedInteger> stored) {
-  const std::size_t opened = model_of(study).output_names(header.contents).size();
+EncryptedResult EncryptedResult::of(ResultHeader header, std::vector<EncryptedInteger> stored) {
+  const std::size_t opened = header.model.solver->output_names(header.contents).size();
   const auto first_kept =
       stored.begin() + static_cast<std::ptrdiff_t>(std::min(opened, stored.size()));
   std::vector<EncryptedInteger> kept(std::make_move_iterator(first_kept),
@@ -31,18 +30,18 @@ std::vector<EncryptedInteger> EncryptedResult::stored() const {
   return all;
 }
 
-Named<Rational> outputs_of(const Study& study, const OpenedResult& opened) {
+Named<Rational> outputs_of(const OpenedResult& opened) {
   const auto& [header, values] = opened;
   std::vector<Rational> numbers;
   numbers.reserve(values.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
     numbers.emplace_back(values[i], header.denominators.at(i));
   }
-  return by_name(model_of(study).output_names(header.contents), numbers);
+  return by_name(header.model.solver->output_names(header.contents), numbers);
 }
 
-Revealed interpret(const Study& study, const OpenedResult& opened) {
-  return model_of(study).interpret(opened.header.contents, outputs_of(study, opened));
+Revealed interpret(const OpenedResult& opened) {
+  return opened.header.model.meaning->interpret(opened.header.contents, outputs_of(opened));
 }
 
 }  // namespace mktfhe::regression

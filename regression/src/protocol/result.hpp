@@ -12,14 +12,16 @@
 
 namespace mktfhe::regression {
 
-/// The model's `output_names`, and then its `kept_names`: the order of a job's outputs.
-Names stored_names(const Study& study, const Contents& contents);
+/// The solver's `output_names`, and then its `kept_names`: the order of a job's outputs.
+Names stored_names(const Model& model, const Contents& contents);
 
 struct ResultHeader {
   StudyTag study;
   Contents contents;
   /// One for each of `stored_names`.
   std::vector<BigInt> denominators;
+  /// By which the values are read: the study's, or what `as_stored` gives for an older result.
+  Model model;
 };
 
 struct EncryptedResult {
@@ -30,8 +32,7 @@ struct EncryptedResult {
   std::vector<EncryptedInteger> kept = {};
 
   /// From values in the order of `stored_names`, and back.
-  static EncryptedResult of(const Study& study, ResultHeader header,
-                            std::vector<EncryptedInteger> stored);
+  static EncryptedResult of(ResultHeader header, std::vector<EncryptedInteger> stored);
   std::vector<EncryptedInteger> stored() const;
 };
 
@@ -45,8 +46,8 @@ OpenedResult open_result(const Study& study, const Source& result,
                          const std::vector<Source>& shares);
 
 /// The exact numbers that a result's clear values stand for.
-Named<Rational> outputs_of(const Study& study, const OpenedResult& opened);
+Named<Rational> outputs_of(const OpenedResult& opened);
 
-Revealed interpret(const Study& study, const OpenedResult& opened);
+Revealed interpret(const OpenedResult& opened);
 
 }  // namespace mktfhe::regression

@@ -41,7 +41,8 @@ OpenedPool open_pool(const Study& study, const Source& result, const std::vector
     }
   }
   const auto open = [&](std::size_t i, std::uint64_t rows) {
-    return OpenedSums{rows, by_name(model_of(study).sum_names(), combine(pool.sums[i], of_sum[i]))};
+    return OpenedSums{
+        rows, by_name(model_of(study).summation->names(), combine(pool.sums[i], of_sum[i]))};
   };
   return {open(0, pool.header.rows),
           pool.sums.size() > 1 ? std::optional(open(1, pool.header.held_out_rows)) : std::nullopt};
@@ -49,11 +50,11 @@ OpenedPool open_pool(const Study& study, const Source& result, const std::vector
 
 Revealed reveal(const Study& study, const Source& result, const std::vector<Source>& shares) {
   return pools(study) ? interpret(study, open_pool(study, result, shares))
-                      : interpret(study, open_result(study, result, shares));
+                      : interpret(open_result(study, result, shares));
 }
 
 std::vector<Prediction> predict(const Study& study, const Revealed& model, const Table& rows) {
-  const Model::Design& design = model_of(study).design();
+  const Design& design = model_of(study).design;
   if (!model.coefficients) {
     throw InvalidArgument(fmt::format("the result has no coefficients to predict with{}",
                                       model.next ? ": the fit needs another round" : ""));

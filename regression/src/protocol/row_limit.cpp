@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <vector>
 
 #include <mktfhe/error.hpp>
 
@@ -15,20 +14,6 @@ namespace {
 /// However cheap a row is, the server holds a ciphertext for each of its bits.
 constexpr std::uint64_t most_rows = 200'000;
 
-std::size_t sums_cost(const Study& study, const CircuitOptions& options, std::size_t row_count) {
-  Circuit circuit(options);
-  std::vector<std::vector<Integer>> rows(row_count);
-  for (std::vector<Integer>& row : rows) {
-    for (const EncodedColumn& column : model_of(study).design().columns) {
-      row.push_back(circuit.input(column.range));
-    }
-  }
-  for (const auto& [name, value] : model_of(study).sum_rows(rows).values) {
-    circuit.output(value);
-  }
-  return circuit.cost().bootstraps;
-}
-
 }  // namespace
 
 RowLimit::RowLimit(std::size_t bootstraps_per_row, std::string_view advice)
@@ -37,9 +22,8 @@ RowLimit::RowLimit(std::size_t bootstraps_per_row, std::string_view advice)
       advice_(advice) {}
 
 RowLimit RowLimit::for_sums(const Study& study, const CircuitOptions& options) {
-  const std::size_t few = sums_cost(study, options, 2);
-  const std::size_t more = sums_cost(study, options, 4);
-  return {(more - std::min(few, more)) / 2, "Use `encryption` sums, or fewer rows or features"};
+  return {model_of(study).solver->bootstraps_per_row(options),
+          "Use `encryption` sums, or fewer rows or features"};
 }
 
 RowLimit RowLimit::for_prediction(std::size_t bootstraps_per_row) {

@@ -104,7 +104,7 @@ Result serve(const Study& study, const ServerOptions& options, const JobSettings
   const RunOptions run = run_options(options, settings, plan);
   const Evaluator evaluator(study.context(), std::move(keys));
   const auto inputs = job.inputs(std::move(uploads.contributions), std::move(model));
-  auto result = EncryptedResult::of(study, job.result, evaluator.run(job.circuit, inputs, run));
+  auto result = EncryptedResult::of(job.result, evaluator.run(job.circuit, inputs, run));
   if (job.last_rotations > 0) {
     result.values = evaluator.release(
         std::move(result.values),

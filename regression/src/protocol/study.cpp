@@ -17,7 +17,7 @@
 namespace mktfhe::regression {
 namespace {
 
-Fingerprint fingerprint_of(const Context& context, const Model::Design& design) {
+Fingerprint fingerprint_of(const Context& context, const Design& design) {
   const Schema& schema = design.schema;
   const ModelOptions& model = design.options;
   const std::vector<EncodedColumn>& columns = design.columns;
@@ -98,10 +98,10 @@ Study::Study(Context context, const Schema& schema, const ModelOptions& model,
              std::optional<Encryption> encryption, const Round& round, std::string label,
              std::vector<std::string> members)
     : context_(std::move(context)),
-      definition_(make_model(
+      definition_(std::make_shared<Model>(make_model(
           {schema, encoded_columns(schema, model.intercept), model,
-           encryption.value_or(schema.id() ? Encryption::rows : Encryption::sums), round})),
-      fingerprint_(fingerprint_of(context_, definition_->design())),
+           encryption.value_or(schema.id() ? Encryption::rows : Encryption::sums), round}))),
+      fingerprint_(fingerprint_of(context_, definition_->design)),
       label_(std::move(label)),
       members_(std::move(members)) {
   check_members(members_, context_.parameters());
@@ -130,13 +130,13 @@ bool Study::has_rounds() const {
   return model().family != Family::gaussian && encryption() == Encryption::sums;
 }
 
-const Schema& Study::schema() const { return definition_->design().schema; }
+const Schema& Study::schema() const { return definition_->design.schema; }
 
-const ModelOptions& Study::model() const { return definition_->design().options; }
+const ModelOptions& Study::model() const { return definition_->design.options; }
 
-Encryption Study::encryption() const { return definition_->design().encryption; }
+Encryption Study::encryption() const { return definition_->design.encryption; }
 
-const Round& Study::round() const { return definition_->design().round; }
+const Round& Study::round() const { return definition_->design.round; }
 
 const Model& model_of(const Study& study) { return *study.definition_; }
 

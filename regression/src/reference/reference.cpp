@@ -8,7 +8,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/reference/tolerance.hpp"
+#include "regression/src/models/tolerance.hpp"
 
 namespace mktfhe::regression {
 namespace {

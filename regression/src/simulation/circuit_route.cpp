@@ -86,12 +86,10 @@ class CircuitRoute final : public Route {
     rounds_.push_back(rehearse_job(round, holdings, train, {}));
   }
 
-  Revealed expected() const override {
-    return interpret(rounds_.back().study, rounds_.back().expected);
-  }
+  Revealed expected() const override { return interpret(rounds_.back().expected); }
 
   std::optional<Named<Rational>> fit() const override {
-    return outputs_of(rounds_.back().study, rounds_.back().expected);
+    return outputs_of(rounds_.back().expected);
   }
 
   std::vector<Prediction> rehearse_prediction(const Table& queries) override {
@@ -102,7 +100,7 @@ class CircuitRoute final : public Route {
     const RehearsedJob& job = prediction_.emplace(
         rehearse_job(last.study, {{0, PreparedRows(last.study, queries, Purpose::prediction)}},
                      apply, last.expected.values));
-    return interpret(job.study, job.expected).predictions;
+    return interpret(job.expected).predictions;
   }
 
   Plan plan() override { return plan_; }

@@ -38,6 +38,15 @@ PooledTables open_all(const RegressOptions& options, std::span<const std::string
   return tables;
 }
 
+/// More bits would fit the rounding of, say, one temperature in two units.
+bool wants_precision(const Rehearsal& rehearsal, const PooledTables& tables) {
+  const auto fit = rehearsal.fit();
+  const Model& model = rehearsal.model();
+  const Doubt doubt = fit ? model.meaning->doubt(*fit) : Doubt::none;
+  return doubt == Doubt::rounding ||
+         (doubt == Doubt::degeneracy && !has_no_model(model.design, tables));
+}
+
 /// The first step up from `precision` at which rounding is no longer the fault, if there is one.
 std::optional<int> sufficient_precision(RegressOptions options, const PooledTables& tables,
                                         int precision, const Observer& observer) {
@@ -48,10 +57,7 @@ std::optional<int> sufficient_precision(RegressOptions options, const PooledTabl
     options.study.model.precision = precision;
     try {
       const Rehearsal tried(options, tables, {.should_stop = observer.should_stop});
-      const Model& model = tried.model();
-      const auto fit = tried.fit();
-      if (fit && !model.wants_precision(*fit, tables) &&
-          (model.degenerate(*fit) || !model.imprecise(*fit))) {
+      if (!wants_precision(tried, tables)) {
         return precision;
       }
     } catch (const Cancelled&) {
@@ -67,8 +73,7 @@ std::optional<int> sufficient_precision(RegressOptions options, const PooledTabl
 std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledTables& tables,
                                     const Observer& observer) {
   auto rehearsal = std::make_unique<Rehearsal>(options, tables, observer);
-  const auto fit = rehearsal->fit();
-  if (options.study.model.precision || !fit || !rehearsal->model().wants_precision(*fit, tables)) {
+  if (options.study.model.precision || !wants_precision(*rehearsal, tables)) {
     return rehearsal;
   }
   const int usual = rehearsal->plan().precision;
@@ -124,7 +129,7 @@ RegressReport regress(const RegressOptions& options, const Observer& observer) {
   } else {
     report.result = rehearsal->run();
     observer.step("checking against Eigen");
-    rehearsal->model().compare(tables, report);
+    compare(rehearsal->model(), tables, report);
   }
   report.seconds = Seconds(std::chrono::steady_clock::now() - start).count();
   return report;

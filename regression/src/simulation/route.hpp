@@ -12,7 +12,7 @@
 #include <mktfhe/regression/member.hpp>
 #include <mktfhe/regression/regress.hpp>
 
-#include "regression/src/models/model.hpp"
+#include "regression/src/reference/validation.hpp"
 
 namespace mktfhe::regression {
 

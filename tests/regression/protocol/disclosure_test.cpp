@@ -31,7 +31,7 @@ class Disclosure : public testing::TestWithParam<bool> {
 
   EncryptedResult train(const Uploads& uploads) const {
     const Job job = training_job(study, headers_of(uploads), {});
-    return EncryptedResult::of(study, job.result, server.run(job.circuit, job.inputs(uploads)));
+    return EncryptedResult::of(job.result, server.run(job.circuit, job.inputs(uploads)));
   }
 
   EncryptedResult apply(const EncryptedResult& model, const Uploads& uploads) const {

@@ -42,16 +42,16 @@ class Sharing : public testing::Test {
 
   /// A model's shape without its training: one released bit under both keys for each value.
   EncryptedResult model_in(const Study& of, std::uint64_t held_out_rows = 0) const {
-    const Contents contents{{.rows = 5, .revision = model_of(of).revision()}, true, held_out_rows};
+    const Contents contents{{.rows = 5}, true, held_out_rows};
     std::vector<EncryptedInteger> values;
-    for (std::size_t left = stored_names(of, contents).size(); left > 0; --left) {
+    for (std::size_t left = stored_names(model_of(of), contents).size(); left > 0; --left) {
       Ciphertext bit = north.party().encrypt_bit(false);
       bit.add_scaled(1, south.party().encrypt_bit(false));
       bit.set_released(true);
       values.push_back({Range(0, 1), {bit}});
     }
-    return EncryptedResult::of(of, {tag_of(of), contents, std::vector<BigInt>(values.size(), 1)},
-                               values);
+    return EncryptedResult::of(
+        {tag_of(of), contents, std::vector<BigInt>(values.size(), 1), model_of(of)}, values);
   }
 
   ShareMessage share(const Member& member, const Source& result) {
@@ -134,7 +134,7 @@ TEST_F(Sharing, RefusesMoreThanTheStudyAllowsAndChargesNothing) {
   EXPECT_THAT(refusal(model_in(study, 3)), HasSubstr("holds more than the study allows: a score"));
 
   EncryptedResult old = model;
-  old.header.contents.training.revision = 0;
+  old.header.model.revision = 0;
   old.header.denominators.resize(old.values.size());
   old.kept.clear();
   EXPECT_THAT(refusal(old), HasSubstr("with all their bits"));

@@ -7,6 +7,7 @@
 #include <mktfhe/regression/inspect.hpp>
 
 #include "regression/src/protocol/job.hpp"
+#include "regression/src/upgrade/upgrade.hpp"
 #include "tests/support/refusal.hpp"
 
 namespace mktfhe::regression {
@@ -145,8 +146,9 @@ TEST_F(StudyTest, AJobHasTheNoiseBudgetOfAllItsParties) {
 TEST_F(StudyTest, ResultsComeInTheDatasOwnUnits) {
   // y/100 - 10 = 1/2 + 3/4 (10x - 200), so y = -13950 + 750x.
   const ResultHeader header{.contents = {{.rows = 4, .precision = 40}, true, 0, {"a"}},
-                            .denominators = {1, 1, 1, 2, 4, 1, 1, 4}};
-  const Revealed revealed = interpret(study, {header, {0, 0, 0, 1, 3, 2, 8, -6}});
+                            .denominators = {1, 1, 1, 2, 4, 1, 1, 4},
+                            .model = as_stored(model_of(study), 0)};
+  const Revealed revealed = interpret({header, {0, 0, 0, 1, 3, 2, 8, -6}});
   const Coefficients coefficients = revealed.coefficients.value_or(Coefficients());
   EXPECT_EQ(coefficients.intercept, -13950);
   EXPECT_THAT(coefficients.slopes, ElementsAre(750));

@@ -15,7 +15,7 @@
 
 namespace mktfhe::regression {
 
-class Model;
+struct Model;
 
 /// The context whose reference string is a hash of the parameters and of a text that the parties
 /// agree on, so that nobody chooses it. `label` is 1 to 256 bytes of printable UTF-8.

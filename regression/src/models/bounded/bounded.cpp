@@ -17,12 +17,9 @@
 #include "regression/src/models/least_squares/linear_model.hpp"
 #include "regression/src/models/least_squares/ridge.hpp"
 #include "regression/src/models/outcome.hpp"
-#include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 namespace {
-
-using Design = Model::Design;
 
 namespace name {
 /// Of these three, only the first that is not zero is opened as such.
@@ -50,19 +47,12 @@ constexpr Tolerance bounded_tolerance{.of_standard_error = 0.05,
 constexpr int loss_bits = 12;
 constexpr int opened_bits = 8;
 
-std::string cell_name(std::size_t row, std::size_t column) {
-  return indexed(indexed("cell", row), column);
-}
+constexpr int max_steps = 50;
 
-std::vector<Vector> rows_of(const Design& design, std::span<const Sums> parts) {
+std::vector<Vector> rows_of(std::span<const Part> parts) {
   std::vector<Vector> rows;
-  for (const Sums& part : parts) {
-    for (std::size_t i = 0; i < part.rows; ++i) {
-      Vector& row = rows.emplace_back();
-      for (std::size_t j = 0; j < design.columns.size(); ++j) {
-        row.push_back(part.values.at(cell_name(i, j)));
-      }
-    }
+  for (const Part& part : parts) {
+    rows.insert(rows.end(), part.cells.begin(), part.cells.end());
   }
   return rows;
 }
@@ -157,12 +147,7 @@ void require_room(const Design& design, const Schedule& schedule, std::uint64_t 
   }
   const auto cost_of = [&](std::size_t count) {
     Circuit circuit({.noise_budget = {3000, 300}});
-    std::vector<Vector> trial(count);
-    for (Vector& row : trial) {
-      for (const EncodedColumn& column : design.columns) {
-        row.push_back(circuit.input(column.range));
-      }
-    }
+    const std::vector<Vector> trial = input_rows(circuit, design, count);
     circuit.output(fit_rows(design, trial, schedule).at(name::miss).numerator);
     return circuit.cost().bootstraps;
   };
@@ -187,7 +172,7 @@ void require_success(const Design& design, const Training& training, const Outpu
         "no convergence in {}, so there is no model. Train again with more `iterations` (at most "
         "{}). If that does not help, the classes are separated in some rows, such as all those of "
         "one category: leave out the features that do that, or give `ridge`",
-        counted(training.iterations, "step"), Bounded::max_steps));
+        counted(training.iterations, "step"), max_steps));
   }
   if (flag(name::miss) != static_cast<int>(Miss::none)) {
     throw ModelError(
@@ -201,10 +186,28 @@ Score score_of(const Rational& loss, std::uint64_t rows) {
   return deviance_score(rows, rows, OpenedNumber::of(loss).shortest());
 }
 
+class Bounded final : public Solver, public Meaning {
+ public:
+  explicit Bounded(Design design) : design_(std::move(design)) {}
+
+  Names output_names(const Contents& contents) const override;
+  Names kept_names() const override;
+  Trained train(std::span<const Part> parts) const override;
+  Named<Scaled> score(const Named<Scaled>& fit, std::span<const Part> held_out) const override;
+  Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const override;
+  Revealed interpret(const Contents& contents, const Outputs& outputs) const override;
+  Tolerance tolerance() const override { return bounded_tolerance; }
+
+ private:
+  const Design& design() const { return design_; }
+
+  Design design_;
+};
+
 }  // namespace
 
-Bounded::Bounded(Design given) : Model(std::move(given)) {
-  const ModelOptions& options = design().options;
+Model bounded_model(Design design) {
+  const ModelOptions& options = design.options;
   const auto refuse = [](bool asked, const char* why) {
     if (asked) {
       throw InvalidArgument(why);
@@ -225,20 +228,8 @@ Bounded::Bounded(Design given) : Model(std::move(given)) {
     throw InvalidArgument(
         fmt::format("`iterations` must be from 1 to {} Newton steps, not {}", max_steps, steps));
   }
-}
-
-std::unique_ptr<RowSummer> Bounded::summer() const {
-  throw InternalError("this model is fitted to encrypted rows, and not to their sums");
-}
-
-Sums Bounded::sum_rows(std::span<const std::vector<Integer>> rows) const {
-  Sums cells{rows.size(), {}};
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    for (std::size_t j = 0; j < rows[i].size(); ++j) {
-      cells.values.emplace(cell_name(i, j), rows[i][j]);
-    }
-  }
-  return cells;
+  const auto both = std::make_shared<Bounded>(design);
+  return {std::move(design), nullptr, both, both};
 }
 
 Names Bounded::output_names(const Contents& contents) const {
@@ -259,25 +250,23 @@ Names Bounded::output_names(const Contents& contents) const {
   return names;
 }
 
-Names Bounded::kept_names(const Contents& /*contents*/) const {
+Names Bounded::kept_names() const {
   Names names{name::centred_intercept};
   add_indexed(names, name::centred_slope, design().schema.feature_count());
   return names;
 }
 
-Trained Bounded::train(std::span<const Sums> parts) const {
-  const std::vector<Vector> rows = rows_of(design(), parts);
+Trained Bounded::train(std::span<const Part> parts) const {
+  const std::vector<Vector> rows = rows_of(parts);
   const Schedule schedule(design().options, rows.size());
   require_room(design(), schedule, rows.size());
-  return {{.rows = rows.size(),
-           .precision = schedule.last().cell(),
-           .iterations = schedule.steps(),
-           .revision = revision()},
-          fit_rows(design(), rows, schedule)};
+  return {
+      {.rows = rows.size(), .precision = schedule.last().cell(), .iterations = schedule.steps()},
+      fit_rows(design(), rows, schedule)};
 }
 
-Named<Scaled> Bounded::score(const Named<Scaled>& fit, std::span<const Sums> held_out) const {
-  const std::vector<Vector> rows = rows_of(design(), held_out);
+Named<Scaled> Bounded::score(const Named<Scaled>& fit, std::span<const Part> held_out) const {
+  const std::vector<Vector> rows = rows_of(held_out);
   begin_stage(rows.front().front(), "held-out score");
   const LinearModel model = kept_model(design(), fit);
   const StepBits bits = Schedule(design().options, rows.size()).last();
@@ -325,10 +314,6 @@ Revealed Bounded::interpret(const Contents& contents, const Outputs& outputs) co
     revealed.predictions.push_back({contents.labels[i], mean_of(design().options.family, eta)});
   }
   return revealed;
-}
-
-void Bounded::compare(const PooledTables& tables, RegressReport& report) const {
-  validate(design(), tables, report, bounded_tolerance);
 }
 
 }  // namespace mktfhe::regression

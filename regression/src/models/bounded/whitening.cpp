@@ -10,8 +10,7 @@
 
 namespace mktfhe::regression {
 
-Whitening::Whitening(const Model::Design& design, std::span<const Vector> rows,
-                     const Schedule& schedule)
+Whitening::Whitening(const Design& design, std::span<const Vector> rows, const Schedule& schedule)
     : intercept_(design.options.intercept),
       root_bits_(schedule.root_bits()),
       cell_bits_(schedule.last().cell()),

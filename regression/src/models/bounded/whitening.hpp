@@ -25,7 +25,7 @@ struct CentredModel {
 class Whitening {
  public:
   /// Each row has the features first.
-  Whitening(const Model::Design& design, std::span<const Vector> rows, const Schedule& schedule);
+  Whitening(const Design& design, std::span<const Vector> rows, const Schedule& schedule);
 
   /// The intercept's first, if there is one. With ridge, a row for each feature follows the data's:
   /// the square of its predictor is that slope's penalty, over the curvature's bound.

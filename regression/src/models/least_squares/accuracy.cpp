@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "regression/src/reference/tolerance.hpp"
+#include "regression/src/models/tolerance.hpp"
 
 namespace mktfhe::regression {
 namespace {

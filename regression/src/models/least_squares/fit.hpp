@@ -57,7 +57,7 @@ struct Fit {
   std::optional<Approximate> intercept;
   /// Of `(X^T W X)^-1`: the slopes' entries, and then the intercept's.
   std::vector<Approximate> inverse_diagonal;
-  /// Sums of squares. Rounding can leave an exact fit's residual just below zero.
+  /// Part of squares. Rounding can leave an exact fit's residual just below zero.
   Approximate residual;
   Approximate total;
   /// log2 of the uncertainty of a prediction, for a row like the training rows.

@@ -9,13 +9,12 @@
 #include "regression/src/models/least_squares/least_squares.hpp"
 #include "regression/src/models/least_squares/opened_fit.hpp"
 #include "regression/src/models/outcome.hpp"
-#include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-using Design = Model::Design;
-
+bool degenerate(const Outputs& outputs) { return raised(outputs, output::degenerate_feature); }
+bool imprecise(const Outputs& outputs) { return raised(outputs, output::imprecise); }
 bool overflowed(const Outputs& outputs) {
   return outputs.at(output::imprecise) >= output::overflowed;
 }
@@ -47,7 +46,7 @@ std::string convergence_message(const Training& training) {
 
 }  // namespace
 
-Revealed LeastSquares::interpret(const Contents& contents, const Outputs& outputs) const {
+Revealed LeastSquaresMeaning::interpret(const Contents& contents, const Outputs& outputs) const {
   const Training& training = contents.training;
   if (degenerate(outputs)) {
     throw ModelError(degeneracy_message(
@@ -69,28 +68,45 @@ Revealed LeastSquares::interpret(const Contents& contents, const Outputs& output
     }
   }
   if (!overflowed(outputs)) {
-    read_numbers(design(), contents, outputs, revealed);
+    read_numbers(
+        design(), contents, outputs,
+        [&](const std::string& name) { return number(name, contents, outputs); }, revealed);
   }
   return revealed;
 }
 
-bool LeastSquares::degenerate(const Outputs& outputs) const {
-  return raised(outputs, output::degenerate_feature);
+/// `Fit` leaves the count of rows as a factor in some numbers, where that count is public.
+OpenedNumber LeastSquaresMeaning::number(const std::string& name, const Contents& contents,
+                                         const Outputs& outputs) const {
+  const ModelOptions& options = design_.options;
+  const bool counted = options.intercept && !design_.schema.weights();
+  const Rational rows = counted && options.ridge.value_or(0) == 0 ? contents.training.rows : 1;
+  const OpenedNumber opened = OpenedNumber::of(outputs.at(name));
+  if (name == output::held_out.total) {
+    return opened * Rational(1, counted ? contents.held_out_rows : 1);
+  }
+  if (name == output::intercept || name == output::training.residual ||
+      name == output::training.total ||
+      name == indexed(output::inverse, design_.schema.feature_count())) {
+    return opened * (1 / rows);
+  }
+  return name.starts_with(output::inverse) ? opened * rows : opened;
 }
 
-bool LeastSquares::imprecise(const Outputs& outputs) const {
-  return raised(outputs, output::imprecise) || degenerate(outputs);
-}
-
-/// More bits would fit the rounding of, say, one temperature in two units. A descent that has not
-/// converged is past their help too, unless it was told its steps and cannot have diverged.
-bool LeastSquares::wants_precision(const Outputs& outputs, const PooledTables& tables) const {
+/// A descent that has not converged is past the help of more bits, unless it was told its steps and
+/// cannot have diverged.
+Doubt LeastSquaresMeaning::doubt(const Outputs& outputs) const {
   const ModelOptions& options = design().options;
   const bool stopped_as_told =
       options.iterations &&
       options.learning_rate.value_or(0) <= safe_learning_rate(design().schema.feature_count());
-  return imprecise(outputs) && (!raised(outputs, output::unconverged) || stopped_as_told) &&
-         !(degenerate(outputs) && truly_degenerate(design(), tables));
+  if (raised(outputs, output::unconverged) && !stopped_as_told) {
+    return Doubt::none;
+  }
+  if (degenerate(outputs)) {
+    return Doubt::degeneracy;
+  }
+  return imprecise(outputs) ? Doubt::rounding : Doubt::none;
 }
 
 }  // namespace mktfhe::regression

@@ -14,8 +14,6 @@
 namespace mktfhe::regression {
 namespace {
 
-using Design = Model::Design;
-
 // With weights, these two follow the moments.
 constexpr const char* total_weight = "weight";
 constexpr const char* weighted_rows = "weighted rows";
@@ -49,101 +47,113 @@ std::string moment_name(std::size_t i, std::size_t j) {
   return indexed(indexed("product", i - 1), j - 1);
 }
 
-Moments pooled(const Design& design, std::span<const Sums> parts) {
+/// Rows under the same keys are summed apart, so that this work is under their keys alone.
+std::vector<Moments> moments_of(const Design& design, std::span<const Part> parts,
+                                const char* next_stage) {
   const Names names = moment_names(design.columns.size());
   std::vector<Moments> moments;
-  for (const Sums& part : parts) {
-    moments.push_back({design.columns.size(), part.rows, in_order(names, part.values)});
+  for (const Part& part : parts) {
+    if (!part.cells.empty()) {
+      begin_stage(part.cells.front().front(), "sums of rows");
+      moments.push_back(moments_of_rows(part.cells));
+      continue;
+    }
+    moments.push_back({design.columns.size(), part.rows, in_order(names, part.sums)});
     if (design.schema.weights()) {
-      moments.back().weight = part.values.at(total_weight);
+      moments.back().weight = part.sums.at(total_weight);
     }
   }
-  return pool(moments);
+  begin_stage(by_name(names, moments.front().values).begin()->second, next_stage);
+  return moments;
 }
 
-Scaled counted_rows(std::span<const Sums> parts, const Bit& withheld) {
+Scaled counted_rows(std::span<const Part> parts, const Bit& withheld) {
   Vector counts;
-  for (const Sums& part : parts) {
-    counts.push_back(part.values.contains(weighted_rows) ? part.values.at(weighted_rows) : 0);
+  for (const Part& part : parts) {
+    counts.push_back(part.sums.contains(weighted_rows) ? part.sums.at(weighted_rows) : 0);
   }
   return {select(withheld, 0, sum(counts))};
 }
 
-/// A trained model as it is stored, ready to be applied to rows.
-struct KeptModel {
-  KeptModel(const Design& design, const Named<Scaled>& fit)
-      : linear(linear_of(design, fit)),
-        withheld((!equal(fit.at(output::degenerate_feature).numerator, 0)) |
-                 (fit.at(output::imprecise).numerator >= output::overflowed)),
-        noise(fit.contains(output::fitted_noise)
-                  ? fit.at(output::fitted_noise).numerator + linear.fraction_bits
-                  : 0) {}
+Bit withholds(const Named<Scaled>& fit) {
+  return (!equal(fit.at(output::degenerate_feature).numerator, 0)) |
+         (fit.at(output::imprecise).numerator >= output::overflowed);
+}
 
-  static LinearModel linear_of(const Design& design, const Named<Scaled>& fit) {
-    const std::size_t features = design.schema.feature_count();
-    std::vector<Scaled> slopes;
-    if (!fit.contains(output::fitted_noise)) {  // Revision 0 kept nothing but what it opens.
-      for (std::size_t j = 0; j < features; ++j) {
-        slopes.push_back(fit.at(indexed(output::slope, j)));
-      }
-      return {fit.at(output::intercept), slopes};
+class MomentSums final : public Summation {
+ public:
+  explicit MomentSums(Design design) : design_(std::move(design)) {}
+
+  Names names() const override {
+    Names all = moment_names(design_.columns.size());
+    if (design_.schema.weights()) {
+      all.insert(all.end(), {total_weight, weighted_rows});
     }
-    const auto coefficient = [&](std::size_t j) {
-      const Scaled& mantissa = fit.at(indexed(output::mantissa, j));
-      Scaled value =
-          fixed_point(mantissa.numerator, fit.at(indexed(output::exponent, j)).numerator);
-      value.denominator *= mantissa.denominator;
-      return value;
-    };
-    for (std::size_t j = 0; j < features; ++j) {
-      slopes.push_back(coefficient(j));
-    }
-    return LinearModel::centred(design.options.intercept ? coefficient(features) : Scaled(), slopes,
-                                design.columns);
+    return all;
   }
 
-  LinearModel linear;
-  Bit withheld;
-  /// log2 of a prediction's uncertainty, in its last bits.
-  Integer noise;
+  Named<Range> ranges(std::uint64_t rows) const override {
+    const std::optional<ColumnSchema>& weights = design_.schema.weights();
+    const Range count =
+        weights ? Range(0, weights->max.scaled(weights->decimals) * rows) : Range(rows, rows);
+    std::vector<Range> columns;
+    std::ranges::transform(design_.columns, std::back_inserter(columns), &EncodedColumn::range);
+    std::vector<Range> all = moment_ranges(columns, count);
+    all.insert(all.end(), {count, Range(0, rows)});
+    return by_name(names(), all);
+  }
+
+  std::unique_ptr<RowSummer> summer() const override {
+    return std::make_unique<ProductSummer>(design_.columns.size(), moment_name, weighted_rows);
+  }
+
+ private:
+  Design design_;
 };
 
 }  // namespace
 
-LeastSquares::LeastSquares(Design given) : Model(std::move(given)) {
+Model least_squares_model(Design design) {
   // The rows are not known yet, but a setting that suits no number of them is refused now.
-  resolve(design().options, design().columns, design().columns.size() + 1);
+  resolve(design.options, design.columns, design.columns.size() + 1);
+  auto summation = std::make_shared<MomentSums>(design);
+  auto solver = std::make_shared<LeastSquaresSolver>(design);
+  auto meaning = std::make_shared<LeastSquaresMeaning>(design);
+  return {std::move(design), summation, solver, meaning, /*revision=*/1};
 }
 
-Names LeastSquares::sum_names() const {
-  Names names = moment_names(design().columns.size());
-  if (design().schema.weights()) {
-    names.insert(names.end(), {total_weight, weighted_rows});
+LinearModel LeastSquaresSolver::kept_model(const Named<Scaled>& fit) const {
+  const auto coefficient = [&](std::size_t j) {
+    const Scaled& mantissa = fit.at(indexed(output::mantissa, j));
+    Scaled value = fixed_point(mantissa.numerator, fit.at(indexed(output::exponent, j)).numerator);
+    value.denominator *= mantissa.denominator;
+    return value;
+  };
+  std::vector<Scaled> slopes(design_.schema.feature_count());
+  for (std::size_t j = 0; j < slopes.size(); ++j) {
+    slopes[j] = coefficient(j);
   }
-  return names;
+  return LinearModel::centred(design_.options.intercept ? coefficient(slopes.size()) : Scaled(),
+                              slopes, design_.columns);
 }
 
-Named<Range> LeastSquares::sum_ranges(std::uint64_t rows) const {
-  const std::optional<ColumnSchema>& weights = design().schema.weights();
-  const Range count =
-      weights ? Range(0, weights->max.scaled(weights->decimals) * rows) : Range(rows, rows);
-  std::vector<Range> columns;
-  std::ranges::transform(design().columns, std::back_inserter(columns), &EncodedColumn::range);
-  std::vector<Range> ranges = moment_ranges(columns, count);
-  ranges.insert(ranges.end(), {count, Range(0, rows)});
-  return by_name(sum_names(), ranges);
+Integer LeastSquaresSolver::kept_noise(const Named<Scaled>& fit, const LinearModel& model) const {
+  return fit.at(output::fitted_noise).numerator + model.fraction_bits;
 }
 
-std::unique_ptr<RowSummer> LeastSquares::summer() const {
-  return std::make_unique<ProductSummer>(design().columns.size(), moment_name, weighted_rows);
+std::size_t LeastSquaresSolver::bootstraps_per_row(const CircuitOptions& options) const {
+  const auto cost_of = [&](std::size_t count) {
+    Circuit circuit(options);
+    for (const Integer& value : moments_of_rows(input_rows(circuit, design_, count)).values) {
+      circuit.output(value);
+    }
+    return circuit.cost().bootstraps;
+  };
+  const std::size_t few = cost_of(2);
+  return (std::max(cost_of(4), few) - few) / 2;
 }
 
-Sums LeastSquares::sum_rows(std::span<const std::vector<Integer>> rows) const {
-  begin_stage(rows.front().front(), "sums of rows");
-  return {rows.size(), by_name(sum_names(), moments_of_rows(rows).values)};
-}
-
-Names LeastSquares::output_names(const Contents& contents) const {
+Names LeastSquaresSolver::output_names(const Contents& contents) const {
   const ModelOptions& options = design().options;
   Names names{output::degenerate_feature, output::imprecise, output::unconverged};
   const auto add_score = [&](const output::ScoreNames& score) {
@@ -169,19 +179,15 @@ Names LeastSquares::output_names(const Contents& contents) const {
   return names;
 }
 
-Names LeastSquares::kept_names(const Contents& contents) const {
-  if (contents.training.revision == 0) {
-    return {};
-  }
+Names LeastSquaresSolver::kept_names() const {
   Names names{output::fitted_noise};
   add_indexed(names, output::mantissa, design().coefficient_count());
   add_indexed(names, output::exponent, design().coefficient_count());
   return names;
 }
 
-Trained LeastSquares::train(std::span<const Sums> parts) const {
-  begin_stage(parts.front().values.begin()->second, "pooling");
-  const Moments plain = pooled(design(), parts);
+Trained LeastSquaresSolver::train(std::span<const Part> parts) const {
+  const Moments plain = pool(moments_of(design(), parts, "pooling"));
   const SolverSettings settings = resolve(design().options, design().columns, plain.rows);
   const Penalized penalized(plain, design(), settings.precision);
   const Fit fitted = fit(penalized.moments, design().columns, settings);
@@ -222,18 +228,20 @@ Trained LeastSquares::train(std::span<const Sums> parts) const {
   return {{.rows = plain.rows,
            .precision = settings.precision,
            .iterations = descent ? settings.iterations : 0,
-           .iterations_given = descent && design().options.iterations.has_value(),
-           .revision = revision()},
+           .iterations_given = descent && design().options.iterations.has_value()},
           std::move(outputs)};
 }
 
-Named<Scaled> LeastSquares::score(const Named<Scaled>& fit, std::span<const Sums> held_out) const {
-  begin_stage(held_out.front().values.begin()->second, "held-out score");
-  const KeptModel model(design(), fit);
-  const Moments rows = pooled(design(), held_out);
-  const Integer residual = model.linear.residual_squares(rows);
+Named<Scaled> LeastSquaresSolver::score(const Named<Scaled>& fit,
+                                        std::span<const Part> held_out) const {
+  const std::vector<Moments> parts = moments_of(design(), held_out, "held-out score");
+  const LinearModel model = kept_model(fit);
+  const Bit withheld = withholds(fit);
+  const Integer model_noise = kept_noise(fit, model);
+  const Moments rows = pool(parts);
+  const Integer residual = model.residual_squares(rows);
   // The score is exact, but of a model whose errors e are each off by d: by 2*|e|*|d| + |d|^2.
-  const Integer moved = model.noise + (bit_length(rows.count()) >> 1);
+  const Integer moved = model_noise + (bit_length(rows.count()) >> 1);
   const Integer noise = larger(bit_length(residual) >> 1, moved) + moved + 1;
 
   const bool intercept = design().options.intercept;
@@ -242,21 +250,24 @@ Named<Scaled> LeastSquares::score(const Named<Scaled>& fit, std::span<const Sums
   const int zeros = rows.count().width() + most_score_bits;
   const Integer total = intercept ? rows.centred_squares(target) : rows.product(target, target);
   const auto opened = [&](const Approximate& x) {
-    return Scaled{normal_form(x, score_bits(design()), model.withheld)};
+    return Scaled{normal_form(x, score_bits(design()), withheld)};
   };
   return {
-      {output::held_out.residual, opened({residual, -2 * model.linear.fraction_bits, noise})},
+      {output::held_out.residual, opened({residual, -2 * model.fraction_bits, noise})},
       {output::held_out.total, opened(Centring(rows, intercept).over({total << zeros, -zeros, 0}))},
-      {output::held_out.rows, counted_rows(held_out, model.withheld)}};
+      {output::held_out.rows, counted_rows(held_out, withheld)}};
 }
 
-Scaled LeastSquares::predict(const Named<Scaled>& fit, std::span<const Integer> features) const {
+Scaled LeastSquaresSolver::predict(const Named<Scaled>& fit,
+                                   std::span<const Integer> features) const {
   // A prediction counts from the middle of the target's range, which may be far from the data.
   constexpr int for_loose_range = 8;
   begin_stage(features.front(), "predictions");
-  const KeptModel model(design(), fit);
-  return {normal_form({model.linear.predict(features), -model.linear.fraction_bits, model.noise},
-                      coefficient_bits(design()) + for_loose_range, model.withheld)};
+  const LinearModel model = kept_model(fit);
+  const Bit withheld = withholds(fit);
+  const Integer model_noise = kept_noise(fit, model);
+  return {normal_form({model.predict(features), -model.fraction_bits, model_noise},
+                      coefficient_bits(design()) + for_loose_range, withheld)};
 }
 
 }  // namespace mktfhe::regression

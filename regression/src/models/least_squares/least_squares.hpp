@@ -1,31 +1,55 @@
 // Linear least squares, from the rows' sums and cross products. docs/solver.md has the method.
 #pragma once
 
+#include <utility>
+
+#include "regression/src/models/least_squares/linear_model.hpp"
+#include "regression/src/models/least_squares/normal_form.hpp"
 #include "regression/src/models/least_squares/outputs.hpp"
 #include "regression/src/models/model.hpp"
 
 namespace mktfhe::regression {
 
-class LeastSquares final : public Model {
+/// Throws for options that suit no number of rows.
+Model least_squares_model(Design design);
+
+class LeastSquaresSolver : public Solver {
  public:
-  explicit LeastSquares(Design given);
+  explicit LeastSquaresSolver(Design design) : design_(std::move(design)) {}
 
-  Names sum_names() const override;
-  Named<Range> sum_ranges(std::uint64_t rows) const override;
-  std::unique_ptr<RowSummer> summer() const override;
-  Sums sum_rows(std::span<const std::vector<Integer>> rows) const override;
-
-  int revision() const override { return 1; }
   Names output_names(const Contents& contents) const override;
-  Names kept_names(const Contents& contents) const override;
-  Trained train(std::span<const Sums> parts) const override;
-  Named<Scaled> score(const Named<Scaled>& fit, std::span<const Sums> held_out) const override;
+  Names kept_names() const override;
+  Trained train(std::span<const Part> parts) const override;
+  Named<Scaled> score(const Named<Scaled>& fit, std::span<const Part> held_out) const override;
   Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const override;
+  std::size_t bootstraps_per_row(const CircuitOptions& options) const override;
+
+ protected:
+  const Design& design() const { return design_; }
+  /// What `score` and `predict` apply.
+  virtual LinearModel kept_model(const Named<Scaled>& fit) const;
+  /// log2 of a prediction's uncertainty, in its last bits.
+  virtual Integer kept_noise(const Named<Scaled>& fit, const LinearModel& model) const;
+
+ private:
+  Design design_;
+};
+
+class LeastSquaresMeaning : public Meaning {
+ public:
+  explicit LeastSquaresMeaning(Design design) : design_(std::move(design)) {}
 
   Revealed interpret(const Contents& contents, const Outputs& outputs) const override;
-  bool degenerate(const Outputs& outputs) const override;
-  bool imprecise(const Outputs& outputs) const override;
-  bool wants_precision(const Outputs& outputs, const PooledTables& tables) const override;
+  Doubt doubt(const Outputs& outputs) const override;
+
+ protected:
+  const Design& design() const { return design_; }
+  /// The real number that an output stands for, in the units of the encoded columns.
+  virtual OpenedNumber number(const std::string& name, const Contents& contents,
+                              const Outputs& outputs) const;
+
+ private:
+  Design design_;
 };
 
 }  // namespace mktfhe::regression

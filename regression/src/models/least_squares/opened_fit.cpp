@@ -16,31 +16,27 @@ namespace {
 
 class OpenedFit {
  public:
-  OpenedFit(const Model::Design& design, const Contents& contents, const Outputs& outputs)
+  OpenedFit(const Design& design, const Contents& contents, const Outputs& outputs,
+            const NumberOf& number)
       : design_(design),
         contents_(contents),
         outputs_(outputs),
-        features_(design.schema.feature_count()),
-        revision_0_(contents.training.revision == 0) {}
+        number_(number),
+        features_(design.schema.feature_count()) {}
 
   Coefficients coefficients() const {
     Coefficients result;
-    OpenedNumber intercept = number(output::intercept) * (1 / training_rows_left_in());
     for (std::size_t j = 0; j < features_; ++j) {
       result.slopes.push_back((slope(j) * slope_unit(j)).shortest());
-      if (revision_0_) {  // Its intercept is at the columns' centres.
-        intercept.value -= slope(j).value * design_.columns[j].centre;
-      }
     }
-    intercept.value += revision_0_ ? design_.columns.back().centre : 0;
     if (design_.options.intercept) {
-      result.intercept = (intercept * target_unit()).shortest();
+      result.intercept = (number_(output::intercept) * target_unit()).shortest();
     }
     return result;
   }
 
   Score training_score(std::vector<std::string>& notes) const {
-    Score result = score(output::training, training_residual(), training_total(),
+    Score result = score(output::training, training_residual(), number_(output::training.total),
                          contents_.training.rows, notes);
     if (design_.options.release == Release::errors) {
       result.degrees_of_freedom = freedom();
@@ -49,11 +45,8 @@ class OpenedFit {
   }
 
   Score held_out_score(std::vector<std::string>& notes) const {
-    const std::uint64_t rows = contents_.held_out_rows;
-    OpenedNumber residual = number(output::held_out.residual);
-    residual.uncertainty += revision_0_ ? residual.value * revision_0_cut() : 0;
-    return score(output::held_out, residual,
-                 number(output::held_out.total) * (1 / rows_left_in(rows, false)), rows, notes);
+    return score(output::held_out, number_(output::held_out.residual),
+                 number_(output::held_out.total), contents_.held_out_rows, notes);
   }
 
   /// Empty if the residual may be zero.
@@ -62,18 +55,18 @@ class OpenedFit {
     if (freedom() == 0 || residual.may_be_zero()) {
       return std::nullopt;
     }
-    const auto error = [&](std::size_t j, const Rational& factor, const Rational& unit) {
+    const auto error = [&](std::size_t j, const Rational& unit) {
       const Rational variance =
-          number(indexed(output::inverse, j)).value * factor * residual.value / freedom();
+          number_(indexed(output::inverse, j)).value * residual.value / freedom();
       const Rational root = Rational(std::sqrt(static_cast<double>(variance))) * unit;
       return OpenedNumber{root, root / 10'000}.shortest();
     };
     Coefficients errors;
     for (std::size_t j = 0; j < features_; ++j) {
-      errors.slopes.push_back(error(j, training_rows_left_in(), slope_unit(j)));
+      errors.slopes.push_back(error(j, slope_unit(j)));
     }
     if (design_.options.intercept) {
-      errors.intercept = error(features_, 1 / training_rows_left_in(), target_unit());
+      errors.intercept = error(features_, target_unit());
     }
     return errors;
   }
@@ -84,30 +77,16 @@ class OpenedFit {
   }
 
   double prediction(std::size_t index) const {
-    OpenedNumber value = number(prediction_name(index));
+    OpenedNumber value = number_(prediction_name(index));
     value.value += design_.columns.back().centre;
     return (value * target_unit()).shortest();
   }
 
  private:
-  OpenedNumber number(const std::string& name) const {
-    return revision_0_ ? OpenedNumber{outputs_.at(name), 0} : OpenedNumber::of(outputs_.at(name));
-  }
-  OpenedNumber slope(std::size_t j) const { return number(indexed(output::slope, j)); }
+  OpenedNumber slope(std::size_t j) const { return number_(indexed(output::slope, j)); }
   Rational target_unit() const { return unit_of(design_.schema.target()); }
   Rational slope_unit(std::size_t j) const {
     return target_unit() / unit_of(design_.schema.columns()[j]);
-  }
-  /// Revision 0 keeps 24 bits of a sum of squares.
-  static Rational revision_0_cut() { return power_of(2, -23); }
-
-  /// The count of rows that `Fit` leaves in some of its numbers, or 1 where it leaves none.
-  Rational rows_left_in(std::uint64_t rows, bool penalized) const {
-    const bool weighted = penalized || design_.schema.weights();
-    return design_.options.intercept && !weighted && !revision_0_ ? rows : 1;
-  }
-  Rational training_rows_left_in() const {
-    return rows_left_in(contents_.training.rows, design_.options.ridge.value_or(0) != 0);
   }
 
   /// Rows without weight do not count.
@@ -116,16 +95,8 @@ class OpenedFit {
                                     : all;
   }
 
-  OpenedNumber training_total() const {
-    return number(output::training.total) * (1 / training_rows_left_in());
-  }
-
   OpenedNumber training_residual() const {
-    OpenedNumber residual = number(output::training.residual) * (1 / training_rows_left_in());
-    if (revision_0_) {  // It has no bound. This one is for coefficients of the natural size.
-      residual.uncertainty = residual.value * revision_0_cut() +
-                             training_total().value * power_of(2, 3 - contents_.training.precision);
-    }
+    OpenedNumber residual = number_(output::training.residual);
     // The solver's residual holds the penalty too.
     for (std::size_t j = 0; j < features_; ++j) {
       const auto [value, uncertainty] = slope(j);
@@ -158,19 +129,18 @@ class OpenedFit {
     return result;
   }
 
-  const Model::Design& design_;
+  const Design& design_;
   const Contents& contents_;
   const Outputs& outputs_;
+  const NumberOf& number_;
   std::size_t features_;
-  /// Revision 0 opens plain fixed-point numbers.
-  bool revision_0_;
 };
 
 }  // namespace
 
-void read_numbers(const Model::Design& design, const Contents& contents, const Outputs& outputs,
-                  Revealed& revealed) {
-  const OpenedFit fit(design, contents, outputs);
+void read_numbers(const Design& design, const Contents& contents, const Outputs& outputs,
+                  const NumberOf& number, Revealed& revealed) {
+  const OpenedFit fit(design, contents, outputs, number);
   if (contents.holds_model) {
     const Coefficients coefficients = fit.coefficients();
     revealed.coefficients = coefficients;

@@ -9,7 +9,7 @@ inline constexpr const char* imprecise = "imprecise";
 inline constexpr int overflowed = 2;
 inline constexpr const char* unconverged = "unconverged";
 
-// Each number is a `normal_form`, or in revision 0 plain fixed point.
+// Each number is a `normal_form`.
 inline constexpr const char* intercept = "intercept";
 /// These two are `indexed`.
 inline constexpr const char* slope = "slope";

@@ -11,13 +11,12 @@ Rational weight_unit(const Schema& schema) {
 
 Rational unit_of(const ColumnSchema& column) { return power_of(10, -column.decimals); }
 
-Rational penalty_of(const Model::Design& design, std::size_t j) {
+Rational penalty_of(const Design& design, std::size_t j) {
   const Rational unit = unit_of(design.schema.columns()[j]);
   return Rational(design.options.ridge.value_or(0)) / (unit * unit * weight_unit(design.schema));
 }
 
-Penalized::Penalized(const Moments& plain, const Model::Design& design, int precision)
-    : moments(plain) {
+Penalized::Penalized(const Moments& plain, const Design& design, int precision) : moments(plain) {
   if (design.options.ridge.value_or(0) == 0) {
     return;
   }

@@ -10,11 +10,11 @@ Rational weight_unit(const Schema& schema);
 Rational unit_of(const ColumnSchema& column);
 
 /// The penalty on the square of feature j's slope, in the units of the sums.
-Rational penalty_of(const Model::Design& design, std::size_t j);
+Rational penalty_of(const Design& design, std::size_t j);
 
 /// Moments whose least squares is the ridge regression of the given ones.
 struct Penalized {
-  Penalized(const Moments& plain, const Model::Design& design, int precision);
+  Penalized(const Moments& plain, const Design& design, int precision);
 
   /// They have a weight if there is any penalty.
   Moments moments;

@@ -13,12 +13,9 @@
 #include "regression/src/models/least_squares/fixed_point.hpp"
 #include "regression/src/models/least_squares/normal_form.hpp"
 #include "regression/src/models/newton/newton.hpp"
-#include "regression/src/models/validation.hpp"
 
 namespace mktfhe::regression {
 namespace {
-
-using Design = Model::Design;
 
 namespace name {
 constexpr const char* verdict = "verdict";
@@ -57,16 +54,16 @@ std::vector<std::size_t> fitted_entries(const Design& design) {
   return entries;
 }
 
-Sums pooled(std::span<const Sums> parts) {
-  Sums all;
-  for (const auto& [sum_name, value] : parts.front().values) {
+Part pooled(std::span<const Part> parts) {
+  Part all;
+  for (const auto& [sum_name, value] : parts.front().sums) {
     Vector terms;
-    for (const Sums& part : parts) {
-      terms.push_back(part.values.at(sum_name));
+    for (const Part& part : parts) {
+      terms.push_back(part.sums.at(sum_name));
     }
-    all.values.emplace(sum_name, sum(terms));
+    all.sums.emplace(sum_name, sum(terms));
   }
-  for (const Sums& part : parts) {
+  for (const Part& part : parts) {
     all.rows += part.rows;
   }
   return all;
@@ -74,7 +71,7 @@ Sums pooled(std::span<const Sums> parts) {
 
 /// Ridge is one more row for each feature j: the root of its penalty there, 0 elsewhere and for
 /// the intercept, and for z that root times `-model[j]`.
-Moments step_equations(const SumScale& scale, const Weights& model, const Sums& sums) {
+Moments step_equations(const SumScale& scale, const Weights& model, const Part& sums) {
   const std::size_t z = model.size();
   const auto product = [&](std::size_t i, std::size_t j) {
     long double ridge = i == j && i < z ? scale.penalties[j] : 0;
@@ -82,7 +79,7 @@ Moments step_equations(const SumScale& scale, const Weights& model, const Sums& 
       ridge += j == z ? scale.penalties[k] * model[k] * model[k] : 0;
       ridge -= j == k ? scale.penalties[k] * model[k] : 0;
     }
-    return sums.values.at(sum_name::product(i, j)) + BigInt(ridge);
+    return sums.sums.at(sum_name::product(i, j)) + BigInt(ridge);
   };
   Moments moments{.columns = z, .rows = sums.rows, .weight = product(0, 0)};
   for (std::size_t i = 1; i <= z; ++i) {
@@ -112,11 +109,11 @@ Integer opened_step(const Approximate& x, const Bit& withheld) {
   return normal_form({x.mantissa << step_bits, x.exponent - step_bits, 0}, step_bits, withheld);
 }
 
-void add_score(const name::Score& names, const Sums& sums, const Bit& withheld,
+void add_score(const name::Score& names, const Part& sums, const Bit& withheld,
                Named<Scaled>& outputs) {
   outputs.emplace(names.loss,
-                  Scaled{normal_form({sums.values.at(sum_name::loss), 0, 0}, loss_bits, withheld)});
-  outputs.emplace(names.counted, Scaled{sums.values.at(sum_name::counted)});
+                  Scaled{normal_form({sums.sums.at(sum_name::loss), 0, 0}, loss_bits, withheld)});
+  outputs.emplace(names.counted, Scaled{sums.sums.at(sum_name::counted)});
 }
 
 Score score_of(const name::Score& names, const Outputs& outputs, const SumScale& scale,
@@ -177,7 +174,7 @@ Solved flags_of(const Design& design, const Outputs& outputs) {
 
 }  // namespace
 
-Names Newton::output_names(const Contents& contents) const {
+Names StepSolver::output_names(const Contents& contents) const {
   Names names{name::unfinished, name::imprecise};
   const auto add_for_each_entry = [&](const char* stem) {
     for (const std::size_t j : fitted_entries(design())) {
@@ -201,7 +198,7 @@ Names Newton::output_names(const Contents& contents) const {
   return names;
 }
 
-Names Newton::kept_names(const Contents& /*contents*/) const {
+Names StepSolver::kept_names() const {
   Names names;
   for (const std::size_t j : fitted_entries(design())) {
     names.push_back(indexed(name::weight, j));
@@ -209,9 +206,9 @@ Names Newton::kept_names(const Contents& /*contents*/) const {
   return names;
 }
 
-Trained Newton::train(std::span<const Sums> parts) const {
-  begin_stage(parts.front().values.begin()->second, "pooling");
-  const Sums sums = pooled(parts);
+Trained StepSolver::train(std::span<const Part> parts) const {
+  begin_stage(parts.front().sums.begin()->second, "pooling");
+  const Part sums = pooled(parts);
   const Integer verdict = judge(design(), scale_, iterate_, sums);
   const Bit steps = equal(verdict, static_cast<int>(Verdict::step));
 
@@ -247,18 +244,18 @@ Trained Newton::train(std::span<const Sums> parts) const {
     }
   }
   add_score(name::training, sums, unfinished, outputs);
-  return {{.rows = sums.rows, .precision = settings.precision, .revision = revision()}, outputs};
+  return {{.rows = sums.rows, .precision = settings.precision}, outputs};
 }
 
-Named<Scaled> Newton::score(const Named<Scaled>& fit, std::span<const Sums> held_out) const {
-  const Sums sums = pooled(held_out);
-  const Bit unscored = !equal(sums.values.at(sum_name::overshoots), 0);
+Named<Scaled> StepSolver::score(const Named<Scaled>& fit, std::span<const Part> held_out) const {
+  const Part sums = pooled(held_out);
+  const Bit unscored = !equal(sums.sums.at(sum_name::overshoots), 0);
   Named<Scaled> outputs{{name::unscored, Scaled{Integer(unscored)}}};
   add_score(name::held_out, sums, unscored | fit.at(name::unfinished).numerator.bit(0), outputs);
   return outputs;
 }
 
-Scaled Newton::predict(const Named<Scaled>& fit, std::span<const Integer> features) const {
+Scaled StepSolver::predict(const Named<Scaled>& fit, std::span<const Integer> features) const {
   Vector terms;
   for (const std::size_t j : fitted_entries(design())) {
     terms.push_back(multiply_fixed(fit.at(indexed(name::weight, j)).numerator,
@@ -269,7 +266,7 @@ Scaled Newton::predict(const Named<Scaled>& fit, std::span<const Integer> featur
           power_of_two(predictor_bits)};
 }
 
-Revealed Newton::interpret(const Contents& contents, const Outputs& outputs) const {
+Revealed StepMeaning::interpret(const Contents& contents, const Outputs& outputs) const {
   const Training& training = contents.training;
   // A rough step does no harm on the way, but must not end the rounds.
   if (raised(outputs, name::imprecise) && !raised(outputs, name::unfinished)) {
@@ -298,7 +295,7 @@ Revealed Newton::interpret(const Contents& contents, const Outputs& outputs) con
   return revealed;
 }
 
-Solved Newton::solved_of(const Training& training, const Outputs& outputs) const {
+Solved StepMeaning::solved_of(const Training& training, const Outputs& outputs) const {
   Solved solved = flags_of(design(), outputs);
   if (solved.verdict != Verdict::step || solved.degenerate_feature > 0) {
     return solved;
@@ -327,22 +324,14 @@ Solved Newton::solved_of(const Training& training, const Outputs& outputs) const
   return solved;
 }
 
-bool Newton::degenerate(const Outputs& outputs) const {
-  return raised(outputs, name::degenerate_feature);
-}
-
-bool Newton::imprecise(const Outputs& outputs) const {
-  return raised(outputs, name::imprecise) || degenerate(outputs);
-}
-
 /// A later round's weights can take a feature past what the first round could resolve, and the
 /// solver's noise can keep the steps from ending. Separated classes do both at any precision.
-bool Newton::wants_precision(const Outputs& outputs, const PooledTables& tables) const {
+Doubt StepMeaning::doubt(const Outputs& outputs) const {
   const bool endless = iterate_.round >= max_rounds && raised(outputs, name::unfinished);
-  if (!degenerate(outputs) && !endless) {
-    return imprecise(outputs);
+  if (raised(outputs, name::degenerate_feature) || endless) {
+    return Doubt::degeneracy;
   }
-  return !truly_degenerate(design(), tables) && (iterate_.round == 1 || has_fit(design(), tables));
+  return raised(outputs, name::imprecise) ? Doubt::rounding : Doubt::none;
 }
 
 }  // namespace mktfhe::regression

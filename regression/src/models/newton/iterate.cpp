@@ -22,7 +22,7 @@ Round round_at(int number, const Weights& model, const std::optional<Weights>& a
 
 }  // namespace
 
-Iterate Iterate::of(const Model::Design& design) {
+Iterate Iterate::of(const Design& design) {
   const auto& [number, state] = design.round;
   const std::size_t size = design.columns.size();
   const auto sound = [&](const auto& entry) {

@@ -16,7 +16,7 @@ using Weights = std::vector<double>;
 /// What `Round` holds for Newton's method.
 struct Iterate {
   /// Throws `InvalidArgument` for a round that no `reveal` of this design gives.
-  static Iterate of(const Model::Design& design);
+  static Iterate of(const Design& design);
 
   Round after_step(const Weights& step) const;
   /// Halfway back to the accepted model, or to zero.

@@ -16,8 +16,6 @@
 namespace mktfhe::regression {
 namespace {
 
-using Design = Model::Design;
-
 /// Before this round a far outlier's steps can look like those of separated classes.
 constexpr int first_round_of_part_separation = 16;
 
@@ -59,9 +57,9 @@ Coefficients final_model(const Design& design, const Iterate& iterate, const Wei
 }  // namespace
 
 Integer judge(const Design& design, const SumScale& scale, const Iterate& iterate,
-              const Sums& pooled) {
+              const Part& pooled) {
   const Family family = design.options.family;
-  const auto of = [&](const char* name) -> const Integer& { return pooled.values.at(name); };
+  const auto of = [&](const char* name) -> const Integer& { return pooled.sums.at(name); };
   const auto none = [&](const char* name) { return equal(of(name), 0); };
   const bool unpenalised = ridge_of(design.options) == 0;
   const Bit in_bounds = none(sum_name::overshoots);

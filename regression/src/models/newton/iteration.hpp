@@ -18,12 +18,12 @@ inline constexpr int max_rounds = 50;
 
 /// The first `Verdict` that holds of the pooled sums: in a circuit, or as a constant from
 /// constants.
-Integer judge(const Model::Design& design, const SumScale& scale, const Iterate& iterate,
-              const Sums& pooled);
+Integer judge(const Design& design, const SumScale& scale, const Iterate& iterate,
+              const Part& pooled);
 
 /// A step is the last if no entry passes its limit: it then moves no row in the schema's ranges by
 /// more than 2^-11, so the weights, and the standard errors, are already those of the next model.
-Weights last_step_limits(const Model::Design& design);
+Weights last_step_limits(const Design& design);
 
 /// What solving a round's sums gave.
 struct Solved {
@@ -40,14 +40,14 @@ struct Solved {
 };
 
 /// Has the next round, or else the model. Throws `ModelError` if there is none.
-Revealed conclude(const Model::Design& design, const Iterate& iterate, std::uint64_t rows,
+Revealed conclude(const Design& design, const Iterate& iterate, std::uint64_t rows,
                   const Solved& solved);
 
 /// Throws `ModelError` for a fault of the data.
-void require_model(const Model::Design& design, const Iterate& iterate, const Solved& solved);
+void require_model(const Design& design, const Iterate& iterate, const Solved& solved);
 
 /// Of numbers in the order of `Weights`, whose intercept is at the data's zero.
-Coefficients in_data_units(const Model::Design& design, std::span<const long double> numbers);
+Coefficients in_data_units(const Design& design, std::span<const long double> numbers);
 
 /// Whether the design has standard errors at all.
 bool has_errors(const ModelOptions& options);

@@ -9,36 +9,51 @@
 
 namespace mktfhe::regression {
 
-/// It takes `Family::gaussian`, in one round, only with `Release::sums`.
-class Newton final : public Model {
+/// Throws for options that it does not take. It takes `Family::gaussian`, in one round, only with
+/// `Release::sums`.
+Model newton_model(Design design);
+
+/// What every part of a round starts from.
+class Newton {
  public:
-  /// Throws for options that it does not take.
-  explicit Newton(Design given);
+  explicit Newton(Design design)
+      : design_(std::move(design)), iterate_(Iterate::of(design_)), scale_(design_) {}
 
-  Names sum_names() const override;
-  Named<Range> sum_ranges(std::uint64_t rows) const override;
-  std::unique_ptr<RowSummer> summer() const override;
-  Sums sum_rows(std::span<const std::vector<Integer>> rows) const override;
+ protected:
+  const Design& design() const { return design_; }
 
-  int revision() const override { return 0; }
+  Design design_;
+  Iterate iterate_;
+  SumScale scale_;
+};
+
+class StepSolver final : public Solver, Newton {
+ public:
+  explicit StepSolver(const Newton& round) : Newton(round) {}
+
   Names output_names(const Contents& contents) const override;
-  Names kept_names(const Contents& contents) const override;
-  Trained train(std::span<const Sums> parts) const override;
-  Named<Scaled> score(const Named<Scaled>& fit, std::span<const Sums> held_out) const override;
+  Names kept_names() const override;
+  Trained train(std::span<const Part> parts) const override;
+  Named<Scaled> score(const Named<Scaled>& fit, std::span<const Part> held_out) const override;
   Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const override;
+};
+
+class StepMeaning final : public Meaning, Newton {
+ public:
+  explicit StepMeaning(const Newton& round) : Newton(round) {}
 
   Revealed interpret(const Contents& contents, const Outputs& outputs) const override;
-  Revealed interpret_sums(const OpenedSums& training,
-                          const std::optional<OpenedSums>& held_out) const override;
-  bool degenerate(const Outputs& outputs) const override;
-  bool imprecise(const Outputs& outputs) const override;
-  bool wants_precision(const Outputs& outputs, const PooledTables& tables) const override;
+  Doubt doubt(const Outputs& outputs) const override;
 
  private:
   Solved solved_of(const Training& training, const Outputs& outputs) const;
+};
 
-  Iterate iterate_;
-  SumScale scale_;
+class SumsMeaning final : public Meaning, Newton {
+ public:
+  explicit SumsMeaning(const Newton& round) : Newton(round) {}
+
+  Revealed interpret(const Contents& contents, const Outputs& outputs) const override;
 };
 
 }  // namespace mktfhe::regression

@@ -11,8 +11,6 @@
 namespace mktfhe::regression {
 namespace {
 
-using Design = Model::Design;
-
 /// Wide enough for the square of any offset and condition number that 64-bit cells can have.
 using Real = boost::multiprecision::cpp_bin_float_100;
 using Reals = std::vector<Real>;
@@ -22,10 +20,15 @@ constexpr double lost_in_rounding = 1e-70;
 /// A feature is collinear if the others leave less than 1e-9 of its spread. R stops at 1e-7.
 constexpr double collinear_squares = 1e-18;
 
+struct ClearSums {
+  std::uint64_t rows = 0;
+  Named<BigInt> values = {};
+};
+
 /// The weighted products of `[1, features, z]`.
 class Products {
  public:
-  Products(const Design& design, const OpenedSums& sums)
+  Products(const Design& design, const ClearSums& sums)
       : intercept_(design.options.intercept), rows_(design.columns.size() + 1) {
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       for (std::size_t j = 0; j <= i; ++j) {
@@ -144,7 +147,7 @@ Reals origin(const Design& design) {
   return row;
 }
 
-std::uint64_t counted_rows(const OpenedSums& sums) {
+std::uint64_t counted_rows(const ClearSums& sums) {
   return sums.values.at(sum_name::counted).convert_to<std::uint64_t>();
 }
 
@@ -152,7 +155,7 @@ std::uint64_t counted_rows(const OpenedSums& sums) {
 class ClearSolve {
  public:
   ClearSolve(const Design& design, const SumScale& scale, const Iterate& iterate,
-             const OpenedSums& sums)
+             const ClearSums& sums)
       : design_(design), scale_(scale), products_(design, sums), factor_(products_, scale) {
     solved_.degenerate_feature = factor_.degenerate_feature();
     if (solved_.degenerate_feature > 0) {
@@ -198,7 +201,7 @@ class ClearSolve {
     return inference_of(model, in_data_units(design_, errors), freedom);
   }
 
-  Score least_squares_score(const OpenedSums& sums) const {
+  Score least_squares_score(const ClearSums& sums) const {
     const Products products(design_, sums);
     const Real residual = products.residual_squares(step_);
     const Real total = products.squares(products.z());
@@ -213,7 +216,7 @@ class ClearSolve {
   }
 
   /// Of the model after the step.
-  Score deviance(const OpenedSums& sums) const {
+  Score deviance(const ClearSums& sums) const {
     const Real loss = Real(sums.values.at(sum_name::loss)) + Products(design_, sums).change(step_);
     return deviance_score(sums.rows, counted_rows(sums),
                           std::max(Real(loss / scale_.unit_weight).convert_to<double>(), 0.0));
@@ -245,8 +248,8 @@ class ClearSolve {
   Solved solved_;
 };
 
-Revealed least_squares(const Design& design, const ClearSolve& solve, const OpenedSums& training,
-                       const std::optional<OpenedSums>& held_out) {
+Revealed least_squares(const Design& design, const ClearSolve& solve, const ClearSums& training,
+                       const std::optional<ClearSums>& held_out) {
   Solved solved = solve.solved();
   solved.verdict = counted_rows(training) == 0 ? Verdict::no_weight : Verdict::step;
   require_model(design, {}, solved);
@@ -271,7 +274,7 @@ Revealed least_squares(const Design& design, const ClearSolve& solve, const Open
 }
 
 Verdict verdict_of(const Design& design, const SumScale& scale, const Iterate& iterate,
-                   const OpenedSums& sums) {
+                   const ClearSums& sums) {
   const Integer verdict =
       judge(design, scale, iterate, {sums.rows, {sums.values.begin(), sums.values.end()}});
   int number = 0;
@@ -283,8 +286,18 @@ Verdict verdict_of(const Design& design, const SumScale& scale, const Iterate& i
 
 }  // namespace
 
-Revealed Newton::interpret_sums(const OpenedSums& training,
-                                const std::optional<OpenedSums>& held_out) const {
+Revealed SumsMeaning::interpret(const Contents& contents, const Outputs& outputs) const {
+  ClearSums training{contents.training.rows};
+  std::optional<ClearSums> held_out;
+  if (contents.held_out_rows > 0) {
+    held_out = {contents.held_out_rows};
+  }
+  for (const std::string& name : row_sum_names(design_)) {
+    training.values[name] = numerator(outputs.at(name));
+    if (held_out) {
+      held_out->values[name] = numerator(outputs.at(held_out_name(name)));
+    }
+  }
   const ClearSolve solve(design(), scale_, iterate_, training);
   if (design().options.family == Family::gaussian) {
     return least_squares(design(), solve, training, held_out);

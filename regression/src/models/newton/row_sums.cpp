@@ -13,8 +13,6 @@
 namespace mktfhe::regression {
 namespace {
 
-using Design = Model::Design;
-
 constexpr int most_term_bits = 62;
 /// Under encryption each bit costs gates, so a typical row's weight has only about this many.
 constexpr int encrypted_term_bits = 32;

@@ -39,7 +39,7 @@ struct SumScale {
   static constexpr int loss_headroom = 20;
   static constexpr int square_headroom = 10;
 
-  explicit SumScale(const Model::Design& design);
+  explicit SumScale(const Design& design);
 
   /// A row's integer weight and weighted residual are at most 2^this.
   int term_bits = 0;
@@ -51,9 +51,9 @@ struct SumScale {
   std::vector<long double> penalties;
 };
 
-Names row_sum_names(const Model::Design& design);
-Named<Range> row_sum_ranges(const Model::Design& design, const SumScale& scale, std::uint64_t rows);
-std::unique_ptr<RowSummer> make_summer(const Model::Design& design, const SumScale& scale,
+Names row_sum_names(const Design& design);
+Named<Range> row_sum_ranges(const Design& design, const SumScale& scale, std::uint64_t rows);
+std::unique_ptr<RowSummer> make_summer(const Design& design, const SumScale& scale,
                                        const Iterate& iterate);
 
 }  // namespace mktfhe::regression

@@ -14,7 +14,7 @@
 
 #include <mktfhe/circuit.hpp>
 
-#include "regression/src/models/model.hpp"
+#include "regression/src/reference/validation.hpp"
 #include "regression/src/schema/encoding.hpp"
 
 namespace mktfhe::regression {
@@ -24,15 +24,10 @@ class RowFit {
   RowFit(const Schema& schema, const ModelOptions& options, std::size_t rows)
       : model_(make_model(
             {schema, encoded_columns(schema, options.intercept), options, Encryption::rows})) {
-    std::vector<std::vector<Integer>> cells(rows);
-    for (std::vector<Integer>& row : cells) {
-      for (const EncodedColumn& column : model_->design().columns) {
-        row.push_back(circuit_.input(column.range));
-      }
-    }
-    const Trained trained = model_->train(std::vector{model_->sum_rows(cells)});
+    const Part part{.rows = rows, .cells = input_rows(circuit_, model_.design, rows)};
+    const Trained trained = model_.solver->train({&part, 1});
     contents_ = {trained.training, true};
-    for (const std::string& name : model_->output_names(contents_)) {
+    for (const std::string& name : model_.solver->output_names(contents_)) {
       circuit_.output(trained.outputs.at(name).numerator);
     }
   }
@@ -40,7 +35,7 @@ class RowFit {
   const Circuit& circuit() const { return circuit_; }
 
   Named<Rational> opened(const Table& table) const {
-    const Model::Design& design = model_->design();
+    const Design& design = model_.design;
     std::vector<std::size_t> columns(design.columns.size());
     std::iota(columns.begin(), columns.end(), 0);
     std::vector<BigInt> inputs;
@@ -49,22 +44,24 @@ class RowFit {
                   inputs.insert(inputs.end(), row.values.begin(), row.values.end());
                 });
     const std::vector<BigInt> values = circuit_.evaluate(inputs);
-    return by_name(model_->output_names(contents_),
+    return by_name(model_.solver->output_names(contents_),
                    std::vector<Rational>(values.begin(), values.end()));
   }
 
   /// Throws `ModelError` for what the circuit flags.
-  Revealed reveal(const Table& table) const { return model_->interpret(contents_, opened(table)); }
+  Revealed reveal(const Table& table) const {
+    return model_.meaning->interpret(contents_, opened(table));
+  }
 
   RegressReport against_eigen(const Table& table, const Revealed& result) const {
     RegressReport report;
     report.result = result;
-    model_->compare({{table}}, report);
+    compare(model_, {{table}}, report);
     return report;
   }
 
  private:
-  std::shared_ptr<const Model> model_;
+  Model model_;
   /// The budget of two parties.
   Circuit circuit_{{.noise_budget = {2675, 283}}};
   Contents contents_;

@@ -171,7 +171,7 @@ TEST(Fit, NamesADegenerateFeatureAndReleasesNoNumbers) {
     constant[i][1] = 7;
     collinear[i][2] = 3 * collinear[i][0] - 5 * collinear[i][1] + 11;
   }
-  const Solver solver = solver_for(sample({.features = 3}), {.range_slack = 20});
+  const FitCircuit solver = solver_for(sample({.features = 3}), {.range_slack = 20});
   Named<Rational> released = solver.solve(constant).outputs;
   EXPECT_EQ(released.at(output::degenerate_feature), 2);
   released.at(output::degenerate_feature) = 3;
@@ -206,7 +206,7 @@ TEST(Fit, AcceptsExactFitsAndAConstantTarget) {
 
 TEST(Fit, GivesAConstantTargetExactlyHoweverWideItsRange) {
   const Range feature(-2'000'000'000, 2'000'000'000);
-  const Solver solver({feature, feature, Range::of_signed_bits(50)}, Shape().rows, {});
+  const FitCircuit solver({feature, feature, Range::of_signed_bits(50)}, Shape().rows, {});
   Rows rows = sample({.offset = 1e4});
   for (const int constant : {0, 1, -19, 4321}) {
     for (auto& row : rows) {

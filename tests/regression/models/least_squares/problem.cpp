@@ -83,9 +83,8 @@ Schema schema_of(const std::vector<Range>& ranges, const Setup& setup) {
   return {{columns.begin(), columns.end() - 1}, columns.back(), std::nullopt, {}, weights};
 }
 
-std::shared_ptr<const Model> model_for(const Schema& schema, const ModelOptions& options) {
-  return std::make_shared<LeastSquares>(
-      Model::Design{schema, encoded_columns(schema, options.intercept), options});
+Model model_for(const Schema& schema, const ModelOptions& options) {
+  return least_squares_model(Design{schema, encoded_columns(schema, options.intercept), options});
 }
 
 std::vector<double> flattened(Coefficients coefficients) {
@@ -160,56 +159,56 @@ double places_off(double found, const Real& exact) {
          std::pow(10.0, std::stoi(text.substr(exponent + 1)) - decimals);
 }
 
-Solver::Solver(const std::vector<Range>& columns, std::size_t rows, const Setup& setup)
+FitCircuit::FitCircuit(const std::vector<Range>& columns, std::size_t rows, const Setup& setup)
     : heaviest_(setup.heaviest),
       model_(model_for(schema_of(columns, setup), setup.options)),
       circuit_({.noise_budget = NoiseModel(presets::std128(), 2).budget()}) {
-  Sums sums{rows, {}};
-  const Named<Range> ranges = model_->sum_ranges(rows);
-  for (const std::string& name : model_->sum_names()) {
-    sums.values.emplace(name, circuit_.input(ranges.at(name)));
+  Part sums{rows, {}};
+  const Named<Range> ranges = model_.summation->ranges(rows);
+  for (const std::string& name : model_.summation->names()) {
+    sums.sums.emplace(name, circuit_.input(ranges.at(name)));
   }
   std::vector<Integer> query;
   for (std::size_t j = 0; j + 1 < columns.size(); ++j) {
-    query.push_back(circuit_.input(model_->design().columns[j].range));
+    query.push_back(circuit_.input(model_.design.columns[j].range));
   }
-  auto [training, outputs] = model_->train({&sums, 1});
+  auto [training, outputs] = model_.solver->train({&sums, 1});
   contents_ = {training, true};
   if (setup.apply) {
-    outputs.merge(model_->score(outputs, {&sums, 1}));
-    outputs.emplace(prediction_name(0), model_->predict(outputs, query));
+    outputs.merge(model_.solver->score(outputs, {&sums, 1}));
+    outputs.emplace(prediction_name(0), model_.solver->predict(outputs, query));
     contents_ = {training, true, rows, {"first"}};
   }
-  for (const Scaled& value : in_order(model_->output_names(contents_), outputs)) {
+  for (const Scaled& value : in_order(model_.solver->output_names(contents_), outputs)) {
     circuit_.output(value.numerator);
   }
 }
 
-Outcome Solver::solve(const Rows& rows) const {
+Outcome FitCircuit::solve(const Rows& rows) const {
   const auto centred = [&](std::vector<std::int64_t> row) {
     for (std::size_t j = 0; j < row.size(); ++j) {
-      row[j] -= model_->design().columns[j].centre.convert_to<std::int64_t>();
+      row[j] -= model_.design.columns[j].centre.convert_to<std::int64_t>();
     }
     return row;
   };
-  const std::unique_ptr<RowSummer> summer = model_->summer();
+  const std::unique_ptr<RowSummer> summer = model_.summation->summer();
   for (int i = 0; const auto& row : rows) {
     summer->add_row(centred(row), heaviest_ > 0 ? i++ % (heaviest_ + 1) : 1);
   }
-  std::vector<BigInt> inputs = in_order(model_->sum_names(), summer->sums());
+  std::vector<BigInt> inputs = in_order(model_.summation->names(), summer->sums());
   const std::vector<std::int64_t> first = centred(rows.front());
   inputs.insert(inputs.end(), first.begin(), first.end() - 1);
 
   const std::vector<BigInt> opened = circuit_.evaluate(inputs);
   const std::vector<Rational> values(opened.begin(), opened.end());
-  Outcome outcome{by_name(model_->output_names(contents_), values)};
+  Outcome outcome{by_name(model_.solver->output_names(contents_), values)};
   if (outcome.flag(output::degenerate_feature) == 0) {
-    outcome.revealed = model_->interpret(contents_, outcome.outputs);
+    outcome.revealed = model_.meaning->interpret(contents_, outcome.outputs);
   }
   return outcome;
 }
 
-Solver solver_for(const Rows& rows, const Setup& setup) {
+FitCircuit solver_for(const Rows& rows, const Setup& setup) {
   std::vector<Range> columns;
   for (std::size_t j = 0; j < rows.front().size(); ++j) {
     const auto [least, most] = std::ranges::minmax(rows, {}, [j](auto& row) { return row[j]; });

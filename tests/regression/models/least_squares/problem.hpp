@@ -63,21 +63,21 @@ struct Setup {
 };
 
 /// One circuit, for any rows of that number within those ranges.
-class Solver {
+class FitCircuit {
  public:
-  Solver(const std::vector<Range>& columns, std::size_t rows, const Setup& setup);
+  FitCircuit(const std::vector<Range>& columns, std::size_t rows, const Setup& setup);
 
   Outcome solve(const Rows& rows) const;
   const Circuit& circuit() const { return circuit_; }
 
  private:
   int heaviest_;
-  std::shared_ptr<const Model> model_;
+  Model model_;
   Circuit circuit_;
   Contents contents_;
 };
 
-Solver solver_for(const Rows& rows, const Setup& setup);
+FitCircuit solver_for(const Rows& rows, const Setup& setup);
 Outcome solve_by_circuit(const Rows& rows, const Setup& setup);
 
 }  // namespace mktfhe::regression::testing

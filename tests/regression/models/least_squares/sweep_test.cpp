@@ -58,7 +58,7 @@ class Family {
     }
   }
 
-  Solver solver() const { return {ranges_, rows_, {options_}}; }
+  FitCircuit solver() const { return {ranges_, rows_, {options_}}; }
   bool intercept() const { return options_.intercept; }
 
   Rows problem() {
@@ -200,7 +200,7 @@ Tally sweep(const Population& population, int families, int problems_each) {
   Tally tally;
   for (int seed = 0; seed < families; ++seed) {
     Family family(population, seed);
-    const Solver solver = family.solver();
+    const FitCircuit solver = family.solver();
     for (int problem = 0; problem < problems_each; ++problem) {
       const Rows rows = family.problem();
       tally.add(solver.solve(rows), solve_exactly(rows, family.intercept()));

@@ -253,7 +253,7 @@ TEST(Families, PredictWhatRPredicts) {
   const auto expect_first_two = [](const Known& known, double first, double second) {
     Rounds rounds = known_rounds(known, Release::sums);
     const Coefficients model = rounds.finish().result.coefficients.value_or(Coefficients());
-    const auto predictions = predict_in_clear(rounds.model().design(), dataset(known.file), model);
+    const auto predictions = predict_in_clear(rounds.model().design, dataset(known.file), model);
     EXPECT_EQ(predictions.at(0).row, "2");
     EXPECT_NEAR(predictions.at(0).value, first, 1e-6);
     EXPECT_NEAR(predictions.at(1).value, second, 1e-6);

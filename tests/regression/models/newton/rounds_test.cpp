@@ -100,7 +100,7 @@ TEST(Rounds, OpenOnlyTheStepOfAnUnfinishedModel) {
   EXPECT_FALSE(first.coefficients || first.training || first.inference);
   // Other rows, whose variances differ, open the same but for the step.
   Rounds other({{table_of("x,y\n1,1\n1,0\n1,1\n1,0\n2,1\n2,0\n2,0\n3,0\n")}},
-               rounds.model().design().schema, rounds.model().design().options);
+               rounds.model().design.schema, rounds.model().design.options);
   other.step();
   for (const auto& [name, value] : rounds.opened()) {
     EXPECT_EQ(value != other.opened().at(name), name.starts_with("step")) << name;
@@ -130,7 +130,9 @@ TEST(Rounds, WantPrecisionOnlyForFeaturesThatAreNearlyCollinear) {
   const auto wants = [](const char* bytes) {
     Rounds rounds = rounds_of(bytes, {.family = Family::binomial});
     EXPECT_THAT(refusal_of([&] { rounds.step(); }), HasSubstr("collinear"));
-    return rounds.model().wants_precision(rounds.opened(), {{table_of(bytes)}});
+    const Doubt doubt = rounds.model().meaning->doubt(rounds.opened());
+    return doubt == Doubt::rounding || (doubt == Doubt::degeneracy &&
+                                        !has_no_model(rounds.model().design, {{table_of(bytes)}}));
   };
   EXPECT_TRUE(wants("a,b,y\n1e6,1000031,0\n4e6,4e6,1\n2e6,2e6,1\n7e6,7e6,0\n"));
   EXPECT_FALSE(wants("a,b,y\n1,3,0\n4,9,1\n2,5,1\n7,15,0\n"));
@@ -145,10 +147,10 @@ TEST(Rounds, DoNotEndOnAStepThatRoundingMayHaveSpoilt) {
 /// The round that follows one at `model`, which has the number `number`.
 Revealed step_from(int number, const Weights& model) {
   Rounds rounds = rounds_of(mixed, {.family = Family::binomial, .release = Release::sums});
-  Model::Design design = rounds.model().design();
+  Design design = rounds.model().design;
   design.round = {number, {{"model", model}, {"accepted", {0, 0}}}};
   const auto later = make_model(design);
-  return later->interpret_sums(Rounds::sums_of(*later, table_of(mixed)), std::nullopt);
+  return Rounds::from_sums(later, Rounds::sums_of(later, table_of(mixed)), std::nullopt);
 }
 
 TEST(Rounds, HalveAStepThatRaisesTheLoss) {
@@ -189,7 +191,7 @@ TEST(Validation, FlagsAWrongCoefficientErrorAndDeviance) {
   result.coefficients->slopes[0] *= 1.01;
   result.inference->standard_errors.slopes[0] *= 1.002;
   result.training->deviance = 1;
-  rounds.model().compare({{table_of(mixed)}}, report);
+  compare(rounds.model(), {{table_of(mixed)}}, report);
   EXPECT_THAT(result.problems, testing::ElementsAre(HasSubstr(R"(coefficients: "x")"),
                                                     HasSubstr(R"(standard errors: "x")"),
                                                     HasSubstr("the deviance is 1,")));

@@ -11,3 +11,17 @@ inline constexpr double of_standard_error = 1e-3;
 inline constexpr double of_natural_size = 1e-6;
 
 }  // namespace mktfhe::regression::tolerance
+
+namespace mktfhe::regression {
+
+/// What a model may widen of those, and the tolerance of a deviance.
+struct Tolerance {
+  double of_standard_error = tolerance::of_standard_error;
+  /// The deviance is right within this part of it, or within this much.
+  double of_deviance = 1e-3;
+  double in_deviance = 1e-3;
+  /// The advice after a miss. It names only options that the model takes.
+  const char* remedy = "Try a higher `precision`";
+};
+
+}  // namespace mktfhe::regression

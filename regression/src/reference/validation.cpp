@@ -1,4 +1,4 @@
-#include "regression/src/models/validation.hpp"
+#include "regression/src/reference/validation.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -20,8 +20,6 @@
 
 namespace mktfhe::regression {
 namespace {
-
-using Design = Model::Design;
 
 /// The part of its value by which a standard error may be off.
 constexpr double errors_tolerance = 1e-3;
@@ -167,8 +165,6 @@ void check_deviance(const Score& wanted, const Tolerance& allowed, Revealed& res
   }
 }
 
-}  // namespace
-
 bool truly_degenerate(const Design& design, const PooledTables& tables) {
   std::vector<long double> steps;
   for (const ColumnSchema& column : design.schema.columns()) {
@@ -187,8 +183,15 @@ bool has_fit(const Design& design, const PooledTables& tables) {
   }
 }
 
-void validate(const Design& design, const PooledTables& tables, RegressReport& report,
-              const Tolerance& allowed) {
+}  // namespace
+
+bool has_no_model(const Design& design, const PooledTables& tables) {
+  return truly_degenerate(design, tables) || (design.round.number > 1 && !has_fit(design, tables));
+}
+
+void compare(const Model& model, const PooledTables& tables, RegressReport& report) {
+  const Design& design = model.design;
+  const Tolerance allowed = model.meaning->tolerance();
   const bool plain = design.options.family == Family::gaussian && !design.schema.weights() &&
                      ridge_of(design.options) == 0;
   const Expected fitted =

@@ -1,0 +1,63 @@
+// Only least squares has an older revision. Revision 0 opened plain fixed-point numbers, with the
+// intercept at the columns' centres, and kept nothing else.
+#include "regression/src/upgrade/upgrade.hpp"
+
+#include "regression/src/models/least_squares/least_squares.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+class FixedPointSolver final : public LeastSquaresSolver {
+ public:
+  using LeastSquaresSolver::LeastSquaresSolver;
+
+  Names kept_names() const override { return {}; }
+
+ protected:
+  LinearModel kept_model(const Named<Scaled>& fit) const override {
+    Names slopes;
+    add_indexed(slopes, output::slope, design().schema.feature_count());
+    return {fit.at(output::intercept), in_order(slopes, fit)};
+  }
+
+  Integer kept_noise(const Named<Scaled>& /*fit*/, const LinearModel& /*model*/) const override {
+    return 0;
+  }
+};
+
+class FixedPointMeaning final : public LeastSquaresMeaning {
+ public:
+  using LeastSquaresMeaning::LeastSquaresMeaning;
+
+ protected:
+  OpenedNumber number(const std::string& name, const Contents& contents,
+                      const Outputs& outputs) const override {
+    OpenedNumber opened{outputs.at(name), 0};
+    if (name == output::intercept) {
+      opened.value += design().columns.back().centre;
+      for (std::size_t j = 0; j < design().schema.feature_count(); ++j) {
+        opened.value -= outputs.at(indexed(output::slope, j)) * design().columns[j].centre;
+      }
+    }
+    if (name == output::training.residual || name == output::held_out.residual) {
+      opened.uncertainty = opened.value * power_of(2, -23);  // A sum of squares kept 24 bits.
+    }
+    if (name == output::training.residual) {  // A bound for coefficients of the natural size.
+      opened.uncertainty +=
+          outputs.at(output::training.total) * power_of(2, 3 - contents.training.precision);
+    }
+    return opened;
+  }
+};
+
+}  // namespace
+
+Model as_stored(const Model& today, int revision) {
+  if (revision == today.revision) {
+    return today;
+  }
+  return {today.design, today.summation, std::make_shared<FixedPointSolver>(today.design),
+          std::make_shared<FixedPointMeaning>(today.design), revision};
+}
+
+}  // namespace mktfhe::regression
