@@ -25,8 +25,7 @@ endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
 if(MKTFHE_SANITIZE)
-  # With -fPIC on programs too, they and the libraries can share a precompiled header.
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fPIC)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
@@ -39,7 +38,6 @@ if(MKTFHE_MPI)
 endif()
 message(STATUS "mktfhe with MPI: ${MKTFHE_HAS_MPI}")
 
-include(cmake/BuildTime.cmake)
 include(cmake/Targets.cmake)
 include(cmake/Dependencies.cmake)
 

@@ -15,7 +15,7 @@ function(mktfhe_configure target)
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-stringop-overflow)
   endif()
   if(MKTFHE_UNITY)
-    # A source with flags of its own stays alone.
+    # One group a folder. CMake leaves a source with flags of its own alone.
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
     get_target_property(sources ${target} SOURCES)
     foreach(source IN LISTS sources)
@@ -26,9 +26,24 @@ function(mktfhe_configure target)
     # GCC takes an included source for a header.
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   endif()
-  if(MKTFHE_SANITIZE)
-    mktfhe_precompile(${target} mktfhe_headers cmake/precompiled.hpp)
-  endif()
+endfunction()
+
+# For code whose own speed does not count: tests, flags and printing. GCC takes little longer at -O1
+# than at -O0, but sanitized code takes more than twice as long.
+function(mktfhe_optimise_lightly)
+  foreach(target IN LISTS ARGN)
+    if(NOT MKTFHE_SANITIZE)
+      target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+      continue()
+    endif()
+    target_compile_options(${target} PRIVATE -O0)
+    # The linker keeps the first copy of a template that it meets: let that be a library's.
+    foreach(layer base scheme operators tables regression)
+      target_link_libraries(${target} PRIVATE $<LINK_ONLY:mktfhe_${layer}>)
+      target_link_options(${target} PRIVATE
+        -Wl,--whole-archive,$<TARGET_FILE:mktfhe_${layer}>,--no-whole-archive)
+    endforeach()
+  endforeach()
 endfunction()
 
 # One layer, mktfhe::<name>: the sources under src/, with include/ as its installed headers.

@@ -1,18 +1,22 @@
 # libFuzzer targets. Without MKTFHE_SANITIZE they are only compiled, so that they cannot rot.
 add_custom_target(fuzzers)
 
-# `parser` is the folder of `layer` whose coverage guides the fuzzer.
-function(mktfhe_add_fuzzer name layer parser seeds runs)
+if(MKTFHE_SANITIZE)
+  # The code whose coverage guides the fuzzers.
+  set(coverage -fsanitize=fuzzer-no-link)
+  target_compile_options(mktfhe_base PRIVATE ${coverage})
+  target_compile_options(mktfhe_tables PRIVATE ${coverage})
+  file(GLOB codecs ${PROJECT_SOURCE_DIR}/mktfhe/src/files/*.cpp)
+  set_property(SOURCE ${codecs} TARGET_DIRECTORY mktfhe_scheme
+               APPEND PROPERTY COMPILE_OPTIONS ${coverage})
+endif()
+
+function(mktfhe_add_fuzzer name seeds runs)
   set(target ${name}_fuzzer)
   if(MKTFHE_SANITIZE)
     add_executable(${target} ${target}.cpp)
     target_link_options(${target} PRIVATE -fsanitize=fuzzer)
-    get_target_property(parser_sources ${layer} SOURCES)
-    list(FILTER parser_sources INCLUDE REGEX "/${parser}/[^/]+$")
-    # The coverage of -fsanitize=fuzzer-no-link, which itself would not fit the precompiled header.
-    set_property(SOURCE ${target}.cpp ${parser_sources} TARGET_DIRECTORY ${target} ${layer}
-                 APPEND PROPERTY COMPILE_OPTIONS
-                 -fsanitize-coverage=inline-8bit-counters,indirect-calls,trace-cmp,pc-table)
+    target_compile_options(${target} PRIVATE ${coverage})
     add_test(NAME Fuzz.${name}
              COMMAND sh -c [[found=$(mktemp -d); trap 'rm -r "$found"' EXIT; "$0" "$found" "$@"]]
                      $<TARGET_FILE:${target}> ${seeds} -seed=1 -runs=${runs} -max_total_time=60
@@ -26,7 +30,5 @@ function(mktfhe_add_fuzzer name layer parser seeds runs)
   add_dependencies(fuzzers ${target})
 endfunction()
 
-mktfhe_add_fuzzer(container mktfhe_scheme mktfhe/src/files
-                  ${PROJECT_SOURCE_DIR}/tests/fixtures/v1 100000)
-mktfhe_add_fuzzer(table mktfhe_tables tables/src
-                  ${CMAKE_CURRENT_SOURCE_DIR}/corpus/table 50000)
+mktfhe_add_fuzzer(container ${PROJECT_SOURCE_DIR}/tests/fixtures/v1 100000)
+mktfhe_add_fuzzer(table ${CMAKE_CURRENT_SOURCE_DIR}/corpus/table 50000)
