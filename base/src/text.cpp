@@ -82,6 +82,11 @@ std::string printable(std::string_view text) {
   return result;
 }
 
+std::string display_name(const std::filesystem::path& path) {
+  const std::string name = printable(path.native());
+  return name.find('`') == std::string::npos ? name : fmt::format("\"{}\"", name);
+}
+
 std::string quote(std::string_view text) {
   std::size_t size = std::min(text.size(), max_quoted_bytes);
   while (size > 0 && size < text.size() && is_continuation(text[size])) {

@@ -6,8 +6,7 @@
 namespace mktfhe::cli {
 
 /// A text of the library in the program's words: `drop_missing`, in backquotes, becomes
-/// --drop-missing, and `Server::train` becomes train. What stands in double quotes is a user's own
-/// text, and stays.
+/// --drop-missing, and `Server::train` becomes train.
 std::string in_program_words(std::string_view text);
 
 }  // namespace mktfhe::cli

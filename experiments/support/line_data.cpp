@@ -24,9 +24,9 @@ LineData read_line_data(const std::filesystem::path& file, const std::string& x,
     const auto whole = [&](std::size_t column) {
       const tables::Decimal& value = row.values[column];
       if (value.decimals() > 0 || value.order() >= most_digits) {
-        throw DataError(fmt::format("{}: {} is not a whole number of at most {} digits",
-                                    table.locate(row.line, names[column]), value.to_string(),
-                                    most_digits));
+        throw DataError(table.locate(row.line, names[column]),
+                        fmt::format("{} is not a whole number of at most {} digits",
+                                    value.to_string(), most_digits));
       }
       return value.scaled(0).convert_to<std::int64_t>();
     };

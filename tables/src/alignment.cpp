@@ -40,16 +40,16 @@ std::size_t separator_of(const Record& line) {
   return gap(0);
 }
 
-Place median_place(std::span<const std::vector<Place>> lines, std::size_t column) {
+Stretch median_place(std::span<const std::vector<Stretch>> lines, std::size_t column) {
   std::vector<std::size_t> firsts;
   std::vector<std::size_t> lasts;
-  for (const std::vector<Place>& places : lines) {
+  for (const std::vector<Stretch>& places : lines) {
     firsts.push_back(places[column].first);
     lasts.push_back(places[column].last);
   }
   std::ranges::sort(firsts);
   std::ranges::sort(lasts);
-  Place place{firsts[(lines.size() - 1) / 2], lasts[lines.size() / 2]};
+  Stretch place{firsts[(lines.size() - 1) / 2], lasts[lines.size() / 2]};
   // Cells that are set to the right share no more than their last characters.
   if (std::ranges::count(lasts, place.last) > std::ranges::count(firsts, place.first) &&
       std::ranges::count(lasts, place.last) + 2 >= std::ssize(lasts) && place.last > place.first) {
@@ -61,10 +61,10 @@ Place median_place(std::span<const std::vector<Place>> lines, std::size_t column
 }  // namespace
 
 Alignment::Alignment(std::span<const Record> lines, std::size_t width) {
-  std::vector<std::vector<Place>> placed;
+  std::vector<std::vector<Stretch>> placed;
   std::map<std::size_t, std::size_t> separators;
   for (const Record& line : lines) {
-    if (std::vector<Place> places = line.places(); width > 1 && places.size() == width) {
+    if (std::vector<Stretch> places = line.places(); width > 1 && places.size() == width) {
       placed.push_back(std::move(places));
       ++separators[separator_of(line)];
     }
@@ -85,7 +85,7 @@ Alignment::Alignment(std::span<const Record> lines, std::size_t width) {
   }
   std::size_t in_line = 0;
   std::size_t astray = 0;
-  for (const std::vector<Place>& places : placed) {
+  for (const std::vector<Stretch>& places : placed) {
     if (const std::size_t cell = first_misplaced(places); cell < width) {
       astray += places[cell].first > columns_[cell].last && is_pushed(places, cell) ? 0 : 1;
     } else {
@@ -93,13 +93,13 @@ Alignment::Alignment(std::span<const Record> lines, std::size_t width) {
     }
   }
   lines_up_ = in_line > 1 && in_line >= 2 * astray;
-  for (const std::vector<Place>& places : placed) {
-    const Place& last = places.back();
+  for (const std::vector<Stretch>& places : placed) {
+    const Stretch& last = places.back();
     if (first_misplaced(places) == width &&
         (last.first == columns_.back().first || last.last == columns_.back().last)) {
-      std::ranges::transform(places, ends_, ends_.begin(), [](const Place& place, std::size_t end) {
-        return std::max(place.last, end);
-      });
+      std::ranges::transform(
+          places, ends_, ends_.begin(),
+          [](const Stretch& place, std::size_t end) { return std::max(place.last, end); });
     }
   }
 }
@@ -108,7 +108,7 @@ std::optional<Alignment::Doubt> Alignment::doubt(const Record& row) const {
   if (columns_.empty() || row.cells.size() != columns_.size()) {
     return std::nullopt;
   }
-  const std::vector<Place> places = row.places();
+  const std::vector<Stretch> places = row.places();
   if (places.empty()) {
     return std::nullopt;
   }
@@ -116,25 +116,25 @@ std::optional<Alignment::Doubt> Alignment::doubt(const Record& row) const {
   return by_places ? by_places : doubt_gaps(row);
 }
 
-std::size_t Alignment::first_misplaced(std::span<const Place> places) const {
-  const auto found = std::ranges::mismatch(places, columns_, &Place::touches);
+std::size_t Alignment::first_misplaced(std::span<const Stretch> places) const {
+  const auto found = std::ranges::mismatch(places, columns_, &Stretch::touches);
   return static_cast<std::size_t>(found.in1 - places.begin());
 }
 
-bool Alignment::has_hole(const Record& row, std::span<const Place> places) const {
+bool Alignment::has_hole(const Record& row, std::span<const Stretch> places) const {
   // Programs that pad by bytes or by width on the screen set a row with accents further left.
   std::size_t slack = 1;
   for (const std::string& cell : row.cells) {
     slack += cell.size() - characters_in(cell);
   }
-  return std::ranges::any_of(columns_, [&](const Place& column) {
+  return std::ranges::any_of(columns_, [&](const Stretch& column) {
     const auto next = std::ranges::lower_bound(places, column.first - std::min(column.first, slack),
-                                               {}, &Place::last);
+                                               {}, &Stretch::last);
     return next == places.end() || next->first > column.last + 1;
   });
 }
 
-bool Alignment::is_pushed(std::span<const Place> places, std::size_t cell) const {
+bool Alignment::is_pushed(std::span<const Stretch> places, std::size_t cell) const {
   const std::size_t shift =
       std::min(places[cell].first - columns_[cell].first, places[cell].last - columns_[cell].last);
   for (std::size_t i = 0; i < cell; ++i) {
@@ -148,15 +148,15 @@ bool Alignment::is_pushed(std::span<const Place> places, std::size_t cell) const
 // A row that is typed with single spaces does not claim to line up, unless it ends just where the
 // column before the last does.
 std::optional<Alignment::Doubt> Alignment::doubt_places(const Record& row,
-                                                        std::span<const Place> places) const {
+                                                        std::span<const Stretch> places) const {
   const std::size_t cell = first_misplaced(places);
   if (!lines_up_ || cell == places.size() || !has_hole(row, places)) {
     return std::nullopt;
   }
   if (places[cell].first > columns_[cell].last) {
-    const Place& place = places[cell];
-    const auto later =
-        std::ranges::find_if(columns_, [&](const Place& column) { return column.touches(place); });
+    const Stretch& place = places[cell];
+    const auto later = std::ranges::find_if(
+        columns_, [&](const Stretch& column) { return column.touches(place); });
     if (later == columns_.end()) {  // It may still start the next cell, if that is centred.
       const bool leads = cell + 1 < places.size() && row.gaps[cell] == 1 &&
                          columns_[cell + 1].touches(places[cell + 1]);

@@ -30,16 +30,16 @@ class Alignment {
 
  private:
   /// The first cell that does not touch its column, or the count of cells.
-  std::size_t first_misplaced(std::span<const Place> places) const;
+  std::size_t first_misplaced(std::span<const Stretch> places) const;
   /// Some column has no cell in or next to it.
-  bool has_hole(const Record& row, std::span<const Place> places) const;
+  bool has_hole(const Record& row, std::span<const Stretch> places) const;
   /// No further right than an overlong cell before it would push it.
-  bool is_pushed(std::span<const Place> places, std::size_t cell) const;
-  std::optional<Doubt> doubt_places(const Record& row, std::span<const Place> places) const;
+  bool is_pushed(std::span<const Stretch> places, std::size_t cell) const;
+  std::optional<Doubt> doubt_places(const Record& row, std::span<const Stretch> places) const;
   std::optional<Doubt> doubt_gaps(const Record& row) const;
 
   /// For each column, from the median start of its cells to their median end.
-  std::vector<Place> columns_;
+  std::vector<Stretch> columns_;
   /// Where the longest cell of each ends, in the lines that keep to them.
   std::vector<std::size_t> ends_;
   bool lines_up_ = false;

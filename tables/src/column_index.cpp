@@ -14,16 +14,17 @@ std::size_t ColumnIndex::index_of(std::string_view name) const {
     const Quantity wanted = quantity_of(name);
     const std::string* other = unit_beside(wanted.stem);
     if (other != nullptr && !wanted.unit.empty()) {
-      throw DataError(fmt::format("{}: column {} is in {}, not in {}; convert one of them",
-                                  outline_.name, quote(wanted.stem), quote(*other),
-                                  quote(wanted.unit)));
+      throw DataError(content_.locate(0, ""),
+                      fmt::format("column {} is in {}, not in {}; convert one of them",
+                                  quote(wanted.stem), quote(*other), quote(wanted.unit)));
     }
     throw DataError(fmt::format("{} has no column {}; {}", outline_.name, quote(name),
                                 content_.describe_header(name)));
   }
   if (found.size() > 1) {
-    throw DataError(fmt::format("{}: columns {} and {} are both called {}; rename one",
-                                outline_.name, found[0] + 1, found[1] + 1, quote(name)));
+    throw DataError(content_.locate(0, ""),
+                    fmt::format("columns {} and {} are both called {}; rename one", found[0] + 1,
+                                found[1] + 1, quote(name)));
   }
   return found.front();
 }

@@ -38,8 +38,7 @@ class Content {
   virtual ~Content() = default;
 
   virtual const Outline& outline() const = 0;
-  /// `line 7` or `row 7`.
-  virtual std::string place(std::uint64_t line) const = 0;
+  virtual bool in_memory() const = 0;
   /// The real columns, and why a name that the user sees may not be among them.
   virtual std::string describe_header(std::string_view wanted) const = 0;
   /// The outline's formats, had the table been opened with these codes for each column.
@@ -47,8 +46,8 @@ class Content {
   virtual void for_each_row(const Visitor& visit) const = 0;
 
   /// See `Table::locate`.
-  std::string locate(std::uint64_t line, std::string_view column) const {
-    return outline().name + ", " + place(line) + ", column " + quote(column);
+  Place locate(std::uint64_t line, std::string_view column) const {
+    return {outline().name, line, std::string(column), 0, in_memory()};
   }
 };
 

@@ -108,8 +108,9 @@ std::string as_utf8(std::string_view name, std::string_view bytes) {
     text += piece;
   }
   if (decoder.failed()) {
-    throw DataError(fmt::format("{}, line {}: the text is not {}; save it as UTF-8", source.name(),
-                                std::ranges::count(text, '\n') + 1, encoding));
+    const auto line = static_cast<std::uint64_t>(std::ranges::count(text, '\n')) + 1;
+    throw DataError({source.name(), line},
+                    fmt::format("the text is not {}; save it as UTF-8", encoding));
   }
   return text;
 }

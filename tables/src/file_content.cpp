@@ -36,7 +36,7 @@ class FileContent final : public Content {
 
   const Outline& outline() const override { return outline_; }
 
-  std::string place(std::uint64_t line) const override { return fmt::format("line {}", line); }
+  bool in_memory() const override { return false; }
 
   std::string describe_header(std::string_view wanted) const override {
     std::vector<std::string> named = layout_.names;

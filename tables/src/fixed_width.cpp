@@ -12,10 +12,10 @@
 namespace mktfhe::tables {
 namespace {
 
-std::vector<Place> merged(std::vector<Place> places) {
-  std::ranges::sort(places, {}, &Place::first);
-  std::vector<Place> result;
-  for (const Place& place : places) {
+std::vector<Stretch> merged(std::vector<Stretch> places) {
+  std::ranges::sort(places, {}, &Stretch::first);
+  std::vector<Stretch> result;
+  for (const Stretch& place : places) {
     if (result.empty() || place.first > result.back().last + 1) {
       result.push_back(place);
     }
@@ -24,9 +24,9 @@ std::vector<Place> merged(std::vector<Place> places) {
   return result;
 }
 
-std::optional<std::size_t> column_of(const Place& word, std::span<const Place> columns) {
-  const auto first = std::ranges::lower_bound(columns, word.first, {}, &Place::last);
-  const auto end = std::ranges::upper_bound(columns, word.last, {}, &Place::first);
+std::optional<std::size_t> column_of(const Stretch& word, std::span<const Stretch> columns) {
+  const auto first = std::ranges::lower_bound(columns, word.first, {}, &Stretch::last);
+  const auto end = std::ranges::upper_bound(columns, word.last, {}, &Stretch::first);
   return end - first == 1 ? std::optional<std::size_t>(first - columns.begin()) : std::nullopt;
 }
 
@@ -40,7 +40,7 @@ void append_word(std::string& cell, const std::string& word) {
 
 /// The header and the rows, with a cell for each of the columns.
 struct Grid {
-  std::vector<Place> columns;
+  std::vector<Stretch> columns;
   std::vector<Record> lines;
 
   const std::string& name(std::size_t column) const { return lines.front().cells[column]; }
@@ -55,7 +55,7 @@ struct Grid {
   }
 
   /// Some word of each name has the same first, or last, position as its column.
-  bool is_flush(std::span<const Place> header, std::size_t Place::* edge) const {
+  bool is_flush(std::span<const Stretch> header, std::size_t Stretch::* edge) const {
     for (std::size_t i = 0; i < columns.size(); ++i) {
       if (!name(i).empty() && std::ranges::count(header, columns[i].*edge, edge) == 0) {
         return false;
@@ -77,9 +77,9 @@ struct Grid {
 
 /// Words under no name are part of a neighbour's cells, as `New` is where R sets `New York` to the
 /// right. Gives the first column of such a pair.
-std::optional<std::size_t> find_split_text(const Grid& grid, std::span<const Place> header) {
-  const bool set_right = grid.is_flush(header, &Place::last);
-  const bool set_left = grid.is_flush(header, &Place::first);
+std::optional<std::size_t> find_split_text(const Grid& grid, std::span<const Stretch> header) {
+  const bool set_right = grid.is_flush(header, &Stretch::last);
+  const bool set_left = grid.is_flush(header, &Stretch::first);
   for (std::size_t i = 1; i < grid.columns.size(); ++i) {
     if (!grid.name(i).empty() || !grid.any_cell(i, is_word)) {
       continue;
@@ -113,8 +113,8 @@ bool is_one_column(const Grid& grid, std::size_t i) {
          !grid.is_close_to_next(i - 1);
 }
 
-std::vector<Place> words_of(std::span<const Record> lines) {
-  std::vector<Place> words;
+std::vector<Stretch> words_of(std::span<const Record> lines) {
+  std::vector<Stretch> words;
   for (const Record& line : lines) {
     std::ranges::copy(line.places(), std::back_inserter(words));
   }
@@ -123,11 +123,11 @@ std::vector<Place> words_of(std::span<const Record> lines) {
 
 /// A word of the header that stands over no cell is part of the name one space after it, or else
 /// of the one before it, as `floor` is of `floor area`.
-std::vector<Place> names_of(const Record& header, std::span<const Place> cells) {
-  const std::vector<Place> places = header.places();
-  std::vector<Place> names = places;
-  const auto is_over_cells = [&](const Place& name) {
-    return std::ranges::any_of(cells, [&](const Place& cell) { return cell.touches(name); });
+std::vector<Stretch> names_of(const Record& header, std::span<const Stretch> cells) {
+  const std::vector<Stretch> places = header.places();
+  std::vector<Stretch> names = places;
+  const auto is_over_cells = [&](const Stretch& name) {
+    return std::ranges::any_of(cells, [&](const Stretch& cell) { return cell.touches(name); });
   };
   // From the right: whether a later word of the same run, with single spaces, stands over cells.
   bool later_is_over = false;
@@ -144,20 +144,20 @@ std::vector<Place> names_of(const Record& header, std::span<const Place> cells) 
 
 }  // namespace
 
-std::vector<Place> find_fixed_columns(const Record& header, std::span<const Record> rows) {
+std::vector<Stretch> find_fixed_columns(const Record& header, std::span<const Record> rows) {
   std::vector<Record> lines{header};
   lines.insert(lines.end(), rows.begin(), rows.end());
   if (std::ranges::none_of(lines, &Record::padded)) {
     return {};
   }
-  std::vector<Place> words = merged(words_of(rows));
+  std::vector<Stretch> words = merged(words_of(rows));
   std::ranges::copy(names_of(header, words), std::back_inserter(words));
   Grid grid{merged(std::move(words)), std::move(lines)};
   const auto fits = [&](Record& line) { return regroup(line, grid.columns); };
   if (!std::ranges::all_of(grid.lines, fits)) {
     return {};
   }
-  const std::vector<Place> names = header.places();
+  const std::vector<Stretch> names = header.places();
   while (const auto column = find_split_text(grid, names)) {
     grid.join_with_next(*column);
   }
@@ -166,19 +166,19 @@ std::vector<Place> find_fixed_columns(const Record& header, std::span<const Reco
       return {};
     }
   }
-  return grid.columns.size() > 1 ? grid.columns : std::vector<Place>();
+  return grid.columns.size() > 1 ? grid.columns : std::vector<Stretch>();
 }
 
-bool regroup(Record& record, std::span<const Place> columns) {
+bool regroup(Record& record, std::span<const Stretch> columns) {
   if (record.quoted_cells > 0 || record.empty() || record.cells[0] == "#") {
     return false;
   }
   std::vector<std::string> cells(columns.size());
-  const std::vector<Place> places = record.places();
+  const std::vector<Stretch> places = record.places();
   std::optional<std::size_t> column;
   for (std::size_t i = 0; i < places.size(); ++i) {
     // A name may be longer than any from which the columns were found.
-    const Place& word = places[i];
+    const Stretch& word = places[i];
     const bool runs_on =
         column && record.gaps[i - 1] == 1 && is_word(cells[*column]) &&
         (*column + 1 == columns.size() || word.last + 1 < columns[*column + 1].first);

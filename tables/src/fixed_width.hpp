@@ -11,10 +11,10 @@ namespace mktfhe::tables {
 
 /// The stretches between the positions that are blank in every line, all split at every blank.
 /// Empty unless some line is padded, and the names show each to be one column.
-std::vector<Place> find_fixed_columns(const Record& header, std::span<const Record> rows);
+std::vector<Stretch> find_fixed_columns(const Record& header, std::span<const Record> rows);
 
 /// Gives the record a cell for each column. False, and no change, if a word is in none or in two,
 /// or if more than a space parts two words of one column.
-bool regroup(Record& record, std::span<const Place> columns);
+bool regroup(Record& record, std::span<const Stretch> columns);
 
 }  // namespace mktfhe::tables

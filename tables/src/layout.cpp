@@ -37,10 +37,10 @@ std::vector<std::size_t> columns_of_units(const Layout& layout, std::span<const 
     return numeric;
   }
   columns.clear();
-  const std::vector<Place> names = layout.header.places();
-  for (const Place& place : units.places()) {
+  const std::vector<Stretch> names = layout.header.places();
+  for (const Stretch& place : units.places()) {
     const auto name =
-        std::ranges::find_if(names, [&](const Place& each) { return each.touches(place); });
+        std::ranges::find_if(names, [&](const Stretch& each) { return each.touches(place); });
     // Counted from the right, past any `#` before the names. Under no name, it is `width`.
     columns.push_back(width - static_cast<std::size_t>(names.end() - name));
   }

@@ -70,7 +70,7 @@ class MemoryContent final : public Content {
   MemoryContent(std::string_view name, std::vector<Column> columns, const TableOptions& options)
       : columns_(std::move(columns)),
         decimal_mark_(options.decimal),
-        outline_{.name = printable(name)} {
+        outline_{.name = display_name(name)} {
     for (const Column& column : columns_) {
       if (length_of(column) != rows()) {
         throw InvalidArgument(fmt::format(
@@ -88,7 +88,7 @@ class MemoryContent final : public Content {
 
   const Outline& outline() const override { return outline_; }
 
-  std::string place(std::uint64_t line) const override { return fmt::format("row {}", line); }
+  bool in_memory() const override { return true; }
 
   std::string describe_header(std::string_view /*wanted*/) const override {
     return "it has " + quote_all(outline_.columns);

@@ -26,9 +26,9 @@ bool Record::has_tabs() const {
   return std::ranges::any_of(gaps, [](std::size_t gap) { return gap >= tab_width; });
 }
 
-std::vector<Place> Record::places() const {
+std::vector<Stretch> Record::places() const {
   constexpr std::size_t tab_stop = 8;
-  std::vector<Place> result;
+  std::vector<Stretch> result;
   if (quoted_cells > 0 || gaps.size() + 1 < cells.size()) {
     return result;
   }
@@ -52,10 +52,9 @@ inline int RecordReader::peek() {
   if (text_.empty()) {
     text_ = decoder_.next();
     if (decoder_.failed()) {
-      throw EncodingError(
-          fmt::format("{}, line {}: the text is not {}; name its encoding with "
-                      "`encoding`",
-                      source_.name(), line_, printable(dialect_.encoding)));
+      throw EncodingError({source_.name(), line_},
+                          fmt::format("the text is not {}; name its encoding with `encoding`",
+                                      printable(dialect_.encoding)));
     }
   }
   return text_.empty() ? end_of_text : static_cast<unsigned char>(text_.front());
@@ -238,8 +237,7 @@ bool RecordReader::next(Record& record) {
 }
 
 void RecordReader::fail(const Record& record, std::string_view cause) const {
-  throw DataError(fmt::format("{}, line {}, column {}: {}", source_.name(), record.line,
-                              record.cells.size(), cause));
+  throw DataError({source_.name(), record.line, "", record.cells.size()}, std::string(cause));
 }
 
 }  // namespace mktfhe::tables

@@ -13,11 +13,11 @@
 namespace mktfhe::tables {
 
 /// A stretch of a line, counted in characters, with both ends included.
-struct Place {
+struct Stretch {
   std::size_t first;
   std::size_t last;
 
-  bool touches(const Place& other) const { return first <= other.last && other.first <= last; }
+  bool touches(const Stretch& other) const { return first <= other.last && other.first <= last; }
 };
 
 struct Dialect {
@@ -27,7 +27,7 @@ struct Dialect {
   /// In aligned columns, a single space is part of its cell.
   bool wide_gaps = false;
   /// If there are any, a word belongs to the column that it stands in.
-  std::vector<Place> fixed_columns;
+  std::vector<Stretch> fixed_columns;
   /// A cell may also stand between single quotes, on one line.
   bool single_quotes = false;
 
@@ -61,7 +61,7 @@ struct Record {
   bool has_tabs() const;
   /// Where its cells stand, with a terminal's tab stops. Empty if it has quotes, or was not cut at
   /// its blanks.
-  std::vector<Place> places() const;
+  std::vector<Stretch> places() const;
   bool empty() const { return filled_width() == 0; }
 };
 

@@ -49,21 +49,20 @@ std::string describe_misfit(const Layout& layout, const Record& row) {
 
 void check_shape(const ByteSource& source, const Layout& layout, const Record& row) {
   if (!layout.fits(row)) {
-    throw DataError(
-        fmt::format("{}, line {}: {}", source.name(), row.line, describe_misfit(layout, row)));
+    throw DataError({source.name(), row.line}, describe_misfit(layout, row));
   }
   if (const auto doubt = layout.alignment.doubt(row)) {
-    throw DataError(fmt::format(
-        "{}, line {}, column {}: {} stands like one cell, in a row with an empty one; quote "
-        "it and write NA for the empty cell, or line the row up with the others",
-        source.name(), row.line, describe_column(layout, doubt->column), quote(doubt->joined)));
+    throw DataError(
+        {source.name(), row.line, layout.names[doubt->column], doubt->column + 1},
+        fmt::format("{} stands like one cell, in a row with an empty one; quote "
+                    "it and write NA for the empty cell, or line the row up with the others",
+                    quote(doubt->joined)));
   }
   for (std::size_t i = 0; row.spans_lines && i < row.cells.size(); ++i) {
     if (holds_rows(row.cells[i], layout.dialect.delimiter, row.cells.size())) {
-      throw DataError(
-          fmt::format("{}, line {}, column {}: the quote that opens here takes in whole rows; "
-                      "remove it, or the line breaks in the cell",
-                      source.name(), row.line, i + 1));
+      throw DataError({source.name(), row.line, "", i + 1},
+                      "the quote that opens here takes in whole rows; "
+                      "remove it, or the line breaks in the cell");
     }
   }
 }

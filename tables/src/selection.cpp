@@ -81,7 +81,7 @@ class SelectionReader {
       try {
         complete &= read_cell(slot, cells[columns_[slot]]);
       } catch (const DataError& error) {
-        throw DataError(fmt::format("{}: {}", content_.locate(line, name(slot)), error.what()));
+        throw DataError(content_.locate(line, name(slot)), error.what());
       }
     }
     if (!complete) {
@@ -98,12 +98,13 @@ class SelectionReader {
       const std::string cause = fmt::format("column {} lacks {}", quote(name(most - gaps_.begin())),
                                             counted(*most, "value"));
       if (reading_.rows == 0) {
-        throw DataError(fmt::format("{}: no row is left, since each has a missing value; {}",
-                                    outline_.name, cause));
+        throw DataError(content_.locate(0, ""),
+                        "no row is left, since each has a missing value; " + cause);
       }
       reading_.notes.push_back(
-          fmt::format("{}: dropped {} with a missing value, the first on {}; {}", outline_.name,
-                      counted(reading_.dropped, "row"), content_.place(first_dropped_), cause));
+          fmt::format("{}: dropped {} with a missing value, the first on {} {}; {}", outline_.name,
+                      counted(reading_.dropped, "row"), content_.in_memory() ? "row" : "line",
+                      first_dropped_, cause));
     }
     return std::move(reading_);
   }
@@ -164,7 +165,8 @@ class SelectionReader {
     const std::string& id = cells[columns_.back()];
     if (is_missing(id) && !std::exchange(id_noted_, true)) {
       reading_.notes.push_back(fmt::format("{}: {} is read as an id; a missing one is left empty",
-                                           content_.locate(line, *selection_.id), quote(id)));
+                                           content_.locate(line, *selection_.id).to_string(),
+                                           quote(id)));
     }
     return id;
   }
@@ -195,7 +197,7 @@ class SelectionReader {
         reading_.notes.push_back(fmt::format(
             "{}: {} and {} are one number, so they are one level; if they are two, put a letter "
             "before each",
-            content_.locate(line, name(slot)), quote(cell), quote(*earlier)));
+            content_.locate(line, name(slot)).to_string(), quote(cell), quote(*earlier)));
       }
     }
   }

@@ -220,7 +220,7 @@ class Surveyor {
   }
 
   [[noreturn]] void refuse(std::uint64_t line, std::string_view cause) const {
-    throw DataError(fmt::format("{}, line {}: {}", source_.name(), line, cause));
+    throw DataError({source_.name(), line}, std::string(cause));
   }
 
   void note(std::uint64_t line, std::string_view text) {

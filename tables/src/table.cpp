@@ -104,7 +104,7 @@ bool Table::counts_rows(std::string_view name) const {
 
 const std::vector<std::string>& Table::notes() const { return state_->outline.notes; }
 
-std::string Table::locate(std::uint64_t line, std::string_view column) const {
+Place Table::locate(std::uint64_t line, std::string_view column) const {
   return state_->content->locate(line, column);
 }
 

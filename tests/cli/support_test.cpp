@@ -2,6 +2,9 @@
 
 #include <sstream>
 
+#include <mktfhe/tables/table.hpp>
+#include <mktfhe/wording.hpp>
+
 #include "cli/support/flags.hpp"
 #include "cli/support/progress_meter.hpp"
 #include "cli/support/wording.hpp"
@@ -30,6 +33,34 @@ TEST(Wording, TurnsFieldsIntoFlagsOutsideUsersText) {
             "use --encrypt rows, --drop-missing or train, not `x`");
   EXPECT_EQ(in_program_words(R"(a"b.csv: "`id`", "6"" and "a"b `id`" need `id`)"),
             R"(a"b.csv: "`id`", "6"" and "a"b `id`" need --id)");
+}
+
+TEST(Wording, SpellsAnOptionWithItsValue) {
+  const Vocabulary words{{"keys", "K"}, {"keys joint", "K=J"}};
+  EXPECT_EQ(render("`keys` joint, `keys` jointly (`keys`) or `keys` joint", words),
+            "K=J, K jointly (K) or K=J");
+}
+
+TEST(Wording, LeavesTheNameOfAFile) {
+  for (const std::string name : {"`id`.csv", "my `id` file.csv", "a`b/`keys`"}) {
+    EXPECT_EQ(in_program_words(display_name(name) + " lacks `id`"), '"' + name + "\" lacks --id");
+  }
+}
+
+TEST(Errors, CarryTheirKindPlaceAndOption) {
+  const auto table = tables::Table::from_bytes("north.csv", "x,`id`\n1,2\n3,\n5,6\n");
+  try {
+    table.for_each_row({.numbers = {"`id`"}}, [](const tables::Row&) {});
+    FAIL();
+  } catch (const Error& error) {
+    EXPECT_EQ(error.kind(), ErrorKind::data);
+    EXPECT_THAT(error.place(),
+                testing::Pointee(testing::FieldsAre("north.csv", 3, "`id`", 0, false)));
+    EXPECT_EQ(error.option(), "drop_missing");
+  }
+  const ProtocolError plain("give it to `Server::train`");
+  EXPECT_EQ(plain.place(), nullptr);
+  EXPECT_EQ(plain.option(), "");
 }
 
 TEST(FormatDuration, PicksItsUnits) {

@@ -18,8 +18,8 @@ class UsageTest(ProgramTest):
 
     def test_no_text_of_the_library_names_a_flag(self):
         """It names a field in backquotes, and the program has a word for each."""
-        known = set(re.findall(r'"(`.*?`)"', (ROOT / "cli/support/wording.cpp").read_text()))
-        sources = [path for layer in ("mktfhe", "operators", "tables", "regression")
+        known = {f"`{term}`" for term in re.findall(r'\{"(.*?)"', (ROOT / "cli/support/wording.cpp").read_text())}
+        sources = [path for layer in ("base", "mktfhe", "operators", "tables", "regression")
                    for part in ("include", "lent", "src") for path in (ROOT / layer / part).rglob("*pp")]
         named = set()
         for path in sources:

@@ -12,10 +12,8 @@ namespace mktfhe {
 /// Valid UTF-8 that a terminal only shows: control characters and bad bytes become `\x1b` escapes.
 std::string printable(std::string_view text);
 
-/// A path for a message.
-inline std::string display_name(const std::filesystem::path& path) {
-  return printable(path.native());
-}
+/// A path for a message. One with a backquote stands in double quotes, where `render` leaves it.
+std::string display_name(const std::filesystem::path& path);
 
 /// For a message: printable, in double quotes, and cut short if long.
 std::string quote(std::string_view text);

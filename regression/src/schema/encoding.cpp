@@ -33,19 +33,18 @@ EncodedColumn encoded_column(const ColumnSchema& column, bool intercept) {
 void check_cell(const Table& table, const tables::Row& row, const Decimal& cell,
                 const ColumnSchema& column, ExtraDecimals extra_decimals, std::uint64_t& rounded) {
   if (cell < column.min || cell > column.max) {
-    throw DataError(fmt::format("{}: {} is outside the schema's range, {} to {}",
-                                table.locate(row.line, column.name), cell.to_string(),
+    throw DataError(table.locate(row.line, column.name),
+                    fmt::format("{} is outside the schema's range, {} to {}", cell.to_string(),
                                 column.min.to_string(), column.max.to_string()));
   }
   if (column.rounded || cell.is_zero() || cell.decimals() <= column.decimals) {
     return;
   }
   if (extra_decimals == ExtraDecimals::refuse) {
-    throw DataError(
-        fmt::format("{}: {} is finer than the schema's steps of {}; round it, or agree on "
-                    "a schema with more decimals or with \"rounded\" set to true",
-                    table.locate(row.line, column.name), cell.to_string(),
-                    Decimal(1, -column.decimals).to_string()));
+    throw DataError(table.locate(row.line, column.name),
+                    fmt::format("{} is finer than the schema's steps of {}; round it, or agree on "
+                                "a schema with more decimals or with \"rounded\" set to true",
+                                cell.to_string(), Decimal(1, -column.decimals).to_string()));
   }
   ++rounded;
 }

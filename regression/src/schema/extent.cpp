@@ -114,7 +114,7 @@ ColumnSchema Extent::draft(bool centred, int span_bits, std::vector<std::string>
         "column {}: {} is read as a plain number; if it is a date, write dates as 2024-03-25",
         quote(column_), min_.to_string()));
   }
-  if (rounded) {
+  if (rounded && !table_->options().expect_rounding) {
     notes.push_back(
         fmt::format("column {} has more digits than fit {} bits, and is rounded to the nearest {}",
                     quote(column_), span_bits, Decimal(1, -decimals).to_string()));

@@ -24,7 +24,8 @@ void Levels::add(const Table& table, std::uint64_t line, const std::string& cell
   if (rows_++ == 0) {
     const std::span<const std::string> order = table.levels_of(column_);
     given_order_.assign(order.begin(), order.end());
-    opening_ = fmt::format("{}: {} is {}", table.locate(line, column_), quote(cell),
+    place_ = table.locate(line, column_);
+    opening_ = fmt::format("{} is {}", quote(cell),
                            Decimal::parse(cell) ? "taken for a level" : "not a number");
   }
   if (const auto number = Decimal::parse(cell); !number || numbers_.insert(*number).second) {
@@ -35,6 +36,7 @@ void Levels::add(const Table& table, std::uint64_t line, const std::string& cell
 std::vector<std::string> Levels::sorted(std::vector<std::string>& notes) const {
   if (levels_.size() < 2) {
     throw ModelError(
+        place_,
         fmt::format("{}, and no row has another value; a category needs two levels", opening_));
   }
   std::vector<std::string> levels(levels_.begin(), levels_.end());
@@ -60,15 +62,17 @@ std::vector<std::string> Levels::sorted(std::vector<std::string>& notes) const {
 
 ColumnSchema Levels::as_feature(bool has_reference, std::vector<std::string>& notes) const {
   if (levels_.size() > 2 && 4 * levels_.size() > 3 * rows_) {
-    throw DataError(fmt::format(
-        "{}, and with {} levels in {} rows the column is an identifier, not a "
-        "category; leave it out of `features`, or write it as 2024-03-25 if it is a date",
-        opening_, levels_.size(), rows_));
+    throw DataError(
+        place_,
+        fmt::format(
+            "{}, and with {} levels in {} rows the column is an identifier, not a "
+            "category; leave it out of `features`, or write it as 2024-03-25 if it is a date",
+            opening_, levels_.size(), rows_));
   }
   if (levels_.size() > Schema::max_features) {
     throw LimitError(
-        fmt::format("{}, and as a category the column has more than the limit of {} levels",
-                    opening_, Schema::max_features));
+        place_, fmt::format("{}, and as a category the column has more than the limit of {} levels",
+                            opening_, Schema::max_features));
   }
   const std::vector<std::string> levels = sorted(notes);
   notes.push_back(fmt::format("column {} is a category with the levels {}{}", quote(column_),
@@ -80,7 +84,8 @@ ColumnSchema Levels::as_feature(bool has_reference, std::vector<std::string>& no
 ColumnSchema Levels::as_target(std::vector<std::string>& notes) const {
   if (levels_.size() > 2) {
     const std::vector<std::string> levels(levels_.begin(), levels_.end());
-    throw DataError(fmt::format("{}; a target holds numbers or two levels, but this one has {}",
+    throw DataError(place_,
+                    fmt::format("{}; a target holds numbers or two levels, but this one has {}",
                                 opening_, quote_all(levels)));
   }
   const std::vector<std::string> levels = sorted(notes);

@@ -33,7 +33,8 @@ class Levels {
   /// The values of those that are numbers. Each counts once: `01` is `1` in a table without words.
   std::set<Decimal> numbers_;
   std::uint64_t rows_ = 0;
-  /// Where the first cell stands, and whether it is a number: a message starts with this.
+  /// Where the first cell stands, and whether it is a number: a refusal starts with these.
+  Place place_;
   std::string opening_;
 };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -118,8 +119,8 @@ class Expansion {
       level = std::ranges::find(category.levels, number, &Decimal::parse);
     }
     if (level == category.levels.end()) {
-      throw DataError(fmt::format("{}: {} is not among the schema's levels, {}",
-                                  table_.locate(row.line, category.name), quote(cell),
+      throw DataError(table_.locate(row.line, category.name),
+                      fmt::format("{} is not among the schema's levels, {}", quote(cell),
                                   quote_all(category.levels)));
     }
     return static_cast<std::size_t>(level - category.levels.begin());
@@ -148,9 +149,8 @@ void match_rows(const Table& table, const Schema& schema, std::span<const std::s
     partial.cells.resize(schema.columns().size());
     for (std::size_t i = 0; i < held.size(); ++i) {
       if (std::exchange(partial.cells[held[i]], row.values[i])) {
-        throw DataError(fmt::format("{}: the id {} already has a value in this column",
-                                    table.locate(row.line, schema.columns()[held[i]].name),
-                                    quote(row.id)));
+        throw DataError(table.locate(row.line, schema.columns()[held[i]].name),
+                        fmt::format("the id {} already has a value in this column", quote(row.id)));
       }
     }
     if (held.back() == schema.feature_count()) {
@@ -187,8 +187,8 @@ std::vector<std::size_t> held_columns(const Table& table, const Schema& schema) 
 void check_weight(const Table& table, const tables::Row& row, const std::string& column,
                   const Decimal& weight) {
   if (weight < Decimal()) {
-    throw DataError(fmt::format("{}: the weight {} is negative", table.locate(row.line, column),
-                                weight.to_string()));
+    throw DataError(table.locate(row.line, column),
+                    fmt::format("the weight {} is negative", weight.to_string()));
   }
 }
 
@@ -201,6 +201,18 @@ tables::Reading read_rows(
   });
   reading.notes.insert(reading.notes.end(), expansion.notes().begin(), expansion.notes().end());
   return reading;
+}
+
+std::vector<double> design_matrix(const Schema& schema, const Table& table) {
+  std::vector<std::size_t> features(schema.feature_count());
+  std::iota(features.begin(), features.end(), 0);
+  std::vector<double> matrix;
+  read_rows(table, schema, features, [&](const tables::Row& row, const Decimal& /*weight*/) {
+    for (const Decimal& value : row.values) {
+      matrix.push_back(value.to_double());
+    }
+  });
+  return matrix;
 }
 
 void pool_rows(std::span<const Table> tables, const Schema& schema,

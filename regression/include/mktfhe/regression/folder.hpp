@@ -18,6 +18,7 @@ namespace mktfhe::regression {
 class TimedOut : public ProtocolError {
  public:
   using ProtocolError::ProtocolError;
+  ErrorKind kind() const override { return ErrorKind::timed_out; }
 };
 
 /// How a role attends to the folder.

@@ -83,6 +83,10 @@ class Schema {
   std::optional<ColumnSchema> weights_;
 };
 
+/// The model's features in each row of a table, one row after the other: a value for each of
+/// `Schema::columns` but the target. Throws `DataError` for a cell that is no number or no level.
+std::vector<double> design_matrix(const Schema& schema, const Table& table);
+
 /// The columns that a model takes besides its target.
 struct Columns {
   /// Empty for every other named numeric column.

@@ -21,6 +21,8 @@ struct TableOptions {
   /// Codes that stand for a missing value, such as "-999", besides `NA` and its like. One that is
   /// written as "health=9" holds in that column alone.
   std::vector<std::string> missing = {};
+  /// The numbers are computed doubles, nearly all of which a draft must round. It gives no note.
+  bool expect_rounding = false;
 };
 
 /// Columns that a caller is going to ask for. A line that has one is taken for the header.

@@ -13,6 +13,7 @@
 #include <variant>
 #include <vector>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/tables/decimal.hpp>
 #include <mktfhe/tables/options.hpp>
 
@@ -112,8 +113,8 @@ class Table {
   bool counts_rows(std::string_view name) const;
   /// For the user: the lines that were skipped, and what was assumed.
   const std::vector<std::string>& notes() const;
-  /// `FILE, line 7, column "x"`, to start a message with.
-  std::string locate(std::uint64_t line, std::string_view column) const;
+  /// Of a cell, by its `Row::line`.
+  Place locate(std::uint64_t line, std::string_view column) const;
 
   /// One pass. Throws at the first selected cell that is missing, ambiguous or not a number, and
   /// when no row is left.
