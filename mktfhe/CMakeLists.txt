@@ -1,7 +1,7 @@
 # The scheme: parameters, noise, keys, bootstrapping, gates, shares and files.
 mktfhe_add_layer(scheme)
 target_link_libraries(mktfhe_scheme
-  PUBLIC mktfhe::base Boost::headers
+  PUBLIC mktfhe::base
   PRIVATE PkgConfig::sodium PkgConfig::fftw3 hwy::hwy fmt::fmt Threads::Threads)
 
 # Unoptimised, a bootstrap takes seconds, so the hot loops are optimised in every build type.

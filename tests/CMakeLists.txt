@@ -39,6 +39,7 @@ function(mktfhe_add_tests folder)
   mktfhe_discover_tests(${target})
 endfunction()
 
+mktfhe_add_tests(base mktfhe::base)
 mktfhe_add_tests(mktfhe mktfhe::scheme PkgConfig::sodium)
 mktfhe_add_tests(operators mktfhe::operators)
 mktfhe_add_tests(tables mktfhe::tables)

@@ -16,8 +16,8 @@ enum class Secrecy {
 /// A file with this ending counts as a ledger even if it is too damaged to say so.
 inline constexpr std::string_view ledger_extension = ".ledger";
 
-/// A file that appears whole or not at all. Until `commit` it has no name, so that a kill leaves
-/// nothing behind; or, on a file system without such files, a hidden one beside its own.
+/// A file that appears whole or not at all. Until `commit` it is a hidden, locked temporary beside
+/// its own name. If a kill leaves that behind, the next writer of the same file removes it.
 class AtomicFile {
  public:
   explicit AtomicFile(const std::filesystem::path& path, Secrecy secrecy = Secrecy::open);
@@ -29,13 +29,13 @@ class AtomicFile {
   void commit();
 
  private:
-  File open(const std::string& name);
-
   Secrecy secrecy_;
   std::filesystem::path target_;
   std::filesystem::path temporary_;
-  bool named_ = false;
   File file_;
 };
+
+/// Throws now what writing there would throw later, so that a long job can fail before it starts.
+void require_writable(const std::filesystem::path& path);
 
 }  // namespace mktfhe::detail

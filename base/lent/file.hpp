@@ -1,5 +1,9 @@
+// The project's one layer over POSIX files.
 #pragma once
 
+#include <sys/types.h>
+
+#include <cerrno>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -7,22 +11,46 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/text.hpp>
 
 namespace mktfhe::detail {
 
+/// "cannot <action> <name>: <cause>".
+class FileError : public SystemError {
+ public:
+  FileError(std::string_view action, std::string_view name, int code = errno);
+
+  std::string cause() const;
+
+ private:
+  int code_;
+};
+
 /// An open file descriptor. It is unbuffered, so that it keeps no copy of a secret.
 class File {
  public:
+  struct Status {
+    bool is_regular = false;
+    std::uint64_t size = 0;
+    /// In seconds and nanoseconds.
+    std::pair<std::int64_t, std::int64_t> modified;
+
+    bool operator==(const Status&) const = default;
+  };
+
   /// Throws, naming the file, unless it is a readable regular file.
   static File open(const std::filesystem::path& path);
-  /// Makes `path`, which must be new. Errors name the file as `name`.
+  /// Whatever can be read. It waits for a pipe's writer.
+  static File open_any(const std::filesystem::path& path);
+  static File standard_input();
+  /// Makes `path`, which must be new, and holds its lock. Errors name the file as `name`.
   static File create(const std::filesystem::path& path, std::filesystem::perms permissions,
                      std::string name);
-  /// A file in `folder` that has no name until `link`, where the file system has such files.
-  static std::optional<File> create_unnamed(const std::filesystem::path& folder,
-                                            std::filesystem::perms permissions, std::string name);
+  /// A private file in `folder`, whose name is gone before it has any contents.
+  static File scratch(const std::filesystem::path& folder);
   /// Waits until no one else holds the file at `path`, and holds it until it is closed or the
   /// process dies. If the file is replaced meanwhile, it waits for the new one.
   static File lock(const std::filesystem::path& path);
@@ -34,22 +62,34 @@ class File {
   ~File();
 
   const std::string& name() const { return name_; }
-  std::uint64_t size() const;
+  Status status() const;
+  std::uint64_t size() const { return status().size; }
+  bool is_terminal() const;
+  /// Whether someone else holds its lock.
+  bool is_held() const;
+  void unlock() const;
+
+  /// The next bytes of a pipe or the like. Returns their count, which is 0 at the end alone.
+  std::size_t read_next(std::span<std::byte> bytes) const;
+  /// Fills `bytes` as far as the file goes, and returns the count.
+  std::size_t read_up_to(std::uint64_t offset, std::span<std::byte> bytes) const;
+  /// Fills all of `bytes`, or throws.
   void read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
   void write_at(std::uint64_t offset, std::span<const std::byte> bytes) const;
   /// Returns once the contents are on the disk.
   void sync() const;
-  /// Gives an unnamed file the new name `path`.
-  void link(const std::filesystem::path& path) const;
 
  private:
-  File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+  /// Throws "cannot <action>" if the call that gave the descriptor has failed.
+  File(int descriptor, std::string_view action, std::string&& name);
+  static File open_as(const std::filesystem::path& path, int flags);
+  /// False if that fails, with the cause in `errno`.
+  bool take_lock(int flags);
 
   int descriptor_;
   std::string name_;
+  /// The process that took its lock, if any.
+  pid_t holder_ = 0;
 };
-
-/// Throws "cannot <action> <name>: <what errno says>".
-[[noreturn]] void throw_system_error(std::string_view action, std::string_view name);
 
 }  // namespace mktfhe::detail

@@ -8,7 +8,6 @@
 #include <cstdio>
 #include <optional>
 #include <random>
-#include <utility>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/text.hpp>
@@ -51,9 +50,33 @@ fs::path checked_target(const fs::path& path, Secrecy secrecy) {
   return target;
 }
 
-fs::path temporary_beside(const fs::path& target) {
+fs::path folder_of(const fs::path& file) {
+  return file.has_parent_path() ? file.parent_path() : ".";
+}
+
+/// A writer locks its temporary before the first byte, so one with bytes and no lock has no writer.
+bool is_abandoned(const fs::path& temporary) {
+  try {
+    const File file = File::open(temporary);
+    return file.size() > 0 && !file.is_held();
+  } catch (const SystemError&) {
+    return false;  // It is gone, or another user's.
+  }
+}
+
+/// A new name for a temporary of `target`, after removing those that are abandoned. Other targets'
+/// stay: in a folder that is synced, their writers may live on other machines.
+fs::path fresh_temporary(const fs::path& target) {
+  const std::string prefix = fmt::format(".mktfhe-{:016x}-", fs::hash_value(target.filename()));
+  std::error_code ignored;
+  for (fs::directory_iterator entry(folder_of(target), ignored); entry != fs::directory_iterator();
+       entry.increment(ignored)) {
+    if (entry->path().filename().native().starts_with(prefix) && is_abandoned(entry->path())) {
+      fs::remove(entry->path(), ignored);
+    }
+  }
   std::random_device random;
-  return target.parent_path() / fmt::format(".mktfhe-{:08x}{:08x}.tmp", random(), random());
+  return target.parent_path() / fmt::format("{}{:08x}{:08x}.tmp", prefix, random(), random());
 }
 
 /// A replaced file does not become more readable than it was.
@@ -72,10 +95,6 @@ bool move_unless_taken(const fs::path& from, const fs::path& to) {
          (errno != EEXIST && ::link(from.c_str(), to.c_str()) == 0);
 }
 
-fs::path folder_of(const fs::path& file) {
-  return file.has_parent_path() ? file.parent_path() : ".";
-}
-
 /// Makes a rename last through a power cut, where the file system allows it.
 void sync_folder_of(const fs::path& file) {
   const int descriptor = ::open(folder_of(file).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -90,30 +109,23 @@ void sync_folder_of(const fs::path& file) {
 AtomicFile::AtomicFile(const fs::path& path, Secrecy secrecy)
     : secrecy_(secrecy),
       target_(checked_target(path, secrecy)),
-      temporary_(temporary_beside(target_)),
-      file_(open(display_name(path))) {}
-
-File AtomicFile::open(const std::string& name) {
-  const fs::perms permissions = permissions_for(target_, secrecy_);
-  std::optional<File> unnamed = File::create_unnamed(folder_of(target_), permissions, name);
-  named_ = !unnamed;
-  return unnamed ? *std::move(unnamed) : File::create(temporary_, permissions, name);
-}
+      temporary_(fresh_temporary(target_)),
+      file_(File::create(temporary_, permissions_for(target_, secrecy), display_name(path))) {}
 
 AtomicFile::~AtomicFile() { ::unlink(temporary_.c_str()); }
 
 void AtomicFile::commit() {
   file_.sync();
-  if (!named_) {
-    file_.link(temporary_);
-  }
   const bool moved = secrecy_ == Secrecy::secret
                          ? move_unless_taken(temporary_, target_)
                          : std::rename(temporary_.c_str(), target_.c_str()) == 0;
   if (!moved) {
-    throw_system_error("write", file_.name());
+    throw FileError("write", file_.name());
   }
+  file_.unlock();
   sync_folder_of(target_);
 }
+
+void require_writable(const fs::path& path) { const AtomicFile trial(path); }
 
 }  // namespace mktfhe::detail

@@ -6,99 +6,113 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <cerrno>
+#include <cstdlib>
 #include <system_error>
 #include <utility>
-
-#include <mktfhe/error.hpp>
-#include <mktfhe/text.hpp>
 
 namespace mktfhe::detail {
 namespace {
 
+/// Repeats a system call that a signal has interrupted.
+template <typename Call>
+auto uninterrupted(const Call& call) {
+  auto result = call();
+  while (result < 0 && errno == EINTR) {
+    result = call();
+  }
+  return result;
+}
+
+/// What the call returns, unless it fails.
+template <typename Call>
+std::size_t checked_call(std::string_view action, std::string_view name, const Call& call) {
+  const auto result = uninterrupted(call);
+  if (result < 0) {
+    throw FileError(action, name);
+  }
+  return result;
+}
+
 struct stat status_of(int descriptor, std::string_view name) {
   struct stat status{};
-  if (::fstat(descriptor, &status) != 0) {
-    throw_system_error("read", name);
-  }
+  checked_call("read", name, [&] { return ::fstat(descriptor, &status); });
   return status;
 }
 
-/// Without privileges, an unnamed file can be linked only by way of this.
-std::string proc_path(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
-
 }  // namespace
 
-void throw_system_error(std::string_view action, std::string_view name) {
-  const std::string cause = std::generic_category().message(errno);
-  throw SystemError(fmt::format("cannot {} {}: {}", action, name, cause));
+FileError::FileError(std::string_view action, std::string_view name, int code)
+    : SystemError(
+          fmt::format("cannot {} {}: {}", action, name, std::generic_category().message(code))),
+      code_(code) {}
+
+std::string FileError::cause() const { return std::generic_category().message(code_); }
+
+File::File(int descriptor, std::string_view action, std::string&& name)
+    : descriptor_(descriptor), name_(std::move(name)) {
+  if (descriptor_ < 0) {
+    throw FileError(action, name_);
+  }
+}
+
+File::File(File&& other) noexcept
+    : descriptor_(std::exchange(other.descriptor_, -1)),
+      name_(std::move(other.name_)),
+      holder_(other.holder_) {}
+
+File::~File() {
+  if (descriptor_ >= 0) {
+    unlock();
+    ::close(descriptor_);
+  }
+}
+
+File File::open_as(const std::filesystem::path& path, int flags) {
+  std::string name = display_name(path);
+  return {::open(path.c_str(), flags | O_CLOEXEC, 0666),
+          (flags & O_ACCMODE) == O_RDONLY ? "read" : "write", std::move(name)};
 }
 
 File File::open(const std::filesystem::path& path) {
-  std::string name = display_name(path);
   // Without O_NONBLOCK, opening a pipe would wait for its writer.
-  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-  if (descriptor < 0) {
-    throw_system_error("read", name);
-  }
-  File file(descriptor, std::move(name));
-  if (!S_ISREG(status_of(descriptor, file.name()).st_mode)) {
+  File file = open_as(path, O_RDONLY | O_NONBLOCK);
+  if (!file.status().is_regular) {
     throw SystemError(fmt::format("cannot read {}: it is not a regular file", file.name()));
   }
   return file;
 }
 
+File File::open_any(const std::filesystem::path& path) { return open_as(path, O_RDONLY); }
+
+File File::standard_input() {
+  return {::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "read", "standard input"};
+}
+
 File File::create(const std::filesystem::path& path, std::filesystem::perms permissions,
                   std::string name) {
-  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
-                                static_cast<mode_t>(permissions));
-  if (descriptor < 0) {
-    throw_system_error("write", name);
-  }
-  return {descriptor, std::move(name)};
+  File file(::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                   static_cast<mode_t>(permissions)),
+            "write", std::move(name));
+  file.take_lock(LOCK_NB);
+  return file;
 }
 
-std::optional<File> File::create_unnamed(const std::filesystem::path& folder,
-                                         std::filesystem::perms permissions, std::string name) {
-  const int descriptor =
-      ::open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, static_cast<mode_t>(permissions));
-  if (descriptor < 0) {
-    return std::nullopt;
-  }
-  File file(descriptor, std::move(name));
-  return ::access(proc_path(descriptor).c_str(), F_OK) == 0 ? std::optional(std::move(file))
-                                                            : std::nullopt;
-}
-
-std::optional<File> File::try_lock(const std::filesystem::path& path) {
-  std::string name = display_name(path);
-  const int descriptor =
-      ::open(path.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC | O_NONBLOCK, 0666);
-  if (descriptor < 0) {
-    throw_system_error("write", name);
-  }
-  File file(descriptor, std::move(name));
-  if (::flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    return std::nullopt;
-  }
+File File::scratch(const std::filesystem::path& folder) {
+  std::string path = folder / "mktfhe-XXXXXX";
+  std::string name = display_name(folder);
+  File file(::mkostemp(path.data(), O_CLOEXEC), "write", std::move(name));
+  checked_call("write", file.name(), [&] { return ::unlink(path.c_str()); });
   return file;
 }
 
 File File::lock(const std::filesystem::path& path) {
-  const std::string name = display_name(path);
   while (true) {
     // Network file systems lock only what is open for writing.
-    const int descriptor = ::open(path.c_str(), O_RDWR | O_CLOEXEC | O_NONBLOCK);
-    if (descriptor < 0) {
-      throw_system_error("write", name);
+    File file = open_as(path, O_RDWR | O_NONBLOCK);
+    if (!file.take_lock(0)) {
+      throw FileError("lock", file.name());
     }
-    File file(descriptor, name);
-    while (::flock(descriptor, LOCK_EX) != 0) {
-      if (errno != EINTR) {
-        throw_system_error("lock", name);
-      }
-    }
-    const struct stat held = status_of(descriptor, name);
+    const struct stat held = status_of(file.descriptor_, file.name());
     struct stat named{};
     if (::stat(path.c_str(), &named) == 0 && named.st_dev == held.st_dev &&
         named.st_ino == held.st_ino) {
@@ -107,57 +121,73 @@ File File::lock(const std::filesystem::path& path) {
   }
 }
 
-File::File(File&& other) noexcept
-    : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
+std::optional<File> File::try_lock(const std::filesystem::path& path) {
+  File file = open_as(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_NONBLOCK);
+  if (!file.take_lock(LOCK_NB) && errno == EWOULDBLOCK) {
+    return std::nullopt;
+  }
+  return file;
+}
 
-File::~File() {
-  if (descriptor_ >= 0) {
-    ::close(descriptor_);
+bool File::take_lock(int flags) {
+  holder_ = ::getpid();
+  return uninterrupted([&] { return ::flock(descriptor_, LOCK_EX | flags); }) == 0;
+}
+
+bool File::is_held() const {
+  return ::flock(descriptor_, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+}
+
+void File::unlock() const {
+  // A forked child shares the lock: closing would leave it with the child, and the child must not
+  // give it up for its parent.
+  if (holder_ == ::getpid()) {
+    ::flock(descriptor_, LOCK_UN);
   }
 }
 
-std::uint64_t File::size() const { return status_of(descriptor_, name_).st_size; }
+File::Status File::status() const {
+  const struct stat status = status_of(descriptor_, name_);
+  return {.is_regular = S_ISREG(status.st_mode),
+          .size = static_cast<std::uint64_t>(status.st_size),
+          .modified = {status.st_mtim.tv_sec, status.st_mtim.tv_nsec}};
+}
+
+bool File::is_terminal() const { return ::isatty(descriptor_) != 0; }
+
+std::size_t File::read_next(std::span<std::byte> bytes) const {
+  return checked_call("read", name_,
+                      [&] { return ::read(descriptor_, bytes.data(), bytes.size()); });
+}
+
+std::size_t File::read_up_to(std::uint64_t offset, std::span<std::byte> bytes) const {
+  std::size_t done = 0;
+  for (std::size_t count = 1; count > 0 && done < bytes.size(); done += count) {
+    count = checked_call("read", name_, [&] {
+      return ::pread(descriptor_, &bytes[done], bytes.size() - done,
+                     static_cast<off_t>(offset + done));
+    });
+  }
+  return done;
+}
 
 void File::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
-  while (!bytes.empty()) {
-    const ssize_t count =
-        ::pread(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
-    if (count == 0) {
-      throw FormatError(fmt::format("{} was truncated while it was being read", name_));
-    }
-    if (count > 0) {
-      offset += count;
-      bytes = bytes.subspan(count);
-    } else if (errno != EINTR) {
-      throw_system_error("read", name_);
-    }
+  if (read_up_to(offset, bytes) < bytes.size()) {
+    throw FormatError(fmt::format("{} was truncated while it was being read", name_));
   }
 }
 
 void File::write_at(std::uint64_t offset, std::span<const std::byte> bytes) const {
-  while (!bytes.empty()) {
-    const ssize_t count =
-        ::pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
-    if (count >= 0) {
-      offset += count;
-      bytes = bytes.subspan(count);
-    } else if (errno != EINTR) {
-      throw_system_error("write", name_);
-    }
-  }
-}
-
-void File::link(const std::filesystem::path& path) const {
-  const std::string own = proc_path(descriptor_);
-  if (::linkat(AT_FDCWD, own.c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) != 0) {
-    throw_system_error("write", name_);
+  for (std::size_t done = 0; done < bytes.size();) {
+    done += checked_call("write", name_, [&] {
+      return ::pwrite(descriptor_, &bytes[done], bytes.size() - done,
+                      static_cast<off_t>(offset + done));
+    });
   }
 }
 
 void File::sync() const {
-  if (::fsync(descriptor_) != 0) {
-    throw_system_error("write", name_);
-  }
+  checked_call("write", name_, [&] { return ::fsync(descriptor_); });
 }
 
 }  // namespace mktfhe::detail

@@ -3,13 +3,11 @@
 #include <fmt/format.h>
 #include <iconv.h>
 
-#include <algorithm>
 #include <array>
 
 #include <mktfhe/error.hpp>
 
 #include "base/lent/text.hpp"
-#include "tables/lent/utf8.hpp"
 
 namespace mktfhe::tables {
 namespace {
@@ -97,22 +95,6 @@ std::optional<std::string> evident_encoding(const ByteSource& source) {
     return std::nullopt;
   }
   return odd ? "UTF-16LE" : "UTF-16BE";
-}
-
-std::string as_utf8(std::string_view name, std::string_view bytes) {
-  const ByteSource source(name, bytes);
-  const std::string encoding = evident_encoding(source).value_or("UTF-8");
-  Decoder decoder(source, encoding);
-  std::string text;
-  for (std::string_view piece = decoder.next(); !piece.empty(); piece = decoder.next()) {
-    text += piece;
-  }
-  if (decoder.failed()) {
-    const auto line = static_cast<std::uint64_t>(std::ranges::count(text, '\n')) + 1;
-    throw DataError({source.name(), line},
-                    fmt::format("the text is not {}; save it as UTF-8", encoding));
-  }
-  return text;
 }
 
 Decoder::Decoder(const ByteSource& source, const std::string& encoding)

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <cstdint>
-#include <cstdio>
 #include <filesystem>
-#include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+
+#include "base/lent/file.hpp"
 
 namespace mktfhe::tables {
 
@@ -23,25 +24,10 @@ class ByteSource {
   std::size_t read(std::uint64_t offset, std::span<char> buffer) const;
 
  private:
-  using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
-
-  /// A file's size and time of modification.
-  struct Version {
-    std::int64_t size = 0;
-    std::int64_t seconds = 0;
-    std::int64_t nanoseconds = 0;
-
-    bool operator==(const Version&) const = default;
-  };
-
-  [[noreturn]] void fail(std::string_view action) const;
-  File spool(int input) const;
-  Version current_version() const;
-
   std::string name_;
-  /// Null when the bytes are in memory.
-  File file_{nullptr, std::fclose};
-  Version version_;
+  /// None when the bytes are in memory.
+  std::optional<detail::File> file_;
+  detail::File::Status first_status_;
   std::string bytes_;
 };
 

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <boost/multiprecision/cpp_int.hpp>
 #include <vector>
 
-namespace mktfhe {
+#include <mktfhe/big_int.hpp>
 
-using BigInt = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>,
-                                             boost::multiprecision::et_off>;
+namespace mktfhe {
 
 /// The public bounds of an integer, both included. They fix its encoding: the fewest bits that
 /// hold every value, lowest first, in two's complement if and only if the minimum is negative.

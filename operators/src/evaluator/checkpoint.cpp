@@ -8,7 +8,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/text.hpp>
 
-#include "base/lent/text_file.hpp"
+#include "base/lent/atomic_file.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/lent/hash.hpp"
 

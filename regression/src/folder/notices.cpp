@@ -11,7 +11,7 @@
 #include <mktfhe/text.hpp>
 
 #include "base/lent/json.hpp"
-#include "base/lent/text_file.hpp"
+#include "base/lent/json_text.hpp"
 #include "mktfhe/lent/hash.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/protocol/study_file.hpp"

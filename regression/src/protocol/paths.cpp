@@ -6,7 +6,7 @@
 #include <mktfhe/regression/paths.hpp>
 #include <mktfhe/text.hpp>
 
-#include "base/lent/text_file.hpp"
+#include "base/lent/atomic_file.hpp"
 #include "regression/src/protocol/study_file.hpp"
 
 namespace mktfhe::regression {

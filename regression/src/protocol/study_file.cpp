@@ -11,10 +11,9 @@
 #include <mktfhe/error.hpp>
 
 #include "base/lent/json.hpp"
+#include "base/lent/json_text.hpp"
 #include "base/lent/text.hpp"
-#include "base/lent/text_file.hpp"
 #include "mktfhe/lent/files/container.hpp"
-#include "tables/lent/utf8.hpp"
 
 namespace mktfhe::regression {
 
@@ -229,7 +228,7 @@ void refuse_container(const Source& source, std::string_view expected) {
 
 std::string read_small_text(const Source& source) {
   refuse_container(source, "a JSON file");
-  return tables::as_utf8(source.name(), detail::read_json_text(source, max_text_bytes));
+  return detail::read_json_text(source, max_text_bytes);
 }
 
 bool calls_itself_study(std::string_view text) {

@@ -9,7 +9,7 @@
 #include <mktfhe/files.hpp>
 
 #include "base/lent/atomic_file.hpp"
-#include "base/lent/text_file.hpp"
+#include "base/lent/json_text.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "tests/support/refusal.hpp"
@@ -220,17 +220,6 @@ TEST_F(Files, AFullDiskLeavesTheOldFileWhole) {
   EXPECT_THAT(message, AllOf(HasSubstr("cannot write"), HasSubstr("some.file")));
   EXPECT_EQ(read_bytes(file), "old");
   EXPECT_EQ(files_in_folder(), 1);
-}
-
-TEST_F(Files, WritingFollowsALinkAndReplacesOnlyRegularFiles) {
-  detail::write_text(file, "old");
-  fs::create_symlink(file, folder / "link");
-  detail::write_text(folder / "link", "new");
-  EXPECT_EQ(read_bytes(file), "new");
-  EXPECT_THAT(refusal_of([&] { detail::require_writable(folder.path()); }),
-              HasSubstr("not a regular file"));
-  EXPECT_THAT(refusal_of([&] { detail::require_writable(folder / "no/such"); }),
-              HasSubstr("no/such: No such file"));
 }
 
 TEST(Encoding, NumbersKeepAllSixtyFourBitsAndNoMore) {

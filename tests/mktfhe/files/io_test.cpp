@@ -7,7 +7,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/files.hpp>
 
-#include "base/lent/text_file.hpp"
+#include "base/lent/json_text.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "tests/support/scratch_folder.hpp"
 
@@ -94,8 +94,6 @@ TEST_F(Io, AForgedLengthAllocatesNothing) {
   EXPECT_THAT([&] { load_context(Source(Bytes(bytes))); },
               ThrowsMessage<FormatError>(HasSubstr("truncated")));
   EXPECT_THROW(load_context(stream), FormatError);
-  std::istringstream endless(std::string(50, '{'));
-  EXPECT_THROW(detail::read_json_text(endless, 20), FormatError);
 }
 
 TEST_F(Io, JointKeysAreMadeThroughMessages) {

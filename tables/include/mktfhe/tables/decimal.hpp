@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include <mktfhe/range.hpp>
+#include <mktfhe/big_int.hpp>
 
 namespace mktfhe::tables {
 
