@@ -40,7 +40,7 @@ function(mktfhe_add_tests folder)
 endfunction()
 
 mktfhe_add_tests(base mktfhe::base)
-mktfhe_add_tests(mktfhe mktfhe::scheme PkgConfig::sodium)
+mktfhe_add_tests(mktfhe mktfhe::scheme PkgConfig::fftw3 PkgConfig::sodium)
 mktfhe_add_tests(operators mktfhe::operators)
 mktfhe_add_tests(tables mktfhe::tables)
 mktfhe_add_tests(regression mktfhe::regression nlohmann_json::nlohmann_json)

@@ -19,7 +19,7 @@ using detail::Netlist;
 constexpr std::size_t most_terms = 128;
 
 /// Its tall heap fills the counters, and its comparison takes narrow gates.
-Circuit probe(NoiseWeight budget) {
+Circuit probe(NoiseBudget budget) {
   Circuit circuit({.noise_budget = budget});
   const Integer x = circuit.input(Range::of_signed_bits(40));
   const Integer product = x * circuit.input(x.range());
@@ -56,7 +56,7 @@ std::vector<Ciphertext> rotation_noise(Testbed& testbed, const Lookup& lookup, s
 
 GateKinds::GateKinds(const Setting& setting) {
   const NoiseModel model(setting.parameters, setting.parties);
-  const NoiseWeight budget = model.budget();
+  const NoiseBudget budget = model.budget();
   const Circuit circuit = probe(budget);
   const Netlist& netlist = circuit.netlist();
   std::vector<Shape> wide;

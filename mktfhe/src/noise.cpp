@@ -117,7 +117,7 @@ double NoiseModel::target_failure_log2() const {
   return parties_ <= detail::mode_of(parameters_->key_mode).most_parties_at_128() ? -128 : -64;
 }
 
-NoiseWeight NoiseModel::budget() const {
+NoiseBudget NoiseModel::budget() const {
   constexpr double most = 65536;
   const double switches = key_switch_variance() + modulus_switch_variance();
   const double room = tolerable_variance(target_failure_log2()) - switches;

@@ -41,9 +41,9 @@ constexpr NoiseWeight weight_at(int norm, int margin, int switching) {
       static_cast<int>(((norm + fixed) * eighth_turn * eighth_turn + scale - 1) / scale - fixed)};
 }
 
-constexpr bool is_within(NoiseWeight budget, int norm, int margin) {
+constexpr bool is_within(NoiseBudget budget, int norm, int margin) {
   return (margin >= eighth_turn || budget.switching > 0) &&
-         weight_at(norm, margin, budget.switching) <= budget;
+         budget.admits(weight_at(norm, margin, budget.switching));
 }
 
 /// A multiple of one tap of a wire.

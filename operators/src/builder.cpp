@@ -95,7 +95,7 @@ Bit required(std::optional<Bit> result, std::string_view name) {
 
 Builder::Builder(const CircuitOptions& options)
     : options_(options), counters_(counters_for(options)) {
-  if (options.noise_budget < least_budget) {
+  if (!options.noise_budget.admits(least_budget)) {
     throw InvalidArgument(fmt::format("a circuit needs a noise budget of at least {}, not {}",
                                       least_budget.units, options.noise_budget.units));
   }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -9,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/lent/fork_safe_mutex.hpp"
 #include "operators/src/counter_shape.hpp"
 #include "operators/src/graph.hpp"
 
@@ -130,7 +130,7 @@ class Builder {
   std::uint32_t cells_ = 0;
   std::string_view open_cell_;
 
-  mutable std::mutex netlist_mutex_;
+  mutable ForkSafeMutex netlist_mutex_;
   mutable std::optional<Netlist> netlist_;
 };
 

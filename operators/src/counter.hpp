@@ -18,7 +18,7 @@ namespace mktfhe::detail {
 class Counter {
  public:
   /// A window of 1 reads any bits, and a wider one fine wires.
-  Counter(const CounterShape& shape, NoiseWeight budget) : shape_(shape), budget_(budget) {}
+  Counter(const CounterShape& shape, NoiseBudget budget) : shape_(shape), budget_(budget) {}
 
   /// Adds the bit in the current column, unless a gate would then be too noisy. A new counter
   /// takes any two.
@@ -50,7 +50,7 @@ class Counter {
   Bit bootstrap() const;
 
   CounterShape shape_;
-  NoiseWeight budget_;
+  NoiseBudget budget_;
   /// The window and then the current column. It starts anew wherever the carry is known.
   std::vector<Column> columns_{1};
   /// What the bits so far add to the squared coefficients of this column's gate and the next ones'.
@@ -82,7 +82,7 @@ class Counters {
   void pair_coarse_bits(Queue& queue);
   void run(Team& team, Queue& queue, bool is_top) const;
 
-  NoiseWeight budget_;
+  NoiseBudget budget_;
   bool two_rows_;
   Team pairs_;
   Team wide_;

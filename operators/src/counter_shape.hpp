@@ -19,7 +19,7 @@ struct CounterShape {
   constexpr int margin(int spread) const { return quarter_turn - unit() * spread / 2; }
 
   /// The one with the most rows. Any gate of quarter turns must still fit on fine wires.
-  static constexpr CounterShape widest(NoiseWeight budget) {
+  static constexpr CounterShape widest(NoiseBudget budget) {
     constexpr int widest_window = 5;
     constexpr int heaviest_gate = 16;
     CounterShape best;

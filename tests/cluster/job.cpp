@@ -64,6 +64,8 @@ class Job {
         Operator::multiply, bits, {.noise_budget = NoiseModel(context_.parameters(), 2).budget()});
     const auto result = server_.run(product, inputs_, options);
     require(decrypt(result, parties_).front() == BigInt(x) * y, "the product is right");
+    first_result_ = first_result_.value_or(fingerprint_of(result));
+    require(first_result_ == fingerprint_of(result), "every run gives the same bytes");
     return last;
   }
 
@@ -96,6 +98,7 @@ class Job {
   std::array<Party, 2> parties_;
   std::vector<EncryptedInteger> inputs_;
   Evaluator server_;
+  mutable std::optional<Fingerprint> first_result_;
 };
 
 void signal_worker(const fs::path& folder, int signal) {
@@ -111,6 +114,13 @@ void several_keys(const fs::path& folder) {
   multi.run_until_workers_help();
   require(detail::current_hardware(1).cores == 3, "every rank counts");
   require(detail::current_hardware().messages.measured, "messages are timed");
+}
+
+void repeated_runs(const fs::path& folder) {
+  const Job job(folder / "job");
+  for (int run = 0; run < 3; ++run) {
+    job.run_until_workers_help();
+  }
 }
 
 /// The run ends while its worker stands still, and a later one uses the worker again.
@@ -157,11 +167,9 @@ int main(int argc, char** argv) try {
     return cluster.serve();
   }
   const std::map<std::string, void (*)(const fs::path&)> scenarios{
-      {"several_keys", several_keys},
-      {"stalled_worker", stalled_worker},
-      {"killed_worker", killed_worker},
-      {"two_ranks", two_ranks},
-      {"resume", resume}};
+      {"several_keys", several_keys},     {"repeated_runs", repeated_runs},
+      {"stalled_worker", stalled_worker}, {"killed_worker", killed_worker},
+      {"two_ranks", two_ranks},           {"resume", resume}};
   scenarios.at(argv[1])(folder);
   return EXIT_SUCCESS;
 } catch (const std::exception& error) {

@@ -51,7 +51,7 @@ TEST(NoiseModel, Std128MeetsItsTargetUpToTheBudgetAndNoFurther) {
     for (int parties = 1; parties <= parameters->max_parties; ++parties) {
       const NoiseModel model(parameters, parties);
       const double target = parties <= 8 || mode == KeyMode::joint ? -128 : -64;
-      EXPECT_LE(model.gate_failure_log2(model.budget()), target) << parties;
+      EXPECT_LE(model.gate_failure_log2({model.budget().units}), target) << parties;
       EXPECT_GT(model.gate_failure_log2({model.budget().units + 1}), target) << parties;
       // The flooding leaves room for a stored ciphertext, whose noise may be a little wider.
       EXPECT_NEAR(model.decryption_failure_log2(), target - 0.5, 0.5) << parties;

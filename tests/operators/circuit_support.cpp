@@ -73,7 +73,7 @@ std::vector<CircuitOptions> all_options() {
     options.push_back({.adders = Adders::shallow, .noise_budget = {budget}});
   }
   // Counters of each window, the first two at the least budget that has them.
-  for (const NoiseWeight budget : {NoiseWeight{68}, {256, 40}, {2386, 253}, {65536, 2000}}) {
+  for (const NoiseBudget budget : {NoiseBudget{68}, {256, 40}, {2386, 253}, {65536, 2000}}) {
     options.push_back({.noise_budget = budget});
   }
   options.push_back({.noise_budget = {1200, 253}, .simplify = false});

@@ -10,12 +10,20 @@ namespace mktfhe {
 /// coefficients, at a margin of 1/8. A two-input gate has weight 2.
 struct NoiseWeight {
   int units = 0;
-  /// In a budget, the variance of the two switches in the same units, which tells what a gate may
-  /// weigh at a narrower margin. At 0 none is narrower, and none has several outputs.
+
+  auto operator<=>(const NoiseWeight&) const = default;
+};
+
+/// The noise that a gate may have, in the units of `NoiseWeight`.
+struct NoiseBudget {
+  /// The greatest weight.
+  int units = 0;
+  /// The variance of the two switches, which tells what a gate may weigh at a narrower margin. At 0
+  /// none is narrower, and none has several outputs.
   int switching = 0;
 
-  bool operator==(const NoiseWeight& other) const { return units == other.units; }
-  auto operator<=>(const NoiseWeight& other) const { return units <=> other.units; }
+  constexpr bool admits(NoiseWeight weight) const { return weight.units <= units; }
+  bool operator==(const NoiseBudget&) const = default;
 };
 
 /// Predicted variances, on the torus, of a computation among `parties` parties.
@@ -53,7 +61,7 @@ class NoiseModel {
   double target_failure_log2() const;
   /// The greatest weight that meets the target, but at least 4, which every circuit needs.
   /// The paper's parameters miss the target even then: see `gate_failure_log2`.
-  NoiseWeight budget() const;
+  NoiseBudget budget() const;
 
  private:
   Parameters parameters_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstdlib>
 #include <numbers>
 #include <type_traits>
 
@@ -69,11 +70,22 @@ class FftwTransform final : public Transform {
     return reinterpret_cast<fftw_complex*>(values);
   }
 
+  /// Each plan rounds in its own way, so no timing may choose one: neither ours, nor one in the
+  /// host program's wisdom, which even an estimate would follow. That wisdom is put back.
   static Plan make_plan(std::size_t degree, int sign) {
     AlignedBuffer<double> sample(degree);
     fftw_complex* points = as_complex(sample.data());
-    return {fftw_plan_dft_1d(static_cast<int>(degree / 2), points, points, sign, FFTW_MEASURE),
-            fftw_destroy_plan};
+    const std::unique_ptr<char, decltype(&std::free)> wisdom(fftw_export_wisdom_to_string(),
+                                                             std::free);
+    if (!wisdom) {
+      throw std::bad_alloc();
+    }
+    fftw_forget_wisdom();
+    Plan plan(fftw_plan_dft_1d(static_cast<int>(degree / 2), points, points, sign, FFTW_ESTIMATE),
+              fftw_destroy_plan);
+    fftw_forget_wisdom();
+    fftw_import_wisdom_from_string(wisdom.get());
+    return plan;
   }
 
   enum class Order { pairs, blocks };

@@ -12,6 +12,7 @@
 
 #include <mktfhe/error.hpp>
 
+#include "base/lent/fork_safe_mutex.hpp"
 #include "mktfhe/lent/transform_count.hpp"
 
 namespace mktfhe {
@@ -124,9 +125,9 @@ void detail::Kernel::add_to_key(const StepShape& shape, const KeyPart& part, con
 }
 
 const detail::Kernel& detail::Kernel::get(KernelPath path, std::size_t degree) {
-  static std::mutex mutex;  // FFTW's planner needs it too
-  static std::map<std::pair<KernelPath, std::size_t>, Kernel> kernels;
+  static constinit ForkSafeMutex mutex;  // FFTW's planner needs it too
   const std::scoped_lock lock(mutex);
+  static std::map<std::pair<KernelPath, std::size_t>, Kernel> kernels;
   const std::pair key(path, degree);
   const auto known = kernels.find(key);
   return known != kernels.end() ? known->second

@@ -56,7 +56,8 @@ struct RunOptions {
 };
 
 /// The server: it runs circuits on ciphertexts, with public keys alone.
-/// One that is made while a `Cluster` lives spreads its runs over the cluster's ranks.
+/// One that is made while a `Cluster` lives spreads its runs over the cluster's ranks, on a kernel
+/// path that they all have.
 class Evaluator {
  public:
   /// Throws, naming the party, for a key that is doubled, missing or of another context.

@@ -40,8 +40,7 @@ class Service {
         arriving_.push_back(get_evaluation_key(order.body(), get_context(order.body())));
         break;
       case Subject::load:
-        loaded_.try_emplace(order.keys(), get_context(order.body()), std::exchange(arriving_, {}));
-        answer(MessageWriter(Subject::load, order.keys()).finish());
+        load(order);
         break;
       case Subject::drop:
         loaded_.erase(order.keys());
@@ -56,6 +55,14 @@ class Service {
         stopped_ = true;
         break;
     }
+  }
+
+  void load(MessageReader& order) {
+    const Context context = get_context(order.body());
+    const auto path = static_cast<KernelPath>(
+        order.body().get_number(static_cast<std::uint64_t>(KernelPath::fftw)));
+    loaded_.try_emplace(order.keys(), context, std::exchange(arriving_, {}), path);
+    answer(MessageWriter(Subject::load, order.keys()).finish());
   }
 
   void start(MessageReader& order) {

@@ -12,7 +12,7 @@ namespace mktfhe::detail {
 
 enum class Subject : std::uint8_t {
   key,    ///< A context and one evaluation key. Not answered.
-  load,   ///< The set is complete. Answered once it is loaded.
+  load,   ///< A context and a kernel path, for the set that is now complete. Answered when done.
   drop,   ///< The set is no longer needed. Not answered.
   batch,  ///< A ticket, ciphertexts and their readouts. Answered with their bootstraps.
   echo,   ///< Answered with itself, for timing.

@@ -72,6 +72,7 @@ class MpiNetwork final : public Network {
     if (started != 0) {
       throw InvalidArgument("a Cluster starts MPI itself, and so only once in a process");
     }
+    const int own_path = static_cast<int>(default_kernel_path());
     // Any thread may start a run, and drop an evaluator's keys.
     int granted = MPI_THREAD_SINGLE;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &granted);
@@ -87,6 +88,8 @@ class MpiNetwork final : public Network {
     cores_.resize(ranks);
     const int own_cores = share_of_cores();
     MPI_Allgather(&own_cores, 1, MPI_INT, cores_.data(), 1, MPI_INT, MPI_COMM_WORLD);
+    // The paths are numbered from the fastest, and a CPU that has one has all slower ones.
+    MPI_Allreduce(&own_path, &common_path_, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
   }
 
   ~MpiNetwork() override {
@@ -98,6 +101,7 @@ class MpiNetwork final : public Network {
 
   int rank() const override { return rank_; }
   const std::vector<int>& cores() const override { return cores_; }
+  KernelPath common_path() const override { return static_cast<KernelPath>(common_path_); }
 
   void send(int rank, std::shared_ptr<const Bytes> bytes) override {
     if (!std::in_range<int>(bytes->size())) {
@@ -171,6 +175,7 @@ class MpiNetwork final : public Network {
 
   int rank_ = 0;
   std::vector<int> cores_;
+  int common_path_ = 0;
   std::list<Outgoing> outgoing_;
   std::list<Incoming> incoming_;
   Clock::time_point traffic_end_ = Clock::now();

@@ -25,6 +25,8 @@ class Network {
   virtual int rank() const = 0;
   /// For each rank, its share of its machine's cores.
   virtual const std::vector<int>& cores() const = 0;
+  /// The fastest that every rank has.
+  virtual KernelPath common_path() const = 0;
 
   /// Messages to one rank arrive in order. They move only during `poll`.
   virtual void send(int rank, std::shared_ptr<const Bytes> bytes) = 0;

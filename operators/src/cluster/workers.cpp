@@ -79,7 +79,8 @@ bool Workers::wait_until(const std::function<bool()>& condition, Seconds limit) 
   return true;
 }
 
-KeySet Workers::send_keys(const Context& context, std::vector<EvaluationKey> keys) {
+KeySet Workers::send_keys(const Bootstrapper& local, std::vector<EvaluationKey> keys) {
+  const Context& context = local.context();
   const KeySet set{++key_sets_};
   for (; !keys.empty(); keys.pop_back()) {
     MessageWriter message(Subject::key, set);
@@ -89,6 +90,7 @@ KeySet Workers::send_keys(const Context& context, std::vector<EvaluationKey> key
   }
   MessageWriter load(Subject::load, set);
   put_context(load.body(), context);
+  load.body().put_number(static_cast<std::uint64_t>(local.path()));
   send_to_all(load.finish());
   const auto has_keys = [&](const Worker& worker) { return worker.newest_keys == set; };
   wait_until([&] { return all(has_keys); }, key_patience);
@@ -168,11 +170,11 @@ std::optional<MessageCosts> Workers::time_messages() {
       .latency = *small, .bytes_per_second = large_bytes / large->count(), .measured = true};
 }
 
-RemoteKeys::RemoteKeys(std::shared_ptr<Workers> workers, Context context,
+RemoteKeys::RemoteKeys(std::shared_ptr<Workers> workers, const Bootstrapper& local,
                        std::vector<EvaluationKey> keys)
-    : workers_(std::move(workers)), context_(std::move(context)) {
+    : workers_(std::move(workers)), context_(local.context()) {
   const auto lock = workers_->lock();
-  set_ = workers_->send_keys(context_, std::move(keys));
+  set_ = workers_->send_keys(local, std::move(keys));
 }
 
 RemoteKeys::~RemoteKeys() {

@@ -12,7 +12,7 @@
 
 namespace mktfhe::detail {
 
-/// The other ranks, as rank 0 sees them. Hold `lock()` for every other call.
+/// The other ranks, as rank 0 sees them. Hold `lock()` for every call that is declared after it.
 class Workers {
  public:
   /// Those of the living `Cluster`, if it has any.
@@ -25,10 +25,11 @@ class Workers {
   /// Stops them.
   ~Workers();
 
+  KernelPath common_path() const { return network_->common_path(); }
   std::unique_lock<std::recursive_mutex> lock() { return std::unique_lock(mutex_); }
 
   /// Waits a little for the ranks to load the keys. One that takes longer joins when it is ready.
-  KeySet send_keys(const Context& context, std::vector<EvaluationKey> keys);
+  KeySet send_keys(const Bootstrapper& local, std::vector<EvaluationKey> keys);
   void drop_keys(KeySet keys);
 
   /// Of all workers together. `threads` is as in `RunOptions`.
@@ -70,10 +71,11 @@ class Workers {
   std::uint64_t key_sets_ = 0;
 };
 
-/// An evaluator's keys, which the workers hold for as long as this lives.
+/// An evaluator's keys, which the workers hold, on its kernel path, for as long as this lives.
 class RemoteKeys {
  public:
-  RemoteKeys(std::shared_ptr<Workers> workers, Context context, std::vector<EvaluationKey> keys);
+  RemoteKeys(std::shared_ptr<Workers> workers, const Bootstrapper& local,
+             std::vector<EvaluationKey> keys);
   RemoteKeys(const RemoteKeys&) = delete;
   RemoteKeys& operator=(const RemoteKeys&) = delete;
   ~RemoteKeys();

@@ -8,8 +8,6 @@
 namespace mktfhe::detail {
 namespace {
 
-constexpr Seconds longest_wait{0.05};
-
 /// A rank is late after this many of our own slowest batches, plus the allowance for messages.
 /// It then sits out long enough that waiting for it costs little of the run.
 constexpr double lateness_factor = 4;

@@ -104,10 +104,12 @@ void run_gates(const detail::Netlist& netlist, Wires& wires, const Bootstrapper&
   }
 }
 
-/// Keys go to the workers only after they have passed this process's checks.
+/// Keys go to the workers only after they have passed this process's checks. All ranks take one
+/// path: each rounds in its own way, and timing decides which rank gets a gate.
 Bootstrapper load(const Context& context, std::vector<EvaluationKey>& keys, KernelPath path) {
-  return detail::Workers::current() ? Bootstrapper(context, keys, path)
-                                    : Bootstrapper(context, std::move(keys), path);
+  const std::shared_ptr<detail::Workers> workers = detail::Workers::current();
+  return workers ? Bootstrapper(context, keys, std::max(path, workers->common_path()))
+                 : Bootstrapper(context, std::move(keys), path);
 }
 
 }  // namespace
@@ -124,7 +126,7 @@ Evaluator::Evaluator(const Context& context, std::vector<EvaluationKey> keys, Ke
       bootstrapper_(load(context, keys, path)) {
   if (auto workers = detail::Workers::current()) {
     remote_keys_ =
-        std::make_shared<detail::RemoteKeys>(std::move(workers), context, std::move(keys));
+        std::make_shared<detail::RemoteKeys>(std::move(workers), bootstrapper_, std::move(keys));
   }
 }
 

@@ -4,9 +4,7 @@
 
 #include <algorithm>
 #include <array>
-#include <deque>
 #include <functional>
-#include <future>
 #include <set>
 #include <utility>
 
@@ -34,36 +32,29 @@ std::vector<Ciphertext*> all_bits(std::vector<EncryptedInteger>& values) {
 /// Replaces the bits, in equal batches of at most `batch_size` that keep every thread busy.
 void renew_all(std::span<Ciphertext* const> bits, std::size_t batch_size, const RunOptions& options,
                const Renew& renew) {
-  const auto threads = static_cast<std::size_t>(resolve_threads(options.threads));
+  ThreadPool pool(options.threads);
+  const auto threads = static_cast<std::size_t>(pool.threads());
   const std::size_t rounds = (bits.size() + threads * batch_size - 1) / (threads * batch_size);
   const std::size_t batches = std::min(rounds * threads, bits.size());
-  const auto renew_batch = [&](std::size_t index) {
-    const std::size_t first = index * bits.size() / batches;
-    const auto own = bits.subspan(first, (index + 1) * bits.size() / batches - first);
-    std::vector<Ciphertext> batch;
-    for (Ciphertext* bit : own) {
-      batch.push_back(std::move(*bit));
-    }
-    renew(batch, first);
-    for (std::size_t i = 0; i < own.size(); ++i) {
-      *own[i] = std::move(batch[i]);
-    }
-    return own.size();
-  };
-
   const Clock::time_point start = Clock::now();
   Progress progress{.total = bits.size()};
-  std::deque<std::future<std::size_t>> running;
   for (std::size_t next = 0; progress.done < progress.total;) {
     if (options.should_stop && options.should_stop()) {
       throw Cancelled(fmt::format("stopped after {} of {} bits", progress.done, progress.total));
     }
-    while (next < batches && running.size() < threads) {
-      running.push_back(std::async(std::launch::async, renew_batch, next++));
+    for (; next < batches && pool.has_idle_thread(); ++next) {
+      // A ticket is the position of the batch's first bit.
+      Batch batch{.ticket = next * bits.size() / batches};
+      for (std::size_t i = batch.ticket; i < (next + 1) * bits.size() / batches; ++i) {
+        batch.ciphertexts.push_back(std::move(*bits[i]));
+      }
+      pool.submit(std::move(batch), [&](Batch& own) { renew(own.ciphertexts, own.ticket); });
     }
-    if (running.front().wait_for(Seconds{0.05}) == std::future_status::ready) {
-      progress.done += running.front().get();
-      running.pop_front();
+    if (std::optional<Batch> batch = pool.collect(longest_wait)) {
+      for (std::size_t i = batch->ticket; Ciphertext & bit : batch->ciphertexts) {
+        *bits[i++] = std::move(bit);
+      }
+      progress.done += batch->ciphertexts.size();
       progress.elapsed = Clock::now() - start;
       if (options.on_progress) {
         options.on_progress(progress);

@@ -85,10 +85,10 @@ void check_run(const Bootstrapper& bootstrapper, const Circuit& circuit,
   }
 
   const Netlist& netlist = circuit.netlist();
-  const NoiseWeight budget = model.budget();
+  const NoiseBudget budget = model.budget();
   const bool narrow_fits =
       netlist.narrow_norm == 0 || is_within(budget, netlist.narrow_norm, narrow_margin);
-  if (netlist.wide_noise > budget || !narrow_fits) {
+  if (!budget.admits(netlist.wide_noise) || !narrow_fits) {
     throw LimitError(fmt::format(
         "the circuit has a gate of noise weight {}{}, but {} with {} parties carries {} at 1/8: "
         "build it with the `noise_budget` of their NoiseModel",

@@ -1,34 +1,27 @@
 #include "operators/src/evaluator/thread_pool.hpp"
 
 #include <fmt/format.h>
-#include <oneapi/tbb/global_control.h>
-#include <oneapi/tbb/info.h>
-#include <oneapi/tbb/task_arena.h>
+#include <sched.h>
 
 #include <algorithm>
-#include <condition_variable>
-#include <deque>
-#include <exception>
+#include <array>
 #include <iterator>
-#include <mutex>
+#include <system_error>
+#include <utility>
 
 namespace mktfhe {
 
-int available_cores() { return tbb::info::default_concurrency(); }
+int available_cores() {
+  // Linux allows 8192 cores, and one set holds 1024.
+  std::array<cpu_set_t, 8> allowed{};
+  ::sched_getaffinity(0, sizeof allowed, allowed.data());
+  return std::max(CPU_COUNT_S(sizeof allowed, allowed.data()), 1);
+}
 
 namespace detail {
-namespace {
-
-constexpr int max_threads = 4096;
-
-struct Job {
-  Batch batch;
-  std::exception_ptr failure;
-};
-
-}  // namespace
 
 int resolve_threads(int threads) {
+  constexpr int max_threads = 4096;
   if (threads < 0 || threads > max_threads) {
     throw InvalidArgument(fmt::format(
         "the threads must number from 1 to {}, or 0 for one a core, not {}", max_threads, threads));
@@ -36,58 +29,57 @@ int resolve_threads(int threads) {
   return threads == 0 ? available_cores() : threads;
 }
 
-struct ThreadPool::Shared {
-  // oneTBB counts the driving thread as one of its own, though here it takes no task.
-  explicit Shared(int threads)
-      : limit(tbb::global_control::max_allowed_parallelism,
-              std::max(threads, available_cores()) + 1),
-        arena(threads, /*reserved_for_masters=*/0) {}
+ThreadPool::ThreadPool(int threads) {
+  const int count = resolve_threads(threads);
+  try {
+    while (std::ssize(threads_) < count) {
+      threads_.emplace_back([this](const std::stop_token& stop) { work(stop); });
+    }
+  } catch (const std::system_error& error) {
+    throw SystemError(fmt::format("cannot start {} threads: {}", count, error.what()));
+  }
+}
 
-  tbb::global_control limit;
-  tbb::task_arena arena;
-  std::mutex mutex;
-  std::condition_variable changed;
-  std::deque<Job> finished;
-};
+void ThreadPool::work(const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  while (has_waiting_.wait(lock, stop, [&] { return !waiting_.empty(); })) {
+    std::packaged_task<Batch()> task = std::move(waiting_.front());
+    waiting_.pop_front();
+    lock.unlock();
+    task();
+    lock.lock();
+    finished_.push_back(task.get_future());
+    has_finished_.notify_one();
+  }
+}
 
-ThreadPool::ThreadPool(int threads)
-    : threads_(resolve_threads(threads)), shared_(std::make_unique<Shared>(threads_)) {}
-
-ThreadPool::~ThreadPool() {
-  std::unique_lock lock(shared_->mutex);
-  shared_->changed.wait(lock, [&] { return std::ssize(shared_->finished) == uncollected_; });
+void ThreadPool::submit(Batch batch, std::function<void(Batch&)> change) {
+  const std::scoped_lock lock(mutex_);
+  waiting_.emplace_back([batch = std::move(batch), change = std::move(change)]() mutable {
+    change(batch);
+    return std::move(batch);
+  });
+  ++uncollected_;
+  has_waiting_.notify_one();
 }
 
 void ThreadPool::submit(const Bootstrapper& bootstrapper, Batch batch) {
-  const auto job = std::make_shared<Job>(Job{.batch = std::move(batch)});
-  shared_->arena.enqueue([shared = shared_.get(), bootstrapper, job] {
-    try {
-      std::vector<Lookup> lookups;
-      std::ranges::transform(job->batch.readouts, std::back_inserter(lookups), lookup_of);
-      job->batch.ciphertexts = bootstrapper.look_up(job->batch.ciphertexts, lookups);
-    } catch (...) {
-      job->failure = std::current_exception();
-    }
-    // Notifying under the lock keeps the destructor from finishing first.
-    const std::scoped_lock lock(shared->mutex);
-    shared->finished.push_back(std::move(*job));
-    shared->changed.notify_one();
+  submit(std::move(batch), [bootstrapper](Batch& gates) {
+    std::vector<Lookup> lookups;
+    std::ranges::transform(gates.readouts, std::back_inserter(lookups), lookup_of);
+    gates.ciphertexts = bootstrapper.look_up(gates.ciphertexts, lookups);
   });
-  ++uncollected_;
 }
 
 std::optional<Batch> ThreadPool::collect(Seconds patience) {
-  std::unique_lock lock(shared_->mutex);
-  if (!shared_->changed.wait_for(lock, patience, [&] { return !shared_->finished.empty(); })) {
+  std::unique_lock lock(mutex_);
+  if (!has_finished_.wait_for(lock, patience, [&] { return !finished_.empty(); })) {
     return std::nullopt;
   }
-  Job job = std::move(shared_->finished.front());
-  shared_->finished.pop_front();
+  std::future<Batch> result = std::move(finished_.front());
+  finished_.pop_front();
   --uncollected_;
-  if (job.failure) {
-    std::rethrow_exception(job.failure);
-  }
-  return std::move(job.batch);
+  return result.get();
 }
 
 }  // namespace detail
