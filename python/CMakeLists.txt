@@ -3,7 +3,7 @@
 function(mktfhe_python_can_test result interpreter)
   execute_process(
     COMMAND ${interpreter} -c "import sys; from importlib.util import find_spec
-sys.exit(not all(map(find_spec, ['pandas', 'sklearn'])))"
+sys.exit(not all(map(find_spec, ['pandas', 'sklearn', 'tqdm'])))"
     RESULT_VARIABLE status ERROR_QUIET)
   if(NOT status EQUAL 0)
     set(${result} FALSE PARENT_SCOPE)
@@ -14,8 +14,8 @@ endfunction()
 if(MKTFHE_BUILD_TESTS)
   find_program(Python_EXECUTABLE python3 VALIDATOR mktfhe_python_can_test)
   if(NOT Python_EXECUTABLE)
-    message(FATAL_ERROR "The Python module's tests need a python3 with pandas and scikit-learn. "
-      "Name one in Python_EXECUTABLE, or leave the module out: make PYTHON_MODULE=OFF")
+    message(FATAL_ERROR "The Python module's tests need a python3 with pandas, scikit-learn and "
+      "tqdm. Name one in Python_EXECUTABLE, or leave the module out: make PYTHON_MODULE=OFF")
   endif()
 endif()
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)

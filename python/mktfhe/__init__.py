@@ -14,8 +14,8 @@ import numpy  # noqa: F401
 
 from . import _core
 from ._errors import (
-    Cancelled, DataError, Error, FitWarning, FormatError, InternalError, InvalidArgument,
-    LimitError, ModelError, ProtocolError, RidgeWarning, SecurityWarning, SystemError, TimedOut)
+    Cancelled, DataError, Error, FormatError, InternalError, InvalidArgument, LimitError,
+    ModelError, Place, ProtocolError, RidgeWarning, SecurityWarning, SystemError, TimedOut)
 from ._folder import join, serve
 from ._progress import Event
 from ._results import Model, Result, Score
@@ -25,11 +25,11 @@ from ._study import Schema, Study
 
 __version__ = _core.version
 __all__ = [
-    "Balance", "Cancelled", "DataError", "Error", "Event", "FitWarning", "FormatError",
-    "InternalError", "InvalidArgument", "LimitError", "LinearRegression", "LogisticRegression",
-    "Member", "Model", "ModelError", "ProtocolError", "Result", "RidgeWarning", "Rows", "Schema",
-    "Score", "SecurityWarning", "Server", "Study", "SystemError", "TimedOut", "inspect", "join",
-    "reveal", "serve",
+    "Balance", "Cancelled", "DataError", "Error", "Event", "FormatError", "InternalError",
+    "InvalidArgument", "LimitError", "LinearRegression", "LogisticRegression", "Member", "Model",
+    "ModelError", "Place", "ProtocolError", "Result", "RidgeWarning", "Rows", "Schema", "Score",
+    "SecurityWarning", "Server", "Study", "SystemError", "TimedOut", "inspect", "join", "reveal",
+    "serve",
 ]
 
 if TYPE_CHECKING:

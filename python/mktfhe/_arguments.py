@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable
 from numbers import Integral, Real
-from typing import Literal
 
 import numpy as np
 
@@ -12,15 +11,6 @@ from ._errors import InvalidArgument, SecurityWarning, warn
 
 Path = str | os.PathLike[str]
 Message = bytes | bytearray | memoryview | Path
-
-Adders = Literal["ripple", "shallow"]
-Circuits = Literal["fast", "paper"]
-Encrypt = Literal["sums", "rows"]
-Family = Literal["gaussian", "binomial", "poisson", "svm"]
-Keys = Literal["multi", "collective", "joint"]
-Method = Literal["formula", "gd"]
-Purpose = Literal["training", "held_out", "prediction"]
-Release = Literal["coefficients", "scores", "errors", "sums"]
 
 
 def whole(name: str, value: object, least: int = 1, most: int = 2**31 - 1) -> int:
@@ -79,16 +69,20 @@ def sources(messages: Iterable[Message], name: str) -> list[_core.Source]:
     return [source(message, f"{name}[{i}]") for i, message in enumerate(messages)]
 
 
-def model_options(*, family: str, release: str, ridge: float | None, fit_intercept: bool,
-                  method: str, precision: int | None, iterations: int | None,
-                  learning_rate: float | None) -> _core.ModelOptions:
+def study_options(*, family: str, release: str, ridge: object, fit_intercept: bool, method: str,
+                  precision: int | None, iterations: int | None, learning_rate: float | None,
+                  encrypt: str | None, params: str, keys: str, parties: int | None,
+                  label: str = "", members: Iterable[str] = ()) -> _core.StudyOptions:
     counts_steps = method == "gd" or family != "gaussian"
-    if (iterations is not None and not counts_steps) or (learning_rate and method != "gd"):
-        raise InvalidArgument('`iterations` and `learning_rate` go with method="gd"')
-    return _core.ModelOptions(
+    if iterations is not None and not counts_steps:
+        raise InvalidArgument('`iterations` goes with method="gd"')
+    if learning_rate is not None and method != "gd":
+        raise InvalidArgument('`learning_rate` goes with method="gd"')
+    return _core.StudyOptions(
         str(family), str(release), maybe_real("ridge", ridge), flag("fit_intercept", fit_intercept),
         str(method), maybe_whole("precision", precision), maybe_whole("iterations", iterations),
-        maybe_real("learning_rate", learning_rate))
+        maybe_real("learning_rate", learning_rate), maybe_text(encrypt), str(params), str(keys),
+        maybe_whole("parties", parties), label, texts(members))
 
 
 def server_options(circuits: str, adders: str | None, threads: int | None,

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._errors import DataError
+
 Floats = NDArray[np.float64]
 
 _NUMERAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -53,6 +55,28 @@ class Column:
         texts = set(self.values[~self.missing])
         words = [str(text) for text in texts if not _NUMERAL.fullmatch(text.strip())]
         return min(words) if 0 < 2 * len(words) < len(texts) else None
+
+
+# What a frame or a column of any library has one of.
+_MARKS = ("columns", "column_names", "__dataframe__", "__arrow_c_stream__", "__arrow_c_array__")
+
+
+def as_pandas(given: Any, name: str) -> Any:
+    """Has another library convert its own frame or column, and leaves all else as it is.
+
+    numpy would lose the types: a date would become a count of some unit, and a level a number.
+    """
+    is_known = hasattr(given, "iloc") or isinstance(given, np.ndarray)
+    if is_known or not any(hasattr(given, mark) for mark in _MARKS):
+        return given
+    kind = f"{type(given).__module__.partition('.')[0]} {type(given).__name__}"
+    if not hasattr(given, "to_pandas"):
+        raise DataError(f"{name}: a {kind} has no to_pandas(): collect it, or convert it to pandas")
+    try:
+        return given.to_pandas()
+    except ImportError as error:
+        raise DataError(f"{name}: a {kind} is read by its to_pandas(), which needs pandas and "
+                        f"pyarrow ({error})") from error
 
 
 def is_frame(rows: object) -> bool:

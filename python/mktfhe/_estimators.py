@@ -1,9 +1,8 @@
 """scikit-learn estimators that play every party and the server in one process."""
 
-import contextlib
 import dataclasses
-import functools
-from typing import Any, ClassVar, TypeVar
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,23 +13,17 @@ from sklearn.utils import multiclass, validation
 
 from . import _core
 from ._arguments import (
-    Adders, Circuits, Encrypt, Keys, Method, Release, flag, maybe_text, model_options,
-    server_options, warn_about, warn_if_secrets_may_swap, whole)
-from ._columns import Column, Floats, Kind, column_of, columns_of_frame, is_frame
-from ._design import MOST_FEATURES, encoded, table_of, terms_for
-from ._errors import DataError, Error, ModelError, RidgeWarning, reworded, warn
+    flag, server_options, study_options, warn_about, warn_if_secrets_may_swap, whole)
+from ._columns import Column, Floats, Kind, as_pandas, column_of, columns_of_frame, is_frame
+from ._design import MOST_FEATURES, Design, table_of
+from ._errors import DataError, ModelError, RidgeWarning, refusal_at, warn
 from ._progress import Progress, run
-from ._results import Result, Summary, result_fields, warn_of_problems
+from ._results import Result, Summary, reliable, result_fields
+from ._wording import ESTIMATORS, Adders, Circuits, Encrypt, Keys, Method, Release, speaking
 
 Self = TypeVar("Self", bound="Estimator")
 
-# For what the library says of arguments that only the roles have.
-_WORDS = {
-    "choose them with `features`": "give X fewer columns",
-    "give `Rows(missing=...)`": "leave out the rows with",
-    "`features`": "X",
-    "`weights`": "`sample_weight`",
-}
+_TIMES = (Kind.DATE, Kind.DURATION)
 
 # Opened sums need no circuit, so finer cells cost next to nothing. With the library's default, the
 # standard errors of an exact fit would be those of the cells' rounding.
@@ -40,8 +33,11 @@ _SHARED_DOC = """
     One process plays every party and the server, so this shows the cost and the result of the
     protocol, but hides nothing from whoever runs it. For parties that are apart, see `join`.
 
-    X is an array, a sparse matrix, a list of rows or a pandas frame. A frame's text and categories
-    get a coefficient for each level but the first. Dates count in days since 1970-01-01.
+    X is an array, a sparse matrix, a list of rows or a frame: of pandas, or with `to_pandas`. A
+    frame's text and categories get a coefficient for each level but the first. Dates count in days
+    since 1970-01-01.
+
+    `fit` raises `ModelError` if the data has no model, or if the numbers are not to be relied on.
 
     Parameters
     ----------
@@ -58,9 +54,9 @@ _SHARED_DOC = """
         products, takes seconds, and allows 64 features instead of 16. None is "scores", but for a
         clear run without settings for the solver it is "sums", which builds no circuit. At one
         level, a clear and an encrypted run give the very same numbers.
-    ridge : float, default=None
-        Adds this times the sum of the squared slopes to the RSS or the deviance. None is 0 if the
-        data then has a model, and else a small ridge, with a `RidgeWarning`.
+    ridge : float or "auto", default=None
+        Adds this times the sum of the squared slopes to the RSS or the deviance. None is 0. "auto"
+        is 0 if the data then has a model, and else a small ridge, with a `RidgeWarning`.
     fit_intercept : bool, default=True
     encrypt : {"sums", "rows"}, default="sums"
         Whether a party encrypts its cross products, or every cell.
@@ -84,7 +80,7 @@ _SHARED_DOC = """
     ridge_ : float
         The ridge that was used.
     result_ : Result
-        All that was opened, with notes and problems. Each problem also gives a `FitWarning`.
+        All that was opened, with its notes.
     n_features_in_, feature_names_in_
         Of X. The names are there if they are all text.
     """
@@ -96,8 +92,9 @@ class Estimator(BaseEstimator):
     _small_ridge: ClassVar[float]
 
     def __init__(self, parties: int = 2, keys: Keys = "multi", params: str = "std128",
-                 clear: bool = False, *, release: Release | None = None, ridge: float | None = None,
-                 fit_intercept: bool = True, encrypt: Encrypt = "sums", method: Method = "formula",
+                 clear: bool = False, *, release: Release | None = None,
+                 ridge: float | Literal["auto"] | None = None, fit_intercept: bool = True,
+                 encrypt: Encrypt = "sums", method: Method = "formula",
                  precision: int | None = None, iterations: int | None = None,
                  learning_rate: float | None = None, circuits: Circuits = "fast",
                  adders: Adders | None = None, threads: int | None = None, seed: int = 1,
@@ -122,19 +119,25 @@ class Estimator(BaseEstimator):
 
     def fit(self: Self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Fits the model. `sample_weight` multiplies each row's loss, as `weights` does in R."""
-        self.__dict__.pop("result_", None)  # A fit that fails leaves no model behind.
+        for name in ("result_", "coef_", "coef_names_", "intercept_", "ridge_"):
+            self.__dict__.pop(name, None)  # A fit that fails leaves no model behind.
         if y is None:
             raise DataError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None")
-        _refuse_masked(y=y, sample_weight=sample_weight)
+        with speaking(ESTIMATORS):
+            self._fit(_plain(X, "X"), _plain(y, "y"), sample_weight)
+        return self
+
+    def _fit(self, X: Any, y: Any, sample_weight: ArrayLike | None) -> None:
         columns = self._columns(X, fitting=True)
-        self._labels = list(X.columns) if hasattr(X, "columns") else None
-        names = self._labels or [f"x{i}" for i in range(len(columns))]
-        self._terms = terms_for(list(map(str, names)), columns, bool(self.fit_intercept))
-        self.coef_names_ = np.array([name for term in self._terms for name in term.names()], object)
-        features = encoded(self._terms, columns)
+        self._labels = list(X.columns) if is_frame(X) else None
+        labels = self._labels or [f"x{i}" for i in range(len(columns))]
+        target_name = getattr(y, "name", None)
+        design = self._design = Design(
+            list(map(str, labels)), columns, "y" if target_name is None else str(target_name),
+            flag("fit_intercept", self.fit_intercept))
         target = self._target(validation.column_or_1d(y, warn=True))
-        validation.check_consistent_length(features, target)
+        validation.check_consistent_length(columns[0].values, target)
         weights = _weights(sample_weight, len(target))
         counted = target if weights is None else target[weights > 0]
         if self._family == "binomial" and np.ptp(counted) == 0:
@@ -142,19 +145,15 @@ class Estimator(BaseEstimator):
         if len(target) < whole("parties", self.parties):
             raise DataError(f"n_samples = {len(target)} is too few for {self.parties} `parties`")
 
-        target_name = getattr(y, "name", None)
-        table = table_of(
-            [*self.coef_names_, "y" if target_name is None else str(target_name), "sample_weight"],
-            [*features.T, target, *([] if weights is None else [weights])])
-        try:
-            result = self._fit_or_penalise(table, features, weights)
-        except Error as error:
-            error.args = (reworded(str(error), _WORDS),)
-            raise
-        self._keep(np.array(result.slopes), result.intercept or 0.0)
-        self.result_ = result
-        warn_of_problems(result)
-        return self
+        table = table_of([*design.given(columns), (design.target, target, None),
+                          *([] if weights is None else [(design.weights, weights, None)])])
+        chosen = _core.Columns(design.features, [], None if weights is None else design.weights,
+                               None)
+        self.result_, self.ridge_ = self._fit_or_penalise(
+            lambda ridge, clear: self._regress(table, chosen, ridge, clear),
+            lambda: _ridges(self._small_ridge, design.matrix(columns), weights))
+        self.coef_names_ = np.array([name for names in design.coef_names for name in names], object)
+        self._keep(np.array(self.result_.slopes), self.result_.intercept or 0.0)
 
     def summary(self) -> Summary:
         """The coefficients beside Eigen's, with R's table if `release` opens it, and how it ran."""
@@ -181,7 +180,7 @@ class Estimator(BaseEstimator):
         else:
             array = self._array(X, fitting)
             columns = [column_of(cells) for cells in array.T]
-        named = X if hasattr(X, "columns") else array
+        named = X if is_frame(X) else array
         if hasattr(validation, "validate_data"):  # from scikit-learn 1.6
             validation.validate_data(self, named, reset=fitting, skip_check_array=True)
         else:
@@ -194,106 +193,103 @@ class Estimator(BaseEstimator):
         return columns
 
     def _array(self, X: Any, fitting: bool) -> Any:
-        _refuse_masked(X=X)
         if issparse(X):
             if X.shape[-1] > MOST_FEATURES:  # before it fills the memory
                 raise DataError(f"X has {X.shape[-1]} columns, and the limit is {MOST_FEATURES}")
             X = X.toarray()
         # As a float, a date or a duration would count in whatever unit its array has.
-        if np.asarray(X).dtype.kind in "Mm":
+        array = np.asarray(X)
+        if array.dtype.kind in "Mm":
             return validation.check_array(X, dtype=None)
-        if not fitting and any(term.kind is not Kind.NUMBER for term in self._terms):
+        has_times = array.dtype == object and array.ndim == 2 and any(
+            column_of(cells).kind in _TIMES for cells in array[:1].T)
+        if has_times or not (fitting or all(t.kind is Kind.NUMBER for t in self._design.terms)):
             return validation.check_array(np.array(X, dtype=object), dtype=None)
         return validation.check_array(X, dtype=np.float64, estimator=self, input_name="X")
 
     def _features(self, X: Any) -> Floats:
         validation.check_is_fitted(self)
-        return encoded(self._terms, self._columns(X, fitting=False))
+        return self._design.matrix(self._columns(_plain(X, "X"), fitting=False))
 
-    def _release(self, clear: bool) -> str:
+    def _release(self) -> str:
         if self.release is not None:
             return self.release
         # A circuit is slow to build, and a clear run has nothing to hide by one.
         wants_circuit = self.encrypt == "rows" or self.method != "formula" or any(
             option is not None for option in (self.precision, self.iterations))
-        return "sums" if clear and not wants_circuit else "scores"
+        return "sums" if self.clear and not wants_circuit else "scores"
 
-    def _fit_or_penalise(self, table: _core.Table, features: Floats,
-                         weights: Floats | None) -> Result:
+    def _fit_or_penalise(self, regress: Callable[[object, bool], Result],
+                         ridges: Callable[[], list[float]]) -> tuple[Result, float]:
         """Data without a model shows on clear values, so there is one encrypted run at most."""
-        regress = functools.partial(self._regress, table, weights is not None)
         clear = flag("clear", self.clear)
-        release = self._release(clear)
         self._remarks = [f"One process played the server and all parties ({self.parties}), so "
                          "nothing was hidden from it."]
         if not clear:
             self._remarks.append(f"The parameters were {self.params}, with {self.keys} keys.")
+        if self.ridge != "auto":
+            return regress(self.ridge, clear), float(self.ridge or 0)
         try:
-            result = regress(self.ridge, release, clear)
-            self.ridge_ = float(self.ridge or 0)
-            return result
+            return regress(None, clear), 0.0
         except ModelError as error:
-            if self.ridge is not None:
+            # A ridge is no cure for numbers that are too coarse, and it has no standard errors.
+            if (error.result and error.result.slopes) or self.release == "errors":
                 raise
             cause = error
+        for ridge in ridges():
+            try:
+                result = regress(ridge, True)
+            except ModelError:
+                continue
+            self._remarks.append(f"The model was fitted with ridge={ridge:g}, since without one: "
+                                 f"{str(cause).rstrip('.')}.")
+            warn(self._remarks[-1], RidgeWarning)
+            return result if clear else regress(ridge, False), ridge
+        raise cause
 
-        release = "scores" if release == "errors" else release
-        fits: dict[float, Result] = {}
-        for ridge in _ridges(self._small_ridge, features, weights):
-            with contextlib.suppress(ModelError):
-                fits[ridge] = regress(ridge, release, True)
-                if not fits[ridge].problems:
-                    break
-        if not fits:
-            raise cause
-        self.ridge_ = min(fits, key=lambda ridge: bool(fits[ridge].problems))
-        remark = (f"The model was fitted with ridge={self.ridge_:g}, since without one: "
-                  f"{reworded(str(cause), _WORDS).rstrip('.')}.")
-        self._remarks.append(remark)
-        warn(f"{remark} Pass ridge=0 to get an error instead.", RidgeWarning)
-        return fits[self.ridge_] if clear else regress(self.ridge_, release, False)
-
-    def _regress(self, table: _core.Table, weighted: bool, ridge: float | None, release: str,
+    def _regress(self, table: _core.Table, columns: _core.Columns, ridge: object,
                  clear: bool) -> Result:
+        release = self._release()
         default = _SUMS_PRECISION if release == "sums" else None
-        precision = default if self.precision is None else self.precision
-        model = model_options(
+        study = study_options(
             family=self._family, release=release, ridge=ridge, fit_intercept=self.fit_intercept,
-            method=self.method, precision=precision, iterations=self.iterations,
-            learning_rate=self.learning_rate)
-        parameters = _core.Parameters(str(self.params), int(self.parties), str(self.keys))
+            method=self.method, precision=default if self.precision is None else self.precision,
+            iterations=self.iterations, learning_rate=self.learning_rate, encrypt=self.encrypt,
+            params=self.params, keys=self.keys, parties=self.parties)
         server = server_options(self.circuits, self.adders, self.threads)
         seed = whole("seed", self.seed, 0, 2**64 - 1)
         notes: list[str] = []
         result = Result(**result_fields(run(lambda listener: _core.regress(
-            table, weighted, model, maybe_text(self.encrypt), parameters, int(self.parties), seed,
-            server, clear, listener), self.progress, notes)))
-        if not result.slopes:
-            raise ModelError("; ".join(result.problems))
+            table, self._design.target, columns, study, seed, server, clear, listener),
+            self.progress, notes)))
         if not clear:
-            warn_about(parameters)
+            warn_about(_core.Parameters(str(self.params)))
             warn_if_secrets_may_swap()
-        # Nearly every column of doubles is rounded. Where that matters, the result has a problem.
-        notes = [note for note in notes + result.notes if "has more digits than fit" not in note]
-        return dataclasses.replace(
-            result, notes=[reworded(note, _WORDS) for note in notes],
-            problems=[reworded(problem, _WORDS) for problem in result.problems])
+        return reliable(dataclasses.replace(result, notes=notes + result.notes))
 
 
-def _refuse_masked(**arguments: Any) -> None:
-    """scikit-learn would use what lies under the mask."""
-    for name, given in arguments.items():
-        if np.ma.isMaskedArray(given) and np.ma.is_masked(given):
-            row = np.atleast_1d(given.mask).nonzero()[0][0]
-            raise DataError(f"{name}, row {row + 1}: a value is missing (masked)")
+def _plain(given: Any, name: str) -> Any:
+    """What scikit-learn reads rightly. It would use what lies under a mask."""
+    if np.ma.isMaskedArray(given) and np.ma.is_masked(given):
+        row = int(np.atleast_1d(given.mask).nonzero()[0][0])
+        raise refusal_at(name, row, None, "a value is missing (masked)")
+    return as_pandas(given, name)
 
 
-def _weights(given: ArrayLike | None, rows: int) -> Floats | None:
+def _numbers(cells: Any, name: str) -> Floats:
+    """Dates and durations count in days, and not in whatever unit their array has."""
+    array = np.asarray(cells)
+    if array.ndim == 1 and (column := column_of(array)).kind in _TIMES:
+        cells = column.numbers()
+    return np.ascontiguousarray(
+        validation.check_array(cells, dtype=np.float64, ensure_2d=False, input_name=name))
+
+
+def _weights(given: Any, rows: int) -> Floats | None:
     if given is None:
         return None
-    weights: Floats = validation.check_array(
-        np.full(rows, given) if np.isscalar(given) else given, dtype=np.float64, ensure_2d=False,
-        input_name="sample_weight")
+    given = _plain(given, "sample_weight")
+    weights = _numbers(np.full(rows, given) if np.isscalar(given) else given, "sample_weight")
     if weights.shape != (rows,):
         raise DataError(f"`sample_weight` has the shape {weights.shape}, and not {(rows,)}")
     if (weights < 0).any() or not weights.any():
@@ -325,12 +321,13 @@ class LinearRegression(RegressorMixin, Estimator):
         """The fitted values, from the opened coefficients."""
         return self._features(X) @ self.coef_ + self.intercept_
 
+    def score(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """R squared, with `y` read as `fit` reads it."""
+        target = self._target(validation.column_or_1d(_plain(y, "y")))
+        return float(super().score(X, target, _weights(sample_weight, len(target))))
+
     def _target(self, y: NDArray[Any]) -> Floats:
-        if (column := column_of(y)).kind in (Kind.DATE, Kind.DURATION):
-            y = column.numbers()
-        numbers: Floats = validation.check_array(y, dtype=np.float64, ensure_2d=False,
-                                                 input_name="y")
-        return numbers
+        return _numbers(y, "y")
 
     def _keep(self, slopes: Floats, intercept: float) -> None:
         self.coef_: Floats = slopes
@@ -373,7 +370,7 @@ class LogisticRegression(ClassifierMixin, Estimator):
     def _target(self, y: NDArray[Any]) -> Floats:
         column = column_of(y)
         if column.missing.any():
-            raise DataError(f"y, row {column.missing.argmax() + 1}: the class is missing (NaN)")
+            raise refusal_at("y", int(column.missing.argmax()), None, "the class is missing (NaN)")
         validation.assert_all_finite(y, input_name="y")
         multiclass.check_classification_targets(y)
         classes, codes = np.unique(y, return_inverse=True)

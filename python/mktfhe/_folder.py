@@ -4,12 +4,12 @@ import os
 from typing import Any
 
 from . import _core
-from ._arguments import (
-    Adders, Circuits, Path, maybe_real, server_options, warn_about, warn_if_secrets_may_swap)
+from ._arguments import Path, maybe_real, server_options, warn_about, warn_if_secrets_may_swap
 from ._errors import Error
 from ._progress import Progress, run
-from ._results import Model, model_from
+from ._results import Model, model_from, reliable
 from ._rows import names_of, options_of, path_of, rows_of, table_of
+from ._wording import Adders, Circuits
 
 
 def join(folder: Path, rows: object, *, party: str, keep: Path, timeout: float | None = None,
@@ -19,7 +19,7 @@ def join(folder: Path, rows: object, *, party: str, keep: Path, timeout: float |
     `folder` is shared among all, and holds `study.json`, whose members must include `party`. `rows`
     is a frame, an array or a path (see `Rows`). `keep` is the party's own folder, for its secret.
     After an interruption the same call goes on where it was. A wait raises `TimedOut` once nothing
-    new has come for `timeout` seconds.
+    new has come for `timeout` seconds. A model that has `problems` is raised, as by `reveal`.
     """
     given = rows_of(rows)
     seconds = maybe_real("timeout", timeout)
@@ -38,7 +38,7 @@ def join(folder: Path, rows: object, *, party: str, keep: Path, timeout: float |
         warn_if_secrets_may_swap()
     if study is None:
         warn_about(model.study._study.parameters())
-    return model
+    return reliable(model)
 
 
 def serve(folder: Path, *, keep: Path | None = None, timeout: float | None = None,

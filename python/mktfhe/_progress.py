@@ -1,5 +1,6 @@
 """Long calls: they show their progress, and stop on Ctrl-C."""
 
+import contextvars
 import queue
 import sys
 import threading
@@ -8,11 +9,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import Literal, NoReturn, TypeVar
+
+from tqdm import tqdm
 
 from . import _core
 from ._arguments import flag
-from ._errors import in_python_words
+from ._wording import in_python_words
 
 Kind = Literal["message", "note", "plan", "step", "bootstraps"]
 T = TypeVar("T")
@@ -42,55 +45,41 @@ class Display:
     QUIET_SECONDS = 2.0
 
     def __init__(self) -> None:
-        self._stream = sys.stderr
-        self._rewrites = self._stream.isatty() or "ipykernel" in sys.modules
         self._due = time.monotonic() + self.QUIET_SECONDS
         self._plan = ""
         self._latest: Event | None = None
-        self._first_count: tuple[float, int] | None = None
-        self._open_line = 0
+        self._bar: "tqdm[NoReturn] | None" = None
 
     def __call__(self, event: Event) -> None:
         if event.kind in ("message", "note"):
-            self._write(("note: " if event.kind == "note" else "") + event.text + "\n")
+            tqdm.write(("note: " if event.kind == "note" else "") + event.text, sys.stderr)
         elif event.kind == "plan":
-            self._plan, self._first_count = event.text, None
+            self._plan = event.text
+        elif event.kind == "bootstraps" and event.done >= event.total:
+            self.close()
         else:
             self._latest = event
-            if event.kind == "bootstraps" and self._first_count is None:
-                self._first_count = time.monotonic(), event.done
-            if event.kind == "bootstraps" and event.done >= event.total:
-                self._latest = self._first_count = None
 
     def refresh(self) -> None:
-        now = time.monotonic()
-        if now < self._due:
+        if time.monotonic() < self._due:
             return
         if self._plan:
-            self._write(self._plan)
-            self._plan = ""
-        if self._latest is not None:
-            self._write(self._status(self._latest, now) + ("" if self._rewrites else "\n"))
-            self._latest = None
-            self._due = now + (0.25 if self._rewrites else 10)
+            tqdm.write(self._plan, sys.stderr, end="")
+        event, self._latest, self._plan = self._latest, None, ""
+        if event is None:
+            return
+        self._due = time.monotonic() + 1
+        if self._bar is not None and 0 < event.total == self._bar.total:
+            self._bar.update(event.done - self._bar.n)
+            return
+        self.close()
+        self._bar = tqdm(desc=event.text or event.kind, total=event.total, initial=event.done,
+                         leave=False, bar_format=None if event.total else "Now:   {desc}")
 
     def close(self) -> None:
-        self._write("")
-
-    def _status(self, event: Event, now: float) -> str:
-        if event.kind == "step" or self._first_count is None:
-            return f"Now:   {event.text}"
-        text = f"bootstraps: {event.done} of {event.total} ({100 * event.done // event.total}%)"
-        since, before = self._first_count
-        if event.done <= before:
-            return text
-        left = (now - since) * (event.total - event.done) / (event.done - before)
-        return f"{text}, {_core.format_duration(left)} left"
-
-    def _write(self, text: str) -> None:
-        erase = f"\r{' ' * self._open_line}\r" if self._open_line else ""
-        print(erase + text, end="", file=self._stream, flush=True)
-        self._open_line = len(text.rpartition("\n")[2])
+        if self._bar is not None:
+            self._bar.close()
+        self._bar = self._latest = None
 
 
 def _event(kind: Kind, text: bytes, done: int, total: int) -> Event:
@@ -143,7 +132,8 @@ def run(work: Callable[[_core.Listener], T], progress: Progress = False,
             events.put(None)
 
     # No daemon: the library must not be at work while the interpreter is taken down.
-    thread = threading.Thread(target=do_work, name="mktfhe", daemon=False)
+    thread = threading.Thread(target=contextvars.copy_context().run, args=[do_work], name="mktfhe",
+                              daemon=False)
     with _audience(progress) as hear:
         try:
             thread.start()

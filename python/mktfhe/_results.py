@@ -1,16 +1,17 @@
 """What the parties learn when they open a result, in the data's own units."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from . import _core
 from ._columns import Floats
-from ._errors import FitWarning, InvalidArgument, in_python_words, warn
+from ._errors import InvalidArgument, ModelError
 from ._progress import run
 from ._rows import rows_of, table_of
 from ._study import Study
+from ._wording import in_python_words
 
 
 class Summary(str):
@@ -38,7 +39,8 @@ class Result:
     `coefficients`, `standard_errors`, `statistics` (t or z), `p_values`, `lower_95` and `upper_95`
     go by name, with the intercept first. `slopes` is in the order of `features`, where a category
     has one entry `NAME[level]` for each level but its reference. `predictions` pairs each row's id
-    or number with its value. Each of `problems` says why the numbers are not to be relied on.
+    or number with its value. Each of `problems` says why the numbers are not to be relied on: only
+    the `result` of a `ModelError` has any.
     """
 
     target: str
@@ -112,14 +114,18 @@ def result_fields(fields: dict[str, Any]) -> dict[str, Any]:
     return fields | scores | texts
 
 
-def warn_of_problems(result: Result) -> None:
-    for problem in result.problems:
-        warn(problem, FitWarning)
-
-
 def model_from(fields: dict[str, Any]) -> Model:
     studies: dict[str, Any] = {name: fields[name] and Study._around(fields[name])
                                for name in ("study", "next_study")}
-    model = Model(**result_fields(fields) | studies)
-    warn_of_problems(model)
-    return model
+    return Model(**result_fields(fields) | studies)
+
+
+SomeResult = TypeVar("SomeResult", bound=Result)
+
+
+def reliable(result: SomeResult) -> SomeResult:
+    if result.problems:
+        error = ModelError(f"the result is not to be relied on: {'; '.join(result.problems)}")
+        error.result = result
+        raise error
+    return result

@@ -7,12 +7,12 @@ from typing import NoReturn
 
 from . import _core
 from ._arguments import (
-    Adders, Circuits, Message, Path, Purpose, maybe_whole, server_options, source, sources,
-    warn_if_secrets_may_swap)
+    Message, Path, maybe_whole, server_options, source, sources, warn_if_secrets_may_swap)
 from ._progress import Progress, run, run_here
-from ._results import Model, model_from
+from ._results import Model, model_from, reliable
 from ._rows import rows_of, table_of
 from ._study import Study
+from ._wording import Adders, Circuits, Purpose
 
 
 @dataclass(frozen=True)
@@ -172,9 +172,12 @@ class Server:
 
 
 def reveal(study: Study, result: Message, shares: Iterable[Message]) -> Model:
-    """Opens a result with every member's share. Each of its `problems` gives a `FitWarning`."""
+    """Opens a result with every member's share.
+
+    One that has `problems` raises `ModelError`, whose `result` it is.
+    """
     opened, given = source(result, "the result"), sources(shares, "shares")
-    return model_from(run(lambda _: _core.reveal(study._study, opened, given)))
+    return reliable(model_from(run(lambda _: _core.reveal(study._study, opened, given))))
 
 
 def inspect(message: Message) -> dict[str, str]:

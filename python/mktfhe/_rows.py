@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _core
 from ._arguments import Path, flag, is_several, texts
-from ._columns import Column, Floats, Kind, column_of, columns_of_frame, is_frame
+from ._columns import Column, Floats, Kind, as_pandas, column_of, columns_of_frame, is_frame
 from ._errors import DataError, InvalidArgument
 
 
@@ -18,8 +18,8 @@ class Rows:
     """Rows, and how to read them. Where rows are taken, `source` alone will do too.
 
     source
-        The path of a data file, a pandas frame, a dict of columns, a structured array, or an array
-        or list of rows.
+        The path of a data file, a frame (of pandas, or with `to_pandas`), a dict of columns, a
+        structured array, or an array or list of rows.
     columns
         The names of an array's columns. The default is `Schema.names`.
     drop_missing
@@ -40,6 +40,7 @@ class Rows:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "source", as_pandas(self.source, "the rows"))
         if self.columns is not None and (path_of(self) is not None or _own_names(self.source)):
             raise InvalidArgument("`columns` is for an array: these rows have their own names")
 
@@ -60,7 +61,7 @@ def names_of(rows: Rows) -> list[str] | None:
 def _own_names(source: Any) -> list[str] | None:
     if isinstance(source, Mapping):
         return texts(source)
-    if hasattr(source, "columns"):
+    if is_frame(source):
         return texts(source.columns)
     return texts(getattr(getattr(source, "dtype", None), "names", None)) or None
 
@@ -105,6 +106,7 @@ def _columns_in(source: Any) -> list[Column]:
 
 def _column_under(name: object, cells: object) -> Column:
     """Iterating a dict would give its keys, and a string its letters."""
+    cells = as_pandas(cells, f'column "{name}"')
     if not is_several(cells) or isinstance(cells, (Mapping, Set)):
         raise DataError(f'column "{name}" must be a list of cells, not {type(cells).__name__}')
     return column_of(cells)

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 
 from . import _core
 from ._arguments import (
-    Encrypt, Family, Keys, Message, Method, Path, Release, flag, maybe_text, maybe_whole,
-    model_options, source, texts, warn_about, whole)
-from ._errors import InvalidArgument, in_python_words
+    Message, Path, flag, maybe_text, maybe_whole, source, study_options, texts, warn_about)
+from ._errors import InvalidArgument
 from ._progress import run
 from ._rows import may_be_feature, names_of, path_of, rows_of, table_of
+from ._wording import Encrypt, Family, Keys, Method, Release, in_python_words
 
 
 class Schema:
@@ -37,19 +37,22 @@ class Schema:
         given = [rows_of(some) for some in rows]
         if any(path_of(some) is None and names_of(some) is None for some in given):
             raise InvalidArgument("a schema needs names: give `Rows(array, columns=[...])`")
+        named, categories = texts(features), texts(categorical)
+        if features is not None and not named:
+            raise InvalidArgument("`features` is empty: name some, or give None for every column")
         others = [str(name) for name in (target, weights, id) if name is not None]
 
         def work(_: _core.Listener) -> tuple[_core.Schema, list[str]]:
-            chosen = texts(features)
-            tables = [table_of(some, chosen + texts(categorical) + others, f"rows[{i}]")
+            chosen = named
+            tables = [table_of(some, named + categories + others, f"rows[{i}]")
                       for i, some in enumerate(given)]
             if features is None and all(path_of(some) is None for some in given):
                 names = (name for some in given for name in names_of(some) or ())
                 chosen = [name for name in dict.fromkeys(names)
                           if name not in others and may_be_feature(name)]
+            columns = _core.Columns(chosen, categories, maybe_text(weights), maybe_text(id))
             return _core.Schema.draft(
-                tables, str(target), chosen, texts(categorical), maybe_text(weights),
-                maybe_text(id), flag("fit_intercept", fit_intercept),
+                tables, str(target), columns, flag("fit_intercept", fit_intercept),
                 maybe_whole("precision", precision))
 
         drafted, notes = run(work)
@@ -124,16 +127,12 @@ class Study:
         if reuse is not None and (keys or params or parties or label):
             raise InvalidArgument(
                 "`reuse` takes the other study's `keys`, `params`, `parties` and `label`")
-        names = texts(members)
-        most = len(names) or (8 if params == "paper" else 1)
-        parameters = _core.Parameters(
-            str(params or "std128"), most if parties is None else whole("parties", parties),
-            str(keys or "multi"))
-        model = model_options(
+        options = study_options(
             family=family, release=release, ridge=ridge, fit_intercept=fit_intercept,
-            method=method, precision=precision, iterations=iterations, learning_rate=learning_rate)
-        self._study = _core.Study(schema._schema, model, maybe_text(encrypt), parameters, label,
-                                  names, None if reuse is None else reuse._study)
+            method=method, precision=precision, iterations=iterations, learning_rate=learning_rate,
+            encrypt=encrypt, params=params or "std128", keys=keys or "multi", parties=parties,
+            label=label, members=members)
+        self._study = _core.Study(schema._schema, options, None if reuse is None else reuse._study)
         warn_about(self._study.parameters())
 
     @classmethod

@@ -18,13 +18,17 @@
 
 #include <mktfhe/choices.hpp>
 #include <mktfhe/error.hpp>
-#include <mktfhe/regression/folder.hpp>
+#include <mktfhe/regression/prepared_rows.hpp>
 #include <mktfhe/regression/summary.hpp>
 #include <mktfhe/text.hpp>
 
 template <>
 inline constexpr std::array<std::string_view, 3> mktfhe::choice_words<mktfhe::regression::Purpose>{
     "training", "held_out", "prediction"};
+template <>
+inline constexpr std::array<std::string_view, 10> mktfhe::choice_words<mktfhe::ErrorKind>{
+    "invalid_argument", "data",     "format",   "protocol", "timed_out", "model", "limit",
+    "system",           "internal", "cancelled"};
 
 namespace mktfhe::python {
 
@@ -130,42 +134,25 @@ inline py::dict fields_of(const regression::Study& study, const regression::Reve
   return fields;
 }
 
-template <typename Kind>
-bool is_a(const Error& error) {
-  return dynamic_cast<const Kind*>(&error) != nullptr;
-}
-
-/// Its class in mktfhe/_errors.py.
-inline const char* kind_of(const Error& error) {
-  for (const auto& [matches, name] : {std::pair{&is_a<regression::TimedOut>, "TimedOut"},
-                                      {&is_a<InvalidArgument>, "InvalidArgument"},
-                                      {&is_a<DataError>, "DataError"},
-                                      {&is_a<FormatError>, "FormatError"},
-                                      {&is_a<ProtocolError>, "ProtocolError"},
-                                      {&is_a<ModelError>, "ModelError"},
-                                      {&is_a<LimitError>, "LimitError"},
-                                      {&is_a<SystemError>, "SystemError"},
-                                      {&is_a<InternalError>, "InternalError"},
-                                      {&is_a<Cancelled>, "Cancelled"}}) {
-    if (matches(error)) {
-      return name;
-    }
+inline void set_error(const Error& error) {
+  py::object place = py::none();
+  if (const Place* at = error.place()) {
+    place = py::make_tuple(at->source, at->line, at->column, at->column_number);
   }
-  return "Error";
+  const py::object raised =
+      py::module_::import("mktfhe._errors")
+          .attr("from_library")(word_for(error.kind()), printable(error.what()), place,
+                                error.option());
+  PyErr_SetObject(py::type::of(raised).ptr(), raised.ptr());
 }
 
 inline void translate_error(std::exception_ptr thrown) {
-  const auto set_error = [](const char* kind, const std::exception& error) {
-    const py::module_ errors = py::module_::import("mktfhe._errors");
-    const py::object message = errors.attr("in_python_words")(printable(error.what()));
-    PyErr_SetObject(errors.attr(kind).ptr(), message.ptr());
-  };
   try {
     std::rethrow_exception(std::move(thrown));
   } catch (const Error& error) {
-    set_error(kind_of(error), error);
+    set_error(error);
   } catch (const std::filesystem::filesystem_error& error) {
-    set_error("SystemError", error);
+    set_error(SystemError(error.what()));
   }
 }
 

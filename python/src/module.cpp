@@ -10,9 +10,11 @@
 #include <variant>
 #include <vector>
 
+#include <mktfhe/regression/folder.hpp>
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/paths.hpp>
 #include <mktfhe/regression/roles.hpp>
+#include <mktfhe/wording.hpp>
 
 #include "python/src/conversions.hpp"
 #include "python/src/listener.hpp"
@@ -20,13 +22,14 @@
 namespace mktfhe::python {
 namespace {
 
-using regression::Encryption;
+using regression::Columns;
 using regression::Member;
 using regression::ModelOptions;
 using regression::Schema;
 using regression::ServerOptions;
 using regression::Setting;
 using regression::Study;
+using regression::StudyOptions;
 using tables::Table;
 using tables::TableOptions;
 
@@ -55,13 +58,17 @@ void bind_inputs(py::module_& module) {
 
   py::class_<TableOptions>(module, "TableOptions")
       .def(py::init([](bool drop_missing, Texts missing, MaybeText delimiter, MaybeText decimal,
-                       MaybeText encoding) {
+                       MaybeText encoding, bool expect_rounding) {
              return TableOptions{
                  delimiter ? std::optional(tables::parse_delimiter(*delimiter)) : std::nullopt,
                  decimal ? std::optional(tables::parse_decimal_mark(*decimal)) : std::nullopt,
-                 encoding, drop_missing, missing};
+                 encoding,
+                 drop_missing,
+                 missing,
+                 expect_rounding};
            }),
-           "drop_missing"_a, "missing"_a, "delimiter"_a, "decimal"_a, "encoding"_a);
+           "drop_missing"_a, "missing"_a, "delimiter"_a, "decimal"_a, "encoding"_a,
+           "expect_rounding"_a = false);
 
   using Given = std::tuple<std::string, py::object, std::optional<std::vector<std::string>>>;
   py::class_<Table>(module, "Table")
@@ -86,21 +93,34 @@ void bind_inputs(py::module_& module) {
 }
 
 void bind_options(py::module_& module) {
-  py::class_<ModelOptions>(module, "ModelOptions")
+  py::class_<Columns>(module, "Columns")
+      .def(py::init<Texts, Texts, MaybeText, MaybeText>(), "features"_a, "categorical"_a,
+           "weights"_a, "id"_a);
+
+  py::class_<StudyOptions>(module, "StudyOptions")
       .def(py::init([](Text family, Text release, std::optional<double> ridge, bool intercept,
                        Text method, std::optional<int> precision, std::optional<int> iterations,
-                       std::optional<double> learning_rate) {
-             return ModelOptions{.method = choice<regression::Method>("method", method),
-                                 .intercept = intercept,
-                                 .precision = precision,
-                                 .learning_rate = learning_rate,
-                                 .iterations = iterations,
-                                 .family = choice<regression::Family>("family", family),
-                                 .release = choice<regression::Release>("release", release),
-                                 .ridge = ridge};
+                       std::optional<double> learning_rate, MaybeText encrypt, Text params,
+                       Text keys, std::optional<int> parties, Text label, Texts members) {
+             return StudyOptions{
+                 .model = {.method = choice<regression::Method>("method", method),
+                           .intercept = intercept,
+                           .precision = precision,
+                           .learning_rate = learning_rate,
+                           .iterations = iterations,
+                           .family = choice<regression::Family>("family", family),
+                           .release = choice<regression::Release>("release", release),
+                           .ridge = ridge},
+                 .encryption = choice<regression::Encryption>("encrypt", encrypt),
+                 .parameters = params,
+                 .keys = choice<KeyMode>("keys", keys),
+                 .parties = parties,
+                 .label = label,
+                 .members = members};
            }),
            "family"_a, "release"_a, "ridge"_a, "intercept"_a, "method"_a, "precision"_a,
-           "iterations"_a, "learning_rate"_a);
+           "iterations"_a, "learning_rate"_a, "encrypt"_a, "params"_a, "keys"_a, "parties"_a,
+           "label"_a, "members"_a);
 
   py::class_<ServerOptions>(module, "ServerOptions")
       .def(py::init([](Text circuits, MaybeText adders, bool drop_unmatched, int threads) {
@@ -112,11 +132,7 @@ void bind_options(py::module_& module) {
            "circuits"_a, "adders"_a, "drop_unmatched"_a, "threads"_a);
 
   py::class_<Parameters>(module, "Parameters")
-      .def(py::init([](Text name, int parties, Text keys) {
-             return presets::with_release_keys(
-                 presets::by_name(name, parties, choice<KeyMode>("keys", keys)));
-           }),
-           "name"_a, "parties"_a, "keys"_a)
+      .def(py::init([](Text name) { return presets::by_name(name, 1); }), "name"_a)
       .def("name", [](const Parameters& set) { return set->name; })
       .def("keys", [](const Parameters& set) { return word_for(set->key_mode); })
       .def("security_bits", [](const Parameters& set) { return set->security_bits; })
@@ -128,17 +144,22 @@ void bind_schema(py::module_& module) {
       .def(py::init(&regression::load_schema), "source"_a)
       .def_static(
           "draft",
-          [](const std::vector<Table>& tables, Text target, Texts features, Texts categorical,
-             MaybeText weights, MaybeText id, bool intercept, std::optional<int> precision) {
+          [](const std::vector<Table>& tables, Text target, const Columns& columns, bool intercept,
+             std::optional<int> precision) {
             const regression::Draft draft = regression::draft_schema(
-                tables, {.target = target,
-                         .columns = {features, categorical, weights, id},
-                         .intercept = intercept,
-                         .span_bits = regression::span_bits_for(precision)});
+                tables, {target, columns, intercept, regression::span_bits_for(precision)});
             return std::pair(draft.schema, draft.notes);
           },
-          "tables"_a, "target"_a, "features"_a, "categorical"_a, "weights"_a, "id"_a, "intercept"_a,
-          "precision"_a, ReleasesGil())
+          "tables"_a, "target"_a, "columns"_a, "intercept"_a, "precision"_a, ReleasesGil())
+      .def(
+          "design_matrix",
+          [](const Schema& schema, const Table& table) {
+            const std::vector<double> matrix =
+                without_gil([&] { return design_matrix(schema, table); });
+            return py::bytes(reinterpret_cast<const char*>(matrix.data()),
+                             matrix.size() * sizeof(double));
+          },
+          "table"_a)
       .def("to_json", &Schema::to_json)
       .def(
           "save",
@@ -153,15 +174,9 @@ void bind_schema(py::module_& module) {
 
 void bind_study(py::module_& module) {
   py::class_<Study>(module, "Study")
-      .def(
-          py::init([](const Schema& schema, const ModelOptions& model, MaybeText encrypt,
-                      const Parameters& parameters, Text label, Texts members, const Study* reuse) {
-            return set_up(schema,
-                          {model, choice<Encryption>("encrypt", encrypt), parameters->name,
-                           parameters->key_mode, parameters->max_parties, label, members},
-                          reuse);
-          }),
-          "schema"_a, "model"_a, "encrypt"_a, "parameters"_a, "label"_a, "members"_a, "reuse"_a)
+      .def(py::init(py::overload_cast<const Schema&, const StudyOptions&, const Study*>(
+               &regression::set_up)),
+           "schema"_a, "options"_a, "reuse"_a)
       .def_static("load", &regression::load_study, "source"_a)
       .def(
           "save", [](const Study& study, const Path& path) { save_safely(path, study); }, "path"_a)
@@ -301,24 +316,17 @@ void serve_folder(const Path& folder, const ServerOptions& server, const std::op
                     folder_settings(timeout, listener, setting));
 }
 
-/// The table holds the features, the target and then any weights.
-py::dict simulate(const Table& table, bool weighted, const ModelOptions& model, MaybeText encrypt,
-                  const Parameters& parameters, int parties, std::uint64_t seed,
-                  const ServerOptions& server, bool clear, const Listener& listener) {
-  regression::RegressOptions options{.in_memory = {table},
-                                     .columns = {table.columns()},
-                                     .study = {model, choice<Encryption>("encrypt", encrypt),
-                                               parameters->name, parameters->key_mode, parties},
-                                     .seed = seed,
-                                     .server = server,
-                                     .clear = clear};
-  const std::size_t target = options.columns.features.size() - (weighted ? 2 : 1);
-  options.target = options.columns.features.at(target);
-  if (weighted) {
-    options.columns.weights = options.columns.features.back();
-  }
-  options.columns.features.resize(target);
-  const Setting setting{options.study.parameters, options.study.keys, model, !clear};
+py::dict simulate(const Table& table, Text target, const Columns& columns,
+                  const StudyOptions& study, std::uint64_t seed, const ServerOptions& server,
+                  bool clear, const Listener& listener) {
+  const regression::RegressOptions options{.in_memory = {table},
+                                           .target = target,
+                                           .columns = columns,
+                                           .study = study,
+                                           .seed = seed,
+                                           .server = server,
+                                           .clear = clear};
+  const Setting setting{study.parameters, study.keys, study.model, !clear};
   const regression::RegressReport report =
       without_gil([&] { return regress(options, listener.observer(setting)); });
   return fields_of({setting, &report.plan, &report.result, &report});
@@ -335,10 +343,11 @@ void bind_calls(py::module_& module) {
              "keep"_a, "timeout"_a, "listener"_a);
   module.def("serve", &serve_folder, "folder"_a, "server"_a, "keep"_a, "timeout"_a, "listener"_a,
              ReleasesGil());
-  module.def("regress", &simulate, "table"_a, "weighted"_a, "model"_a, "encrypt"_a, "parameters"_a,
-             "parties"_a, "seed"_a, "server"_a, "clear"_a, "listener"_a);
+  module.def("regress", &simulate, "table"_a, "target"_a, "columns"_a, "study"_a, "seed"_a,
+             "server"_a, "clear"_a, "listener"_a);
   module.def("secrets_are_locked", &secrets_are_locked);
-  module.def("format_duration", &format_duration, "seconds"_a);
+  module.def("render", &render, "text"_a, "words"_a);
+  module.def("first_option", &first_option, "text"_a);
 }
 
 }  // namespace

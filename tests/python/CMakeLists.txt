@@ -1,5 +1,6 @@
 # The module is tested as a user meets it, by the interpreter that it was built for.
-foreach(name calls_test checks_test docs_test estimators_test fork_test roles_test stubs_test)
+foreach(name calls_test checks_test docs_test estimators_test fork_test frames_test
+             roles_test stubs_test)
   add_test(NAME Python.${name} COMMAND ${Python_EXECUTABLE} -B -m unittest tests.python.${name}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   math(EXPR cost "2 * ${cost_slow}")

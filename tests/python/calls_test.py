@@ -44,6 +44,18 @@ class CallsTest(ModuleTest):
                 fit(progress)
             self.assertRegex(shown.getvalue(), "Now: " if progress else "^$")
 
+    def test_bootstraps_are_shown_as_a_bar_after_the_plan(self):
+        with contextlib.redirect_stderr(io.StringIO()) as shown:
+            display = _progress.Display()
+            display(mktfhe.Event("plan", "Model: y\n"))
+            display(mktfhe.Event("bootstraps", done=25, total=100))
+            display.refresh()
+            self.assertEqual(shown.getvalue(), "")
+            with mock.patch("time.monotonic", return_value=float("inf")):
+                display.refresh()
+            display.close()
+        self.assertRegex(shown.getvalue(), r"^Model: y\n\rbootstraps:  25%.* 25/100 ")
+
     def test_ctrl_c_stops_each_stage_before_the_fit_is_done(self):
         for stage in ("reading the rows", "making the mixkey", "bootstraps"):
             def interrupt(event):

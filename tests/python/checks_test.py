@@ -19,7 +19,6 @@ class ChecksTest(ModuleTest):
     def check(self, estimator):
         # Many of their data sets are separable or collinear.
         warnings.simplefilter("ignore", mktfhe.RidgeWarning)
-        warnings.simplefilter("ignore", mktfhe.FitWarning)
         passed = 0
         for instance, check in checks_of(estimator):
             with self.subTest(getattr(check, "func", check).__name__):
@@ -32,7 +31,7 @@ class ChecksTest(ModuleTest):
         estimator_checks.check_dataframe_column_names_consistency("ours", estimator)
 
     def test_linear(self):
-        self.check(mktfhe.LinearRegression(clear=True))
+        self.check(mktfhe.LinearRegression(clear=True, ridge="auto"))
 
     def test_logistic(self):
-        self.check(mktfhe.LogisticRegression(clear=True))
+        self.check(mktfhe.LogisticRegression(clear=True, ridge="auto"))

@@ -115,41 +115,52 @@ class NumbersTest(ModuleTest):
             with self.refuses(mktfhe.DataError, f"{name}, row 3: a value is missing"):
                 linear().fit(**given | {name: masked})
 
-    def test_data_without_a_model_gets_a_stated_ridge_unless_one_is_given(self):
+    def test_data_without_a_model_is_refused_unless_the_ridge_is_auto(self):
         separated = [[1], [2], [3], [4]], [0, 0, 1, 1]
         collinear = StandardScaler().fit_transform(X)[:, [0, 1, 1]], Y
         for make, data, cause in ((logistic, separated, "separat"), (linear, collinear, "collin")):
             with self.assertWarnsRegex(mktfhe.RidgeWarning, cause):
-                model = make().fit(*data)
+                model = make(ridge="auto").fit(*data)
             self.assertIn(f"ridge={model.ridge_:g}", model.summary())
             self.assertGreater(model.score(*data), 0.85)
             self.assert_close(make(ridge=model.ridge_).fit(*data).coef_, model.coef_)
-            with self.refuses(mktfhe.ModelError, cause):
-                model.set_params(ridge=0).fit(*data)
+            for options in ({"ridge": None}, {"ridge": 0}, {"ridge": "auto", "release": "errors"}):
+                with self.refuses(mktfhe.ModelError, cause):
+                    model.set_params(**options).fit(*data)
+            self.assertFalse(hasattr(model, "coef_"))
             with self.refuses(ValueError, "not fitted"):
                 model.predict(data[0])
 
     def test_the_fit_with_a_stated_ridge_is_encrypted_too(self):
-        with self.assertWarns(mktfhe.RidgeWarning):
-            model = logistic(clear=False, params=INSECURE).fit([[1], [2], [3], [4]], [0, 0, 1, 1])
+        model = logistic(clear=False, params=INSECURE, ridge="auto")
+        with self.assertWarns(mktfhe.RidgeWarning) as caught:
+            model.fit([[1], [2], [3], [4]], [0, 0, 1, 1])
+        self.assertEqual(caught.filename, __file__)
         self.assertTrue(model.result_.encrypted)
 
-    def test_a_problem_warns_and_stands_in_the_summary(self):
-        with self.assertWarnsRegex(mktfhe.FitWarning, "precision") as caught:
-            model = linear(release="scores", precision=12).fit(X, Y)
-        self.assertEqual(caught.filename, __file__)
-        self.assertIn("PROBLEM", model.summary())
+    def test_a_problem_raises_with_the_result(self):
+        for ridge in (None, "auto"):
+            with self.refuses(mktfhe.ModelError, "precision") as caught:
+                linear(release="scores", precision=12, ridge=ridge).fit(X, Y)
+            error = pickle.loads(pickle.dumps(caught.exception))
+            self.assertEqual((error.option, len(error.result.slopes)), ("precision", 2))
+            self.assertIn("PROBLEM", error.result.summary())
+
+    def test_rounding_doubles_needs_no_note(self):
+        self.assertEqual(linear().fit(X, Y).result_.notes, [])
 
     def test_bad_arguments_are_named(self):
         for options, words in (
                 ({"keys": "shared"}, '`keys` is one of "multi"'), ({"parties": 2.5}, "`parties`"),
                 ({"parties": 17}, "17"), ({"params": "x"}, "std128"), ({"clear": "no"}, "`clear`"),
                 ({"ridge": -1}, "`ridge`"), ({"iterations": 3}, 'method="gd"'),
+                ({"learning_rate": 0}, 'method="gd"'), ({"ridge": "some"}, "`ridge`"),
                 ({"encrypt": "rows"}, 'release="sums" needs encrypt="sums"')):
             with self.subTest(options), self.refuses(mktfhe.InvalidArgument, words):
                 linear(**options).fit(X, Y)
-        with self.refuses(mktfhe.InvalidArgument, "give X fewer columns"):
+        with self.refuses(mktfhe.InvalidArgument, "choose them with `X`") as caught:
             linear(release="scores").fit(RANDOM.normal(size=(40, 17)), Y)
+        self.assertEqual(caught.exception.option, "X")
         with self.refuses(mktfhe.DataError, "`sample_weight`"):
             linear().fit(X, Y, -np.ones(40))
 
@@ -159,6 +170,8 @@ class FramesTest(ModuleTest):
         wanted = least_squares(np.column_stack([CODES == 1, CODES == 2]), Y)
         for cells, names in (
                 (pd.Categorical.from_codes(CODES + 1, ["unused", "z", "NA", ""]), ["NA", ""]),
+                (np.array(["a  b", "a b", "a b'"], dtype=object)[CODES], ["a b", "a b'"]),
+                (np.array(["-", "e\u0301", "\xe9"], dtype=object)[CODES], ["e\u0301", "\xe9"]),
                 (pd.Categorical.from_codes(CODES, [30, 10, 20]), [10, 20]),
                 (np.array(["01", "1", "1.0"], dtype=object)[CODES], ["1", "1.0"]),
                 (pd.array(np.array(["None", "nan", "no"])[CODES], dtype="string"), ["nan", "no"])):
@@ -172,6 +185,11 @@ class FramesTest(ModuleTest):
     def test_without_an_intercept_the_first_category_has_every_level(self):
         model = linear(fit_intercept=False).fit(pd.DataFrame({"g": list("ab" * 20)}), Y)
         self.assert_close(model.coef_, [Y[::2].mean(), Y[1::2].mean()])
+
+    def test_a_category_of_one_level_is_a_constant(self):
+        model = linear(fit_intercept=False).fit(pd.DataFrame({"g": ["a"] * 40}), Y)
+        self.assertEqual(list(model.coef_names_), ["g[a]"])
+        self.assert_close(model.predict(pd.DataFrame({"g": ["a"]})), Y.mean())
 
     def test_other_kinds_of_column(self):
         days = RANDOM.integers(19000, 19400, 40)
@@ -215,5 +233,8 @@ class FramesTest(ModuleTest):
             linear().fit(pd.DataFrame({"x": [1, "a"] * 20}), Y)
         with self.refuses(mktfhe.DataError, "numbers as text, and also '?'"):
             linear().fit(pd.DataFrame({"x": ["1", "2.5", "?", "7"] * 10}), Y)
-        with self.refuses(mktfhe.DataError, "too many for a category"):
+        with self.refuses(mktfhe.DataError, "an identifier, not a category"):
             linear().fit(pd.DataFrame({"x": X[:, 0].astype(str)}), Y)
+        with self.refuses(mktfhe.DataError, "too many for a category") as caught:
+            linear().fit(pd.DataFrame({"x": [f"id{i % 65}" for i in range(130)]}), range(130))
+        self.assertEqual(caught.exception.place, mktfhe.Place("X", None, "x"))

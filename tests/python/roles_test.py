@@ -173,6 +173,28 @@ class RolesTest(ModuleTest):
                 call()
             self.assertIsInstance(caught.exception, builtin)
 
+    def test_errors_carry_their_place_and_option_and_leave_names_alone(self):
+        path = self.folder / "my `style` file.csv"
+        path.write_text("`missing`,y\n1,2\n,3\n4,5\n")
+        with self.refuses(mktfhe.DataError, "`Rows(drop_missing=...)`") as caught:
+            study_of(path)
+        error = pickle.loads(pickle.dumps(caught.exception))
+        self.assertIn(f'{path}", line 3, column "`missing`"', str(error))
+        self.assertEqual((error.kind, error.place.line, error.place.column, error.option),
+                         ("data", 3, "`missing`", "drop_missing"))
+        with self.refuses(mktfhe.InvalidArgument, "`features` is empty") as caught:
+            mktfhe.Schema.draft(LINE, target="y", features=[])
+        self.assertEqual((caught.exception.place, caught.exception.option), (None, "features"))
+
+    def test_a_result_that_is_not_to_be_relied_on_is_raised(self):
+        members = members_of(study_of(precision=12))
+        messages = [members[0].evaluation_key(), members[0].encrypt(LINE)]
+        result = mktfhe.Server(members[0].study).train(messages, progress=False)
+        with self.refuses(mktfhe.ModelError, "not to be relied on") as caught:
+            opened(result, members[:1])
+        self.assertTrue(caught.exception.result.problems)
+        self.assertEqual(caught.exception.result.study.fingerprint, members[0].study.fingerprint)
+
 
 class FolderTest(ModuleTest):
     def setUp(self):

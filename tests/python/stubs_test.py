@@ -36,11 +36,12 @@ class StubsTest(unittest.TestCase):
         self.assertEqual(dict(stated(stub.body)), dict(bound(_core)))
 
     def test_every_kind_of_error_has_its_class(self):
-        header = (ROOT / "mktfhe/include/mktfhe/error.hpp").read_text(encoding="utf-8")
-        kinds = re.findall(r"class (\w+) : public Error", header)
-        self.assertIn("DataError", kinds)
-        for kind in kinds:
-            self.assertTrue(issubclass(getattr(mktfhe, kind), mktfhe.Error), kind)
+        header = (ROOT / "base/include/mktfhe/error.hpp").read_text(encoding="utf-8")
+        kinds = re.findall(r"(?s)class (\w+) : public Error.*?ErrorKind::(\w+)", header)
+        self.assertIn(("DataError", "data"), kinds)
+        for name, kind in kinds:
+            self.assertTrue(issubclass(getattr(mktfhe, name), mktfhe.Error), name)
+            self.assertEqual(getattr(mktfhe, name).kind, kind)
 
     def test_what_is_public_has_a_docstring(self):
         for name in mktfhe.__all__:

@@ -22,7 +22,6 @@ class ModuleTest(unittest.TestCase):
         filters = warnings.catch_warnings()
         filters.__enter__()
         self.addCleanup(filters.__exit__, None, None, None)
-        warnings.simplefilter("error", mktfhe.FitWarning)
         warnings.simplefilter("error", mktfhe.RidgeWarning)
         warnings.simplefilter("ignore", mktfhe.SecurityWarning)
 
