@@ -1,5 +1,5 @@
 # One program for each result of the paper. Makefile.paper runs them, and report/ presents them.
-file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+file(GLOB support_sources CONFIGURE_DEPENDS paper/*.cpp support/*.cpp)
 add_library(mktfhe_experiment_support STATIC ${support_sources})
 mktfhe_configure(mktfhe_experiment_support)
 target_link_libraries(mktfhe_experiment_support

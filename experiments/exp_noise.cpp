@@ -146,7 +146,7 @@ void sample_sums(const std::vector<Party>& parties, Opening& samples) {
     }
   }
   if (combine(sum, shares) != zeros) {
-    throw Error("wrong result: a sum of zeros opens to something else");
+    throw LimitError("wrong result: a sum of zeros opens to something else");
   }
   const auto fraction = [](std::uint64_t error) {
     return static_cast<double>(static_cast<std::int64_t>(error)) * 0x1p-64;
@@ -223,7 +223,8 @@ class Results {
       return;
     }
     if (failures.seen > 0 && !setting_.parameters.known_to_fail()) {
-      throw Error(fmt::format("wrong result: {} of {} gates failed", failures.seen, errors.size()));
+      throw LimitError(
+          fmt::format("wrong result: {} of {} gates failed", failures.seen, errors.size()));
     }
     add_row(stage, errors.size(), independent_samples.value_or(errors.size()), std::sqrt(variance),
             deviation_of(errors), failures);

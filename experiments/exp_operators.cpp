@@ -75,7 +75,7 @@ void time_once(Testbed& testbed, Subject& subject) {
   const TimedRun run =
       testbed.run(subject.circuit, encrypt_operands(testbed, example, subject.circuit), what);
   if (run.outputs.clear != example.outputs) {
-    throw Error(fmt::format("wrong result: {} differs from plain arithmetic", what));
+    throw InternalError(fmt::format("wrong result: {} differs from plain arithmetic", what));
   }
   subject.seconds.push_back(run.effort.seconds);
 }

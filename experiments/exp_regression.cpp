@@ -5,16 +5,15 @@
 #include <filesystem>
 #include <optional>
 
+#include "experiments/paper/plaintext.hpp"
 #include "experiments/support/line_data.hpp"
 #include "experiments/support/testbed.hpp"
-#include "regression/lent/paper/plaintext.hpp"
 
 namespace mktfhe::experiments {
 namespace {
 
-namespace paper = regression::paper;
 using paper::Line;
-using regression::Method;
+using paper::Method;
 
 constexpr int formula_zoom = 16;
 /// What the rounding of doubles may add to a tolerance, relatively.
@@ -115,8 +114,9 @@ class Job {
 
   static void require_close(std::string_view what, double value, double exact, double tolerance) {
     if (!(std::abs(value - exact) <= tolerance + slack)) {
-      throw Error(fmt::format("wrong result: {} is {}, and should be within {} of Eigen's {}", what,
-                              value, tolerance, exact));
+      throw InternalError(
+          fmt::format("wrong result: {} is {}, and should be within {} of Eigen's {}", what, value,
+                      tolerance, exact));
     }
   }
 

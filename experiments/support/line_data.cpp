@@ -11,8 +11,8 @@
 
 namespace mktfhe::experiments {
 
-using regression::paper::Point;
-using regression::paper::Shape;
+using paper::Point;
+using paper::Shape;
 
 LineData read_line_data(const std::filesystem::path& file, const std::string& x,
                         const std::string& y, int parties) {

@@ -4,16 +4,16 @@
 #include <string>
 #include <vector>
 
-#include "regression/lent/paper/sample.hpp"
+#include "experiments/paper/sample.hpp"
 
 namespace mktfhe::experiments {
 
 /// Points for the paper's regression, party after party.
 struct LineData {
-  regression::paper::Shape shape;
-  std::vector<regression::paper::Point> points;
+  paper::Shape shape;
+  std::vector<paper::Point> points;
   /// What was taken off every point.
-  regression::paper::Point origin;
+  paper::Point origin;
 };
 
 /// Two columns of whole numbers, dealt out as evenly as they go. The columns' ranges count as

@@ -121,8 +121,8 @@ void Testbed::check(const Integers& values, std::string_view what) const {
   const std::vector<BigInt> decrypted = decrypt(values.encrypted, parties_);
   for (std::size_t i = 0; i < values.clear.size(); ++i) {
     if (decrypted.at(i) != values.clear[i]) {
-      throw Error(fmt::format("wrong result: output {} of {} decrypts to {}, and should be {}",
-                              i + 1, what, decrypted[i].str(), values.clear[i].str()));
+      throw LimitError(fmt::format("wrong result: output {} of {} decrypts to {}, and should be {}",
+                                   i + 1, what, decrypted[i].str(), values.clear[i].str()));
     }
   }
 }

@@ -1,3 +1,9 @@
+add_executable(test_paper paper/algorithms_test.cpp)
+mktfhe_configure(test_paper)
+mktfhe_optimise_lightly(test_paper)
+target_link_libraries(test_paper PRIVATE mktfhe_experiment_support GTest::gmock_main)
+mktfhe_discover_tests(test_paper)
+
 # The experiments are tested as a user meets them: as programs, and through the report's package.
 foreach(name claims_test formats_test intervals_test programs_test store_test)
   mktfhe_add_python_test(Experiments ${name} quick)

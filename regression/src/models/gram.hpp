@@ -3,8 +3,6 @@
 
 #include <array>
 #include <boost/config.hpp>
-#include <cstddef>
-#include <cstdint>
 #include <span>
 #include <string>
 #include <vector>
@@ -14,6 +12,21 @@
 namespace mktfhe::regression {
 
 using Int128 = boost::int128_type;
+
+/// The weighted sum of the products of columns i >= j among `[1, features, target]`.
+inline std::string product_name(std::size_t i, std::size_t j) {
+  return indexed(indexed("product", i), j);
+}
+/// The count of rows whose weight is above zero.
+inline constexpr const char* counted_name = "counted rows";
+
+/// Of `[1, columns]`, row by row, and then `counted_name`.
+Names product_names(std::size_t columns);
+/// Of those sums, for rows whose total weight lies in `weight`.
+Named<Range> product_ranges(std::span<const EncodedColumn> columns, const Range& weight,
+                            std::uint64_t rows);
+/// Sums them, which is all that least squares needs.
+std::unique_ptr<RowSummer> product_summer(std::size_t columns);
 
 /// Exact sums of multiples of vectors, in machine words: a `BigInt` for each term would take most
 /// of a large study's time.
@@ -42,38 +55,17 @@ class VectorSum {
 /// The sum of `weight * row * row^T`, exactly.
 class Gram {
  public:
-  using Namer = std::string (*)(std::size_t i, std::size_t j);
-
   explicit Gram(std::size_t columns);
 
   /// Cells beyond the columns are ignored.
   void add(std::int64_t weight, std::span<const std::int64_t> row);
   /// For j <= i.
   BigInt at(std::size_t i, std::size_t j) const { return rows_[i].at(j); }
-  Named<BigInt> named(Namer name_of) const;
+  /// By `product_name`.
+  Named<BigInt> named() const;
 
  private:
   std::vector<VectorSum> rows_;
-};
-
-/// All that least squares needs: the `Gram` of `[1, row]`, and the count of rows that have weight.
-class ProductSummer final : public RowSummer {
- public:
-  ProductSummer(std::size_t columns, Gram::Namer product_name, const char* count_name)
-      : product_name_(product_name),
-        count_name_(count_name),
-        cells_(columns + 1, 1),
-        gram_(columns + 1) {}
-
-  void add_row(std::span<const std::int64_t> row, std::int64_t scaled_weight) override;
-  Named<BigInt> sums() const override;
-
- private:
-  Gram::Namer product_name_;
-  const char* count_name_;
-  std::vector<std::int64_t> cells_;
-  Gram gram_;
-  std::uint64_t counted_ = 0;
 };
 
 }  // namespace mktfhe::regression

@@ -7,7 +7,6 @@
 #include <mktfhe/error.hpp>
 
 #include "regression/src/models/bounded/bounded.hpp"
-#include "regression/src/models/family.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
 #include "regression/src/models/newton/newton.hpp"
 
@@ -23,8 +22,7 @@ void check_options(const Design& design) {
     throw InvalidArgument(fmt::format("`ridge` must be from 0 to {}, not {}", max_ridge, ridge));
   }
   if (options.release == Release::errors && !is_likelihood_fit(options)) {
-    throw InvalidArgument(
-        "there are no standard errors with `ridge`, or for `family` svm: use `release` scores");
+    throw InvalidArgument(lack_of_errors() + ": use `release` scores");
   }
   if (design.encryption == Encryption::rows && options.release == Release::sums) {
     throw InvalidArgument(
@@ -64,15 +62,15 @@ std::vector<std::vector<Integer>> input_rows(Circuit& circuit, const Design& des
   return rows;
 }
 
-Model make_model(Design design) {
+Model make_model(const Design& design) {
   check_options(design);
-  if (design.options.family == Family::gaussian && design.options.release != Release::sums) {
-    return least_squares_model(std::move(design));
+  if (design.family().least_squares && design.options.release != Release::sums) {
+    return least_squares_model(design);
   }
   if (design.encryption == Encryption::rows) {
-    return bounded_model(std::move(design));
+    return bounded_model(design);
   }
-  return newton_model(std::move(design));
+  return newton_model(design);
 }
 
 }  // namespace mktfhe::regression

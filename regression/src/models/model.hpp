@@ -1,5 +1,7 @@
 // A model is three parts: what a party sums, what the server solves, and what the opened numbers
 // mean. They build circuits and read opened numbers, and never see a key or a ciphertext.
+// least_squares/, newton/ and bounded/ each make a model, from equations/, families/ and the files
+// here. None includes another's headers.
 #pragma once
 
 #include <cstdint>
@@ -14,6 +16,7 @@
 #include <mktfhe/regression/schema.hpp>
 
 #include "base/lent/text.hpp"
+#include "regression/src/models/family.hpp"
 #include "regression/src/models/named.hpp"
 #include "regression/src/models/tolerance.hpp"
 #include "regression/src/schema/encoded_column.hpp"
@@ -32,6 +35,7 @@ struct Design {
   Encryption encryption = Encryption::sums;
   Round round = {};
 
+  const FamilyTraits& family() const { return family_of(options.family); }
   std::vector<std::string> feature_names() const;
   std::size_t coefficient_count() const {
     return schema.feature_count() + (options.intercept ? 1 : 0);
@@ -148,7 +152,7 @@ std::vector<std::vector<Integer>> input_rows(Circuit& circuit, const Design& des
                                              std::size_t count);
 
 /// Throws for options that suit no number of rows.
-Model make_model(Design design);
+Model make_model(const Design& design);
 
 class Study;
 const Model& model_of(const Study& study);

@@ -6,8 +6,6 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/models/family.hpp"
-
 namespace mktfhe::regression {
 namespace {
 
@@ -20,7 +18,7 @@ std::string class_name(const ColumnSchema& target, std::size_t value) {
 
 std::string fault_of(const Design& design, Verdict verdict) {
   const ColumnSchema& target = design.schema.target();
-  const bool counts = design.options.family == Family::poisson;
+  const char* separable = design.family().rounds.separable;
   constexpr const char* remedy =
       "so no finite model fits best. Leave out the features that do that, or give `ridge`";
   switch (verdict) {
@@ -29,18 +27,20 @@ std::string fault_of(const Design& design, Verdict verdict) {
     case Verdict::all_zero:
     case Verdict::all_one:
       return fmt::format("{}: {} is {} in every row that counts, so there is no model",
-                         counts ? "no count is above zero" : "there is one class only",
-                         quote(target.name),
+                         design.family().targets.alike, quote(target.name),
                          class_name(target, verdict == Verdict::all_one ? 1 : 0));
     case Verdict::separated:
       return fmt::format(
           "the classes are completely separated: the features tell {} in every row, {}",
           quote(target.name), remedy);
     case Verdict::partly_separated:
+      if (separable == nullptr) {
+        break;
+      }
       return fmt::format(
           "{} separated (quasi-complete separation): the features tell {} exactly in some rows, "
           "such as all those of one category, {}",
-          counts ? "zero counts are" : "the classes are", quote(target.name), remedy);
+          separable, quote(target.name), remedy);
     case Verdict::step:
     case Verdict::halve:
       return "";
@@ -83,6 +83,16 @@ Revealed blank_result(const Design& design, std::uint64_t rows) {
           .release = design.options.release,
           .rounds = design.round.number,
           .modelled_level = target.levels.empty() ? "" : target.levels.back()};
+}
+
+std::vector<Prediction> predicted_means(const Design& design, const Contents& contents,
+                                        const Outputs& outputs) {
+  std::vector<Prediction> predictions;
+  for (const std::string& label : contents.labels) {
+    const auto eta = static_cast<double>(outputs.at(prediction_name(predictions.size())));
+    predictions.push_back({label, design.family().mean(eta)});
+  }
+  return predictions;
 }
 
 Score deviance_score(std::uint64_t rows, std::uint64_t counted, double deviance) {

@@ -1,8 +1,6 @@
 // What the models share in turning opened numbers into a result, or into the reason for none.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -12,6 +10,12 @@
 namespace mktfhe::regression {
 
 inline bool raised(const Outputs& outputs, const char* flag) { return outputs.at(flag) != 0; }
+
+/// An opened count, position or enumerator.
+template <typename Whole = std::uint64_t>
+Whole whole(const Outputs& outputs, const char* name) {
+  return static_cast<Whole>(numerator(outputs.at(name)).convert_to<std::uint64_t>());
+}
 
 /// What a Newton step finds: a fault of the data, or else how to go on. Its number is opened.
 enum class Verdict {
@@ -33,6 +37,10 @@ std::string degeneracy_message(const Design& design, std::size_t position, std::
 
 /// With no numbers yet.
 Revealed blank_result(const Design& design, std::uint64_t rows);
+
+/// From outputs that are each row's predictor.
+std::vector<Prediction> predicted_means(const Design& design, const Contents& contents,
+                                        const Outputs& outputs);
 
 /// `counted` rows have a positive weight.
 Score deviance_score(std::uint64_t rows, std::uint64_t counted, double deviance);

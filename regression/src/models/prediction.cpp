@@ -3,7 +3,6 @@
 #include <numeric>
 #include <string>
 
-#include "regression/src/models/family.hpp"
 #include "regression/src/schema/rows.hpp"
 
 namespace mktfhe::regression {
@@ -20,7 +19,7 @@ std::vector<Prediction> predict_in_clear(const Design& design, const Table& tabl
       eta += model.slopes.at(j) * row.values[j].to_long_double();
     }
     predictions.push_back({by_id ? std::string(row.id) : std::to_string(row.line),
-                           mean_of(design.options.family, static_cast<double>(eta))});
+                           design.family().mean(static_cast<double>(eta))});
   });
   return predictions;
 }

@@ -14,14 +14,10 @@ class FixedPointSolver final : public LeastSquaresSolver {
   Names kept_names() const override { return {}; }
 
  protected:
-  LinearModel kept_model(const Named<Scaled>& fit) const override {
+  KeptModel kept_model(const Named<Scaled>& fit) const override {
     Names slopes;
     add_indexed(slopes, output::slope, design().schema.feature_count());
-    return {fit.at(output::intercept), in_order(slopes, fit)};
-  }
-
-  Integer kept_noise(const Named<Scaled>& /*fit*/, const LinearModel& /*model*/) const override {
-    return 0;
+    return {{fit.at(output::intercept), in_order(slopes, fit)}, withholds(fit), 0};
   }
 };
 

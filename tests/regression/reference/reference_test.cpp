@@ -20,7 +20,21 @@ Reference reference_of(const Table& table, const std::string& target = "y", bool
   return reference;
 }
 
-Estimate intercept_of(const ReferenceFit& fit) { return fit.intercept.value_or(Estimate{NAN}); }
+struct Estimate {
+  double value;
+  double standard_error;
+  double tolerance;
+};
+
+Estimate intercept_of(const ReferenceFit& fit) {
+  return {fit.coefficients.intercept.value_or(NAN), fit.standard_errors.intercept.value_or(NAN),
+          fit.tolerances().intercept.value_or(NAN)};
+}
+
+Estimate slope_of(const ReferenceFit& fit, std::size_t j) {
+  return {fit.coefficients.slopes.at(j), fit.standard_errors.slopes.at(j),
+          fit.tolerances().slopes.at(j)};
+}
 
 auto close_to(double value) { return testing::DoubleNear(value, 1e-13 * std::abs(value)); }
 
@@ -31,24 +45,24 @@ void expect_estimate(const Estimate& estimate, double value, double standard_err
 
 // The expected values in the next two tests are those that NIST certifies.
 TEST(Reference, MatchesNorrisToThirteenDigits) {
-  const ReferenceFit fit = reference_of(dataset_table("norris")).solve();
+  const ReferenceFit fit = reference_of(dataset_table("norris")).fit();
   expect_estimate(intercept_of(fit), -0.262323073774029, 0.232818234301152);
-  expect_estimate(fit.slopes.at(0), 1.00211681802045, 0.429796848199937e-3);
+  expect_estimate(slope_of(fit, 0), 1.00211681802045, 0.429796848199937e-3);
   EXPECT_THAT(fit.training.mse, close_to(26.6173985294224 / 36));
   EXPECT_THAT(fit.training.r_squared, testing::Optional(close_to(0.999993745883712)));
 }
 
 TEST(Reference, MatchesLongleyToThirteenDigits) {
-  const ReferenceFit fit = reference_of(dataset_table("longley"), "TOTEMP").solve();
+  const ReferenceFit fit = reference_of(dataset_table("longley"), "TOTEMP").fit();
   expect_estimate(intercept_of(fit), -3482258.63459582, 890420.383607373);
-  expect_estimate(fit.slopes.at(0), 15.0618722713733, 84.9149257747669);
-  expect_estimate(fit.slopes.at(5), 1829.15146461355, 455.478499142212);
+  expect_estimate(slope_of(fit, 0), 15.0618722713733, 84.9149257747669);
+  expect_estimate(slope_of(fit, 5), 1829.15146461355, 455.478499142212);
 }
 
 TEST(Reference, FitsThroughTheOrigin) {
-  const ReferenceFit fit = reference_of(table_of("x,y\n1,1\n2,3\n"), "y", false).solve();
-  EXPECT_FALSE(fit.intercept);
-  expect_estimate(fit.slopes.at(0), 1.4, 0.2);
+  const ReferenceFit fit = reference_of(table_of("x,y\n1,1\n2,3\n"), "y", false).fit();
+  EXPECT_FALSE(fit.coefficients.intercept);
+  expect_estimate(slope_of(fit, 0), 1.4, 0.2);
   EXPECT_THAT(fit.training.r_squared, testing::Optional(close_to(0.98)));
 }
 
@@ -70,50 +84,66 @@ TEST(Reference, AgreesWithExactSumsOnAnyOffsetAndRowCount) {
     }
     const double slope = 1e9 * static_cast<double>(rows * sum_xy - sum_x * sum_y) /
                          static_cast<double>(rows * sum_xx - sum_x * sum_x);
-    RC_ASSERT(std::abs(reference.solve().slopes.at(0).value / slope - 1) < 1e-14);
+    RC_ASSERT(std::abs(slope_of(reference.fit(), 0).value / slope - 1) < 1e-14);
   }));
 }
 
 TEST(Reference, NamesTheFirstDegenerateFeature) {
-  EXPECT_EQ(reference_of(table_of("a,b,y\n0.1,1,1\n0.1,2,5\n0.1,4,2\n")).solve().degenerate_feature,
+  EXPECT_EQ(reference_of(table_of("a,b,y\n0.1,1,1\n0.1,2,5\n0.1,4,2\n")).fit().degenerate_feature,
             0);
   const Reference collinear =
       reference_of(table_of("a,b,y\n0.1,1.3,1\n0.2,1.6,5\n0.7,3.1,2\n0.3,1.9,2\n"));
-  EXPECT_EQ(collinear.solve().degenerate_feature, 1);
-  EXPECT_EQ(collinear.descend(0.5, 3).degenerate_feature, 1);
-  EXPECT_EQ(reference_of(table_of("a,b,y\n1,5,1\n2,3,5\n")).solve().degenerate_feature, 1);
-  EXPECT_THAT([] { Reference(1, true).solve(); }, refuses_with("no rows"));
+  EXPECT_EQ(collinear.fit().degenerate_feature, 1);
+  EXPECT_EQ(collinear.fit(0, Descent{0.5, 3}).degenerate_feature, 1);
+  EXPECT_EQ(reference_of(table_of("a,b,y\n1,5,1\n2,3,5\n")).fit().degenerate_feature, 1);
+  EXPECT_THAT([] { Reference(1, true).fit(); }, refuses_with("no rows"));
 }
 
 TEST(Reference, ScoresHeldOutRowsOnLargeOffsets) {
   const Reference training = reference_of(table_of("x,y\n1e15,1\n1000000000000001,3\n"));
   const Reference held_out =
       reference_of(table_of("x,y\n1000000000000002,6\n1000000000000005,10\n"));
-  const ReferenceMetrics metrics = training.evaluate(training.solve(), held_out);
+  const Score metrics = training.evaluate(training.fit(), held_out);
   EXPECT_THAT(metrics.mse, close_to(1));
   EXPECT_THAT(metrics.r_squared, testing::Optional(close_to(0.75)));
 }
 
 TEST(Reference, DescentStepsOnCorrelationsAndConverges) {
   // With one feature R is 1, so two steps at rate 1/2 go three quarters of the way.
-  const ReferenceFit early = reference_of(table_of("x,y\n0,1\n2,9\n")).descend(0.5, 2);
-  EXPECT_THAT(early.slopes.at(0).value, close_to(3));
+  const ReferenceFit early = reference_of(table_of("x,y\n0,1\n2,9\n")).fit(0, Descent{0.5, 2});
+  EXPECT_THAT(slope_of(early, 0).value, close_to(3));
   EXPECT_THAT(intercept_of(early).value, close_to(2));
   EXPECT_THAT(early.training.mse, close_to(1));
   for (const bool intercept : {true, false}) {
     const Reference plane = reference_of(dataset_table("synthetic/plane"), "y", intercept);
     for (std::size_t j = 0; j < 3; ++j) {
-      EXPECT_THAT(plane.descend(0.3, 1000).slopes.at(j).value,
-                  close_to(plane.solve().slopes.at(j).value));
+      EXPECT_THAT(slope_of(plane.fit(0, Descent{0.3, 1000}), j).value,
+                  close_to(slope_of(plane.fit(), j).value));
     }
   }
 }
 
+TEST(Reference, TakesAWeightAsThatManyRowsInEveryFamily) {
+  for (const Family family : {Family::gaussian, Family::binomial, Family::poisson, Family::svm}) {
+    Reference weighted(1, true, family);
+    Reference repeated(1, true, family);
+    for (int i = 0; i < 700; ++i) {
+      const std::vector row{Decimal(1'000'000 + i % 37), Decimal(i % 37 + i % 23 > 30 ? 1 : 0)};
+      weighted.add_row(row, i % 3);
+      for (int copy = 0; copy < i % 3; ++copy) {
+        repeated.add_row(row);
+      }
+    }
+    EXPECT_THAT(slope_of(weighted.fit(2), 0).value, close_to(slope_of(repeated.fit(2), 0).value));
+    EXPECT_EQ(weighted.fit().training.degrees_of_freedom, 466 - 2);
+  }
+}
+
 TEST(Tolerance, IsTheLargerOfTheRelativeAndTheStatistical) {
-  const ReferenceFit fit = reference_of(dataset_table("norris")).solve();
-  const Estimate slope = fit.slopes.at(0);
+  const ReferenceFit fit = reference_of(dataset_table("norris")).fit();
+  const Estimate slope = slope_of(fit, 0);
   EXPECT_DOUBLE_EQ(slope.tolerance, 1e-4 * slope.value);
-  const Estimate intercept = intercept_of(reference_of(dataset_table("longley"), "TOTEMP").solve());
+  const Estimate intercept = intercept_of(reference_of(dataset_table("longley"), "TOTEMP").fit());
   EXPECT_DOUBLE_EQ(intercept.tolerance, 1e-3 * intercept.standard_error);
 }
 
@@ -121,7 +151,7 @@ TEST(Tolerance, HasAFloorByTheNaturalSizeHoweverCloseTheFit) {
   // The target's spread is 2 * sqrt(14) / 3, and the mean of x is 7/3 at a natural slope of 2.
   const double natural = (2 * std::sqrt(14) + 14) / 3;
   for (const char* csv : {"x,y\n1,2\n2,4\n4,8\n", "x,y\n4,8\n2,4.00000001\n1,2\n"}) {
-    EXPECT_NEAR(intercept_of(reference_of(table_of(csv)).solve()).tolerance, 1e-6 * natural, 1e-12);
+    EXPECT_NEAR(intercept_of(reference_of(table_of(csv)).fit()).tolerance, 1e-6 * natural, 1e-12);
   }
 }
 

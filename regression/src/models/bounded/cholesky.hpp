@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "regression/src/models/bounded/real.hpp"
+#include "operators/lent/real.hpp"
 
 namespace mktfhe::regression {
 

@@ -4,7 +4,6 @@
 #include <cstddef>
 
 #include "regression/src/models/bounded/cholesky.hpp"
-#include "regression/src/models/bounded/link.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -20,10 +19,10 @@ constexpr int least_curvature = -10;
 /// The loss's gradient and Hessian at one model, as means and over the curvature's bound.
 class Expansion {
  public:
-  Expansion(Family family, const std::vector<Reals>& columns, std::span<const Bit> labels,
-            const Reals& model, const StepBits& bits, int root_bits)
+  Expansion(const std::vector<Reals>& columns, std::span<const Bit> labels, const Reals& model,
+            const StepBits& bits, const Schedule& schedule)
       : bits_(bits),
-        mean_bits_(2 * root_bits),
+        mean_bits_(2 * schedule.root_bits()),
         at_zero_(std::ranges::all_of(model, &Real::is_known_zero)),
         rows_(columns.front().size()) {
     for (std::size_t i = 0; i < rows_.size(); ++i) {
@@ -33,7 +32,7 @@ class Expansion {
       }
       const Real& eta = predictors_.emplace_back(predictor(i, model));
       begin("link");
-      terms_.push_back(i < labels.size() ? link_terms(family, labels[i], eta, bits)
+      terms_.push_back(i < labels.size() ? schedule.link().terms(labels[i], eta, bits)
                                          : LinkTerms{{-eta.units, eta.bits}});
     }
   }
@@ -131,12 +130,12 @@ Reals moved(const Reals& model, const Reals& step, const Real& length, int bits,
 
 /// The model before the last step. One that would overflow stays put, and so still shows a
 /// separation.
-Reals approach(Family family, const std::vector<Reals>& columns, std::span<const Bit> labels,
+Reals approach(const std::vector<Reals>& columns, std::span<const Bit> labels,
                const Schedule& schedule) {
   Reals model(columns.size());
   for (int step = 0; step + 1 < schedule.steps(); ++step) {
     const StepBits bits = schedule.before_last(step);
-    const Expansion here(family, columns, labels, model, bits, schedule.root_bits());
+    const Expansion here(columns, labels, model, bits, schedule);
     OverflowWatch watch;
     const Reals next = moved(model, here.step(here.gradient(), coefficient_size, watch),
                              {schedule.length(step), 1}, bits.coefficient(), watch);
@@ -148,12 +147,10 @@ Reals approach(Family family, const std::vector<Reals>& columns, std::span<const
 }
 
 /// Newton's decrement, `sqrt(g^T * H^-1 * g)`, bounds the step of every linear function of the
-/// coefficients, in that function's standard errors. A step takes off most of the logit's error,
-/// but may take off none of the hinge's, whose curvature jumps.
-Bit is_short(Family family, const Cholesky& factor, const Reals& gradient,
-             const Schedule& schedule) {
-  const int allowed = family == Family::binomial ? -3 : -5;
-  const int size = allowed - schedule.root_bits() + bound_bits(family) / 2;
+/// coefficients, in that function's standard errors.
+Bit is_short(const Cholesky& factor, const Reals& gradient, const Schedule& schedule) {
+  const RowLink& link = schedule.link();
+  const int size = link.pace.last_decrement - schedule.root_bits() + link.bound_bits / 2;
   OverflowWatch watch;
   RealSum squares;
   for (const Real& entry : factor.forward(gradient, 4 - size, size, watch)) {
@@ -164,11 +161,11 @@ Bit is_short(Family family, const Cholesky& factor, const Reals& gradient,
 
 }  // namespace
 
-Stepped take_steps(Family family, const std::vector<Reals>& columns, std::span<const Bit> labels,
+Stepped take_steps(const std::vector<Reals>& columns, std::span<const Bit> labels,
                    const Schedule& schedule) {
-  const Reals model = approach(family, columns, labels, schedule);
+  const Reals model = approach(columns, labels, schedule);
   const StepBits bits = schedule.last();
-  const Expansion here(family, columns, labels, model, bits, schedule.root_bits());
+  const Expansion here(columns, labels, model, bits, schedule);
   const Reals gradient = here.gradient();
   OverflowWatch watch;
   const Reals step = here.step(gradient, 0, watch);
@@ -176,16 +173,16 @@ Stepped take_steps(Family family, const std::vector<Reals>& columns, std::span<c
 
   const Cholesky lasting = here.hessian(&LinkTerms::lasting_root, {1, -least_curvature});
   here.begin("checks and loss");
-  std::vector<Bit> unsettled{watch.any(), !is_short(family, lasting, gradient, schedule)};
+  std::vector<Bit> unsettled{watch.any(), !is_short(lasting, gradient, schedule)};
   std::vector<Bit> misfits;
   RealSum loss;
   for (std::size_t i = 0; i < labels.size(); ++i) {
     const Real& eta = here.predictors()[i];
     const Real move = here.predictor(i, step);
-    unsettled.push_back(!curvature_lasts(family, labels[i], eta, move, bits));
+    unsettled.push_back(!schedule.link().curvature_lasts(labels[i], eta, move, bits));
     misfits.push_back((!(labels[i] ^ eta.units.is_negative())) | eta.cut(2).is_within(-2));
     loss.add(
-        link_loss(family, labels[i], RealSum().add(eta).add(move).total(bits.predictor), bits));
+        schedule.link().loss(labels[i], RealSum().add(eta).add(move).total(bits.predictor), bits));
   }
   return {.coefficients = coefficients,
           .loss = loss.total(bits.residual),

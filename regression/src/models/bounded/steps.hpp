@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "regression/src/models/bounded/real.hpp"
+#include "operators/lent/real.hpp"
 #include "regression/src/models/bounded/schedule.hpp"
 
 namespace mktfhe::regression {
@@ -22,7 +22,7 @@ struct Stepped {
 };
 
 /// Takes `Whitening::columns`. The rows past the last label are the penalty's.
-Stepped take_steps(Family family, const std::vector<Reals>& columns, std::span<const Bit> labels,
+Stepped take_steps(const std::vector<Reals>& columns, std::span<const Bit> labels,
                    const Schedule& schedule);
 
 }  // namespace mktfhe::regression

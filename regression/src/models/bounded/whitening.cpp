@@ -4,10 +4,6 @@
 #include <bit>
 #include <cmath>
 
-#include "regression/src/models/bounded/link.hpp"
-#include "regression/src/models/family.hpp"
-#include "regression/src/models/least_squares/ridge.hpp"
-
 namespace mktfhe::regression {
 
 Whitening::Whitening(const Design& design, std::span<const Vector> rows, const Schedule& schedule)
@@ -18,8 +14,7 @@ Whitening::Whitening(const Design& design, std::span<const Vector> rows, const S
       wide_bits_(cell_bits_ + greatest_shift_),
       height_(rows.size() + (ridge_of(design.options) > 0 ? design.schema.feature_count() : 0)),
       maps_(design.schema.feature_count()) {
-  const Rational root(
-      std::sqrt(std::ldexp(ridge_of(design.options), bound_bits(design.options.family))));
+  const Rational root(std::sqrt(std::ldexp(ridge_of(design.options), schedule.link().bound_bits)));
   for (std::size_t j = 0; j < maps_.size(); ++j) {
     columns_.push_back(scaled(rows, j, root / unit_of(design.schema.columns()[j])));
   }

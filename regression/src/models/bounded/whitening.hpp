@@ -4,10 +4,10 @@
 #include <span>
 #include <vector>
 
-#include "regression/src/models/bounded/real.hpp"
+#include "operators/lent/real.hpp"
 #include "regression/src/models/bounded/schedule.hpp"
-#include "regression/src/models/least_squares/normal_form.hpp"
 #include "regression/src/models/model.hpp"
+#include "regression/src/models/normal_form.hpp"
 
 namespace mktfhe::regression {
 

@@ -3,15 +3,23 @@
 
 #include <utility>
 
-#include "regression/src/models/least_squares/linear_model.hpp"
-#include "regression/src/models/least_squares/normal_form.hpp"
 #include "regression/src/models/least_squares/outputs.hpp"
+#include "regression/src/models/linear_model.hpp"
 #include "regression/src/models/model.hpp"
+#include "regression/src/models/normal_form.hpp"
 
 namespace mktfhe::regression {
 
 /// Throws for options that suit no number of rows.
-Model least_squares_model(Design design);
+Model least_squares_model(const Design& design);
+
+/// A trained model as it is stored, ready to be applied to rows.
+struct KeptModel {
+  LinearModel linear;
+  Bit withheld;
+  /// log2 of a prediction's uncertainty, in its last bits.
+  Integer noise;
+};
 
 class LeastSquaresSolver : public Solver {
  public:
@@ -26,10 +34,9 @@ class LeastSquaresSolver : public Solver {
 
  protected:
   const Design& design() const { return design_; }
-  /// What `score` and `predict` apply.
-  virtual LinearModel kept_model(const Named<Scaled>& fit) const;
-  /// log2 of a prediction's uncertainty, in its last bits.
-  virtual Integer kept_noise(const Named<Scaled>& fit, const LinearModel& model) const;
+  virtual KeptModel kept_model(const Named<Scaled>& fit) const;
+  /// Whether the fit has no numbers.
+  static Bit withholds(const Named<Scaled>& fit);
 
  private:
   Design design_;

@@ -1,15 +1,13 @@
 #include "regression/src/models/least_squares/ridge.hpp"
 
 #include "mktfhe/lent/power_of_two.hpp"
-#include "regression/src/models/least_squares/normal_form.hpp"
+#include "regression/src/models/normal_form.hpp"
 
 namespace mktfhe::regression {
 
 Rational weight_unit(const Schema& schema) {
   return schema.weights() ? unit_of(*schema.weights()) : 1;
 }
-
-Rational unit_of(const ColumnSchema& column) { return power_of(10, -column.decimals); }
 
 Rational penalty_of(const Design& design, std::size_t j) {
   const Rational unit = unit_of(design.schema.columns()[j]);

@@ -1,13 +1,12 @@
 #pragma once
 
-#include "regression/src/models/least_squares/moments.hpp"
+#include "regression/lent/moments.hpp"
 #include "regression/src/models/model.hpp"
 
 namespace mktfhe::regression {
 
-/// What 1 in the sums' weights is worth, and one step of a column's integers.
+/// What 1 in the sums' weights is worth.
 Rational weight_unit(const Schema& schema);
-Rational unit_of(const ColumnSchema& column);
 
 /// The penalty on the square of feature j's slope, in the units of the sums.
 Rational penalty_of(const Design& design, std::size_t j);

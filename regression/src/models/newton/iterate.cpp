@@ -32,9 +32,10 @@ Iterate Iterate::of(const Design& design) {
            (design.options.intercept || weights.front() == 0);
   };
   if (number == 1 && state.empty()) {
-    return {.model = Weights(size), .starts_from_data = design.options.family == Family::poisson};
+    return {.model = Weights(size),
+            .starts_from_data = design.family().rounds.first_terms != nullptr};
   }
-  if (number < 2 || design.options.family == Family::gaussian || !state.contains(model_key) ||
+  if (number < 2 || design.family().least_squares || !state.contains(model_key) ||
       !std::ranges::all_of(state, sound)) {
     throw InvalidArgument("the study's round is not one that revealing a result of it gives");
   }

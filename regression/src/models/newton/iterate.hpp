@@ -1,8 +1,6 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "regression/src/models/model.hpp"
@@ -27,8 +25,7 @@ struct Iterate {
   Weights model;
   /// The last model whose loss did not rise.
   std::optional<Weights> accepted;
-  /// As in R, poisson's first round takes each count as its own mean: from zero, the first step
-  /// would be as large as the counts, and not as their logarithms.
+  /// The sums are of `RoundRules::first_terms`, and not at a model.
   bool starts_from_data = false;
 };
 

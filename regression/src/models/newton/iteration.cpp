@@ -10,7 +10,6 @@
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/models/family.hpp"
 #include "regression/src/models/inference.hpp"
 
 namespace mktfhe::regression {
@@ -58,19 +57,19 @@ Coefficients final_model(const Design& design, const Iterate& iterate, const Wei
 
 Integer judge(const Design& design, const SumScale& scale, const Iterate& iterate,
               const Part& pooled) {
-  const Family family = design.options.family;
+  const FamilyTraits& family = design.family();
   const auto of = [&](const char* name) -> const Integer& { return pooled.sums.at(name); };
   const auto none = [&](const char* name) { return equal(of(name), 0); };
   const bool unpenalised = ridge_of(design.options) == 0;
   const Bit in_bounds = none(sum_name::overshoots);
-  const Bit may_be_partly_separated(unpenalised && family != Family::svm &&
+  const Bit may_be_partly_separated(unpenalised && family.rounds.separable != nullptr &&
                                     iterate.round >= first_round_of_part_separation);
   const std::array<std::pair<Bit, Verdict>, 6> findings{{
-      {none(sum_name::counted), Verdict::no_weight},
+      {none(counted_name), Verdict::no_weight},
       {none(sum_name::positive), Verdict::all_zero},
-      {Bit(classifies(family)) & equal(of(sum_name::positive), of(sum_name::counted)),
+      {Bit(family.targets.classes) & equal(of(sum_name::positive), of(counted_name)),
        Verdict::all_one},
-      {Bit(classifies(family) && unpenalised) & none(sum_name::misfits), Verdict::separated},
+      {Bit(family.targets.classes && unpenalised) & none(sum_name::misfits), Verdict::separated},
       {may_be_partly_separated & in_bounds & none(sum_name::against) & !none(sum_name::along),
        Verdict::partly_separated},
       {(!in_bounds) | (of(sum_name::rise) > allowed_rise(scale, iterate, pooled.rows)),
@@ -84,14 +83,7 @@ Integer judge(const Design& design, const SumScale& scale, const Iterate& iterat
 }
 
 Weights last_step_limits(const Design& design) {
-  double move = 0x1p-11;
-  if (design.options.family == Family::svm) {
-    move = 0x1p-16;  // Its error is of the step's size, and not of its square.
-  } else if (design.options.family == Family::poisson) {
-    // The deviance is above its least by the summed means times the move's square.
-    move /=
-        std::clamp(std::sqrt(std::abs(design.schema.target().max.to_double())) / 16, 1.0, 0x1p12);
-  }
+  const double move = design.family().rounds.last_move(term_size(design));
   Weights limits{move / static_cast<double>(design.columns.size())};
   for (const EncodedColumn& feature : std::span(design.columns).first(design.columns.size() - 1)) {
     limits.push_back(limits[0] / std::max(feature.range.magnitude().convert_to<double>(), 1.0));
@@ -133,8 +125,7 @@ Revealed conclude(const Design& design, const Iterate& iterate, std::uint64_t ro
 }
 
 Coefficients in_data_units(const Design& design, std::span<const long double> numbers) {
-  const int target =
-      design.options.family == Family::gaussian ? design.schema.target().decimals : 0;
+  const int target = design.family().least_squares ? design.schema.target().decimals : 0;
   const auto scaled = [&](long double number, int decimals) {
     return static_cast<double>(number * std::pow(10.0L, decimals - target));
   };
@@ -154,7 +145,7 @@ bool has_errors(const ModelOptions& options) {
 
 void note_missing_errors(const ModelOptions& options, Revealed& revealed) {
   if (options.release >= Release::errors && !is_likelihood_fit(options)) {
-    revealed.notes.emplace_back("there are no standard errors with `ridge`, or for `family` svm");
+    revealed.notes.push_back(lack_of_errors());
   }
 }
 

@@ -1,10 +1,8 @@
 // What a round's pooled sums mean: a fault of the data, a halving, another step, or the model.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <span>
-#include <string>
 #include <vector>
 
 #include "regression/src/models/model.hpp"
@@ -22,7 +20,7 @@ Integer judge(const Design& design, const SumScale& scale, const Iterate& iterat
               const Part& pooled);
 
 /// A step is the last if no entry passes its limit: it then moves no row in the schema's ranges by
-/// more than 2^-11, so the weights, and the standard errors, are already those of the next model.
+/// more than the family's `last_move`.
 Weights last_step_limits(const Design& design);
 
 /// What solving a round's sums gave.

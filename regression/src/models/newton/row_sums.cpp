@@ -6,9 +6,6 @@
 #include <utility>
 
 #include "mktfhe/lent/power_of_two.hpp"
-#include "operators/lent/arithmetic.hpp"
-#include "regression/src/models/family.hpp"
-#include "regression/src/models/gram.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -29,28 +26,15 @@ BigInt greatest_weight(const Schema& schema) {
 /// The least b with x <= 2^b, for a positive x.
 int bits_above(long double x) { return static_cast<int>(std::ceil(std::log2(x))); }
 
-/// How far the bound on a row's terms lies above their usual size, in bits.
-int slack_bits(Family family) {
-  if (family == Family::binomial) {
-    return 0;
-  }
-  return family == Family::svm ? 12 : 8;
-}
-
-double greatest_count(const Design& design) {
-  const double most = design.schema.target().max.to_double();
-  return design.options.family == Family::poisson && most > 0 ? most : 1;
-}
-
 /// A row's weight and residual are rounded, and their products with its cells are then exact. So
 /// collinear features stay exactly collinear, and how rows are dealt out changes no sum.
 class WorkingSummer final : public RowSummer {
  public:
   WorkingSummer(const Design& design, const SumScale& scale, Iterate iterate)
-      : family_(design.options.family),
+      : family_(design.family()),
         target_centre_(design.columns.back().centre.convert_to<long double>()),
         steps_per_unit_(std::pow(10.0L, design.schema.target().decimals)),
-        least_mean_(0.1 * std::min(greatest_count(design), 1.0)),
+        size_(term_size(design)),
         shift_(scale.shift),
         bound_(std::ldexp(1.0, scale.term_bits)),
         iterate_(std::move(iterate)),
@@ -60,15 +44,15 @@ class WorkingSummer final : public RowSummer {
 
   void add_row(std::span<const std::int64_t> row, std::int64_t scaled_weight) override {
     const auto target = static_cast<double>((row.back() + target_centre_) / steps_per_unit_);
-    check_target(family_, target);
+    family_.targets.check(target);
     if (scaled_weight == 0) {
       return;
     }
     std::ranges::copy(row.first(row.size() - 1), cells_.begin() + 1);
     const double factor = std::ldexp(static_cast<double>(scaled_weight), shift_);
     const double eta = predictor(iterate_.model);
-    const RowTerms terms =
-        iterate_.starts_from_data ? first_terms(target) : terms_of(family_, target, eta);
+    const RowTerms terms = iterate_.starts_from_data ? family_.rounds.first_terms(target, size_)
+                                                     : family_.terms(target, eta);
     ++counted_;
     positive_ += target > 0 ? 1 : 0;
     misfits_ += (2 * target - 1) * eta > clear_margin ? 0 : 1;
@@ -79,19 +63,19 @@ class WorkingSummer final : public RowSummer {
     add_terms(terms, factor);
     if (iterate_.accepted) {
       const double before = predictor(*iterate_.accepted);
-      accepted_loss_ += bounded_loss(factor * terms_of(family_, target, before).loss);
+      accepted_loss_ += bounded_loss(factor * family_.terms(target, before).loss);
       count_move(target, eta - before);
     }
   }
 
   Named<BigInt> sums() const override {
     const std::size_t z = cells_.size();
-    Named<BigInt> sums = gram_.named(sum_name::product);
+    Named<BigInt> sums = gram_.named();
     for (std::size_t j = 0; j < z; ++j) {
-      sums.emplace(sum_name::product(z, j), gradient_.at(j));
+      sums.emplace(product_name(z, j), gradient_.at(j));
     }
-    sums.insert({{sum_name::product(z, z), BigInt(squares_)},
-                 {sum_name::counted, counted_},
+    sums.insert({{product_name(z, z), BigInt(squares_)},
+                 {counted_name, counted_},
                  {sum_name::loss, BigInt(loss_)},
                  {sum_name::rise, iterate_.accepted ? BigInt(loss_ - accepted_loss_) : 0},
                  {sum_name::overshoots, overshoots_},
@@ -117,12 +101,6 @@ class WorkingSummer final : public RowSummer {
     return static_cast<double>(eta);
   }
 
-  /// The model is still zero, so z is the whole working response.
-  RowTerms first_terms(double count) const {
-    const double mean = count + least_mean_;
-    return {.residual = mean * std::log(mean) + count - mean, .curvature = mean};
-  }
-
   /// False for a NaN too.
   bool within_bounds(const RowTerms& terms, double factor) const {
     return factor * terms.curvature <= bound_ && factor * std::abs(terms.residual) <= bound_ &&
@@ -134,8 +112,7 @@ class WorkingSummer final : public RowSummer {
   }
 
   void add_terms(const RowTerms& terms, double factor) {
-    // An svm may pass through a model with no row inside the margin.
-    const double weight = std::max(factor * terms.curvature, family_ == Family::svm ? 1.0 : 0.0);
+    const double weight = std::max(factor * terms.curvature, family_.rounds.least_weight);
     const double residual = factor * terms.residual;
     gram_.add(std::llround(weight), cells_);
     gradient_.add(std::llround(residual), cells_);
@@ -149,16 +126,16 @@ class WorkingSummer final : public RowSummer {
   /// A class gains by any move to its own side, and a zero count by any move down. Other counts
   /// lose in the end by a move either way.
   void count_move(double target, double move) {
-    const double gain_above_zero = classifies(family_) ? move : -std::abs(move);
+    const double gain_above_zero = family_.targets.classes ? move : -std::abs(move);
     const double gain = target == 0 ? -move : gain_above_zero;
     against_ += gain < -clear_margin ? 1 : 0;
     along_ += gain > long_move ? 1 : 0;
   }
 
-  Family family_;
+  const FamilyTraits& family_;
   long double target_centre_;
   long double steps_per_unit_;
-  double least_mean_;
+  double size_;
   int shift_;
   double bound_;
   Iterate iterate_;
@@ -177,24 +154,52 @@ class WorkingSummer final : public RowSummer {
   std::uint64_t along_ = 0;
 };
 
+class RoundSums final : public Summation, NewtonRound {
+ public:
+  explicit RoundSums(const NewtonRound& round) : NewtonRound(round) {}
+
+  Names names() const override { return row_sum_names(design); }
+
+  Named<Range> ranges(std::uint64_t rows) const override {
+    if (design.family().least_squares) {
+      return product_ranges(design.columns, {0, rows * greatest_weight(design.schema)}, rows);
+    }
+    const BigInt most = rows * power_of_two(scale.term_bits);
+    const BigInt loss = most << SumScale::loss_headroom;
+    std::vector<EncodedColumn> columns = design.columns;
+    columns.back().range = Range(-1, 1);  // The weighted residual has the weight's bound.
+    Named<Range> all = product_ranges(columns, {0, most}, rows);
+    all.at(product_name(columns.size(), columns.size())) = {0, most << SumScale::square_headroom};
+    all.insert({{sum_name::loss, Range(0, loss)}, {sum_name::rise, Range(-loss, loss)}});
+    for (const char* name : count_names) {
+      all.emplace(name, Range(0, rows));
+    }
+    return all;
+  }
+
+  std::unique_ptr<RowSummer> summer() const override {
+    return design.family().least_squares ? product_summer(design.columns.size())
+                                         : std::make_unique<WorkingSummer>(design, scale, iterate);
+  }
+};
+
 }  // namespace
 
-std::string sum_name::product(std::size_t i, std::size_t j) {
-  return indexed(indexed("product", i), j);
+double term_size(const Design& design) {
+  return design.family().rounds.size(design.schema.target().max.to_double());
 }
 
 SumScale::SumScale(const Design& design) {
   const Schema& schema = design.schema;
-  const Family family = design.options.family;
   const int weight_bits = bits_above(greatest_weight(schema).convert_to<long double>());
-  if (family != Family::gaussian) {
-    const int count_bits = bits_above(greatest_count(design));
+  if (!design.family().least_squares) {
+    const int slack = design.family().rounds.slack_bits;
+    const int count_bits = bits_above(term_size(design));
     // Most weights, and most counts, may lie far below their greatest.
     const int skew = std::clamp(weight_bits + std::max(count_bits, 0), 0, 12);
-    term_bits = design.options.release == Release::sums
-                    ? most_term_bits
-                    : encrypted_term_bits + slack_bits(family) + skew;
-    shift = term_bits - slack_bits(family) - count_bits - weight_bits;
+    term_bits = design.options.release == Release::sums ? most_term_bits
+                                                        : encrypted_term_bits + slack + skew;
+    shift = term_bits - slack - count_bits - weight_bits;
   }
   unit_weight =
       std::ldexp(std::pow(10.0L, schema.weights() ? schema.weights()->decimals : 0), shift);
@@ -206,57 +211,16 @@ SumScale::SumScale(const Design& design) {
 }
 
 Names row_sum_names(const Design& design) {
-  Names names;
-  for (std::size_t i = 0; i <= design.columns.size(); ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      names.push_back(sum_name::product(i, j));
-    }
-  }
-  names.emplace_back(sum_name::counted);
-  if (design.options.family != Family::gaussian) {
+  Names names = product_names(design.columns.size());
+  if (!design.family().least_squares) {
     names.insert(names.end(), {sum_name::loss, sum_name::rise});
     names.insert(names.end(), count_names.begin(), count_names.end());
   }
   return names;
 }
 
-Named<Range> row_sum_ranges(const Design& design, const SumScale& scale, std::uint64_t rows) {
-  const bool gaussian = design.options.family == Family::gaussian;
-  const BigInt most =
-      rows * (gaussian ? greatest_weight(design.schema) : power_of_two(scale.term_bits));
-  std::vector<Range> columns{Range(1, 1)};
-  for (const EncodedColumn& column : design.columns) {
-    columns.push_back(column.range);
-  }
-  const std::size_t z = design.columns.size();
-  Named<Range> ranges{{sum_name::counted, Range(0, rows)}};
-  if (!gaussian) {
-    columns[z] = Range(-1, 1);  // The weighted residual has the weight's bound.
-    const BigInt loss = most << SumScale::loss_headroom;
-    ranges.insert({{sum_name::product(z, z), Range(0, most << SumScale::square_headroom)},
-                   {sum_name::loss, Range(0, loss)},
-                   {sum_name::rise, Range(-loss, loss)}});
-    for (const char* name : count_names) {
-      ranges.emplace(name, Range(0, rows));
-    }
-  }
-  for (std::size_t i = 0; i <= z; ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      ranges.try_emplace(
-          sum_name::product(i, j),
-          Range(0, most) * (i == j ? range_of_square(columns[i]) : columns[i] * columns[j]));
-    }
-  }
-  return ranges;
-}
-
-std::unique_ptr<RowSummer> make_summer(const Design& design, const SumScale& scale,
-                                       const Iterate& iterate) {
-  if (design.options.family == Family::gaussian) {
-    return std::make_unique<ProductSummer>(design.columns.size(), sum_name::product,
-                                           sum_name::counted);
-  }
-  return std::make_unique<WorkingSummer>(design, scale, iterate);
+std::shared_ptr<const Summation> row_summation(const NewtonRound& round) {
+  return std::make_shared<RoundSums>(round);
 }
 
 }  // namespace mktfhe::regression

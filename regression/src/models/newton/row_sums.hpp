@@ -1,23 +1,18 @@
 // What a party sums over its rows in one round.
 #pragma once
 
-#include <cstdint>
 #include <memory>
-#include <string>
 #include <vector>
 
-#include "regression/src/models/model.hpp"
+#include "regression/src/models/gram.hpp"
 #include "regression/src/models/newton/iterate.hpp"
 
 namespace mktfhe::regression {
 
-/// The sums' names. Rows of weight zero count in none, and gaussian has only the first two.
+/// A round sums the `product_names` of `[1, features, z]`, times the working weight. z is the
+/// working residual, whose own square only sets the solver's scale. Least squares has the target
+/// for z, and none of these further sums. Rows of weight zero count in none.
 namespace sum_name {
-
-/// Of columns i >= j among `[1, features, z]`, times the working weight. z is the working residual,
-/// or the target if gaussian. Its own square only sets the solver's scale, and is bounded.
-std::string product(std::size_t i, std::size_t j);
-inline constexpr const char* counted = "counted rows";
 
 inline constexpr const char* loss = "loss";
 /// Of the loss, since the accepted model.
@@ -51,9 +46,22 @@ struct SumScale {
   std::vector<long double> penalties;
 };
 
+/// `RoundRules::size` for this schema.
+double term_size(const Design& design);
+
 Names row_sum_names(const Design& design);
-Named<Range> row_sum_ranges(const Design& design, const SumScale& scale, std::uint64_t rows);
-std::unique_ptr<RowSummer> make_summer(const Design& design, const SumScale& scale,
-                                       const Iterate& iterate);
+
+/// What every part of a round starts from.
+struct NewtonRound {
+  /// Throws `InvalidArgument` for a round that no `reveal` of this design gives.
+  explicit NewtonRound(const Design& given)
+      : design(given), iterate(Iterate::of(given)), scale(given) {}
+
+  Design design;
+  Iterate iterate;
+  SumScale scale;
+};
+
+std::shared_ptr<const Summation> row_summation(const NewtonRound& round);
 
 }  // namespace mktfhe::regression

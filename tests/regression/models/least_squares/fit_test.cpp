@@ -1,13 +1,11 @@
 #include <gmock/gmock.h>
 
-#include <bit>
 #include <cmath>
 #include <random>
 
 #include <mktfhe/error.hpp>
 
-#include "regression/src/models/least_squares/fit.hpp"
-#include "regression/src/models/least_squares/fixed_point.hpp"
+#include "regression/src/models/equations/fit.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
 #include "tests/regression/models/least_squares/problem.hpp"
 
@@ -49,52 +47,6 @@ void expect_clean(const Outcome& outcome) { EXPECT_FALSE(outcome.flagged()); }
 
 double relative_error(const Real& value, const Real& exact) {
   return abs(value / exact - 1).convert_to<double>();
-}
-
-TEST(FixedPoint, ReciprocalAndInverseSqrtMeetTheirPrecision) {
-  std::mt19937_64 random(1);
-  for (const int bits : {12, 14, 18, 25, 26, 27, 34, 50, 96}) {
-    Circuit circuit;
-    const Integer input = circuit.input(Range::of_unsigned_bits(bits));
-    circuit.output(reciprocal(input, bits));
-    circuit.output(inverse_sqrt(input, bits));
-    const BigInt one = power_of_two(bits);
-    for (int trial = 0; trial < 450; ++trial) {
-      // The first estimate is worst at the ends of its table's cells.
-      const BigInt inside = ((BigInt(random()) << 64) + random()) % (one * 3 / 4);
-      const BigInt x =
-          trial < 384 ? (one >> 8) * (64 + (trial + 1) / 2) - trial % 2 : one / 4 + inside;
-      const Real exact = Real(one) / Real(x);
-      const std::vector<BigInt> found = circuit.evaluate({x});
-      ASSERT_LE(std::max(relative_error(Real(found[0]), Real(one) * exact),
-                         relative_error(Real(found[1]), Real(one) * sqrt(exact))),
-                std::ldexp(2, -bits))
-          << bits << " bits, " << x;
-    }
-  }
-}
-
-TEST(FixedPoint, NormalizeAndBitLengthAreExact) {
-  for (const int shift_bits : {0, 1, 2, 3}) {
-    const int greatest = (1 << shift_bits) - 1;
-    Circuit circuit;
-    const Integer x = circuit.input(Range::of_unsigned_bits(10));
-    const Normalized normalized = normalize(x, 10, shift_bits);
-    for (const Integer& output : {normalized.value, normalized.shift, Integer(normalized.too_small),
-                                  bit_length(x), bit_length(-1 - x)}) {
-      circuit.output(output);
-    }
-    for (unsigned value = 0; value < 1024; ++value) {
-      int shift = 0;
-      while (shift < greatest && value << (2 * shift) < 256) {
-        ++shift;
-      }
-      const unsigned scaled = value << (2 * shift);
-      const auto length = std::bit_width(value | 1U);
-      ASSERT_EQ(circuit.evaluate({value}),
-                (std::vector<BigInt>{scaled, shift, scaled < 256 ? 1 : 0, length, length}));
-    }
-  }
 }
 
 TEST(Fit, IsRightWithEitherMethodAndWithoutAnIntercept) {
