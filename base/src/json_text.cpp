@@ -54,7 +54,7 @@ std::string_view encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\0\0\xfe\xff"sv)) {
     return "UTF-32BE";
   }
-  if (bytes.starts_with("\xfe\xff") || bytes.find('\0') == 0) {
+  if (bytes.starts_with("\xfe\xff") || bytes.starts_with('\0')) {
     return "UTF-16BE";
   }
   return bytes.starts_with("\xff\xfe") || bytes.find('\0') == 1 ? "UTF-16LE" : "UTF-8";

@@ -22,6 +22,8 @@ void require_sodium();
 /// the same bytes.
 class Hasher {
  public:
+  /// Of nothing but what is added.
+  Hasher();
   /// `purpose` separates uses from one another; `key` makes the hash a pseudorandom function.
   explicit Hasher(std::string_view purpose, std::span<const std::uint8_t> key = {});
   Hasher(const Hasher&) = delete;

@@ -18,6 +18,11 @@ void require_sodium() {
   }
 }
 
+Hasher::Hasher() {
+  require_sodium();
+  crypto_generichash_init(&state_, nullptr, 0, sizeof(Fingerprint::bytes));
+}
+
 Hasher::Hasher(std::string_view purpose, std::span<const std::uint8_t> key) {
   require_sodium();
   crypto_generichash_init(&state_, key.data(), key.size(), sizeof(Fingerprint::bytes));

@@ -40,12 +40,14 @@ TEST(SameBytes, FftwIsPlannedAlikeEveryTime) {
 
 TEST(SameBytes, TheHostsFftwWisdomIsNeitherUsedNorChanged) {
   const std::vector<double> first = fftw_spectrum();
-  AlignedBuffer<double> sample(ring_degree);
+  AlignedBuffer<double> sample(2 * std::size_t{ring_degree});
   auto* points = reinterpret_cast<fftw_complex*>(sample.data());
   for (int again = 0; again < 4; ++again) {
     fftw_forget_wisdom();
-    fftw_destroy_plan(
-        fftw_plan_dft_1d(ring_degree / 2, points, points, FFTW_BACKWARD, FFTW_MEASURE));
+    for (fftw_complex* out : {points, points + ring_degree / 2}) {
+      fftw_destroy_plan(
+          fftw_plan_dft_1d(ring_degree / 2, points, out, FFTW_BACKWARD, FFTW_MEASURE));
+    }
     const std::string before = wisdom();
     ASSERT_TRUE(fftw_spectrum() == first);
     ASSERT_EQ(wisdom(), before);

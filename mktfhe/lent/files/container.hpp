@@ -12,31 +12,14 @@
 #include <mktfhe/io.hpp>
 #include <mktfhe/text.hpp>
 
-#include "base/lent/file_kind.hpp"
 #include "mktfhe/lent/files/encoding.hpp"
+#include "mktfhe/lent/files/header.hpp"
 #include "mktfhe/lent/secret_buffer.hpp"
 
 namespace mktfhe::detail {
 
-class Checksum;
-class Input;
+class Hasher;
 class Output;
-
-/// The start of every container.
-struct FileHeader {
-  static constexpr std::uint32_t current_version = 1;
-  static constexpr std::size_t bytes = 152;
-
-  std::uint32_t version = current_version;
-  FileKind kind = FileKind::context;
-  Fingerprint parameters;
-  Fingerprint context;
-  /// `keys_fingerprint` of the parties whose keys the contents are under.
-  Fingerprint keys;
-  std::uint64_t payload_bytes = 0;
-  /// Of the payload, followed by the header up to here.
-  Fingerprint checksum;
-};
 
 /// Zero for no party, the party's own for one, and else a hash of theirs in rising order.
 Fingerprint keys_fingerprint(std::span<const PartyId> parties);
@@ -56,7 +39,7 @@ class FileWriter final : public Encoder {
 
   std::unique_ptr<Output> output_;
   FileHeader header_;
-  std::unique_ptr<Checksum> checksum_;
+  std::unique_ptr<Hasher> checksum_;
   SecretBuffer<std::byte> buffer_;
   std::size_t buffered_ = 0;
 };
@@ -65,10 +48,8 @@ class FileWriter final : public Encoder {
 /// constant memory. Call `finish` after the last value.
 class FileReader final : public Decoder {
  public:
-  /// Of any kind and context.
-  explicit FileReader(const Source& source);
-  /// Of any context.
-  FileReader(const Source& source, FileKind kind);
+  /// Of any context, and without `kind` of any kind.
+  explicit FileReader(const Source& source, std::optional<FileKind> kind = std::nullopt);
   FileReader(const Source& source, FileKind kind, const Context& context);
   ~FileReader() override;
 
@@ -77,7 +58,6 @@ class FileReader final : public Decoder {
   void require_keys(std::span<const PartyId> parties) const;
 
  private:
-  FileReader(const Source& source, std::optional<FileKind> kind);
   void fetch(std::span<std::byte> bytes) override;
   void refill();
   void verify_checksum();

@@ -21,8 +21,6 @@ template <typename T>
 concept Plain = (std::is_arithmetic_v<T> && !std::is_same_v<T, bool>) ||
                 std::is_same_v<T, Fingerprint> || std::is_same_v<T, Seed>;
 
-using mktfhe::Bytes;
-
 /// Turns values into little-endian bytes, for a file or a message.
 class Encoder {
  public:

@@ -7,7 +7,6 @@
 #include <mktfhe/error.hpp>
 
 #include "base/lent/channel.hpp"
-#include "mktfhe/lent/files/header.hpp"
 #include "mktfhe/lent/hash.hpp"
 
 namespace mktfhe::detail {
@@ -25,33 +24,13 @@ FileHeader read_header_of_kind(Input& input, std::optional<FileKind> kind) {
   return header;
 }
 
+/// Plain BLAKE2b-256, so that any tool can check it. `hasher` has had the payload.
+Fingerprint checksum_of(Hasher& hasher, const FileHeader& header) {
+  const Bytes bytes = encode(header);
+  return hasher.add_bytes(bytes.data(), bytes.size() - sizeof header.checksum).finish();
+}
+
 }  // namespace
-
-/// Plain BLAKE2b-256, so that any tool can check it.
-class Checksum {
- public:
-  Checksum() {
-    require_sodium();
-    crypto_generichash_init(&state_, nullptr, 0, sizeof(Fingerprint));
-  }
-  ~Checksum() { sodium_memzero(&state_, sizeof state_); }
-
-  void add(std::span<const std::byte> bytes) {
-    crypto_generichash_update(&state_, reinterpret_cast<const unsigned char*>(bytes.data()),
-                              bytes.size());
-  }
-
-  Fingerprint finish_with(const FileHeader& header) {
-    const Bytes bytes = encode(header);
-    add(std::span(bytes).first(bytes.size() - sizeof header.checksum));
-    Fingerprint digest;
-    crypto_generichash_final(&state_, digest.bytes.data(), digest.bytes.size());
-    return digest;
-  }
-
- private:
-  crypto_generichash_state state_{};
-};
 
 Fingerprint keys_fingerprint(std::span<const PartyId> parties) {
   if (parties.size() <= 1) {
@@ -73,7 +52,7 @@ FileWriter::FileWriter(const Sink& sink, FileKind kind, const Context& context,
               .parameters = context.parameters().fingerprint(),
               .context = context.fingerprint(),
               .keys = keys_fingerprint(parties)},
-      checksum_(std::make_unique<Checksum>()),
+      checksum_(std::make_unique<Hasher>()),
       buffer_(buffer_bytes) {}
 
 FileWriter::~FileWriter() = default;
@@ -92,7 +71,7 @@ void FileWriter::write(std::span<const std::byte> bytes) {
 
 void FileWriter::flush() {
   const std::span<const std::byte> bytes(buffer_.data(), buffered_);
-  checksum_->add(bytes);
+  checksum_->add_bytes(bytes.data(), bytes.size());
   output_->write_at(FileHeader::bytes + header_.payload_bytes, bytes);
   header_.payload_bytes += buffered_;
   buffered_ = 0;
@@ -100,7 +79,7 @@ void FileWriter::flush() {
 
 void FileWriter::commit() {
   flush();
-  header_.checksum = checksum_->finish_with(header_);
+  header_.checksum = checksum_of(*checksum_, header_);
   output_->write_at(0, encode(header_));
   output_->commit();
 }
@@ -113,11 +92,6 @@ FileReader::FileReader(const Source& source, std::optional<FileKind> kind)
   verify_checksum();
   expect(header_.payload_bytes);
 }
-
-FileReader::FileReader(const Source& source) : FileReader(source, std::nullopt) {}
-
-FileReader::FileReader(const Source& source, FileKind kind)
-    : FileReader(source, std::optional(kind)) {}
 
 FileReader::FileReader(const Source& source, FileKind kind, const Context& context)
     : FileReader(source, kind) {
@@ -161,12 +135,12 @@ void FileReader::fetch(std::span<std::byte> bytes) {
 }
 
 void FileReader::verify_checksum() {
-  Checksum checksum;
+  Hasher hasher;
   while (fetched_ < header_.payload_bytes) {
     refill();
-    checksum.add(unread_);
+    hasher.add_bytes(unread_.data(), unread_.size());
   }
-  if (checksum.finish_with(header_) != header_.checksum) {
+  if (checksum_of(hasher, header_) != header_.checksum) {
     throw FormatError(fmt::format("{} is damaged or was altered: its checksum is wrong", source()));
   }
   fetched_ = 0;

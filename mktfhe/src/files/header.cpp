@@ -8,6 +8,7 @@
 #include <mktfhe/error.hpp>
 
 #include "base/lent/channel.hpp"
+#include "mktfhe/lent/files/encoding.hpp"
 
 namespace mktfhe::detail {
 

@@ -7,6 +7,8 @@
 #include <numbers>
 #include <type_traits>
 
+#include <mktfhe/error.hpp>
+
 #include "mktfhe/src/kernel/kernel.hpp"
 
 namespace mktfhe::detail {
@@ -18,6 +20,14 @@ double fraction_of(double x) { return x - ((x + 0x1.8p52) - 0x1.8p52); }
 Torus to_torus(double x) {
   return static_cast<Torus>(std::bit_cast<std::uint64_t>(fraction_of(x) + 0x1.8p20));
 }
+
+/// The other end of a transform, as FFTW's pairs. An estimated plan that works in place takes half
+/// as long again.
+struct alignas(cache_line) Points {
+  static constexpr std::size_t greatest_degree = 8192;
+
+  std::array<double, greatest_degree> parts;
+};
 
 /// The portable transform: a twist by exp(i*pi*j/N) makes the product cyclic, and FFTW does that.
 class FftwTransform final : public Transform {
@@ -55,12 +65,13 @@ class FftwTransform final : public Transform {
     const double scale = 1 / static_cast<double>(half_);
     const double large = 0x1.8p52 / (1U << bits);
     const auto rounded = [&](double x) { return ((fraction_of(x) + large) - large) * scale; };
-    from_blocks(spectrum);
+    Points points;
+    from_blocks(spectrum, points);
     for (std::size_t j = 0; j < half_; ++j) {
-      const auto [low, high] = untwist(spectrum, j);
-      twist(rounded(low), rounded(high), spectrum, j);
+      const auto [low, high] = untwist(points, j);
+      twist(rounded(low), rounded(high), points, j);
     }
-    to_blocks(spectrum);
+    to_blocks(points, spectrum);
   }
 
  private:
@@ -73,15 +84,19 @@ class FftwTransform final : public Transform {
   /// Each plan rounds in its own way, so no timing may choose one: neither ours, nor one in the
   /// host program's wisdom, which even an estimate would follow. That wisdom is put back.
   static Plan make_plan(std::size_t degree, int sign) {
-    AlignedBuffer<double> sample(degree);
-    fftw_complex* points = as_complex(sample.data());
+    if (degree > Points::greatest_degree) {
+      throw InternalError("the ring is too large for the fftw kernel");
+    }
+    AlignedBuffer<double> from(degree);
+    AlignedBuffer<double> to(degree);
     const std::unique_ptr<char, decltype(&std::free)> wisdom(fftw_export_wisdom_to_string(),
                                                              std::free);
     if (!wisdom) {
       throw std::bad_alloc();
     }
     fftw_forget_wisdom();
-    Plan plan(fftw_plan_dft_1d(static_cast<int>(degree / 2), points, points, sign, FFTW_ESTIMATE),
+    Plan plan(fftw_plan_dft_1d(static_cast<int>(degree / 2), as_complex(from.data()),
+                               as_complex(to.data()), sign, FFTW_ESTIMATE),
               fftw_destroy_plan);
     fftw_forget_wisdom();
     fftw_import_wisdom_from_string(wisdom.get());
@@ -107,42 +122,44 @@ class FftwTransform final : public Transform {
     }
   }
 
-  void to_blocks(double* points) const {
-    fftw_execute_dft(evaluate_.get(), as_complex(points), as_complex(points));
-    regroup(points, Order::blocks);
+  void to_blocks(Points& points, double* spectrum) const {
+    fftw_execute_dft(evaluate_.get(), as_complex(points.parts.data()), as_complex(spectrum));
+    regroup(spectrum, Order::blocks);
   }
 
-  void from_blocks(double* spectrum) const {
+  void from_blocks(double* spectrum, Points& points) const {
     regroup(spectrum, Order::pairs);
-    fftw_execute_dft(interpolate_.get(), as_complex(spectrum), as_complex(spectrum));
+    fftw_execute_dft(interpolate_.get(), as_complex(spectrum), as_complex(points.parts.data()));
   }
 
   /// Sets point j from the coefficients j and j + N/2.
-  void twist(double low, double high, double* points, std::size_t j) const {
-    points[2 * j] = low * twist_[j].real() - high * twist_[j].imag();
-    points[2 * j + 1] = low * twist_[j].imag() + high * twist_[j].real();
+  void twist(double low, double high, Points& points, std::size_t j) const {
+    points.parts[2 * j] = low * twist_[j].real() - high * twist_[j].imag();
+    points.parts[2 * j + 1] = low * twist_[j].imag() + high * twist_[j].real();
   }
 
-  std::array<double, 2> untwist(const double* points, std::size_t j) const {
-    const double re = points[2 * j];
-    const double im = points[2 * j + 1];
+  std::array<double, 2> untwist(const Points& points, std::size_t j) const {
+    const double re = points.parts[2 * j];
+    const double im = points.parts[2 * j + 1];
     return {re * twist_[j].real() + im * twist_[j].imag(),
             im * twist_[j].real() - re * twist_[j].imag()};
   }
 
   template <typename Read>
   void evaluate(const Read& coefficient, double* spectrum) const {
+    Points points;
     for (std::size_t j = 0; j < half_; ++j) {
-      twist(coefficient(j), coefficient(j + half_), spectrum, j);
+      twist(coefficient(j), coefficient(j + half_), points, j);
     }
-    to_blocks(spectrum);
+    to_blocks(points, spectrum);
   }
 
   template <typename Write>
   void interpolate(double* spectrum, const Write& write) const {
-    from_blocks(spectrum);
+    Points points;
+    from_blocks(spectrum, points);
     for (std::size_t j = 0; j < half_; ++j) {
-      const auto [low, high] = untwist(spectrum, j);
+      const auto [low, high] = untwist(points, j);
       write(j, low);
       write(j + half_, high);
     }

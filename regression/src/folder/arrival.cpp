@@ -6,7 +6,8 @@
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/lent/files/header.hpp"
+#include "base/lent/file.hpp"
+#include "mktfhe/lent/files/container.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -226,10 +226,10 @@ TEST(Encoding, NumbersKeepAllSixtyFourBitsAndNoMore) {
   for (const std::uint64_t number : {0UL, 127UL, 128UL, 1UL << 63U, UINT64_MAX}) {
     detail::MemoryEncoder out;
     out.put_number(number);
-    const detail::Bytes bytes = out.take();
+    const Bytes bytes = out.take();
     EXPECT_EQ(detail::MemoryDecoder("bytes", bytes).get_number(), number);
   }
-  const detail::Bytes endless(11, std::byte{0xff});
+  const Bytes endless(11, std::byte{0xff});
   EXPECT_THAT(refusal_of([&] { detail::MemoryDecoder("bytes", endless).get_number(); }),
               HasSubstr("more than 64 bits"));
 }
