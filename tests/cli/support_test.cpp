@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <sstream>
+#include <type_traits>
 
 #include <mktfhe/tables/table.hpp>
 #include <mktfhe/wording.hpp>
@@ -46,6 +47,8 @@ TEST(Wording, LeavesTheNameOfAFile) {
     EXPECT_EQ(in_program_words(display_name(name) + " lacks `id`"), '"' + name + "\" lacks --id");
   }
 }
+
+static_assert(std::is_abstract_v<Error>);
 
 TEST(Errors, CarryTheirKindPlaceAndOption) {
   const auto table = tables::Table::from_bytes("north.csv", "x,`id`\n1,2\n3,\n5,6\n");

@@ -34,7 +34,7 @@ constexpr int attempts = 50;
 
 void require(bool condition, std::string_view claim) {
   if (!condition) {
-    throw Error(fmt::format("it is not so that {}", claim));
+    throw InternalError(fmt::format("it is not so that {}", claim));
   }
 }
 

@@ -46,7 +46,7 @@ class Error : public std::runtime_error {
   /// The message starts with the place.
   Error(Place place, const std::string& cause);
 
-  virtual ErrorKind kind() const { return ErrorKind::internal; }
+  virtual ErrorKind kind() const = 0;
   /// Null unless it is about a place in a table.
   const Place* place() const { return place_.get(); }
   /// The option that is at fault or would mend it: the first that the message names, if any.

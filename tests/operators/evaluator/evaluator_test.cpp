@@ -273,7 +273,7 @@ TEST_F(Checkpoints, ARunThatDiesResumesFromItsLastSave) {
   dying.checkpoint_interval = {};
   dying.on_progress = [](const Progress& progress) {
     if (progress.done > 40) {
-      throw Error("died");
+      throw InternalError("died");
     }
   };
   EXPECT_EQ(job.refusal(job.inputs, dying), "died");
