@@ -1,3 +1,4 @@
+// A trained model, as least squares and the classifiers on encrypted rows apply it in a circuit.
 #pragma once
 
 #include <span>

@@ -35,6 +35,16 @@ void refuse_fault(const Design& design, Verdict verdict);
 /// would let the solver see a smaller difference, if anything would.
 std::string degeneracy_message(const Design& design, std::size_t position, std::string_view remedy);
 
+/// Of `entry(0)` if there is an intercept, and of `entry(1 + j)` for each feature j.
+template <typename Entry>
+Coefficients coefficients_of(const Design& design, const Entry& entry) {
+  Coefficients all{design.options.intercept ? std::optional(entry(0)) : std::nullopt, {}};
+  for (std::size_t j = 1; j < design.columns.size(); ++j) {
+    all.slopes.push_back(entry(j));
+  }
+  return all;
+}
+
 /// With no numbers yet.
 Revealed blank_result(const Design& design, std::uint64_t rows);
 

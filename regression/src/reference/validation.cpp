@@ -21,11 +21,16 @@ namespace {
 /// The part of its value by which a standard error may be off.
 constexpr double errors_tolerance = 1e-3;
 
-Reference reference_of(const Design& design, std::span<const Table> tables) {
+/// If not `weighted`, it is least squares on the rows whose weight is above zero.
+Reference reference_of(const Design& design, std::span<const Table> tables, bool weighted = true) {
   const std::size_t columns = design.columns.size();
-  Reference reference(columns - 1, design.options.intercept, design.options.family);
+  Reference reference(columns - 1, design.options.intercept,
+                      weighted ? design.options.family : Family::gaussian);
   pool_rows(tables, design.schema, [&](std::span<const Decimal> row) {
-    reference.add_row(row.first(columns), row.size() > columns ? row.back().to_double() : 1);
+    const double weight = row.size() > columns ? row.back().to_double() : 1;
+    if (weighted || weight > 0) {
+      reference.add_row(row.first(columns), weighted ? weight : 1);
+    }
   });
   return reference;
 }
@@ -85,20 +90,12 @@ void check_deviance(const Score& wanted, const Tolerance& allowed, Revealed& res
   }
 }
 
-/// Of the rows whose weight is above zero, each taken once.
 bool truly_degenerate(const Design& design, const PooledTables& tables) {
   std::vector<long double> steps;
   for (const ColumnSchema& column : design.schema.columns()) {
     steps.push_back(Decimal(1, -column.decimals).to_long_double());
   }
-  const std::size_t columns = design.columns.size();
-  Reference reference(columns - 1, design.options.intercept);
-  pool_rows(tables.training, design.schema, [&](std::span<const Decimal> row) {
-    if (row.size() == columns || !row.back().is_zero()) {
-      reference.add_row(row.first(columns));
-    }
-  });
-  return reference.collinear_but_for_rounding(steps);
+  return reference_of(design, tables.training, false).collinear_but_for_rounding(steps);
 }
 
 bool has_fit(const Design& design, const PooledTables& tables) {

@@ -31,6 +31,7 @@ inline constexpr const char* centred_slope = "centred slope";
 /// Why the steps missed the tolerance: see `Stepped`.
 enum class Miss { none, unsettled, flat };
 
+std::shared_ptr<const Solver> solver_of(const Design& design);
 std::shared_ptr<const Meaning> meaning_of(const Design& design);
 
 }  // namespace bounded

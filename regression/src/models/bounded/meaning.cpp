@@ -48,14 +48,11 @@ class RowMeaning final : public Meaning {
     require_success(design_, contents.training, outputs);
     Revealed revealed = blank_result(design_, rows);
     if (contents.holds_model) {
-      Coefficients& model = revealed.coefficients.emplace();
-      if (design_.options.intercept) {
-        model.intercept = OpenedNumber::of(outputs.at(name::intercept)).shortest();
-      }
-      for (std::size_t j = 0; j < design_.schema.feature_count(); ++j) {
-        const OpenedNumber slope = OpenedNumber::of(outputs.at(indexed(name::slope, j)));
-        model.slopes.push_back((slope * (1 / unit_of(design_.schema.columns()[j]))).shortest());
-      }
+      revealed.coefficients = coefficients_of(design_, [&](std::size_t j) {
+        const std::string key = j == 0 ? name::intercept : indexed(name::slope, j - 1);
+        const Rational unit = j == 0 ? 1 : unit_of(design_.schema.columns()[j - 1]);
+        return (OpenedNumber::of(outputs.at(key)) * (1 / unit)).shortest();
+      });
       if (design_.options.release >= Release::scores) {
         revealed.training.emplace(score_of(outputs.at(name::training_loss), rows))
             .degrees_of_freedom = degrees_of_freedom(design_, rows);

@@ -16,12 +16,6 @@
 namespace mktfhe::regression {
 namespace {
 
-bool degenerate(const Outputs& outputs) { return raised(outputs, output::degenerate_feature); }
-bool imprecise(const Outputs& outputs) { return raised(outputs, output::imprecise); }
-bool overflowed(const Outputs& outputs) {
-  return outputs.at(output::imprecise) >= output::overflowed;
-}
-
 std::string imprecision_message(const Design& design, const Training& training, bool lost) {
   std::string message =
       fmt::format("{} bits of precision are too few for this data, so {}. ", training.precision,
@@ -40,13 +34,6 @@ std::string imprecision_message(const Design& design, const Training& training, 
   return message;
 }
 
-std::string convergence_message(const Training& training) {
-  return fmt::format(
-      "descent has not converged in {}, so this is not the least-squares model. Raise "
-      "`iterations` or `precision`, or use `method` formula",
-      counted(training.iterations, "iteration"));
-}
-
 /// No number has more digits than its uncertainty leaves a meaning. An MSE that may be zero is
 /// given as zero, and a note gives its bound.
 class OpenedFit {
@@ -61,14 +48,9 @@ class OpenedFit {
         features_(design.schema.feature_count()) {}
 
   Coefficients coefficients() const {
-    Coefficients result;
-    for (std::size_t j = 0; j < features_; ++j) {
-      result.slopes.push_back((slope(j) * slope_unit(j)).shortest());
-    }
-    if (design_.options.intercept) {
-      result.intercept = (number_(output::intercept) * target_unit()).shortest();
-    }
-    return result;
+    return coefficients_of(design_, [&](std::size_t j) {
+      return ((j == 0 ? number_(output::intercept) : slope(j - 1)) * unit(j)).shortest();
+    });
   }
 
   Score training_score(std::vector<std::string>& notes) const {
@@ -91,20 +73,12 @@ class OpenedFit {
     if (freedom() == 0 || residual.may_be_zero()) {
       return std::nullopt;
     }
-    const auto error = [&](std::size_t j, const Rational& unit) {
-      const Rational variance =
-          number_(indexed(output::inverse, j)).value * residual.value / freedom();
-      const Rational root = Rational(std::sqrt(static_cast<double>(variance))) * unit;
+    return coefficients_of(design_, [&](std::size_t j) {
+      const OpenedNumber inverse = number_(indexed(output::inverse, j == 0 ? features_ : j - 1));
+      const auto variance = static_cast<double>(inverse.value * residual.value / freedom());
+      const Rational root = Rational(std::sqrt(variance)) * unit(j);
       return OpenedNumber{root, root / 10'000}.shortest();
-    };
-    Coefficients errors;
-    for (std::size_t j = 0; j < features_; ++j) {
-      errors.slopes.push_back(error(j, slope_unit(j)));
-    }
-    if (design_.options.intercept) {
-      errors.intercept = error(features_, target_unit());
-    }
-    return errors;
+    });
   }
 
   std::uint64_t freedom() const {
@@ -121,8 +95,9 @@ class OpenedFit {
  private:
   OpenedNumber slope(std::size_t j) const { return number_(indexed(output::slope, j)); }
   Rational target_unit() const { return unit_of(design_.schema.target()); }
-  Rational slope_unit(std::size_t j) const {
-    return target_unit() / unit_of(design_.schema.columns()[j]);
+  /// Of the intercept for j = 0, and then of each slope.
+  Rational unit(std::size_t j) const {
+    return target_unit() / (j == 0 ? 1 : unit_of(design_.schema.columns()[j - 1]));
   }
 
   /// Rows without weight do not count.
@@ -175,33 +150,36 @@ class OpenedFit {
 
 Revealed LeastSquaresMeaning::interpret(const Contents& contents, const Outputs& outputs) const {
   const Training& training = contents.training;
-  if (degenerate(outputs)) {
+  if (raised(outputs, output::degenerate_feature)) {
     throw ModelError(degeneracy_message(
         design_, whole(outputs, output::degenerate_feature),
         fmt::format("raise `precision` above {} or narrow its range in the schema",
                     training.precision)));
   }
+  const bool overflowed = outputs.at(output::imprecise) >= output::overflowed;
   Revealed revealed = blank_result(design_, training.rows);
-  if (imprecise(outputs)) {
-    revealed.problems.push_back(imprecision_message(design_, training, overflowed(outputs)));
+  if (raised(outputs, output::imprecise)) {
+    revealed.problems.push_back(imprecision_message(design_, training, overflowed));
   }
   if (raised(outputs, output::unconverged)) {
     (training.iterations_given ? revealed.notes : revealed.problems)
-        .push_back(convergence_message(training));
-    if (imprecise(outputs)) {
+        .push_back(fmt::format(
+            "descent has not converged in {}, so this is not the least-squares model. Raise "
+            "`iterations` or `precision`, or use `method` formula",
+            counted(training.iterations, "iteration")));
+    if (raised(outputs, output::imprecise)) {
       revealed.problems.push_back(
           fmt::format("if `learning_rate` is above {:.3g}, descent may have diverged",
                       safe_learning_rate(design_.schema.feature_count())));
     }
   }
-  if (overflowed(outputs)) {
+  if (overflowed) {
     return revealed;
   }
   const OpenedFit fit(design_, contents, outputs,
                       [&](const std::string& name) { return number(name, contents, outputs); });
   if (contents.holds_model) {
-    const Coefficients coefficients = fit.coefficients();
-    revealed.coefficients = coefficients;
+    const Coefficients& coefficients = revealed.coefficients.emplace(fit.coefficients());
     if (design_.options.release != Release::coefficients) {
       revealed.training = fit.training_score(revealed.notes);
     }
@@ -251,10 +229,10 @@ Doubt LeastSquaresMeaning::doubt(const Outputs& outputs) const {
   if (raised(outputs, output::unconverged) && !stopped_as_told) {
     return Doubt::none;
   }
-  if (degenerate(outputs)) {
+  if (raised(outputs, output::degenerate_feature)) {
     return Doubt::degeneracy;
   }
-  return imprecise(outputs) ? Doubt::rounding : Doubt::none;
+  return raised(outputs, output::imprecise) ? Doubt::rounding : Doubt::none;
 }
 
 }  // namespace mktfhe::regression

@@ -19,51 +19,51 @@ namespace {
 constexpr int first_round_of_part_separation = 16;
 
 /// The most that the summed loss may rise: what the penalty has fallen by, and the rounding.
-BigInt allowed_rise(const SumScale& scale, const Iterate& iterate, std::uint64_t rows) {
-  long double allowed = rows * std::max(1.0L, std::ldexp(1.0L, scale.term_bits - 48));
-  const Weights& before = iterate.accepted ? *iterate.accepted : iterate.model;
+BigInt allowed_rise(const NewtonRound& round, std::uint64_t rows) {
+  long double allowed = rows * std::max(1.0L, std::ldexp(1.0L, round.term_bits - 48));
+  const Weights& before = round.accepted ? *round.accepted : round.model;
   for (std::size_t j = 0; j < before.size(); ++j) {
-    allowed += scale.penalties[j] * (before[j] - iterate.model[j]) * (before[j] + iterate.model[j]);
+    allowed += round.penalties[j] * (before[j] - round.model[j]) * (before[j] + round.model[j]);
   }
   return BigInt(allowed);
 }
 
 /// In a later round it is separation that makes a feature degenerate.
-std::string degeneracy(const Design& design, const Iterate& iterate, std::size_t position) {
+std::string degeneracy(const NewtonRound& round, std::size_t position) {
+  const Design& design = round.design;
   const std::string remedy = design.options.release == Release::sums
                                  ? ""
                                  : "raise `precision` or narrow the schema's ranges";
-  if (iterate.round == 1) {
+  if (round.number() == 1) {
     return degeneracy_message(design, position, remedy);
   }
   return fmt::format(
       "the target is separated, or nearly so: among the rows that round {} does not yet fit "
       "exactly, {} is constant or collinear, so no finite model fits best. Leave it out or give "
       "`ridge`{}",
-      iterate.round, quote(design.feature_names().at(position - 1)),
+      round.number(), quote(design.feature_names().at(position - 1)),
       remedy.empty() ? "" : "; if it is only nearly so, " + remedy);
 }
 
-Coefficients final_model(const Design& design, const Iterate& iterate, const Weights& step) {
-  std::vector<long double> model(iterate.model.begin(), iterate.model.end());
+Coefficients final_model(const NewtonRound& round, const Weights& step) {
+  std::vector<long double> model(round.model.begin(), round.model.end());
   for (std::size_t j = 0; j < model.size(); ++j) {
     model[j] += step[j];
-    model[0] -= j > 0 ? model[j] * design.columns[j - 1].centre.convert_to<long double>() : 0;
+    model[0] -= j > 0 ? model[j] * round.design.columns[j - 1].centre.convert_to<long double>() : 0;
   }
-  return in_data_units(design, model);
+  return in_data_units(round.design, model);
 }
 
 }  // namespace
 
-Integer judge(const Design& design, const SumScale& scale, const Iterate& iterate,
-              const Part& pooled) {
-  const FamilyTraits& family = design.family();
+Integer judge(const NewtonRound& round, const Part& pooled) {
+  const FamilyTraits& family = round.design.family();
   const auto of = [&](const char* name) -> const Integer& { return pooled.sums.at(name); };
   const auto none = [&](const char* name) { return equal(of(name), 0); };
-  const bool unpenalised = ridge_of(design.options) == 0;
+  const bool unpenalised = ridge_of(round.design.options) == 0;
   const Bit in_bounds = none(sum_name::overshoots);
   const Bit may_be_partly_separated(unpenalised && family.rounds.separable != nullptr &&
-                                    iterate.round >= first_round_of_part_separation);
+                                    round.number() >= first_round_of_part_separation);
   const std::array<std::pair<Bit, Verdict>, 6> findings{{
       {none(counted_name), Verdict::no_weight},
       {none(sum_name::positive), Verdict::all_zero},
@@ -72,8 +72,7 @@ Integer judge(const Design& design, const SumScale& scale, const Iterate& iterat
       {Bit(family.targets.classes && unpenalised) & none(sum_name::misfits), Verdict::separated},
       {may_be_partly_separated & in_bounds & none(sum_name::against) & !none(sum_name::along),
        Verdict::partly_separated},
-      {(!in_bounds) | (of(sum_name::rise) > allowed_rise(scale, iterate, pooled.rows)),
-       Verdict::halve},
+      {(!in_bounds) | (of(sum_name::rise) > allowed_rise(round, pooled.rows)), Verdict::halve},
   }};
   Integer verdict = static_cast<int>(Verdict::step);
   for (std::size_t i = findings.size(); i-- > 0;) {
@@ -82,8 +81,9 @@ Integer judge(const Design& design, const SumScale& scale, const Iterate& iterat
   return verdict;
 }
 
-Weights last_step_limits(const Design& design) {
-  const double move = design.family().rounds.last_move(term_size(design));
+Weights last_step_limits(const NewtonRound& round) {
+  const Design& design = round.design;
+  const double move = design.family().rounds.last_move(round.term_size);
   Weights limits{move / static_cast<double>(design.columns.size())};
   for (const EncodedColumn& feature : std::span(design.columns).first(design.columns.size() - 1)) {
     limits.push_back(limits[0] / std::max(feature.range.magnitude().convert_to<double>(), 1.0));
@@ -91,19 +91,19 @@ Weights last_step_limits(const Design& design) {
   return limits;
 }
 
-void require_model(const Design& design, const Iterate& iterate, const Solved& solved) {
-  refuse_fault(design, solved.verdict);
+void require_model(const NewtonRound& round, const Solved& solved) {
+  refuse_fault(round.design, solved.verdict);
   if (solved.verdict == Verdict::step && solved.degenerate_feature > 0) {
-    throw ModelError(degeneracy(design, iterate, solved.degenerate_feature));
+    throw ModelError(degeneracy(round, solved.degenerate_feature));
   }
 }
 
-Revealed conclude(const Design& design, const Iterate& iterate, std::uint64_t rows,
-                  const Solved& solved) {
-  require_model(design, iterate, solved);
+Revealed conclude(const NewtonRound& round, std::uint64_t rows, const Solved& solved) {
+  require_model(round, solved);
+  const Design& design = round.design;
   Revealed revealed = blank_result(design, rows);
   if (solved.last) {
-    revealed.coefficients = final_model(design, iterate, solved.step);
+    revealed.coefficients = final_model(round, solved.step);
     revealed.training = solved.training;
     note_missing_errors(design.options, revealed);
     if (has_errors(design.options)) {
@@ -112,31 +112,24 @@ Revealed conclude(const Design& design, const Iterate& iterate, std::uint64_t ro
       revealed.inference =
           inference_of(*revealed.coefficients, in_data_units(design, errors), std::nullopt);
     }
-  } else if (iterate.round >= max_rounds) {
+  } else if (round.number() >= max_rounds) {
     throw ModelError(fmt::format(
         "no convergence in {} rounds, so there is no model. The target may be nearly separated, or "
         "features nearly collinear: leave some out, or give `ridge`{}",
-        iterate.round, design.options.release == Release::sums ? "" : " or a higher `precision`"));
+        round.number(), design.options.release == Release::sums ? "" : " or a higher `precision`"));
   } else {
-    revealed.next = solved.verdict == Verdict::halve ? iterate.after_halving()
-                                                     : iterate.after_step(solved.step);
+    revealed.next =
+        solved.verdict == Verdict::halve ? round.after_halving() : round.after_step(solved.step);
   }
   return revealed;
 }
 
 Coefficients in_data_units(const Design& design, std::span<const long double> numbers) {
   const int target = design.family().least_squares ? design.schema.target().decimals : 0;
-  const auto scaled = [&](long double number, int decimals) {
-    return static_cast<double>(number * std::pow(10.0L, decimals - target));
-  };
-  Coefficients coefficients;
-  if (design.options.intercept) {
-    coefficients.intercept = scaled(numbers[0], 0);
-  }
-  for (std::size_t j = 1; j < numbers.size(); ++j) {
-    coefficients.slopes.push_back(scaled(numbers[j], design.schema.columns()[j - 1].decimals));
-  }
-  return coefficients;
+  return coefficients_of(design, [&](std::size_t j) {
+    const int decimals = j == 0 ? 0 : design.schema.columns()[j - 1].decimals;
+    return static_cast<double>(numbers[j] * std::pow(10.0L, decimals - target));
+  });
 }
 
 bool has_errors(const ModelOptions& options) {

@@ -5,8 +5,6 @@
 #include <span>
 #include <vector>
 
-#include "regression/src/models/model.hpp"
-#include "regression/src/models/newton/iterate.hpp"
 #include "regression/src/models/newton/row_sums.hpp"
 #include "regression/src/models/outcome.hpp"
 
@@ -16,12 +14,11 @@ inline constexpr int max_rounds = 50;
 
 /// The first `Verdict` that holds of the pooled sums: in a circuit, or as a constant from
 /// constants.
-Integer judge(const Design& design, const SumScale& scale, const Iterate& iterate,
-              const Part& pooled);
+Integer judge(const NewtonRound& round, const Part& pooled);
 
 /// A step is the last if no entry passes its limit: it then moves no row in the schema's ranges by
 /// more than the family's `last_move`.
-Weights last_step_limits(const Design& design);
+Weights last_step_limits(const NewtonRound& round);
 
 /// What solving a round's sums gave.
 struct Solved {
@@ -38,11 +35,10 @@ struct Solved {
 };
 
 /// Has the next round, or else the model. Throws `ModelError` if there is none.
-Revealed conclude(const Design& design, const Iterate& iterate, std::uint64_t rows,
-                  const Solved& solved);
+Revealed conclude(const NewtonRound& round, std::uint64_t rows, const Solved& solved);
 
 /// Throws `ModelError` for a fault of the data.
-void require_model(const Design& design, const Iterate& iterate, const Solved& solved);
+void require_model(const NewtonRound& round, const Solved& solved);
 
 /// Of numbers in the order of `Weights`, whose intercept is at the data's zero.
 Coefficients in_data_units(const Design& design, std::span<const long double> numbers);

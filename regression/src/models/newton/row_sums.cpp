@@ -3,41 +3,25 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <utility>
 
 #include "mktfhe/lent/power_of_two.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-constexpr int most_term_bits = 62;
-/// Under encryption each bit costs gates, so a typical row's weight has only about this many.
-constexpr int encrypted_term_bits = 32;
-
 constexpr std::array count_names{sum_name::overshoots, sum_name::positive, sum_name::misfits,
                                  sum_name::against, sum_name::along};
 
-/// Of the rows' `scaled_weight`.
-BigInt greatest_weight(const Schema& schema) {
-  const std::optional<ColumnSchema>& weights = schema.weights();
-  return weights ? std::max(weights->max.scaled(weights->decimals), BigInt(1)) : 1;
-}
-
-/// The least b with x <= 2^b, for a positive x.
-int bits_above(long double x) { return static_cast<int>(std::ceil(std::log2(x))); }
-
 /// A row's weight and residual are rounded, and their products with its cells are then exact. So
 /// collinear features stay exactly collinear, and how rows are dealt out changes no sum.
-class WorkingSummer final : public RowSummer {
+class WorkingSummer final : public RowSummer, NewtonRound {
  public:
-  WorkingSummer(const Design& design, const SumScale& scale, Iterate iterate)
-      : family_(design.family()),
+  explicit WorkingSummer(const NewtonRound& round)
+      : NewtonRound(round),
+        family_(design.family()),
         target_centre_(design.columns.back().centre.convert_to<long double>()),
         steps_per_unit_(std::pow(10.0L, design.schema.target().decimals)),
-        size_(term_size(design)),
-        shift_(scale.shift),
-        bound_(std::ldexp(1.0, scale.term_bits)),
-        iterate_(std::move(iterate)),
+        bound_(std::ldexp(1.0, term_bits)),
         cells_(design.columns.size(), 1),
         gram_(cells_.size()),
         gradient_(cells_.size()) {}
@@ -49,10 +33,10 @@ class WorkingSummer final : public RowSummer {
       return;
     }
     std::ranges::copy(row.first(row.size() - 1), cells_.begin() + 1);
-    const double factor = std::ldexp(static_cast<double>(scaled_weight), shift_);
-    const double eta = predictor(iterate_.model);
-    const RowTerms terms = iterate_.starts_from_data ? family_.rounds.first_terms(target, size_)
-                                                     : family_.terms(target, eta);
+    const double factor = std::ldexp(static_cast<double>(scaled_weight), shift);
+    const double eta = predictor(model);
+    const RowTerms terms = starts_from_data() ? family_.rounds.first_terms(target, term_size)
+                                              : family_.terms(target, eta);
     ++counted_;
     positive_ += target > 0 ? 1 : 0;
     misfits_ += (2 * target - 1) * eta > clear_margin ? 0 : 1;
@@ -61,8 +45,8 @@ class WorkingSummer final : public RowSummer {
       return;
     }
     add_terms(terms, factor);
-    if (iterate_.accepted) {
-      const double before = predictor(*iterate_.accepted);
+    if (accepted) {
+      const double before = predictor(*accepted);
       accepted_loss_ += bounded_loss(factor * family_.terms(target, before).loss);
       count_move(target, eta - before);
     }
@@ -77,7 +61,7 @@ class WorkingSummer final : public RowSummer {
     sums.insert({{product_name(z, z), BigInt(squares_)},
                  {counted_name, counted_},
                  {sum_name::loss, BigInt(loss_)},
-                 {sum_name::rise, iterate_.accepted ? BigInt(loss_ - accepted_loss_) : 0},
+                 {sum_name::rise, accepted ? BigInt(loss_ - accepted_loss_) : 0},
                  {sum_name::overshoots, overshoots_},
                  {sum_name::positive, positive_},
                  {sum_name::misfits, misfits_},
@@ -104,11 +88,11 @@ class WorkingSummer final : public RowSummer {
   /// False for a NaN too.
   bool within_bounds(const RowTerms& terms, double factor) const {
     return factor * terms.curvature <= bound_ && factor * std::abs(terms.residual) <= bound_ &&
-           factor * terms.loss <= std::ldexp(bound_, SumScale::loss_headroom);
+           factor * terms.loss <= std::ldexp(bound_, loss_headroom);
   }
 
   Int128 bounded_loss(double loss) const {
-    return static_cast<Int128>(std::fmin(loss + 0.5, std::ldexp(bound_, SumScale::loss_headroom)));
+    return static_cast<Int128>(std::fmin(loss + 0.5, std::ldexp(bound_, loss_headroom)));
   }
 
   void add_terms(const RowTerms& terms, double factor) {
@@ -119,8 +103,8 @@ class WorkingSummer final : public RowSummer {
     loss_ += bounded_loss(factor * terms.loss);
     // The weight's part keeps an exact fit's z from looking constant.
     const double square = residual * residual / std::max(weight, 1.0) + weight / 256;
-    squares_ += static_cast<Int128>(
-        std::min(std::ceil(square), std::ldexp(bound_, SumScale::square_headroom)));
+    squares_ +=
+        static_cast<Int128>(std::min(std::ceil(square), std::ldexp(bound_, square_headroom)));
   }
 
   /// A class gains by any move to its own side, and a zero count by any move down. Other counts
@@ -135,10 +119,7 @@ class WorkingSummer final : public RowSummer {
   const FamilyTraits& family_;
   long double target_centre_;
   long double steps_per_unit_;
-  double size_;
-  int shift_;
   double bound_;
-  Iterate iterate_;
   /// A 1 and the features.
   std::vector<std::int64_t> cells_;
   Gram gram_;
@@ -162,14 +143,14 @@ class RoundSums final : public Summation, NewtonRound {
 
   Named<Range> ranges(std::uint64_t rows) const override {
     if (design.family().least_squares) {
-      return product_ranges(design.columns, {0, rows * greatest_weight(design.schema)}, rows);
+      return product_ranges(design.columns, {0, rows * greatest_weight}, rows);
     }
-    const BigInt most = rows * power_of_two(scale.term_bits);
-    const BigInt loss = most << SumScale::loss_headroom;
+    const BigInt most = rows * power_of_two(term_bits);
+    const BigInt loss = most << loss_headroom;
     std::vector<EncodedColumn> columns = design.columns;
     columns.back().range = Range(-1, 1);  // The weighted residual has the weight's bound.
     Named<Range> all = product_ranges(columns, {0, most}, rows);
-    all.at(product_name(columns.size(), columns.size())) = {0, most << SumScale::square_headroom};
+    all.at(product_name(columns.size(), columns.size())) = {0, most << square_headroom};
     all.insert({{sum_name::loss, Range(0, loss)}, {sum_name::rise, Range(-loss, loss)}});
     for (const char* name : count_names) {
       all.emplace(name, Range(0, rows));
@@ -178,37 +159,13 @@ class RoundSums final : public Summation, NewtonRound {
   }
 
   std::unique_ptr<RowSummer> summer() const override {
-    return design.family().least_squares ? product_summer(design.columns.size())
-                                         : std::make_unique<WorkingSummer>(design, scale, iterate);
+    return design.family().least_squares
+               ? product_summer(design.columns.size())
+               : std::make_unique<WorkingSummer>(static_cast<const NewtonRound&>(*this));
   }
 };
 
 }  // namespace
-
-double term_size(const Design& design) {
-  return design.family().rounds.size(design.schema.target().max.to_double());
-}
-
-SumScale::SumScale(const Design& design) {
-  const Schema& schema = design.schema;
-  const int weight_bits = bits_above(greatest_weight(schema).convert_to<long double>());
-  if (!design.family().least_squares) {
-    const int slack = design.family().rounds.slack_bits;
-    const int count_bits = bits_above(term_size(design));
-    // Most weights, and most counts, may lie far below their greatest.
-    const int skew = std::clamp(weight_bits + std::max(count_bits, 0), 0, 12);
-    term_bits = design.options.release == Release::sums ? most_term_bits
-                                                        : encrypted_term_bits + slack + skew;
-    shift = term_bits - slack - count_bits - weight_bits;
-  }
-  unit_weight =
-      std::ldexp(std::pow(10.0L, schema.weights() ? schema.weights()->decimals : 0), shift);
-  penalties.push_back(0);
-  for (const ColumnSchema& feature : std::span(schema.columns()).first(schema.feature_count())) {
-    penalties.push_back(ridge_of(design.options) * unit_weight *
-                        std::pow(10.0L, 2 * feature.decimals));
-  }
-}
 
 Names row_sum_names(const Design& design) {
   Names names = product_names(design.columns.size());

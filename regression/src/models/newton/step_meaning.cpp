@@ -31,14 +31,13 @@ class StepMeaning final : public Meaning, NewtonRound {
     }
     Revealed revealed = blank_result(design, training.rows);
     if (contents.holds_model) {
-      revealed = conclude(design, iterate, training.rows, solved_of(training, outputs));
+      revealed = conclude(*this, training.rows, solved_of(training, outputs));
       if (revealed.next) {
         return revealed;
       }
     } else if (raised(outputs, name::unfinished)) {
-      throw ModelError(
-          fmt::format("the model of round {} is not the final one: apply that of the last round",
-                      iterate.round));
+      throw ModelError(fmt::format(
+          "the model of round {} is not the final one: apply that of the last round", number()));
     }
     if (contents.held_out_rows > 0 && raised(outputs, name::unscored)) {
       revealed.notes.emplace_back(unscored_note);
@@ -52,7 +51,7 @@ class StepMeaning final : public Meaning, NewtonRound {
   /// A later round's weights can take a feature past what the first round could resolve, and the
   /// solver's noise can keep the steps from ending. Separated classes do both at any precision.
   Doubt doubt(const Outputs& outputs) const override {
-    const bool endless = iterate.round >= max_rounds && raised(outputs, name::unfinished);
+    const bool endless = number() >= max_rounds && raised(outputs, name::unfinished);
     if (raised(outputs, name::degenerate_feature) || endless) {
       return Doubt::degeneracy;
     }
@@ -70,8 +69,8 @@ class StepMeaning final : public Meaning, NewtonRound {
     if (raised(outputs, name::overflowed)) {
       throw ModelError(imprecision(training));
     }
-    solved.step.resize(iterate.model.size());
-    solved.variances.resize(iterate.model.size());
+    solved.step.resize(model.size());
+    solved.variances.resize(model.size());
     solved.last = !raised(outputs, name::unfinished);
     for (const std::size_t j : fitted_entries(design)) {
       const OpenedNumber step = OpenedNumber::of(outputs.at(indexed(name::step, j)));
@@ -79,7 +78,7 @@ class StepMeaning final : public Meaning, NewtonRound {
       if (has_errors(design.options)) {
         solved.variances[j] = static_cast<long double>(
                                   OpenedNumber::of(outputs.at(indexed(name::variance, j))).value) *
-                              scale.unit_weight;
+                              unit_weight;
       }
     }
     if (design.options.release >= Release::scores) {
@@ -94,7 +93,7 @@ class StepMeaning final : public Meaning, NewtonRound {
   Score score_of(const name::Score& names, const Outputs& outputs, std::uint64_t rows) const {
     const OpenedNumber loss = OpenedNumber::of(outputs.at(names.loss));
     return deviance_score(rows, whole(outputs, names.counted),
-                          (loss * (1 / Rational(scale.unit_weight))).shortest());
+                          (loss * (1 / Rational(unit_weight))).shortest());
   }
 };
 

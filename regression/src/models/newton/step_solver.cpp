@@ -13,9 +13,9 @@ namespace {
 constexpr int step_bits = 19;
 constexpr int variance_bits = 14;
 constexpr int loss_bits = 20;
-/// The fraction bits of a predictor, and of each of its terms.
+/// The fraction bits of a predictor, and of each product in it.
 constexpr int predictor_bits = 20;
-constexpr int term_bits = predictor_bits + 6;
+constexpr int product_bits = predictor_bits + 6;
 
 Part pooled(std::span<const Part> parts) {
   Part all;
@@ -34,13 +34,14 @@ Part pooled(std::span<const Part> parts) {
 
 /// Ridge is one more row for each feature j: the root of its penalty there, 0 elsewhere and for
 /// the intercept, and for z that root times `-model[j]`.
-Moments step_equations(const SumScale& scale, const Weights& model, const Part& all) {
+Moments step_equations(const NewtonRound& round, const Part& all) {
+  const Weights& model = round.model;
   const std::size_t z = model.size();
   const auto product = [&](std::size_t i, std::size_t j) {
-    long double ridge = i == j && i < z ? scale.penalties[j] : 0;
+    long double ridge = i == j && i < z ? round.penalties[j] : 0;
     for (std::size_t k = 1; i == z && k < z; ++k) {
-      ridge += j == z ? scale.penalties[k] * model[k] * model[k] : 0;
-      ridge -= j == k ? scale.penalties[k] * model[k] : 0;
+      ridge += j == z ? round.penalties[k] * model[k] * model[k] : 0;
+      ridge -= j == k ? round.penalties[k] * model[k] : 0;
     }
     return all.sums.at(product_name(i, j)) + BigInt(ridge);
   };
@@ -78,22 +79,22 @@ int cell_bits(const Design& design, std::size_t entry) {
 
 /// The model after a step, if that is the last: it is then short, and takes few bits.
 struct LastStep {
-  LastStep(const Design& design, const Iterate& iterate, std::span<const Approximate> steps) {
-    const Weights limits = last_step_limits(design);
+  LastStep(const NewtonRound& round, std::span<const Approximate> steps) {
+    const Design& design = round.design;
+    const Weights limits = last_step_limits(round);
     auto step = steps.begin();
     for (const std::size_t j : fitted_entries(design)) {
       const auto& [mantissa, exponent, noise] = *step++;
-      const int bits = term_bits + cell_bits(design, j);
+      const int bits = product_bits + cell_bits(design, j);
       const Scaled exact = fixed_point(mantissa, exponent);
       const Integer move =
           rescale(exact.numerator, bits - static_cast<int>(lsb(exact.denominator)));
       const Range within_limit = below_power(std::max(std::ilogb(limits[j]) + bits, 0));
       too_long = too_long | !(move.fits(within_limit) | (bit_length(mantissa) <= noise + 1));
       too_noisy = too_noisy | (noise + exponent + cell_bits(design, j) >= 0);
-      weights.emplace(
-          indexed(name::weight, j),
-          Scaled{move.assume(below_power(term_bits)) + BigInt(std::ldexp(iterate.model[j], bits)),
-                 power_of_two(bits)});
+      weights.emplace(indexed(name::weight, j), Scaled{move.assume(below_power(product_bits)) +
+                                                           BigInt(std::ldexp(round.model[j], bits)),
+                                                       power_of_two(bits)});
     }
   }
 
@@ -143,14 +144,14 @@ class StepSolver final : public Solver, NewtonRound {
   Trained train(std::span<const Part> parts) const override {
     begin_stage(parts.front().sums.begin()->second, "pooling");
     const Part all = pooled(parts);
-    const Integer verdict = judge(design, scale, iterate, all);
+    const Integer verdict = judge(*this, all);
     const Bit steps = equal(verdict, static_cast<int>(Verdict::step));
 
     const std::vector<EncodedColumn> columns = step_columns(design);
     SolverSettings settings = resolve(design.options, columns, all.rows);
     settings.errors = has_errors(design.options);
     settings.newton_step = true;
-    Fit fitted = fit(step_equations(scale, iterate.model, all), columns, settings);
+    Fit fitted = fit(step_equations(*this, all), columns, settings);
     if (fitted.intercept) {  // into the order of `Weights`
       fitted.slopes.insert(fitted.slopes.begin(), *fitted.intercept);
       std::vector<Approximate>& variances = fitted.inverse_diagonal;
@@ -158,9 +159,9 @@ class StepSolver final : public Solver, NewtonRound {
     }
 
     const Bit withheld = fitted.withheld | !steps;
-    const LastStep last(design, iterate, fitted.slopes);
+    const LastStep last(*this, fitted.slopes);
     // Only the step is needed of a model that is not final, so nothing else of it is opened.
-    const Bit unfinished = last.too_long | withheld | Bit(iterate.starts_from_data);
+    const Bit unfinished = last.too_long | withheld | Bit(starts_from_data());
     const Bit rough = (steps & fitted.imprecise) | (last.too_noisy & !withheld);
     Named<Scaled> outputs = last.weights;
     outputs.insert({{name::verdict, Scaled{verdict}},
@@ -196,7 +197,7 @@ class StepSolver final : public Solver, NewtonRound {
                                      j == 0 ? Integer(1) : features[j - 1], cell_bits(design, j)));
     }
     return {select(fit.at(name::unfinished).numerator.bit(0), 0,
-                   sum(terms) >> (term_bits - predictor_bits)),
+                   sum(terms) >> (product_bits - predictor_bits)),
             power_of_two(predictor_bits)};
   }
 };

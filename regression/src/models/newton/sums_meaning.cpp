@@ -75,14 +75,14 @@ class ClearSolve {
  public:
   ClearSolve(const NewtonRound& round, const ClearSums& sums)
       : design_(round.design),
-        scale_(round.scale),
+        round_(round),
         step_(WideVector::Zero(sums.z)),
         origin_(WideVector::Unit(sums.z, 0)) {
     WideMatrix hessian = sums.products.topLeftCorner(sums.z, sums.z);
     WideVector gradient = sums.products.col(sums.z).head(sums.z);
     for (Index j = 1; j < sums.z; ++j) {
-      hessian(j, j) += scale_.penalties[j];
-      gradient(j) -= Wide(scale_.penalties[j]) * round.iterate.model[j];
+      hessian(j, j) += round_.penalties[j];
+      gradient(j) -= Wide(round_.penalties[j]) * round.model[j];
       origin_(j) = Wide(-design_.columns[j - 1].centre);
     }
     if (!sums.intercept) {  // Its equation becomes `step = 0`.
@@ -111,7 +111,7 @@ class ClearSolve {
       // The variance of v . model is |L^-1 v|^2.
       WideVector v = j == 0 ? origin_ : WideVector::Unit(sums.z, j);
       factor.matrixL().solveInPlace(v);
-      solved_.variances.push_back((v.squaredNorm() * scale_.unit_weight).convert_to<long double>());
+      solved_.variances.push_back((v.squaredNorm() * round_.unit_weight).convert_to<long double>());
       solved_.step.push_back(step_(j).convert_to<double>());
     }
   }
@@ -131,7 +131,7 @@ class ClearSolve {
     const auto residual = sums.residual_squares(step_).convert_to<long double>();
     std::vector<long double> errors = solved_.variances;
     for (long double& variance : errors) {
-      variance = std::sqrt(variance * residual / scale_.unit_weight / freedom);
+      variance = std::sqrt(variance * residual / round_.unit_weight / freedom);
     }
     return in_data_units(design_, errors);
   }
@@ -141,12 +141,12 @@ class ClearSolve {
     if (!design_.family().least_squares) {
       const Wide loss = Wide(sums.values.at(sum_name::loss)) - sums.gain(step_);
       return deviance_score(sums.rows, sums.counted(),
-                            std::max((loss / scale_.unit_weight).convert_to<double>(), 0.0));
+                            std::max((loss / round_.unit_weight).convert_to<double>(), 0.0));
     }
     const Wide residual = sums.residual_squares(step_);
     const long double unit = std::pow(10.0L, -2 * design_.schema.target().decimals);
     Score result{sums.rows, static_cast<double>(residual.convert_to<long double>() * unit /
-                                                scale_.unit_weight /
+                                                round_.unit_weight /
                                                 std::max<std::uint64_t>(sums.counted(), 1))};
     if (const Wide total = sums.squares(sums.z); total > 0) {
       result.r_squared = (1 - residual / total).convert_to<double>();
@@ -158,7 +158,7 @@ class ClearSolve {
   /// features leave of its column.
   std::vector<std::string> problems(const ClearSums& sums) const {
     constexpr long double harmless_squares = 1e-8L;
-    const auto weight = sums.products(0, 0).convert_to<long double>() / scale_.unit_weight;
+    const auto weight = sums.products(0, 0).convert_to<long double>() / round_.unit_weight;
     for (std::size_t j = 1; j < solved_.variances.size(); ++j) {
       if (design_.columns[j - 1].rounded && weight / 12 * solved_.variances[j] > harmless_squares) {
         return {fmt::format(
@@ -173,7 +173,7 @@ class ClearSolve {
 
  private:
   const Design& design_;
-  const SumScale& scale_;
+  const NewtonRound& round_;
   WideVector step_;
   /// The row of `[1, features]` at which every feature is zero in the data's own units.
   WideVector origin_;
@@ -210,14 +210,15 @@ class SumsMeaning final : public Meaning, NewtonRound {
  private:
   Revealed least_squares(const ClearSolve& solve, const ClearSums& sums, Solved solved) const {
     solved.verdict = sums.counted() == 0 ? Verdict::no_weight : Verdict::step;
-    require_model(design, iterate, solved);
+    require_model(*this, solved);
     Revealed revealed = blank_result(design, sums.rows);
-    const Coefficients& model = revealed.coefficients.emplace(solve.least_squares());
+    const Coefficients& fitted = revealed.coefficients.emplace(solve.least_squares());
     revealed.training = solved.training;
     note_missing_errors(design.options, revealed);
     const std::optional<std::uint64_t> freedom = degrees_of_freedom(design, sums.counted());
     if (freedom && *freedom > 0) {
-      revealed.inference = inference_of(model, solve.least_squares_errors(sums, *freedom), freedom);
+      revealed.inference =
+          inference_of(fitted, solve.least_squares_errors(sums, *freedom), freedom);
     } else if (freedom) {
       revealed.notes.emplace_back("with as many coefficients as rows there are no standard errors");
     }
@@ -226,18 +227,17 @@ class SumsMeaning final : public Meaning, NewtonRound {
 
   Revealed after_step(const ClearSums& sums, Solved solved) const {
     // The circuit's own judge, whose bits are constants here.
-    const Integer verdict =
-        judge(design, scale, iterate, {sums.rows, {sums.values.begin(), sums.values.end()}});
-    int number = 0;
+    const Integer verdict = judge(*this, {sums.rows, {sums.values.begin(), sums.values.end()}});
+    int code = 0;
     for (int i = 0; i < verdict.width(); ++i) {
-      number |= verdict.bit(i).constant().value_or(false) ? 1 << i : 0;
+      code |= verdict.bit(i).constant().value_or(false) ? 1 << i : 0;
     }
-    solved.verdict = static_cast<Verdict>(number);
+    solved.verdict = static_cast<Verdict>(code);
     solved.last =
-        solved.verdict == Verdict::step && !iterate.starts_from_data &&
-        std::ranges::equal(solved.step, last_step_limits(design),
+        solved.verdict == Verdict::step && !starts_from_data() &&
+        std::ranges::equal(solved.step, last_step_limits(*this),
                            [](double step, double limit) { return std::abs(step) <= limit; });
-    return conclude(design, iterate, sums.rows, solved);
+    return conclude(*this, sums.rows, solved);
   }
 };
 
