@@ -6,6 +6,7 @@
 
 #include <mktfhe/bootstrapper.hpp>
 #include <mktfhe/error.hpp>
+#include <mktfhe/key_rounds.hpp>
 #include <mktfhe/noise.hpp>
 
 #include "mktfhe/lent/owners.hpp"
@@ -64,7 +65,7 @@ struct Bootstrapper::Keys {
   Ciphertext extract(const Ciphertext& input, std::span<const Torus> accumulator,
                      Torus offset) const {
     const Parameters& parameters = context.parameters();
-    const bool all = traits_of(parameters->key_mode).fixed_members;
+    const bool all = fixes_parties(parameters->key_mode);
     const std::vector<PartyId>& owners = all ? parties : input.parties();
     const double variance =
         NoiseModel(parameters, static_cast<int>(owners.size())).rotation_variance();

@@ -71,7 +71,7 @@ void check_public_keys(const Context& context, std::span<const PublicKey> keys) 
 }
 
 void require_members(const EvaluationKey& key, std::span<const PublicKey> given) {
-  for (const PartyId& party : key.collective_parties) {
+  for (const PartyId& party : key.members) {
     if (std::ranges::find(given, party, &PublicKey::party) == given.end()) {
       throw ProtocolError(fmt::format("the evaluation key of {} is missing: that of {} needs it",
                                       party.name, key.public_key.party.name));

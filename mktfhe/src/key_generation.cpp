@@ -7,6 +7,7 @@
 #include <utility>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/key_rounds.hpp>
 
 #include "mktfhe/src/key_format.hpp"
 
@@ -15,12 +16,8 @@ namespace mktfhe::detail {
 void require_mode(const Party& party, KeyMode mode) {
   const KeyMode own = party.context().parameters()->key_mode;
   if (own != mode) {
-    const KeyModeTraits traits = traits_of(own);
-    throw InvalidArgument(fmt::format(
-        "this is a step of {} keys, but a {} evaluation key {}", traits_of(mode).name, traits.name,
-        traits.mixes           ? "answers the mixkey that every member has mixed"
-        : traits.fixed_members ? "needs the public keys of all parties"
-                               : "is made alone, without the others' public keys"));
+    throw InvalidArgument(fmt::format("this is a step of {} keys, but {}", word_for(mode),
+                                      key_rounds(own).back().rule));
   }
 }
 
@@ -74,12 +71,6 @@ PublicKey make_public_key(const Party& party) {
                   std::span(key.polynomials).subspan(level * kernel.degree, kernel.degree));
   }
   return key;
-}
-
-std::vector<PublicKey> make_public_keys(std::span<const Party> parties) {
-  std::vector<PublicKey> keys(parties.size());
-  std::ranges::transform(parties, keys.begin(), make_public_key);
-  return keys;
 }
 
 std::vector<Torus> make_key_switch_bodies(const Party& party, const SwitchMasks& masks,

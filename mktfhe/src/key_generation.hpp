@@ -31,7 +31,6 @@ std::vector<WidePolynomial> transform_levels(const Kernel& kernel,
                                              std::span<const std::uint64_t> polynomials);
 
 PublicKey make_public_key(const Party& party);
-std::vector<PublicKey> make_public_keys(std::span<const Party> parties);
 
 /// The bodies `z[t]*g + e - <mask, key>` of a switch from the party's ring key to `key`.
 std::vector<Torus> make_key_switch_bodies(const Party& party, const SwitchMasks& masks,

@@ -95,7 +95,7 @@ void Parameters::require_parties(int parties) const {
   if (parties > values_.max_parties) {
     throw InvalidArgument(
         fmt::format("the parameters {} carry at most {} parties with {} keys, not {}", values_.name,
-                    values_.max_parties, traits_of(values_.key_mode).name, parties));
+                    values_.max_parties, word_for(values_.key_mode), parties));
   }
 }
 

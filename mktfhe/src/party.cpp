@@ -10,7 +10,6 @@
 
 #include "mktfhe/lent/party_name.hpp"
 #include "mktfhe/src/key_generation.hpp"
-#include "mktfhe/src/modes/mode.hpp"
 #include "mktfhe/src/random.hpp"
 #include "mktfhe/src/secret_key.hpp"
 
@@ -143,13 +142,6 @@ Fingerprint Party::keyed_hash(std::string_view purpose, std::span<const std::byt
 }
 
 bool secrets_are_locked() { return detail::SecretMemory::always_locked(); }
-
-std::vector<EvaluationKey> evaluation_keys(std::span<const Party> parties) {
-  if (parties.empty()) {
-    return {};
-  }
-  return detail::mode_of(parties.front().context().parameters()->key_mode).play_rounds(parties);
-}
 
 std::vector<BigInt> decrypt(const std::vector<EncryptedInteger>& result,
                             std::span<const Party> parties) {

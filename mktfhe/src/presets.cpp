@@ -28,7 +28,7 @@ ParameterValues table7_values(KeyMode mode) {
 }  // namespace
 
 Parameters std128(KeyMode mode) {
-  const bool many = traits_of(mode).fixed_members;
+  const bool many = mode != KeyMode::multi;
   return Parameters(
       {.name = "std128",
        .lwe_dimension = 768,
@@ -39,7 +39,7 @@ Parameters std128(KeyMode mode) {
        .ring_deviation = 0x1p-51,
        .ring_key = RingKey::ternary,
        // Every party's mix adds noise to a joint key, which smaller digits make up for.
-       .gadget = {.base_log2 = traits_of(mode).mixes ? 21 : 22, .levels = 1},
+       .gadget = {.base_log2 = mode == KeyMode::joint ? 21 : 22, .levels = 1},
        .rotation = Rotation::paired,
        .key_mode = mode,
        .max_parties = many ? 32 : 16,
@@ -47,7 +47,7 @@ Parameters std128(KeyMode mode) {
 }
 
 Parameters paper(int parties, KeyMode mode) {
-  const bool collective = traits_of(mode).fixed_members;
+  const bool collective = mode != KeyMode::multi;
   ParameterValues values = table7_values(mode);
   values.name = "paper";
   if (parties <= 2) {

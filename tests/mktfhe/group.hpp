@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,6 +12,12 @@
 #include "tests/support/refusal.hpp"
 
 namespace mktfhe::test {
+
+inline std::vector<PublicKey> public_keys_of(std::span<const Party> parties) {
+  std::vector<PublicKey> keys(parties.size());
+  std::ranges::transform(parties, keys.begin(), &Party::public_key);
+  return keys;
+}
 
 /// Parties p0, p1, ... of one context.
 struct Group {

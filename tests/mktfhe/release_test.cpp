@@ -19,7 +19,7 @@ Parameters for_tests(KeyMode mode) {
 
 TEST(Release, MakesEveryBitFreshAndUnderEveryKey) {
   for (const KeyMode mode : all_key_modes) {
-    SCOPED_TRACE(traits_of(mode).name);
+    SCOPED_TRACE(word_for(mode));
     const Group group(for_tests(mode), 3);
     const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
     const Ciphertext upload = group.parties[1].encrypt_bit(true);
@@ -137,7 +137,7 @@ TEST(SlowRelease, NoiseFollowsTheModel) {
         squares += std::pow(detail::noise_of(bit, false, group.parties), 2) / bit.variance();
       }
     }
-    EXPECT_NEAR(std::sqrt(squares / (key_sets * bits_a_set)), 1, 0.1) << traits_of(mode).name;
+    EXPECT_NEAR(std::sqrt(squares / (key_sets * bits_a_set)), 1, 0.1) << word_for(mode);
   }
 }
 

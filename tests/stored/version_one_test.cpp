@@ -38,8 +38,7 @@ std::string hashes_in(const std::string& name, const Parameters& preset) {
   const Share share = north.share(load_integers(folder / "integers", context));
   return hash_of(public_key.context.bytes, public_key.party.key.bytes, public_key.polynomials) +
          " " +
-         hash_of(key.collective_key.bytes, key.mask_seed.bytes, key.key_switch_bodies,
-                 *key.rotation) +
+         hash_of(key.made_for.bytes, key.mask_seed.bytes, key.key_switch_bodies, *key.rotation) +
          " " + hash_of(share.result.bytes, share.values);
 }
 

@@ -19,17 +19,17 @@ struct PublicKey {
 /// It is public, and cheap to copy.
 struct EvaluationKey {
   PublicKey public_key;
-  /// What the key was made for, and its members in rising order: all public keys behind a
-  /// collective key, or the last `MixKey` of a joint one. Zero and empty for a multi-key key.
-  Fingerprint collective_key;
-  std::vector<PartyId> collective_parties;
+  /// A digest of the earlier round's keys that it answers, and their parties in rising order.
+  /// Zero and empty for a key that is made alone.
+  Fingerprint made_for;
+  std::vector<PartyId> members;
   Seed mask_seed;
   std::vector<Torus> key_switch_bodies;
   /// The blind-rotation key's polynomials, packed at 54 bits a coefficient. A party's joint key
   /// has none, until `joint_keys` gives one of them the mixkey's.
   std::shared_ptr<const std::vector<std::uint8_t>> rotation;
   /// Of a joint key alone: the party's terms of the sums that the server forms, in units of 2^-64.
-  std::vector<std::uint64_t> joint_terms{};
+  std::vector<std::uint64_t> joint_terms;
 };
 
 }  // namespace mktfhe

@@ -29,7 +29,7 @@ class MixKey {
   std::vector<PartyId> mixed() const;
   /// The members that have yet to mix. The last mixkey has none.
   std::vector<PartyId> waiting() const;
-  /// Of the members and the ciphertexts. An answer has it as its `collective_key`.
+  /// Of the members and the ciphertexts. An answer has it as its `made_for`.
   const Fingerprint& digest() const;
 
  private:

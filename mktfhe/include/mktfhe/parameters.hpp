@@ -25,17 +25,6 @@ enum class KeyMode {
 
 inline constexpr std::array all_key_modes{KeyMode::multi, KeyMode::collective, KeyMode::joint};
 
-/// What the users of a key mode must know of it.
-struct KeyModeTraits {
-  std::string_view name;
-  /// Keys are made for one set of parties, and every bootstrap's output is under all of them.
-  bool fixed_members = false;
-  /// The members pass a `MixKey` along before they make their evaluation keys.
-  bool mixes = false;
-};
-
-KeyModeTraits traits_of(KeyMode mode);
-
 enum class RingKey { binary, ternary };
 
 enum class Rotation {

@@ -98,7 +98,7 @@ FileReader::FileReader(const Source& source, FileKind kind, const Context& conte
   if (header_.parameters != context.parameters().fingerprint()) {
     throw ProtocolError(fmt::format("{} was made for other parameters than these ({}, {} keys)",
                                     source.name(), context.parameters()->name,
-                                    traits_of(context.parameters()->key_mode).name));
+                                    word_for(context.parameters()->key_mode)));
   }
   if (header_.context != context.fingerprint()) {
     throw ProtocolError(

@@ -120,8 +120,8 @@ void put_evaluation_key(Encoder& out, const EvaluationKey& key) {
         fmt::format("the evaluation key of {} is empty", key.public_key.party.name));
   }
   put_public_key(out, key.public_key);
-  out.put(key.collective_key);
-  put_party_ids(out, key.collective_parties);
+  out.put(key.made_for);
+  put_party_ids(out, key.members);
   out.put(key.mask_seed);
   out.put_array(key.key_switch_bodies);
   if (!key.joint_terms.empty()) {
@@ -136,13 +136,12 @@ void put_evaluation_key(Encoder& out, const EvaluationKey& key) {
 EvaluationKey get_evaluation_key(Decoder& in, const Context& context) {
   const Parameters& parameters = context.parameters();
   EvaluationKey key{.public_key = get_public_key(in, context),
-                    .collective_key = in.get<Fingerprint>(),
-                    .collective_parties = get_party_ids(in, context),
+                    .made_for = in.get<Fingerprint>(),
+                    .members = get_party_ids(in, context),
                     .mask_seed = in.get<Seed>(),
                     .key_switch_bodies = get_sized_array<Torus>(
                         in, KeyLayout(parameters).key_switch_rows, "switching key")};
-  const KeySizes sizes =
-      mode_of(parameters->key_mode).key_sizes(parameters, key.collective_parties.size());
+  const KeySizes sizes = mode_of(parameters->key_mode).key_sizes(parameters, key.members.size());
   if (sizes.joint_terms > 0) {
     key.joint_terms = get_sized_array<std::uint64_t>(in, sizes.joint_terms, "answer");
   }

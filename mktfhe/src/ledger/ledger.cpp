@@ -57,7 +57,7 @@ Openings read(const Source& source, const PartyId& party) {
 std::optional<double> ratio_of_preset(const Fingerprint& fingerprint) {
   for (const KeyMode mode : all_key_modes) {
     std::vector sets{presets::std128(mode), presets::insecure_test(mode)};
-    if (!traits_of(mode).mixes) {
+    if (mode != KeyMode::joint) {
       sets.insert(sets.end(), {presets::paper(2, mode), presets::paper(4, mode),
                                presets::paper(8, mode), presets::table7(mode)});
     }

@@ -68,8 +68,7 @@ class RgswRotation final : public RotationStage {
 };
 
 bool has_its_sizes(const EvaluationKey& key, const Parameters& parameters) {
-  const KeySizes sizes =
-      mode_of(parameters->key_mode).key_sizes(parameters, key.collective_parties.size());
+  const KeySizes sizes = mode_of(parameters->key_mode).key_sizes(parameters, key.members.size());
   return key.key_switch_bodies.size() == KeyLayout(parameters).key_switch_rows &&
          key.joint_terms.size() == sizes.joint_terms &&
          (key.rotation ? key.rotation->size() == sizes.rotation_bytes : sizes.shared_rotation);
@@ -117,5 +116,3 @@ std::unique_ptr<RotationStage> make_rgsw_rotation(const KeyLayout& layout, const
 }
 
 }  // namespace mktfhe::detail
-
-mktfhe::KeyModeTraits mktfhe::traits_of(KeyMode mode) { return detail::mode_of(mode).traits(); }

@@ -9,13 +9,9 @@
 #include <vector>
 
 #include <mktfhe/context.hpp>
-#include <mktfhe/keys.hpp>
+#include <mktfhe/key_rounds.hpp>
 
 #include "mktfhe/src/stage_noise.hpp"
-
-namespace mktfhe {
-class Party;
-}
 
 namespace mktfhe::detail {
 
@@ -39,7 +35,7 @@ class Mode {
  public:
   virtual ~Mode() = default;
 
-  virtual KeyModeTraits traits() const = 0;
+  virtual std::span<const KeyRound> rounds() const = 0;
   /// Throws if the mode cannot run on values that are otherwise sound.
   virtual void check(const ParameterValues& /*values*/) const {}
   /// `step` is for the levels that the rotation uses.
@@ -49,8 +45,6 @@ class Mode {
   virtual int most_parties_at_128() const { return 8; }
   virtual KeySizes key_sizes(const Parameters& parameters, std::size_t members) const = 0;
 
-  /// Every round of key generation, where one process plays all parties.
-  virtual std::vector<EvaluationKey> play_rounds(std::span<const Party> parties) const = 0;
   /// For measuring noise, which takes every secret. By default each party has its own.
   virtual LweKeys lwe_keys(std::span<const Party> parties,
                            std::span<const EvaluationKey> keys) const;

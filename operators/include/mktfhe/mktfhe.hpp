@@ -6,6 +6,7 @@
 #include <mktfhe/cluster.hpp>
 #include <mktfhe/evaluator.hpp>
 #include <mktfhe/files.hpp>
+#include <mktfhe/key_rounds.hpp>
 #include <mktfhe/party.hpp>
 #include <mktfhe/release.hpp>
 #include <mktfhe/word_operators.hpp>

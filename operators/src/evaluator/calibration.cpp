@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 
+#include <mktfhe/key_rounds.hpp>
 #include <mktfhe/party.hpp>
 
 #include "operators/lent/prediction.hpp"
@@ -88,7 +89,7 @@ Seconds time_mask_addition(const Ciphertext& ciphertext) {
 GateCosts measure_gate_costs(const Parameters& parameters, int parties, int threads) {
   parameters.require_parties(parties);
   // A key that the parties mix is one key: two of them show a gate's cost, and each one's work.
-  const bool mixed = traits_of(parameters->key_mode).mixes;
+  const bool mixed = std::ranges::any_of(key_rounds(parameters->key_mode), &KeyRound::in_turn);
   const int timed = mixed ? std::min(parties, 2) : parties;
   const Context context = Context::create(shortened(parameters, mixed ? 2 * timed : timed));
   const double scale =

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include <mktfhe/evaluator.hpp>
+#include <mktfhe/key_rounds.hpp>
 
 #include "operators/lent/netlist.hpp"
 
@@ -51,7 +52,7 @@ void check_input(const EncryptedInteger& input, std::size_t number, const Range&
 }
 
 int party_count(const Bootstrapper& bootstrapper, std::span<const EncryptedInteger> inputs) {
-  const bool fixed_members = traits_of(bootstrapper.context().parameters()->key_mode).fixed_members;
+  const bool fixed_members = fixes_parties(bootstrapper.context().parameters()->key_mode);
   const std::size_t count =
       fixed_members ? bootstrapper.parties().size() : parties_of(inputs).size();
   return std::max(1, static_cast<int>(count));

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include <mktfhe/key_rounds.hpp>
+
 namespace mktfhe::detail {
 namespace {
 
@@ -21,7 +23,7 @@ void for_each_wait(const Netlist& netlist, const std::vector<bool>& done, const 
 }  // namespace
 
 PartySet joining_parties(const Parameters& parameters, std::size_t parties) {
-  return traits_of(parameters->key_mode).fixed_members ? ~(~PartySet() << parties) : PartySet();
+  return fixes_parties(parameters->key_mode) ? ~(~PartySet() << parties) : PartySet();
 }
 
 std::vector<PartySet> gate_parties(const Netlist& netlist, std::span<const PartySet> input_bits,

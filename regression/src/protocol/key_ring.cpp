@@ -65,7 +65,7 @@ std::vector<PartyId> KeyRing::fixed_members() const {
   if (mix_) {
     return detail::owners_of(mix_->key.members());
   }
-  return keys_.empty() ? std::vector<PartyId>() : keys_.begin()->second.key.collective_parties;
+  return keys_.empty() ? std::vector<PartyId>() : keys_.begin()->second.key.members;
 }
 
 std::vector<Source> KeyRing::files() const {
@@ -109,7 +109,7 @@ void KeyRing::require_answers_to_last_mix() const {
                                     mix_->origin, describe_parties(waiting)));
   }
   for (const auto& [party, answer] : keys_) {
-    if (answer.key.collective_key != mix_->key.digest()) {
+    if (answer.key.made_for != mix_->key.digest()) {
       throw ProtocolError(
           fmt::format("{}: the evaluation key of {} was made for another mixkey than {}",
                       answer.origin, quote(party.name), mix_->origin));

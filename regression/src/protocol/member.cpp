@@ -25,8 +25,7 @@ std::string title(std::string_view kind, const Party& party) {
 }
 
 KeyMessage key_message(const Party& party, EvaluationKey key) {
-  std::vector<PartyId> members =
-      key.collective_parties.empty() ? std::vector{party.id()} : key.collective_parties;
+  std::vector<PartyId> members = key.members.empty() ? std::vector{party.id()} : key.members;
   return {message_of(title("evaluation key", party), party.context(), std::move(key)),
           std::move(members)};
 }

@@ -107,7 +107,7 @@ TEST_F(Io, JointKeysAreMadeThroughMessages) {
   const MixKey last = west.mix(everyone, first);
   const Bytes whole = to_bytes(joint, last);
   const Bytes answer = to_bytes(joint, east.evaluation_key(load_mix_key(whole, joint)));
-  EXPECT_EQ(load_evaluation_key(answer, joint).collective_key, last.digest());
+  EXPECT_EQ(load_evaluation_key(answer, joint).made_for, last.digest());
 
   Bytes altered = whole;
   altered.back() ^= std::byte{1};

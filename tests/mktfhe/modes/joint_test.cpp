@@ -91,7 +91,7 @@ class JointKeys : public ::testing::Test {
   }
 
   const Group group{joint_parameters(), 3};
-  const std::vector<PublicKey> everyone = detail::make_public_keys(group.parties);
+  const std::vector<PublicKey> everyone = test::public_keys_of(group.parties);
   const detail::MixLayout layout{group.context.parameters()};
 };
 

@@ -44,7 +44,7 @@ struct Pool : Group {
   Pool(const Parameters& parameters, int count, std::size_t size)
       : Pool(parameters, count, std::vector(size, Range(0, 1)), [](auto, auto) { return 0; }) {}
 
-  std::vector<PublicKey> keys = detail::make_public_keys(parties);
+  std::vector<PublicKey> keys = test::public_keys_of(parties);
   std::vector<Range> ranges;
   std::vector<BigInt> expected;
   std::vector<EncryptedSum> terms;

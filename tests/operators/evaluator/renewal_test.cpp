@@ -1,8 +1,7 @@
-#include "operators/src/evaluator/renewal.hpp"
-
 #include <set>
 
 #include "mktfhe/lent/files/codecs.hpp"
+#include "operators/src/evaluator/renewal.hpp"
 #include "tests/mktfhe/group.hpp"
 
 namespace mktfhe {
@@ -71,7 +70,7 @@ TEST_P(Renewal, OneCiphertextGivenAsTwoInputsGetsTwoNoises) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Modes, Renewal, ::testing::ValuesIn(all_key_modes),
-                         [](const auto& each) { return std::string(traits_of(each.param).name); });
+                         [](const auto& each) { return std::string(word_for(each.param)); });
 
 }  // namespace
 }  // namespace mktfhe

@@ -8,11 +8,10 @@ namespace mktfhe::detail {
 
 class CollectiveMode final : public Mode {
  public:
-  KeyModeTraits traits() const override { return {.name = "collective", .fixed_members = true}; }
+  std::span<const KeyRound> rounds() const override;
   StageNoise noise(const ParameterValues& values, int parties,
                    const StepNoise& step) const override;
   KeySizes key_sizes(const Parameters& parameters, std::size_t members) const override;
-  std::vector<EvaluationKey> play_rounds(std::span<const Party> parties) const override;
   void check_keys(const Context& context, std::span<const EvaluationKey> keys) const override;
   std::unique_ptr<RotationStage> load_rotation(const Context& context, const Kernel& kernel,
                                                std::span<EvaluationKey> keys,

@@ -1,3 +1,4 @@
+#include <array>
 #include <utility>
 
 #include "mktfhe/lent/owners.hpp"
@@ -11,11 +12,11 @@ namespace {
 
 /// Encrypts the bits of the party's LWE key under the sum of the members' ring keys.
 std::vector<std::uint8_t> make_rotation_key(const Party& party, std::span<const PublicKey> members,
-                                            const Fingerprint& collective_key) {
+                                            const Fingerprint& made_for) {
   const Context& context = party.context();
   const KeyLayout layout(context.parameters());
   const SummedPublicKey summed(context, members);
-  KeyWriter out(context, derived_random(party, "mktfhe rotation noise", collective_key),
+  KeyWriter out(context, derived_random(party, "mktfhe rotation noise", made_for),
                 CollectiveMode().key_sizes(context.parameters(), members.size()).rotation_bytes);
   for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
     const std::uint64_t message = layout.weight(entry % layout.levels) *
@@ -33,13 +34,17 @@ std::vector<std::uint8_t> make_rotation_key(const Party& party, std::span<const 
 
 }  // namespace
 
-std::vector<EvaluationKey> CollectiveMode::play_rounds(std::span<const Party> parties) const {
-  const std::vector<PublicKey> everyone = make_public_keys(parties);
-  std::vector<EvaluationKey> keys;
-  for (const Party& party : parties) {
-    keys.push_back(party.evaluation_key(everyone));
-  }
-  return keys;
+std::span<const KeyRound> CollectiveMode::rounds() const {
+  static const std::array rounds{
+      public_key_round,
+      KeyRound{.sends = KeyKind::evaluation_key,
+               .takes = KeyKind::public_key,
+               .for_server = true,
+               .make = [](const Party& party, const SentKeys& sent) -> AnyKey {
+                 return party.evaluation_key(sent.public_keys);
+               },
+               .rule = "a collective key needs the public keys of all parties, this one's too"}};
+  return rounds;
 }
 
 }  // namespace detail
@@ -48,10 +53,10 @@ EvaluationKey Party::evaluation_key(const std::vector<PublicKey>& everyone) cons
   detail::require_mode(*this, KeyMode::collective);
   const std::vector<PublicKey> members = detail::checked_members(*this, everyone);
   EvaluationKey key = detail::make_own_switching_key(*this);
-  key.collective_key = detail::collective_fingerprint(members);
-  key.collective_parties = detail::owners_of(members);
+  key.made_for = detail::collective_fingerprint(members);
+  key.members = detail::owners_of(members);
   key.rotation = std::make_shared<const std::vector<std::uint8_t>>(
-      detail::make_rotation_key(*this, members, key.collective_key));
+      detail::make_rotation_key(*this, members, key.made_for));
   return key;
 }
 

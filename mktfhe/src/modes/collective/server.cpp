@@ -25,9 +25,9 @@ KeySizes CollectiveMode::key_sizes(const Parameters& parameters, std::size_t /*m
 
 void CollectiveMode::check_keys(const Context& /*context*/,
                                 std::span<const EvaluationKey> keys) const {
-  const Fingerprint collective_key = collective_fingerprint(public_keys_of(keys));
+  const Fingerprint made_for = collective_fingerprint(public_keys_of(keys));
   for (const EvaluationKey& key : keys) {
-    if (key.collective_key != collective_key) {
+    if (key.made_for != made_for) {
       throw ProtocolError(
           fmt::format("the collective key of {} was made for another set of parties",
                       key.public_key.party.name));

@@ -157,7 +157,7 @@ MixRoster get_mix_roster(Decoder& in) {
 MixKey get_mix_key(Decoder& in, const Context& context) {
   auto [members, turns] = get_turns(in);
   const Parameters& parameters = context.parameters();
-  if (!traits_of(parameters->key_mode).mixes || std::ssize(members) > parameters->max_parties) {
+  if (parameters->key_mode != KeyMode::joint || std::ssize(members) > parameters->max_parties) {
     in.refuse("its parameters have no joint keys for that many members");
   }
   const MixLayout layout(parameters);

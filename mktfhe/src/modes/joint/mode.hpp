@@ -20,15 +20,12 @@ constexpr double key_bit_flooding = 1.0 / 28;
 
 class JointMode final : public Mode {
  public:
-  KeyModeTraits traits() const override {
-    return {.name = "joint", .fixed_members = true, .mixes = true};
-  }
+  std::span<const KeyRound> rounds() const override;
   void check(const ParameterValues& values) const override;
   int most_parties_at_128() const override { return 32; }
   StageNoise noise(const ParameterValues& values, int parties,
                    const StepNoise& step) const override;
   KeySizes key_sizes(const Parameters& parameters, std::size_t members) const override;
-  std::vector<EvaluationKey> play_rounds(std::span<const Party> parties) const override;
   LweKeys lwe_keys(std::span<const Party> parties,
                    std::span<const EvaluationKey> keys) const override;
   void check_keys(const Context& context, std::span<const EvaluationKey> keys) const override;

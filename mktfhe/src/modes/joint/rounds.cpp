@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -184,17 +185,30 @@ std::vector<std::uint64_t> make_joint_terms(const Party& party, const MixState& 
 
 }  // namespace
 
-std::vector<EvaluationKey> JointMode::play_rounds(std::span<const Party> parties) const {
-  const std::vector<PublicKey> everyone = make_public_keys(parties);
-  MixKey key = parties.front().mix(everyone);
-  for (const Party& party : parties.subspan(1)) {
-    key = party.mix(everyone, key);
-  }
-  std::vector<EvaluationKey> answers;
-  for (const Party& party : parties) {
-    answers.push_back(party.evaluation_key(key));
-  }
-  return joint_keys(key, std::move(answers));
+std::span<const KeyRound> JointMode::rounds() const {
+  static const std::array rounds{
+      public_key_round,
+      KeyRound{.sends = KeyKind::mix_key,
+               .takes = KeyKind::public_key,
+               .in_turn = true,
+               .for_server = true,
+               .make = [](const Party& party, const SentKeys& sent) -> AnyKey {
+                 return sent.mix_key ? party.mix(sent.public_keys, *sent.mix_key)
+                                     : party.mix(sent.public_keys);
+               },
+               .rule = "mixing needs the public keys of all members, this one's too"},
+      KeyRound{.sends = KeyKind::evaluation_key,
+               .takes = KeyKind::mix_key,
+               .for_server = true,
+               .make = [](const Party& party, const SentKeys& sent) -> AnyKey {
+                 if (!sent.mix_key) {
+                   throw ProtocolError("the last mixkey is missing");
+                 }
+                 return party.evaluation_key(*sent.mix_key);
+               },
+               .rule = "a joint evaluation key answers the mixkey that every member has mixed, and "
+                       "is made from that last mixkey alone"}};
+  return rounds;
 }
 
 LweKeys JointMode::lwe_keys(std::span<const Party> parties,
@@ -245,8 +259,8 @@ EvaluationKey Party::evaluation_key(const MixKey& last) const {
     value = -static_cast<std::int32_t>(random.bits(parameters->gadget.base_log2));
   }
   return {.public_key = public_key(),
-          .collective_key = last.digest(),
-          .collective_parties = detail::owners_of(last.members()),
+          .made_for = last.digest(),
+          .members = detail::owners_of(last.members()),
           .key_switch_bodies =
               detail::make_key_switch_bodies(*this, masks.key_switch(), negated_pad, random),
           .joint_terms = detail::make_joint_terms(*this, detail::MixState::of(last), masks,

@@ -18,7 +18,7 @@ namespace mktfhe::detail {
 namespace {
 
 void require_answer_to(const Fingerprint& digest, const EvaluationKey& answer) {
-  if (answer.collective_key != digest) {
+  if (answer.made_for != digest) {
     throw ProtocolError(fmt::format("the evaluation key of {} was made for another mixkey",
                                     answer.public_key.party.name));
   }
@@ -176,7 +176,7 @@ void JointMode::check_keys(const Context& context, std::span<const EvaluationKey
   const std::vector<PublicKey> members = public_keys_of(keys);
   const Fingerprint digest = mix_digest(context.fingerprint(), members, *shared_rotation(keys));
   for (const EvaluationKey& key : keys) {
-    if (key.collective_parties != owners_of(members)) {
+    if (key.members != owners_of(members)) {
       throw ProtocolError(
           fmt::format("the evaluation key of {} was made for another set of parties",
                       key.public_key.party.name));
@@ -187,7 +187,7 @@ void JointMode::check_keys(const Context& context, std::span<const EvaluationKey
 
 std::unique_ptr<SwitchStage> JointMode::load_switch(const Context& context, const Kernel& kernel,
                                                     std::span<const EvaluationKey> keys) const {
-  const AnswerMasks masks(context.parameters(), keys.front().collective_key);
+  const AnswerMasks masks(context.parameters(), keys.front().made_for);
   return std::make_unique<JointSwitch>(context.parameters(), kernel, keys, masks);
 }
 

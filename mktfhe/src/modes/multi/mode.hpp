@@ -19,11 +19,10 @@ inline void expand_entry_mask(const Seed& seed, std::size_t entry, EntryMask whi
 
 class MultiMode final : public Mode {
  public:
-  KeyModeTraits traits() const override { return {.name = "multi"}; }
+  std::span<const KeyRound> rounds() const override;
   StageNoise noise(const ParameterValues& values, int parties,
                    const StepNoise& step) const override;
   KeySizes key_sizes(const Parameters& parameters, std::size_t members) const override;
-  std::vector<EvaluationKey> play_rounds(std::span<const Party> parties) const override;
   std::unique_ptr<RotationStage> load_rotation(const Context& context, const Kernel& kernel,
                                                std::span<EvaluationKey> keys,
                                                KeyLevels levels) const override;

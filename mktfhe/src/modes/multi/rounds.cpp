@@ -1,3 +1,4 @@
+#include <array>
 #include <utility>
 
 #include "mktfhe/src/key_generation.hpp"
@@ -53,12 +54,13 @@ std::vector<std::uint8_t> make_rotation_key(const Party& party, const Seed& mask
 
 }  // namespace
 
-std::vector<EvaluationKey> MultiMode::play_rounds(std::span<const Party> parties) const {
-  std::vector<EvaluationKey> keys;
-  for (const Party& party : parties) {
-    keys.push_back(party.evaluation_key());
-  }
-  return keys;
+std::span<const KeyRound> MultiMode::rounds() const {
+  static const std::array rounds{KeyRound{
+      .sends = KeyKind::evaluation_key,
+      .for_server = true,
+      .make = [](const Party& party, const SentKeys&) -> AnyKey { return party.evaluation_key(); },
+      .rule = "a multi-key evaluation key is made alone, and needs no other party's public key"}};
+  return rounds;
 }
 
 }  // namespace detail
