@@ -52,22 +52,14 @@ struct SecretStep {
   }
 };
 
-/// What `keygen` writes for others, and what is to be done with it.
-struct FirstKey {
-  bool evaluates = false;
-  std::string advice;
-};
-
-FirstKey first_key_of(const Study& study) {
-  if (study.model().release == regression::Release::sums) {
-    return {false, "the other parties, and give everyone's to encrypt"};
+/// To whom the key of a study's first round goes, and what follows.
+std::string advice_after(std::span<const KeyRound> rounds) {
+  if (rounds.front().for_server) {
+    return "the server";
   }
-  const KeyModeTraits mode = traits_of(study.context().parameters()->key_mode);
-  if (!mode.fixed_members) {
-    return {true, "the server"};
-  }
-  return {false, fmt::format("the other parties, and run {} once you have theirs",
-                             mode.mixes ? "mix" : "evalkey")};
+  return rounds.size() == 1 ? "the other parties, and give everyone's to encrypt"
+                            : fmt::format("the other parties, and run {} once you have theirs",
+                                          rounds[1].sends == KeyKind::mix_key ? "mix" : "evalkey");
 }
 
 /// "study.round3.json" beside "study.json" or "study.round2.json".
@@ -120,9 +112,9 @@ Exit keygen_command(Arguments arguments) {
     return Exit::done;
   }
   const Study study = open_study(operands->front());
-  const FirstKey key = first_key_of(study);
+  const KeyKind kind = study.key_rounds().front().sends;
   const Path secret = folder / (party + ".secret");
-  const Path shared = folder / (party + (key.evaluates ? ".evalkey" : ".pubkey"));
+  const Path shared = folder / (party + (kind == KeyKind::evaluation_key ? ".evalkey" : ".pubkey"));
   Member member = reuse ? load_member(study, secret) : Member(study, party);
   warn_if_secrets_may_swap();
   tell_disclosure(study);
@@ -136,8 +128,8 @@ Exit keygen_command(Arguments arguments) {
     tell(fmt::format("Wrote {}, which counts what the key opens. Keep it beside the secret.",
                      member.ledger().path().string()));
   }
-  (key.evaluates ? member.evaluation_key() : member.public_key()).save(shared);
-  tell(fmt::format("Wrote {}. Send it to {}.", shared.string(), key.advice));
+  member.key(kind).save(shared);
+  tell(fmt::format("Wrote {}. Send it to {}.", shared.string(), advice_after(study.key_rounds())));
   return Exit::done;
 }
 

@@ -118,7 +118,7 @@ Exit inspect_command(Arguments arguments) {
   }
   const std::vector<regression::Fact> facts = regression::inspect(operands->front());
   if (format == Format::json) {
-    const bool has_ledger = std::ranges::count(facts, "bits opened", &regression::Fact::name) > 0;
+    const bool has_ledger = std::ranges::count(facts, "bits allowed", &regression::Fact::name) > 0;
     std::cout << to_json(facts, has_ledger ? balance_beside(operands->front()) : std::nullopt);
     return Exit::done;
   }

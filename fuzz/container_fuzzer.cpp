@@ -17,7 +17,7 @@
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/lent/files/header.hpp"
-#include "regression/src/protocol/payloads.hpp"
+#include "regression/src/messages/payloads.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -79,16 +79,12 @@ void check_round_trip(const std::vector<EncryptedInteger>& values,
 }
 
 void decode_result(Decoder& in, const Context& context) {
-  const regression::StudyTag study = regression::get_tag(in);
-  if (study.release == regression::Release::sums) {
-    regression::get_pool_header(in, study);
+  if (regression::get_result_header(in).study.release == regression::Release::sums) {
     for (std::size_t left = in.get_count(); left > 0; --left) {
       get_sum(in, context);
     }
     return;
   }
-  regression::get_result_header(in, study);
-  regression::get_result_parties(in);
   check_round_trip(get_integers(in, context), context);
 }
 
@@ -132,7 +128,7 @@ void decode(Decoder& in, const FileHeader& header) {
       check_round_trip(get_integers(in, context), context);
       break;
     case FileKind::data:
-      if (regression::get_contribution_header(in).study.release == regression::Release::sums) {
+      if (regression::get_upload_header(in).study.release == regression::Release::sums) {
         get_sum(in, context);
       } else {
         check_round_trip(get_integers(in, context), context);

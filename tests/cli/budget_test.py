@@ -33,6 +33,8 @@ class LedgerTest(StudyTest):
         self.assertEqual((self.json(SHARE), self.files()["north.share"]), (first, share))
         facts = self.json("inspect north.secret")
         self.assertEqual({key: facts[key] for key in KEYS}, first)
+        ledger, = self.folder.glob("north.*.ledger")
+        self.assertEqual(self.json(f"inspect {ledger.name}")["party"], "north")
         self.pool()
         self.assertEqual(self.json(SHARE)["bits_opened"], 2 * first["bits_opened"])
         self.assertEqual(self.files()["north.secret"], secret)

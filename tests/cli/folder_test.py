@@ -49,16 +49,31 @@ class KeyModesTest(FolderTest):
                  for name in ("server", ".St Zoë")}
         self.assert_model(self.finish({**roles, "": self.spawn("serve shared")}), rows)
 
-    def test_a_precision_that_is_too_low_is_raised_on_the_same_uploads(self):
+    def test_a_default_precision_that_is_too_low_is_raised_as_regress_raises_it(self):
+        rows = [(40 * i, 40 * i + i % 6, 200 * i + 2 * (i % 6) + i % 2) for i in range(12)]
+        for i, party in enumerate(PARTIES):
+            self.write(f"{party}.csv", "a,b,y", rows[i::3])
+        files = " ".join(f"{party}.csv" for party in PARTIES)
+        alone = self.run_program(f"regress {files} --target y --clear --json")
+        self.assertIn("starts again with --precision 42", alone.stderr)
+        self.agree("--keys joint")
+        roles = self.start()
+        self.assertEqual(self.finish(roles)["coefficients"],
+                         json.loads(alone.stdout)["coefficients"])
+        for process in roles.values():
+            self.assertIn("trains again with 42 bits", process.err)
+        self.assertEqual(len(list(self.shared.glob("*.data"))), len(PARTIES))
+
+    def test_a_precision_that_the_study_gives_is_kept(self):
         rows = [(x, 1000 * x + (7 * x) % 5) for x in range(990, 1002)]
         for i, party in enumerate(PARTIES):
             self.write(f"{party}.csv", "x,y", rows[i::3])
         self.agree("--keys joint --precision 12")
         roles = self.start()
-        self.assert_model(self.finish(roles), rows)
+        self.assert_stops(roles.pop("server"), "no good model")
         for process in roles.values():
-            self.assertIn("trains again with 24 bits", process.err)
-        self.assertEqual(len(list(self.shared.glob("*.data"))), len(PARTIES))
+            self.assertIn("12 bits of precision are too few", self.end(process, 1).err)
+        self.assertEqual(len(list(self.shared.glob("*.enc"))), 1)
 
     def test_data_that_gives_no_model_ends_every_role(self):
         for party in PARTIES:
@@ -100,11 +115,13 @@ class FamiliesTest(BirdTest, FolderTest):
         rows = [(140 * (5 * i % 12), 140 * (5 * i % 12) + i % 6, int(i % 3 > 0)) for i in range(12)]
         for i, party in enumerate(PARTIES):
             self.write(f"{party}.csv", "start,end,y", rows[i::3])
-        result = self.fit("--target y", "--family binomial --keys joint --precision 32")
+        result = self.fit("--target y", "--family binomial --keys joint")
         named = [dict(zip(("start", "end", "y"), row)) for row in rows]
         self.assert_fit(result, Fit("binomial", "y", ["start", "end"], named))
+        decision = json.loads((self.shared / "party.north.1.decision").read_text())
+        self.assertEqual((decision["round"]["number"], decision["precision"]), (2, None))
         decision = json.loads((self.shared / "party.north.2.decision").read_text())
-        self.assertEqual((decision["round"]["number"], decision["precision"]), (2, 64))
+        self.assertEqual((decision["round"]["number"], decision["precision"]), (2, 42))
 
 
 class MembersTest(FolderTest):

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <memory>
 #include <set>
 
 #include <mktfhe/error.hpp>
@@ -10,12 +9,12 @@
 #include <mktfhe/regression/paths.hpp>
 #include <mktfhe/regression/regress.hpp>
 
-#include "regression/src/simulation/rehearsal.hpp"
+#include "regression/src/simulation/performance.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-constexpr int precision_step = 12;
+using Clock = std::chrono::steady_clock;
 
 PooledTables open_all(const RegressOptions& options, std::span<const std::string> names) {
   std::vector<std::filesystem::path> paths = options.files;
@@ -38,55 +37,72 @@ PooledTables open_all(const RegressOptions& options, std::span<const std::string
   return tables;
 }
 
-/// More bits would fit the rounding of, say, one temperature in two units.
-bool wants_precision(const Rehearsal& rehearsal, const PooledTables& tables) {
-  const auto fit = rehearsal.fit();
-  const Model& model = rehearsal.model();
-  const Doubt doubt = fit ? model.meaning->doubt(*fit) : Doubt::none;
-  return doubt == Doubt::rounding ||
-         (doubt == Doubt::degeneracy && !has_no_model(model.design, tables));
+/// Holding all the rows, Eigen can tell whether a feature is really collinear. More bits would then
+/// fit the rounding of, say, one temperature in two units.
+Finding settled(const Rehearsal& rehearsal, const PooledTables& tables) {
+  Finding finding = rehearsal.finding;
+  if (finding.doubt == Doubt::degeneracy) {
+    const Design& design = model_of(rehearsal.rounds.back().study).design;
+    finding.doubt = has_no_model(design, tables) ? Doubt::none : Doubt::rounding;
+  }
+  return finding;
 }
 
-/// The first step up from `precision` at which rounding is no longer the fault, if there is one.
+/// Where the members' retries would leave no doubt, if they would.
 std::optional<int> sufficient_precision(RegressOptions options, const PooledTables& tables,
-                                        int precision, const Observer& observer) {
+                                        Finding finding, const Observer& observer) {
   options.clear = true;
   options.server.cores.reset();
-  while (precision < ModelOptions::max_precision) {
-    precision = std::min(precision + precision_step, ModelOptions::max_precision);
-    options.study.model.precision = precision;
+  while (const std::optional<int> higher = finding.higher_precision()) {
+    options.study.model.precision = higher;
     try {
-      const Rehearsal tried(options, tables, {.should_stop = observer.should_stop});
-      if (!wants_precision(tried, tables)) {
-        return precision;
-      }
+      finding = settled(rehearse(options, tables, {.should_stop = observer.should_stop}), tables);
     } catch (const Cancelled&) {
       throw;
     } catch (const Error&) {  // all but a circuit's limit would have stopped the default too
       return std::nullopt;
     }
   }
-  return std::nullopt;
+  return finding.doubt == Doubt::none ? options.study.model.precision : std::nullopt;
 }
 
 /// At the given precision; or at the default, unless that is too low and a higher one is not.
-std::unique_ptr<Rehearsal> rehearse(const RegressOptions& options, const PooledTables& tables,
-                                    const Observer& observer) {
-  auto rehearsal = std::make_unique<Rehearsal>(options, tables, observer);
-  if (options.study.model.precision || !wants_precision(*rehearsal, tables)) {
-    return rehearsal;
+/// The retries are rehearsed, so that only the last is paid for.
+Rehearsal rehearse_at_best(const RegressOptions& options, const PooledTables& tables,
+                           const Observer& observer) {
+  Rehearsal usual = rehearse(options, tables, observer);
+  if (options.study.model.precision) {
+    return usual;
   }
-  const int usual = rehearsal->plan().precision;
   RegressOptions raised = options;
-  raised.study.model.precision = sufficient_precision(options, tables, usual, observer);
-  if (!raised.study.model.precision) {
-    return rehearsal;
+  const std::optional<int>& precision = raised.study.model.precision =
+      sufficient_precision(options, tables, settled(usual, tables), observer);
+  if (!precision) {
+    return usual;
   }
   observer.note(fmt::format(
       "on clear bits the circuit shows that the default of {} bits is too low for this data, so "
       "the run starts again with `precision` {}",
-      usual, *raised.study.model.precision));
-  return std::make_unique<Rehearsal>(raised, tables, observer);
+      usual.plan.precision, *precision));
+  return rehearse(raised, tables, observer);
+}
+
+/// Without bootstraps most of the time goes into reading and summing the rows, which has taken
+/// `so_far`. The rest is predicted from one round under encryption.
+void time_sums(Rehearsal& rehearsal, const ServerOptions& options, Seconds so_far) {
+  const Clock::time_point start = Clock::now();
+  perform_first_round(rehearsal, options);
+  const Seconds round = Clock::now() - start;
+  rehearsal.plan.estimated_seconds = (so_far + rehearsal.rounds.size() * round).count();
+  rehearsal.plan.cores = 1;
+}
+
+/// Tells the observer of every problem that a run would have.
+void foretell(const Finding& finding, const Observer& observer) {
+  for (const std::string& problem : finding.fault ? std::vector<std::string>{finding.fault->what()}
+                                                  : finding.revealed.problems) {
+    observer.note("on clear bits the run already shows that " + problem);
+  }
 }
 
 /// For a long run under other keys, on parameters that have joint ones too.
@@ -103,13 +119,13 @@ std::optional<double> time_with_joint_keys(RegressOptions options, const PooledT
   } catch (const InvalidArgument&) {
     return std::nullopt;
   }
-  return rehearse(options, tables, {})->plan().estimated_seconds;
+  return rehearse_at_best(options, tables, {}).plan.estimated_seconds;
 }
 
 }  // namespace
 
 RegressReport regress(const RegressOptions& options, const Observer& observer) {
-  const auto start = std::chrono::steady_clock::now();
+  const Clock::time_point start = Clock::now();
   // Every pass over a table gives its notes again.
   std::set<std::string> told;
   Observer listener = observer;
@@ -119,19 +135,33 @@ RegressReport regress(const RegressOptions& options, const Observer& observer) {
     }
   };
 
-  const PooledTables tables = open_all(options, wanted_columns(options).names());
-  const std::unique_ptr<Rehearsal> rehearsal = rehearse(options, tables, listener);
-  RegressReport report{rehearsal->plan()};
+  const PooledTables tables =
+      open_all(options, DraftOptions{options.target, options.columns}.names());
+  Rehearsal rehearsal = rehearse_at_best(options, tables, listener);
+  const Finding& expected = rehearsal.finding;
+  if (!options.clear && rehearsal.plan.bootstraps == 0) {
+    time_sums(rehearsal, options.server, Clock::now() - start);
+  }
+  RegressReport report{rehearsal.plan};
   observer.plan(report.plan);
   if (options.server.dry_run) {
-    rehearsal->foretell();
+    foretell(expected, listener);
     report.plan.estimated_seconds_joint = time_with_joint_keys(options, tables, report.plan);
   } else {
-    report.result = rehearsal->run();
+    // Data that gives no model does not cost an encrypted run, and any other problem is heard of
+    // before one.
+    if (expected.fault) {
+      throw ModelError(*expected.fault);
+    }
+    if (!options.clear) {
+      foretell(expected, listener);
+    }
+    report.result =
+        options.clear ? expected.revealed : perform(rehearsal, options.server, listener);
     observer.step("checking against Eigen");
-    compare(rehearsal->model(), tables, report);
+    compare(model_of(rehearsal.rounds.back().study), tables, report);
   }
-  report.seconds = Seconds(std::chrono::steady_clock::now() - start).count();
+  report.seconds = Seconds(Clock::now() - start).count();
   return report;
 }
 

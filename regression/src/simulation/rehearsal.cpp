@@ -5,10 +5,16 @@
 #include <algorithm>
 #include <utility>
 
-#include "regression/src/protocol/contribution.hpp"
+#include <mktfhe/regression/reveal.hpp>
+
+#include "regression/src/aggregation/planner.hpp"
+#include "regression/src/messages/validity.hpp"
+#include "regression/src/roles/rows.hpp"
 
 namespace mktfhe::regression {
 namespace {
+
+using RowsByMember = std::vector<std::vector<PreparedRows>>;
 
 int party_count(const RegressOptions& options) {
   const int files = static_cast<int>(options.files.size() + options.in_memory.size());
@@ -25,8 +31,14 @@ int party_count(const RegressOptions& options) {
 Study draft_study(const RegressOptions& options, const PooledTables& tables,
                   const Observer& observer) {
   StudyOptions study = options.study;
-  study.parties = party_count(options);
-  DraftOptions wanted = wanted_columns(options);
+  const int parties = study.parties.emplace(party_count(options));
+  presets::by_name(study.parameters, parties, study.keys);  // Refused before any row is read.
+  study.members.clear();
+  for (int i = 1; i <= parties; ++i) {
+    study.members.push_back(fmt::format("party-{:02}", i));
+  }
+  DraftOptions wanted{options.target, options.columns, study.model.intercept,
+                      span_bits_for(study.model.precision)};
   if (tables.queries) {
     wanted.queries = {*tables.queries};
   }
@@ -38,103 +50,95 @@ Study draft_study(const RegressOptions& options, const PooledTables& tables,
   return set_up(draft.schema, study);
 }
 
-}  // namespace
-
-DraftOptions wanted_columns(const RegressOptions& options) {
-  return {.target = options.target,
-          .columns = options.columns,
-          .intercept = options.study.model.intercept,
-          .span_bits = span_bits_for(options.study.model.precision)};
-}
-
-Rehearsal::Rehearsal(const RegressOptions& options, const PooledTables& tables,
-                     const Observer& observer)
-    : cast_{options, observer, draft_study(options, tables, observer), {}},
-      route_(options.study.model.release == Release::sums ? pool_route(cast_)
-                                                          : circuit_route(cast_)),
-      round_(cast_.study) {
-  for (int i = 1; i <= party_count(options); ++i) {
-    cast_.members.emplace_back(cast_.study, fmt::format("party-{:02}", i));
-  }
-  begin_step(observer, "reading the rows");
-  play_rounds(deal_rows(tables));
-  if (tables.queries && !fault_) {
-    expected_.predictions = route_->rehearse_prediction(*tables.queries);
-  }
-}
-
-Plan Rehearsal::plan() {
-  Plan whole = route_->plan();
-  whole.rounds = round_.round().number;
-  return whole;
-}
-
-void Rehearsal::foretell() const {
-  for (const std::string& problem : fault_ ? std::vector{*fault_} : expected_.problems) {
-    cast_.observer.note("on clear bits the run already shows that " + problem);
-  }
-}
-
-Revealed Rehearsal::run() {
-  if (fault_) {
-    throw ModelError(*fault_);
-  }
-  if (cast_.options.clear) {
-    return expected_;
-  }
-  foretell();
-  return route_->run_encrypted();
-}
-
-std::vector<Holding> Rehearsal::deal_rows(const PooledTables& tables) const {
-  const std::size_t hands = tables.training.size() == 1 ? cast_.members.size() : 1;
-  std::vector<Holding> all;
+RowsByMember deal_rows(const Rehearsal& cast, const PooledTables& tables, std::uint64_t seed) {
+  const std::size_t hands = tables.training.size() == 1 ? cast.members.size() : 1;
+  RowsByMember all;
+  std::vector<UploadHeader> headers;
   for (const Table& table : tables.training) {
-    for (const PreparedRows& rows :
-         PreparedRows::deal(cast_.study, table, hands, cast_.options.seed)) {
-      all.push_back({all.size(), rows});
+    for (const PreparedRows& rows : PreparedRows::deal(cast.study, table, hands, seed)) {
+      all.push_back({rows});
+      if (hands == 1) {
+        headers.push_back(rows.state().given_by(cast.study, cast.members.front().party()).header);
+      }
     }
   }
-  if (tables.training.size() > 1) {
-    refuse_copies(all);
-  }
+  // A server cannot tell that two parties hold the same rows. Here one key can hash them all.
+  refuse_doubles(headers);
   if (tables.held_out) {
     // Rows that are dealt out, if only to one, serve later rounds too.
-    all.push_back(
-        {0, PreparedRows::deal(cast_.study, *tables.held_out, 1, 0, Purpose::held_out).front()});
+    all.front().push_back(
+        PreparedRows::deal(cast.study, *tables.held_out, 1, 0, Purpose::held_out).front());
   }
   return all;
 }
 
-/// A server cannot tell that two parties hold the same rows. Here one key can hash them all.
-void Rehearsal::refuse_copies(std::span<const Holding> holdings) const {
-  std::vector<ContributionHeader> headers;
-  for (const Holding& holding : holdings) {
-    headers.push_back(
-        signed_header(cast_.study, holding.rows.state().clear, cast_.members.front().party()));
+RehearsedJob rehearse_job(const Rehearsal& cast, const Study& study, const ClearResult* model,
+                          RowsByMember rows, Planner& planner, const Observer& observer) {
+  std::vector<ClearUpload> uploads;
+  for (std::size_t member = 0; member < rows.size(); ++member) {
+    for (const PreparedRows& some : rows[member]) {
+      std::ranges::for_each(some.notes(), observer.note);
+      uploads.push_back(some.state().given_by(study, cast.members[member].party()));
+    }
   }
-  refuse_doubles(headers);
+  std::vector<PartyId> everyone;
+  everyone.reserve(cast.members.size());
+  for (const Member& member : cast.members) {
+    everyone.push_back(member.party().id());
+  }
+  return {study, std::move(rows),
+          aggregation_of(study).rehearse(study, model, std::move(uploads), everyone, planner)};
 }
 
-/// The model bounds the number of rounds.
-void Rehearsal::play_rounds(std::vector<Holding> holdings) {
+}  // namespace
+
+void begin_step(const Observer& observer, const std::string& step) {
+  if (observer.should_stop()) {
+    throw Cancelled("the run was stopped before " + step);
+  }
+  observer.step(step);
+}
+
+Rehearsal rehearse(const RegressOptions& options, const PooledTables& tables,
+                   const Observer& observer) {
+  Rehearsal cast{draft_study(options, tables, observer)};
+  for (const std::string& name : cast.study.members()) {
+    cast.members.emplace_back(cast.study, name);
+  }
+  Planner planner(cast.study, options.server,
+                  !options.clear || options.server.cores ? Timed::everything : Timed::nothing,
+                  {.note = observer.note});
+  begin_step(observer, "reading the rows");
+  RowsByMember rows = deal_rows(cast, tables, options.seed);
+
+  // The model bounds the number of rounds.
+  Study round = cast.study;
   while (true) {
-    route_->rehearse(round_, holdings);
-    try {
-      expected_ = route_->expected();
-    } catch (const ModelError& error) {
-      fault_ = error.what();
-      return;
+    cast.rounds.push_back(rehearse_job(cast, round, nullptr, rows, planner, observer));
+    cast.finding = Finding::in(cast.rounds.back().expected.opened);
+    if (!cast.finding.revealed.next) {
+      break;
     }
-    if (!expected_.next) {
-      return;
-    }
-    round_ = round_.at(*expected_.next);
-    begin_step(cast_.observer, fmt::format("round {}, on clear values", round_.round().number));
-    for (Holding& holding : holdings) {
-      holding.rows = holding.rows.at(round_);
+    round = round.at(*cast.finding.revealed.next);
+    begin_step(observer, fmt::format("round {}, on clear values", round.round().number));
+    for (std::vector<PreparedRows>& held : rows) {
+      std::ranges::for_each(held, [&](PreparedRows& some) { some = some.at(round); });
     }
   }
+
+  Revealed& fit = cast.finding.revealed;
+  if (tables.queries && !cast.finding.fault && model_of(round).solver) {
+    const RehearsedJob& job = cast.prediction.emplace(rehearse_job(
+        cast, round, &cast.rounds.back().expected,
+        {{PreparedRows(round, *tables.queries, Purpose::prediction)}}, planner, observer));
+    fit.predictions = job.expected.opened.interpret().predictions;
+  } else if (tables.queries && !cast.finding.fault) {
+    // The model is opened whole, so nothing is gained by encrypting these rows.
+    fit.predictions = predict(round, fit, *tables.queries);
+  }
+  cast.plan = planner.plan();
+  cast.plan.rounds = round.round().number;
+  return cast;
 }
 
 }  // namespace mktfhe::regression

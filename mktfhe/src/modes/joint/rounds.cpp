@@ -206,8 +206,8 @@ std::span<const KeyRound> JointMode::rounds() const {
                  }
                  return party.evaluation_key(*sent.mix_key);
                },
-               .rule = "a joint evaluation key answers the mixkey that every member has mixed, and "
-                       "is made from that last mixkey alone"}};
+               .rule = "a joint evaluation key answers the mixkey that every member has mixed. It "
+                       "takes that last mixkey alone, once all have run `Member::mix`"}};
   return rounds;
 }
 

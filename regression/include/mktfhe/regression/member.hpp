@@ -48,14 +48,20 @@ class Member {
   // The rounds of the study's key mode. Messages come in any order, and the same input always gives
   // the same bytes.
 
+  /// Its key of any round, from the keys that the round takes.
+  KeyMessage key(KeyKind kind, const std::vector<Source>& messages = {}) const;
   /// For the other members, unless keys are `multi` and the study releases less than `sums`.
-  Message public_key() const;
+  Message public_key() const { return key(KeyKind::public_key); }
   /// This member's turn at `joint` keys, for the next member; the last one's goes to everyone. It
   /// takes every member's public key and, but for the first to mix, the latest mixkey.
-  KeyMessage mix(const std::vector<Source>& messages) const;
+  KeyMessage mix(const std::vector<Source>& messages) const {
+    return key(KeyKind::mix_key, messages);
+  }
   /// For the server. It is made from nothing if keys are `multi`, from every member's public key if
   /// they are `collective`, and from the last mixkey if they are `joint`.
-  KeyMessage evaluation_key(const std::vector<Source>& earlier_round = {}) const;
+  KeyMessage evaluation_key(const std::vector<Source>& earlier_round = {}) const {
+    return key(KeyKind::evaluation_key, earlier_round);
+  }
 
   /// The upload, for the server. Under `Release::sums` it is made for the public keys of all
   /// members, this one's too, and takes no evaluation key. Otherwise it is made for none.

@@ -3,18 +3,21 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <mktfhe/context.hpp>
 #include <mktfhe/io.hpp>
+#include <mktfhe/key_rounds.hpp>
 #include <mktfhe/regression/options.hpp>
 #include <mktfhe/regression/revealed.hpp>
 #include <mktfhe/regression/schema.hpp>
 
 namespace mktfhe::regression {
 
+class Aggregation;
 struct Model;
 
 /// The context whose reference string is a hash of the parameters and of a text that the parties
@@ -46,6 +49,8 @@ class Study {
   /// Whether the model is fitted in Newton rounds, each with its own uploads, result and shares.
   bool has_rounds() const;
   const Round& round() const;
+  /// Those of its key mode, or with `Release::sums` that of the public keys alone.
+  std::span<const KeyRound> key_rounds() const;
   /// Empty if whoever made the study drew its reference string.
   const std::string& label() const { return label_; }
   /// The names of those who take part, if the study fixes them.
@@ -59,9 +64,11 @@ class Study {
 
  private:
   friend const Model& model_of(const Study& study);
+  friend const Aggregation& aggregation_of(const Study& study);
 
   Context context_;
   std::shared_ptr<const Model> definition_;
+  const Aggregation* aggregation_;
   Fingerprint fingerprint_;
   std::string label_;
   std::vector<std::string> members_;

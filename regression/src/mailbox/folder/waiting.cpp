@@ -1,0 +1,171 @@
+#include "regression/src/mailbox/folder/waiting.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <chrono>
+#include <optional>
+#include <thread>
+#include <utility>
+
+#include <mktfhe/text.hpp>
+
+#include "regression/src/mailbox/folder/arrival.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+/// Looks come ever more slowly, so that a quick round stays quick and a long wait spares the share.
+constexpr Seconds first_pause = 5ms;
+constexpr Seconds longest_pause = 200ms;
+/// A shorter wait is not worth a line.
+constexpr Seconds quiet_time = 500ms;
+/// A file that fails its check gets this long to change. Size and date can stay the same while a
+/// transfer fills it in, so it is then read again.
+constexpr Seconds settling_time = 2s;
+
+/// One awaited file.
+class Watch {
+ public:
+  Watch(const std::filesystem::path& folder, const Slot& slot)
+      : slot_(&slot), path_(folder / slot.name) {}
+
+  bool arrived() const { return arrived_; }
+  bool is_needed() const { return !arrived_ && slot_->check; }
+  const Slot& slot() const { return *slot_; }
+  /// Of a file that is there and not yet whole. Otherwise empty.
+  const std::string& remark() const { return remark_; }
+
+  /// Returns whether the file has changed or arrived.
+  bool look(Clock::time_point now) {
+    const std::optional<Stamp> stamp = stamp_now();
+    const bool changed = stamp != std::exchange(stamp_, stamp);
+    if (arrived_ && !changed) {
+      return false;
+    }
+    arrived_ = false;
+    if (!stamp) {
+      remark_.clear();
+    } else if (changed || now - read_at_ >= settling_time) {
+      read(!changed);
+      read_at_ = Clock::now();
+    }
+    return changed || arrived_;
+  }
+
+ private:
+  using Stamp = std::pair<std::uintmax_t, std::filesystem::file_time_type>;
+
+  std::optional<Stamp> stamp_now() const {
+    std::error_code ignored;
+    std::error_code absent;
+    const Stamp stamp{std::filesystem::file_size(path_, ignored),
+                      std::filesystem::last_write_time(path_, absent)};
+    return absent ? std::nullopt : std::optional(stamp);
+  }
+
+  void read(bool settled) {
+    try {
+      if (slot_->check) {
+        slot_->check(path_);
+      }
+      arrived_ = true;
+    } catch (const ProtocolError& error) {
+      throw WrongMessage(error.what(), slot_->name);
+    } catch (const FormatError& error) {
+      if (settled && !may_yet_come() && stamp_now() == stamp_) {
+        throw WrongMessage(error.what(), slot_->name);
+      }
+      remark_ = fmt::format("{} is not whole", display_name(path_));
+    } catch (const SystemError& error) {
+      // A share may hold a file back while it is copied.
+      std::error_code ignored;
+      if (settled && !std::filesystem::is_regular_file(path_, ignored) && stamp_now() == stamp_) {
+        throw WrongMessage(error.what(), slot_->name);
+      }
+      remark_ = error.what();
+    }
+  }
+
+  bool may_yet_come() const {
+    try {
+      return could_be_a_part(path_);
+    } catch (const Error&) {
+      return true;  // It has changed under the reader.
+    }
+  }
+
+  const Slot* slot_;
+  std::filesystem::path path_;
+  bool arrived_ = false;
+  std::optional<Stamp> stamp_;
+  Clock::time_point read_at_;
+  std::string remark_;
+};
+
+/// `a share from "north", "south"; party.south.1.share is not whole`.
+std::string describe_wait(const std::vector<Watch>& watches) {
+  const std::string& what = std::ranges::find(watches, false, &Watch::arrived)->slot().what;
+  std::vector<std::string> senders;
+  std::string remarks;
+  for (const Watch& watch : watches) {
+    const Slot& slot = watch.slot();
+    if (watch.arrived() || slot.what != what) {
+      continue;
+    }
+    if (std::ranges::count(senders, slot.sender.title()) == 0) {
+      senders.push_back(slot.sender.title());
+    }
+    remarks += watch.remark().empty() ? "" : "; " + watch.remark();
+  }
+  return fmt::format("{} from {}{}", what, fmt::join(senders, ", "), remarks);
+}
+
+}  // namespace
+
+void wait_for(const std::filesystem::path& folder, const std::vector<Slot>& slots,
+              const FolderSettings& settings, const Meanwhile& meanwhile) {
+  std::vector<Watch> watches;
+  watches.reserve(slots.size());
+  for (const Slot& slot : slots) {
+    watches.emplace_back(folder, slot);
+  }
+  Clock::time_point last_news = Clock::now();
+  Clock::time_point last_word = last_news;
+  std::string told;
+  for (Seconds pause = first_pause;; pause = std::min(1.25 * pause, longest_pause)) {
+    if (settings.observer.should_stop()) {
+      throw Cancelled("the wait was stopped");
+    }
+    bool news = false;
+    for (Watch& watch : watches) {
+      news = watch.look(Clock::now()) || news;
+    }
+    if (std::ranges::none_of(watches, &Watch::is_needed)) {
+      return;
+    }
+
+    const Clock::time_point now = Clock::now();
+    const bool overdue = !news && settings.timeout && now - last_news >= *settings.timeout;
+    const std::string awaited = describe_wait(watches);
+    if ((meanwhile && meanwhile(overdue)) || news) {
+      last_news = now;
+    } else if (overdue) {
+      throw TimedOut(
+          fmt::format("timed out after {:g} s (`timeout`) of waiting for {}. Start again to go on",
+                      settings.timeout.value_or(0s).count(), awaited));
+    }
+    if (awaited != told && now - last_word >= quiet_time) {
+      settings.tell(fmt::format("Waiting for {}.", awaited));
+      told = awaited;
+      last_word = now;
+    }
+    std::this_thread::sleep_for(pause);
+  }
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,64 @@
+// What the server gives the members, the shares that open it, and what it opens to.
+#pragma once
+
+#include <memory>
+#include <variant>
+#include <vector>
+
+#include <mktfhe/share.hpp>
+
+#include "regression/src/messages/upload.hpp"
+#include "regression/src/models/model.hpp"
+
+namespace mktfhe::regression {
+
+/// All that is public about a result.
+struct ResultHeader {
+  StudyTag study;
+  Contents contents;
+  /// Whose shares open it, in rising order.
+  std::vector<PartyId> parties = {};
+  /// Of a circuit's outputs: the model's `revision`, and one for each of `stored_names`.
+  int revision = 0;
+  std::vector<BigInt> denominators = {};
+  /// Of sums: those who gave held-out rows.
+  std::vector<PartyId> held_out_parties = {};
+};
+
+/// Those of the training rows, and then those of any held-out rows.
+using EncryptedSums = std::vector<EncryptedSum>;
+
+struct EncryptedResult {
+  ResultHeader header;
+  /// By which its values are read.
+  Model model;
+  /// What shares open.
+  std::variant<EncryptedIntegers, EncryptedSums> values;
+  /// What the server alone uses again.
+  EncryptedIntegers kept = {};
+
+  /// Of a circuit: from values in the order of `stored_names`, and back.
+  static EncryptedResult of(ResultHeader header, Model model, EncryptedIntegers stored);
+  EncryptedIntegers stored() const;
+  /// The fingerprints by which a share names what it opens.
+  std::vector<Fingerprint> subjects() const;
+};
+
+/// The solver's `output_names`, and then its `kept_names`: the order of a circuit's outputs.
+Names stored_names(const Model& model, const Contents& contents);
+
+/// One member's, of a circuit's outputs or of each of the sums.
+using ResultShare = std::variant<Share, std::vector<SumShare>>;
+
+const PartyId& party_of(const ResultShare& share);
+std::vector<Fingerprint> subjects_of(const ResultShare& share);
+
+struct OpenedResult {
+  Contents contents;
+  Outputs outputs;
+  std::shared_ptr<const Meaning> meaning;
+
+  Revealed interpret() const { return meaning->interpret(contents, outputs); }
+};
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,166 @@
+#include "regression/src/roles/member_loop.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "regression/src/aggregation/aggregation.hpp"
+#include "regression/src/messages/payloads.hpp"
+#include "regression/src/messages/validity.hpp"
+#include "regression/src/upgrade/decisions.hpp"
+
+namespace mktfhe::regression {
+
+MemberLoop::MemberLoop(Mailbox& mailbox, Member& member, const Study& study, Options options)
+    : mailbox_(mailbox),
+      member_(member),
+      options_(std::move(options)),
+      place_(std::ranges::find(study.members(), member.party().id().name) -
+             study.members().begin()),
+      turn_{study} {}
+
+Steps MemberLoop::steps() {
+  excuse_ = "it does not accept the study or the members' keys";
+  std::vector<Slot> awaited = public_key_slots(turn_.study);
+  post_once(awaited.at(place_), [&] { return member_.public_key(); });
+  co_yield awaited;
+  const Roster roster = meet();
+
+  excuse_ = "it has failed to make its keys";
+  for (const KeyRound& round : turn_.study.key_rounds()) {
+    if (!mailbox_.holds(roster.keys(round).at(place_))) {
+      awaited = inputs_of(round, roster);
+      co_yield awaited;
+      send_key(round, roster, awaited);
+    }
+  }
+
+  while (true) {
+    excuse_ = "it has failed to encrypt its data";
+    upload(roster);
+
+    excuse_ = "it has refused the result, or failed to open it";
+    awaited = roster.uploads(turn_.study);
+    awaited.push_back(roster.result(turn_));
+    co_yield awaited;
+    const Source result = mailbox_.read(awaited.back());
+    awaited = share(roster, result);
+    co_yield awaited;
+    const OpenedResult opened = open_result(turn_.study, result, mailbox_.read_all(awaited));
+    options_.opened(turn_.study, opened);
+    finding_ = Finding::in(opened);
+
+    // All go on from the first member's decision, to its last digit.
+    awaited.assign(1, decide(roster, result));
+    if (own_decision_.outcome != Decision::Outcome::again && !mailbox_.holds(awaited.front())) {
+      co_return;
+    }
+    co_yield awaited;
+    const Decision decision = load_decision(mailbox_.read(awaited.front()));
+    if (decision.outcome != Decision::Outcome::again) {
+      co_return;
+    }
+    turn_ = turn_.next(decision, options_.tell);
+  }
+}
+
+void MemberLoop::post_once(const Slot& slot, const std::function<Message()>& make) {
+  if (!mailbox_.holds(slot)) {
+    mailbox_.post(slot, make());
+  }
+}
+
+Roster MemberLoop::meet() {
+  Roster roster(mailbox_, turn_.study, options_.holds_out);
+  roster.introduce(options_.tell);
+  if (!roster.has(member_.party().public_key())) {
+    const Slot own = public_key_slots(turn_.study).at(place_);
+    throw WrongMessage(fmt::format("{} is not this party's key: another has joined as {}",
+                                   mailbox_.read(own).name(), own.sender.title()),
+                       own.name);
+  }
+  options_.met(roster);
+  return roster;
+}
+
+/// But for the public keys, which the roster has.
+std::vector<Slot> MemberLoop::inputs_of(const KeyRound& round, const Roster& roster) const {
+  std::vector<Slot> inputs = roster.outcome(round, round.in_turn ? place_ : 0);
+  for (const KeyRound& earlier : turn_.study.key_rounds()) {
+    if (earlier.sends == round.takes && earlier.sends != KeyKind::public_key) {
+      const std::vector<Slot> taken = roster.outcome(earlier, turn_.study.members().size());
+      inputs.insert(inputs.begin(), taken.begin(), taken.end());
+    }
+  }
+  return inputs;
+}
+
+void MemberLoop::send_key(const KeyRound& round, const Roster& roster, std::vector<Slot> inputs) {
+  const std::string work = words_of(round.sends).work;
+  options_.step(round.in_turn ? fmt::format("{}: turn {} of {}", work, place_ + 1,
+                                            turn_.study.members().size())
+                              : work);
+  std::vector<Source> keys = mailbox_.read_all(inputs);
+  if (round.takes == KeyKind::public_key) {
+    std::ranges::move(roster.public_keys(), std::back_inserter(keys));
+  }
+  const Message key = member_.key(round.sends, keys);
+  // Such a key is large, so the one before goes before this one is written.
+  keys.clear();
+  if (round.in_turn && place_ > 0) {
+    mailbox_.forget(inputs.back());
+  }
+  mailbox_.post(roster.keys(round).at(place_), key);
+}
+
+void MemberLoop::upload(const Roster& roster) {
+  member_.enter(turn_.study);
+  std::vector<Slot> own = roster.uploads(turn_.study);
+  std::erase_if(own,
+                [&](const Slot& slot) { return slot.sender.member != member_.party().id().name; });
+  if (mailbox_.holds(own.back())) {
+    return;
+  }
+  const std::vector<PreparedRows> rows = options_.rows(turn_.study);
+  const auto public_keys =
+      aggregation_of(turn_.study).encrypts_for_all() ? roster.public_keys() : std::vector<Source>();
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    mailbox_.post(own[i], member_.encrypt(rows.at(i), public_keys));
+  }
+}
+
+/// Returns everyone's slots.
+std::vector<Slot> MemberLoop::share(const Roster& roster, const Source& result) {
+  const std::vector<Source> uploads = mailbox_.read_all(roster.uploads(turn_.study));
+  try {
+    require_all_rows(result, turn_.study, uploads);
+  } catch (const ProtocolError& error) {
+    throw WrongMessage(error.what(), roster.result(turn_).name);
+  }
+  // Always, so that the party hears what it opens. The ledger counts a result once.
+  Message own = member_.share(result, [&](const std::string& sentence) {
+    if (told_.insert(sentence).second) {
+      options_.tell(sentence);
+    }
+  });
+  std::vector<Slot> shares = roster.shares(turn_, result);
+  post_once(shares.at(place_), [&] { return own; });
+  return shares;
+}
+
+/// Returns the slot of the decision that counts.
+Slot MemberLoop::decide(const Roster& roster, const Source& result) {
+  own_decision_ = finding_.decide(turn_.study, options_.may_raise_precision);
+  own_decision_.result = checksum_of(result);
+  Slot slot = roster.decision(turn_, result, [this](const Decision& first) {
+    return own_decision_.agrees_with(first, turn_.study) ||
+           doubles_precision(first, own_decision_, turn_.study, finding_.precision);
+  });
+  if (place_ == 0) {
+    post_once(slot, [&] { return message_of(own_decision_); });
+  }
+  return slot;
+}
+
+}  // namespace mktfhe::regression

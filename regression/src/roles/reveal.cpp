@@ -1,0 +1,45 @@
+#include <fmt/format.h>
+
+#include <utility>
+
+#include <mktfhe/error.hpp>
+#include <mktfhe/regression/reveal.hpp>
+
+#include "regression/src/aggregation/aggregation.hpp"
+#include "regression/src/messages/payloads.hpp"
+#include "regression/src/messages/validity.hpp"
+#include "regression/src/models/prediction.hpp"
+
+namespace mktfhe::regression {
+
+OpenedResult open_result(const Study& study, const Source& result,
+                         const std::vector<Source>& shares) {
+  const EncryptedResult encrypted = load_result(result, study);
+  const std::vector<Fingerprint> subjects = encrypted.subjects();
+  std::vector<ResultShare> loaded;
+  for (const Source& share : shares) {
+    loaded.push_back(load_result_share(share, study));
+    require_share_of(share, loaded.back(), subjects, result.name());
+  }
+  return {encrypted.header.contents, aggregation_of(study).open(encrypted, std::move(loaded)),
+          encrypted.model.meaning};
+}
+
+Revealed reveal(const Study& study, const Source& result, const std::vector<Source>& shares) {
+  return open_result(study, result, shares).interpret();
+}
+
+std::vector<Prediction> predict(const Study& study, const Revealed& model, const Table& rows) {
+  const Design& design = model_of(study).design;
+  if (!model.coefficients) {
+    throw InvalidArgument(fmt::format("the result has no coefficients to predict with{}",
+                                      model.next ? ": the fit needs another round" : ""));
+  }
+  if (model.features != design.feature_names() || model.family != design.options.family ||
+      model.coefficients->slopes.size() != model.features.size()) {
+    throw InvalidArgument("the model has other features or another `family` than the study");
+  }
+  return predict_in_clear(design, rows, *model.coefficients);
+}
+
+}  // namespace mktfhe::regression

@@ -1,0 +1,71 @@
+// The slots of a study: who sends what, under which name, and what it must hold.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <mktfhe/key_rounds.hpp>
+
+#include "regression/src/mailbox/mailbox.hpp"
+#include "regression/src/messages/decision.hpp"
+#include "regression/src/messages/result.hpp"
+
+namespace mktfhe::regression {
+
+using Tell = std::function<void(const std::string&)>;
+
+/// The trainings of a study count from 1: one for each round, and one for each higher precision.
+struct Turn {
+  Study study;
+  int training = 1;
+
+  /// The one that a decision to go again asks for. The user hears which it is.
+  Turn next(const Decision& decision, const Tell& tell) const;
+};
+
+/// Every study begins with these, in the order of its members. Each takes any key of its name.
+std::vector<Slot> public_key_slots(const Study& study);
+/// A member's rows to train on, unchecked.
+Slot upload_slot(const std::string& member, int round);
+
+/// The members' public keys, and the slots that follow from them.
+class Roster {
+ public:
+  /// Once the public keys have arrived. If `holds_out`, the first member also gives held-out rows.
+  Roster(const Mailbox& mailbox, const Study& study, bool holds_out);
+
+  /// Of the study and the members' keys, short enough to read out.
+  const std::string& fingerprint() const { return fingerprint_; }
+  /// Asks the user to compare that.
+  void introduce(const Tell& tell) const;
+  bool has(const PublicKey& key) const;
+
+  /// One from each member. The study's order is also that of a round that goes in turn.
+  std::vector<Slot> keys(const KeyRound& round) const;
+  /// What stands for the keys of the first `count` members: all of them, or in turn the last.
+  std::vector<Slot> outcome(const KeyRound& round, std::size_t count) const;
+  /// Public keys are not read again, so that the fingerprint covers what is used.
+  std::vector<Source> public_keys() const;
+
+  /// One from each member, and then any of held-out rows.
+  std::vector<Slot> uploads(const Study& round) const;
+  Slot result(const Turn& turn) const;
+  std::vector<Slot> shares(const Turn& turn, const Source& result) const;
+  /// The first member speaks for all. It passes if `accepts` does.
+  Slot decision(const Turn& turn, const Source& result,
+                std::function<bool(const Decision&)> accepts) const;
+
+ private:
+  using Check = std::function<void(const Source&, std::size_t member)>;
+  std::vector<Slot> from_each(const std::string& what, const std::string& ending, int round,
+                              const Check& check) const;
+
+  Study study_;
+  bool holds_out_;
+  std::vector<PublicKey> keys_;
+  std::vector<PartyId> members_;
+  std::string fingerprint_;
+};
+
+}  // namespace mktfhe::regression
