@@ -9,4 +9,3 @@ file(GLOB kernel_sources src/kernel/*.cpp)
 set_source_files_properties(${kernel_sources} src/blind_rotation.cpp src/ciphertext.cpp
   src/modes/joint/rounds.cpp src/exact_product.cpp src/key_switch.cpp src/rotation_key.cpp
   PROPERTIES COMPILE_OPTIONS -O3)
-set_source_files_properties(${kernel_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)

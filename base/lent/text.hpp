@@ -1,13 +1,10 @@
 // Users' text: cleaned and compared.
 #pragma once
 
-#include <fmt/format.h>
-
 #include <initializer_list>
 #include <string>
 #include <string_view>
 
-#include <mktfhe/error.hpp>
 #include <mktfhe/text.hpp>
 
 namespace mktfhe {
@@ -37,10 +34,3 @@ std::string loose_key(std::string_view text);
 bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words);
 
 }  // namespace mktfhe
-
-template <>
-struct fmt::formatter<mktfhe::Place> : formatter<string_view> {
-  auto format(const mktfhe::Place& place, format_context& context) const {
-    return formatter<string_view>::format(place.to_string(), context);
-  }
-};

@@ -13,6 +13,7 @@
 #include <mktfhe/regression/summary.hpp>
 
 #include "base/lent/text.hpp"
+#include "regression/src/models/family.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -47,8 +48,7 @@ std::array<InferenceColumn, 5> columns_of(const Inference& inference) {
 void add_score(std::vector<ResultLine>& lines, const std::string& section,
                const std::optional<Score>& score, Family family) {
   if (score && score->deviance) {
-    lines.push_back(
-        {section, family == Family::svm ? "squared hinge" : "deviance", *score->deviance});
+    lines.push_back({section, family_of(family).loss_name, *score->deviance});
   } else if (score) {
     lines.push_back({section, "MSE", score->mse});
     lines.push_back({section, "R^2", score->r_squared.value_or(std::nan(""))});

@@ -11,6 +11,7 @@
 #include <mktfhe/party.hpp>
 
 #include "base/lent/atomic_file.hpp"
+#include "base/lent/fork_safe_mutex.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/src/ledger/budget.hpp"
@@ -82,7 +83,7 @@ struct Ledger::State {
   PartyId party;
   fs::path path;
   /// These two are for a ledger in memory.
-  std::mutex mutex;
+  detail::ForkSafeMutex mutex;
   Openings held;
 
   Openings openings() {

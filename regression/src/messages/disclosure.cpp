@@ -4,39 +4,32 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <string_view>
 #include <vector>
 
 #include <mktfhe/regression/inspect.hpp>
 
 #include "base/lent/text.hpp"
+#include "regression/src/models/family.hpp"
 
 namespace mktfhe::regression {
 namespace {
-
-std::string_view scores_of(Family family) {
-  if (family == Family::gaussian) {
-    return "MSE and R^2";
-  }
-  return family == Family::svm ? "squared hinge loss" : "deviance";
-}
 
 /// What a level below `sums` opens of a model.
 std::string numbers_of(const StudyTag& study) {
   if (study.release == Release::coefficients) {
     return "the coefficients";
   }
-  return fmt::format("the coefficients{}{} {}",
-                     study.release == Release::errors ? ", their standard errors" : "",
-                     study.family == Family::gaussian ? "," : " and the", scores_of(study.family));
+  return fmt::format(
+      "the coefficients{}{} {}", study.release == Release::errors ? ", their standard errors" : "",
+      family_of(study.family).least_squares ? "," : " and the", family_of(study.family).scores);
 }
 
 std::string solver_of(const StudyTag& study, const Training& training) {
   if (study.round > 0) {
     return fmt::format("Newton's method, in round {}", study.round);
   }
-  return study.family == Family::gaussian ? describe_solver(training.iterations)
-                                          : counted(training.iterations, "Newton step");
+  return family_of(study.family).least_squares ? describe_solver(training.iterations)
+                                               : counted(training.iterations, "Newton step");
 }
 
 std::string describe_sums(const ResultHeader& sums) {
@@ -82,7 +75,7 @@ std::string describe(const ResultHeader& result) {
                                 solver_of(study, training)));
   }
   if (contents.held_out_rows > 0) {
-    parts.push_back(fmt::format("the {} on {}", scores_of(study.family),
+    parts.push_back(fmt::format("the {} on {}", family_of(study.family).scores,
                                 counted(contents.held_out_rows, "held-out row")));
   }
   if (!contents.labels.empty()) {

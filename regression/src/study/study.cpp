@@ -11,6 +11,7 @@
 #include "mktfhe/lent/hash.hpp"
 #include "mktfhe/lent/party_name.hpp"
 #include "regression/src/aggregation/aggregation.hpp"
+#include "regression/src/models/family.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/schema/encoding.hpp"
 
@@ -126,7 +127,7 @@ void Study::require_member(const std::string& name) const {
 }
 
 bool Study::has_rounds() const {
-  return model().family != Family::gaussian && encryption() == Encryption::sums;
+  return !family_of(model().family).least_squares && encryption() == Encryption::sums;
 }
 
 const Schema& Study::schema() const { return definition_->design.schema; }
