@@ -69,7 +69,7 @@ class Rounds {
     if (revealed.next) {
       Design later = design();
       later.round = *revealed.next;
-      model_ = make_model(std::move(later));
+      model_ = make_model(later);
     }
     return revealed;
   }
