@@ -44,6 +44,13 @@ class FilesTest(FaultTest):
         upload.write_bytes(whole)
         self.assert_all_finish(server=server)
 
+    def test_a_text_that_a_transfer_has_yet_to_fill_is_waited_for(self):
+        self.assert_all_finish()
+        decision = self.shared / "party.north.1.decision"
+        decision.write_bytes(bytes(171))
+        self.assert_refused(self.command("server", "--timeout 3"),
+                            f"timed out .*{decision.name} is not whole")
+
     def test_a_file_that_comes_again_during_a_wait_is_waited_for_again(self):
         upload = self.upload()
         whole = upload.read_bytes()

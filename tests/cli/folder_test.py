@@ -75,6 +75,12 @@ class KeyModesTest(FolderTest):
             self.assertIn("12 bits of precision are too few", self.end(process, 1).err)
         self.assertEqual(len(list(self.shared.glob("*.enc"))), 1)
 
+        # Nor can whoever writes the folder have more bits opened.
+        decision = self.shared / "party.north.1.decision"
+        stored = json.loads(decision.read_text())
+        decision.write_text(json.dumps({**stored, "outcome": "again", "precision": 24}))
+        self.assert_refused(self.command("south", "--timeout 5"), "does not follow from the result")
+
     def test_data_that_gives_no_model_ends_every_role(self):
         for party in PARTIES:
             self.write(f"{party}.csv", "x,twice,y", [(x, 2 * x, y) for x, y in ROWS[party]])

@@ -30,7 +30,8 @@ struct Role {
 
 /// The place of one message, which one role writes and others read.
 struct Slot {
-  Role sender;
+  /// None for the study itself.
+  std::optional<Role> sender;
   std::string name;
   /// For the user: "a share".
   std::string what;

@@ -35,7 +35,7 @@ bool Decision::agrees_with(const Decision& other, const Study& study) const {
   const auto alike = [&](const auto& a, const auto& b) {
     return a.first == b.first && nearly_equal(a.second, b.second, model_of(study).design.columns);
   };
-  return result == other.result && outcome == other.outcome && precision == other.precision &&
+  return outcome == other.outcome && precision == other.precision &&
          round.number == other.round.number &&
          std::ranges::equal(round.state, other.round.state, alike);
 }

@@ -19,7 +19,7 @@ struct Decision {
   Round round = {};
   std::optional<int> precision = {};
 
-  /// But for the last digits of an iterate of `study`, in which two machines may differ.
+  /// On what follows, but for the last digits of an iterate, in which two machines may differ.
   bool agrees_with(const Decision& other, const Study& study) const;
 };
 

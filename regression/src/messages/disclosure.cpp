@@ -1,5 +1,3 @@
-#include "regression/src/messages/disclosure.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -9,6 +7,7 @@
 #include <mktfhe/regression/inspect.hpp>
 
 #include "base/lent/text.hpp"
+#include "regression/src/messages/result.hpp"
 #include "regression/src/models/family.hpp"
 
 namespace mktfhe::regression {

@@ -13,8 +13,8 @@
 #include "base/lent/text.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
-#include "regression/src/messages/disclosure.hpp"
 #include "regression/src/messages/payloads.hpp"
+#include "regression/src/messages/result.hpp"
 #include "regression/src/study/study_file.hpp"
 
 namespace mktfhe::regression {

@@ -30,13 +30,13 @@ std::optional<KeyKind> key_kind_of(const Source& source) {
 void KeyRing::add(KeyKind kind, const Source& source, const Context& context) {
   switch (kind) {
     case KeyKind::public_key:
-      keys.add(load_public_key(source, context));
+      keys.public_keys.push_back(load_public_key(source, context));
       break;
     case KeyKind::mix_key:
-      keys.add(load_mix_key(source, context));
+      keys.mix_key = load_mix_key(source, context);
       break;
     case KeyKind::evaluation_key:
-      keys.add(load_evaluation_key(source, context));
+      keys.evaluation_keys.push_back(load_evaluation_key(source, context));
       break;
   }
   origins[kind].push_back(source.name());

@@ -25,6 +25,9 @@ struct ResultHeader {
   std::vector<PartyId> held_out_parties = {};
 };
 
+/// What opening it would show, for a party to read before it gives its share.
+std::string describe(const ResultHeader& result);
+
 /// Those of the training rows, and then those of any held-out rows.
 using EncryptedSums = std::vector<EncryptedSum>;
 

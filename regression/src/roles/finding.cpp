@@ -11,7 +11,9 @@ Finding Finding::in(const OpenedResult& opened) {
   } catch (const ModelError& error) {
     finding.fault = error;
   }
-  finding.doubt = finding.revealed.next ? Doubt::none : opened.meaning->doubt(opened.outputs);
+  if (finding.fault || !finding.revealed.problems.empty()) {
+    finding.doubt = opened.meaning->doubt(opened.outputs);
+  }
   return finding;
 }
 

@@ -14,7 +14,7 @@ struct Finding {
   Revealed revealed = {};
   /// Why the data gives no model, if `reveal` would throw that.
   std::optional<ModelError> fault = {};
-  /// None where another round follows.
+  /// None for a good model, and where another round follows.
   Doubt doubt = Doubt::none;
   /// That the result was trained at.
   int precision = 0;

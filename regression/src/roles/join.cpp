@@ -18,11 +18,14 @@
 #include "regression/src/roles/member_loop.hpp"
 #include "regression/src/roles/rows.hpp"
 #include "regression/src/study/study_file.hpp"
+#include "regression/src/upgrade/decisions.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
 using Path = std::filesystem::path;
+
+constexpr const char* retry_pin = "retries";
 
 Table table_of(const JoinOptions& options, const Study& study) {
   const Table* table = std::get_if<Table>(&options.rows);
@@ -102,6 +105,9 @@ class Joining {
 
     excuse_ = "it cannot keep its secret";
     Member& member = member_ ? *member_ : member_.emplace(keep_.new_member(study_));
+    if (!keep_.has_begun()) {
+      keep_.pin(retry_pin, "12 bits more");
+    }
     keep_.pin("study", hash_of(study_));
     settings_.tell(fmt::format("{} joins with {}. Its secret is {}, which goes nowhere else.",
                                quote(options_.name), counted(rows.rows(), "row"),
@@ -144,6 +150,10 @@ class Joining {
   MemberLoop::Options loop_options() {
     return {.rows = [this](const Study& round) { return std::vector{rows_.front().at(round)}; },
             .may_raise_precision = !study_.model().precision,
+            .tolerates =
+                [this](const auto&... found) {
+                  return !keep_.has(retry_pin) && follows_by_doubling(found...);
+                },
             .tell = settings_.tell,
             .step =
                 [this](std::string step) {

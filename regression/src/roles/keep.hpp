@@ -18,7 +18,8 @@ class Keep {
   Keep(const std::filesystem::path& shared, const JoinOptions& options);
 
   const std::filesystem::path& secret() const { return secret_; }
-  bool has_begun() const { return !pins_.empty(); }
+  bool has(const std::string& pin) const { return pins_.contains(pin); }
+  bool has_begun() const { return has("study"); }
   /// With the secret that is kept, if there is one.
   std::optional<Member> member(const Study& study) const;
   Member new_member(const Study& study) const;

@@ -13,8 +13,8 @@
 
 #include "mktfhe/lent/owners.hpp"
 #include "regression/src/aggregation/aggregation.hpp"
-#include "regression/src/messages/disclosure.hpp"
 #include "regression/src/messages/payloads.hpp"
+#include "regression/src/messages/result.hpp"
 #include "regression/src/messages/validity.hpp"
 #include "regression/src/roles/rows.hpp"
 

@@ -5,10 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "regression/src/aggregation/aggregation.hpp"
 #include "regression/src/messages/payloads.hpp"
-#include "regression/src/messages/validity.hpp"
-#include "regression/src/upgrade/decisions.hpp"
 
 namespace mktfhe::regression {
 
@@ -44,16 +41,16 @@ Steps MemberLoop::steps() {
     awaited = roster.uploads(turn_.study);
     awaited.push_back(roster.result(turn_));
     co_yield awaited;
-    const Source result = mailbox_.read(awaited.back());
+    awaited.assign(1, roster.result_of_uploads(turn_, mailbox_));
+    co_yield awaited;
+    const Source result = mailbox_.read(awaited.front());
     awaited = share(roster, result);
     co_yield awaited;
-    const OpenedResult opened = open_result(turn_.study, result, mailbox_.read_all(awaited));
-    options_.opened(turn_.study, opened);
-    finding_ = Finding::in(opened);
+    finding_ = Finding::in(options_.open(turn_.study, result, mailbox_.read_all(awaited)));
 
     // All go on from the first member's decision, to its last digit.
     awaited.assign(1, decide(roster, result));
-    if (own_decision_.outcome != Decision::Outcome::again && !mailbox_.holds(awaited.front())) {
+    if (!finding_.revealed.next && !finding_.higher_precision()) {
       co_return;
     }
     co_yield awaited;
@@ -77,7 +74,7 @@ Roster MemberLoop::meet() {
   if (!roster.has(member_.party().public_key())) {
     const Slot own = public_key_slots(turn_.study).at(place_);
     throw WrongMessage(fmt::format("{} is not this party's key: another has joined as {}",
-                                   mailbox_.read(own).name(), own.sender.title()),
+                                   mailbox_.read(own).name(), quote(member_.party().id().name)),
                        own.name);
   }
   options_.met(roster);
@@ -96,14 +93,15 @@ std::vector<Slot> MemberLoop::inputs_of(const KeyRound& round, const Roster& ros
   return inputs;
 }
 
-void MemberLoop::send_key(const KeyRound& round, const Roster& roster, std::vector<Slot> inputs) {
+void MemberLoop::send_key(const KeyRound& round, const Roster& roster,
+                          const std::vector<Slot>& inputs) {
   const std::string work = words_of(round.sends).work;
   options_.step(round.in_turn ? fmt::format("{}: turn {} of {}", work, place_ + 1,
                                             turn_.study.members().size())
                               : work);
   std::vector<Source> keys = mailbox_.read_all(inputs);
   if (round.takes == KeyKind::public_key) {
-    std::ranges::move(roster.public_keys(), std::back_inserter(keys));
+    std::ranges::copy(roster.public_keys(), std::back_inserter(keys));
   }
   const Message key = member_.key(round.sends, keys);
   // Such a key is large, so the one before goes before this one is written.
@@ -118,7 +116,7 @@ void MemberLoop::upload(const Roster& roster) {
   member_.enter(turn_.study);
   std::vector<Slot> own = roster.uploads(turn_.study);
   std::erase_if(own,
-                [&](const Slot& slot) { return slot.sender.member != member_.party().id().name; });
+                [&](const Slot& slot) { return slot.sender != Role{member_.party().id().name}; });
   if (mailbox_.holds(own.back())) {
     return;
   }
@@ -132,12 +130,6 @@ void MemberLoop::upload(const Roster& roster) {
 
 /// Returns everyone's slots.
 std::vector<Slot> MemberLoop::share(const Roster& roster, const Source& result) {
-  const std::vector<Source> uploads = mailbox_.read_all(roster.uploads(turn_.study));
-  try {
-    require_all_rows(result, turn_.study, uploads);
-  } catch (const ProtocolError& error) {
-    throw WrongMessage(error.what(), roster.result(turn_).name);
-  }
   // Always, so that the party hears what it opens. The ledger counts a result once.
   Message own = member_.share(result, [&](const std::string& sentence) {
     if (told_.insert(sentence).second) {
@@ -151,14 +143,13 @@ std::vector<Slot> MemberLoop::share(const Roster& roster, const Source& result) 
 
 /// Returns the slot of the decision that counts.
 Slot MemberLoop::decide(const Roster& roster, const Source& result) {
-  own_decision_ = finding_.decide(turn_.study, options_.may_raise_precision);
-  own_decision_.result = checksum_of(result);
-  Slot slot = roster.decision(turn_, result, [this](const Decision& first) {
-    return own_decision_.agrees_with(first, turn_.study) ||
-           doubles_precision(first, own_decision_, turn_.study, finding_.precision);
+  Decision own = finding_.decide(turn_.study, options_.may_raise_precision);
+  own.result = checksum_of(result);
+  Slot slot = roster.decision(turn_, own.result, [this, own](const Decision& first) {
+    return own.agrees_with(first, turn_.study) || options_.tolerates(first, finding_, turn_.study);
   });
   if (place_ == 0) {
-    post_once(slot, [&] { return message_of(own_decision_); });
+    post_once(slot, [&] { return message_of(own); });
   }
   return slot;
 }

@@ -8,6 +8,7 @@
 
 #include <mktfhe/regression/member.hpp>
 
+#include "regression/src/aggregation/aggregation.hpp"
 #include "regression/src/mailbox/steps.hpp"
 #include "regression/src/roles/finding.hpp"
 #include "regression/src/roles/roster.hpp"
@@ -24,12 +25,17 @@ class MemberLoop {
     /// Whether the study's first member has held-out rows.
     bool holds_out = false;
     bool may_raise_precision = false;
+    /// Whether it also takes a decision that is not its own.
+    std::function<bool(const Decision&, const Finding&, const Study&)> tolerates =
+        [](const auto&...) { return false; };
     /// Sentences for the user, and what it turns to: "making the evaluation key".
     Tell tell = [](const std::string&) {};
     Tell step = [](const std::string&) {};
-    /// These two may throw, to refuse the members' keys or a result.
+    /// It may throw, to refuse the members' keys.
     std::function<void(const Roster&)> met = [](const Roster&) {};
-    std::function<void(const Study&, const OpenedResult&)> opened = [](const auto&...) {};
+    std::function<OpenedResult(const Study&, const Source& result,
+                               const std::vector<Source>& shares)>
+        open = open_result;
   };
 
   /// `study` names its members, and is in its first round.
@@ -47,7 +53,7 @@ class MemberLoop {
   void post_once(const Slot& slot, const std::function<Message()>& make);
   Roster meet();
   std::vector<Slot> inputs_of(const KeyRound& round, const Roster& roster) const;
-  void send_key(const KeyRound& round, const Roster& roster, std::vector<Slot> inputs);
+  void send_key(const KeyRound& round, const Roster& roster, const std::vector<Slot>& inputs);
   void upload(const Roster& roster);
   std::vector<Slot> share(const Roster& roster, const Source& result);
   Slot decide(const Roster& roster, const Source& result);
@@ -59,7 +65,6 @@ class MemberLoop {
   std::size_t place_;
   Turn turn_;
   Finding finding_;
-  Decision own_decision_;
   std::string_view excuse_;
   std::set<std::string> told_;
 };

@@ -124,12 +124,12 @@ std::vector<BigInt> sum_again(const Study& study, const std::deque<std::int64_t>
 tables::Reading read_cells(const Study& study, const Table& table, const EncodeOptions& options,
                            Dealer& dealer, std::vector<Hand>& hands) {
   const Purpose purpose = hands.front().clear.header.purpose;
-  const RowLimit limit =
-      purpose == Purpose::prediction ? RowLimit::for_prediction() : RowLimit::for_sums(study, {});
+  const std::size_t cost =
+      purpose == Purpose::prediction ? 0 : model_of(study).solver->bootstraps_per_row({});
   const bool by_id = id_column(table, study.schema()).has_value();
   std::unordered_map<std::string, std::uint64_t> line_of_id;
   return encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {
-    limit.require(row.source.index + 1);
+    require_rows_fit(row.source.index + 1, cost, purpose);
     if (options.columns.back() == study.schema().feature_count()) {
       locating_target(study, table, row, [&] {
         check_target(study.model().family, row.source.values.back().to_double());

@@ -69,8 +69,10 @@ Slot upload_slot(const std::string& member, int round) {
 Roster::Roster(const Mailbox& mailbox, const Study& study, bool holds_out)
     : study_(study), holds_out_(holds_out) {
   for (const Slot& slot : public_key_slots(study)) {
-    keys_.push_back(
-        public_key_of(study.members()[keys_.size()], mailbox.read(slot), study.context()));
+    const std::string& member = study.members()[keys_.size()];
+    keys_.push_back(public_key_of(member, mailbox.read(slot), study.context()));
+    public_keys_.emplace_back(to_bytes(study.context(), keys_.back()),
+                              "the public key of " + quote(member));
   }
   members_ = detail::owners_of(keys_);
   fingerprint_ = fingerprint_of_keys(study, keys_);
@@ -116,16 +118,6 @@ std::vector<Slot> Roster::outcome(const KeyRound& round, std::size_t count) cons
   return slots;
 }
 
-std::vector<Source> Roster::public_keys() const {
-  std::vector<Source> messages;
-  messages.reserve(keys_.size());
-  for (const PublicKey& key : keys_) {
-    messages.emplace_back(to_bytes(study_.context(), key),
-                          "the public key of " + quote(key.party.name));
-  }
-  return messages;
-}
-
 std::vector<Slot> Roster::uploads(const Study& round) const {
   const auto slot_of = [&](const PartyId& member, Purpose purpose) {
     Slot slot = upload_slot(member.name, round.round().number);
@@ -157,6 +149,13 @@ Slot Roster::result(const Turn& turn) const {
           turn.training};
 }
 
+Slot Roster::result_of_uploads(const Turn& turn, const Mailbox& mailbox) const {
+  Slot slot = result(turn);
+  slot.check = [study = turn.study, given = mailbox.read_all(uploads(turn.study))](
+                   const Source& source) { require_all_rows(source, study, given); };
+  return slot;
+}
+
 std::vector<Slot> Roster::shares(const Turn& turn, const Source& result) const {
   const auto check = [this, study = turn.study, name = result.name(),
                       due = load_result(result, turn.study).subjects()](const Source& source,
@@ -169,11 +168,11 @@ std::vector<Slot> Roster::shares(const Turn& turn, const Source& result) const {
                    check);
 }
 
-Slot Roster::decision(const Turn& turn, const Source& result,
+Slot Roster::decision(const Turn& turn, const std::string& checksum,
                       std::function<bool(const Decision&)> accepts) const {
   const Role first{members_.front().name};
   return {first, first.name_of(fmt::format("{}.decision", turn.training)), "word on the result",
-          [accepts = std::move(accepts), checksum = checksum_of(result)](const Source& source) {
+          [accepts = std::move(accepts), checksum](const Source& source) {
             require_decision_on(source, checksum, accepts);
           },
           turn.study.round().number};

@@ -46,14 +46,16 @@ class Roster {
   /// What stands for the keys of the first `count` members: all of them, or in turn the last.
   std::vector<Slot> outcome(const KeyRound& round, std::size_t count) const;
   /// Public keys are not read again, so that the fingerprint covers what is used.
-  std::vector<Source> public_keys() const;
+  const std::vector<Source>& public_keys() const { return public_keys_; }
 
   /// One from each member, and then any of held-out rows.
   std::vector<Slot> uploads(const Study& round) const;
   Slot result(const Turn& turn) const;
+  /// The same slot once the uploads are there, of whose rows its result must be.
+  Slot result_of_uploads(const Turn& turn, const Mailbox& mailbox) const;
   std::vector<Slot> shares(const Turn& turn, const Source& result) const;
   /// The first member speaks for all. It passes if `accepts` does.
-  Slot decision(const Turn& turn, const Source& result,
+  Slot decision(const Turn& turn, const std::string& checksum,
                 std::function<bool(const Decision&)> accepts) const;
 
  private:
@@ -64,6 +66,7 @@ class Roster {
   Study study_;
   bool holds_out_;
   std::vector<PublicKey> keys_;
+  std::vector<Source> public_keys_;
   std::vector<PartyId> members_;
   std::string fingerprint_;
 };

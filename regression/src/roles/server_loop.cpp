@@ -5,12 +5,14 @@
 #include <iterator>
 #include <system_error>
 
+#include "regression/src/messages/payloads.hpp"
+
 namespace mktfhe::regression {
 
 Steps ServerLoop::steps() {
   std::vector<Slot> awaited = public_key_slots(turn_.study);
   co_yield awaited;
-  const Roster roster(mailbox_, turn_.study, options_.holds_out);
+  const Roster& roster = roster_.emplace(mailbox_, turn_.study, options_.holds_out);
   roster.introduce(options_.tell);
   for (const KeyRound& round : turn_.study.key_rounds()) {
     const std::size_t needed = round.for_server ? turn_.study.members().size() : 0;
@@ -20,14 +22,15 @@ Steps ServerLoop::steps() {
   while (true) {
     result_ = roster.result(turn_);
     const bool is_due = !mailbox_.holds(result_);
+    const std::vector<Slot> uploads = roster.uploads(turn_.study);
     if (is_due) {
       awaited = keys_;
-      std::ranges::move(roster.uploads(turn_.study), std::back_inserter(awaited));
+      std::ranges::copy(uploads, std::back_inserter(awaited));
       co_yield awaited;
     }
     const Choices choices = options_.choose(turn_);
     if (is_due) {
-      train(choices, roster.uploads(turn_.study));
+      train(choices, uploads);
     }
     for (const std::filesystem::path& checkpoint : choices.settings.checkpoint_files()) {
       std::error_code ignored;
@@ -35,7 +38,8 @@ Steps ServerLoop::steps() {
     }
 
     // The server cannot open the result, and so takes any decision on it.
-    awaited.assign(1, roster.decision(turn_, result(), [](const Decision&) { return true; }));
+    awaited.assign(
+        1, roster.decision(turn_, checksum_of(result()), [](const Decision&) { return true; }));
     co_yield awaited;
     const Decision decision = load_decision(mailbox_.read(awaited.front()));
     outcome_ = decision.outcome;

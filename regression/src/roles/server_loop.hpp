@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -48,6 +49,7 @@ class ServerLoop {
   Mailbox& mailbox_;
   Options options_;
   Turn turn_;
+  std::optional<Roster> roster_;
   std::vector<Slot> keys_;
   Slot result_;
   Decision::Outcome outcome_ = Decision::Outcome::again;

@@ -13,10 +13,13 @@
 namespace mktfhe::regression {
 namespace {
 
-void require_rehearsed(const OpenedResult& opened, const RehearsedJob& job) {
+OpenedResult open_rehearsed(const RehearsedJob& job, const Source& result,
+                            const std::vector<Source>& shares) {
+  OpenedResult opened = open_result(job.study, result, shares);
   if (opened.outputs != job.expected.opened.outputs) {
     throw LimitError("the encrypted run differs from the clear one: noise has made a value wrong");
   }
+  return opened;
 }
 
 class Performance {
@@ -58,9 +61,7 @@ class Performance {
     for (const Member& member : rehearsal_.members) {
       shares.push_back(member.share(applied));
     }
-    const OpenedResult opened = open_result(job.study, applied, shares);
-    require_rehearsed(opened, job);
-    return opened.interpret().predictions;
+    return open_rehearsed(job, applied, shares).interpret().predictions;
   }
 
  private:
@@ -77,11 +78,15 @@ class Performance {
                   begin_step(observer_,
                              fmt::format("{}, at {}", step, rehearsal_.study.members()[place]));
                 },
-            .opened =
-                [this](const Study& round, const OpenedResult& opened) {
-                  require_rehearsed(opened, job_of(round));
-                  ++openings_;
-                }};
+            .open = std::bind_front(&Performance::open, this)};
+  }
+
+  /// Every member would find the same in the same shares, so the first to ask opens for all.
+  OpenedResult open(const Study& round, const Source& result, const std::vector<Source>& shares) {
+    if (openings_++ % members_.size() == 0) {
+      opened_ = open_rehearsed(job_of(round), result, shares);
+    }
+    return opened_;
   }
 
   ServerLoop::Choices choose(const Turn& turn) {
@@ -121,6 +126,7 @@ class Performance {
   std::deque<MemberLoop> members_;
   std::vector<Steps> steps_;
   std::size_t openings_ = 0;
+  OpenedResult opened_;
   /// The bootstraps of the jobs that have begun.
   std::size_t planned_ = 0;
 };

@@ -1,19 +1,20 @@
+// A party's `keep` says by which rule its study trains again. One that does not was begun when a
+// doubtful result was trained at twice its precision, even one that the study gave.
 #pragma once
 
 #include <algorithm>
 
-#include "regression/src/messages/decision.hpp"
+#include "regression/src/roles/finding.hpp"
 
 namespace mktfhe::regression {
 
-/// A folder of format version 1 may hold a decision to train again at twice the precision, where
-/// a member's `own` finds no good model at the `precision` that was trained.
-inline bool doubles_precision(const Decision& stored, const Decision& own, const Study& study,
-                              int precision) {
-  return own.outcome != Decision::Outcome::model && own.round == study.round() &&
-         stored.outcome == Decision::Outcome::again && stored.round == study.round() &&
-         precision < ModelOptions::max_precision &&
-         stored.precision == std::min(2 * precision, ModelOptions::max_precision);
+/// Whether that rule allows the decision, on a result of `study` in which a member has found this.
+inline bool follows_by_doubling(const Decision& stored, const Finding& finding,
+                                const Study& study) {
+  const bool doubles =
+      stored.outcome == Decision::Outcome::again && stored.round == study.round() &&
+      stored.precision == std::min(2 * finding.precision, ModelOptions::max_precision);
+  return finding.higher_precision() && (doubles || stored.outcome == Decision::Outcome::no_model);
 }
 
 }  // namespace mktfhe::regression

@@ -107,7 +107,7 @@ class JobBuilder {
     if (has(Purpose::prediction)) {
       const std::vector<MatchedRow> rows = match(Purpose::prediction);
       job_.circuit.begin_stage("predictions");
-      RowLimit::for_prediction(prediction_cost(solver, fit)).require(rows.size());
+      require_rows_fit(rows.size(), prediction_cost(solver, fit), Purpose::prediction);
       for (const MatchedRow& row : rows) {
         outputs.emplace(prediction_name(contents.labels.size()),
                         solver.predict(fit, cells_of(row)));
@@ -190,7 +190,8 @@ class JobBuilder {
   /// Rows from the same sources are summed apart, so that this work is under their keys alone.
   std::vector<Part> given_rows(Purpose purpose) {
     const std::vector<MatchedRow> rows = match(purpose);
-    RowLimit::for_sums(study_, job_.circuit.options()).require(summed_rows_ += rows.size());
+    require_rows_fit(summed_rows_ += rows.size(),
+                     model_.solver->bootstraps_per_row(job_.circuit.options()), purpose);
     std::map<std::vector<std::size_t>, std::vector<std::vector<Integer>>> groups;
     for (const MatchedRow& row : rows) {
       std::vector<std::size_t> sources;

@@ -1,30 +1,31 @@
 #pragma once
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <string_view>
 
 #include <mktfhe/circuit.hpp>
-#include <mktfhe/regression/study.hpp>
+#include <mktfhe/error.hpp>
+#include <mktfhe/regression/prepared_rows.hpp>
 
 namespace mktfhe::regression {
 
-/// The most encrypted rows that fit `Circuit::max_bootstraps`. It refuses a job that is too large
-/// at once, where the builder would do so only after building all that fits.
-class RowLimit {
- public:
-  /// For summing the rows' cross products under encryption.
-  static RowLimit for_sums(const Study& study, const CircuitOptions& options);
-  /// For predictions. Without their cost, it gives a bound that suits every model.
-  static RowLimit for_prediction(std::size_t bootstraps_per_row = 0);
-
-  void require(std::uint64_t rows) const;
-
- private:
-  RowLimit(std::size_t bootstraps_per_row, std::string_view advice);
-
-  std::uint64_t max_rows_;
-  std::string_view advice_;
-};
+/// Refuses at once more encrypted rows than fit a circuit, where the builder would do so only after
+/// building all that fits.
+inline void require_rows_fit(std::uint64_t rows, std::size_t bootstraps_per_row, Purpose purpose) {
+  // However cheap a row is, the server holds a ciphertext for each of its bits.
+  const auto most = std::min<std::uint64_t>(
+      200'000, Circuit::max_bootstraps / std::max<std::size_t>(bootstraps_per_row, 1));
+  if (rows > most) {
+    throw LimitError(fmt::format(
+        "too many rows to encrypt one by one: at most {} of these fit one circuit, whose limit is "
+        "{} bootstraps. {}",
+        most, Circuit::max_bootstraps,
+        purpose == Purpose::prediction ? "Predict them in parts"
+                                       : "Use `encryption` sums, or fewer rows or features"));
+  }
+}
 
 }  // namespace mktfhe::regression

@@ -30,7 +30,6 @@ Received receive(const Study& study, std::vector<Source> messages) {
     refuse_secret(source);
     if (const std::optional<KeyKind> kind = key_kind_of(source)) {
       received.ring.add(*kind, source, study.context());
-      require_keys_for_server(received.ring);
       all_in_files = all_in_files && source.path() != nullptr;
       if (all_in_files) {
         received.key_files.push_back(source);
@@ -43,6 +42,7 @@ Received receive(const Study& study, std::vector<Source> messages) {
       received.values.push_back(std::get<EncryptedIntegers>(std::move(upload.values)));
     }
   }
+  require_keys_for_server(received.ring);
   return received;
 }
 

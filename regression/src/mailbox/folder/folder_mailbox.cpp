@@ -52,7 +52,7 @@ Study read_shared_study(const Path& folder, const FolderSettings& settings) {
   }
   std::vector<Study> read;
   const auto load = [&](const Source& file) { read.push_back(load_study(file)); };
-  wait_for(folder, {{Role(), study_file_name, "the study", load}}, settings);
+  wait_for(folder, {{std::nullopt, study_file_name, "the study", load}}, settings);
   if (read.back().members().empty()) {
     throw InvalidArgument(fmt::format("{} does not say who takes part: set it up with `members`",
                                       display_name(path)));
@@ -156,8 +156,8 @@ void FolderMailbox::await(const std::vector<Slot>& slots) {
   }
   std::vector<Slot> files;
   for (const Slot& slot : slots) {
-    if (const Role& role = slot.sender; role.member && met_.insert(role).second) {
-      const auto same_study = [&](const Source& status) {
+    if (const Role role = slot.sender.value_or(Role()); role.member && met_.insert(role).second) {
+      const auto same_study = [this, role](const Source& status) {
         require_same_study(role, load_status(status));
       };
       files.push_back({role, role.name_of("status"), slot.what, same_study});

@@ -76,11 +76,6 @@ class Watch {
       arrived_ = true;
     } catch (const ProtocolError& error) {
       throw WrongMessage(error.what(), slot_->name);
-    } catch (const FormatError& error) {
-      if (settled && !may_yet_come() && stamp_now() == stamp_) {
-        throw WrongMessage(error.what(), slot_->name);
-      }
-      remark_ = fmt::format("{} is not whole", display_name(path_));
     } catch (const SystemError& error) {
       // A share may hold a file back while it is copied.
       std::error_code ignored;
@@ -88,6 +83,11 @@ class Watch {
         throw WrongMessage(error.what(), slot_->name);
       }
       remark_ = error.what();
+    } catch (const Error& error) {
+      if (settled && !may_yet_come() && stamp_now() == stamp_) {
+        throw WrongMessage(error.what(), slot_->name);
+      }
+      remark_ = fmt::format("{} is not whole", display_name(path_));
     }
   }
 
@@ -117,8 +117,9 @@ std::string describe_wait(const std::vector<Watch>& watches) {
     if (watch.arrived() || slot.what != what) {
       continue;
     }
-    if (std::ranges::count(senders, slot.sender.title()) == 0) {
-      senders.push_back(slot.sender.title());
+    const std::string sender = slot.sender ? slot.sender->title() : "whoever set it up";
+    if (std::ranges::count(senders, sender) == 0) {
+      senders.push_back(sender);
     }
     remarks += watch.remark().empty() ? "" : "; " + watch.remark();
   }
