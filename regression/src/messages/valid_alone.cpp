@@ -150,8 +150,9 @@ void require_shareable(const Source& source, const Study& study, const Encrypted
 void require_share_of(const Source& source, const ResultShare& share,
                       const std::vector<Fingerprint>& subjects, const std::string& result) {
   if (subjects_of(share) != subjects) {
-    throw ProtocolError(fmt::format("{}, the share of {}, is for another result than {}: remove it",
-                                    source.name(), quote(party_of(share).name), result));
+    throw ProtocolError(
+        fmt::format("the share of {} in {} is for another result than {}: remove it",
+                    quote(party_of(share).name), source.name(), result));
   }
 }
 
