@@ -63,7 +63,7 @@ void add_no_intercept_flag(Flags& flags, bool& intercept) {
 
 void add_model_flags(Flags& flags, ModelOptions& model) {
   flags.option("family", "NAME", model.family,
-               "gaussian (default), binomial (logistic), poisson or svm");
+               choice_list<regression::Family>() + " (default: gaussian; binomial is logistic)");
   flags.option("ridge", "L", model.ridge,
                "add L times the sum of the squared slopes to the loss (default: 0, or 1 for svm)");
   flags.option(

@@ -22,7 +22,7 @@ if(MKTFHE_BUILD_CLI)
   mktfhe_programs_in(cli programs)
   install(TARGETS ${programs})
 endif()
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md CHANGELOG.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN doxygen EXCLUDE)
 
 # dpkg-shlibdeps finds what the program needs. The libraries are static, so whoever links them
