@@ -1,54 +1,82 @@
+// A file, a buffer and a stream, made to look alike.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
+#include <optional>
 #include <span>
 #include <string>
-#include <utility>
+#include <vector>
 
 #include <mktfhe/io.hpp>
 
 #include "base/lent/atomic_file.hpp"
 
-// A file, a buffer and a stream, made to look alike.
 namespace mktfhe::detail {
+
+/// Bytes in pages that never move, and are wiped at the end, since they may be a secret key.
+class Spool {
+ public:
+  Spool() = default;
+  Spool(const Spool&) = delete;
+  Spool& operator=(const Spool&) = delete;
+  ~Spool();
+
+  /// Up to `count` bytes from `offset` on, as far as its page goes. The page is made if need be.
+  std::span<std::byte> piece(std::uint64_t offset, std::uint64_t count);
+  void write_at(std::uint64_t offset, std::span<const std::byte> bytes);
+  void read_at(std::uint64_t offset, std::span<std::byte> bytes);
+
+ private:
+  std::vector<Bytes> pages_;
+};
 
 /// The bytes of one message, which can be read any number of times.
 class Input {
  public:
-  explicit Input(std::string name) : name_(std::move(name)) {}
-  virtual ~Input() = default;
+  explicit Input(Source source);
+  /// Up to `count` first bytes, which the next `Input` finds again. A stream that does not begin
+  /// with `first` is left untouched, and gives none.
+  static Bytes peek(const Source& source, std::byte first, std::size_t count);
 
-  const std::string& name() const { return name_; }
+  const std::string& name() const { return source_.name(); }
   /// The size of a file or a buffer. A stream has no size, so it is read until it ends or has given
   /// `wanted` bytes. Memory grows with the bytes that arrive, never with what they claim.
-  virtual std::uint64_t size(std::uint64_t wanted) = 0;
+  std::uint64_t size(std::uint64_t wanted);
   /// Within what `size` returned.
-  virtual void read_at(std::uint64_t offset, std::span<std::byte> bytes) = 0;
+  void read_at(std::uint64_t offset, std::span<std::byte> bytes);
   /// Drops a stream's next byte if it is this one.
-  virtual void skip(std::byte /*separator*/) {}
+  void skip(std::byte separator);
   /// The first `count` bytes, or all if there are fewer.
   Bytes start(std::size_t count);
 
  private:
-  std::string name_;
+  bool stream_goes_on_with(std::byte byte);
+
+  Source source_;
+  std::optional<File> file_;
+  std::istream* stream_ = nullptr;
+  /// What the stream has given.
+  Spool spool_;
+  std::uint64_t size_ = 0;
 };
 
 /// A message in the making. Its sink sees nothing before `commit`.
 class Output {
  public:
-  virtual ~Output() = default;
-  virtual void write_at(std::uint64_t offset, std::span<const std::byte> bytes) = 0;
-  virtual void commit() = 0;
-};
+  Output(Sink sink, Secrecy secrecy);
 
-struct Channel {
-  static std::unique_ptr<Input> open(const Source& source);
-  static std::unique_ptr<Output> open(const Sink& sink, Secrecy secrecy);
-  /// Up to `count` first bytes, which the next `open` finds again. A stream that does not begin
-  /// with `first` is left untouched, and gives none.
-  static Bytes peek(const Source& source, std::byte first, std::size_t count);
+  void write_at(std::uint64_t offset, std::span<const std::byte> bytes);
+  void commit();
+
+ private:
+  void write_to(std::ostream& stream);
+
+  Sink sink_;
+  std::optional<AtomicFile> file_;
+  /// The header comes first and is known last, so without a file the whole message waits here.
+  Spool spool_;
+  std::uint64_t size_ = 0;
 };
 
 }  // namespace mktfhe::detail

@@ -13,20 +13,8 @@
 namespace mktfhe::detail {
 namespace {
 
-/// Repeats a system call that a signal has interrupted.
-template <typename Call>
-auto uninterrupted(const Call& call) {
-  auto result = call();
-  while (result < 0 && errno == EINTR) {
-    result = call();
-  }
-  return result;
-}
-
-/// What the call returns, unless it fails.
-template <typename Call>
-std::size_t checked_call(std::string_view action, std::string_view name, const Call& call) {
-  const auto result = uninterrupted(call);
+/// What a system call has returned, unless it failed.
+std::size_t checked(std::string_view action, std::string_view name, ssize_t result) {
   if (result < 0) {
     throw FileError(action, name);
   }
@@ -35,7 +23,7 @@ std::size_t checked_call(std::string_view action, std::string_view name, const C
 
 struct stat status_of(int descriptor, std::string_view name) {
   struct stat status{};
-  checked_call("read", name, [&] { return ::fstat(descriptor, &status); });
+  checked("read", name, TEMP_FAILURE_RETRY(::fstat(descriptor, &status)));
   return status;
 }
 
@@ -101,7 +89,7 @@ File File::scratch(const std::filesystem::path& folder) {
   std::string path = folder / "mktfhe-XXXXXX";
   std::string name = display_name(folder);
   File file(::mkostemp(path.data(), O_CLOEXEC), "write", std::move(name));
-  checked_call("write", file.name(), [&] { return ::unlink(path.c_str()); });
+  checked("write", file.name(), TEMP_FAILURE_RETRY(::unlink(path.c_str())));
   return file;
 }
 
@@ -131,7 +119,7 @@ std::optional<File> File::try_lock(const std::filesystem::path& path) {
 
 bool File::take_lock(int flags) {
   holder_ = ::getpid();
-  return uninterrupted([&] { return ::flock(descriptor_, LOCK_EX | flags); }) == 0;
+  return TEMP_FAILURE_RETRY(::flock(descriptor_, LOCK_EX | flags)) == 0;
 }
 
 bool File::is_held() const {
@@ -156,17 +144,17 @@ File::Status File::status() const {
 bool File::is_terminal() const { return ::isatty(descriptor_) != 0; }
 
 std::size_t File::read_next(std::span<std::byte> bytes) const {
-  return checked_call("read", name_,
-                      [&] { return ::read(descriptor_, bytes.data(), bytes.size()); });
+  return checked("read", name_,
+                 TEMP_FAILURE_RETRY(::read(descriptor_, bytes.data(), bytes.size())));
 }
 
 std::size_t File::read_up_to(std::uint64_t offset, std::span<std::byte> bytes) const {
   std::size_t done = 0;
   for (std::size_t count = 1; count > 0 && done < bytes.size(); done += count) {
-    count = checked_call("read", name_, [&] {
-      return ::pread(descriptor_, &bytes[done], bytes.size() - done,
-                     static_cast<off_t>(offset + done));
-    });
+    const auto at = static_cast<off_t>(offset + done);
+    count =
+        checked("read", name_,
+                TEMP_FAILURE_RETRY(::pread(descriptor_, &bytes[done], bytes.size() - done, at)));
   }
   return done;
 }
@@ -179,15 +167,13 @@ void File::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
 
 void File::write_at(std::uint64_t offset, std::span<const std::byte> bytes) const {
   for (std::size_t done = 0; done < bytes.size();) {
-    done += checked_call("write", name_, [&] {
-      return ::pwrite(descriptor_, &bytes[done], bytes.size() - done,
-                      static_cast<off_t>(offset + done));
-    });
+    const auto at = static_cast<off_t>(offset + done);
+    done +=
+        checked("write", name_,
+                TEMP_FAILURE_RETRY(::pwrite(descriptor_, &bytes[done], bytes.size() - done, at)));
   }
 }
 
-void File::sync() const {
-  checked_call("write", name_, [&] { return ::fsync(descriptor_); });
-}
+void File::sync() const { checked("write", name_, TEMP_FAILURE_RETRY(::fsync(descriptor_))); }
 
 }  // namespace mktfhe::detail

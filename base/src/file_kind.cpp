@@ -43,7 +43,7 @@ std::string_view name_of(FileKind kind) {
 
 std::optional<FileKind> claimed_kind(const Source& source) {
   std::array<std::byte, sizeof(FirstBytes)> bytes{};
-  std::ranges::copy(Channel::peek(source, std::byte{container_magic % 256}, bytes.size()),
+  std::ranges::copy(Input::peek(source, std::byte{container_magic % 256}, bytes.size()),
                     bytes.begin());
   const auto [magic, version, kind] = std::bit_cast<FirstBytes>(bytes);
   return magic == container_magic && is_known(kind) ? std::optional(kind) : std::nullopt;

@@ -85,14 +85,14 @@ std::string to_utf8(std::string bytes, const std::string& name) {
 }  // namespace
 
 void write_text(const Sink& sink, std::string_view text) {
-  const std::unique_ptr<Output> output = Channel::open(sink, Secrecy::open);
-  output->write_at(0, std::as_bytes(std::span(text)));
-  output->commit();
+  Output output(sink, Secrecy::open);
+  output.write_at(0, std::as_bytes(std::span(text)));
+  output.commit();
 }
 
 std::string read_json_text(const Source& source, std::size_t max_bytes) {
-  const std::unique_ptr<Input> input = Channel::open(source);
-  Transcript transcript(*input, max_bytes);
+  Input input(source);
+  Transcript transcript(input, max_bytes);
   transcript.extend(2);
   if (encoding_of(transcript.text()) != "UTF-8") {
     transcript.extend(max_bytes + 1);
@@ -101,7 +101,7 @@ std::string read_json_text(const Source& source, std::size_t max_bytes) {
       nlohmann::json value;
       std::istream stream(&transcript);
       stream >> value;
-      input->skip(std::byte{'\n'});
+      input.skip(std::byte{'\n'});
     } catch (const nlohmann::json::exception&) {  // NOLINT(bugprone-empty-catch)
       // The text ends at the fault, which whoever parses it will name.
     }

@@ -12,13 +12,16 @@
 #include <variant>
 #include <vector>
 
+#include <mktfhe/text.hpp>
+
 namespace mktfhe {
 
 using Bytes = std::vector<std::byte>;
 
 namespace detail {
-struct Channel;
-}
+class Input;
+class Output;
+}  // namespace detail
 
 // Where a message is loaded from, and where it is saved to. Its bytes are the same in a file, in
 // memory and on a stream. What either type refers to must outlive it. `name` is for errors.
@@ -28,14 +31,20 @@ class Source {
   /// A regular file that holds one message.
   template <typename Path>
     requires std::convertible_to<const Path&, std::filesystem::path>
-  Source(const Path& path) : Source(std::in_place, std::filesystem::path(path), {}) {}
+  Source(const Path& path) : place_(std::filesystem::path(path)), name_(display_name(path)) {}
   /// Exactly one message.
-  Source(std::span<const std::byte> bytes, std::string_view name = "the message");
-  Source(const Bytes& bytes, std::string_view name = "the message");
+  Source(std::span<const std::byte> bytes, std::string_view name = "the message")
+      : place_(bytes), name_(display_name(name)) {}
+  Source(const Bytes& bytes, std::string_view name = "the message")
+      : Source(std::span(bytes), name) {}
   /// Keeps the bytes alive.
-  Source(Bytes&& bytes, std::string_view name = "the message");
+  Source(Bytes&& bytes, std::string_view name = "the message") : Source(bytes, name) {
+    // A vector that is moved leaves its elements where they are.
+    held_ = std::make_shared<Bytes>(std::move(bytes));
+  }
   /// Each load takes the next message and no byte more. It holds that in memory, and never seeks.
-  Source(std::istream& stream, std::string_view name = "the stream");
+  Source(std::istream& stream, std::string_view name = "the stream")
+      : place_(&stream), name_(display_name(name)), held_(std::make_shared<Bytes>()) {}
 
   /// Safe to print.
   const std::string& name() const { return name_; }
@@ -43,12 +52,9 @@ class Source {
   const std::filesystem::path* path() const { return std::get_if<std::filesystem::path>(&place_); }
 
  private:
-  friend detail::Channel;
-  using Place = std::variant<std::filesystem::path, std::span<const std::byte>, std::istream*>;
+  friend detail::Input;
 
-  Source(std::in_place_t, Place place, std::string_view name);
-
-  Place place_;
+  std::variant<std::filesystem::path, std::span<const std::byte>, std::istream*> place_;
   std::string name_;
   /// The bytes that it owns, or those of a stream that were looked at and not yet loaded.
   std::shared_ptr<Bytes> held_;
@@ -59,11 +65,13 @@ class Sink {
   /// A file, which appears whole or not at all.
   template <typename Path>
     requires std::convertible_to<const Path&, std::filesystem::path>
-  Sink(const Path& path) : Sink(std::in_place, std::filesystem::path(path), {}) {}
+  Sink(const Path& path) : place_(std::filesystem::path(path)), name_(display_name(path)) {}
   /// A save replaces the bytes, and leaves them alone if it throws.
-  Sink(Bytes& bytes, std::string_view name = "the message");
+  Sink(Bytes& bytes, std::string_view name = "the message")
+      : place_(&bytes), name_(display_name(name)) {}
   /// A save makes its message in memory, appends it and flushes. It never seeks.
-  Sink(std::ostream& stream, std::string_view name = "the stream");
+  Sink(std::ostream& stream, std::string_view name = "the stream")
+      : place_(&stream), name_(display_name(name)) {}
 
   /// Safe to print.
   const std::string& name() const { return name_; }
@@ -71,12 +79,9 @@ class Sink {
   const std::filesystem::path* path() const { return std::get_if<std::filesystem::path>(&place_); }
 
  private:
-  friend detail::Channel;
-  using Place = std::variant<std::filesystem::path, Bytes*, std::ostream*>;
+  friend detail::Output;
 
-  Sink(std::in_place_t, Place place, std::string_view name);
-
-  Place place_;
+  std::variant<std::filesystem::path, Bytes*, std::ostream*> place_;
   std::string name_;
 };
 

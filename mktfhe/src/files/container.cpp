@@ -47,7 +47,8 @@ Fingerprint keys_fingerprint(std::span<const PartyId> parties) {
 
 FileWriter::FileWriter(const Sink& sink, FileKind kind, const Context& context,
                        std::span<const PartyId> parties)
-    : output_(Channel::open(sink, kind == FileKind::secret_key ? Secrecy::secret : Secrecy::open)),
+    : output_(std::make_unique<Output>(
+          sink, kind == FileKind::secret_key ? Secrecy::secret : Secrecy::open)),
       header_{.kind = kind,
               .parameters = context.parameters().fingerprint(),
               .context = context.fingerprint(),
@@ -86,7 +87,7 @@ void FileWriter::commit() {
 
 FileReader::FileReader(const Source& source, std::optional<FileKind> kind)
     : Decoder(source.name()),
-      input_(Channel::open(source)),
+      input_(std::make_unique<Input>(source)),
       header_(read_header_of_kind(*input_, kind)),
       buffer_(std::clamp<std::uint64_t>(header_.payload_bytes, 1, buffer_bytes)) {
   verify_checksum();
