@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <bitset>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -15,6 +16,8 @@ namespace mktfhe::detail {
 /// The input bits come first, in the order of their integers; gate g drives wire `input_bits + g`.
 using WireIndex = std::uint32_t;
 using GateIndex = std::uint32_t;
+/// Bit i stands for party i, in any fixed order of the parties.
+using PartySet = std::bitset<64>;
 
 /// A point of the torus, in 256ths.
 using Angle = std::uint8_t;
@@ -126,6 +129,9 @@ struct Netlist {
                              : std::optional(static_cast<GateIndex>(wire - input_bits));
   }
 };
+
+/// `Circuit::input_ranges`. Throws unless there are `count`.
+const std::vector<Range>& ranges_of_inputs(const Circuit& circuit, std::size_t count);
 
 /// The noiseless phase behind every wire. That of an input bit is 0 or half a turn.
 /// Throws as `Circuit::evaluate` does.

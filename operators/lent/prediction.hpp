@@ -6,7 +6,7 @@
 
 #include <mktfhe/evaluator.hpp>
 
-#include "operators/lent/party_set.hpp"
+#include "operators/lent/netlist.hpp"
 
 // How long a run will take: the evaluator's own schedule, simulated with measured costs.
 namespace mktfhe::detail {
@@ -25,7 +25,7 @@ struct GateCosts {
   /// One party's part of a ciphertext, and the time to add it into a gate's input.
   std::size_t mask_bytes = 0;
   Seconds mask_addition{};
-  /// See `joining_parties`.
+  /// Those that every bootstrap adds to its output.
   PartySet joining;
   /// For all parties, one after another.
   Seconds key_generation{};

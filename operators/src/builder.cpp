@@ -118,6 +118,13 @@ Builder* Builder::of(const Bit& bit, Builder* known) {
   return owner;
 }
 
+Builder* Builder::of(std::span<const Bit> bits, Builder* known) {
+  for (const Bit& bit : bits) {
+    known = of(bit, known);
+  }
+  return known;
+}
+
 Builder* Builder::of(std::span<const Operand> operands) {
   Builder* builder = nullptr;
   for (const Operand& operand : operands) {
@@ -293,7 +300,7 @@ Integer Builder::input(const Range& range) {
 }
 
 void Builder::output(const Integer& value) {
-  builder_of(value, this);
+  of(value, this);
   netlist_.reset();
   for (const Bit& bit : value.bits()) {
     outputs_.push_back(fresh_wire(seal_ && !bit.constant() ? bit ^ *seal_ : bit));
@@ -439,17 +446,6 @@ CellScope::~CellScope() {
   if (builder_ != nullptr) {
     builder_->open_cell_ = {};
   }
-}
-
-Builder* builder_of(std::span<const Bit> bits, Builder* known) {
-  for (const Bit& bit : bits) {
-    known = Builder::of(bit, known);
-  }
-  return known;
-}
-
-Builder* builder_of(const Integer& value, Builder* known) {
-  return builder_of(std::span(value.bits()), known);
 }
 
 }  // namespace mktfhe::detail

@@ -44,6 +44,8 @@ class Builder {
 
   /// The circuit of `bit`, or `known` for a constant. Throws if it is another, or is gone.
   static Builder* of(const Bit& bit, Builder* known = nullptr);
+  static Builder* of(std::span<const Bit> bits, Builder* known);
+  static Builder* of(const Integer& value, Builder* known) { return of(value.bits(), known); }
 
   /// The gate on `offset_eighths/8 + sum of the operands`. An even offset must be 0 or 4, with even
   /// coefficients. Operands that had to be refreshed are replaced by their fresh wires.
@@ -147,15 +149,11 @@ class CellScope {
   Builder* builder_;
 };
 
-inline Builder* builder_of(const Bit& bit, Builder* known) { return Builder::of(bit, known); }
-Builder* builder_of(std::span<const Bit> bits, Builder* known);
-Builder* builder_of(const Integer& value, Builder* known);
-
 /// The one circuit of some bits, runs of bits and integers; null if all are constant.
 template <typename... Values>
 Builder* common_builder(const Values&... values) {
   Builder* builder = nullptr;
-  ((builder = builder_of(values, builder)), ...);
+  ((builder = Builder::of(values, builder)), ...);
   return builder;
 }
 

@@ -26,13 +26,17 @@ std::optional<Bit> some_encrypted_bit(const std::vector<Integer>& values) {
 
 }  // namespace
 
+const std::vector<Range>& detail::ranges_of_inputs(const Circuit& circuit, std::size_t count) {
+  const std::vector<Range>& ranges = circuit.input_ranges();
+  if (count != ranges.size()) {
+    throw InvalidArgument(fmt::format("the circuit takes {} inputs, not {}", ranges.size(), count));
+  }
+  return ranges;
+}
+
 std::vector<detail::Angle> detail::evaluate_phases(const Circuit& circuit,
                                                    const std::vector<BigInt>& inputs) {
-  const std::vector<Range>& ranges = circuit.input_ranges();
-  if (inputs.size() != ranges.size()) {
-    throw InvalidArgument(
-        fmt::format("the circuit takes {} inputs, not {}", ranges.size(), inputs.size()));
-  }
+  const std::vector<Range>& ranges = ranges_of_inputs(circuit, inputs.size());
   const Netlist& netlist = circuit.netlist();
   std::vector<Angle> phases;
   phases.reserve(netlist.input_bits + netlist.gates.size());

@@ -212,33 +212,25 @@ Bit sum_bit(Bit a, Bit b, Bit c, Bit carry) {
 }
 
 std::vector<Bit> carries(std::span<const Bit> a, std::span<const Bit> b, const Bit& carry_in) {
-  std::vector<Bit> result{carry_in};
-  if (options_of(a, b, carry_in).adders == Adders::ripple) {
-    for (std::size_t i = 0; i < a.size(); ++i) {
-      result.push_back(majority(a[i], b[i], result.back()));
-    }
-    return result;
-  }
   std::vector<CarryGroup> groups{{carry_in, carry_in}};
   for (std::size_t i = 0; i < a.size(); ++i) {
     groups.push_back({a[i], b[i]});
   }
   join_prefixes(groups);
-  for (std::size_t i = 1; i < groups.size(); ++i) {
-    result.push_back(groups[i].first);
-  }
+  std::vector<Bit> result(groups.size());
+  std::ranges::transform(groups, result.begin(), &CarryGroup::first);
   return result;
 }
 
 Bit carry_out(std::span<const Bit> a, std::span<const Bit> b) {
-  const Builder* builder = common_builder(a, b);
-  if (builder == nullptr || !builder->has_counters()) {
+  if (options_of(a, b).adders == Adders::shallow) {
     return carries(a, b, Bit()).back();
   }
+  const Builder* builder = common_builder(a, b);
   Bit carry;
   for (std::size_t i = 0; i < a.size(); ++i) {
     std::optional<Bit> after_next;
-    if (i + 1 < a.size()) {
+    if (builder != nullptr && builder->has_counters() && i + 1 < a.size()) {
       after_next = try_at_least(
           std::array<Operand, 5>{{{1, carry}, {1, a[i]}, {1, b[i]}, {2, a[i + 1]}, {2, b[i + 1]}}},
           4);

@@ -37,9 +37,11 @@ AdderOutput full_adder(Bit a, Bit b, Bit c);
 /// `a + b + c - 2*carry`, free where the carry is already known. Fast style only.
 Bit sum_bit(Bit a, Bit b, Bit c, Bit carry);
 
-/// The carries of `a + b + carry_in`: into each position, and then out of the last.
+/// The carries of `a + b + carry_in` at logarithmic depth: into each position, and then out of the
+/// last.
 std::vector<Bit> carries(std::span<const Bit> a, std::span<const Bit> b, const Bit& carry_in);
-/// The last of those alone, at two positions a bootstrap where narrow gates allow it.
+/// The last of those alone, by the circuit's adders. It ripples two positions a bootstrap where
+/// narrow gates allow it.
 Bit carry_out(std::span<const Bit> a, std::span<const Bit> b);
 
 }  // namespace mktfhe::detail

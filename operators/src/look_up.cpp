@@ -32,11 +32,9 @@ using Sum = std::vector<Operand>;
 class IndexFunctions {
  public:
   explicit IndexFunctions(std::vector<Bit> index) : index_(std::move(index)) {
-    const Builder* builder = detail::common_builder(std::span<const Bit>(index_));
+    const Builder* builder = detail::common_builder(index_);
     by_pairs_ = builder != nullptr && index_.size() > 2 && builder->allows_narrow_gate(1 + 1 + 4);
-    longest_form_ = detail::in_paper_style(std::span<const Bit>(index_))
-                        ? 1
-                        : std::min(8, Builder::fan_in(builder));
+    longest_form_ = detail::in_paper_style(index_) ? 1 : std::min(8, Builder::fan_in(builder));
     std::ranges::transform(index_, index_.begin(), by_pairs_ ? Builder::fine : Builder::refresh);
   }
 

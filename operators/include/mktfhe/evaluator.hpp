@@ -18,7 +18,7 @@ namespace mktfhe {
 
 namespace detail {
 class Remasker;
-class RemoteKeys;
+struct RemoteKeys;
 }  // namespace detail
 
 using Seconds = std::chrono::duration<double>;
@@ -31,10 +31,6 @@ struct Progress {
   std::size_t resumed = 0;
   /// The part of `done` that other ranks of a `Cluster` did.
   std::size_t remote = 0;
-  Seconds elapsed{};
-
-  /// At the pace so far, once there is one.
-  std::optional<Seconds> remaining() const;
 };
 
 /// The callbacks run on the thread that called `Evaluator::run`.

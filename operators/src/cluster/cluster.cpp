@@ -15,71 +15,51 @@ namespace {
 
 /// A worker's whole life: it answers rank 0 until told to stop. It holds keys, and no state of a
 /// run, which is why a job resumes on any number of ranks.
-class Service {
- public:
-  explicit Service(Network& network) : network_(network) {}
-
-  void run() {
-    while (!stopped_) {
-      if (std::optional<Message> message = network_.poll()) {
-        obey(std::move(*message));
-      } else if (const std::optional<Batch> batch = pool_.collect(network_.pause())) {
-        answer(batch_message(keys_of_ticket_.extract(batch->ticket).mapped(), *batch));
+void serve_rank_zero(Network& network) {
+  std::vector<EvaluationKey> arriving;
+  std::map<KeySet, Bootstrapper> loaded;
+  std::map<std::uint64_t, KeySet> keys_of_ticket;
+  // Rank 0 decides how many of its threads are busy at once.
+  ThreadPool pool(available_cores());
+  for (;;) {
+    std::optional<Message> message = network.poll();
+    if (!message) {
+      if (const std::optional<Batch> batch = pool.collect(network.pause())) {
+        network.send(0, batch_message(keys_of_ticket.extract(batch->ticket).mapped(), *batch));
       }
+      continue;
     }
-    answer(MessageWriter(Subject::stop).finish());
-  }
-
- private:
-  void answer(std::shared_ptr<const Bytes> message) { network_.send(0, std::move(message)); }
-
-  void obey(Message message) {
-    MessageReader order(message);
-    switch (order.subject()) {
+    auto [in, subject, keys] = MessageReader(*message);
+    switch (subject) {
       case Subject::key:
-        arriving_.push_back(get_evaluation_key(order.body(), get_context(order.body())));
+        arriving.push_back(get_evaluation_key(in, get_context(in)));
         break;
-      case Subject::load:
-        load(order);
+      case Subject::load: {
+        const Context context = get_context(in);
+        const auto path = in.get_number(static_cast<std::uint64_t>(KernelPath::fftw));
+        loaded.try_emplace(keys, context, std::exchange(arriving, {}),
+                           static_cast<KernelPath>(path));
+        network.send(0, message_of(Subject::load, keys));
         break;
+      }
       case Subject::drop:
-        loaded_.erase(order.keys());
+        loaded.erase(keys);
         break;
-      case Subject::batch:
-        start(order);
+      case Subject::batch: {
+        Batch batch = get_batch(in, loaded.at(keys).context());
+        keys_of_ticket[batch.ticket] = keys;
+        pool.submit(loaded.at(keys), std::move(batch));
         break;
+      }
       case Subject::echo:
-        answer(std::make_shared<const Bytes>(std::move(message.bytes)));
+        network.send(0, std::make_shared<const Bytes>(std::move(message->bytes)));
         break;
       case Subject::stop:
-        stopped_ = true;
-        break;
+        network.send(0, message_of(Subject::stop));
+        return;
     }
   }
-
-  void load(MessageReader& order) {
-    const Context context = get_context(order.body());
-    const auto path = static_cast<KernelPath>(
-        order.body().get_number(static_cast<std::uint64_t>(KernelPath::fftw)));
-    loaded_.try_emplace(order.keys(), context, std::exchange(arriving_, {}), path);
-    answer(MessageWriter(Subject::load, order.keys()).finish());
-  }
-
-  void start(MessageReader& order) {
-    const Bootstrapper& bootstrapper = loaded_.at(order.keys());
-    Batch batch = get_batch(order.body(), bootstrapper.context());
-    keys_of_ticket_[batch.ticket] = order.keys();
-    pool_.submit(bootstrapper, std::move(batch));
-  }
-
-  Network& network_;
-  std::vector<EvaluationKey> arriving_;
-  std::map<KeySet, Bootstrapper> loaded_;
-  std::map<std::uint64_t, KeySet> keys_of_ticket_;
-  /// Rank 0 decides how many of its threads are busy at once.
-  ThreadPool pool_{available_cores()};
-  bool stopped_ = false;
-};
+}
 
 }  // namespace
 }  // namespace detail
@@ -87,13 +67,13 @@ class Service {
 Cluster::Cluster() : network_(detail::join_network()) {
   if (network_ && network_->rank() == 0) {
     workers_ = std::make_shared<detail::Workers>(network_);
-    detail::Workers::make_current(workers_);
+    detail::Workers::current = workers_;
   }
 }
 
 Cluster::~Cluster() {
   if (workers_) {
-    detail::Workers::make_current(nullptr);
+    detail::Workers::current.reset();
   }
 }
 
@@ -106,7 +86,7 @@ int Cluster::serve() {
     throw InvalidArgument("only a worker can serve, and this process is rank 0");
   }
   try {
-    detail::Service(*network_).run();
+    detail::serve_rank_zero(*network_);
     return EXIT_SUCCESS;
   } catch (const std::exception& error) {
     fmt::print(stderr, "rank {} failed: {}\n", network_->rank(), error.what());

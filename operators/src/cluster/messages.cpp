@@ -6,15 +6,21 @@
 
 namespace mktfhe::detail {
 
-MessageWriter::MessageWriter(Subject subject, KeySet keys) {
-  out_.put_number(static_cast<std::uint64_t>(subject));
-  out_.put_number(static_cast<std::uint64_t>(keys));
+std::shared_ptr<const Bytes> message_of(Subject subject, KeySet keys,
+                                        const std::function<void(Encoder&)>& put_body) {
+  MemoryEncoder out;
+  out.put_number(static_cast<std::uint64_t>(subject));
+  out.put_number(static_cast<std::uint64_t>(keys));
+  if (put_body) {
+    put_body(out);
+  }
+  return std::make_shared<const Bytes>(out.take());
 }
 
 MessageReader::MessageReader(const Message& message)
-    : in_("a message from rank " + std::to_string(message.sender), message.bytes),
-      subject_(static_cast<Subject>(in_.get_number(static_cast<std::uint64_t>(Subject::stop)))),
-      keys_(KeySet{in_.get_number()}) {}
+    : body("a message from rank " + std::to_string(message.sender), message.bytes),
+      subject(static_cast<Subject>(body.get_number(static_cast<std::uint64_t>(Subject::stop)))),
+      keys(KeySet{body.get_number()}) {}
 
 std::shared_ptr<const Bytes> batch_message(KeySet keys, const Batch& batch) {
   std::vector<const Ciphertext*> ciphertexts;
@@ -22,15 +28,15 @@ std::shared_ptr<const Bytes> batch_message(KeySet keys, const Batch& batch) {
   for (const Ciphertext& ciphertext : batch.ciphertexts) {
     ciphertexts.push_back(&ciphertext);
   }
-  MessageWriter message(Subject::batch, keys);
-  message.body().put_number(batch.ticket);
-  put_ciphertexts(message.body(), ciphertexts);
-  message.body().put_number(batch.readouts.size());
-  for (const Readout readout : batch.readouts) {
-    message.body().put(readout.amplitude);
-    message.body().put(readout.taps);
-  }
-  return message.finish();
+  return message_of(Subject::batch, keys, [&](Encoder& out) {
+    out.put_number(batch.ticket);
+    put_ciphertexts(out, ciphertexts);
+    out.put_number(batch.readouts.size());
+    for (const Readout readout : batch.readouts) {
+      out.put(readout.amplitude);
+      out.put(readout.taps);
+    }
+  });
 }
 
 Batch get_batch(Decoder& in, const Context& context) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 
 #include "operators/src/cluster/network.hpp"
@@ -22,30 +23,16 @@ enum class Subject : std::uint8_t {
 /// Numbers rise from 1.
 enum class KeySet : std::uint64_t {};
 
-class MessageWriter {
- public:
-  explicit MessageWriter(Subject subject, KeySet keys = {});
+std::shared_ptr<const Bytes> message_of(Subject subject, KeySet keys = {},
+                                        const std::function<void(Encoder&)>& put_body = nullptr);
 
-  Encoder& body() { return out_; }
-  std::shared_ptr<const Bytes> finish() { return std::make_shared<const Bytes>(out_.take()); }
-
- private:
-  MemoryEncoder out_;
-};
-
-class MessageReader {
- public:
+struct MessageReader {
   /// `message` must outlive the reader.
   explicit MessageReader(const Message& message);
 
-  Subject subject() const { return subject_; }
-  KeySet keys() const { return keys_; }
-  Decoder& body() { return in_; }
-
- private:
-  MemoryDecoder in_;
-  Subject subject_;
-  KeySet keys_;
+  MemoryDecoder body;
+  Subject subject;
+  KeySet keys;
 };
 
 std::shared_ptr<const Bytes> batch_message(KeySet keys, const Batch& batch);

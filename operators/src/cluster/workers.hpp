@@ -16,31 +16,28 @@ namespace mktfhe::detail {
 class Workers {
  public:
   /// Those of the living `Cluster`, if it has any.
-  static std::shared_ptr<Workers> current();
-  static void make_current(const std::shared_ptr<Workers>& workers);
+  static inline std::weak_ptr<Workers> current;
 
   explicit Workers(std::shared_ptr<Network> network);
-  Workers(const Workers&) = delete;
-  Workers& operator=(const Workers&) = delete;
   /// Stops them.
   ~Workers();
 
   KernelPath common_path() const { return network_->common_path(); }
-  std::unique_lock<std::recursive_mutex> lock() { return std::unique_lock(mutex_); }
-
   /// Waits a little for the ranks to load the keys. One that takes longer joins when it is ready.
   KeySet send_keys(const Bootstrapper& local, std::vector<EvaluationKey> keys);
   void drop_keys(KeySet keys);
 
+  std::unique_lock<std::recursive_mutex> lock() { return std::unique_lock(mutex_); }
+
   /// Of all workers together. `threads` is as in `RunOptions`.
   int cores(int threads) const;
   /// One that has the keys and an idle core, and is not resting.
-  std::optional<int> idle_rank(const RemoteKeys& keys, int threads) const;
+  std::optional<int> idle_rank(KeySet keys, int threads) const;
   void rest(int rank, Seconds duration);
 
-  void submit(int rank, const RemoteKeys& keys, const Batch& batch);
+  void submit(int rank, KeySet keys, const Batch& batch);
   /// A batch under these keys that has come back, if any. It may be one of an earlier run.
-  std::optional<Batch> collect(const RemoteKeys& keys);
+  std::optional<Batch> collect(KeySet keys, const Context& context);
   Seconds pause() const { return network_->pause(); }
 
   /// Nothing if the last rank does not answer in time.
@@ -60,9 +57,8 @@ class Workers {
 
   void send_to_all(const std::shared_ptr<const Bytes>& message);
   void note(int rank, const MessageReader& answer);
-  /// Reads answers, dropping any batches, until `condition` holds. False if the time runs out.
-  bool wait_until(const std::function<bool()>& condition, Seconds limit);
-  bool all(const std::function<bool(const Worker&)>& condition) const;
+  /// Reads answers, dropping any batches, until every worker is done. False if the time runs out.
+  bool wait_until(const std::function<bool(const Worker&)>& is_done, Seconds limit);
   std::optional<Seconds> time_echo(std::size_t bytes);
 
   std::recursive_mutex mutex_;
@@ -72,22 +68,15 @@ class Workers {
 };
 
 /// An evaluator's keys, which the workers hold, on its kernel path, for as long as this lives.
-class RemoteKeys {
- public:
-  RemoteKeys(std::shared_ptr<Workers> workers, const Bootstrapper& local,
-             std::vector<EvaluationKey> keys);
+struct RemoteKeys {
+  RemoteKeys(std::shared_ptr<Workers> holders, KeySet sent)
+      : workers(std::move(holders)), set(sent) {}
   RemoteKeys(const RemoteKeys&) = delete;
   RemoteKeys& operator=(const RemoteKeys&) = delete;
-  ~RemoteKeys();
+  ~RemoteKeys() { workers->drop_keys(set); }
 
-  Workers& workers() const { return *workers_; }
-  const Context& context() const { return context_; }
-  KeySet set() const { return set_; }
-
- private:
-  std::shared_ptr<Workers> workers_;
-  Context context_;
-  KeySet set_{};
+  std::shared_ptr<Workers> workers;
+  KeySet set;
 };
 
 }  // namespace mktfhe::detail

@@ -9,6 +9,7 @@
 
 #include "operators/lent/prediction.hpp"
 #include "operators/src/cluster/workers.hpp"
+#include "operators/src/evaluator/scheduler.hpp"
 #include "operators/src/evaluator/thread_pool.hpp"
 
 namespace mktfhe::detail {
@@ -134,7 +135,7 @@ Seconds predict_release_time(std::size_t bits, const GateCosts& costs, const Har
 
 Hardware current_hardware(int threads) {
   const int local_cores = resolve_threads(threads);
-  const std::shared_ptr<Workers> workers = Workers::current();
+  const std::shared_ptr<Workers> workers = Workers::current.lock();
   if (!workers) {
     return {local_cores, local_cores, ten_gigabit_ethernet};
   }

@@ -1,5 +1,3 @@
-#include "operators/src/evaluator/checkpoint.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -11,6 +9,7 @@
 #include "base/lent/atomic_file.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/lent/hash.hpp"
+#include "operators/src/evaluator/run.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -51,44 +50,48 @@ Fingerprint job_fingerprint(const Netlist& netlist, std::span<const EncryptedInt
   return hasher.finish();
 }
 
+Wires load(const std::filesystem::path& path, const Context& context, const Fingerprint& job,
+           Wires wires) {
+  FileReader in(path, FileKind::checkpoint, context);
+  if (in.get<Fingerprint>() != job) {
+    throw ProtocolError(
+        fmt::format("{} is the checkpoint of another job: it has other inputs or keys, or a "
+                    "circuit that other options or another release built",
+                    in.source()));
+  }
+  wires.restore(in, context);
+  in.finish();
+  return wires;
+}
+
 }  // namespace
 
-Checkpoint::Checkpoint(std::filesystem::path path, Context context, std::vector<PartyId> parties,
-                       const Netlist& netlist, std::span<const EncryptedInteger> inputs)
-    : path_(std::move(path)),
-      context_(std::move(context)),
-      parties_(std::move(parties)),
-      job_(job_fingerprint(netlist, inputs, parties_)) {
-  require_writable(path_);
-  // The job replaces this file, and its caller removes it at the end.
-  if (std::filesystem::exists(path_) && !std::filesystem::is_empty(path_) &&
-      claimed_kind(path_) != FileKind::checkpoint) {
-    throw InvalidArgument(
-        fmt::format("{} exists and is not a checkpoint: remove it, or choose another name",
-                    display_name(path_)));
-  }
-}
-
-Wires Checkpoint::load(Wires fresh) const {
-  if (std::filesystem::exists(path_)) {
-    FileReader in(path_, FileKind::checkpoint, context_);
-    if (in.get<Fingerprint>() != job_) {
-      throw ProtocolError(
-          fmt::format("{} is the checkpoint of another job: it has other inputs or keys, or a "
-                      "circuit that other options or another release built",
-                      in.source()));
+std::function<void()> resume(Wires& wires, std::span<const EncryptedInteger> inputs,
+                             const Bootstrapper& bootstrapper, const RunOptions& options) {
+  const std::filesystem::path& path = options.checkpoint;
+  const Fingerprint job = job_fingerprint(wires.netlist(), inputs, bootstrapper.parties());
+  require_writable(path);
+  if (std::filesystem::exists(path)) {
+    // The job replaces this file, and its caller removes it at the end.
+    if (!std::filesystem::is_empty(path) && claimed_kind(path) != FileKind::checkpoint) {
+      throw InvalidArgument(
+          fmt::format("{} exists and is not a checkpoint: remove it, or choose another name",
+                      display_name(path)));
     }
-    fresh.restore(in, context_);
-    in.finish();
+    try {
+      wires = load(path, bootstrapper.context(), job, wires);
+    } catch (const Error& error) {
+      if (options.on_warning) {
+        options.on_warning(fmt::format("{}; starting from the beginning", error.what()));
+      }
+    }
   }
-  return fresh;
-}
-
-void Checkpoint::save(const Wires& wires) const {
-  FileWriter out(path_, FileKind::checkpoint, context_, parties_);
-  out.put(job_);
-  wires.save(out);
-  out.commit();
+  return [&wires, &bootstrapper, path, job] {
+    FileWriter out(path, FileKind::checkpoint, bootstrapper.context(), bootstrapper.parties());
+    out.put(job);
+    wires.save(out);
+    out.commit();
+  };
 }
 
 }  // namespace mktfhe::detail

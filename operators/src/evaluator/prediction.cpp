@@ -1,7 +1,5 @@
 #include "operators/lent/prediction.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <map>
 
@@ -13,12 +11,7 @@ namespace {
 std::vector<PartySet> parties_of_gates(const Circuit& circuit,
                                        std::span<const PartySet> input_parties,
                                        const GateCosts& costs) {
-  const std::vector<Range>& ranges = circuit.input_ranges();
-  if (input_parties.size() != ranges.size()) {
-    throw InvalidArgument(
-        fmt::format("the circuit has {} inputs, but the prediction has the parties of {}",
-                    ranges.size(), input_parties.size()));
-  }
+  const std::vector<Range>& ranges = ranges_of_inputs(circuit, input_parties.size());
   std::vector<PartySet> input_bits;
   for (std::size_t i = 0; i < ranges.size(); ++i) {
     input_bits.insert(input_bits.end(), ranges[i].width(), input_parties[i]);
@@ -26,78 +19,35 @@ std::vector<PartySet> parties_of_gates(const Circuit& circuit,
   return gate_parties(circuit.netlist(), input_bits, costs.joining);
 }
 
-/// Plays `Dispatcher` against a clock. Rank 0 forms the sums and moves the messages of one batch
-/// at a time, which is what limits a large cluster on a wide circuit.
-class Simulation {
- public:
-  Simulation(const Netlist& netlist, std::vector<PartySet> parties, const GateCosts& costs,
-             const Hardware& hardware)
-      : netlist_(netlist),
-        costs_(costs),
-        hardware_(hardware),
-        scheduler_(netlist, std::move(parties), std::vector<bool>(netlist.gates.size())) {}
-
-  Seconds run() {
-    while (scheduler_.unfinished() > 0) {
-      while (scheduler_.has_ready() && std::ssize(flights_) < hardware_.cores) {
-        launch();
-      }
-      do {
-        land();
-      } while (!flights_.empty() && flights_.begin()->first <= now_);
-    }
-    return now_;
-  }
-
- private:
-  struct Flight {
-    std::vector<GateIndex> gates;
-    bool local;
-  };
-
-  void launch() {
-    Flight flight{scheduler_.take(hardware_.cores, costs_.batch_size),
-                  local_flights_ < hardware_.local_cores};
-    PartySet everyone;
-    Seconds flying{};
-    Seconds preparing{};
-    std::size_t masks = 0;
-    for (const GateIndex gate : flight.gates) {
-      const std::size_t parties = scheduler_.parties(gate).count();
-      everyone |= scheduler_.parties(gate);
-      flying += costs_.by_parties.at(parties).per_gate;
-      const std::size_t distinct_masks = costs_.joining.any() ? 1 : parties;
-      preparing += costs_.mask_addition * (distinct_masks * netlist_.gates[gate].term_count);
-      masks += parties;
-    }
-    flying += costs_.by_parties.at(everyone.count()).per_batch;
-    if (flight.local) {
-      ++local_flights_;
-    } else {
-      const auto bytes = static_cast<double>(masks * costs_.mask_bytes);
-      preparing += 2 * Seconds{bytes / hardware_.messages.bytes_per_second};
-      flying += 2 * hardware_.messages.latency;
-    }
-    now_ += preparing;
-    flights_.emplace(now_ + flying, std::move(flight));
-  }
-
-  void land() {
-    const auto earliest = flights_.extract(flights_.begin());
-    now_ = std::max(now_, earliest.key());
-    local_flights_ -= earliest.mapped().local ? 1 : 0;
-    scheduler_.complete(earliest.mapped().gates);
-  }
-
-  const Netlist& netlist_;
-  const GateCosts& costs_;
-  const Hardware& hardware_;
-  Scheduler scheduler_;
-  /// By the time at which they end.
-  std::multimap<Seconds, Flight> flights_;
-  int local_flights_ = 0;
-  Seconds now_{};
+struct BatchTime {
+  /// For which it keeps rank 0 busy, forming its sums and moving its messages.
+  Seconds preparing{};
+  Seconds flying{};
 };
+
+/// `messages` is null for a batch that stays on rank 0.
+BatchTime time_of(std::span<const GateIndex> batch, const Netlist& netlist,
+                  const Scheduler& scheduler, const GateCosts& costs,
+                  const MessageCosts* messages) {
+  BatchTime time;
+  PartySet everyone;
+  std::size_t masks = 0;
+  for (const GateIndex gate : batch) {
+    const std::size_t parties = scheduler.parties(gate).count();
+    everyone |= scheduler.parties(gate);
+    time.flying += costs.by_parties.at(parties).per_gate;
+    const std::size_t distinct_masks = costs.joining.any() ? 1 : parties;
+    time.preparing += costs.mask_addition * (distinct_masks * netlist.gates[gate].term_count);
+    masks += parties;
+  }
+  time.flying += costs.by_parties.at(everyone.count()).per_batch;
+  if (messages != nullptr) {
+    const auto bytes = static_cast<double>(masks * costs.mask_bytes);
+    time.preparing += 2 * Seconds{bytes / messages->bytes_per_second};
+    time.flying += 2 * messages->latency;
+  }
+  return time;
+}
 
 /// With full batches on every core from start to end.
 Seconds least_time(std::span<const PartySet> gates, const GateCosts& costs, int cores) {
@@ -111,11 +61,38 @@ Seconds least_time(std::span<const PartySet> gates, const GateCosts& costs, int 
 
 }  // namespace
 
+// Plays the dispatcher against a clock. Rank 0 prepares one batch at a time, which is what limits a
+// large cluster on a wide circuit.
 Seconds predict_time(const Circuit& circuit, std::span<const PartySet> input_parties,
                      const GateCosts& costs, const Hardware& hardware) {
-  return Simulation(circuit.netlist(), parties_of_gates(circuit, input_parties, costs), costs,
-                    hardware)
-      .run();
+  struct Flight {
+    std::vector<GateIndex> gates;
+    bool local;
+  };
+  const Netlist& netlist = circuit.netlist();
+  Scheduler scheduler(netlist, parties_of_gates(circuit, input_parties, costs),
+                      std::vector<bool>(netlist.gates.size()));
+  std::multimap<Seconds, Flight> flights;  // by the time at which they end
+  int local_flights = 0;
+  Seconds now{};
+  while (scheduler.unfinished() > 0) {
+    while (scheduler.has_ready() && std::ssize(flights) < hardware.cores) {
+      Flight flight{scheduler.take(hardware.cores, costs.batch_size),
+                    local_flights < hardware.local_cores};
+      const BatchTime time = time_of(flight.gates, netlist, scheduler, costs,
+                                     flight.local ? nullptr : &hardware.messages);
+      local_flights += flight.local ? 1 : 0;
+      now += time.preparing;
+      flights.emplace(now + time.flying, std::move(flight));
+    }
+    now = std::max(now, flights.begin()->first);
+    while (!flights.empty() && flights.begin()->first <= now) {
+      const Flight landed = std::move(flights.extract(flights.begin()).mapped());
+      local_flights -= landed.local ? 1 : 0;
+      scheduler.complete(landed.gates);
+    }
+  }
+  return now;
 }
 
 Adders choose_adders(const std::function<Circuit(Adders)>& build,

@@ -1,5 +1,4 @@
-#include "operators/src/evaluator/renewal.hpp"
-
+// Bootstraps at the two ends of a run, which give bits noise of their own.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -10,7 +9,7 @@
 
 #include <mktfhe/release.hpp>
 
-#include "operators/src/evaluator/run_checks.hpp"
+#include "operators/src/evaluator/run.hpp"
 #include "operators/src/evaluator/thread_pool.hpp"
 
 namespace mktfhe {
@@ -36,7 +35,6 @@ void renew_all(std::span<Ciphertext* const> bits, std::size_t batch_size, const 
   const auto threads = static_cast<std::size_t>(pool.threads());
   const std::size_t rounds = (bits.size() + threads * batch_size - 1) / (threads * batch_size);
   const std::size_t batches = std::min(rounds * threads, bits.size());
-  const Clock::time_point start = Clock::now();
   Progress progress{.total = bits.size()};
   for (std::size_t next = 0; progress.done < progress.total;) {
     if (options.should_stop && options.should_stop()) {
@@ -55,7 +53,6 @@ void renew_all(std::span<Ciphertext* const> bits, std::size_t batch_size, const 
         *bits[i++] = std::move(bit);
       }
       progress.done += batch->ciphertexts.size();
-      progress.elapsed = Clock::now() - start;
       if (options.on_progress) {
         options.on_progress(progress);
       }

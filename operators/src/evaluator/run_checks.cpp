@@ -1,5 +1,3 @@
-#include "operators/src/evaluator/run_checks.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -8,7 +6,7 @@
 #include <mktfhe/evaluator.hpp>
 #include <mktfhe/key_rounds.hpp>
 
-#include "operators/lent/netlist.hpp"
+#include "operators/src/evaluator/run.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -69,11 +67,7 @@ double greatest_wire_variance(const Bootstrapper& bootstrapper,
 
 void check_run(const Bootstrapper& bootstrapper, const Circuit& circuit,
                std::span<const EncryptedInteger> inputs) {
-  const std::vector<Range>& ranges = circuit.input_ranges();
-  if (inputs.size() != ranges.size()) {
-    throw InvalidArgument(
-        fmt::format("the circuit takes {} inputs, not {}", ranges.size(), inputs.size()));
-  }
+  const std::vector<Range>& ranges = ranges_of_inputs(circuit, inputs.size());
   check_keys(parties_of(inputs), bootstrapper.parties());
 
   const Parameters& parameters = bootstrapper.context().parameters();

@@ -9,9 +9,11 @@
 #include <vector>
 
 #include "operators/lent/netlist.hpp"
-#include "operators/lent/party_set.hpp"
 
 namespace mktfhe::detail {
+
+/// Those that every bootstrap adds to its output: all where the members are fixed, and else none.
+PartySet joining_parties(const Parameters& parameters, std::size_t parties);
 
 /// The parties of each gate's input, given those of each input bit.
 std::vector<PartySet> gate_parties(const Netlist& netlist, std::span<const PartySet> input_bits,

@@ -8,7 +8,7 @@
 #include <mktfhe/encrypted_integer.hpp>
 
 #include "mktfhe/lent/files/encoding.hpp"
-#include "operators/src/evaluator/scheduler.hpp"
+#include "operators/lent/netlist.hpp"
 
 namespace mktfhe::detail {
 
@@ -19,6 +19,7 @@ class Wires {
   /// Both arguments must outlive the wires.
   Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs);
 
+  const Netlist& netlist() const { return *netlist_; }
   const std::vector<const Ciphertext*>& input_bits() const { return input_bits_; }
   const std::vector<bool>& done() const { return done_; }
   std::size_t live() const { return live_.size(); }

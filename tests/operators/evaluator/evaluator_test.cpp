@@ -118,11 +118,8 @@ TEST(Evaluator, ReportsProgressFromStartToEnd) {
                     {.on_progress = [&](const Progress& progress) { reports.push_back(progress); },
                      .progress_interval = {}});
   EXPECT_EQ(reports.front().done, 0U);
-  EXPECT_EQ(reports.front().remaining(), std::nullopt);
   EXPECT_TRUE(std::ranges::is_sorted(reports, {}, &Progress::done));
   EXPECT_EQ(reports.back().done, job.circuit.cost().total());
-  const Progress resumed{.done = 60, .total = 100, .resumed = 50, .elapsed = Seconds{2}};
-  EXPECT_EQ(resumed.remaining(), Seconds{8});
 }
 
 TEST(Evaluator, RefusesInputsThatDoNotFit) {

@@ -1,7 +1,7 @@
 #include <set>
 
 #include "mktfhe/lent/files/codecs.hpp"
-#include "operators/src/evaluator/renewal.hpp"
+#include "operators/src/evaluator/run.hpp"
 #include "tests/mktfhe/group.hpp"
 
 namespace mktfhe {
