@@ -1,5 +1,3 @@
-#include "regression/src/schema/choice.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,7 +5,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "base/lent/text.hpp"
+#include "regression/src/schema/draft.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -41,18 +39,6 @@ std::vector<std::string> spellings(std::span<const Table> tables,
     spelled.push_back(spelling(tables, name));
   }
   return spelled;
-}
-
-/// Of its variables, id and weights.
-std::vector<std::string> names_in(const Choice& choice) {
-  std::vector<std::string> names(choice.variables.size());
-  std::ranges::transform(choice.variables, names.begin(), &Choice::Variable::name);
-  for (const auto& name : {choice.id, choice.weights}) {
-    if (name) {
-      names.push_back(*name);
-    }
-  }
-  return names;
 }
 
 /// The columns of numbers and the named categories, in the tables' order.
@@ -97,42 +83,42 @@ bool is_text(std::span<const Table> tables, const std::string& name) {
 
 }  // namespace
 
-Choice choose_columns(std::span<const Table> tables, const DraftOptions& options) {
-  const std::string target = spelling(tables, options.target);
+DraftOptions choose_columns(std::span<const Table> tables, const DraftOptions& options) {
+  DraftOptions choice{.target = spelling(tables, options.target)};
+  auto& [features, categories, weights, id] = choice.columns;
   const std::vector<std::string> categorical = spellings(tables, options.columns.categorical);
-  std::vector<std::string> names = spellings(tables, options.columns.features);
-  if (std::ranges::count(names, target) > 0) {
+  features = spellings(tables, options.columns.features);
+  if (std::ranges::count(features, choice.target) > 0) {
     throw InvalidArgument(
-        fmt::format("{} is the target, and cannot also be a feature", quote(target)));
+        fmt::format("{} is the target, and cannot also be a feature", quote(choice.target)));
   }
-  Choice choice;
   if (options.columns.id) {
-    choice.id = spelling(tables, *options.columns.id);
+    id = spelling(tables, *options.columns.id);
   }
   if (options.columns.weights) {
-    choice.weights = spelling(tables, *options.columns.weights);
+    weights = spelling(tables, *options.columns.weights);
   }
-  if (names.empty()) {
-    std::vector<std::string> used = names_in(choice);
-    used.push_back(target);
-    names = default_features(tables, std::move(used), categorical);
+  if (features.empty()) {
+    features = default_features(tables, choice.names(), categorical);
   }
   for (const std::string& name : categorical) {
-    if (name != target && std::ranges::count(names, name) == 0) {
-      names.push_back(name);
+    if (name != choice.target && std::ranges::count(features, name) == 0) {
+      features.push_back(name);
     }
   }
-  names.push_back(target);
-  for (const std::string& name : names) {
-    choice.variables.push_back(
-        {name, std::ranges::count(categorical, name) > 0 || is_text(tables, name)});
+  std::vector<std::string> variables = features;
+  variables.push_back(choice.target);
+  for (const std::string& name : variables) {
+    if (std::ranges::count(categorical, name) > 0 || is_text(tables, name)) {
+      categories.push_back(name);
+    }
   }
   return choice;
 }
 
-void note_default_choice(const Table& table, const Choice& choice,
+void note_default_choice(const Table& table, const DraftOptions& choice,
                          std::vector<std::string>& notes) {
-  const std::vector<std::string> used = names_in(choice);
+  const std::vector<std::string> used = choice.names();
   std::vector<std::string> left_out = table.columns();
   std::erase_if(left_out, [&](const std::string& column) {
     return column.empty() || is_among(table, column, used);
@@ -141,8 +127,7 @@ void note_default_choice(const Table& table, const Choice& choice,
     notes.push_back(fmt::format("{}: not used as features, being text, empty or row numbers: {}",
                                 table.name(), quote_all(left_out)));
   }
-  for (const auto& [feature, categorical] :
-       std::span(choice.variables).first(choice.variables.size() - 1)) {
+  for (const std::string& feature : choice.columns.features) {
     if (table.has_column(feature) && table.counts_rows(feature)) {
       notes.push_back(fmt::format(
           "{}, column {}: it only counts the rows, but is used as a feature; to leave it out, name "

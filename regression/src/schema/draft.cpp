@@ -1,18 +1,15 @@
+#include "regression/src/schema/draft.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <iterator>
 #include <utility>
+#include <variant>
 
 #include <mktfhe/error.hpp>
-#include <mktfhe/regression/schema.hpp>
 
-#include "base/lent/text.hpp"
-#include "regression/src/schema/choice.hpp"
-#include "regression/src/schema/extent.hpp"
-#include "regression/src/schema/levels.hpp"
 #include "regression/src/schema/rows.hpp"
-#include "regression/src/schema/units.hpp"
 #include "tables/lent/missing.hpp"
 
 namespace mktfhe::regression {
@@ -27,21 +24,24 @@ enum class Use {
 /// What the chosen columns hold, over all tables.
 class Survey {
  public:
-  Survey(Choice choice, std::span<const Table> training)
-      : choice_(std::move(choice)), weights_(choice_.weights.value_or("")) {
-    for (const Choice::Variable& variable : choice_.variables) {
-      extents_.emplace_back(variable.name);
-      levels_.emplace_back(variable.name);
+  Survey(const DraftOptions& choice, std::span<const Table> training) : columns_(choice.columns) {
+    names_.push_back(choice.target);
+    for (const std::string& name : names_) {
+      if (std::ranges::count(columns_.categorical, name) > 0) {
+        contents_.emplace_back(Levels(name));
+      } else {
+        contents_.emplace_back(Extent(name));
+      }
       if (std::ranges::any_of(training, [&](const Table& table) {
-            return table.has_column(variable.name) && table.has_plus(variable.name);
+            return table.has_column(name) && table.has_plus(name);
           })) {
-        with_plus_.push_back(variable.name);
+        with_plus_.push_back(name);
       }
     }
   }
 
   tables::Reading add(const Table& table, Use use) {
-    tables::Selection selection{.id = use == Use::query ? std::nullopt : choice_.id,
+    tables::Selection selection{.id = use == Use::query ? std::nullopt : columns_.id,
                                 .with_plus = with_plus_};
     std::vector<Extent*> extents;
     std::vector<Levels*> levels;
@@ -50,21 +50,20 @@ class Survey {
       extents.push_back(&extent);
       extent.add_table(table);
     };
-    const std::size_t target = choice_.variables.size() - 1;
+    const std::size_t target = columns_.features.size();
     bool weighted = false;
     for (std::size_t i = 0; i < (use == Use::query ? target : target + 1); ++i) {
-      const auto& [name, categorical] = choice_.variables[i];
-      if (selection.id && !table.has_column(name)) {
+      if (selection.id && !table.has_column(names_[i])) {
         continue;
       }
-      if (categorical) {
-        selection.texts.push_back(name);
-        levels.push_back(&levels_[i]);
+      if (auto* category = std::get_if<Levels>(&contents_[i])) {
+        selection.texts.push_back(names_[i]);
+        levels.push_back(category);
       } else {
-        select_number(name, extents_[i]);
+        select_number(names_[i], std::get<Extent>(contents_[i]));
       }
-      if (i == target && choice_.weights) {
-        select_number(*choice_.weights, weights_);
+      if (i == target && columns_.weights) {
+        select_number(*columns_.weights, weights_);
         weighted = true;
       }
     }
@@ -87,13 +86,14 @@ class Survey {
     std::vector<ColumnSchema> variables;
     // As in R, the first category takes the place of a missing intercept.
     bool has_constant = options.intercept;
-    for (std::size_t i = 0; i < choice_.variables.size(); ++i) {
-      if (!choice_.variables[i].categorical) {
-        variables.push_back(extents_[i].draft(options.intercept, options.span_bits, notes));
-      } else if (i + 1 < choice_.variables.size()) {
-        variables.push_back(levels_[i].as_feature(std::exchange(has_constant, true), notes));
+    for (const auto& content : contents_) {
+      if (const auto* extent = std::get_if<Extent>(&content)) {
+        variables.push_back(extent->draft(options.intercept, options.span_bits, notes));
+      } else if (&content != &contents_.back()) {
+        variables.push_back(
+            std::get<Levels>(content).as_feature(std::exchange(has_constant, true), notes));
       } else {
-        variables.push_back(levels_[i].as_target(notes));
+        variables.push_back(std::get<Levels>(content).as_target(notes));
       }
     }
     return variables;
@@ -101,7 +101,7 @@ class Survey {
 
   std::optional<ColumnSchema> weights(const DraftOptions& options,
                                       std::vector<std::string>& notes) const {
-    if (!choice_.weights) {
+    if (!columns_.weights) {
       return std::nullopt;
     }
     ColumnSchema weights = weights_.draft(false, options.span_bits, notes);
@@ -110,11 +110,11 @@ class Survey {
   }
 
  private:
-  Choice choice_;
-  /// Each has an entry for every variable, of which its kind uses one.
-  std::vector<Extent> extents_;
-  std::vector<Levels> levels_;
-  Extent weights_;
+  Columns columns_;
+  /// Of the features, and then of the target.
+  std::vector<std::string> names_ = columns_.features;
+  std::vector<std::variant<Extent, Levels>> contents_;
+  Extent weights_{columns_.weights.value_or("")};
   std::vector<std::string> with_plus_;
 };
 
@@ -164,7 +164,7 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
         fmt::format("a column's span takes 2 to {} bits", ColumnSchema::max_span_bits));
   }
   const std::vector<std::string> missing = missing_codes(tables);
-  const Choice choice = choose_columns(tables, options);
+  const DraftOptions choice = choose_columns(tables, options);
   Survey survey(choice, tables);
   std::vector<tables::Reading> readings;
   std::vector<std::string> notes;
@@ -187,8 +187,8 @@ Draft draft_schema(std::span<const Table> tables, const DraftOptions& options) {
       note_unstated_meaning(table, variable, notes);
     }
   }
-  Schema schema({variables.begin(), variables.end() - 1}, variables.back(), choice.id, missing,
-                survey.weights(options, notes));
+  Schema schema({variables.begin(), variables.end() - 1}, variables.back(), choice.columns.id,
+                missing, survey.weights(options, notes));
   return {std::move(schema), std::move(readings), std::move(notes)};
 }
 

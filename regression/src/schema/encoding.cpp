@@ -7,8 +7,6 @@
 
 #include <mktfhe/error.hpp>
 
-#include "base/lent/text.hpp"
-
 namespace mktfhe::regression {
 namespace {
 
@@ -64,8 +62,7 @@ tables::Reading encode_rows(const Table& table, const Schema& schema, const Enco
   const std::vector<EncodedColumn> encoded = encoded_columns(schema, options.intercept);
   std::vector<std::int64_t> values(options.columns.size());
   std::uint64_t rounded = 0;
-  const bool weighted = std::ranges::count(options.columns, schema.feature_count()) > 0;
-  const ColumnSchema* weights = weighted && schema.weights() ? &*schema.weights() : nullptr;
+  const ColumnSchema* weights = weights_with(schema, options.columns);
   if (weights != nullptr) {
     encoded_column(*weights, false);  // Throws if one would not fit 64 bits.
   }

@@ -6,9 +6,6 @@
 #include <span>
 #include <vector>
 
-#include <mktfhe/tables/table.hpp>
-
-#include "base/lent/text.hpp"
 #include "regression/src/schema/encoded_column.hpp"
 #include "regression/src/schema/rows.hpp"
 #include "regression/src/schema/schema.hpp"

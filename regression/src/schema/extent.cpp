@@ -1,14 +1,10 @@
-#include "regression/src/schema/extent.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include <mktfhe/error.hpp>
 
-#include "base/lent/text.hpp"
-#include "regression/src/schema/schema.hpp"
-#include "regression/src/schema/units.hpp"
+#include "regression/src/schema/draft.hpp"
 
 namespace mktfhe::regression {
 namespace {

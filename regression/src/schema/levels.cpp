@@ -1,5 +1,3 @@
-#include "regression/src/schema/levels.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,7 +5,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "base/lent/text.hpp"
+#include "regression/src/schema/draft.hpp"
 
 namespace mktfhe::regression {
 namespace {

@@ -9,9 +9,7 @@
 
 #include <mktfhe/error.hpp>
 
-#include "base/lent/text.hpp"
 #include "regression/src/schema/schema.hpp"
-#include "regression/src/schema/units.hpp"
 #include "tables/lent/missing.hpp"
 
 namespace mktfhe::regression {
@@ -42,100 +40,20 @@ std::vector<std::string> check_missing_codes(const Table& table, const Schema& s
   return notes;
 }
 
-/// Selects the table's columns that some of the model's come from, and makes these from a row.
-class Expansion {
- public:
-  Expansion(const Table& table, const Schema& schema, std::span<const std::size_t> columns)
-      : table_(table),
-        selection_{.id = id_column(table, schema), .missing = schema.missing()},
-        notes_(check_missing_codes(table, schema)) {
-    const std::vector<Origin> origins = origins_of(schema.variables());
-    for (const std::size_t column : columns) {
-      const auto& [variable, level] = origins.at(column);
-      picks_.push_back({select(schema.variables()[variable]), level});
-    }
-    if (const auto& weights = schema.weights();
-        weights && std::ranges::count(columns, schema.feature_count()) > 0) {
-      weight_ = select(*weights);
-    }
-    values_.resize(picks_.size());
-    levels_.resize(categories_.size());
+/// A level that is a number may be written another way: `01` is 1 in a column of numbers.
+std::size_t level_of(const Table& table, const tables::Row& row, const ColumnSchema& category,
+                     const std::string& cell) {
+  auto level = std::ranges::find(category.levels, cell);
+  if (const auto number = Decimal::parse(cell); number && level == category.levels.end()) {
+    level = std::ranges::find(category.levels, number, &Decimal::parse);
   }
-
-  const tables::Selection& selection() const { return selection_; }
-  const std::vector<std::string>& notes() const { return notes_; }
-
-  /// Valid until the next call.
-  std::span<const Decimal> values_of(const tables::Row& row) {
-    for (std::size_t i = 0; i < categories_.size(); ++i) {
-      levels_[i] = level_of(row, *categories_[i], row.texts[i]);
-    }
-    for (std::size_t i = 0; i < picks_.size(); ++i) {
-      const auto& [cell, level] = picks_[i];
-      values_[i] = level ? Decimal(levels_[cell] == *level ? 1 : 0) : row.values[cell];
-    }
-    return values_;
+  if (level == category.levels.end()) {
+    throw DataError(table.locate(row.line, category.name),
+                    fmt::format("{} is not among the schema's levels, {}", quote(cell),
+                                quote_all(category.levels)));
   }
-
-  const Decimal& weight_of(const tables::Row& row) const {
-    if (!weight_) {
-      return one_;
-    }
-    check_weight(table_, row, selection_.numbers[*weight_], row.values[*weight_]);
-    return row.values[*weight_];
-  }
-
- private:
-  struct Pick {
-    /// Among the row's texts if there is a level, and else among its numbers.
-    std::size_t cell;
-    std::optional<std::size_t> level;
-  };
-
-  std::size_t select(const ColumnSchema& variable) {
-    if (!variable.levels.empty()) {
-      if (categories_.empty() || categories_.back() != &variable) {
-        categories_.push_back(&variable);
-        selection_.texts.push_back(variable.name);
-        if (std::ranges::count(variable.levels, "+") > 0) {
-          selection_.with_plus.push_back(variable.name);
-        }
-      }
-      return categories_.size() - 1;
-    }
-    if (const std::string_view unit = table_.unit_of(variable.name); !suits(unit, variable.unit)) {
-      refuse_units(variable.name, variable.unit, "the schema", unit, table_.name());
-    }
-    note_unstated_meaning(table_, variable, notes_);
-    selection_.numbers.push_back(variable.name);
-    return selection_.numbers.size() - 1;
-  }
-
-  /// A level that is a number may be written another way: `01` is 1 in a column of numbers.
-  std::size_t level_of(const tables::Row& row, const ColumnSchema& category,
-                       const std::string& cell) const {
-    auto level = std::ranges::find(category.levels, cell);
-    if (const auto number = Decimal::parse(cell); number && level == category.levels.end()) {
-      level = std::ranges::find(category.levels, number, &Decimal::parse);
-    }
-    if (level == category.levels.end()) {
-      throw DataError(table_.locate(row.line, category.name),
-                      fmt::format("{} is not among the schema's levels, {}", quote(cell),
-                                  quote_all(category.levels)));
-    }
-    return static_cast<std::size_t>(level - category.levels.begin());
-  }
-
-  const Table& table_;
-  tables::Selection selection_;
-  std::vector<const ColumnSchema*> categories_;
-  std::vector<Pick> picks_;
-  std::optional<std::size_t> weight_;
-  std::vector<std::string> notes_;
-  std::vector<std::size_t> levels_;
-  std::vector<Decimal> values_;
-  Decimal one_{1};
-};
+  return static_cast<std::size_t>(level - category.levels.begin());
+}
 
 struct PartialRow {
   std::vector<std::optional<Decimal>> cells;
@@ -192,14 +110,63 @@ void check_weight(const Table& table, const tables::Row& row, const std::string&
   }
 }
 
+const ColumnSchema* weights_with(const Schema& schema, std::span<const std::size_t> columns) {
+  const bool has_target = std::ranges::count(columns, schema.feature_count()) > 0;
+  return has_target && schema.weights() ? &*schema.weights() : nullptr;
+}
+
 tables::Reading read_rows(
     const Table& table, const Schema& schema, std::span<const std::size_t> columns,
     const std::function<void(const tables::Row&, const Decimal& weight)>& visit) {
-  Expansion expansion(table, schema, columns);
-  tables::Reading reading = table.for_each_row(expansion.selection(), [&](const tables::Row& row) {
-    visit({row.index, row.line, row.id, expansion.values_of(row)}, expansion.weight_of(row));
+  tables::Selection selection{.id = id_column(table, schema), .missing = schema.missing()};
+  std::vector<std::string> notes = check_missing_codes(table, schema);
+  const auto select_number = [&](const ColumnSchema& variable) {
+    if (const std::string_view unit = table.unit_of(variable.name); !suits(unit, variable.unit)) {
+      refuse_units(variable.name, variable.unit, "the schema", unit, table.name());
+    }
+    note_unstated_meaning(table, variable, notes);
+    selection.numbers.push_back(variable.name);
+  };
+  // For each column, its place among a row's categories if it has a level, and else its numbers.
+  std::vector<std::pair<std::size_t, std::optional<std::size_t>>> picks;
+  std::vector<const ColumnSchema*> categories;
+  const std::vector<Origin> origins = origins_of(schema.variables());
+  for (const std::size_t column : columns) {
+    const auto& [index, level] = origins.at(column);
+    const ColumnSchema& variable = schema.variables()[index];
+    if (!level) {
+      select_number(variable);
+    } else if (categories.empty() || categories.back() != &variable) {
+      categories.push_back(&variable);
+      selection.texts.push_back(variable.name);
+      if (std::ranges::count(variable.levels, "+") > 0) {
+        selection.with_plus.push_back(variable.name);
+      }
+    }
+    picks.emplace_back((level ? categories.size() : selection.numbers.size()) - 1, level);
+  }
+  const ColumnSchema* weights = weights_with(schema, columns);
+  if (weights != nullptr) {
+    select_number(*weights);
+  }
+
+  const Decimal one(1);
+  std::vector<std::size_t> levels(categories.size());
+  std::vector<Decimal> values(picks.size());
+  tables::Reading reading = table.for_each_row(selection, [&](const tables::Row& row) {
+    if (weights != nullptr) {
+      check_weight(table, row, weights->name, row.values.back());
+    }
+    for (std::size_t i = 0; i < levels.size(); ++i) {
+      levels[i] = level_of(table, row, *categories[i], row.texts[i]);
+    }
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const auto& [cell, level] = picks[i];
+      values[i] = level ? Decimal(levels[cell] == *level ? 1 : 0) : row.values[cell];
+    }
+    visit({row.index, row.line, row.id, values}, weights != nullptr ? row.values.back() : one);
   });
-  reading.notes.insert(reading.notes.end(), expansion.notes().begin(), expansion.notes().end());
+  reading.notes.insert(reading.notes.end(), notes.begin(), notes.end());
   return reading;
 }
 

@@ -18,9 +18,11 @@ std::optional<std::string> id_column(const Table& table, const Schema& schema);
 /// it has. Throws if it has none, or only some and no id.
 std::vector<std::size_t> held_columns(const Table& table, const Schema& schema);
 
-/// One pass, whose rows have these of `schema.columns()` and the id if the table has it. The
-/// weights go with the target; without it or them, each is 1. Throws for another unit than the
-/// schema's, a level that it lacks, and a negative weight.
+/// The schema's weights, if it has any and the target is among these of `schema.columns()`.
+const ColumnSchema* weights_with(const Schema& schema, std::span<const std::size_t> columns);
+
+/// One pass, whose rows have those columns and the id if the table has it. Without weights, each
+/// is 1. Throws for another unit than the schema's, a level that it lacks, and a negative weight.
 tables::Reading read_rows(
     const Table& table, const Schema& schema, std::span<const std::size_t> columns,
     const std::function<void(const tables::Row&, const Decimal& weight)>& visit);

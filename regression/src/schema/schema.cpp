@@ -9,7 +9,6 @@
 
 #include <mktfhe/error.hpp>
 
-#include "base/lent/text.hpp"
 #include "tables/lent/missing.hpp"
 
 namespace mktfhe::regression {

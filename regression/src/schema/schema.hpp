@@ -1,12 +1,13 @@
-// The schema, and the arithmetic that its checks, its draft and its encoding share.
+// What a schema's checks, its draft and the reading of its rows share.
 #pragma once
 
 #include <optional>
 #include <span>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include <mktfhe/regression/schema.hpp>
-#include <mktfhe/tables/table.hpp>
 
 #include "base/lent/text.hpp"
 
@@ -24,5 +25,18 @@ struct Origin {
 
 /// For each of `Schema::columns()`.
 std::vector<Origin> origins_of(std::span<const ColumnSchema> variables);
+
+/// Of two units, either of which may be empty. A table may leave the agreed unit unstated, but not
+/// the percent sign: without it, 0.5 could be 50%.
+bool suits(std::string_view stated, std::string_view agreed);
+
+[[noreturn]] void refuse_units(std::string_view column, std::string_view agreed,
+                               std::string_view agreed_in, std::string_view stated,
+                               std::string_view stated_in);
+
+/// If only one of the schema and the table says what the column's numbers stand for, by a unit or
+/// by true and false.
+void note_unstated_meaning(const Table& table, const ColumnSchema& column,
+                           std::vector<std::string>& notes);
 
 }  // namespace mktfhe::regression

@@ -8,7 +8,6 @@
 #include <mktfhe/error.hpp>
 
 #include "base/lent/json.hpp"
-#include "base/lent/text.hpp"
 #include "regression/src/schema/schema.hpp"
 
 namespace mktfhe::regression {

@@ -1,10 +1,10 @@
-#include "regression/src/schema/units.hpp"
-
+// Keeping columns in different units from being pooled.
 #include <fmt/format.h>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/text.hpp>
 
+#include "regression/src/schema/schema.hpp"
 #include "tables/lent/units.hpp"
 
 namespace mktfhe::regression {
