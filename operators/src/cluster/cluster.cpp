@@ -65,7 +65,7 @@ void serve_rank_zero(Network& network) {
 }  // namespace detail
 
 Cluster::Cluster() : network_(detail::join_network()) {
-  if (network_ && network_->rank() == 0) {
+  if (network_ && network_->own_rank == 0) {
     workers_ = std::make_shared<detail::Workers>(network_);
     detail::Workers::current = workers_;
   }
@@ -77,9 +77,9 @@ Cluster::~Cluster() {
   }
 }
 
-int Cluster::ranks() const { return network_ ? static_cast<int>(network_->cores().size()) : 1; }
+int Cluster::ranks() const { return network_ ? static_cast<int>(network_->cores.size()) : 1; }
 
-bool Cluster::is_worker() const { return network_ && network_->rank() != 0; }
+bool Cluster::is_worker() const { return network_ && network_->own_rank != 0; }
 
 int Cluster::serve() {
   if (!is_worker()) {
@@ -89,7 +89,7 @@ int Cluster::serve() {
     detail::serve_rank_zero(*network_);
     return EXIT_SUCCESS;
   } catch (const std::exception& error) {
-    fmt::print(stderr, "rank {} failed: {}\n", network_->rank(), error.what());
+    fmt::print(stderr, "rank {} failed: {}\n", network_->own_rank, error.what());
     network_->abort();
     return EXIT_FAILURE;
   }

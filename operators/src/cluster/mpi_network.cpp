@@ -72,7 +72,7 @@ class MpiNetwork final : public Network {
     if (started != 0) {
       throw InvalidArgument("a Cluster starts MPI itself, and so only once in a process");
     }
-    const int own_path = static_cast<int>(default_kernel_path());
+    int path = static_cast<int>(default_kernel_path());
     // Any thread may start a run, and drop an evaluator's keys.
     int granted = MPI_THREAD_SINGLE;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &granted);
@@ -84,12 +84,13 @@ class MpiNetwork final : public Network {
     }
     int ranks = 0;
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-    cores_.resize(ranks);
+    MPI_Comm_rank(MPI_COMM_WORLD, &own_rank);
+    cores.resize(ranks);
     const int own_cores = share_of_cores();
-    MPI_Allgather(&own_cores, 1, MPI_INT, cores_.data(), 1, MPI_INT, MPI_COMM_WORLD);
+    MPI_Allgather(&own_cores, 1, MPI_INT, cores.data(), 1, MPI_INT, MPI_COMM_WORLD);
     // The paths are numbered from the fastest, and a CPU that has one has all slower ones.
-    MPI_Allreduce(&own_path, &common_path_, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+    MPI_Allreduce(MPI_IN_PLACE, &path, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+    common_path = static_cast<KernelPath>(path);
   }
 
   ~MpiNetwork() override {
@@ -98,10 +99,6 @@ class MpiNetwork final : public Network {
     }
     MPI_Finalize();
   }
-
-  int rank() const override { return rank_; }
-  const std::vector<int>& cores() const override { return cores_; }
-  KernelPath common_path() const override { return static_cast<KernelPath>(common_path_); }
 
   void send(int rank, std::shared_ptr<const Bytes> bytes) override {
     if (!std::in_range<int>(bytes->size())) {
@@ -173,9 +170,6 @@ class MpiNetwork final : public Network {
     }
   }
 
-  int rank_ = 0;
-  std::vector<int> cores_;
-  int common_path_ = 0;
   std::list<Outgoing> outgoing_;
   std::list<Incoming> incoming_;
   Clock::time_point traffic_end_ = Clock::now();
@@ -183,7 +177,7 @@ class MpiNetwork final : public Network {
 
 std::shared_ptr<Network> start_mpi(Launch launched) {
   auto network = std::make_shared<MpiNetwork>();
-  if (network->cores().size() > 1) {
+  if (network->cores.size() > 1) {
     return network;
   }
   if (launched == Launch::several) {

@@ -22,12 +22,6 @@ class Network {
   /// Waits until all that was sent has left.
   virtual ~Network() = default;
 
-  virtual int rank() const = 0;
-  /// For each rank, its share of its machine's cores.
-  virtual const std::vector<int>& cores() const = 0;
-  /// The fastest that every rank has.
-  virtual KernelPath common_path() const = 0;
-
   /// Messages to one rank arrive in order. They move only during `poll`.
   virtual void send(int rank, std::shared_ptr<const Bytes> bytes) = 0;
   virtual std::optional<Message> poll() = 0;
@@ -35,6 +29,12 @@ class Network {
   virtual Seconds pause() const = 0;
   /// Ends every rank.
   virtual void abort() = 0;
+
+  int own_rank = 0;
+  /// For each rank, its share of its machine's cores.
+  std::vector<int> cores;
+  /// The fastest that every rank has.
+  KernelPath common_path{};
 };
 
 /// Null unless a launcher such as `mpirun` started this process as one of several.

@@ -14,8 +14,8 @@ constexpr Seconds echo_patience{2};
 }  // namespace
 
 Workers::Workers(std::shared_ptr<Network> network) : network_(std::move(network)) {
-  for (int rank = 1; rank < std::ssize(network_->cores()); ++rank) {
-    by_rank_[rank].cores = network_->cores()[rank];
+  for (int rank = 1; rank < std::ssize(network_->cores); ++rank) {
+    by_rank_[rank].cores = network_->cores[rank];
   }
 }
 

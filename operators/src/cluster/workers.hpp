@@ -22,7 +22,7 @@ class Workers {
   /// Stops them.
   ~Workers();
 
-  KernelPath common_path() const { return network_->common_path(); }
+  KernelPath common_path() const { return network_->common_path; }
   /// Waits a little for the ranks to load the keys. One that takes longer joins when it is ready.
   KeySet send_keys(const Bootstrapper& local, std::vector<EvaluationKey> keys);
   void drop_keys(KeySet keys);
