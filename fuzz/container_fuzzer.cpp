@@ -16,7 +16,6 @@
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
-#include "mktfhe/lent/files/header.hpp"
 #include "regression/src/messages/payloads.hpp"
 
 namespace mktfhe::detail {

@@ -108,10 +108,9 @@ void key_switch(benchmark::State& state) {
   const Party party(context, "one");
   const KeyLayout layout(context.parameters());
   KeySwitcher switcher(context.parameters(), Kernel::get(path_of(state), layout.degree),
-                       ReferenceString(context).key_switch_masks());
+                       own_switch_masks(context), {party.id()});
   switcher.add_key(std::vector<Torus>(layout.key_switch_rows));
-  const std::vector batch(state.range(1),
-                          masks_by_party(party.encrypt_bit(true), {&party.id(), 1}, layout.degree));
+  const std::vector batch(state.range(1), switcher.enter(party.encrypt_bit(true)));
   while (state.KeepRunning()) {
     benchmark::DoNotOptimize(switcher.apply(batch));
   }

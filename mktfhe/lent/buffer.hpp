@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdlib>
 #include <memory>
 
 namespace mktfhe::detail {
@@ -33,5 +34,27 @@ class Buffer {
   std::unique_ptr<T, Release> data_;
   std::size_t size_;
 };
+
+inline constexpr std::size_t cache_line = 64;
+
+/// Aligned to a cache line; large blocks ask for huge pages, since keys stream through the TLB.
+struct AlignedMemory {
+  static void* allocate(std::size_t bytes);
+  static void release(void* memory) noexcept { std::free(memory); }
+};
+
+/// libsodium's guarded memory. Its start is aligned to a cache line; release wipes it.
+struct SecretMemory {
+  static void* allocate(std::size_t bytes);
+  static void release(void* memory) noexcept;
+};
+
+/// For what vector loads read.
+template <typename T>
+using AlignedBuffer = Buffer<T, AlignedMemory>;
+
+/// For secrets, and for anything computed from them.
+template <typename T>
+using SecretBuffer = Buffer<T, SecretMemory>;
 
 }  // namespace mktfhe::detail

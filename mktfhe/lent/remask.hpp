@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -16,17 +17,15 @@ class Remasker {
  public:
   Remasker(const Context& context, std::span<const EvaluationKey> keys);
 
-  const std::vector<PartyId>& everyone() const { return parties_; }
-
   /// The input of a bootstrap that gives `bit` again, at the phase 0 or 1/2 and with a mask for
   /// each of `parties` that follows from `job` and `number`. The parties are in rising order.
   Ciphertext remask(Ciphertext bit, const std::vector<PartyId>& parties, const Fingerprint& job,
                     std::uint64_t number) const;
 
  private:
+  /// Of these two, the first gadget level alone.
   std::vector<std::uint64_t> reference_;
-  std::vector<PartyId> parties_;
-  std::vector<std::vector<std::uint64_t>> public_keys_;
+  std::map<PartyId, std::vector<std::uint64_t>> public_keys_;
   double variance_;
 };
 

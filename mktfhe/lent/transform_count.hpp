@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 
 namespace mktfhe::detail {
 
@@ -9,10 +8,5 @@ namespace mktfhe::detail {
 /// have. They are the unit of work of a rotation and of key generation, and unlike a time their
 /// count is the same on each run.
 std::uint64_t transforms_done();
-
-class Transform;
-
-/// The same transform, with its calls in that count.
-std::unique_ptr<Transform> make_counted_transform(std::unique_ptr<Transform> transform);
 
 }  // namespace mktfhe::detail

@@ -41,18 +41,18 @@ Accumulator start(const Exponents& input, TestPolynomial test, AccumulatorMasks 
   const std::size_t degree = test.size();
   Accumulator accumulator(components_of(input, masks) * degree);
   for (std::size_t j = 0; j < degree; ++j) {
-    const std::size_t phase = (j + input.body) & (2 * degree - 1);
-    accumulator[j] = phase < degree ? test[phase] : 0 - test[phase - degree];
+    accumulator[j] = coefficient(test, j + input.body);
   }
   return accumulator;
 }
 
 }  // namespace
 
-std::vector<Torus> extract_masks(std::span<const Torus> accumulator, std::size_t degree) {
+std::vector<Torus> extract_masks(std::span<const Torus> accumulator, std::size_t degree,
+                                 std::size_t j) {
   std::vector<Torus> masks(accumulator.size() - degree);
   for (std::size_t at = 0; at < masks.size(); at += degree) {
-    reverse_negacyclic(accumulator.subspan(degree + at, degree), &masks[at]);
+    reverse_negacyclic(accumulator.subspan(degree + at, degree), &masks[at], j);
   }
   return masks;
 }
@@ -175,6 +175,26 @@ std::vector<Accumulator> RotationBatch::finish() && {
     accumulators.push_back(std::move(gate.accumulator));
   }
   return accumulators;
+}
+
+void RgswRotator::add_key(std::shared_ptr<const PackedPolynomials> stored,
+                          std::function<std::size_t(std::size_t)> position) {
+  keys_.emplace_back(layout_, kernel_, rgsw_polynomials,
+                     [stored = std::move(stored), position = std::move(position),
+                      bytes = layout_.polynomial_bytes()](std::size_t entry, std::size_t polynomial,
+                                                          std::span<std::uint64_t> out) {
+                       unpack(&(*stored)[(position(entry) * rgsw_polynomials + polynomial) * bytes],
+                              out);
+                     });
+}
+
+std::vector<Accumulator> RgswRotator::apply(std::span<const Exponents> batch,
+                                            std::span<const TestPolynomial> tests) const {
+  RotationBatch rotation(layout_, kernel_, batch, tests, AccumulatorMasks::one);
+  for (std::size_t key = 0; key < keys_.size(); ++key) {
+    rotation.run_rgsw(rotation.waiting_for(key), keys_[key]);
+  }
+  return std::move(rotation).finish();
 }
 
 }  // namespace mktfhe::detail

@@ -3,9 +3,9 @@
 
 #include <concepts>
 #include <span>
-#include <type_traits>
 #include <vector>
 
+#include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/key_switch.hpp"
 #include "mktfhe/src/rotation_key.hpp"
 
@@ -18,18 +18,10 @@ using TestPolynomial = std::span<const Torus>;
 /// A ring ciphertext: the body, and then a mask for each key of the input, or one under their sum.
 using Accumulator = AlignedBuffer<Torus>;
 
-/// p(1/X) modulo X^N + 1. The constant coefficient of p*z is its inner product with z.
-template <typename Word>
-void reverse_negacyclic(std::span<Word> p, std::remove_const_t<Word>* reversed) {
-  reversed[0] = p[0];
-  for (std::size_t j = 1; j < p.size(); ++j) {
-    reversed[j] = 0 - p[p.size() - j];
-  }
-}
-
-/// The masks of the LWE ciphertext of an accumulator's constant coefficient, whose body is that of
-/// the accumulator.
-std::vector<Torus> extract_masks(std::span<const Torus> accumulator, std::size_t degree);
+/// The masks of the LWE ciphertext of an accumulator's coefficient j, whose body is that
+/// coefficient of the accumulator's.
+std::vector<Torus> extract_masks(std::span<const Torus> accumulator, std::size_t degree,
+                                 std::size_t j = 0);
 
 enum class AccumulatorMasks { one, each_key };
 
@@ -104,6 +96,38 @@ class RotationBatch {
   AlignedBuffer<Torus> scratch_;
   std::vector<Gate> gates_;
   Prefetch prefetch_;
+};
+
+/// A blind rotation with its keys, as a key mode loads them.
+class Rotator {
+ public:
+  virtual ~Rotator() = default;
+
+  virtual std::size_t bytes() const = 0;
+  /// Each input has at least one key, and a test polynomial.
+  virtual std::vector<Accumulator> apply(std::span<const Exponents> batch,
+                                         std::span<const TestPolynomial> tests) const = 0;
+};
+
+/// The rotation by RGSW keys, one for each LWE key, that are all under the same ring key.
+class RgswRotator final : public Rotator {
+ public:
+  RgswRotator(const Parameters& parameters, KeyLevels levels, const Kernel& kernel)
+      : layout_(parameters, levels), kernel_(kernel) {}
+
+  /// Its entries are stored whole: body and mask of row 0, and then of row 1. Entry e starts
+  /// `position(e)` entries into `stored`.
+  void add_key(std::shared_ptr<const PackedPolynomials> stored,
+               std::function<std::size_t(std::size_t)> position = std::identity{});
+
+  std::size_t bytes() const override { return keys_.size() * keys_.front().bytes(); }
+  std::vector<Accumulator> apply(std::span<const Exponents> batch,
+                                 std::span<const TestPolynomial> tests) const override;
+
+ private:
+  KeyLayout layout_;
+  const Kernel& kernel_;
+  std::vector<StepKeys> keys_;
 };
 
 }  // namespace mktfhe::detail

@@ -7,8 +7,8 @@
 
 #include <mktfhe/error.hpp>
 
+#include "mktfhe/src/key_switch.hpp"
 #include "mktfhe/src/modes/mode.hpp"
-#include "mktfhe/src/modes/stages.hpp"
 #include "mktfhe/src/secret_key.hpp"
 
 namespace mktfhe::detail {

@@ -9,10 +9,8 @@
 #include <mktfhe/key_rounds.hpp>
 #include <mktfhe/noise.hpp>
 
-#include "mktfhe/lent/owners.hpp"
-#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/blind_rotation.hpp"
 #include "mktfhe/src/modes/mode.hpp"
-#include "mktfhe/src/modes/stages.hpp"
 
 namespace mktfhe {
 namespace {
@@ -39,57 +37,57 @@ std::vector<Torus> test_polynomial(const Lookup& lookup, std::size_t degree) {
   return test;
 }
 
-/// Each polynomial of the accumulator times X^-steps, which makes that coefficient the constant
-/// one.
-std::vector<Torus> turned(std::span<const Torus> accumulator, std::size_t degree,
-                          std::size_t steps) {
-  std::vector<Torus> result(accumulator.size());
-  for (std::size_t first = 0; first < result.size(); first += degree) {
-    const std::span<const Torus> polynomial = accumulator.subspan(first, degree);
-    Torus* const wrapped = std::ranges::copy(polynomial.subspan(steps), &result[first]).out;
-    std::ranges::transform(polynomial.first(steps), wrapped, std::negate{});
-  }
-  return result;
-}
-
 }  // namespace
 
 struct Bootstrapper::Keys {
   Context context;
   KernelPath path;
-  std::vector<PartyId> parties;
-  std::unique_ptr<detail::SwitchStage> switcher;
-  std::unique_ptr<detail::RotationStage> rotator;
+  /// Its outputs are released bits.
+  bool releases;
+  std::unique_ptr<detail::KeySwitcher> switcher;
+  std::unique_ptr<detail::Rotator> rotator;
 
-  /// The constant coefficient of the accumulator that `input` gave, plus `offset`.
-  Ciphertext extract(const Ciphertext& input, std::span<const Torus> accumulator,
+  /// The coefficient j of the accumulator that `input` gave, plus `offset`.
+  Ciphertext extract(const Ciphertext& input, std::span<const Torus> accumulator, std::size_t j,
                      Torus offset) const {
     const Parameters& parameters = context.parameters();
     const bool all = fixes_parties(parameters->key_mode);
-    const std::vector<PartyId>& owners = all ? parties : input.parties();
-    const double variance =
-        NoiseModel(parameters, static_cast<int>(owners.size())).rotation_variance();
-    std::vector<Torus> masks = detail::extract_masks(accumulator, parameters->ring_degree);
-    const Torus body = accumulator[0] + offset;
-    return all ? Ciphertext::under_sum(owners, std::move(masks), body, variance)
-               : Ciphertext(owners, std::move(masks), body, variance);
+    const std::vector<PartyId>& owners = all ? switcher->parties() : input.parties();
+    const NoiseModel model(parameters, static_cast<int>(owners.size()));
+    const double variance = releases ? model.release_variance() : model.rotation_variance();
+    std::vector<Torus> masks = detail::extract_masks(accumulator, parameters->ring_degree, j);
+    const Torus body = accumulator[j] + offset;
+    Ciphertext output = all ? Ciphertext::under_sum(owners, std::move(masks), body, variance)
+                            : Ciphertext(owners, std::move(masks), body, variance);
+    output.set_released(releases);
+    return output;
   }
 };
 
-Bootstrapper::Bootstrapper(const Context& context, std::vector<EvaluationKey> keys,
-                           KernelPath path) {
+Bootstrapper::Bootstrapper(const Context& context, std::vector<EvaluationKey> keys, KernelPath path)
+    : Bootstrapper(context, std::move(keys), path, detail::KeyLevels::working) {}
+
+Bootstrapper::Bootstrapper(const Context& context, std::vector<EvaluationKey> keys, KernelPath path,
+                           detail::KeyLevels levels) {
+  const Parameters& parameters = context.parameters();
+  const bool releases = levels == detail::KeyLevels::all;
+  if (releases && !parameters.refines_releases()) {
+    throw InvalidArgument(
+        fmt::format("these parameters ({}) have no release keys: make the context from "
+                    "presets::with_release_keys",
+                    parameters->name));
+  }
   detail::sort_and_check(context, keys);
-  const detail::Mode& mode = detail::mode_of(context.parameters()->key_mode);
-  const detail::Kernel& kernel = detail::Kernel::get(path, context.parameters()->ring_degree);
-  keys_ = std::make_shared<const Keys>(
-      Keys{context, path, detail::owners_of(detail::public_keys_of(keys)),
-           mode.load_switch(context, kernel, keys),
-           mode.load_rotation(context, kernel, keys, detail::KeyLevels::working)});
+  const detail::Mode& mode = detail::mode_of(parameters->key_mode);
+  const detail::Kernel& kernel = detail::Kernel::get(path, parameters->ring_degree);
+  keys_ = std::make_shared<const Keys>(Keys{context, path, releases,
+                                            mode.load_switch(context, kernel, keys),
+                                            mode.load_rotation(context, kernel, keys, levels)});
 }
 
 const Context& Bootstrapper::context() const { return keys_->context; }
 
-const std::vector<PartyId>& Bootstrapper::parties() const { return keys_->parties; }
+const std::vector<PartyId>& Bootstrapper::parties() const { return keys_->switcher->parties(); }
 
 KernelPath Bootstrapper::path() const { return keys_->path; }
 
@@ -128,10 +126,9 @@ std::vector<Ciphertext> Bootstrapper::look_up(std::span<const Ciphertext> batch,
   for (auto lookup = lookups.begin(); const Ciphertext& input : batch) {
     const bool is_constant = input.parties().empty();
     for (const Torus shift : lookup->shifts) {
-      outputs.push_back(
-          is_constant ? Ciphertext(lookup->at(input.body() + shift))
-                      : keys_->extract(input, turned(*accumulator, degree, shift / step_of(degree)),
-                                       lookup->centre));
+      outputs.push_back(is_constant ? Ciphertext(lookup->at(input.body() + shift))
+                                    : keys_->extract(input, *accumulator, shift / step_of(degree),
+                                                     lookup->centre));
     }
     accumulator += is_constant ? 0 : 1;
     ++lookup;

@@ -12,17 +12,16 @@ std::uint64_t round_to_word(double x) {
 
 }  // namespace
 
-WidePolynomial::WidePolynomial(const Kernel& kernel)
-    : kernel_(&kernel), coefficients_(kernel.degree), spectra_(2 * kernel.degree) {}
-
-void WidePolynomial::assign(std::span<const std::uint64_t> polynomial) {
+WidePolynomial::WidePolynomial(const Kernel& kernel, std::span<const std::uint64_t> polynomial)
+    : spectra_(2 * kernel.degree) {
+  AlignedBuffer<double> coefficients(kernel.degree);
   for (std::size_t i = 0; i < 2; ++i) {
     for (std::size_t j = 0; j < polynomial.size(); ++j) {
       // Both limbs are signed, so the high one takes the low one's borrow.
       const std::uint64_t limb = i == 0 ? polynomial[j] : (polynomial[j] + (1U << 31U)) >> 32U;
-      coefficients_[j] = static_cast<std::int32_t>(limb);
+      coefficients[j] = static_cast<std::int32_t>(limb);
     }
-    kernel_->transform->forward(coefficients_.data(), &spectra_[i * kernel_->degree]);
+    kernel.transform->forward(coefficients.data(), &spectra_[i * kernel.degree]);
   }
 }
 
@@ -49,6 +48,14 @@ void SmallPolynomial::add_product(int sign, const WidePolynomial& wide,
     for (std::size_t j = 0; j < sum.size(); ++j) {
       sum[j] += round_to_word(sign * coefficients_[j]) << (32 * i);
     }
+  }
+}
+
+void SmallPolynomial::add_products(int sign, std::span<const std::uint64_t> row,
+                                   std::span<std::uint64_t> sums) {
+  const std::size_t degree = kernel_->degree;
+  for (std::size_t at = 0; at < row.size(); at += degree) {
+    add_product(sign, {*kernel_, row.subspan(at, degree)}, sums.subspan(at, degree));
   }
 }
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "mktfhe/lent/secret_buffer.hpp"
+#include "mktfhe/lent/buffer.hpp"
 #include "mktfhe/src/kernel/kernel.hpp"
 
 namespace mktfhe::detail {
@@ -11,14 +11,11 @@ namespace mktfhe::detail {
 /// The spectra of the two 32-bit limbs of a public polynomial on the 64-bit torus.
 class WidePolynomial {
  public:
-  explicit WidePolynomial(const Kernel& kernel);
+  WidePolynomial(const Kernel& kernel, std::span<const std::uint64_t> polynomial);
 
-  void assign(std::span<const std::uint64_t> polynomial);
-  const double* limb(std::size_t i) const { return &spectra_[i * kernel_->degree]; }
+  const double* limb(std::size_t i) const { return &spectra_[i * spectra_.size() / 2]; }
 
  private:
-  const Kernel* kernel_;
-  AlignedBuffer<double> coefficients_;
   AlignedBuffer<double> spectra_;
 };
 
@@ -31,6 +28,8 @@ class SmallPolynomial {
   void assign(std::span<const std::int32_t> polynomial);
   /// `sum += sign * this * wide`, modulo X^N + 1 and 2^64.
   void add_product(int sign, const WidePolynomial& wide, std::span<std::uint64_t> sum);
+  /// The same for each of a row of polynomials, which serve once.
+  void add_products(int sign, std::span<const std::uint64_t> row, std::span<std::uint64_t> sums);
 
  private:
   const Kernel* kernel_;

@@ -70,15 +70,6 @@ void check_public_keys(const Context& context, std::span<const PublicKey> keys) 
   context.parameters().require_parties(static_cast<int>(keys.size()));
 }
 
-void require_members(const EvaluationKey& key, std::span<const PublicKey> given) {
-  for (const PartyId& party : key.members) {
-    if (std::ranges::find(given, party, &PublicKey::party) == given.end()) {
-      throw ProtocolError(fmt::format("the evaluation key of {} is missing: that of {} needs it",
-                                      party.name, key.public_key.party.name));
-    }
-  }
-}
-
 std::vector<PublicKey> public_keys_of(std::span<const EvaluationKey> keys) {
   std::vector<PublicKey> public_keys(keys.size());
   std::ranges::transform(keys, public_keys.begin(), &EvaluationKey::public_key);

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -10,6 +12,22 @@
 /// What the maker and the reader of a key agree on, beyond its `KeyLayout`.
 namespace mktfhe::detail {
 
+/// The coefficient j of a polynomial modulo X^N + 1, for any j.
+template <typename Word>
+Word coefficient(std::span<const Word> polynomial, std::size_t j) {
+  const Word value = polynomial[j & (polynomial.size() - 1)];
+  return (j & polynomial.size()) == 0 ? value : 0 - value;
+}
+
+/// X^j * p(1/X), for j < N. The coefficient j of p*z is its inner product with z.
+template <typename Word>
+void reverse_negacyclic(std::span<const Word> p, Word* reversed, std::size_t j = 0) {
+  Word* const wrapped = std::reverse_copy(p.begin(), p.begin() + j + 1, reversed);
+  std::transform(p.rbegin(), p.rend() - j - 1, wrapped, std::negate{});
+}
+
+using PackedPolynomials = std::vector<std::uint8_t>;
+
 /// Rounds each coefficient to its top `KeyLayout::stored_bits` and writes those, lowest bit first.
 void pack(std::span<const std::uint64_t> polynomial, std::uint8_t* bytes);
 void unpack(const std::uint8_t* bytes, std::span<std::uint64_t> polynomial);
@@ -17,9 +35,6 @@ void unpack(const std::uint8_t* bytes, std::span<std::uint64_t> polynomial);
 /// Throws, naming the party, if a key is doubled, malformed or of another context, or if there are
 /// too many. `keys` are in rising order of their parties.
 void check_public_keys(const Context& context, std::span<const PublicKey> keys);
-
-/// Throws, naming the party, if a member that `key` was made for is not among `given`.
-void require_members(const EvaluationKey& key, std::span<const PublicKey> given);
 
 std::vector<PublicKey> public_keys_of(std::span<const EvaluationKey> keys);
 

@@ -9,8 +9,6 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/key_rounds.hpp>
 
-#include "mktfhe/src/key_format.hpp"
-
 namespace mktfhe::detail {
 
 void require_mode(const Party& party, KeyMode mode) {
@@ -45,32 +43,10 @@ const Kernel& kernel_for(const Context& context) {
   return Kernel::get(default_kernel_path(), context.parameters()->ring_degree);
 }
 
-std::vector<WidePolynomial> transform_levels(const Kernel& kernel,
-                                             std::span<const std::uint64_t> polynomials) {
-  std::vector<WidePolynomial> levels;
-  for (std::size_t at = 0; at < polynomials.size(); at += kernel.degree) {
-    levels.emplace_back(kernel).assign(polynomials.subspan(at, kernel.degree));
-  }
-  return levels;
-}
-
-PublicKey make_public_key(const Party& party) {
-  const Context& context = party.context();
-  const Kernel& kernel = kernel_for(context);
-  const auto reference = transform_levels(kernel, ReferenceString(context).polynomials());
-  SmallPolynomial z(kernel);
+SmallPolynomial ring_key_of(const Party& party) {
+  SmallPolynomial z(kernel_for(party.context()));
   z.assign(PartyAccess::secret(party).ring);
-
-  // The sums start as noise, so that the exact product never stands in unwiped memory.
-  PublicKey key{context.fingerprint(), party.id(), {}};
-  key.polynomials.resize(reference.size() * kernel.degree);
-  derived_random(party, "mktfhe public-key noise")
-      .add_noise(key.polynomials, context.parameters()->ring_deviation);
-  for (std::size_t level = 0; level < reference.size(); ++level) {
-    z.add_product(-1, reference[level],
-                  std::span(key.polynomials).subspan(level * kernel.degree, kernel.degree));
-  }
-  return key;
+  return z;
 }
 
 std::vector<Torus> make_key_switch_bodies(const Party& party, const SwitchMasks& masks,
@@ -91,11 +67,10 @@ std::vector<Torus> make_key_switch_bodies(const Party& party, const SwitchMasks&
 
 EvaluationKey make_own_switching_key(const Party& party) {
   SecretRandom random = derived_random(party, "mktfhe key-switch noise");
-  return {.public_key = make_public_key(party),
-          .mask_seed = {Hasher("mktfhe mask seed").add(party.id().key).finish().bytes},
-          .key_switch_bodies =
-              make_key_switch_bodies(party, ReferenceString(party.context()).key_switch_masks(),
-                                     PartyAccess::secret(party).lwe, random)};
+  return {.public_key = party.public_key(),
+          .mask_seed = derived_seed("mktfhe mask seed", party.id().key),
+          .key_switch_bodies = make_key_switch_bodies(party, own_switch_masks(party.context()),
+                                                      PartyAccess::secret(party).lwe, random)};
 }
 
 std::uint64_t pattern_bit(const KeyLayout& layout, const SecretKey& secret, std::size_t entry) {
@@ -116,15 +91,14 @@ void add_scaled(std::uint64_t scale, std::span<const std::int32_t> small,
 }
 
 // The first gadget level is enough: a fresh r makes a new encryption from it every time.
-SummedPublicKey::SummedPublicKey(const Context& context, std::span<const PublicKey> members)
-    : body(kernel_for(context)), mask(kernel_for(context)) {
-  std::vector<std::uint64_t> sum(context.parameters()->ring_degree);
+SummedPublicKey summed_public_key(const Context& context, std::span<const PublicKey> members) {
+  const Kernel& kernel = kernel_for(context);
+  std::vector<std::uint64_t> sum(kernel.degree);
   for (const PublicKey& member : members) {
     std::ranges::transform(sum, member.polynomials, sum.begin(), std::plus{});
   }
-  body.assign(sum);
-  const std::vector<std::uint64_t> a = ReferenceString(context).polynomials();
-  mask.assign(std::span(a).first(sum.size()));
+  const std::vector<std::uint64_t> a = reference_polynomials(context);
+  return {{kernel, sum}, {kernel, std::span(a).first(kernel.degree)}};
 }
 
 KeyWriter::KeyWriter(const Context& context, SecretRandom random, std::size_t bytes)

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "mktfhe/src/exact_product.hpp"
+#include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/key_layout.hpp"
 #include "mktfhe/src/random.hpp"
 #include "mktfhe/src/reference_string.hpp"
@@ -27,10 +28,8 @@ SecretRandom derived_random(const Party& party, std::string_view purpose,
                             const Fingerprint& binding = {});
 
 const Kernel& kernel_for(const Context& context);
-std::vector<WidePolynomial> transform_levels(const Kernel& kernel,
-                                             std::span<const std::uint64_t> polynomials);
-
-PublicKey make_public_key(const Party& party);
+/// The party's z, as a factor.
+SmallPolynomial ring_key_of(const Party& party);
 
 /// The bodies `z[t]*g + e - <mask, key>` of a switch from the party's ring key to `key`.
 std::vector<Torus> make_key_switch_bodies(const Party& party, const SwitchMasks& masks,
@@ -49,11 +48,10 @@ void add_scaled(std::uint64_t scale, std::span<const std::int32_t> small,
 /// `(P, a)`, with P the sum of the members' public keys: `r*(P, a)` plus noise is an encryption of
 /// zero under the sum of their ring keys.
 struct SummedPublicKey {
-  SummedPublicKey(const Context& context, std::span<const PublicKey> members);
-
   WidePolynomial body;
   WidePolynomial mask;
 };
+SummedPublicKey summed_public_key(const Context& context, std::span<const PublicKey> members);
 
 /// Adds the ring's noise to polynomials, and packs them one after another.
 class KeyWriter {
@@ -70,7 +68,9 @@ class KeyWriter {
   /// Adds `r*factor` first.
   void write_with_r(const WidePolynomial& factor);
 
-  std::vector<std::uint8_t> finish() && { return std::move(bytes_); }
+  std::shared_ptr<const PackedPolynomials> finish() && {
+    return std::make_shared<const PackedPolynomials>(std::move(bytes_));
+  }
 
  private:
   const Parameters& parameters_;
@@ -79,7 +79,7 @@ class KeyWriter {
   SecretBuffer<std::int32_t> r_{layout_.degree};
   SmallPolynomial r_spectrum_;
   SecretBuffer<std::uint64_t> polynomial_{layout_.degree};
-  std::vector<std::uint8_t> bytes_;
+  PackedPolynomials bytes_;
   std::size_t written_ = 0;
 };
 

@@ -27,6 +27,9 @@ inline std::vector<int> level_bits_of(const ParameterValues& values, KeyLevels w
   return bits;
 }
 
+/// The polynomials of an RGSW ciphertext at one gadget level.
+constexpr std::size_t rgsw_polynomials = 4;
+
 /// The shape of an evaluation key.
 ///
 /// The rotation key has one entry for each step, each pattern of that step's key bits and each

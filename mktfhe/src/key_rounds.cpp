@@ -7,10 +7,7 @@
 
 namespace mktfhe {
 
-constinit const KeyRound public_key_round{
-    .sends = KeyKind::public_key,
-    .make = [](const Party& party, const SentKeys&) -> AnyKey { return party.public_key(); },
-    .rule = "a public key is made alone"};
+AnyKey make_public_key(const Party& party, const SentKeys& /*sent*/) { return party.public_key(); }
 
 std::span<const KeyRound> key_rounds(KeyMode mode) { return detail::mode_of(mode).rounds(); }
 

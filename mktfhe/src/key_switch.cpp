@@ -49,29 +49,10 @@ void prefetch_part(const MatrixSquare& square, std::size_t part, std::size_t par
 
 }  // namespace
 
-RingKeyed masks_by_party(const Ciphertext& ciphertext, std::span<const PartyId> loaded,
-                         std::size_t degree) {
-  RingKeyed keyed{{.body = ciphertext.body()}};
-  for (const PartyId& party : ciphertext.parties()) {
-    const auto found = std::ranges::find(loaded, party);
-    if (found == loaded.end()) {
-      throw ProtocolError(fmt::format("the evaluation key of {} is missing", party.name));
-    }
-    if (ciphertext.dimension() != degree) {
-      throw ProtocolError(
-          fmt::format("a ciphertext of dimension {} does not fit keys of dimension {}",
-                      ciphertext.dimension(), degree));
-    }
-    const std::vector<Torus> mask = ciphertext.mask(keyed.keys.size());
-    keyed.masks.insert(keyed.masks.end(), mask.begin(), mask.end());
-    keyed.keys.push_back(found - loaded.begin());
-  }
-  return keyed;
-}
-
 KeySwitcher::KeySwitcher(const Parameters& parameters, const Kernel& kernel,
-                         const SwitchMasks& masks)
+                         const SwitchMasks& masks, std::vector<PartyId> parties)
     : kernel_(&kernel),
+      parties_(std::move(parties)),
       gadget_(parameters->key_switch),
       layout_(parameters),
       strips_((layout_.lwe_dimension + side - 1) / side),
@@ -88,6 +69,25 @@ KeySwitcher::KeySwitcher(const Parameters& parameters, const Kernel& kernel,
 
 std::size_t KeySwitcher::bytes() const {
   return masks_.bytes() + bodies_.size() * layout_.key_switch_rows * sizeof(Torus);
+}
+
+RingKeyed KeySwitcher::enter(const Ciphertext& ciphertext) const {
+  RingKeyed keyed{{.body = ciphertext.body()}};
+  for (const PartyId& party : ciphertext.parties()) {
+    const auto found = std::ranges::find(parties_, party);
+    if (found == parties_.end()) {
+      throw ProtocolError(fmt::format("the evaluation key of {} is missing", party.name));
+    }
+    if (ciphertext.dimension() != layout_.degree) {
+      throw ProtocolError(
+          fmt::format("a ciphertext of dimension {} does not fit keys of dimension {}",
+                      ciphertext.dimension(), layout_.degree));
+    }
+    const std::vector<Torus> mask = ciphertext.mask(keyed.keys.size());
+    keyed.masks.insert(keyed.masks.end(), mask.begin(), mask.end());
+    keyed.keys.push_back(found - parties_.begin());
+  }
+  return keyed;
 }
 
 void KeySwitcher::append_digits(std::span<const Torus> mask,
@@ -153,6 +153,14 @@ std::vector<KeySwitched> KeySwitcher::apply(std::span<const RingKeyed> batch) co
     }
   }
   return switched;
+}
+
+std::vector<KeySwitched> KeySwitcher::apply(std::span<const Ciphertext> batch) const {
+  std::vector<RingKeyed> entered;
+  for (const Ciphertext& ciphertext : batch) {
+    entered.push_back(enter(ciphertext));
+  }
+  return apply(entered);
 }
 
 Exponents switch_modulus(const KeySwitched& ciphertext, std::size_t degree) {

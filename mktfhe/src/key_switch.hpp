@@ -30,21 +30,25 @@ struct KeySwitched : Lwe<Torus> {};
 /// Likewise, in units of 1/(2N): exponents of X.
 struct Exponents : Lwe<std::uint16_t> {};
 
-/// Each party's mask, for the keys of `loaded` in that order.
-/// Throws for a ciphertext of another dimension, or of a party that is not among them.
-RingKeyed masks_by_party(const Ciphertext& ciphertext, std::span<const PartyId> loaded,
-                         std::size_t degree);
-
 /// Switches from ring keys to LWE keys. All keys have the same masks, so a batch is one product of
 /// its digits with one matrix.
 class KeySwitcher {
  public:
-  KeySwitcher(const Parameters& parameters, const Kernel& kernel, const SwitchMasks& masks);
+  /// `parties` are those whose ciphertexts it takes.
+  KeySwitcher(const Parameters& parameters, const Kernel& kernel, const SwitchMasks& masks,
+              std::vector<PartyId> parties = {});
+  virtual ~KeySwitcher() = default;
 
   void add_key(std::vector<Torus> bodies) { bodies_.push_back(std::move(bodies)); }
-  std::size_t bytes() const;
+  const std::vector<PartyId>& parties() const { return parties_; }
+  virtual std::size_t bytes() const;
 
+  /// Brings a ciphertext under the ring keys that were added: by default, each party's own.
+  /// Throws for one of another dimension, or of a party that has no key here.
+  virtual RingKeyed enter(const Ciphertext& ciphertext) const;
   std::vector<KeySwitched> apply(std::span<const RingKeyed> batch) const;
+  /// Enters each first.
+  std::vector<KeySwitched> apply(std::span<const Ciphertext> batch) const;
 
  private:
   void append_digits(std::span<const Torus> mask, std::vector<std::int16_t>& digits) const;
@@ -52,6 +56,7 @@ class KeySwitcher {
   AlignedBuffer<MatrixSquare::Row> multiply(std::span<const std::int16_t> digits) const;
 
   const Kernel* kernel_;
+  std::vector<PartyId> parties_;
   Gadget gadget_;
   KeyLayout layout_;
   /// The squares that lie side by side in the matrix. The last may be padded with zeros.

@@ -50,10 +50,8 @@ NoiseModel::NoiseModel(Parameters parameters, int parties)
   parameters_.require_parties(parties);
 }
 
-double NoiseModel::fresh_variance() { return 0x1p-50; }
-
 double NoiseModel::encryption_variance() const {
-  return std::max(square(parameters_->ring_deviation), fresh_variance());
+  return std::max(square(parameters_->ring_deviation), 0x1p-50);
 }
 
 double NoiseModel::rotation_variance() const { return stages(parameters_, parties_).rotation; }

@@ -19,10 +19,10 @@ namespace {
 using detail::Hasher;
 using detail::SecretKey;
 
-detail::SecretBuffer<std::uint8_t> draw_master_secret() {
-  detail::SecretBuffer<std::uint8_t> master(SecretKey::master_bytes);
-  randombytes_buf(master.data(), master.size());
-  return master;
+std::unique_ptr<SecretKey> draw_secret(const Context& context) {
+  return std::make_unique<SecretKey>(context, [](std::span<std::uint8_t> master) {
+    randombytes_buf(master.data(), master.size());
+  });
 }
 
 std::string checked_name(std::string name) {
@@ -47,7 +47,7 @@ bool make_canonical(std::vector<Torus>& mask) {
 }  // namespace
 
 Party::Party(const Context& context, std::string name)
-    : Party(context, std::move(name), std::make_unique<SecretKey>(context, draw_master_secret())) {}
+    : Party(context, std::move(name), draw_secret(context)) {}
 
 Party::Party(Context context, std::string name, std::unique_ptr<SecretKey> secret)
     : context_(std::move(context)),
@@ -59,12 +59,15 @@ Party::Party(Party&&) noexcept = default;
 Party& Party::operator=(Party&&) noexcept = default;
 Party::~Party() = default;
 
-Party detail::PartyAccess::restore(const Context& context, std::string name,
-                                   SecretBuffer<std::uint8_t> master) {
-  return {context, std::move(name), std::make_unique<SecretKey>(context, std::move(master))};
+PublicKey Party::public_key() const {
+  const std::vector<std::uint64_t> a = detail::reference_polynomials(context_);
+  // The sums start as noise, so that the exact product never stands in unwiped memory.
+  std::vector<std::uint64_t> b(a.size());
+  detail::derived_random(*this, "mktfhe public-key noise")
+      .add_noise(b, context_.parameters()->ring_deviation);
+  detail::ring_key_of(*this).add_products(-1, a, b);
+  return {context_.fingerprint(), id_, std::move(b)};
 }
-
-PublicKey Party::public_key() const { return detail::make_public_key(*this); }
 
 Ciphertext Party::encrypt_bit(bool bit) const {
   return encrypt(bit ? 1 : 0, Range(0, 1)).bits.front();
@@ -140,8 +143,6 @@ Fingerprint Party::keyed_hash(std::string_view purpose, std::span<const std::byt
   }
   return Hasher(purpose, secret_->master).add_bytes(message.data(), message.size()).finish();
 }
-
-bool secrets_are_locked() { return detail::SecretMemory::always_locked(); }
 
 std::vector<BigInt> decrypt(const std::vector<EncryptedInteger>& result,
                             std::span<const Party> parties) {

@@ -8,8 +8,8 @@
 
 #include <mktfhe/parameters.hpp>
 
+#include "mktfhe/lent/buffer.hpp"
 #include "mktfhe/lent/hash.hpp"
-#include "mktfhe/lent/secret_buffer.hpp"
 
 namespace mktfhe::detail {
 

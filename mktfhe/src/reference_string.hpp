@@ -1,3 +1,4 @@
+// The public uniform values that all parties share.
 #pragma once
 
 #include <cstdint>
@@ -26,32 +27,20 @@ struct SwitchMasks {
   }
 };
 
-/// The public uniform values that all parties share.
-class ReferenceString {
- public:
-  explicit ReferenceString(const Context& context)
-      : layout_(context.parameters()),
-        ring_(derive("mktfhe ring reference", context)),
-        key_switch_(derive("mktfhe key-switch reference", context)) {}
+inline Seed derived_seed(std::string_view purpose, const Fingerprint& from) {
+  return {Hasher(purpose).add(from).finish().bytes};
+}
 
-  /// `a`, one polynomial for each gadget level.
-  std::vector<std::uint64_t> polynomials() const {
-    std::vector<std::uint64_t> a(layout_.public_key_size());
-    expand(ring_, 0, std::span(a));
-    return a;
-  }
+/// `a`, one polynomial for each gadget level.
+inline std::vector<std::uint64_t> reference_polynomials(const Context& context) {
+  std::vector<std::uint64_t> a(KeyLayout(context.parameters()).public_key_size());
+  expand(derived_seed("mktfhe ring reference", context.fingerprint()), 0, std::span(a));
+  return a;
+}
 
-  /// Of every party's own key-switching key.
-  SwitchMasks key_switch_masks() const { return {key_switch_}; }
-
- private:
-  static Seed derive(std::string_view purpose, const Context& context) {
-    return {Hasher(purpose).add(context.fingerprint()).finish().bytes};
-  }
-
-  KeyLayout layout_;
-  Seed ring_;
-  Seed key_switch_;
-};
+/// Of every party's own key-switching key.
+inline SwitchMasks own_switch_masks(const Context& context) {
+  return {derived_seed("mktfhe key-switch reference", context.fingerprint())};
+}
 
 }  // namespace mktfhe::detail

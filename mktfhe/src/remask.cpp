@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <array>
 #include <utility>
 
 #include <mktfhe/error.hpp>
 
+#include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/reference_string.hpp"
 #include "mktfhe/src/stage_noise.hpp"
 
@@ -17,36 +17,25 @@ namespace {
 /// A zero is the constant coefficient of u*(b, a), for a sum u of this many powers of X.
 constexpr std::size_t monomials = 24;
 
-/// The coefficient j of a polynomial modulo X^N + 1, for any j.
-std::uint64_t coefficient(std::span<const std::uint64_t> polynomial, std::size_t j) {
-  const std::uint64_t value = polynomial[j & (polynomial.size() - 1)];
-  return (j & polynomial.size()) == 0 ? value : 0 - value;
-}
-
 Torus to_wire(std::uint64_t x) { return static_cast<Torus>((x + (1U << 31U)) >> 32U); }
 
 }  // namespace
 
 Remasker::Remasker(const Context& context, std::span<const EvaluationKey> keys)
-    : reference_(ReferenceString(context).polynomials()),
+    : reference_(reference_polynomials(context)),
       // Each party's key noise, and the rounding of the mask under its ring key.
       variance_(monomials * square(context.parameters()->ring_deviation) +
                 gain(context.parameters().values()) * rounding_variance({32, 1})) {
   reference_.resize(context.parameters()->ring_degree);
-  std::vector<const PublicKey*> sorted(keys.size());
-  std::ranges::transform(keys, sorted.begin(), [](const auto& key) { return &key.public_key; });
-  std::ranges::sort(sorted, {}, &PublicKey::party);
-  for (const PublicKey* key : sorted) {
-    parties_.push_back(key->party);
-    public_keys_.emplace_back(key->polynomials).resize(reference_.size());
+  for (const EvaluationKey& key : keys) {
+    (public_keys_[key.public_key.party] = key.public_key.polynomials).resize(reference_.size());
   }
 }
 
 Ciphertext Remasker::remask(Ciphertext bit, const std::vector<PartyId>& parties,
                             const Fingerprint& job, std::uint64_t number) const {
   std::array<std::uint32_t, monomials> exponents{};
-  expand({Hasher("mktfhe remask").add(job).finish().bytes}, number,
-         std::span<std::uint32_t>(exponents));
+  expand(derived_seed("mktfhe remask", job), number, std::span<std::uint32_t>(exponents));
   const auto product_at = [&](std::span<const std::uint64_t> polynomial, std::size_t j) {
     std::uint64_t sum = 0;
     for (const std::uint32_t exponent : exponents) {
@@ -60,11 +49,11 @@ Ciphertext Remasker::remask(Ciphertext bit, const std::vector<PartyId>& parties,
   }
   std::uint64_t body = 0;
   for (const PartyId& party : parties) {
-    const auto found = std::ranges::find(parties_, party);
-    if (found == parties_.end()) {
+    const auto found = public_keys_.find(party);
+    if (found == public_keys_.end()) {
       throw ProtocolError(fmt::format("the evaluation key of {} is missing", party.name));
     }
-    body += product_at(public_keys_[found - parties_.begin()], 0);
+    body += product_at(found->second, 0);
   }
 
   Ciphertext sum = Ciphertext::under_sum(parties, std::move(mask), to_wire(body),

@@ -4,8 +4,6 @@
 #include <utility>
 #include <vector>
 
-#include "mktfhe/src/key_format.hpp"
-
 namespace mktfhe::detail {
 
 AlignedBuffer<double> to_spectra(const Kernel& kernel, std::span<const std::uint64_t> polynomials) {
@@ -66,17 +64,6 @@ StepKey StepKeys::step(std::size_t index, AlignedBuffer<double>& scratch) const 
 std::span<const double> StepKeys::ahead_of(std::size_t index) const {
   const std::size_t first = std::min(index * step_size_ + step_size_ / 2, kept_.size());
   return {kept_.data() + first, std::min(step_size_, kept_.size() - first)};
-}
-
-StepKeys load_rgsw(const KeyLayout& layout, const Kernel& kernel,
-                   std::shared_ptr<const std::vector<std::uint8_t>> stored,
-                   std::function<std::size_t(std::size_t)> position) {
-  return {layout, kernel, rgsw_polynomials,
-          [stored = std::move(stored), position = std::move(position),
-           bytes = layout.polynomial_bytes()](std::size_t entry, std::size_t polynomial,
-                                              std::span<std::uint64_t> out) {
-            unpack(&(*stored)[(position(entry) * rgsw_polynomials + polynomial) * bytes], out);
-          }};
 }
 
 }  // namespace mktfhe::detail

@@ -2,11 +2,7 @@
 
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <span>
-#include <vector>
-
-#include <mktfhe/keys.hpp>
 
 #include "mktfhe/src/kernel/kernel.hpp"
 #include "mktfhe/src/key_layout.hpp"
@@ -15,9 +11,6 @@ namespace mktfhe::detail {
 
 /// Polynomials on the torus as spectra, with the inverse transform's factor 2/N already in them.
 AlignedBuffer<double> to_spectra(const Kernel& kernel, std::span<const std::uint64_t> polynomials);
-
-/// The polynomials of an RGSW ciphertext at one gadget level.
-constexpr std::size_t rgsw_polynomials = 4;
 
 inline StepShape step_shape(const KeyLayout& layout, std::size_t polynomials) {
   return {layout.levels, polynomials, layout.paired, layout.level_bits.front()};
@@ -55,11 +48,5 @@ class StepKeys {
   Reader read_;
   AlignedBuffer<double> kept_;
 };
-
-/// RGSW entries that are stored whole: body and mask of row 0, and then of row 1. Entry e starts
-/// `position(e)` entries into `stored`.
-StepKeys load_rgsw(const KeyLayout& layout, const Kernel& kernel,
-                   std::shared_ptr<const std::vector<std::uint8_t>> stored,
-                   std::function<std::size_t(std::size_t)> position = std::identity{});
 
 }  // namespace mktfhe::detail

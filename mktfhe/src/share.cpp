@@ -3,7 +3,7 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/share.hpp>
 
-#include "mktfhe/src/share_roll.hpp"
+#include "mktfhe/src/roll_call.hpp"
 
 namespace mktfhe {
 namespace {
@@ -14,15 +14,13 @@ void check_shares(const std::vector<EncryptedInteger>& result, const std::vector
   for (const EncryptedInteger& value : result) {
     bits += value.bits.size();
   }
-  detail::ShareRoll roll;
   for (const Share& share : shares) {
     if (share.result != fingerprint || share.values.size() != bits) {
       throw ProtocolError(
           fmt::format("the share of {} is for another ciphertext", share.party.name));
     }
-    roll.add(share.party);
   }
-  roll.require(parties_of(result));
+  detail::require_shares(shares, parties_of(result));
 }
 
 }  // namespace

@@ -59,8 +59,7 @@ TEST_P(EveryKernel, MultipliesKeysExactly) {
        {std::pair(ternary, random_polynomial(degree, random)), std::pair(ones, largest_limbs)}) {
     SmallPolynomial secret(kernel);
     secret.assign(small);
-    WidePolynomial factor(kernel);
-    factor.assign(wide);
+    const WidePolynomial factor(kernel, wide);
     Wide product(degree);
     secret.add_product(1, factor, product);
     EXPECT_EQ(product, schoolbook(small, wide));

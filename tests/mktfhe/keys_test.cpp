@@ -6,11 +6,8 @@
 #include <cstdlib>
 #include <type_traits>
 
-#include "mktfhe/src/exact_product.hpp"
-#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/modes/multi/mode.hpp"
-#include "mktfhe/src/reference_string.hpp"
-#include "mktfhe/src/secret_key.hpp"
 #include "tests/mktfhe/group.hpp"
 
 namespace mktfhe::test {
@@ -68,12 +65,7 @@ TEST(Keys, HaveTheirDistributions) {
 /// The deviation of `body + z*mask`, leaving out the constant coefficient, which may be a message.
 double ring_noise(const Party& party, std::vector<std::uint64_t> body,
                   std::span<const std::uint64_t> mask) {
-  const auto& kernel = detail::Kernel::get(default_kernel_path(), body.size());
-  detail::SmallPolynomial z(kernel);
-  z.assign(detail::PartyAccess::secret(party).ring);
-  detail::WidePolynomial wide(kernel);
-  wide.assign(mask);
-  z.add_product(1, wide, body);
+  detail::ring_key_of(party).add_products(1, mask, body);
   double squares = 0;
   for (const std::uint64_t noise : std::span(body).subspan(1)) {
     squares += std::pow(static_cast<double>(static_cast<std::int64_t>(noise)) * 0x1p-64, 2);
@@ -88,9 +80,9 @@ TEST(Keys, CarryTheRingNoiseOfTheSecurityEstimate) {
   const Group group(Parameters(values), 1);
   const Party& party = group.parties[0];
   const EvaluationKey key = party.evaluation_key();
-  EXPECT_NEAR(ring_noise(party, key.public_key.polynomials,
-                         detail::ReferenceString(group.context).polynomials()),
-              0x1p-51, 0.1 * 0x1p-51);
+  EXPECT_NEAR(
+      ring_noise(party, key.public_key.polynomials, detail::reference_polynomials(group.context)),
+      0x1p-51, 0.1 * 0x1p-51);
 
   std::vector<std::uint64_t> body(2048);
   std::vector<std::uint64_t> mask(2048);

@@ -13,6 +13,10 @@
 
 namespace mktfhe {
 
+namespace detail {
+enum class KeyLevels;
+}
+
 /// The code that multiplies polynomials. Keys and ciphertexts are the same for all.
 enum class KernelPath { avx512, avx2, fftw };
 
@@ -52,6 +56,10 @@ class Bootstrapper {
   Ciphertext gate(Gate gate, const Ciphertext& a, const Ciphertext& b) const;
 
  private:
+  friend class Releaser;
+  Bootstrapper(const Context& context, std::vector<EvaluationKey> keys, KernelPath path,
+               detail::KeyLevels levels);
+
   struct Keys;
   std::shared_ptr<const Keys> keys_;
 };

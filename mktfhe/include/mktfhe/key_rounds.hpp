@@ -45,8 +45,11 @@ struct KeyRound {
   std::string_view rule;
 };
 
+AnyKey make_public_key(const Party& party, const SentKeys& sent);
+
 /// All publish their public keys. A mode that has this round begins with it.
-extern const KeyRound public_key_round;
+inline constexpr KeyRound public_key_round{
+    .sends = KeyKind::public_key, .make = make_public_key, .rule = "a public key is made alone"};
 
 /// In their order. The last gives the evaluation keys.
 std::span<const KeyRound> key_rounds(KeyMode mode);

@@ -33,9 +33,8 @@ class NoiseModel {
   /// Throws if the parameters do not carry that many parties.
   NoiseModel(Parameters parameters, int parties);
 
-  /// The least `encryption_variance` of any parameters: less would be lost on a 32-bit wire.
-  static double fresh_variance();
-  /// Of what a party encrypts: that of the ring's noise, but at least `fresh_variance`.
+  /// Of what a party encrypts: that of the ring's noise, but at least 2^-50, since less would be
+  /// lost on a 32-bit wire.
   double encryption_variance() const;
   /// Of a bootstrap's output.
   double rotation_variance() const;

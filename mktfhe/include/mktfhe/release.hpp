@@ -10,6 +10,10 @@
 
 namespace mktfhe {
 
+namespace detail {
+class Remasker;
+}
+
 /// Bootstraps with all three levels of release keys. Its outputs have thousands of times less noise
 /// than a gate's and twice the margin, so a share floods them `NoiseModel::flooding_ratio` times
 /// over. Copies share the keys, and any number of threads may call one at once.
@@ -26,8 +30,8 @@ class Releaser {
   void release(std::span<Ciphertext> batch, const Fingerprint& job, std::uint64_t first = 0) const;
 
  private:
-  struct Keys;
-  std::shared_ptr<const Keys> keys_;
+  std::shared_ptr<const detail::Remasker> remasker_;
+  Bootstrapper bootstrapper_;
 };
 
 }  // namespace mktfhe

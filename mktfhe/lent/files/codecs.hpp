@@ -22,12 +22,11 @@ namespace mktfhe::detail {
 /// An array that must have this size. `what` names it in the refusal.
 template <Plain T>
 std::vector<T> get_sized_array(Decoder& in, std::size_t size, std::string_view what) {
-  if (const std::size_t found = in.get_count(sizeof(T)); found != size) {
-    in.refuse("its " + std::string(what) + " has " + std::to_string(found) + " values instead of " +
-              std::to_string(size));
+  std::vector<T> values = in.get_array<T>();
+  if (values.size() != size) {
+    in.refuse("its " + std::string(what) + " has " + std::to_string(values.size()) +
+              " values instead of " + std::to_string(size));
   }
-  std::vector<T> values(size);
-  in.read(std::as_writable_bytes(std::span(values)));
   return values;
 }
 
@@ -40,7 +39,7 @@ PartyId get_party_id(Decoder& in);
 
 /// In rising order.
 void put_party_ids(Encoder& out, std::span<const PartyId> parties);
-std::vector<PartyId> get_party_ids(Decoder& in, const Context& context);
+std::vector<PartyId> get_party_ids(Decoder& in, int most);
 
 void put_public_key(Encoder& out, const PublicKey& key);
 PublicKey get_public_key(Decoder& in, const Context& context);
@@ -81,6 +80,8 @@ StoredLedger get_ledger(Decoder& in);
 
 void put_big_int(Encoder& out, const BigInt& value);
 BigInt get_big_int(Decoder& in);
+/// Its minimum, and then its maximum.
+Range get_range(Decoder& in);
 
 /// Fresh ciphertexts on consecutive streams of one seed take 4 bytes each.
 void put_ciphertexts(Encoder& out, std::span<const Ciphertext* const> ciphertexts);

@@ -12,14 +12,37 @@
 #include <mktfhe/io.hpp>
 #include <mktfhe/text.hpp>
 
+#include "base/lent/file_kind.hpp"
+#include "mktfhe/lent/buffer.hpp"
 #include "mktfhe/lent/files/encoding.hpp"
-#include "mktfhe/lent/files/header.hpp"
-#include "mktfhe/lent/secret_buffer.hpp"
 
 namespace mktfhe::detail {
 
 class Hasher;
+class Input;
 class Output;
+
+/// The start of every container, as it lies there.
+struct FileHeader {
+  static constexpr std::uint32_t current_version = 1;
+  static constexpr std::size_t bytes = 152;
+
+  std::uint64_t magic = container_magic;
+  std::uint32_t version = current_version;
+  FileKind kind = FileKind::context;
+  Fingerprint parameters;
+  Fingerprint context;
+  /// `keys_fingerprint` of the parties whose keys the contents are under.
+  Fingerprint keys;
+  std::uint64_t payload_bytes = 0;
+  /// Of the payload, followed by the header up to here.
+  Fingerprint checksum;
+};
+
+Bytes encode(const FileHeader& header);
+
+/// Nothing without the magic. Whatever a short `start` lacks reads as zero.
+std::optional<FileHeader> unchecked_header(std::span<const std::byte> start);
 
 /// Zero for no party, the party's own for one, and else a hash of theirs in rising order.
 Fingerprint keys_fingerprint(std::span<const PartyId> parties);

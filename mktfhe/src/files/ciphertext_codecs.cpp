@@ -129,19 +129,6 @@ void put_ranges(Encoder& out, std::span<const EncryptedInteger> values) {
   }
 }
 
-std::vector<Range> get_distinct_ranges(Decoder& in) {
-  std::vector<Range> ranges;
-  for (std::size_t left = in.get_count(); left > 0; --left) {
-    BigInt min = get_big_int(in);
-    BigInt max = get_big_int(in);
-    if (min > max) {
-      in.refuse("a range's minimum is above its maximum");
-    }
-    ranges.emplace_back(std::move(min), std::move(max));
-  }
-  return ranges;
-}
-
 }  // namespace
 
 void put_big_int(Encoder& out, const BigInt& value) {
@@ -160,6 +147,15 @@ BigInt get_big_int(Decoder& in) {
   BigInt value;
   import_bits(value, magnitude.rbegin(), magnitude.rend(), 8);
   return negative ? -value : value;
+}
+
+Range get_range(Decoder& in) {
+  BigInt min = get_big_int(in);
+  BigInt max = get_big_int(in);
+  if (min > max) {
+    in.refuse("a range's minimum is above its maximum");
+  }
+  return {std::move(min), std::move(max)};
 }
 
 void put_ciphertexts(Encoder& out, std::span<const Ciphertext* const> ciphertexts) {
@@ -184,7 +180,7 @@ void put_ciphertexts(Encoder& out, std::span<const Ciphertext* const> ciphertext
 
 std::vector<Ciphertext> get_ciphertexts(Decoder& in, const Context& context) {
   const std::size_t dimension = context.parameters()->ring_degree;
-  const std::vector<PartyId> table = get_party_ids(in, context);
+  const std::vector<PartyId> table = get_party_ids(in, context.parameters()->max_parties);
   const std::size_t count = in.get_count(sizeof(Torus));
   std::vector<Ciphertext> ciphertexts;
   while (ciphertexts.size() < count) {
@@ -220,7 +216,8 @@ void put_integers(Encoder& out, std::span<const EncryptedInteger> values) {
 
 std::vector<EncryptedInteger> get_integers(Decoder& in, const Context& context) {
   std::vector<Ciphertext> bits = get_ciphertexts(in, context);
-  const std::vector<Range> ranges = get_distinct_ranges(in);
+  std::vector<Range> ranges;
+  std::generate_n(std::back_inserter(ranges), in.get_count(), [&] { return get_range(in); });
   std::vector<EncryptedInteger> values;
   auto next = std::make_move_iterator(bits.begin());
   const auto end = std::make_move_iterator(bits.end());

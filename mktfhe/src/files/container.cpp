@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 
 #include <mktfhe/error.hpp>
 
@@ -15,22 +17,62 @@ namespace {
 /// Buffers are wiped, since a secret key passes through them.
 constexpr std::uint64_t buffer_bytes = 1U << 16U;
 
-FileHeader read_header_of_kind(Input& input, std::optional<FileKind> kind) {
-  const FileHeader header = read_header(input);
-  if (kind && header.kind != *kind) {
-    throw FormatError(fmt::format("{} is the wrong kind of file: {} instead of {}", input.name(),
-                                  name_of(header.kind), name_of(*kind)));
+using HeaderBytes = std::array<std::byte, FileHeader::bytes>;
+
+/// Throws, naming the input, unless it has the magic, a known version and kind, and its full
+/// length.
+FileHeader read_header(Input& input, std::optional<FileKind> kind) {
+  const auto refusal = [&](std::string_view reason) {
+    return FormatError(fmt::format("{} {}", input.name(), reason));
+  };
+  const Bytes start = input.start(FileHeader::bytes);
+  const std::optional<FileHeader> header = unchecked_header(start);
+  if (!header) {
+    throw refusal(start.empty() ? "is empty" : "is not an mktfhe file");
   }
-  return header;
+  if (header->version > FileHeader::current_version) {
+    throw refusal(fmt::format("has format version {}, newer than the {} that this mktfhe reads",
+                              header->version, FileHeader::current_version));
+  }
+  if (start.size() < FileHeader::bytes) {
+    throw refusal("is truncated: it ends inside its header");
+  }
+  if (header->version == 0 || !is_known(header->kind)) {
+    throw refusal("is damaged, or of a kind that this mktfhe does not know");
+  }
+  // No message is so long, and the sum must not wrap around.
+  const std::uint64_t claimed = FileHeader::bytes + std::min(header->payload_bytes, UINT64_MAX / 2);
+  if (const std::uint64_t held = input.size(claimed) - FileHeader::bytes;
+      held != header->payload_bytes) {
+    throw refusal(fmt::format("is {}: it holds {} bytes where its header says {}",
+                              held < header->payload_bytes ? "truncated" : "damaged", held,
+                              header->payload_bytes));
+  }
+  if (kind && header->kind != *kind) {
+    throw refusal(fmt::format("is the wrong kind of file: {} instead of {}", name_of(header->kind),
+                              name_of(*kind)));
+  }
+  return *header;
 }
 
 /// Plain BLAKE2b-256, so that any tool can check it. `hasher` has had the payload.
 Fingerprint checksum_of(Hasher& hasher, const FileHeader& header) {
-  const Bytes bytes = encode(header);
-  return hasher.add_bytes(bytes.data(), bytes.size() - sizeof header.checksum).finish();
+  return hasher.add_bytes(&header, sizeof header - sizeof header.checksum).finish();
 }
 
 }  // namespace
+
+Bytes encode(const FileHeader& header) {
+  const auto bytes = std::bit_cast<HeaderBytes>(header);
+  return {bytes.begin(), bytes.end()};
+}
+
+std::optional<FileHeader> unchecked_header(std::span<const std::byte> start) {
+  HeaderBytes bytes{};
+  std::copy_n(start.begin(), std::min(start.size(), bytes.size()), bytes.begin());
+  const auto header = std::bit_cast<FileHeader>(bytes);
+  return header.magic == container_magic ? std::optional(header) : std::nullopt;
+}
 
 Fingerprint keys_fingerprint(std::span<const PartyId> parties) {
   if (parties.size() <= 1) {
@@ -88,7 +130,7 @@ void FileWriter::commit() {
 FileReader::FileReader(const Source& source, std::optional<FileKind> kind)
     : Decoder(source.name()),
       input_(std::make_unique<Input>(source)),
-      header_(read_header_of_kind(*input_, kind)),
+      header_(read_header(*input_, kind)),
       buffer_(std::clamp<std::uint64_t>(header_.payload_bytes, 1, buffer_bytes)) {
   verify_checksum();
   expect(header_.payload_bytes);

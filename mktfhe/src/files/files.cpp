@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <iterator>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -9,6 +7,7 @@
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
+#include "mktfhe/lent/owners.hpp"
 #include "mktfhe/src/secret_key.hpp"
 #include "mktfhe/src/sums/checks.hpp"
 
@@ -19,37 +18,56 @@ using detail::FileKind;
 using detail::FileReader;
 using detail::FileWriter;
 
-std::span<const PartyId> alone(const PartyId& party) { return {&party, 1}; }
-
 void require_context(const PublicKey& key, const Context& context) {
   if (key.context != context.fingerprint()) {
     throw ProtocolError(fmt::format("the key of {} belongs to another context", key.party.name));
   }
 }
 
-std::vector<PartyId> members_of(const MixKey& key) {
-  std::vector<PartyId> members = key.mixed();
-  std::ranges::copy(key.waiting(), std::back_inserter(members));
-  return members;
+// The parties whose keys the header of a message names.
+using Parties = std::vector<PartyId>;
+Parties keys_of(const Context& /*context*/) { return {}; }
+Parties keys_of(const PublicKey& key) { return {key.party}; }
+Parties keys_of(const MixKey& key) { return detail::owners_of(key.members()); }
+Parties keys_of(const EvaluationKey& key) { return {key.public_key.party}; }
+Parties keys_of(const std::vector<EncryptedInteger>& values) { return parties_of(values); }
+Parties keys_of(const Share& share) { return {share.party}; }
+Parties keys_of(const EncryptedSum& sum) { return sum.members; }
+Parties keys_of(const std::vector<SumShare>& shares) { return {shares.front().party}; }
+
+void save_as(FileKind kind, const Sink& sink, const Context& context, const auto& message,
+             const auto& put) {
+  FileWriter out(sink, kind, context, keys_of(message));
+  put(out, message);
+  out.commit();
 }
 
-void finish(const FileReader& in, std::span<const PartyId> parties) {
+/// `get` takes the context if the message's sizes depend on it.
+auto load_as(FileKind kind, const Source& source, const Context& context, const auto& get) {
+  FileReader in(source, kind, context);
+  auto message = [&] {
+    if constexpr (requires { get(in); }) {
+      return get(in);
+    } else {
+      return get(in, context);
+    }
+  }();
   in.finish();
-  in.require_keys(parties);
+  in.require_keys(keys_of(message));
+  return message;
 }
 
 }  // namespace
 
 void save(const Sink& sink, const Context& context) {
-  FileWriter out(sink, FileKind::context, context, {});
-  put_context(out, context);
-  out.commit();
+  save_as(FileKind::context, sink, context, context, detail::put_context);
 }
 
 Context load_context(const Source& source) {
   FileReader in(source, FileKind::context);
   Context context = get_context(in);
-  finish(in, {});
+  in.finish();
+  in.require_keys({});
   if (context.fingerprint() != in.header().context) {
     in.refuse("it holds another context than its header names");
   }
@@ -57,7 +75,7 @@ Context load_context(const Source& source) {
 }
 
 void save(const Sink& sink, const Party& party) {
-  FileWriter out(sink, FileKind::secret_key, party.context(), alone(party.id()));
+  FileWriter out(sink, FileKind::secret_key, party.context(), {&party.id(), 1});
   put_party_id(out, party.id());
   out.write(std::as_bytes(std::span(detail::PartyAccess::secret(party).master)));
   out.commit();
@@ -66,10 +84,11 @@ void save(const Sink& sink, const Party& party) {
 Party load_party(const Source& source, const Context& context) {
   FileReader in(source, FileKind::secret_key, context);
   const PartyId id = get_party_id(in);
-  detail::SecretBuffer<std::uint8_t> master(detail::SecretKey::master_bytes);
-  in.read(std::as_writable_bytes(std::span(master)));
-  finish(in, alone(id));
-  Party party = detail::PartyAccess::restore(context, id.name, std::move(master));
+  auto secret = std::make_unique<detail::SecretKey>(
+      context, [&](std::span<std::uint8_t> master) { in.read(std::as_writable_bytes(master)); });
+  in.finish();
+  in.require_keys({&id, 1});
+  Party party = detail::PartyAccess::restore(context, id.name, std::move(secret));
   if (party.id() != id) {
     in.refuse("its secret is not that of the key it names");
   }
@@ -78,96 +97,62 @@ Party load_party(const Source& source, const Context& context) {
 
 void save(const Sink& sink, const Context& context, const PublicKey& key) {
   require_context(key, context);
-  FileWriter out(sink, FileKind::public_key, context, alone(key.party));
-  put_public_key(out, key);
-  out.commit();
+  save_as(FileKind::public_key, sink, context, key, detail::put_public_key);
 }
 
 PublicKey load_public_key(const Source& source, const Context& context) {
-  FileReader in(source, FileKind::public_key, context);
-  PublicKey key = get_public_key(in, context);
-  finish(in, alone(key.party));
-  return key;
+  return load_as(FileKind::public_key, source, context, detail::get_public_key);
 }
 
 void save(const Sink& sink, const Context& context, const MixKey& key) {
   require_context(key.members().front(), context);
-  FileWriter out(sink, FileKind::mix_key, context, members_of(key));
-  put_mix_key(out, key);
-  out.commit();
+  save_as(FileKind::mix_key, sink, context, key, detail::put_mix_key);
 }
 
 MixKey load_mix_key(const Source& source, const Context& context) {
-  FileReader in(source, FileKind::mix_key, context);
-  MixKey key = get_mix_key(in, context);
-  finish(in, members_of(key));
-  return key;
+  return load_as(FileKind::mix_key, source, context, detail::get_mix_key);
 }
 
 void save(const Sink& sink, const Context& context, const EvaluationKey& key) {
   require_context(key.public_key, context);
-  FileWriter out(sink, FileKind::evaluation_key, context, alone(key.public_key.party));
-  put_evaluation_key(out, key);
-  out.commit();
+  save_as(FileKind::evaluation_key, sink, context, key, detail::put_evaluation_key);
 }
 
 EvaluationKey load_evaluation_key(const Source& source, const Context& context) {
-  FileReader in(source, FileKind::evaluation_key, context);
-  EvaluationKey key = get_evaluation_key(in, context);
-  finish(in, alone(key.public_key.party));
-  return key;
+  return load_as(FileKind::evaluation_key, source, context, detail::get_evaluation_key);
 }
 
 void save(const Sink& sink, const Context& context, const std::vector<EncryptedInteger>& values) {
-  FileWriter out(sink, FileKind::integers, context, parties_of(values));
-  put_integers(out, values);
-  out.commit();
+  save_as(FileKind::integers, sink, context, values, detail::put_integers);
 }
 
 std::vector<EncryptedInteger> load_integers(const Source& source, const Context& context) {
-  FileReader in(source, FileKind::integers, context);
-  std::vector<EncryptedInteger> values = get_integers(in, context);
-  finish(in, parties_of(values));
-  return values;
+  return load_as(FileKind::integers, source, context, detail::get_integers);
 }
 
 void save(const Sink& sink, const Context& context, const Share& share) {
-  FileWriter out(sink, FileKind::share, context, alone(share.party));
-  put_share(out, share);
-  out.commit();
+  save_as(FileKind::share, sink, context, share, detail::put_share);
 }
 
 Share load_share(const Source& source, const Context& context) {
-  FileReader in(source, FileKind::share, context);
-  Share share = get_share(in);
-  finish(in, alone(share.party));
-  return share;
+  return load_as(FileKind::share, source, context, detail::get_share);
 }
 
 void save(const Sink& sink, const Context& context, const EncryptedSum& sum) {
   detail::check_sum(context, sum);
-  FileWriter out(sink, FileKind::sum, context, sum.members);
-  put_sum(out, sum);
-  out.commit();
+  save_as(FileKind::sum, sink, context, sum, detail::put_sum);
 }
 
 EncryptedSum load_sum(const Source& source, const Context& context) {
-  FileReader in(source, FileKind::sum, context);
-  EncryptedSum sum = get_sum(in, context);
-  finish(in, sum.members);
-  return sum;
+  return load_as(FileKind::sum, source, context, detail::get_sum);
 }
 
 void save(const Sink& sink, const Context& context, const SumShare& share) {
-  FileWriter out(sink, FileKind::sum_share, context, alone(share.party));
-  put_sum_shares(out, {&share, 1});
-  out.commit();
+  save_as(FileKind::sum_share, sink, context, std::vector{share}, detail::put_sum_shares);
 }
 
 SumShare load_sum_share(const Source& source, const Context& context) {
-  FileReader in(source, FileKind::sum_share, context);
-  std::vector<SumShare> shares = get_sum_shares(in);
-  finish(in, alone(shares.front().party));
+  auto shares = load_as(FileKind::sum_share, source, context, detail::get_sum_shares);
   if (shares.size() > 1) {
     throw ProtocolError(
         fmt::format("{} holds the shares of {} sums, not of one", source.name(), shares.size()));

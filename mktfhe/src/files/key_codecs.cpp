@@ -92,8 +92,8 @@ void put_party_ids(Encoder& out, std::span<const PartyId> parties) {
   }
 }
 
-std::vector<PartyId> get_party_ids(Decoder& in, const Context& context) {
-  std::vector<PartyId> parties(in.get_number(context.parameters()->max_parties));
+std::vector<PartyId> get_party_ids(Decoder& in, int most) {
+  std::vector<PartyId> parties(in.get_number(most));
   std::ranges::generate(parties, [&] { return get_party_id(in); });
   if (std::ranges::adjacent_find(parties, std::greater_equal{}) != parties.end()) {
     in.refuse("its parties are not in rising order");
@@ -137,7 +137,7 @@ EvaluationKey get_evaluation_key(Decoder& in, const Context& context) {
   const Parameters& parameters = context.parameters();
   EvaluationKey key{.public_key = get_public_key(in, context),
                     .made_for = in.get<Fingerprint>(),
-                    .members = get_party_ids(in, context),
+                    .members = get_party_ids(in, parameters->max_parties),
                     .mask_seed = in.get<Seed>(),
                     .key_switch_bodies = get_sized_array<Torus>(
                         in, KeyLayout(parameters).key_switch_rows, "switching key")};

@@ -1,5 +1,4 @@
 // Sums, their shares, and the ledger of what a key has opened.
-#include <utility>
 
 #include <mktfhe/error.hpp>
 
@@ -22,19 +21,14 @@ void put_sum(Encoder& out, const EncryptedSum& sum) {
 }
 
 EncryptedSum get_sum(Decoder& in, const Context& context) {
-  EncryptedSum sum;
-  sum.context = context.fingerprint();
-  sum.members = get_party_ids(in, context);
-  sum.contributors = get_party_ids(in, context);
+  const int most = context.parameters()->max_parties;
+  EncryptedSum sum{.context = context.fingerprint()};
+  sum.members = get_party_ids(in, most);
+  sum.contributors = get_party_ids(in, most);
   sum.key = in.get<Fingerprint>();
   // Each has a mask's and a body's coefficient at least.
   for (std::size_t left = in.get_count(2 * sizeof(std::uint64_t)); left > 0; --left) {
-    BigInt min = get_big_int(in);
-    BigInt max = get_big_int(in);
-    if (min > max) {
-      in.refuse("a range ends before it begins");
-    }
-    sum.ranges.emplace_back(std::move(min), std::move(max));
+    sum.ranges.push_back(get_range(in));
   }
   sum.masks = in.get_array<std::uint64_t>();
   sum.bodies = in.get_array<std::uint64_t>();

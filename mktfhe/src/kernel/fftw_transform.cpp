@@ -123,11 +123,13 @@ class FftwTransform final : public Transform {
   }
 
   void to_blocks(Points& points, double* spectrum) const {
+    count_transforms(1);
     fftw_execute_dft(evaluate_.get(), as_complex(points.parts.data()), as_complex(spectrum));
     regroup(spectrum, Order::blocks);
   }
 
   void from_blocks(double* spectrum, Points& points) const {
+    count_transforms(1);
     regroup(spectrum, Order::pairs);
     fftw_execute_dft(interpolate_.get(), as_complex(spectrum), as_complex(points.parts.data()));
   }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <atomic>
 #include <cmath>
 #include <cstdlib>
 #include <map>
@@ -19,6 +20,17 @@ namespace mktfhe {
 namespace {
 
 constexpr std::array all_paths{KernelPath::avx512, KernelPath::avx2, KernelPath::fftw};
+
+std::atomic<std::uint64_t> transforms_of_ended_threads = 0;
+
+/// Each thread counts for itself, which takes no lock and shares no cache line.
+struct Tally {
+  ~Tally() { transforms_of_ended_threads += transforms; }
+
+  std::uint64_t transforms = 0;
+};
+
+thread_local Tally own_tally;
 
 /// The spectrum of X lists the roots, so no transform has to describe its own order.
 detail::RootOrder find_root_order(const detail::Transform& transform, std::size_t degree,
@@ -53,6 +65,7 @@ detail::Kernel make_kernel(KernelPath path, std::size_t degree) {
   if (!detail::is_supported(path)) {
     throw SystemError(fmt::format("this CPU cannot run the {} kernel", name_of(path)));
   }
+  const std::uint64_t counted = own_tally.transforms;
   auto products = detail::make_products(path);
   auto transform = path == KernelPath::fftw ? detail::make_fftw_transform(degree, products->lanes())
                                             : detail::make_vector_transform(path, degree);
@@ -65,7 +78,7 @@ detail::Kernel make_kernel(KernelPath path, std::size_t degree) {
         "set MKTFHE_KERNEL to another kernel",
         name_of(path), error.what()));
   }
-  kernel.transform = detail::make_counted_transform(std::move(kernel.transform));
+  own_tally.transforms = counted;  // the first use of a kernel counts like any other
   return kernel;
 }
 
@@ -97,6 +110,12 @@ KernelPath default_kernel_path() {
   }
   throw InvalidArgument(fmt::format("MKTFHE_KERNEL is {:?}, but the kernels of this CPU are {}",
                                     wanted, fmt::join(names, ", ")));
+}
+
+void detail::count_transforms(int count) { own_tally.transforms += count; }
+
+std::uint64_t detail::transforms_done() {
+  return transforms_of_ended_threads + own_tally.transforms;
 }
 
 detail::Kernel::Kernel(std::size_t ring_degree, std::unique_ptr<Transform> its_transform,

@@ -18,7 +18,7 @@
 
 #include <mktfhe/bootstrapper.hpp>
 
-#include "mktfhe/src/kernel/aligned_buffer.hpp"
+#include "mktfhe/lent/buffer.hpp"
 #include "mktfhe/src/kernel/digit_field.hpp"
 
 namespace mktfhe::detail {
@@ -59,6 +59,9 @@ class Prefetch {
   std::uintptr_t next_ = reinterpret_cast<std::uintptr_t>(this);
   std::size_t stride_ = 0;
 };
+
+/// Each `Transform` adds its work to `transforms_done`.
+void count_transforms(int count);
 
 class Transform {
  public:

@@ -197,6 +197,7 @@ class VectorTransform final : public Transform {
     const Turnabout turnabout{hn::Set(Doubles{}, scale),
                               hn::Set(Doubles{}, 0x1.8p52 * scale / (1U << bits))};
     const Blocks blocks{spectrum};
+    count_transforms(2);
     ascend(blocks, prefetch);
     top_pass(blocks, turnabout, blocks, prefetch);
     descend(blocks, prefetch);
@@ -205,12 +206,14 @@ class VectorTransform final : public Transform {
  private:
   template <typename Source>
   void evaluate(Source source, Blocks spectrum, Prefetch& prefetch) const {
+    count_transforms(1);
     top_pass(source, Butterflies<Way::forward>{}, spectrum, prefetch);
     descend(spectrum, prefetch);
   }
 
   template <typename Sink>
   void interpolate(Blocks spectrum, Sink sink, Prefetch& prefetch) const {
+    count_transforms(1);
     ascend(spectrum, prefetch);
     top_pass(spectrum, Butterflies<Way::inverse>{}, sink, prefetch);
   }

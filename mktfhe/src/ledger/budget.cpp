@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <optional>
 #include <utility>
 
@@ -12,25 +11,9 @@
 #include "mktfhe/src/stage_noise.hpp"
 
 namespace mktfhe {
-namespace {
-
-/// The variances of a party's flooding, and of the noise that it hides.
-struct Widths {
-  double flooding;
-  double noise;
-};
-
-Widths widths_of(const Parameters& parameters, int parties, bool released) {
-  const NoiseModel model(parameters, parties);
-  return released ? Widths{model.release_flooding_variance(), model.release_variance()}
-                  : Widths{model.flooding_variance(), model.rotation_variance()};
-}
-
-}  // namespace
 
 Opening opening_of(const Party& party, std::span<const EncryptedInteger> result) {
   const Parameters& parameters = party.context().parameters();
-  std::map<std::pair<int, bool>, Widths> known;
   std::uint64_t bits = 0;
   std::optional<double> least;
   for (const EncryptedInteger& value : result) {
@@ -38,12 +21,11 @@ Opening opening_of(const Party& party, std::span<const EncryptedInteger> result)
       if (std::ranges::count(bit.parties(), party.id()) == 0) {
         continue;
       }
-      const std::pair kind(static_cast<int>(bit.parties().size()), bit.is_released());
-      if (!known.contains(kind)) {
-        known.emplace(kind, widths_of(parameters, kind.first, kind.second));
-      }
-      const Widths& widths = known.at(kind);
-      const double ratio = std::sqrt(widths.flooding / std::max(widths.noise, bit.variance()));
+      const NoiseModel model(parameters, static_cast<int>(bit.parties().size()));
+      const auto [flooding, noise] =
+          bit.is_released() ? std::pair(model.release_flooding_variance(), model.release_variance())
+                            : std::pair(model.flooding_variance(), model.rotation_variance());
+      const double ratio = std::sqrt(flooding / std::max(noise, bit.variance()));
       least = std::min(ratio, least.value_or(ratio));
       ++bits;
     }

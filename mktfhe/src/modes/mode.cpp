@@ -5,67 +5,22 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <utility>
 
 #include <mktfhe/error.hpp>
 
+#include "mktfhe/lent/owners.hpp"
 #include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/key_switch.hpp"
 #include "mktfhe/src/modes/collective/mode.hpp"
 #include "mktfhe/src/modes/joint/mode.hpp"
 #include "mktfhe/src/modes/multi/mode.hpp"
-#include "mktfhe/src/modes/stages.hpp"
 
 namespace mktfhe::detail {
 namespace {
 
-class OwnKeySwitch final : public SwitchStage {
- public:
-  OwnKeySwitch(const Context& context, const Kernel& kernel, std::span<const EvaluationKey> keys)
-      : degree_(kernel.degree),
-        switcher_(context.parameters(), kernel, ReferenceString(context).key_switch_masks()) {
-    for (const EvaluationKey& key : keys) {
-      parties_.push_back(key.public_key.party);
-      switcher_.add_key(key.key_switch_bodies);
-    }
-  }
-
-  std::size_t bytes() const override { return switcher_.bytes(); }
-
-  std::vector<KeySwitched> apply(std::span<const Ciphertext> batch) const override {
-    std::vector<RingKeyed> keyed;
-    for (const Ciphertext& ciphertext : batch) {
-      keyed.push_back(masks_by_party(ciphertext, parties_, degree_));
-    }
-    return switcher_.apply(keyed);
-  }
-
- private:
-  std::size_t degree_;
-  std::vector<PartyId> parties_;
-  KeySwitcher switcher_;
-};
-
-class RgswRotation final : public RotationStage {
- public:
-  RgswRotation(KeyLayout layout, const Kernel& kernel, std::vector<StepKeys> keys)
-      : layout_(std::move(layout)), kernel_(kernel), keys_(std::move(keys)) {}
-
-  std::size_t bytes() const override { return keys_.size() * keys_.front().bytes(); }
-
-  std::vector<Accumulator> apply(std::span<const Exponents> batch,
-                                 std::span<const TestPolynomial> tests) const override {
-    RotationBatch rotation(layout_, kernel_, batch, tests, AccumulatorMasks::one);
-    for (std::size_t key = 0; key < keys_.size(); ++key) {
-      rotation.run_rgsw(rotation.waiting_for(key), keys_[key]);
-    }
-    return std::move(rotation).finish();
-  }
-
- private:
-  KeyLayout layout_;
-  const Kernel& kernel_;
-  std::vector<StepKeys> keys_;
-};
+constinit const MultiMode multi_mode;
+constinit const CollectiveMode collective_mode;
+constinit const JointMode joint_mode;
 
 bool has_its_sizes(const EvaluationKey& key, const Parameters& parameters) {
   const KeySizes sizes = mode_of(parameters->key_mode).key_sizes(parameters, key.members.size());
@@ -77,16 +32,13 @@ bool has_its_sizes(const EvaluationKey& key, const Parameters& parameters) {
 }  // namespace
 
 const Mode& mode_of(KeyMode mode) {
-  static const MultiMode multi;
-  static const CollectiveMode collective;
-  static const JointMode joint;
   switch (mode) {
     case KeyMode::multi:
-      return multi;
+      return multi_mode;
     case KeyMode::collective:
-      return collective;
+      return collective_mode;
     case KeyMode::joint:
-      return joint;
+      return joint_mode;
   }
   throw InvalidArgument(fmt::format("parameters: there is no key_mode {}", static_cast<int>(mode)));
 }
@@ -100,19 +52,24 @@ void sort_and_check(const Context& context, std::vector<EvaluationKey>& keys) {
       throw ProtocolError(
           fmt::format("the evaluation key of {} has the wrong size", key.public_key.party.name));
     }
-    require_members(key, everyone);
+    for (const PartyId& member : key.members) {
+      if (std::ranges::count(everyone, member, &PublicKey::party) == 0) {
+        throw ProtocolError(fmt::format("the evaluation key of {} is missing: that of {} needs it",
+                                        member.name, key.public_key.party.name));
+      }
+    }
   }
   mode_of(context.parameters()->key_mode).check_keys(context, keys);
 }
 
-std::unique_ptr<SwitchStage> Mode::load_switch(const Context& context, const Kernel& kernel,
+std::unique_ptr<KeySwitcher> Mode::load_switch(const Context& context, const Kernel& kernel,
                                                std::span<const EvaluationKey> keys) const {
-  return std::make_unique<OwnKeySwitch>(context, kernel, keys);
-}
-
-std::unique_ptr<RotationStage> make_rgsw_rotation(const KeyLayout& layout, const Kernel& kernel,
-                                                  std::vector<StepKeys> keys) {
-  return std::make_unique<RgswRotation>(layout, kernel, std::move(keys));
+  auto switcher = std::make_unique<KeySwitcher>(
+      context.parameters(), kernel, own_switch_masks(context), owners_of(public_keys_of(keys)));
+  for (const EvaluationKey& key : keys) {
+    switcher->add_key(key.key_switch_bodies);
+  }
+  return switcher;
 }
 
 }  // namespace mktfhe::detail

@@ -16,8 +16,8 @@
 namespace mktfhe::detail {
 
 struct Kernel;
-class SwitchStage;
-class RotationStage;
+class KeySwitcher;
+class Rotator;
 
 /// Of the parts of an `EvaluationKey` that differ between modes.
 struct KeySizes {
@@ -53,12 +53,12 @@ class Mode {
   virtual void check_keys(const Context& /*context*/,
                           std::span<const EvaluationKey> /*keys*/) const {}
   /// By default each party's ring key is switched to its own LWE key.
-  virtual std::unique_ptr<SwitchStage> load_switch(const Context& context, const Kernel& kernel,
+  virtual std::unique_ptr<KeySwitcher> load_switch(const Context& context, const Kernel& kernel,
                                                    std::span<const EvaluationKey> keys) const;
   /// Releases each key's `rotation` once it is loaded, or keeps a share in it.
-  virtual std::unique_ptr<RotationStage> load_rotation(const Context& context, const Kernel& kernel,
-                                                       std::span<EvaluationKey> keys,
-                                                       KeyLevels levels) const = 0;
+  virtual std::unique_ptr<Rotator> load_rotation(const Context& context, const Kernel& kernel,
+                                                 std::span<EvaluationKey> keys,
+                                                 KeyLevels levels) const = 0;
 };
 
 const Mode& mode_of(KeyMode mode);

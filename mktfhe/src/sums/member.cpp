@@ -11,7 +11,6 @@
 #include <mktfhe/sums.hpp>
 
 #include "mktfhe/lent/owners.hpp"
-#include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/sums/checks.hpp"
 
@@ -56,7 +55,7 @@ EncryptedSum encrypt_term(const Party& party, std::vector<PublicKey> everyone,
   const detail::ResidueLayout layout(ranges, members.size());
 
   const detail::Kernel& kernel = detail::kernel_for(context);
-  const detail::SummedPublicKey key(context, members);
+  const detail::SummedPublicKey key = detail::summed_public_key(context, members);
   const std::size_t size = detail::whole_polynomials(context, layout.size());
   std::vector<std::uint64_t> masks(size);
   std::vector<std::uint64_t> bodies(size);
@@ -94,22 +93,17 @@ SumShare share_of(const Party& party, const EncryptedSum& sum) {
   // Rounded, so that every machine hashes the same width.
   const SumNoise noise(context.parameters(), static_cast<int>(sum.members.size()));
   const double width = std::floor(std::sqrt(noise.flooding_variance()) * 0x1p32) * 0x1p-32;
-  const detail::Kernel& kernel = detail::kernel_for(context);
-  detail::SmallPolynomial z(kernel);
-  z.assign(detail::PartyAccess::secret(party).ring);
-  detail::WidePolynomial spectrum(kernel);
+  const std::size_t degree = context.parameters()->ring_degree;
   SecretBuffer<std::uint64_t> flooded(sum.masks.size());
-  for (std::size_t at = 0; at < sum.masks.size(); at += kernel.degree) {
-    const auto mask = std::span(sum.masks).subspan(at, kernel.degree);
-    const auto part = std::span(flooded).subspan(at, kernel.degree);
+  for (std::size_t at = 0; at < sum.masks.size(); at += degree) {
+    const auto mask = std::span(sum.masks).subspan(at, degree);
     // One mask at one width gets one sample, whatever body it comes with and wherever it stands.
     SecretRandom random =
         detail::derived_random(party, "mktfhe sum flooding",
                                detail::Hasher("mktfhe sum mask").add(mask).add(width).finish());
-    add_flooding(random, width, part);
-    spectrum.assign(mask);
-    z.add_product(1, spectrum, part);
+    add_flooding(random, width, std::span(flooded).subspan(at, degree));
   }
+  detail::ring_key_of(party).add_products(1, sum.masks, flooded);
   const auto used = std::span(flooded).first(sum.bodies.size());
   return {party.id(), fingerprint_of(sum), {used.begin(), used.end()}};
 }

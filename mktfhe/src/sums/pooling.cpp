@@ -9,7 +9,7 @@
 #include <mktfhe/sums.hpp>
 
 #include "mktfhe/lent/hash.hpp"
-#include "mktfhe/src/share_roll.hpp"
+#include "mktfhe/src/roll_call.hpp"
 #include "mktfhe/src/sums/checks.hpp"
 
 namespace mktfhe {
@@ -96,16 +96,14 @@ std::vector<BigInt> combine(const EncryptedSum& sum, const std::vector<SumShare>
   const detail::ResidueLayout layout(sum.ranges, sum.members.size());
   const Fingerprint fingerprint = fingerprint_of(sum);
   std::vector<std::uint64_t> phases = sum.bodies;
-  detail::ShareRoll roll;
   for (const SumShare& share : shares) {
     if (share.sum != fingerprint || share.values.size() != phases.size() ||
         std::ranges::count(sum.members, share.party) == 0) {
       throw ProtocolError(fmt::format("the share of {} is for another sum", share.party.name));
     }
-    roll.add(share.party);
     add_to(phases, share.values);
   }
-  roll.require(sum.members);
+  detail::require_shares(shares, sum.members);
   if (phases.size() != layout.size()) {
     throw ProtocolError("a sum has not the size that its ranges give it");
   }

@@ -53,15 +53,8 @@ double SumNoise::failure_log2() const {
 }
 
 std::vector<std::uint64_t> detail::bare_share(const Party& party, const EncryptedSum& sum) {
-  const Kernel& kernel = kernel_for(party.context());
-  SmallPolynomial z(kernel);
-  z.assign(PartyAccess::secret(party).ring);
   std::vector<std::uint64_t> product(sum.masks.size());
-  std::size_t at = 0;
-  for (const WidePolynomial& mask : transform_levels(kernel, sum.masks)) {
-    z.add_product(1, mask, std::span(product).subspan(at, kernel.degree));
-    at += kernel.degree;
-  }
+  ring_key_of(party).add_products(1, sum.masks, product);
   product.resize(sum.bodies.size());
   return product;
 }

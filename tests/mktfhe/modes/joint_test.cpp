@@ -212,11 +212,11 @@ TEST_F(JointKeys, AnyOtherInputGivesUnrelatedRandomness) {
   EXPECT_GT(distance(summed_masks(one, layout, 1), summed_masks(other, layout, 1)), 0.2);
 
   const Parameters& parameters = group.context.parameters();
-  const detail::AnswerMasks masks(parameters, one.digest());
-  const detail::AnswerMasks other_masks(parameters, other.digest());
-  EXPECT_NE(masks.key_switch().seed, other_masks.key_switch().seed);
-  EXPECT_NE(masks.entry(0), other_masks.entry(0));
-  EXPECT_NE(masks.entry(0), masks.entry(1));
+  EXPECT_NE(detail::answer_switch_masks(parameters, one.digest()).seed,
+            detail::answer_switch_masks(parameters, other.digest()).seed);
+  const Words entry = detail::entry_mask(layout.degree, one.digest(), 0);
+  EXPECT_NE(entry, detail::entry_mask(layout.degree, other.digest(), 0));
+  EXPECT_NE(entry, detail::entry_mask(layout.degree, one.digest(), 1));
 }
 
 /// An answer's part for each key bit, less the exact product: the pad over B, and flooding.
@@ -254,20 +254,15 @@ TEST_F(JointKeys, AnAnswerIsPaddedAnewAndFlooded) {
 TEST_F(JointKeys, AnEntryTermHasTheRingsNoise) {
   const MixKey last = chain({0, 1, 2});
   const Parameters& parameters = group.context.parameters();
-  const detail::AnswerMasks masks(parameters, last.digest());
-  const detail::Kernel& kernel = detail::kernel_for(group.context);
   Words errors;
   for (const Party& each : group.parties) {
     const auto& ring_key = detail::PartyAccess::secret(each).ring;
-    detail::SmallPolynomial z(kernel);
-    z.assign(ring_key);
+    detail::SmallPolynomial z = detail::ring_key_of(each);
     Words terms = each.evaluation_key(last).joint_terms;
     for (std::size_t member = 0; member < everyone.size(); ++member) {
       const auto term =
           std::span(terms).subspan(layout.lwe_dimension + member * layout.degree, layout.degree);
-      detail::WidePolynomial c(kernel);
-      c.assign(masks.entry(member));
-      z.add_product(1, c, term);
+      z.add_products(1, detail::entry_mask(layout.degree, last.digest(), member), term);
       if (last.members()[member].party == each.id()) {
         detail::add_scaled(0 - layout.weight(0), ring_key, term);
       }

@@ -13,9 +13,9 @@ class CollectiveMode final : public Mode {
                    const StepNoise& step) const override;
   KeySizes key_sizes(const Parameters& parameters, std::size_t members) const override;
   void check_keys(const Context& context, std::span<const EvaluationKey> keys) const override;
-  std::unique_ptr<RotationStage> load_rotation(const Context& context, const Kernel& kernel,
-                                               std::span<EvaluationKey> keys,
-                                               KeyLevels levels) const override;
+  std::unique_ptr<Rotator> load_rotation(const Context& context, const Kernel& kernel,
+                                         std::span<EvaluationKey> keys,
+                                         KeyLevels levels) const override;
 };
 
 }  // namespace mktfhe::detail

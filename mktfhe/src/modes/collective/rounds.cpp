@@ -2,7 +2,6 @@
 #include <utility>
 
 #include "mktfhe/lent/owners.hpp"
-#include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/modes/collective/mode.hpp"
 
@@ -11,11 +10,12 @@ namespace detail {
 namespace {
 
 /// Encrypts the bits of the party's LWE key under the sum of the members' ring keys.
-std::vector<std::uint8_t> make_rotation_key(const Party& party, std::span<const PublicKey> members,
-                                            const Fingerprint& made_for) {
+std::shared_ptr<const PackedPolynomials> make_rotation_key(const Party& party,
+                                                           std::span<const PublicKey> members,
+                                                           const Fingerprint& made_for) {
   const Context& context = party.context();
   const KeyLayout layout(context.parameters());
-  const SummedPublicKey summed(context, members);
+  const SummedPublicKey summed = summed_public_key(context, members);
   KeyWriter out(context, derived_random(party, "mktfhe rotation noise", made_for),
                 CollectiveMode().key_sizes(context.parameters(), members.size()).rotation_bytes);
   for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
@@ -35,7 +35,7 @@ std::vector<std::uint8_t> make_rotation_key(const Party& party, std::span<const 
 }  // namespace
 
 std::span<const KeyRound> CollectiveMode::rounds() const {
-  static const std::array rounds{
+  static constexpr std::array rounds{
       public_key_round,
       KeyRound{.sends = KeyKind::evaluation_key,
                .takes = KeyKind::public_key,
@@ -55,8 +55,7 @@ EvaluationKey Party::evaluation_key(const std::vector<PublicKey>& everyone) cons
   EvaluationKey key = detail::make_own_switching_key(*this);
   key.made_for = detail::collective_fingerprint(members);
   key.members = detail::owners_of(members);
-  key.rotation = std::make_shared<const std::vector<std::uint8_t>>(
-      detail::make_rotation_key(*this, members, key.made_for));
+  key.rotation = detail::make_rotation_key(*this, members, key.made_for);
   return key;
 }
 

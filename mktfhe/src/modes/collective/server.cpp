@@ -4,9 +4,8 @@
 
 #include <mktfhe/error.hpp>
 
-#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/blind_rotation.hpp"
 #include "mktfhe/src/modes/collective/mode.hpp"
-#include "mktfhe/src/modes/stages.hpp"
 
 namespace mktfhe::detail {
 
@@ -35,16 +34,14 @@ void CollectiveMode::check_keys(const Context& /*context*/,
   }
 }
 
-std::unique_ptr<RotationStage> CollectiveMode::load_rotation(const Context& context,
-                                                             const Kernel& kernel,
-                                                             std::span<EvaluationKey> keys,
-                                                             KeyLevels levels) const {
-  const KeyLayout layout(context.parameters(), levels);
-  std::vector<StepKeys> loaded;
+std::unique_ptr<Rotator> CollectiveMode::load_rotation(const Context& context, const Kernel& kernel,
+                                                       std::span<EvaluationKey> keys,
+                                                       KeyLevels levels) const {
+  auto rotator = std::make_unique<RgswRotator>(context.parameters(), levels, kernel);
   for (EvaluationKey& key : keys) {
-    loaded.push_back(load_rgsw(layout, kernel, std::move(key.rotation)));
+    rotator->add_key(std::move(key.rotation));
   }
-  return make_rgsw_rotation(layout, kernel, std::move(loaded));
+  return rotator;
 }
 
 }  // namespace mktfhe::detail

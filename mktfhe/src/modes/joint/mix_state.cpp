@@ -1,7 +1,6 @@
 #include "mktfhe/src/modes/joint/mix_state.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <utility>
@@ -10,7 +9,7 @@
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/owners.hpp"
-#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/roll_call.hpp"
 
 namespace mktfhe {
 
@@ -41,15 +40,11 @@ namespace detail {
 namespace {
 
 /// The most that any parameters carry.
-constexpr std::uint64_t max_members = 64;
+constexpr int max_members = 64;
 
 /// The start of a mixkey's payload, which needs no context.
 std::pair<std::vector<PartyId>, std::vector<MixState::Turn>> get_turns(Decoder& in) {
-  std::vector<PartyId> members(in.get_number(max_members));
-  std::ranges::generate(members, [&] { return get_party_id(in); });
-  if (std::ranges::adjacent_find(members, std::greater_equal{}) != members.end()) {
-    in.refuse("its members are not in rising order");
-  }
+  std::vector<PartyId> members = get_party_ids(in, max_members);
   std::vector<MixState::Turn> turns;
   for (std::uint64_t left = in.get_number(members.size()); left > 0; --left) {
     const std::size_t member = in.get_number(members.size() - 1);
@@ -81,14 +76,9 @@ Fingerprint mix_digest(const Fingerprint& context, std::span<const PublicKey> me
 }
 
 void require_last(const MixKey& key) {
-  std::vector<std::string> names;
-  for (const PartyId& party : key.waiting()) {
-    names.push_back(party.name);
-  }
-  if (!names.empty()) {
-    std::ranges::sort(names);
+  if (const std::vector<PartyId> waiting = key.waiting(); !waiting.empty()) {
     throw ProtocolError(fmt::format("the mixkey is not the last: {} {} yet to mix",
-                                    fmt::join(names, ", "), names.size() == 1 ? "has" : "have"));
+                                    names_of(waiting), waiting.size() == 1 ? "has" : "have"));
   }
 }
 
@@ -104,31 +94,18 @@ std::shared_ptr<const PackedPolynomials> shared_rotation(std::span<const Evaluat
 /// The bit is 1 in two of its pair's patterns, so it is the constant coefficient of their row 0.
 KeyBit key_bit(const MixLayout& layout, const PackedPolynomials& ciphertexts, std::size_t index) {
   const std::size_t degree = layout.degree;
-  const std::size_t body = layout.working_level * MixLayout::polynomials_a_level;
+  const std::size_t body = layout.working_level * rgsw_polynomials;
   KeyBit bit{.mask = std::vector<std::uint64_t>(degree)};
   std::vector<std::uint64_t> polynomial(degree);
   for (const std::size_t pattern : {1 + index % 2, std::size_t{3}}) {
     unpack(&ciphertexts[layout.offset(index / 2, pattern, body)], polynomial);
     bit.body += polynomial[0];
     unpack(&ciphertexts[layout.offset(index / 2, pattern, body + 1)], polynomial);
-    bit.mask[0] += polynomial[0];
-    for (std::size_t j = 1; j < degree; ++j) {
-      bit.mask[j] -= polynomial[degree - j];
+    for (std::size_t j = 0; j < degree; ++j) {
+      bit.mask[j] += coefficient<std::uint64_t>(polynomial, 0 - j);
     }
   }
   return bit;
-}
-
-AnswerMasks::AnswerMasks(const Parameters& parameters, const Fingerprint& digest)
-    : degree_(parameters->ring_degree),
-      key_switch_{{Hasher("mktfhe joint key-switch masks").add(digest).finish().bytes},
-                  parameters->gadget.base_log2},
-      entry_{Hasher("mktfhe joint entry masks").add(digest).finish().bytes} {}
-
-std::vector<std::uint64_t> AnswerMasks::entry(std::size_t member) const {
-  std::vector<std::uint64_t> mask(degree_);
-  expand(entry_, member, std::span(mask));
-  return mask;
 }
 
 void put_mix_key(Encoder& out, const MixKey& key) {

@@ -8,18 +8,16 @@
 
 #include <mktfhe/mix_key.hpp>
 
+#include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/reference_string.hpp"
 
 namespace mktfhe::detail {
-
-using PackedPolynomials = std::vector<std::uint8_t>;
 
 /// For each pair of key bits (s0, s1), an RGSW ciphertext under Z for each pattern s0 + 2*s1, of
 /// which that of the key's own encrypts 1. Each of its levels is body and mask of row 0, and then
 /// of row 1.
 struct MixLayout : KeyLayout {
   static constexpr std::size_t patterns_a_pair = 4;
-  static constexpr std::size_t polynomials_a_level = 4;
 
   explicit MixLayout(const Parameters& parameters)
       : KeyLayout(parameters),
@@ -27,7 +25,7 @@ struct MixLayout : KeyLayout {
 
   std::size_t working_level;
 
-  std::size_t polynomials_a_pattern() const { return levels * polynomials_a_level; }
+  std::size_t polynomials_a_pattern() const { return levels * rgsw_polynomials; }
   std::size_t offset(std::size_t pair, std::size_t pattern, std::size_t polynomial) const {
     return ((pair * patterns_a_pair + pattern) * polynomials_a_pattern() + polynomial) *
            polynomial_bytes();
@@ -70,21 +68,20 @@ struct KeyBit {
 
 KeyBit key_bit(const MixLayout& layout, const PackedPolynomials& ciphertexts, std::size_t index);
 
-/// The uniform values that all answers to one mixkey share. No two mixkeys have the same: two
-/// switching keys with one A, for related keys, would give s away.
-class AnswerMasks {
- public:
-  AnswerMasks(const Parameters& parameters, const Fingerprint& digest);
+// The uniform values that all answers to the mixkey with this digest share. No two mixkeys have the
+// same: two switching keys with one A, for related keys, would give s away.
 
-  /// A/B.
-  const SwitchMasks& key_switch() const { return key_switch_; }
-  /// c, for the member at this position.
-  std::vector<std::uint64_t> entry(std::size_t member) const;
+/// A/B.
+inline SwitchMasks answer_switch_masks(const Parameters& parameters, const Fingerprint& digest) {
+  return {derived_seed("mktfhe joint key-switch masks", digest), parameters->gadget.base_log2};
+}
 
- private:
-  std::size_t degree_;
-  SwitchMasks key_switch_;
-  Seed entry_;
-};
+/// c, for the member at this position.
+inline std::vector<std::uint64_t> entry_mask(std::size_t degree, const Fingerprint& digest,
+                                             std::size_t member) {
+  std::vector<std::uint64_t> mask(degree);
+  expand(derived_seed("mktfhe joint entry masks", digest), member, std::span(mask));
+  return mask;
+}
 
 }  // namespace mktfhe::detail

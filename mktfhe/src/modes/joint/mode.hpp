@@ -29,11 +29,11 @@ class JointMode final : public Mode {
   LweKeys lwe_keys(std::span<const Party> parties,
                    std::span<const EvaluationKey> keys) const override;
   void check_keys(const Context& context, std::span<const EvaluationKey> keys) const override;
-  std::unique_ptr<SwitchStage> load_switch(const Context& context, const Kernel& kernel,
+  std::unique_ptr<KeySwitcher> load_switch(const Context& context, const Kernel& kernel,
                                            std::span<const EvaluationKey> keys) const override;
-  std::unique_ptr<RotationStage> load_rotation(const Context& context, const Kernel& kernel,
-                                               std::span<EvaluationKey> keys,
-                                               KeyLevels levels) const override;
+  std::unique_ptr<Rotator> load_rotation(const Context& context, const Kernel& kernel,
+                                         std::span<EvaluationKey> keys,
+                                         KeyLevels levels) const override;
 };
 
 }  // namespace mktfhe::detail

@@ -8,7 +8,6 @@
 #include <mktfhe/error.hpp>
 
 #include "mktfhe/lent/owners.hpp"
-#include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/modes/joint/mix_state.hpp"
 #include "mktfhe/src/modes/joint/mode.hpp"
@@ -21,14 +20,6 @@ using Turn = MixState::Turn;
 
 std::uint64_t one_step(const Parameters& parameters) {
   return gadget_weight<std::uint64_t>(parameters->gadget, 0);
-}
-
-std::uint64_t wide_dot(std::span<const std::uint64_t> mask, std::span<const std::int32_t> key) {
-  std::uint64_t sum = 0;
-  for (std::size_t i = 0; i < mask.size(); ++i) {
-    sum += mask[i] * static_cast<std::uint64_t>(key[i]);
-  }
-  return sum;
 }
 
 std::size_t position_of(const Party& party, std::span<const PublicKey> members) {
@@ -53,7 +44,7 @@ MixKey unmixed(const Context& context, std::vector<PublicKey> members) {
   std::vector<std::uint64_t> one(layout.degree);
   for (std::size_t level = 0; level < layout.levels; ++level) {
     one[0] = layout.weight(level);
-    const std::size_t first = level * MixLayout::polynomials_a_level;
+    const std::size_t first = level * rgsw_polynomials;
     for (std::size_t pair = 0; pair < layout.steps(); ++pair) {
       pack(one, &ciphertexts[layout.offset(pair, 0, first)]);
       pack(one, &ciphertexts[layout.offset(pair, 0, first + 3)]);
@@ -71,7 +62,7 @@ MixKey take_turn(const Party& party, const MixKey& previous) {
   const Context& context = party.context();
   const MixLayout layout(context.parameters());
   MixState state = MixState::of(previous);
-  const SummedPublicKey summed(context, state.members);
+  const SummedPublicKey summed = summed_public_key(context, state.members);
   SecretRandom contribution = derived_random(party, "mktfhe mix contribution", state.digest);
   KeyWriter out(context, derived_random(party, "mktfhe mix noise", state.digest), layout.bytes());
 
@@ -101,7 +92,7 @@ MixKey take_turn(const Party& party, const MixKey& previous) {
       out.write_with_r(is_body ? summed.body : summed.mask);
     }
   }
-  state.ciphertexts = std::make_shared<const PackedPolynomials>(std::move(out).finish());
+  state.ciphertexts = std::move(out).finish();
   state.turns.push_back(
       {position_of(party, state.members), mark_of(party, state.members, state.turns)});
   return MixState::seal(std::move(state));
@@ -150,7 +141,6 @@ void require_own_turn(const Party& party, const MixKey& key) {
 
 /// As mode.hpp lists them. Each sum starts as noise, so no exact product stands in unwiped memory.
 std::vector<std::uint64_t> make_joint_terms(const Party& party, const MixState& last,
-                                            const AnswerMasks& masks,
                                             std::span<const std::int32_t> negated_pad,
                                             SecretRandom& random) {
   const Parameters& parameters = party.context().parameters();
@@ -164,21 +154,17 @@ std::vector<std::uint64_t> make_joint_terms(const Party& party, const MixState& 
                                     -parameters->gadget.base_log2));
   add_scaled(0 - one_step(parameters), negated_pad, bits);
   for (std::size_t j = 0; j < bits.size(); ++j) {
-    bits[j] += wide_dot(key_bit(layout, *last.ciphertexts, j).mask, ring_key);
+    bits[j] += dot(key_bit(layout, *last.ciphertexts, j).mask, ring_key);
   }
 
-  const Kernel& kernel = kernel_for(party.context());
-  SmallPolynomial z(kernel);
-  z.assign(ring_key);
-  WidePolynomial mask(kernel);
+  SmallPolynomial z = ring_key_of(party);
   for (std::size_t member = 0; member < members; ++member) {
     const auto term = std::span(terms).subspan(bits.size() + member * layout.degree, layout.degree);
     random.add_noise(term, parameters->ring_deviation);
     if (last.members[member].party == party.id()) {
       add_scaled(one_step(parameters), ring_key, term);
     }
-    mask.assign(masks.entry(member));
-    z.add_product(-1, mask, term);
+    z.add_products(-1, entry_mask(layout.degree, last.digest, member), term);
   }
   return terms;
 }
@@ -186,7 +172,7 @@ std::vector<std::uint64_t> make_joint_terms(const Party& party, const MixState& 
 }  // namespace
 
 std::span<const KeyRound> JointMode::rounds() const {
-  static const std::array rounds{
+  static constexpr std::array rounds{
       public_key_round,
       KeyRound{.sends = KeyKind::mix_key,
                .takes = KeyKind::public_key,
@@ -220,7 +206,7 @@ LweKeys JointMode::lwe_keys(std::span<const Party> parties,
     const KeyBit bit = key_bit(layout, *shared_rotation(keys), j);
     std::uint64_t phase = bit.body + one_step(parameters) / 2;
     for (const Party& party : parties) {
-      phase += wide_dot(bit.mask, PartyAccess::secret(party).ring);
+      phase += dot(bit.mask, PartyAccess::secret(party).ring);
     }
     s[j] = static_cast<std::int32_t>(phase / one_step(parameters));
   }
@@ -251,7 +237,7 @@ EvaluationKey Party::evaluation_key(const MixKey& last) const {
   detail::require_own_turn(*this, last);
 
   const Parameters& parameters = context_.parameters();
-  const detail::AnswerMasks masks(parameters, last.digest());
+  const detail::SwitchMasks masks = detail::answer_switch_masks(parameters, last.digest());
   detail::SecretRandom random = detail::derived_random(*this, "mktfhe joint answer", last.digest());
   // A switching key's body subtracts its key, and this one must add the pad.
   detail::SecretBuffer<std::int32_t> negated_pad(parameters->lwe_dimension);
@@ -261,10 +247,9 @@ EvaluationKey Party::evaluation_key(const MixKey& last) const {
   return {.public_key = public_key(),
           .made_for = last.digest(),
           .members = detail::owners_of(last.members()),
-          .key_switch_bodies =
-              detail::make_key_switch_bodies(*this, masks.key_switch(), negated_pad, random),
-          .joint_terms = detail::make_joint_terms(*this, detail::MixState::of(last), masks,
-                                                  negated_pad, random)};
+          .key_switch_bodies = detail::make_key_switch_bodies(*this, masks, negated_pad, random),
+          .joint_terms =
+              detail::make_joint_terms(*this, detail::MixState::of(last), negated_pad, random)};
 }
 
 }  // namespace mktfhe

@@ -9,10 +9,9 @@
 #include <mktfhe/error.hpp>
 
 #include "mktfhe/lent/owners.hpp"
-#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/blind_rotation.hpp"
 #include "mktfhe/src/modes/joint/mix_state.hpp"
 #include "mktfhe/src/modes/joint/mode.hpp"
-#include "mktfhe/src/modes/stages.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -53,54 +52,42 @@ std::vector<Torus> open_padded_key(const Parameters& parameters,
 }
 
 /// Brings a ciphertext under Z, and then switches it to s.
-class JointSwitch final : public SwitchStage {
+class JointSwitch final : public KeySwitcher {
  public:
   JointSwitch(const Parameters& parameters, const Kernel& kernel,
-              std::span<const EvaluationKey> keys, const AnswerMasks& masks)
-      : kernel_(kernel),
-        digit_(parameters->gadget, 0),
-        members_(owners_of(public_keys_of(keys))),
-        switcher_(parameters, kernel, masks.key_switch()) {
+              std::span<const EvaluationKey> keys, const SwitchMasks& masks)
+      : KeySwitcher(parameters, kernel, masks, owners_of(public_keys_of(keys))),
+        kernel_(kernel),
+        digit_(parameters->gadget, 0) {
     const std::vector<std::uint64_t> terms = sum_of(keys, &EvaluationKey::joint_terms);
     const std::vector<Torus> padded = open_padded_key(parameters, *shared_rotation(keys), terms);
     std::vector<Torus> bodies = sum_of(keys, &EvaluationKey::key_switch_bodies);
     std::vector<Torus> mask(padded.size());
     for (std::size_t row = 0; row < bodies.size(); ++row) {
-      masks.key_switch().row(row, mask);
+      masks.row(row, mask);
       bodies[row] -= std::inner_product(mask.begin(), mask.end(), padded.begin(), Torus{0});
     }
-    switcher_.add_key(std::move(bodies));
+    add_key(std::move(bodies));
 
     for (std::size_t member = 0; member < keys.size(); ++member) {
       const auto body = std::span(terms).subspan(padded.size() + member * kernel.degree);
       entry_keys_.push_back(
-          {to_spectra(kernel, body.first(kernel.degree)), to_spectra(kernel, masks.entry(member))});
+          {to_spectra(kernel, body.first(kernel.degree)),
+           to_spectra(kernel, entry_mask(kernel.degree, keys.front().made_for, member))});
     }
   }
 
   std::size_t bytes() const override {
-    return switcher_.bytes() + entry_keys_.size() * 2 * kernel_.degree * sizeof(double);
+    return KeySwitcher::bytes() + entry_keys_.size() * 2 * kernel_.degree * sizeof(double);
   }
 
-  std::vector<KeySwitched> apply(std::span<const Ciphertext> batch) const override {
-    std::vector<RingKeyed> entered;
-    for (const Ciphertext& ciphertext : batch) {
-      entered.push_back(enter(ciphertext));
-    }
-    return switcher_.apply(entered);
-  }
-
- private:
-  /// Body and mask of a ring ciphertext of one member's z/B, under Z.
-  using EntryKey = std::array<AlignedBuffer<double>, 2>;
-
-  RingKeyed enter(const Ciphertext& ciphertext) const {
+  RingKeyed enter(const Ciphertext& ciphertext) const override {
     const std::size_t degree = kernel_.degree;
-    if (ciphertext.has_common_mask() && ciphertext.parties() == members_ &&
+    if (ciphertext.has_common_mask() && ciphertext.parties() == parties() &&
         ciphertext.dimension() == degree) {
       return {{{0}, ciphertext.mask(0), ciphertext.body()}};
     }
-    RingKeyed own = masks_by_party(ciphertext, members_, degree);
+    RingKeyed own = KeySwitcher::enter(ciphertext);
     if (own.keys.empty()) {
       return own;
     }
@@ -112,7 +99,7 @@ class JointSwitch final : public SwitchStage {
     const Spectra digits{spectra.data(), degree};
     Prefetch nothing;
     for (std::size_t i = 0; i < count; ++i) {
-      reverse_negacyclic(std::span(own.masks).subspan(i * degree, degree), p.data());
+      reverse_negacyclic(std::span<const Torus>(own.masks).subspan(i * degree, degree), p.data());
       kernel_.transform->forward(p.data(), digit_, digits[i], nothing);
     }
     Accumulator product(2 * degree);
@@ -126,11 +113,11 @@ class JointSwitch final : public SwitchStage {
     return {{{0}, extract_masks(product, degree), own.body + product[0]}};
   }
 
+ private:
   const Kernel& kernel_;
   DigitField digit_;
-  std::vector<PartyId> members_;
-  std::vector<EntryKey> entry_keys_;
-  KeySwitcher switcher_;
+  /// Body and mask of a ring ciphertext of each member's z/B, under Z.
+  std::vector<std::array<AlignedBuffer<double>, 2>> entry_keys_;
 };
 
 }  // namespace
@@ -185,27 +172,25 @@ void JointMode::check_keys(const Context& context, std::span<const EvaluationKey
   }
 }
 
-std::unique_ptr<SwitchStage> JointMode::load_switch(const Context& context, const Kernel& kernel,
+std::unique_ptr<KeySwitcher> JointMode::load_switch(const Context& context, const Kernel& kernel,
                                                     std::span<const EvaluationKey> keys) const {
-  const AnswerMasks masks(context.parameters(), keys.front().made_for);
+  const SwitchMasks masks = answer_switch_masks(context.parameters(), keys.front().made_for);
   return std::make_unique<JointSwitch>(context.parameters(), kernel, keys, masks);
 }
 
-std::unique_ptr<RotationStage> JointMode::load_rotation(const Context& context,
-                                                        const Kernel& kernel,
-                                                        std::span<EvaluationKey> keys,
-                                                        KeyLevels levels) const {
-  const KeyLayout layout(context.parameters(), levels);
+std::unique_ptr<Rotator> JointMode::load_rotation(const Context& context, const Kernel& kernel,
+                                                  std::span<EvaluationKey> keys,
+                                                  KeyLevels levels) const {
   // A rotation needs no ciphertext for the pattern 00.
-  const auto position = [stored = layout.stored_levels](std::size_t entry) {
+  const auto position = [stored = KeyLayout(context.parameters()).levels](std::size_t entry) {
     return entry + (entry / stored / 3 + 1) * stored;
   };
-  std::vector<StepKeys> loaded;
-  loaded.push_back(load_rgsw(layout, kernel, shared_rotation(keys), position));
+  auto rotator = std::make_unique<RgswRotator>(context.parameters(), levels, kernel);
+  rotator->add_key(shared_rotation(keys), position);
   for (EvaluationKey& key : keys) {
     key.rotation.reset();
   }
-  return make_rgsw_rotation(layout, kernel, std::move(loaded));
+  return rotator;
 }
 
 }  // namespace mktfhe::detail

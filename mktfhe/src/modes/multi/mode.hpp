@@ -23,9 +23,9 @@ class MultiMode final : public Mode {
   StageNoise noise(const ParameterValues& values, int parties,
                    const StepNoise& step) const override;
   KeySizes key_sizes(const Parameters& parameters, std::size_t members) const override;
-  std::unique_ptr<RotationStage> load_rotation(const Context& context, const Kernel& kernel,
-                                               std::span<EvaluationKey> keys,
-                                               KeyLevels levels) const override;
+  std::unique_ptr<Rotator> load_rotation(const Context& context, const Kernel& kernel,
+                                         std::span<EvaluationKey> keys,
+                                         KeyLevels levels) const override;
 };
 
 }  // namespace mktfhe::detail

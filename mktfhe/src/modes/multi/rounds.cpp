@@ -3,25 +3,26 @@
 
 #include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/modes/multi/mode.hpp"
-#include "mktfhe/src/reference_string.hpp"
 
 namespace mktfhe {
 namespace detail {
 namespace {
 
 /// Encrypts the bits of the party's LWE key under its ring key.
-std::vector<std::uint8_t> make_rotation_key(const Party& party, const Seed& mask_seed) {
+std::shared_ptr<const PackedPolynomials> make_rotation_key(const Party& party,
+                                                           const Seed& mask_seed) {
   const Context& context = party.context();
   const KeyLayout layout(context.parameters());
   const SecretKey& secret = PartyAccess::secret(party);
-  const Kernel& kernel = kernel_for(context);
-  const auto reference = transform_levels(kernel, ReferenceString(context).polynomials());
-  SmallPolynomial z(kernel);
-  z.assign(secret.ring);
+  const std::vector<std::uint64_t> a = reference_polynomials(context);
+  std::vector<WidePolynomial> reference;
+  for (std::size_t at = 0; at < a.size(); at += layout.degree) {
+    reference.emplace_back(kernel_for(context), std::span(a).subspan(at, layout.degree));
+  }
+  SmallPolynomial z = ring_key_of(party);
   std::vector<std::int32_t> one(layout.degree);
   one[0] = 1;
   std::vector<std::uint64_t> uniform(layout.degree);
-  WidePolynomial mask(kernel);
 
   KeyWriter out(context, derived_random(party, "mktfhe rotation noise"),
                 MultiMode().key_sizes(context.parameters(), 1).rotation_bytes);
@@ -30,9 +31,8 @@ std::vector<std::uint8_t> make_rotation_key(const Party& party, const Seed& mask
     const auto write_under_own_key = [&](EntryMask which, std::uint64_t scale,
                                          std::span<const std::int32_t> message) {
       expand_entry_mask(mask_seed, entry, which, uniform);
-      mask.assign(uniform);
       add_scaled(scale, message, out.polynomial());
-      z.add_product(-1, mask, out.polynomial());
+      z.add_products(-1, uniform, out.polynomial());
       out.write();
     };
     const std::size_t level = entry % layout.levels;
@@ -55,7 +55,7 @@ std::vector<std::uint8_t> make_rotation_key(const Party& party, const Seed& mask
 }  // namespace
 
 std::span<const KeyRound> MultiMode::rounds() const {
-  static const std::array rounds{KeyRound{
+  static constexpr std::array rounds{KeyRound{
       .sends = KeyKind::evaluation_key,
       .for_server = true,
       .make = [](const Party& party, const SentKeys&) -> AnyKey { return party.evaluation_key(); },
@@ -68,8 +68,7 @@ std::span<const KeyRound> MultiMode::rounds() const {
 EvaluationKey Party::evaluation_key() const {
   detail::require_mode(*this, KeyMode::multi);
   EvaluationKey key = detail::make_own_switching_key(*this);
-  key.rotation = std::make_shared<const std::vector<std::uint8_t>>(
-      detail::make_rotation_key(*this, key.mask_seed));
+  key.rotation = detail::make_rotation_key(*this, key.mask_seed);
   return key;
 }
 

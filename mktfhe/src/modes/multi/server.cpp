@@ -3,9 +3,8 @@
 #include <utility>
 #include <variant>
 
-#include "mktfhe/src/key_format.hpp"
+#include "mktfhe/src/blind_rotation.hpp"
 #include "mktfhe/src/modes/multi/mode.hpp"
-#include "mktfhe/src/modes/stages.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -56,16 +55,16 @@ struct PartyKey {
 };
 
 std::vector<std::uint64_t> negated_reference(const Context& context) {
-  std::vector<std::uint64_t> a = ReferenceString(context).polynomials();
+  std::vector<std::uint64_t> a = reference_polynomials(context);
   std::ranges::transform(a, a.begin(), [](std::uint64_t x) { return 0 - x; });
   return a;
 }
 
 /// The accumulator gains a mask with each party. While it has one, RGSW steps do for hybrid ones.
-class HybridRotation final : public RotationStage {
+class HybridRotator final : public Rotator {
  public:
-  HybridRotation(const Context& context, const Kernel& kernel, std::span<EvaluationKey> keys,
-                 KeyLevels levels)
+  HybridRotator(const Context& context, const Kernel& kernel, std::span<EvaluationKey> keys,
+                KeyLevels levels)
       : layout_(context.parameters(), levels),
         kernel_(kernel),
         negated_reference_(level_spectra(layout_, kernel, negated_reference(context))) {
@@ -203,11 +202,10 @@ KeySizes MultiMode::key_sizes(const Parameters& parameters, std::size_t /*member
   return {layout.entries() * stored_polynomials(layout) * layout.polynomial_bytes()};
 }
 
-std::unique_ptr<RotationStage> MultiMode::load_rotation(const Context& context,
-                                                        const Kernel& kernel,
-                                                        std::span<EvaluationKey> keys,
-                                                        KeyLevels levels) const {
-  return std::make_unique<HybridRotation>(context, kernel, keys, levels);
+std::unique_ptr<Rotator> MultiMode::load_rotation(const Context& context, const Kernel& kernel,
+                                                  std::span<EvaluationKey> keys,
+                                                  KeyLevels levels) const {
+  return std::make_unique<HybridRotator>(context, kernel, keys, levels);
 }
 
 }  // namespace mktfhe::detail

@@ -1,12 +1,15 @@
-#include "mktfhe/lent/secret_buffer.hpp"
+#include "mktfhe/lent/buffer.hpp"
 
 #include <pthread.h>
 #include <sodium.h>
+#include <sys/mman.h>
 
 #include <atomic>
 #include <map>
 #include <memory>
 #include <new>
+
+#include <mktfhe/party.hpp>
 
 #include "base/lent/fork_safe_mutex.hpp"
 #include "mktfhe/lent/hash.hpp"
@@ -39,12 +42,27 @@ void keep_from_swap(void* memory, std::size_t bytes) {
 
 }  // namespace
 
+void* AlignedMemory::allocate(std::size_t bytes) {
+  constexpr std::size_t huge_page = std::size_t{2} << 20U;
+  const std::size_t alignment = bytes >= 4 * huge_page ? huge_page : cache_line;
+  const std::size_t size = (bytes / alignment + 1) * alignment;
+  void* memory = std::aligned_alloc(alignment, size);
+  if (memory == nullptr) {
+    throw std::bad_alloc();
+  }
+#ifdef MADV_HUGEPAGE
+  if (alignment == huge_page) {
+    madvise(memory, size, MADV_HUGEPAGE);  // advice: a refusal only costs speed
+  }
+#endif
+  return memory;
+}
+
 void* SecretMemory::allocate(std::size_t bytes) {
   require_sodium();
   // libsodium ends the block at a page boundary, so the size decides the alignment of its start.
-  constexpr std::size_t alignment = 64;
   std::unique_ptr<void, decltype(&sodium_free)> memory(
-      sodium_malloc((bytes + alignment - 1) / alignment * alignment), sodium_free);
+      sodium_malloc((bytes + cache_line - 1) / cache_line * cache_line), sodium_free);
   if (!memory) {
     throw std::bad_alloc();
   }
@@ -55,8 +73,6 @@ void* SecretMemory::allocate(std::size_t bytes) {
   return memory.release();
 }
 
-bool SecretMemory::always_locked() { return !lock_refused; }
-
 void SecretMemory::release(void* memory) noexcept {
   const std::scoped_lock lock(secret_blocks_mutex);
   secret_blocks().erase(memory);
@@ -64,3 +80,5 @@ void SecretMemory::release(void* memory) noexcept {
 }
 
 }  // namespace mktfhe::detail
+
+bool mktfhe::secrets_are_locked() { return !detail::lock_refused; }
