@@ -36,12 +36,18 @@ struct GateCosts {
 /// `RunOptions::threads` would use here. It takes a second or two on `std128`.
 GateCosts measure_gate_costs(const Parameters& parameters, int parties, int threads = 0);
 
+/// Round figures for `std128`, which no timing enters.
+GateCosts typical_gate_costs(const Parameters& parameters, int parties);
+
 /// A message of b bytes arrives after `latency`, and keeps rank 0 busy for `b / bytes_per_second`.
 struct MessageCosts {
   Seconds latency{};
   double bytes_per_second = 0;
   bool measured = false;
 };
+
+inline constexpr MessageCosts ten_gigabit_ethernet{.latency = Seconds{1e-3},
+                                                   .bytes_per_second = 1.25e9};
 
 struct Hardware {
   /// Of all ranks together.
@@ -67,7 +73,8 @@ Seconds predict_time(const Circuit& circuit, std::span<const PartySet> input_par
 Seconds predict_release_time(std::size_t bits, const GateCosts& costs, const Hardware& hardware);
 
 /// The adders with which the circuit that `build` makes is predicted to finish first.
-/// Shallow ones are not even built while ripple ones keep the cores busy.
+/// Shallow ones are not even built while ripple ones keep the cores busy. A job that is run again
+/// must give the same bytes, so give it typical costs, and none that were measured.
 Adders choose_adders(const std::function<Circuit(Adders)>& build,
                      std::span<const PartySet> input_parties, const GateCosts& costs,
                      const Hardware& hardware);

@@ -57,7 +57,7 @@ class CallsTest(ModuleTest):
         self.assertRegex(shown.getvalue(), r"^Model: y\n\rbootstraps:  25%.* 25/100 ")
 
     def test_ctrl_c_stops_each_stage_before_the_fit_is_done(self):
-        for stage in ("reading the rows", "making the mixkey", "bootstraps"):
+        for stage in ("reading the rows", "mixing the joint key", "bootstraps"):
             def interrupt(event):
                 if stage in event.kind + event.text:
                     os.kill(os.getpid(), signal.SIGINT)

@@ -18,7 +18,6 @@ namespace {
 constexpr int cores_per_machine = 64;
 /// Release keys have this many times the levels, and take as much longer to make and to use.
 constexpr double release_levels = 3;
-constexpr MessageCosts ten_gigabit_ethernet{.latency = Seconds{1e-3}, .bytes_per_second = 1.25e9};
 
 /// Keys and gates cost in proportion to the LWE dimension n. Dividing it by the parties keeps the
 /// work to about one real key, which still streams from memory. Below the floor, costs that do

@@ -1,7 +1,10 @@
 #include "operators/lent/prediction.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+
+#include <mktfhe/key_rounds.hpp>
 
 #include "operators/src/evaluator/scheduler.hpp"
 
@@ -60,6 +63,21 @@ Seconds least_time(std::span<const PartySet> gates, const GateCosts& costs, int 
 }
 
 }  // namespace
+
+GateCosts typical_gate_costs(const Parameters& parameters, int parties) {
+  constexpr Seconds one_key{3e-3};
+  GateCosts costs{.batch_size = 16,
+                  .mask_bytes = parameters->ring_degree * sizeof(Torus),
+                  .mask_addition = Seconds{5e-7},
+                  .joining = joining_parties(parameters, parties)};
+  for (int count = 0; count <= parties; ++count) {
+    // A gate alone takes twice as long as one in a batch.
+    const Seconds gate =
+        one_key * (fixes_parties(parameters->key_mode) ? 1 : count * std::sqrt(count));
+    costs.by_parties.push_back({gate, gate});
+  }
+  return costs;
+}
 
 // Plays the dispatcher against a clock. Rank 0 prepares one batch at a time, which is what limits a
 // large cluster on a wide circuit.

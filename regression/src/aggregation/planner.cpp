@@ -38,7 +38,10 @@ Job Planner::build(const std::function<Job(const JobOptions&)>& make,
     choices.adders = adders;
     return make(choices).circuit;
   };
-  const auto& [costs, hardware] = machine(job.parties.size());
+  const detail::GateCosts costs = detail::typical_gate_costs(study_.context().parameters(),
+                                                             static_cast<int>(job.parties.size()));
+  detail::Hardware hardware = machine(job.parties.size()).hardware;
+  hardware.messages = detail::ten_gigabit_ethernet;
   if (detail::choose_adders(circuit_with, job.input_parties, costs, hardware) == Adders::shallow) {
     job.circuit = circuit_with(Adders::shallow);
   }

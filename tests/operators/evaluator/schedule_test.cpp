@@ -100,7 +100,8 @@ TEST(Prediction, ShallowAddersAreForManyCores) {
     const auto build = [](Adders adders) {
       return operator_circuit(Operator::add, 64, {.adders = adders});
     };
-    return choose_adders(build, std::vector(2, only_party(0)), round_costs(), {cores, cores});
+    return choose_adders(build, std::vector(2, only_party(0)),
+                         typical_gate_costs(presets::std128(), 1), {cores, cores});
   };
   EXPECT_EQ(choose(1), Adders::ripple);
   EXPECT_EQ(choose(64), Adders::shallow);

@@ -17,8 +17,8 @@ struct JobSettings {
   /// Unless empty, progress is saved under this name, and a job resumes from there.
   std::filesystem::path checkpoint;
   Seconds checkpoint_interval = RunOptions{}.checkpoint_interval;
-  /// Times a few gates, to predict the job's time and to choose the adders. Without it they ripple,
-  /// unless the options say otherwise.
+  /// Times a few gates to predict the job's time, and chooses the adders for the cores. Without it
+  /// they ripple, unless the options say otherwise.
   bool estimate_time = true;
 
   /// Every file that a job may write.
