@@ -1,4 +1,5 @@
 #include <fftw3.h>
+#include <sodium.h>
 
 #include <algorithm>
 #include <array>
@@ -27,6 +28,8 @@ struct alignas(cache_line) Points {
   static constexpr std::size_t greatest_degree = 8192;
 
   std::array<double, greatest_degree> parts;
+
+  void wipe(std::size_t degree) { sodium_memzero(parts.data(), degree * sizeof(double)); }
 };
 
 /// The portable transform: a twist by exp(i*pi*j/N) makes the product cyclic, and FFTW does that.
@@ -44,21 +47,28 @@ class FftwTransform final : public Transform {
 
   std::size_t prefetch_turns() const override { return 0; }
 
+  // Secrets take this transform and its inverse, so those two leave nothing on the stack.
   void forward(const double* coefficients, double* spectrum) const override {
-    evaluate([&](std::size_t j) { return coefficients[j]; }, spectrum);
+    Points points;
+    evaluate([&](std::size_t j) { return coefficients[j]; }, points, spectrum);
+    points.wipe(2 * half_);
   }
 
   void forward(const Torus* polynomial, const DigitField& digit, double* spectrum,
                Prefetch& /*prefetch*/) const override {
-    evaluate([&](std::size_t j) -> double { return digit(polynomial[j]); }, spectrum);
+    Points points;
+    evaluate([&](std::size_t j) -> double { return digit(polynomial[j]); }, points, spectrum);
   }
 
   void inverse(double* spectrum, double* coefficients) const override {
-    interpolate(spectrum, [&](std::size_t j, double x) { coefficients[j] = x; });
+    Points points;
+    interpolate(spectrum, points, [&](std::size_t j, double x) { coefficients[j] = x; });
+    points.wipe(2 * half_);
   }
 
   void inverse_add(double* spectrum, Torus* polynomial, Prefetch& /*prefetch*/) const override {
-    interpolate(spectrum, [&](std::size_t j, double x) { polynomial[j] += to_torus(x); });
+    Points points;
+    interpolate(spectrum, points, [&](std::size_t j, double x) { polynomial[j] += to_torus(x); });
   }
 
   void round(double* spectrum, int bits, Prefetch& /*prefetch*/) const override {
@@ -148,8 +158,7 @@ class FftwTransform final : public Transform {
   }
 
   template <typename Read>
-  void evaluate(const Read& coefficient, double* spectrum) const {
-    Points points;
+  void evaluate(const Read& coefficient, Points& points, double* spectrum) const {
     for (std::size_t j = 0; j < half_; ++j) {
       twist(coefficient(j), coefficient(j + half_), points, j);
     }
@@ -157,8 +166,7 @@ class FftwTransform final : public Transform {
   }
 
   template <typename Write>
-  void interpolate(double* spectrum, const Write& write) const {
-    Points points;
+  void interpolate(double* spectrum, Points& points, const Write& write) const {
     from_blocks(spectrum, points);
     for (std::size_t j = 0; j < half_; ++j) {
       const auto [low, high] = untwist(points, j);

@@ -62,11 +62,11 @@ std::vector<Upload> load_terms(const Study& study, std::span<const Source> messa
   return terms;
 }
 
-void add_outputs(Outputs& outputs, const Model& model, bool held_out,
-                 const std::vector<BigInt>& sums) {
+void add_sums(Named<BigInt>& pooled, const Model& model, bool held_out,
+              const std::vector<BigInt>& sums) {
   const Names names = model.summation->names();
   for (std::size_t i = 0; i < names.size(); ++i) {
-    outputs[held_out ? held_out_name(names[i]) : names[i]] += sums.at(i);
+    pooled[held_out ? held_out_name(names[i]) : names[i]] += sums.at(i);
   }
 }
 
@@ -98,16 +98,16 @@ class Adding final : public Aggregation {
 
   Outputs open(const EncryptedResult& result, std::vector<ResultShare> shares) const override {
     const auto& sums = std::get<EncryptedSums>(result.values);
-    Outputs outputs;
+    Named<BigInt> pooled;
     for (std::size_t i = 0; i < sums.size(); ++i) {
       std::vector<SumShare> of_sum;
       of_sum.reserve(shares.size());
       for (ResultShare& share : shares) {
         of_sum.push_back(std::move(std::get<std::vector<SumShare>>(share).at(i)));
       }
-      add_outputs(outputs, result.model, i > 0, combine(sums[i], of_sum));
+      add_sums(pooled, result.model, i > 0, combine(sums[i], of_sum));
     }
-    return outputs;
+    return {pooled.begin(), pooled.end()};
   }
 
   Result run(const Study& study, const Source* model, std::vector<Source> messages,
@@ -138,11 +138,11 @@ class Adding final : public Aggregation {
     const ResultHeader header = header_of_sum(study, headers_of(uploads), std::move(everyone));
     planner.announce(header);
     const Model& model = model_of(study);
-    Outputs outputs;
+    Named<BigInt> pooled;
     for (const auto& [term, values] : uploads) {
-      add_outputs(outputs, model, term.purpose == Purpose::held_out, values);
+      add_sums(pooled, model, term.purpose == Purpose::held_out, values);
     }
-    return {{header.contents, std::move(outputs), model.meaning}};
+    return {{header.contents, {pooled.begin(), pooled.end()}, model.meaning}};
   }
 };
 

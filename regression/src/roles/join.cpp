@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -48,13 +49,17 @@ class Joining {
   Joined run() {
     load_secret();
     require_own_name();
-    std::optional<MemberLoop> loop;
-    mailbox_.run([&] { return loop.emplace(mailbox_, enrol(), study_, loop_options()).steps(); },
-                 [&](const std::exception& error) {
-                   const auto* wrong = dynamic_cast<const WrongMessage*>(&error);
-                   return wrong != nullptr ? "it has refused " + wrong->slot()
-                                           : std::string(loop ? loop->excuse() : excuse_);
-                 });
+    std::unique_ptr<MemberLoop> loop;
+    mailbox_.run(
+        [&] {
+          loop = std::make_unique<MemberLoop>(mailbox_, enrol(), study_, loop_options());
+          return loop->steps();
+        },
+        [&](const std::exception& error) {
+          const auto* wrong = dynamic_cast<const WrongMessage*>(&error);
+          return wrong != nullptr ? "it has refused " + wrong->slot()
+                                  : std::string(loop ? loop->excuse() : excuse_);
+        });
     // Every party finds this by itself, so it is no reason to stop the others.
     if (const std::optional<ModelError>& fault = loop->finding().fault) {
       throw ModelError(*fault);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "regression/src/messages/keys.hpp"
 #include "regression/src/messages/payloads.hpp"
 
 namespace mktfhe::regression {

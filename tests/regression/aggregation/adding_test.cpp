@@ -101,7 +101,7 @@ TEST(Pool, GivesTheExactFitInEveryKeyModeWithoutAnEvaluationKey) {
     EXPECT_EQ(result.plan.bootstraps, 0U);
     EXPECT_EQ(result.plan.parties, 3);
 
-    Outputs clear;
+    Named<BigInt> clear;
     const auto add = [&](const PreparedRows& rows, bool held) {
       const Names names = model_of(trial.study).summation->names();
       for (const auto& [name, sum] : by_name(names, rows.state().clear.values)) {
@@ -112,7 +112,8 @@ TEST(Pool, GivesTheExactFitInEveryKeyModeWithoutAnEvaluationKey) {
     for (const Table& rows : trial.tables) {
       add({trial.study, rows}, false);
     }
-    EXPECT_TRUE(open_result(trial.study, result, trial.shares(result)).outputs == clear);
+    EXPECT_TRUE(open_result(trial.study, result, trial.shares(result)).outputs ==
+                Outputs(clear.begin(), clear.end()));
 
     const Revealed fit = trial.fit(uploads);
     const Coefficients found = fit.coefficients.value_or(Coefficients());

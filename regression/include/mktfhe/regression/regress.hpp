@@ -23,7 +23,8 @@ struct RegressOptions {
   TableOptions table;
   std::string target;
   Columns columns;
-  /// The rows of a single file are dealt out to its `parties`, or to 2.
+  /// The rows of a single file are dealt out to its `parties`, or to 2. Whatever its `members`,
+  /// they are called party-01 and so on.
   StudyOptions study;
   /// Of the order in which rows are dealt. Keys are never seeded.
   std::uint64_t seed = 1;

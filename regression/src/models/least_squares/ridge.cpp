@@ -24,7 +24,7 @@ Penalized::Penalized(const Moments& plain, const Design& design, int precision) 
   for (std::size_t j = 0; j < features; ++j) {
     Rational penalty = penalty_of(design, j) * power_of_two(weight_bits);
     for (; denominator(penalty) != 1 && penalty < power_of_two(enough) && weight_bits < enough;
-         penalty *= 2) {
+         penalty = penalty * 2) {
       ++weight_bits;
     }
   }
