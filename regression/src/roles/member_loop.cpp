@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <mktfhe/files.hpp>
+
 #include "regression/src/messages/keys.hpp"
 #include "regression/src/messages/payloads.hpp"
 
@@ -72,11 +74,13 @@ void MemberLoop::post_once(const Slot& slot, const std::function<Message()>& mak
 Roster MemberLoop::meet() {
   Roster roster(mailbox_, turn_.study, options_.holds_out);
   roster.introduce(options_.tell);
-  if (!roster.has(member_.party().public_key())) {
-    const Slot own = public_key_slots(turn_.study).at(place_);
+  const Source& shown = roster.public_keys().at(place_);
+  const PublicKey found = load_public_key(shown, turn_.study.context());
+  if (const PublicKey own = member_.party().public_key();
+      found.party != own.party || found.polynomials != own.polynomials) {
     throw WrongMessage(fmt::format("{} is not this party's key: another has joined as {}",
-                                   mailbox_.read(own).name(), quote(member_.party().id().name)),
-                       own.name);
+                                   shown.name(), quote(own.party.name)),
+                       public_key_slots(turn_.study).at(place_).name);
   }
   options_.met(roster);
   return roster;

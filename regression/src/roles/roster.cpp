@@ -68,26 +68,23 @@ Slot upload_slot(const std::string& member, int round) {
 
 Roster::Roster(const Mailbox& mailbox, const Study& study, bool holds_out)
     : study_(study), holds_out_(holds_out) {
+  std::vector<PublicKey> keys;
   for (const Slot& slot : public_key_slots(study)) {
-    const std::string& member = study.members()[keys_.size()];
-    keys_.push_back(public_key_of(member, mailbox.read(slot), study.context()));
-    public_keys_.emplace_back(to_bytes(study.context(), keys_.back()),
-                              "the public key of " + quote(member));
+    const Source source = mailbox.read(slot);
+    keys.push_back(public_key_of(study.members()[keys.size()], source, study.context()));
+    // A file can change later.
+    public_keys_.push_back(source.path() == nullptr
+                               ? source
+                               : Source(to_bytes(study.context(), keys.back()), source.name()));
   }
-  members_ = detail::owners_of(keys_);
-  fingerprint_ = fingerprint_of_keys(study, keys_);
+  members_ = detail::owners_of(keys);
+  fingerprint_ = fingerprint_of_keys(study, keys);
 }
 
 void Roster::introduce(const Tell& tell) const {
   tell(fmt::format(
       "Fingerprint of the study and the members' keys: {}. Check by other means that all see it.",
       fingerprint_));
-}
-
-bool Roster::has(const PublicKey& key) const {
-  return std::ranges::any_of(keys_, [&](const PublicKey& known) {
-    return known.party == key.party && known.polynomials == key.polynomials;
-  });
 }
 
 std::vector<Slot> Roster::from_each(const std::string& what, const std::string& ending, int round,

@@ -39,7 +39,6 @@ class Roster {
   const std::string& fingerprint() const { return fingerprint_; }
   /// Asks the user to compare that.
   void introduce(const Tell& tell) const;
-  bool has(const PublicKey& key) const;
 
   /// One from each member. The study's order is also that of a round that goes in turn.
   std::vector<Slot> keys(const KeyRound& round) const;
@@ -65,7 +64,6 @@ class Roster {
 
   Study study_;
   bool holds_out_;
-  std::vector<PublicKey> keys_;
   std::vector<Source> public_keys_;
   std::vector<PartyId> members_;
   std::string fingerprint_;
