@@ -30,17 +30,18 @@ class FixedPointMeaning final : public LeastSquaresMeaning {
                       const Outputs& outputs) const override {
     OpenedNumber opened{outputs.at(name), 0};
     if (name == output::intercept) {
-      opened.value += design().columns.back().centre;
+      opened.value = opened.value + design().columns.back().centre;
       for (std::size_t j = 0; j < design().schema.feature_count(); ++j) {
-        opened.value -= outputs.at(indexed(output::slope, j)) * design().columns[j].centre;
+        opened.value =
+            opened.value - outputs.at(indexed(output::slope, j)) * design().columns[j].centre;
       }
     }
     if (name == output::training.residual || name == output::held_out.residual) {
       opened.uncertainty = opened.value * power_of(2, -23);  // A sum of squares kept 24 bits.
     }
     if (name == output::training.residual) {  // A bound for coefficients of the natural size.
-      opened.uncertainty +=
-          outputs.at(output::training.total) * power_of(2, 3 - contents.training.precision);
+      opened.uncertainty = opened.uncertainty + outputs.at(output::training.total) *
+                                                    power_of(2, 3 - contents.training.precision);
     }
     return opened;
   }

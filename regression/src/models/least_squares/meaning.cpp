@@ -88,7 +88,7 @@ class OpenedFit {
 
   double prediction(std::size_t index) const {
     OpenedNumber value = number_(prediction_name(index));
-    value.value += design_.columns.back().centre;
+    value.value = value.value + design_.columns.back().centre;
     return (value * target_unit()).shortest();
   }
 
