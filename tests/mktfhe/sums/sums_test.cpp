@@ -125,7 +125,7 @@ TEST(Sums, NoiseAndFloodingFollowTheirFormulas) {
 
 TEST(Sums, EvenTheWidestFloodingCoversTheLowestBit) {
   // A sample of 2^53 units or more that came from one double would always be even.
-  const Pool pool(presets::insecure_test(), 1, 65536);
+  const Pool pool(presets::insecure_test(), 1, 1 << 18);
   std::array<double, 2> parities{};
   for (const std::uint64_t sample : pool.shares[0].values - bare_share(pool.parties[0], pool.sum)) {
     if (std::abs(static_cast<std::int64_t>(sample)) >= std::int64_t{1} << 53) {
