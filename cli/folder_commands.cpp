@@ -47,6 +47,7 @@ Exit join_command(Arguments arguments) {
   flags.option("keep", "DIR", site.keep, "this party's own folder, for its secret (required)")
       .required();
   add_timeout_flag(flags, timeout);
+  add_min_count_flag(flags, site.min_count);
   add_clear_predict_flag(flags, queries);
   add_table_flags(flags, site.table);
   add_json_flag(flags, format);

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <iostream>
 
 #include <mktfhe/error.hpp>
@@ -181,6 +182,7 @@ Exit encrypt_command(Arguments arguments) {
   tables::TableOptions table;
   bool held_out = false;
   bool predict = false;
+  std::uint32_t min_count = regression::default_min_count;
   Flags flags = step.flags(
       "mktfhe encrypt study.json DATA [PUBKEY...] --secret NAME.secret -o NAME.data [options]",
       "Encrypts a party's table (\"-\" is standard input) for the server, which learns the number\n"
@@ -189,6 +191,7 @@ Exit encrypt_command(Arguments arguments) {
       "one's too. A model that is fitted in rounds takes a new upload in each.");
   flags.toggle("holdout", held_out, "the rows are to score the model on, not to train it");
   flags.toggle("predict", predict, "the rows are to predict the target of, and need none");
+  add_min_count_flag(flags, min_count);
   add_table_flags(flags, table);
   const auto operands = flags.parse(arguments, 2, Flags::any_number);
   if (!operands) {
@@ -203,7 +206,7 @@ Exit encrypt_command(Arguments arguments) {
   const Member member = step.open(*operands, tell_disclosure);
   const Study& study = member.study();
   const regression::PreparedRows rows(study, open_table(operands->at(1), table, study.schema()),
-                                      purpose);
+                                      purpose, min_count);
   member.encrypt(rows, sources_from(paths_from(*operands, 2))).save(step.output);
   std::ranges::for_each(rows.notes(), tell_note);
   tell(fmt::format("Wrote {}: {}{} of {}{}. Send it to the server.", step.output.string(),

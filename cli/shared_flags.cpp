@@ -55,6 +55,12 @@ void add_table_flags(Flags& flags, tables::TableOptions& options) {
                "of the text, such as windows-1250 (default: detected)");
 }
 
+void add_min_count_flag(Flags& flags, std::uint32_t& min_count) {
+  flags.option("min-count", "N", min_count,
+               "refuse data that has fewer than N rows a coefficient, a level or class of fewer, "
+               "or a row that stands out (default: 3; 0 turns these rules off)");
+}
+
 void add_no_intercept_flag(Flags& flags, bool& intercept) {
   flags.custom(
       "no-intercept", "", [&](const std::string&) { intercept = false; },

@@ -1,6 +1,7 @@
 // Flags and operands that mean the same in several commands.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <span>
@@ -24,6 +25,7 @@ inline constexpr int most_parties = 1000;
 
 void add_column_flags(Flags& flags, std::string& target, regression::Columns& columns);
 void add_table_flags(Flags& flags, tables::TableOptions& options);
+void add_min_count_flag(Flags& flags, std::uint32_t& min_count);
 void add_no_intercept_flag(Flags& flags, bool& intercept);
 /// The family, the ridge and what is released.
 void add_model_flags(Flags& flags, regression::ModelOptions& model);

@@ -40,8 +40,9 @@ std::vector<Bytes> make_samples() {
   const Member member(study, "north");
   const Party& party = member.party();
 
-  const Message upload = member.encrypt(Table::from_bytes("rows", "x,y\n1,2\n2,5\n4,6\n"),
-                                        Purpose::training, {member.public_key()});
+  const Message upload =
+      member.encrypt(Table::from_bytes("rows", "x,y\n1,2\n2,5\n4,6\n5,5\n7,8\n8,9\n"),
+                     Purpose::training, {member.public_key()});
   const Result pool = Server(study).train({upload});
   const ShareMessage share = member.share(pool);
   const MixKey mixed = party.mix({party.public_key()});

@@ -26,6 +26,7 @@ std::string in_program_words(std::string_view text) {
       {"learning_rate", "--learning-rate"},
       {"members", "--members"},
       {"method", "--method"},
+      {"min_count", "--min-count"},
       {"missing", "--missing"},
       {"parameters", "--params"},
       {"parties", "--parties"},

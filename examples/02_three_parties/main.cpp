@@ -14,9 +14,12 @@ using mktfhe::Bytes;
 using regression::Decimal;
 
 int main() try {
-  // Made-up flats, by area and rent. Each party has three.
-  const Eigen::MatrixXd flats{{104, 1170}, {92, 1100}, {56, 720}, {85, 1010}, {38, 510},
-                              {98, 1110},  {74, 960},  {45, 610}, {104, 1150}};
+  // Made-up flats, by area and rent. Each party has six, the least for a model of two
+  // coefficients.
+  const Eigen::MatrixXd flats{{104, 1170}, {108, 1240}, {92, 1100}, {56, 720},  {108, 1230},
+                              {72, 870},   {85, 1010},  {38, 510},  {98, 1110}, {77, 980},
+                              {60, 780},   {49, 650},   {74, 960},  {45, 610},  {104, 1150},
+                              {104, 1150}, {63, 800},   {88, 1040}};
 
   // Everyone agrees on the study, which is public.
   const regression::Schema schema({{"area", Decimal(20), Decimal(140)}},
@@ -32,10 +35,10 @@ int main() try {
   for (const char* name : {"north", "south", "west"}) {
     const auto& party = parties.emplace_back(regression::load_study(study), name);
     const auto rows =
-        mktfhe::tables::from_matrix(name, flats.middleRows(first_row, 3), {"area", "rent"});
+        mktfhe::tables::from_matrix(name, flats.middleRows(first_row, 6), {"area", "rent"});
     uploads.emplace_back(party.evaluation_key().bytes());
     uploads.emplace_back(party.encrypt(rows).bytes());
-    first_row += 3;
+    first_row += 6;
   }
 
   // The server trains without any secret.

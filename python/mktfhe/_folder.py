@@ -4,7 +4,8 @@ import os
 from typing import Any
 
 from . import _core
-from ._arguments import Path, maybe_real, server_options, warn_about, warn_if_secrets_may_swap
+from ._arguments import (
+    Path, maybe_real, server_options, warn_about, warn_if_secrets_may_swap, whole)
 from ._errors import Error
 from ._progress import Progress, run
 from ._results import Model, model_from, reliable
@@ -12,7 +13,8 @@ from ._rows import names_of, options_of, path_of, rows_of, table_of
 from ._wording import Adders, Circuits
 
 
-def join(folder: Path, rows: object, *, party: str, keep: Path, timeout: float | None = None,
+def join(folder: Path, rows: object, *, party: str, keep: Path,
+         min_count: int = _core.default_min_count, timeout: float | None = None,
          progress: Progress = True) -> Model:
     """Takes every step of one party, as `mktfhe join` does, and returns the model.
 
@@ -20,8 +22,10 @@ def join(folder: Path, rows: object, *, party: str, keep: Path, timeout: float |
     is a frame, an array or a path (see `Rows`). `keep` is the party's own folder, for its secret.
     After an interruption the same call goes on where it was. A wait raises `TimedOut` once nothing
     new has come for `timeout` seconds. A model that has `problems` is raised, as by `reveal`.
+    `min_count` is as for `Member.encrypt`.
     """
     given = rows_of(rows)
+    least = whole("min_count", min_count, least=0)
     seconds = maybe_real("timeout", timeout)
     file = path_of(given)
     study = _study_in(folder, needed=file is None and names_of(given) is None)
@@ -29,8 +33,8 @@ def join(folder: Path, rows: object, *, party: str, keep: Path, timeout: float |
     def work(listener: _core.Listener) -> dict[str, Any]:
         names = [] if study is None else study.schema().names()
         table = table_of(given, names, f"the data of {party}") if file is None else None
-        return _core.join(folder, party, table, file or "", options_of(given), keep, seconds,
-                          listener)
+        return _core.join(folder, party, table, file or "", options_of(given), keep, least,
+                          seconds, listener)
 
     try:
         model = model_from(run(work, progress))

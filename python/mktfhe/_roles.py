@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from . import _core
 from ._arguments import (
-    Message, Path, maybe_whole, server_options, source, sources, warn_if_secrets_may_swap)
+    Message, Path, maybe_whole, server_options, source, sources, warn_if_secrets_may_swap, whole)
 from ._progress import Progress, run, run_here
 from ._results import Model, model_from, reliable
 from ._rows import rows_of, table_of
@@ -96,16 +96,20 @@ class Member:
         return self._make(lambda _: self._member.evaluation_key(given))
 
     def encrypt(self, rows: object, public_keys: Iterable[Message] = (), *,
-                purpose: Purpose = "training", progress: Progress = True) -> bytes:
+                purpose: Purpose = "training", min_count: int = _core.default_min_count,
+                progress: Progress = True) -> bytes:
         """The upload of `rows` (see `Rows`), for the server.
 
         With release="sums" it takes every member's public key. Rows of the purpose "held_out" score
-        the model, and those for "prediction" need no target.
+        the model, and those for "prediction" need no target. Rows that the study could show one by
+        one are a `DataError`: there must be `min_count` for each coefficient, level and class, and
+        none may stand out. A `min_count` of 0 turns those rules off.
         """
         keys = sources(public_keys, "public_keys")
+        least = whole("min_count", min_count, least=0)
         names = self._study.schema.names
         return self._make(lambda listener: self._member.encrypt(
-            table_of(rows_of(rows), names, f"the data of {self.name}"), str(purpose), keys,
+            table_of(rows_of(rows), names, f"the data of {self.name}"), str(purpose), keys, least,
             listener), progress)
 
     def share(self, result: Message, *, progress: Progress = True) -> bytes:

@@ -1,6 +1,7 @@
 // mktfhe._core: the library's calls as they are. The package around it makes them Python's own,
 // and _core.pyi states their types. Whatever can take long runs without the GIL.
 #include <algorithm>
+#include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -228,15 +229,16 @@ void bind_member(py::module_& module) {
       .def(
           "encrypt",
           [](const Member& member, const Table& table, Text purpose, Sources public_keys,
-             const Listener& listener) {
+             std::uint32_t min_count, const Listener& listener) {
             return bytes_from([&] {
               const regression::PreparedRows rows(member.study(), table,
-                                                  choice<regression::Purpose>("purpose", purpose));
+                                                  choice<regression::Purpose>("purpose", purpose),
+                                                  min_count);
               std::ranges::for_each(rows.notes(), listener.hear("note"));
               return member.encrypt(rows, public_keys);
             });
           },
-          "table"_a, "purpose"_a, "public_keys"_a, "listener"_a)
+          "table"_a, "purpose"_a, "public_keys"_a, "min_count"_a, "listener"_a)
       .def(
           "share",
           [](const Member& member, const Source& result, const Listener& listener) {
@@ -295,9 +297,10 @@ regression::FolderSettings folder_settings(std::optional<double> timeout, const 
 }
 
 py::dict join_folder(const Path& folder, Text party, const Table* table, const Path& file,
-                     const TableOptions& options, const Path& keep, std::optional<double> timeout,
-                     const Listener& listener) {
-  regression::JoinOptions site{.name = party, .rows = file, .keep = keep, .table = options};
+                     const TableOptions& options, const Path& keep, std::uint32_t min_count,
+                     std::optional<double> timeout, const Listener& listener) {
+  regression::JoinOptions site{
+      .name = party, .rows = file, .keep = keep, .table = options, .min_count = min_count};
   if (table != nullptr) {
     site.rows = *table;
   }
@@ -340,7 +343,7 @@ void bind_calls(py::module_& module) {
              ReleasesGil());
   module.def("inspect", &facts_of, "source"_a);
   module.def("join", &join_folder, "folder"_a, "party"_a, "table"_a, "file"_a, "options"_a,
-             "keep"_a, "timeout"_a, "listener"_a);
+             "keep"_a, "min_count"_a, "timeout"_a, "listener"_a);
   module.def("serve", &serve_folder, "folder"_a, "server"_a, "keep"_a, "timeout"_a, "listener"_a,
              ReleasesGil());
   module.def("regress", &simulate, "table"_a, "target"_a, "columns"_a, "study"_a, "seed"_a,
@@ -357,6 +360,7 @@ PYBIND11_MODULE(_core, module) {
   namespace python = mktfhe::python;
   pybind11::register_local_exception_translator(&python::translate_error);
   module.attr("version") = MKTFHE_VERSION;
+  module.attr("default_min_count") = mktfhe::regression::default_min_count;
   python::bind_inputs(module);
   python::bind_options(module);
   python::bind_schema(module);

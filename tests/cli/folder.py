@@ -10,7 +10,7 @@ from tests.cli.support import INSECURE, PROGRAM, ProgramTest, line_rows
 
 PARTIES = ("north", "south", "west")
 ROLES = (*PARTIES, "server")
-ROWS = {party: line_rows(4, seed) for seed, party in enumerate(PARTIES, 1)}
+ROWS = {party: line_rows(6, seed) for seed, party in enumerate(PARTIES, 1)}
 ALL_ROWS = [row for rows in ROWS.values() for row in rows]
 # Only a test that has gone wrong waits so long.
 PATIENCE = 600

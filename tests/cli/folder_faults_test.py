@@ -142,7 +142,7 @@ class ResultsTest(FolderTest):
 
     def test_a_model_of_some_members_gets_no_share(self):
         self.train("north", "south")
-        self.assert_refused(self.command("north"), "server.1.enc is not a model of the 12 rows")
+        self.assert_refused(self.command("north"), "server.1.enc is not a model of the 18 rows")
         self.assertEqual(list(self.shared.glob("*.share")), [])
 
     def test_a_damaged_checkpoint_is_begun_anew(self):
@@ -163,7 +163,7 @@ class IteratesTest(FolderTest):
     def setUp(self):
         super().setUp()
         for i, party in enumerate(PARTIES):
-            self.write(f"{party}.csv", "x,y", [(x * 10**9 + i, int(x % 3 > 0)) for x in range(6)])
+            self.write(f"{party}.csv", "x,y", [(x * 10**9 + i, int(x % 3 > 0)) for x in range(9)])
         self.agree("--family binomial --release sums")
 
     def test_a_small_change_to_the_slope_of_a_wide_column_is_refused(self):
@@ -229,7 +229,7 @@ class PeopleTest(FaultTest):
     def test_a_party_with_bad_data_tells_the_others_no_more_than_that(self):
         self.write("south.csv", "x,y", [*ROWS["south"], (1, 86753090)])
         roles = self.start()
-        self.assert_stops(roles.pop("south"), "south.csv, line 6.*86753090")
+        self.assert_stops(roles.pop("south"), "south.csv, line 8.*86753090")
         self.assertFalse((self.folder / "keep/south").exists())
         for process in roles.values():
             self.assert_stops(process, '"south" cannot go on: its data')
@@ -244,15 +244,15 @@ class PeopleTest(FaultTest):
 
     def test_the_parties_hear_why_the_server_cannot_go_on(self):
         shutil.rmtree(self.shared)
-        self.write("north.csv", "id,x", [("a", 1), ("b", 2), ("c", 4), ("d", 3)])
-        self.write("south.csv", "id,y", [("a", 2), ("b", 5), ("c", 8)])
+        self.write("north.csv", "id,x", zip("abcdefg", (1, 2, 4, 5, 6, 7, 3)))
+        self.write("south.csv", "id,y", zip("abcdef", (2, 5, 8, 9, 13, 14)))
         self.agree("--keys joint", "--target y --id id", ("north", "south"))
         roles = self.start("north", "south", "server")
         self.assert_stops(roles.pop("server"), "--drop-unmatched")
         for process in roles.values():
             self.assert_stops(process, "the server cannot go on: .*--drop-unmatched")
         roles = {**self.start("north", "south"), **self.start("server", flags="--drop-unmatched")}
-        self.assert_model(self.finish(roles), [(1, 2), (2, 5), (4, 8)])
+        self.assert_model(self.finish(roles), [(1, 2), (2, 5), (4, 8), (5, 9), (6, 13), (7, 14)])
 
     def test_a_study_that_is_changed_on_the_way_is_refused(self):
         study = self.shared / "study.json"

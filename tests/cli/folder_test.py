@@ -57,7 +57,7 @@ class KeyModesTest(FolderTest):
         alone = self.run_program(f"regress {files} --target y --clear --json")
         self.assertIn("starts again with --precision 42", alone.stderr)
         self.agree("--keys joint")
-        roles = self.start()
+        roles = {**self.start(*PARTIES, flags="--min-count 0"), **self.start("server")}
         self.assertEqual(self.finish(roles)["coefficients"],
                          json.loads(alone.stdout)["coefficients"])
         for process in roles.values():
@@ -65,7 +65,7 @@ class KeyModesTest(FolderTest):
         self.assertEqual(len(list(self.shared.glob("*.data"))), len(PARTIES))
 
     def test_a_precision_that_the_study_gives_is_kept(self):
-        rows = [(x, 1000 * x + (7 * x) % 5) for x in range(990, 1002)]
+        rows = [(x, 1000 * x + (7 * x) % 5) for x in range(990, 1008)]
         for i, party in enumerate(PARTIES):
             self.write(f"{party}.csv", "x,y", rows[i::3])
         self.agree("--keys joint --precision 12")
@@ -83,7 +83,7 @@ class KeyModesTest(FolderTest):
 
     def test_data_that_gives_no_model_ends_every_role(self):
         for party in PARTIES:
-            self.write(f"{party}.csv", "x,twice,y", [(x, 2 * x, y) for x, y in ROWS[party]])
+            self.write(f"{party}.csv", "x,twice,y", [(x, 2 * x, y) for x, y in ROWS[party] * 2])
         self.agree("--release sums")
         roles = self.start()
         self.assert_stops(roles.pop("server"), "no good model")
@@ -121,7 +121,7 @@ class FamiliesTest(BirdTest, FolderTest):
         rows = [(140 * (5 * i % 12), 140 * (5 * i % 12) + i % 6, int(i % 3 > 0)) for i in range(12)]
         for i, party in enumerate(PARTIES):
             self.write(f"{party}.csv", "start,end,y", rows[i::3])
-        result = self.fit("--target y", "--family binomial --keys joint")
+        result = self.fit("--target y", "--family binomial --keys joint", "--min-count 0")
         named = [dict(zip(("start", "end", "y"), row)) for row in rows]
         self.assert_fit(result, Fit("binomial", "y", ["start", "end"], named))
         decision = json.loads((self.shared / "party.north.1.decision").read_text())

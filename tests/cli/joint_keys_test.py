@@ -93,7 +93,7 @@ class JointStudyTest(StudyTest):
 
     def test_a_missing_file_or_step_is_named(self):
         self.run_program("keygen study.json --party east -o .")
-        self.write("east.csv", "x,y", [(1, 4)])
+        self.write("east.csv", "x,y", self.SOUTH)
         self.encrypt("east")
         for command, files, message in (
                 ("train", UPLOADS, "last mixkey is missing.* run mix"),

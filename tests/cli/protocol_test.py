@@ -67,7 +67,7 @@ class ProtocolTest(StudyTest):
         self.set_up_study()
         self.join("north", "south")
         self.write("west.csv", "y,x", [(4, 1)])
-        self.join("west")
+        self.join("west", flags="--min-count 0")
         self.train(uploads=f"{self.UPLOADS} west.data west.evalkey")
         self.assert_model(self.reveal(parties=("north", "south", "west")), self.BOTH + [(1, 4)])
 
@@ -129,8 +129,8 @@ class ProtocolTest(StudyTest):
         self.assert_model(self.reveal(), self.BOTH)
 
     def test_a_constant_feature_shows_in_the_encrypted_flag(self):
-        self.write("north.csv", "x,y", [(3, 1), (3, 2)])
-        self.write("south.csv", "x,y", [(3, 5), (3, 9)])
+        self.write("north.csv", "x,y", [(3, y) for _, y in self.NORTH])
+        self.write("south.csv", "x,y", [(3, y) for _, y in self.SOUTH])
         self.set_up_study()
         self.join("north", "south")
         self.train()

@@ -94,7 +94,7 @@ class RefusalsTest(StudyTest):
     def test_a_dry_run_needs_no_keys_and_writes_nothing(self):
         before = self.files()
         plan = self.json("train study.json north.data south.data --dry-run")
-        self.assertEqual((plan["rows"], plan["parties"]), (9, 2))
+        self.assertEqual((plan["rows"], plan["parties"]), (13, 2))
         self.assertEqual(self.files(), before)
 
     def test_damaged_and_foreign_files(self):
@@ -124,7 +124,7 @@ class RefusalsTest(StudyTest):
         self.train()
         reveal = self.reveal_command()
         said = self.run_program("share study.json model.enc --secret north.secret -o north.share")
-        self.assertRegex(said.stderr, '"north", "south" together reveal.*coefficients.*9 rows')
+        self.assertRegex(said.stderr, '"north", "south" together reveal.*coefficients.*13 rows')
         self.assert_refused("reveal study.json model.enc north.share", "south.*missing|missing.*south")
         self.assert_refused(f"{reveal} south.share", "south")
         self.assert_refused("share study.json south.data --secret north.secret -o out", "south.data")

@@ -79,10 +79,10 @@ class RoundsTest(BirdTest):
         for party in PARTIES:
             self.write(f"{party}.csv", "day,y", dates)
         self.start("--target y --features day --missing -999")
-        self.write("north.csv", "day,y", [(-999, 1)] * 30 + dates[:2])
+        self.write("north.csv", "day,y", [(-999, 1)] * 30 + dates[:6])
         said = self.run_program(f"encrypt study.json north.csv {PUBLIC_KEYS} --drop-missing "
                                 "--secret north.secret -o out").stderr
-        self.assertIn("the sums over 2 rows", said)
+        self.assertIn("the sums over 6 rows", said)
 
     def test_a_key_of_another_study_writes_its_public_key(self):
         self.run_program(f"schema {FILES} --target mass --features wing -o schema.json")

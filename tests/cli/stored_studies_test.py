@@ -199,7 +199,7 @@ class FoldersTest(StoredTest, FolderTest):
         """Runs every role, none of which may touch a message that is there."""
         before = self.messages()
         roles = {party: self.spawn(f"join shared {party}.csv --party {party} --keep {party} "
-                                   "--json --timeout 120") for party in PARTIES}
+                                   "--min-count 0 --json --timeout 120") for party in PARTIES}
         roles["server"] = self.spawn("serve shared --adders ripple --timeout 120")
         result = self.finish(roles)
         after = self.messages()

@@ -94,7 +94,7 @@ class ProgramTest(unittest.TestCase):
 class StudyTest(ProgramTest):
     """The protocol's steps. Party NAME has NAME.csv, and all files lie in one folder."""
 
-    NORTH, SOUTH = line_rows(5, seed=1), line_rows(4, seed=2)
+    NORTH, SOUTH = line_rows(7, seed=1), line_rows(6, seed=2)
     UPLOADS = "north.evalkey north.data south.evalkey south.data"
 
     def setUp(self):
@@ -111,10 +111,10 @@ class StudyTest(ProgramTest):
         self.run_program(
             f"encrypt study.json {name}.csv --secret {party}.secret -o {name}.data {flags}")
 
-    def join(self, *parties):
+    def join(self, *parties, flags=""):
         for party in parties:
             self.run_program(f"keygen study.json --party {party} -o .")
-            self.encrypt(party)
+            self.encrypt(party, flags=flags)
 
     def mix(self, *order, members=None, name="last"):
         """Each takes its turn. They write NAME.1.mixkey and so on, but the last NAME.mixkey."""

@@ -107,7 +107,7 @@ sys.modules["pandas"] = sys.modules["sklearn"] = sys.modules["scipy"] = None
 import mktfhe
 rows = {"x": [1, 2, 3], "g": ["a", "b", "a"], "y": [2.5, 4.0, 7.0]}
 study = mktfhe.Study(mktfhe.Schema.draft(rows, target="y"))
-print(type(mktfhe.Member(study, "north").encrypt(rows)))
+print(type(mktfhe.Member(study, "north").encrypt(rows, min_count=0)))
 mktfhe.LinearRegression
 """
         run = subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True)

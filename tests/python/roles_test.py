@@ -27,7 +27,8 @@ def opened(result, members):
 def pool(members, parts):
     """One round of a study that releases sums."""
     keys = [member.public_key() for member in members]
-    uploads = [member.encrypt(rows, keys, progress=False) for member, rows in zip(members, parts)]
+    uploads = [member.encrypt(rows, keys, min_count=0, progress=False)
+               for member, rows in zip(members, parts)]
     return opened(mktfhe.Server(members[0].study).train(uploads, progress=False), members)
 
 
@@ -42,8 +43,9 @@ class RolesTest(ModuleTest):
                 messages = earlier = [south.mix([*earlier, north.mix(earlier)])]
             messages = messages + [member.evaluation_key(earlier) for member in members]
             server = mktfhe.Server(study)
-            result = server.train([*messages, north.encrypt(LINE[:3]),
-                                   south.encrypt(LINE[3:].to_numpy())], progress=False)
+            result = server.train([*messages, north.encrypt(LINE[:3], min_count=0),
+                                   south.encrypt(LINE[3:].to_numpy(), min_count=0)],
+                                  progress=False)
             model = opened(result, members)
             self.assert_close([model.intercept, *model.slopes], WANTED)
             self.assertEqual((model.training.rows, model.next_study), (6, None))
@@ -133,7 +135,7 @@ class RolesTest(ModuleTest):
     def test_a_share_that_is_refused_on_hearing_costs_nothing(self):
         north, south = members_of(study_of(release="sums"))
         keys = [north.public_key(), south.public_key()]
-        uploads = [north.encrypt(LINE[:3], keys), south.encrypt(LINE[3:], keys)]
+        uploads = [north.encrypt(LINE, keys), south.encrypt(LINE, keys)]
         result = mktfhe.Server(north.study).train(uploads)
 
         def refuse(event):
@@ -153,6 +155,15 @@ class RolesTest(ModuleTest):
         second.save(path)
         self.assertEqual(mktfhe.Study.load(path).fingerprint, second.fingerprint)
         self.assertEqual(study_of(label="ours").fingerprint, study_of(label="ours").fingerprint)
+
+    def test_rows_that_stand_out_are_refused_by_default(self):
+        north = mktfhe.Member(study_of(), "north")
+        rare = LINE.assign(x=[1, 1, 1, 1, 7, 1])
+        with self.refuses(mktfhe.DataError, "single out row 5 ") as caught:
+            north.encrypt(rare)
+        self.assertEqual(caught.exception.option, "min_count")
+        with self.refuses(mktfhe.InvalidArgument, "`min_count` is a whole number from 0"):
+            north.encrypt(rare, min_count=-1)
 
     def test_errors_come_by_kind(self):
         study = study_of()
@@ -205,7 +216,11 @@ class FolderTest(ModuleTest):
 
     def join(self, party, rows, timeout=300, progress=False):
         return mktfhe.join(self.shared, rows, party=party, keep=self.folder / party,
-                           timeout=timeout, progress=progress)
+                           min_count=0, timeout=timeout, progress=progress)
+
+    def test_too_few_rows_are_refused_by_default(self):
+        with self.refuses(mktfhe.DataError, "it has 2 rows"):
+            mktfhe.join(self.shared, LINE[:2], party="a", keep=self.folder / "a", timeout=0)
 
     def test_parties_join_with_a_frame_an_array_and_a_file(self):
         heard = []

@@ -100,7 +100,8 @@ class Joining {
   /// The data comes first, so that no key is made for data that is refused.
   Member& enrol() {
     excuse_ = "its data cannot be read, or does not suit the study";
-    rows_ = PreparedRows::deal(study_, table_of(options_, study_), 1, 0);
+    rows_ = PreparedRows::deal(study_, table_of(options_, study_), 1, 0, Purpose::training,
+                               options_.min_count);
     const PreparedRows& rows = rows_.front();
     std::ranges::for_each(rows.notes(), settings_.observer.note);
     std::ranges::for_each(disclosure(study_), settings_.tell);

@@ -15,6 +15,7 @@
 #include "regression/src/models/family.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/roles/rows.hpp"
+#include "regression/src/roles/small_counts.hpp"
 #include "regression/src/schema/encoding.hpp"
 
 namespace mktfhe::regression {
@@ -86,6 +87,7 @@ struct Hand {
   ClearUpload clear;
   /// As `PreparedRows::State::kept_rows`.
   std::shared_ptr<std::deque<std::int64_t>> kept_rows;
+  SmallCounts counts;
 };
 
 tables::Reading read_sums(const Study& study, const Table& table, const EncodeOptions& options,
@@ -97,7 +99,8 @@ tables::Reading read_sums(const Study& study, const Table& table, const EncodeOp
     const std::size_t party = dealer.party_of(row.source.index);
     locating_target(study, table, row,
                     [&] { summers[party]->add_row(row.values, row.scaled_weight); });
-    auto& [clear, kept] = hands[party];
+    auto& [clear, kept, counts] = hands[party];
+    counts.add(row);
     ++clear.header.rows;
     if (kept) {
       kept->insert(kept->end(), row.values.begin(), row.values.end());
@@ -135,7 +138,9 @@ tables::Reading read_cells(const Study& study, const Table& table, const EncodeO
         check_target(study.model().family, row.source.values.back().to_double());
       });
     }
-    auto& [header, values] = hands[dealer.party_of(row.source.index)].clear;
+    Hand& hand = hands[dealer.party_of(row.source.index)];
+    hand.counts.add(row);
+    auto& [header, values] = hand.clear;
     ++header.rows;
     values.insert(values.end(), row.values.begin(), row.values.end());
     header.labels_are_ids = by_id;
@@ -168,18 +173,19 @@ void require_purpose(const Study& study, Purpose purpose) {
 enum class Retain { sums, rows };
 
 std::vector<PreparedRows::State> prepare(const Study& study, const Table& table, Purpose purpose,
-                                         std::size_t parties, std::uint64_t seed, Retain keep) {
+                                         std::size_t parties, std::uint64_t seed, Retain keep,
+                                         std::uint32_t min_count) {
   require_purpose(study, purpose);
   const EncodeOptions options = encode_options(study, table, purpose);
   const UploadHeader header{.study = tag_of(study),
                             .purpose = purpose,
                             .columns = options.columns,
                             .origin = table.name()};
-  std::vector<Hand> hands(parties);
-  std::ranges::generate(hands, [&] {
-    return Hand{{header, {}},
-                keep == Retain::rows ? std::make_shared<std::deque<std::int64_t>>() : nullptr};
-  });
+  std::vector<Hand> hands(
+      parties, {{header, {}}, nullptr, {study, table, options.columns, purpose, min_count}});
+  for (Hand& hand : hands) {
+    hand.kept_rows = keep == Retain::rows ? std::make_shared<std::deque<std::int64_t>>() : nullptr;
+  }
   Dealer dealer(parties, seed);
   const bool sums = holds_sums(study, purpose);
   tables::Reading reading = (sums ? read_sums : read_cells)(study, table, options, dealer, hands);
@@ -194,8 +200,9 @@ std::vector<PreparedRows::State> prepare(const Study& study, const Table& table,
   const Fingerprint first_round = study.at({}).fingerprint();
   std::vector<PreparedRows::State> states;
   states.reserve(parties);
-  for (auto& [clear, kept] : hands) {
-    states.push_back({std::move(clear), sums, reading.notes, std::move(kept), first_round});
+  for (auto& [clear, kept, counts] : hands) {
+    states.push_back(
+        {std::move(clear), sums, reading.notes, std::move(kept), first_round, counts.faults()});
   }
   return states;
 }
@@ -204,19 +211,33 @@ std::vector<PreparedRows::State> prepare(const Study& study, const Table& table,
 
 PreparedRows::PreparedRows(State state) : state_(std::make_shared<const State>(std::move(state))) {}
 
-PreparedRows::PreparedRows(const Study& study, const Table& table, Purpose purpose)
-    : PreparedRows(std::move(prepare(study, table, purpose, 1, 0, Retain::sums).front())) {}
+PreparedRows::PreparedRows(const Study& study, const Table& table, Purpose purpose,
+                           std::uint32_t min_count)
+    : PreparedRows(
+          std::move(prepare(study, table, purpose, 1, 0, Retain::sums, min_count).front())) {
+  refuse_small_counts(table.name(), state_->faults, min_count);
+}
 
 std::vector<PreparedRows> PreparedRows::deal(const Study& study, const Table& table,
                                              std::size_t parties, std::uint64_t seed,
-                                             Purpose purpose) {
+                                             Purpose purpose, std::uint32_t min_count) {
+  std::vector<PreparedRows> dealt = State::deal(study, table, parties, seed, purpose, min_count);
+  for (const PreparedRows& rows : dealt) {
+    refuse_small_counts(table.name(), rows.state_->faults, min_count);
+  }
+  return dealt;
+}
+
+std::vector<PreparedRows> PreparedRows::State::deal(const Study& study, const Table& table,
+                                                    std::size_t parties, std::uint64_t seed,
+                                                    Purpose purpose, std::uint32_t min_count) {
   if (parties == 0) {
     throw InvalidArgument("rows are dealt out to 1 party or more");
   }
   std::vector<PreparedRows> dealt;
   dealt.reserve(parties);
   const Retain keep = study.has_rounds() ? Retain::rows : Retain::sums;
-  for (State& state : prepare(study, table, purpose, parties, seed, keep)) {
+  for (State& state : prepare(study, table, purpose, parties, seed, keep, min_count)) {
     dealt.push_back(PreparedRows(std::move(state)));
   }
   return dealt;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <deque>
 #include <memory>
@@ -25,6 +26,13 @@ struct PreparedRows::State {
   std::shared_ptr<const std::deque<std::int64_t>> kept_rows = {};
   /// Of the study's first round.
   Fingerprint first_round = {};
+  /// The rules on small counts that the rows break.
+  std::vector<std::string> faults = {};
+
+  /// As `PreparedRows::deal`, but with `faults` in the place of their refusal.
+  static std::vector<PreparedRows> deal(const Study& study, const Table& table, std::size_t parties,
+                                        std::uint64_t seed, Purpose purpose,
+                                        std::uint32_t min_count = default_min_count);
 
   /// With both. The order of the rows does not change the digest.
   ClearUpload given_by(const Study& study, const Party& party) const;

@@ -1,6 +1,7 @@
 #include "regression/src/simulation/rehearsal.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <utility>
@@ -55,7 +56,8 @@ RowsByMember deal_rows(const Rehearsal& cast, const PooledTables& tables, std::u
   RowsByMember all;
   std::vector<UploadHeader> headers;
   for (const Table& table : tables.training) {
-    for (const PreparedRows& rows : PreparedRows::deal(cast.study, table, hands, seed)) {
+    for (const PreparedRows& rows :
+         PreparedRows::State::deal(cast.study, table, hands, seed, Purpose::training)) {
       all.push_back({rows});
       if (hands == 1) {
         headers.push_back(rows.state().given_by(cast.study, cast.members.front().party()).header);
@@ -67,9 +69,28 @@ RowsByMember deal_rows(const Rehearsal& cast, const PooledTables& tables, std::u
   if (tables.held_out) {
     // Rows that are dealt out, if only to one, serve later rounds too.
     all.front().push_back(
-        PreparedRows::deal(cast.study, *tables.held_out, 1, 0, Purpose::held_out).front());
+        PreparedRows::State::deal(cast.study, *tables.held_out, 1, 0, Purpose::held_out).front());
   }
   return all;
+}
+
+/// This process holds all the rows anyway, so the rules on small counts only give a note.
+void note_small_counts(const Rehearsal& cast, const RowsByMember& rows, const Observer& observer) {
+  std::vector<std::string> refusals;
+  for (std::size_t member = 0; member < rows.size(); ++member) {
+    for (const PreparedRows& some : rows[member]) {
+      if (const PreparedRows::State& state = some.state(); !state.faults.empty()) {
+        refusals.push_back(fmt::format("what {} holds of {}: {}", cast.study.members()[member],
+                                       state.clear.header.origin, fmt::join(state.faults, "; ")));
+      }
+    }
+  }
+  if (!refusals.empty()) {
+    observer.note(fmt::format(
+        "a real study could show single rows, so at the default `min_count` it would refuse {}{}",
+        refusals.size() > 1 ? fmt::format("{} uploads, such as ", refusals.size()) : "",
+        refusals.front()));
+  }
 }
 
 RehearsedJob rehearse_job(const Rehearsal& cast, const Study& study, const ClearResult* model,
@@ -110,6 +131,7 @@ Rehearsal rehearse(const RegressOptions& options, const PooledTables& tables,
                   {.note = observer.note});
   begin_step(observer, "reading the rows");
   RowsByMember rows = deal_rows(cast, tables, options.seed);
+  note_small_counts(cast, rows, observer);
 
   // The model bounds the number of rounds.
   Study round = cast.study;

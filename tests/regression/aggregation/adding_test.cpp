@@ -17,6 +17,7 @@
 #include "regression/src/aggregation/aggregation.hpp"
 #include "regression/src/messages/payloads.hpp"
 #include "regression/src/roles/rows.hpp"
+#include "tests/regression/few_rows.hpp"
 #include "tests/support/refusal.hpp"
 
 namespace mktfhe::regression {
@@ -46,7 +47,7 @@ struct Trial {
     std::vector<Source> all;
     all.reserve(members.size());
     for (std::size_t i = 0; i < members.size(); ++i) {
-      all.push_back(members[i].encrypt(tables[i], Purpose::training, keys));
+      all.push_back(encrypt_few(members[i], tables[i], Purpose::training, keys));
     }
     return all;
   }
@@ -96,7 +97,7 @@ TEST(Pool, GivesTheExactFitInEveryKeyModeWithoutAnEvaluationKey) {
     const Trial trial(Family::gaussian, mode);
     std::vector<Source> uploads = trial.uploads();
     const Table held_out = table("a,1,1\nb,0,1\n");
-    uploads.push_back(trial.members[1].encrypt(held_out, Purpose::held_out, trial.keys));
+    uploads.push_back(encrypt_few(trial.members[1], held_out, Purpose::held_out, trial.keys));
     const Result result = trial.train(uploads);
     EXPECT_EQ(result.plan.bootstraps, 0U);
     EXPECT_EQ(result.plan.parties, 3);
@@ -108,9 +109,9 @@ TEST(Pool, GivesTheExactFitInEveryKeyModeWithoutAnEvaluationKey) {
         clear[held ? held_out_name(name) : name] += sum;
       }
     };
-    add({trial.study, held_out, Purpose::held_out}, true);
+    add(few_rows(trial.study, held_out, Purpose::held_out), true);
     for (const Table& rows : trial.tables) {
-      add({trial.study, rows}, false);
+      add(few_rows(trial.study, rows), false);
     }
     EXPECT_TRUE(open_result(trial.study, result, trial.shares(result)).outputs ==
                 Outputs(clear.begin(), clear.end()));
@@ -130,7 +131,7 @@ TEST(Pool, SaysWhatItOpensAndCountsIt) {
   const Trial trial;
   EXPECT_THAT(disclosure(trial.study), Contains(HasSubstr("subtract their own sums")));
   std::vector<Source> uploads = trial.uploads();
-  uploads.push_back(trial.members[1].encrypt(table("a,1,1\n"), Purpose::held_out, trial.keys));
+  uploads.push_back(encrypt_few(trial.members[1], table("a,1,1\n"), Purpose::held_out, trial.keys));
   const Result result = trial.train(uploads);
   std::vector<std::string> heard;
   const Balance balance =
@@ -178,8 +179,7 @@ TEST(Pool, AShareDoesNotOpenItsOwnPartysTerm) {
   for (const Member& member : trial.members) {
     deceived.push_back(share_of(member.party(), term));
   }
-  ASSERT_EQ(combine(term, deceived),
-            PreparedRows(trial.study, trial.tables[0]).state().clear.values);
+  ASSERT_EQ(combine(term, deceived), few_rows(trial.study, trial.tables[0]).state().clear.values);
   const Points opened = plus(term.bodies, deceived);
 
   const Points total = trial.total_in(result).bodies;
@@ -200,14 +200,15 @@ TEST(Pool, RefusesWhatWouldOpenLessThanEveryonesSums) {
   const Table more = table("c,1,1\n");
   EXPECT_THAT(refusal({all[0], all[1]}), HasSubstr("upload of \"west\" is missing"));
   EXPECT_THAT(refusal({all[0], all[1], all[2], all[2]}), HasSubstr("given twice"));
-  EXPECT_THAT(refusal({all[0], all[1], all[2], north.encrypt(more, Purpose::training, trial.keys)}),
-              HasSubstr("both training uploads of \"north\""));
-  EXPECT_THAT(refusal({north.encrypt(more, Purpose::training, {trial.keys[0], trial.keys[1]}),
+  EXPECT_THAT(
+      refusal({all[0], all[1], all[2], encrypt_few(north, more, Purpose::training, trial.keys)}),
+      HasSubstr("both training uploads of \"north\""));
+  EXPECT_THAT(refusal({encrypt_few(north, more, Purpose::training, {trial.keys[0], trial.keys[1]}),
                        all[1], all[2]}),
               HasSubstr("for other keys"));
   EXPECT_THAT(refusal({all[0], to_bytes(north.party())}), HasSubstr("is a secret key"));
   EXPECT_THAT(refusal({}), HasSubstr("no training data"));
-  EXPECT_THAT([&] { north.encrypt(more); }, refuses_with("public keys of all members"));
+  EXPECT_THAT([&] { encrypt_few(north, more); }, refuses_with("public keys of all members"));
 
   const Source result = trial.train(all);
   EncryptedResult pool = load_result(result, trial.study);
@@ -234,7 +235,7 @@ TEST(Pool, SkipsAKeyOnAStream) {
   std::stringstream wire;
   trial.members[0].public_key().save(wire);
   for (std::size_t i = 0; i < trial.members.size(); ++i) {
-    trial.members[i].encrypt(trial.tables[i], Purpose::training, trial.keys).save(wire);
+    encrypt_few(trial.members[i], trial.tables[i], Purpose::training, trial.keys).save(wire);
   }
   EXPECT_EQ(trial.train({wire, wire, wire, wire}).plan.rows, 7U);
 }
@@ -300,8 +301,8 @@ TEST(SlowRounds, ThatOpenOnlyCoefficientsUseTheSameEvaluationKeys) {
   const Source south_key = south.evaluation_key();
   const auto play_round = [&] {
     const Source result = Server(study).train(
-        {north_key, south_key, north.encrypt(Table::from_bytes("a", "x,y\n0,0\n0,1\n1,1\n")),
-         south.encrypt(Table::from_bytes("b", "x,y\n1,0\n1,1\n0,0\n"))},
+        {north_key, south_key, encrypt_few(north, Table::from_bytes("a", "x,y\n0,0\n0,1\n1,1\n")),
+         encrypt_few(south, Table::from_bytes("b", "x,y\n1,0\n1,1\n0,0\n"))},
         {.estimate_time = false});
     return reveal(study, result, {north.share(result), south.share(result)});
   };
@@ -322,8 +323,9 @@ TEST(Rounds, WhatIsOfAnotherRoundIsRefusedByName) {
   const std::vector<Source> first = trial.uploads();
   const Source result = trial.train(first);
   const std::vector<Source> shares = trial.shares(result);
-  const PreparedRows summed(trial.study, trial.tables[0]);
-  const PreparedRows kept = PreparedRows::deal(trial.study, trial.tables[0], 1, 0).front();
+  const PreparedRows summed = few_rows(trial.study, trial.tables[0]);
+  const PreparedRows kept =
+      PreparedRows::deal(trial.study, trial.tables[0], 1, 0, Purpose::training, 0).front();
   const Revealed unfinished = reveal(trial.study, result, shares);
   EXPECT_THAT([&] { predict(trial.study, unfinished, trial.tables[0]); },
               refuses_with("no coefficients"));
@@ -340,7 +342,7 @@ TEST(Rounds, WhatIsOfAnotherRoundIsRefusedByName) {
   EXPECT_THAT([&] { trial.members[0].encrypt(kept, trial.keys); }, stale("rows"));
 
   EXPECT_EQ(kept.at(trial.study).state().clear.values,
-            PreparedRows(trial.study, trial.tables[0]).state().clear.values);
+            few_rows(trial.study, trial.tables[0]).state().clear.values);
   EXPECT_NE(kept.at(trial.study).state().clear.values, kept.state().clear.values);
   EXPECT_THROW(summed.at(trial.study), InvalidArgument);
   EXPECT_THROW(kept.at(Trial(Family::binomial).study), ProtocolError);

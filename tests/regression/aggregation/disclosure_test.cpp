@@ -9,6 +9,7 @@
 
 #include "regression/src/aggregation/circuit/job.hpp"
 #include "regression/src/messages/payloads.hpp"
+#include "tests/regression/few_rows.hpp"
 #include "tests/support/refusal.hpp"
 
 namespace mktfhe::regression {
@@ -25,7 +26,7 @@ class Disclosure : public testing::TestWithParam<bool> {
   using Uploads = std::vector<Upload>;
 
   Upload upload(const Party& party, Purpose purpose, std::string_view csv) const {
-    return load_upload(member(party).encrypt(Table::from_bytes("data", csv), purpose), study);
+    return load_upload(encrypt_few(member(party), Table::from_bytes("data", csv), purpose), study);
   }
 
   Member member(const Party& party) const {

@@ -3,6 +3,7 @@
 #include <mktfhe/regression/roles.hpp>
 
 #include "regression/src/messages/payloads.hpp"
+#include "tests/regression/few_rows.hpp"
 #include "tests/support/scratch_folder.hpp"
 
 namespace mktfhe::regression {
@@ -43,8 +44,8 @@ TEST_F(LastRotation, AModelFromKeysInFilesPredictsFromKeysInMemory) {
   north.evaluation_key().save(folder / "north.evalkey");
   south.evaluation_key().save(folder / "south.evalkey");
   const Result model = server.train({folder / "north.evalkey", folder / "south.evalkey",
-                                     north.encrypt(Table::from_bytes("a", "x,y\n0,1\n2,5\n")),
-                                     south.encrypt(Table::from_bytes("b", "x,y\n3,7\n"))},
+                                     encrypt_few(north, Table::from_bytes("a", "x,y\n0,1\n2,5\n")),
+                                     encrypt_few(south, Table::from_bytes("b", "x,y\n3,7\n"))},
                                     settings);
   EXPECT_THAT(open(model).coefficients.value_or(Coefficients()).slopes,
               testing::ElementsAre(testing::DoubleNear(2, 0.01)));

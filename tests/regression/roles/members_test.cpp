@@ -7,6 +7,7 @@
 #include <mktfhe/files.hpp>
 #include <mktfhe/regression/roles.hpp>
 
+#include "tests/regression/few_rows.hpp"
 #include "tests/support/refusal.hpp"
 
 namespace mktfhe::regression {
@@ -63,10 +64,11 @@ TEST(NamedMembers, NoKeyIsMadeWithAStrangerOrANamesake) {
 
 TEST(NamedMembers, TheSumsOfSomeAreNeitherEncryptedNorAddedNorShared) {
   const TwoOfThree trial(KeyMode::multi, Release::sums);
-  EXPECT_THAT([&] { trial.strict_north.encrypt(trial.rows, Purpose::training, trial.keys); },
+  EXPECT_THAT([&] { encrypt_few(trial.strict_north, trial.rows, Purpose::training, trial.keys); },
               leaves_out_west());
-  const std::vector<Source> uploads{trial.north.encrypt(trial.rows, Purpose::training, trial.keys),
-                                    trial.south.encrypt(trial.rows, Purpose::training, trial.keys)};
+  const std::vector<Source> uploads{
+      encrypt_few(trial.north, trial.rows, Purpose::training, trial.keys),
+      encrypt_few(trial.south, trial.rows, Purpose::training, trial.keys)};
   EXPECT_THAT([&] { Server(trial.named).train(uploads); }, leaves_out_west());
   const Source sums = Server(trial.unnamed).train(uploads);
   EXPECT_THAT([&] { trial.strict_north.share(sums); }, leaves_out_west());
@@ -74,8 +76,9 @@ TEST(NamedMembers, TheSumsOfSomeAreNeitherEncryptedNorAddedNorShared) {
 
 TEST(NamedMembers, AModelOfSomeIsNeitherTrainedNorShared) {
   const TwoOfThree trial(KeyMode::multi);
-  const std::vector<Source> messages{trial.north.evaluation_key(), trial.north.encrypt(trial.rows),
-                                     trial.south.evaluation_key(), trial.south.encrypt(trial.rows)};
+  const std::vector<Source> messages{
+      trial.north.evaluation_key(), encrypt_few(trial.north, trial.rows),
+      trial.south.evaluation_key(), encrypt_few(trial.south, trial.rows)};
   const JobSettings untimed{.estimate_time = false};
   EXPECT_THAT([&] { Server(trial.named).train(messages, untimed); }, leaves_out_west());
   const Source model = Server(trial.unnamed, {.adders = Adders::ripple}).train(messages, untimed);

@@ -10,6 +10,7 @@
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/roles.hpp>
 
+#include "tests/regression/few_rows.hpp"
 #include "tests/support/scratch_folder.hpp"
 
 namespace mktfhe::regression {
@@ -54,8 +55,8 @@ TEST_F(Roles, EveryMessageGoesThroughOneStream) {
   std::stringstream wire;
   save(wire, study);
   north.evaluation_key().save(wire);
-  north.encrypt(line_rows({0, 2})).save(wire);
-  south.encrypt(line_rows({3})).save(wire);
+  encrypt_few(north, line_rows({0, 2})).save(wire);
+  encrypt_few(south, line_rows({3})).save(wire);
   south.evaluation_key().save(wire);
 
   const Server remote(load_study(wire));
@@ -93,7 +94,7 @@ TEST(JointRoles, TheRoundsSayWhoIsNextAndGoThroughAStream) {
 
 TEST_F(Roles, AMessageIsTheSameInAFileAndInBytes) {
   const test::ScratchFolder folder;
-  const Message upload = north.encrypt(line_rows({0, 2}));
+  const Message upload = encrypt_few(north, line_rows({0, 2}));
   upload.save(folder / "north.data");
   EXPECT_THAT(
       [&] { server.train({folder / "north.data", upload.bytes()}, quick); },
@@ -113,17 +114,17 @@ TEST_F(Roles, TheServerRefusesASecretsBytes) {
 
 TEST_F(Roles, EachRefusalHasItsKind) {
   EXPECT_THROW(north.encrypt(line_rows({9})), DataError);
-  EXPECT_THROW(north.encrypt(PreparedRows(line_study(), line_rows({1}))), ProtocolError);
+  EXPECT_THROW(north.encrypt(few_rows(line_study(), line_rows({1}))), ProtocolError);
   EXPECT_THROW(Member(study, Party(line_study().context(), "west")), ProtocolError);
-  EXPECT_THROW(server.train({north.encrypt(line_rows({1}))}, quick), ModelError);
-  EXPECT_THROW(server.train({north.encrypt(line_rows({1, 2}))}, quick), ProtocolError);
+  EXPECT_THROW(server.train({encrypt_few(north, line_rows({1}))}, quick), ModelError);
+  EXPECT_THROW(server.train({encrypt_few(north, line_rows({1, 2}))}, quick), ProtocolError);
   EXPECT_THROW(server.train({to_bytes(study)}, quick), FormatError);
   EXPECT_THROW(Study(study.context(), study.schema(), {.precision = 1}), InvalidArgument);
 }
 
 TEST_F(Roles, ADryRunGivesAPlanWhoseStagesAddUp) {
   const Result dry =
-      Server(study, {.dry_run = true}).train({north.encrypt(line_rows({1, 2}))}, quick);
+      Server(study, {.dry_run = true}).train({encrypt_few(north, line_rows({1, 2}))}, quick);
   std::size_t sum = 0;
   for (const StageCost& stage : dry.plan.stages) {
     EXPECT_NE(stage.name, "");

@@ -10,6 +10,7 @@
 #include "regression/src/aggregation/circuit/job.hpp"
 #include "regression/src/roles/rows.hpp"
 #include "regression/src/upgrade/upgrade.hpp"
+#include "tests/regression/few_rows.hpp"
 #include "tests/support/refusal.hpp"
 
 namespace mktfhe::regression {
@@ -29,7 +30,7 @@ Study small_study(const ModelOptions& model = {}, Encryption encryption = Encryp
 class StudyTest : public testing::Test {
  protected:
   UploadHeader header(const Party& party, std::string_view csv) const {
-    const PreparedRows rows(study, Table::from_bytes(party.id().name + ".csv", csv));
+    const PreparedRows rows = few_rows(study, Table::from_bytes(party.id().name + ".csv", csv));
     return rows.state().given_by(study, party).header;
   }
 

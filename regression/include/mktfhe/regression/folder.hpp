@@ -2,6 +2,7 @@
 // folder, start in any order, and go on where they were when they are started again.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <optional>
@@ -9,6 +10,7 @@
 #include <variant>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/regression/prepared_rows.hpp>
 #include <mktfhe/regression/server.hpp>
 #include <mktfhe/regression/study.hpp>
 
@@ -43,6 +45,8 @@ struct JoinOptions {
   std::filesystem::path keep;
   /// How to read the data file.
   TableOptions table = {};
+  /// Of the rules on small counts.
+  std::uint32_t min_count = default_min_count;
 };
 
 /// What a party ends with.

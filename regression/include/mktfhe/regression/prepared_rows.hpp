@@ -16,16 +16,25 @@ enum class Purpose {
   prediction,  ///< Features alone, always row by row.
 };
 
+/// The N of the rules on small counts, by which a party keeps a study from showing one of its rows:
+/// N rows a coefficient, none or N rows in each level and class, and no row that its features or
+/// its weight single out. Held-out rows need only be N, unless their sums are opened. Zero turns
+/// all the rules off.
+inline constexpr std::uint32_t default_min_count = 3;
+
 /// A party's rows, checked against the study and ready to encrypt. It takes no key to make, and is
 /// as private as the rows. Sums take no more memory for more rows.
 class PreparedRows {
  public:
-  /// Throws `DataError`, by line and column, for a value outside the schema.
-  PreparedRows(const Study& study, const Table& table, Purpose purpose = Purpose::training);
+  /// Throws `DataError`, by line and column, for a value outside the schema, and with every fault
+  /// for rows that break the rules on small counts.
+  PreparedRows(const Study& study, const Table& table, Purpose purpose = Purpose::training,
+               std::uint32_t min_count = default_min_count);
   /// Reads a table once and deals its rows out evenly, in an order that `seed` fixes. If the
   /// study has rounds, the cells stay in memory for `at`.
   static std::vector<PreparedRows> deal(const Study& study, const Table& table, std::size_t parties,
-                                        std::uint64_t seed, Purpose purpose = Purpose::training);
+                                        std::uint64_t seed, Purpose purpose = Purpose::training,
+                                        std::uint32_t min_count = default_min_count);
 
   /// The same rows in another round of their study. It takes rows that `deal` gave.
   PreparedRows at(const Study& round) const;
