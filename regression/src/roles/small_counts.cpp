@@ -53,9 +53,10 @@ void SmallCounts::add(const EncodedRow& row) {
   for (Tally& tally : tallies_) {
     tally.add(row);
   }
-  // No later row can bring such a column back under a rule.
+  // Numbers that vary enough do so for good, but a new level or a heavy row may always come.
   std::erase_if(tallies_, [&](const Tally& tally) {
-    return !tally.has_levels() && all_.rows - tally.most >= min_count_;
+    const bool is_open = weighted_ ? tally.has_levels() : !tally.variable->levels.empty();
+    return !is_open && all_.rows - tally.most >= min_count_;
   });
   std::ranges::copy_backward(row.values.first(features_), design_row_.end());
   lone_.add(design_row_, row.source.line);
