@@ -79,7 +79,7 @@ std::vector<double> flooding_of(const Bits& bits, const Testbed& testbed) {
   const std::vector<EncryptedInteger> result = as_integers(bits).encrypted;
   std::vector<Share> shares;
   for (const Party& party : testbed.parties()) {
-    shares.push_back(party.share(result));
+    shares.push_back(detail::unchecked_share(party, result));
   }
   std::vector<double> flooding(bits.encrypted.size());
   for (std::size_t i = 0; i < flooding.size(); ++i) {
@@ -277,10 +277,8 @@ Rows rows_of(const Setting& setting, const Samples& samples) {
     }
   }
   if (!samples.released.noise.empty()) {
-    // A released bit has the margin 1/4.
-    const double opened = model.release_variance() + parties * model.release_flooding_variance();
     results.add("released bit", model.release_variance(), model.flooding_ratio(), samples.released,
-                std::log2(std::erfc(0.25 / std::sqrt(2 * opened))));
+                model.decryption_failure_log2());
   }
   if (!samples.sums.noise.empty()) {
     const SumNoise sum(setting.parameters, parties);

@@ -22,13 +22,14 @@ namespace mktfhe::detail {
 namespace {
 
 const Context& joint_context() {
-  static const Context fixed(presets::insecure_test(KeyMode::joint), Seed{});
+  static const Context fixed(presets::without_release_keys(presets::insecure_test(KeyMode::joint)),
+                             Seed{});
   return fixed;
 }
 
 /// The one whose sizes the header calls for.
 const Context& context_for(const FileHeader& header) {
-  static const Context multi(presets::insecure_test(), Seed{});
+  static const Context multi(presets::without_release_keys(presets::insecure_test()), Seed{});
   return header.parameters == joint_context().parameters().fingerprint() ? joint_context() : multi;
 }
 

@@ -24,8 +24,7 @@ int main() try {
   // Everyone agrees on the study, which is public.
   const regression::Schema schema({{"area", Decimal(20), Decimal(140)}},
                                   {"rent", Decimal(300), Decimal(1500)});
-  const auto context =
-      mktfhe::Context::create(mktfhe::presets::with_release_keys(mktfhe::presets::std128()));
+  const auto context = mktfhe::Context::create(mktfhe::presets::std128());
   const Bytes study = mktfhe::to_bytes(regression::Study(context, schema));
 
   // Each party makes its keys and encrypts its rows, alone.

@@ -44,7 +44,9 @@ std::vector<Setting> settings_of(const Options& options, int ranks) {
   std::vector<Setting> settings;
   settings.reserve(options.parties.size());
   for (const int parties : options.parties) {
-    settings.push_back({presets::by_name(options.params, parties, options.keys), parties, ranks,
+    // Gates use the working level of a key alone, which takes a third of the time to make.
+    const Parameters preset = presets::by_name(options.params, parties, options.keys);
+    settings.push_back({presets::without_release_keys(preset), parties, ranks,
                         options.threads > 0 ? options.threads : available_cores(),
                         options.repetitions, static_cast<std::uint64_t>(options.seed)});
   }

@@ -22,7 +22,7 @@ Evaluator Testbed::make_keys(const Setting& setting, bool keep_keys) {
   if (keep_keys) {
     kept_keys_ = keys;
   }
-  Evaluator evaluator(context, std::move(keys));
+  Evaluator evaluator(context, std::move(keys), default_kernel_path(), LastRotation::deferred);
   keygen_ = stopwatch.effort();
   return evaluator;
 }

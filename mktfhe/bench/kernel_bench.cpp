@@ -118,7 +118,7 @@ void key_switch(benchmark::State& state) {
 }
 
 void key_generation(benchmark::State& state, KeyMode mode) {
-  const Context context = Context::create(presets::std128(mode));
+  const Context context = Context::create(presets::without_release_keys(presets::std128(mode)));
   std::vector<Party> one;
   one.emplace_back(context, "one");
   std::vector<EvaluationKey> keys;

@@ -25,4 +25,7 @@ Torus phase(const Ciphertext& ciphertext, std::span<const Party> parties);
 /// The distance of the phase from that of `bit`, as a signed fraction of the torus.
 double noise_of(const Ciphertext& ciphertext, bool bit, std::span<const Party> parties);
 
+/// `Party::share` of any bits, however little its flooding hides of their noise.
+Share unchecked_share(const Party& party, const std::vector<EncryptedInteger>& result);
+
 }  // namespace mktfhe::detail

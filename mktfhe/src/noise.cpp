@@ -64,12 +64,14 @@ double NoiseModel::modulus_switch_variance() const {
 
 double NoiseModel::flooding_variance() const {
   // A stored secret must keep giving the same shares: with another width they would differ by a
-  // multiple of their flooding. So this stays with the noise that stored ciphertexts may have.
+  // multiple of their flooding. So this stays with the noise that stored ciphertexts may have, and
+  // with the failure rate that stored shares have.
   const ParameterValues& values = parameters_.values();
   detail::StepNoise step(values, detail::KeyLevels::working);
   step.rounding = step.most_rounding;
   const double noise = detail::mode_of(values.key_mode).noise(values, parties_, step).rotation;
-  const double room = tolerable_variance(target_failure_log2()) - noise;
+  const bool wider = parties_ > 8 && values.key_mode != KeyMode::joint;
+  const double room = tolerable_variance(wider ? -64 : -128) - noise;
   if (room < noise / 4 && !parameters_.known_to_fail()) {
     throw LimitError(
         "the parameters " + parameters_->name +
@@ -84,7 +86,7 @@ double NoiseModel::release_variance() const {
 
 double NoiseModel::release_flooding_variance() const {
   // Twice the margin takes four times the variance.
-  const double room = 4 * tolerable_variance(-128) - release_variance();
+  const double room = 4 * tolerable_variance(target_failure_log2()) - release_variance();
   if (room < release_variance()) {
     throw LimitError("the parameters " + parameters_->name +
                      " are too noisy to leave room for the flooding of a released bit");
@@ -108,11 +110,10 @@ double NoiseModel::lookup_failure_log2(int squared_coefficients, double margin) 
 }
 
 double NoiseModel::decryption_failure_log2() const {
-  return failure_log2(rotation_variance() + parties_ * flooding_variance());
-}
-
-double NoiseModel::target_failure_log2() const {
-  return parties_ <= detail::mode_of(parameters_->key_mode).most_parties_at_128() ? -128 : -64;
+  return parameters_.refines_releases()
+             ? failure_log2(release_variance() + parties_ * release_flooding_variance(),
+                            2 * gate_margin)
+             : failure_log2(rotation_variance() + parties_ * flooding_variance());
 }
 
 NoiseBudget NoiseModel::budget() const {

@@ -55,7 +55,8 @@ void check(const ParameterValues& values) {
   }
   if (values.release_keys && (values.gadget.levels != 1 || values.gadget.base_log2 < 2)) {
     throw InvalidArgument(
-        "parameters: release_keys need a gadget of one level, with a base above 2");
+        "parameters: release_keys need a gadget of one level, with a base above 2: turn them off "
+        "for this one");
   }
   detail::mode_of(values.key_mode).check(values);
 }

@@ -8,6 +8,7 @@
 #include <mktfhe/noise.hpp>
 #include <mktfhe/party.hpp>
 
+#include "mktfhe/lent/bootstrap_noise.hpp"
 #include "mktfhe/lent/party_name.hpp"
 #include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/random.hpp"
@@ -104,11 +105,29 @@ std::vector<EncryptedInteger> Party::encrypt_all(std::span<const BigInt> values,
 }
 
 Share Party::share(const std::vector<EncryptedInteger>& result) const {
-  Share share{id_, fingerprint_of(result), {}};
-  detail::SecretRandom random;
+  const Parameters& parameters = context_.parameters();
+  const double fresh = NoiseModel(parameters, 1).encryption_variance();
+  const auto is_exposing = [&](const Ciphertext& bit) {
+    return !bit.is_released() && bit.variance() > fresh;
+  };
+  for (const EncryptedInteger& value : result) {
+    if (parameters.refines_releases() && std::ranges::any_of(value.bits, is_exposing)) {
+      throw ProtocolError(fmt::format(
+          "a bit lacks the last rotation, without which a share does not hide the key of {}: give "
+          "the result to Evaluator::release first",
+          id_.name));
+    }
+  }
+  return detail::unchecked_share(*this, result);
+}
+
+Share detail::unchecked_share(const Party& party, const std::vector<EncryptedInteger>& result) {
+  const SecretKey& secret = PartyAccess::secret(party);
+  Share share{party.id(), fingerprint_of(result), {}};
+  SecretRandom random;
   for (const EncryptedInteger& value : result) {
     for (const Ciphertext& bit : value.bits) {
-      const auto own = std::ranges::find(bit.parties(), id_);
+      const auto own = std::ranges::find(bit.parties(), party.id());
       if (own == bit.parties().end()) {
         share.values.push_back(0);
         continue;
@@ -118,19 +137,19 @@ Share Party::share(const std::vector<EncryptedInteger>& result) const {
       std::vector<Torus> mask = bit.mask(own - bit.parties().begin());
       const bool negated = make_canonical(mask);
       const auto parties = static_cast<int>(bit.parties().size());
-      const NoiseModel model(context_.parameters(), parties);
+      const NoiseModel model(party.context().parameters(), parties);
       // A released bit's width is rounded, so that every machine hashes the same number.
       const double width =
           bit.is_released()
               ? std::floor(std::sqrt(model.release_flooding_variance()) * 0x1p24) * 0x1p-24
               : std::sqrt(model.flooding_variance());
-      Hasher derivation("mktfhe flooding", secret_->master);
+      Hasher derivation("mktfhe flooding", secret.master);
       derivation.add(mask).add(parties);
       if (bit.is_released()) {  // otherwise the number of parties fixes the width
         derivation.add(width);
       }
       random.restart(derivation);
-      const Torus flooded = detail::dot(mask, secret_->ring) + random.noise32(width);
+      const Torus flooded = dot(mask, secret.ring) + random.noise32(width);
       share.values.push_back(negated ? 0 - flooded : flooded);
     }
   }
@@ -148,7 +167,7 @@ std::vector<BigInt> decrypt(const std::vector<EncryptedInteger>& result,
                             std::span<const Party> parties) {
   std::vector<Share> shares;
   for (const Party& party : parties) {
-    shares.push_back(party.share(result));
+    shares.push_back(detail::unchecked_share(party, result));
   }
   return combine(result, shares);
 }

@@ -29,11 +29,13 @@ ParameterValues table7_values(KeyMode mode) {
 
 Parameters std128(KeyMode mode) {
   const bool many = mode != KeyMode::multi;
+  // Past 24 parties, collective keys leave no room for a gate of weight 4 that fails at 2^-128.
+  const int most_parties = mode == KeyMode::joint ? 32 : many ? 24 : 16;
   return Parameters(
       {.name = "std128",
        .lwe_dimension = 768,
        .lwe_deviation = 0x1p-17,
-       // 32 parties leave less room for the key switch's noise.
+       // More parties leave less room for the key switch's noise.
        .key_switch = many ? Gadget{2, 7} : Gadget{3, 5},
        .ring_degree = 2048,
        .ring_deviation = 0x1p-51,
@@ -42,8 +44,9 @@ Parameters std128(KeyMode mode) {
        .gadget = {.base_log2 = mode == KeyMode::joint ? 21 : 22, .levels = 1},
        .rotation = Rotation::paired,
        .key_mode = mode,
-       .max_parties = many ? 32 : 16,
-       .security_bits = 128.7});
+       .max_parties = most_parties,
+       .security_bits = 128.7,
+       .release_keys = true});
 }
 
 Parameters paper(int parties, KeyMode mode) {
@@ -96,6 +99,12 @@ Parameters by_name(std::string_view name, int parties, KeyMode mode) {
 Parameters with_release_keys(const Parameters& parameters) {
   ParameterValues values = parameters.values();
   values.release_keys = values.gadget.levels == 1;
+  return Parameters(std::move(values));
+}
+
+Parameters without_release_keys(const Parameters& parameters) {
+  ParameterValues values = parameters.values();
+  values.release_keys = false;
   return Parameters(std::move(values));
 }
 

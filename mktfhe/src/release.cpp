@@ -12,11 +12,12 @@ Releaser::Releaser(const Context& context, std::vector<EvaluationKey> keys, Kern
     : remasker_(std::make_shared<const detail::Remasker>(context, keys)),
       bootstrapper_(context, std::move(keys), path, detail::KeyLevels::all) {}
 
-void Releaser::release(std::span<Ciphertext> batch, const Fingerprint& job,
-                       std::uint64_t first) const {
+void Releaser::release(std::span<Ciphertext> batch, const Fingerprint& job, std::uint64_t first,
+                       Under under) const {
   std::vector<Ciphertext> inputs;
   for (const Ciphertext& bit : batch) {
-    inputs.push_back(remasker_->remask(bit, bootstrapper_.parties(), job, first++));
+    const auto& parties = under == Under::own_keys ? bit.parties() : bootstrapper_.parties();
+    inputs.push_back(remasker_->remask(bit, parties, job, first++));
   }
   const std::vector lookups(batch.size(), Lookup::bit(eighths(4)));
   std::ranges::move(bootstrapper_.look_up(inputs, lookups), batch.begin());

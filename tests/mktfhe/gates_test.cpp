@@ -40,6 +40,7 @@ TEST(Gates, AreRightOnEveryPathKeyModeRotationAndGadget) {
         ParameterValues values = presets::insecure_test(mode).values();
         values.rotation = rotation;
         values.gadget = gadget;
+        values.release_keys = gadget.levels == 1;
         expect_truth_tables_on_every_path(Group(Parameters(values), 4));
       }
     }
@@ -109,7 +110,8 @@ TEST(Lookups, AreRefusedWhenMalformed) {
 
 TEST(SlowGates, AreRightOnTheRealPresets) {
   for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
-    for (const Parameters& parameters : {presets::std128(mode), presets::paper(2, mode)}) {
+    for (const Parameters& parameters :
+         {presets::without_release_keys(presets::std128(mode)), presets::paper(2, mode)}) {
       expect_truth_tables_on_every_path(Group(parameters, 2));
     }
   }

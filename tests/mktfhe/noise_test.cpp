@@ -48,7 +48,7 @@ double modulus_switch_factor(const Group& group) {
 
 /// From 2,000 samples a deviation is known to 1.6%, and the ring keys vary it by about 1% more.
 void expect_every_stage_to_follow_the_model(const Parameters& parameters, int parties) {
-  const Group group(parameters, parties);
+  const Group group(presets::without_release_keys(parameters), parties);
   const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
   const Bootstrapper server(group.context, keys);
   std::vector<Ciphertext> wires(2000);
@@ -117,7 +117,7 @@ class Shares : public ::testing::Test {
 
   Share share(std::size_t party) const { return group.parties[party].share(result); }
 
-  const Group group{presets::insecure_test(), 3};
+  const Group group{presets::without_release_keys(presets::insecure_test()), 3};
   const std::vector<EncryptedInteger> result = zeros();
 };
 

@@ -27,7 +27,8 @@ TEST(Parameters, ABadSetCannotBeMade) {
 
 TEST(Presets, RefuseMorePartiesThanTheyCarry) {
   EXPECT_THAT([] { presets::by_name("std128", 17); }, refuses_with("at most 16"));
-  EXPECT_THAT([] { presets::by_name("std128", 33, KeyMode::collective); }, refuses_with("most 32"));
+  EXPECT_THAT([] { presets::by_name("std128", 25, KeyMode::collective); }, refuses_with("most 24"));
+  EXPECT_THAT([] { presets::by_name("std128", 33, KeyMode::joint); }, refuses_with("most 32"));
   EXPECT_THAT([] { presets::by_name("paper", 9); }, refuses_with("at most 8"));
   EXPECT_THAT([] { presets::by_name("table7", 3); }, refuses_with("at most 2"));
   EXPECT_THAT([] { presets::by_name("std128", 0); }, refuses_with("at least 1"));
@@ -46,18 +47,33 @@ TEST(Presets, Std128HasTheValuesOfItsSecurityEstimate) {
 }
 
 TEST(NoiseModel, Std128MeetsItsTargetUpToTheBudgetAndNoFurther) {
+  constexpr double target = -128;
   for (const KeyMode mode : all_key_modes) {
     const Parameters parameters = presets::std128(mode);
     for (int parties = 1; parties <= parameters->max_parties; ++parties) {
       const NoiseModel model(parameters, parties);
-      const double target = parties <= 8 || mode == KeyMode::joint ? -128 : -64;
       EXPECT_LE(model.gate_failure_log2({model.budget().units}), target) << parties;
       EXPECT_GT(model.gate_failure_log2({model.budget().units + 1}), target) << parties;
-      // The flooding leaves room for a stored ciphertext, whose noise may be a little wider.
+      // The last rotation takes twice a wire, at a margin of 1/4.
+      EXPECT_LE(model.lookup_failure_log2(4, 0.25), target) << parties;
       EXPECT_NEAR(model.decryption_failure_log2(), target - 0.5, 0.5) << parties;
-      EXPECT_GE(model.budget().units, parties <= 16 ? 40 : 4) << parties;
+      EXPECT_GE(model.budget().units, parties <= 11 ? 48 : 4) << parties;
     }
   }
+}
+
+TEST(NoiseModel, CollectiveKeysCarryAsManyPartiesAsCanMeetTheTarget) {
+  ParameterValues values = presets::std128(KeyMode::collective).values();
+  const int one_more = ++values.max_parties;
+  const NoiseModel model(Parameters(values), one_more);
+  EXPECT_GT(model.gate_failure_log2({model.budget().units}), -128);
+}
+
+TEST(NoiseModel, SharesWithoutReleaseKeysKeepTheirStoredWidth) {
+  const Parameters stored = presets::without_release_keys(presets::std128());
+  // The flooding leaves room for a stored ciphertext, whose noise may be a little wider.
+  EXPECT_NEAR(NoiseModel(stored, 8).decryption_failure_log2(), -128.5, 0.5);
+  EXPECT_NEAR(NoiseModel(stored, 9).decryption_failure_log2(), -64.5, 0.5);
 }
 
 TEST(NoiseModel, Table7FailsWhereThePaperPresetDoesNot) {

@@ -13,14 +13,10 @@
 namespace mktfhe::test {
 namespace {
 
-Parameters for_tests(KeyMode mode) {
-  return presets::with_release_keys(presets::insecure_test(mode));
-}
-
 TEST(Release, MakesEveryBitFreshAndUnderEveryKey) {
   for (const KeyMode mode : all_key_modes) {
     SCOPED_TRACE(word_for(mode));
-    const Group group(for_tests(mode), 3);
+    const Group group(presets::insecure_test(mode), 3);
     const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
     const Ciphertext upload = group.parties[1].encrypt_bit(true);
     const Ciphertext own = Bootstrapper(group.context, keys).gate(Gate::And, upload, upload);
@@ -51,7 +47,7 @@ class Released : public ::testing::Test {
     return {{Range::of_unsigned_bits(count), bits}};
   }
 
-  const Group group{for_tests(KeyMode::multi), 2};
+  const Group group{presets::insecure_test(), 2};
 };
 
 TEST_F(Released, BitsAreStoredAsSuchAndTakePartInNoSum) {
@@ -66,11 +62,24 @@ TEST_F(Released, BitsAreStoredAsSuchAndTakePartInNoSum) {
   EXPECT_FALSE(group.open(!bit));
 }
 
+TEST_F(Released, OrFreshBitsAloneGetAShare) {
+  const Party& party = group.parties[0];
+  const std::vector fresh{party.encrypt(5, Range(0, 7))};
+  EXPECT_EQ(combine(fresh, {party.share(fresh)}).front(), 5);
+
+  const Ciphertext one = party.encrypt_bit(true);
+  for (const Ciphertext& bit :
+       {group.server().gate(Gate::And, one, one), group.encrypt_jointly(true)}) {
+    EXPECT_THAT([&] { party.share({{Range(0, 1), {bit}}}); }, refuses_with("Evaluator::release"));
+    EXPECT_TRUE(group.open(bit));
+  }
+}
+
 TEST_F(Released, TwoSharesOfOneMaskAtTwoWidthsDoNotCancel) {
   const Party& party = group.parties[0];
   const auto flooding_of = [&](const std::vector<EncryptedInteger>& values) {
     std::vector<double> flooding;
-    for (const Torus value : party.share(values).values) {
+    for (const Torus value : detail::unchecked_share(party, values).values) {
       const Ciphertext& bit = values[0].bits[flooding.size()];
       const auto position = std::ranges::find(bit.parties(), party.id()) - bit.parties().begin();
       flooding.push_back(static_cast<std::int32_t>(
@@ -99,16 +108,16 @@ TEST_F(Released, TwoSharesOfOneMaskAtTwoWidthsDoNotCancel) {
 }
 
 TEST(Release, NeedsItsKeys) {
-  const Group group(presets::insecure_test(), 1);
+  const Group group(presets::without_release_keys(presets::insecure_test()), 1);
   EXPECT_THAT([&] { Releaser(group.context, evaluation_keys(group.parties)); },
               refuses_with("no release keys"));
-  EXPECT_NE(for_tests(KeyMode::multi).fingerprint(), presets::insecure_test().fingerprint());
+  EXPECT_NE(group.context.parameters().fingerprint(), presets::insecure_test().fingerprint());
   EXPECT_FALSE(presets::with_release_keys(presets::paper(2)).refines_releases());
 }
 
 TEST(Release, FloodsWidelyAndStillOpensRightly) {
   for (const KeyMode mode : all_key_modes) {
-    const Parameters parameters = presets::with_release_keys(presets::std128(mode));
+    const Parameters parameters = presets::std128(mode);
     for (int parties = 1; parties <= parameters->max_parties; ++parties) {
       const NoiseModel model(parameters, parties);
       EXPECT_GE(model.flooding_ratio(), parties <= 2 ? 0x1p14 : parties <= 8 ? 0x1p12 : 0x1p10);
@@ -122,7 +131,7 @@ TEST(Release, FloodsWidelyAndStillOpensRightly) {
 TEST(SlowRelease, NoiseFollowsTheModel) {
   for (const auto& [mode, parties] : {std::pair(KeyMode::multi, 3), std::pair(KeyMode::joint, 8),
                                       std::pair(KeyMode::collective, 3)}) {
-    ParameterValues values = presets::with_release_keys(presets::std128(mode)).values();
+    ParameterValues values = presets::std128(mode).values();
     values.name = "insecure-short";
     values.lwe_dimension = 48;
     // One set of keys and its bits give the deviation to 2.3%, which would pass 10% now and then.

@@ -117,20 +117,22 @@ TEST(WordOperatorCost, CountersMultiplyWithinTheirBoundsForTwoParties) {
 
 TEST(WordOperatorCost, NoGateFailsMoreOftenThanTheTarget) {
   for (const KeyMode mode : all_key_modes) {
-    for (const int parties : {1, 2, 3, 4, 8, 16}) {
-      const NoiseModel model(presets::std128(mode), parties);
+    const Parameters parameters = presets::std128(mode);
+    for (int parties = 1; parties <= parameters->max_parties; ++parties) {
+      const NoiseModel model(parameters, parties);
       Circuit circuit({.noise_budget = model.budget()});
       const Integer x = circuit.input(Range::of_signed_bits(24));
       const Integer product = x * circuit.input(x.range());
       circuit.output(select(product < square(x), product, x));
+      circuit.output(divide(product, x + 1).quotient);
+      circuit.output(look_up(circuit.input({0, 7}), std::vector<BigInt>{3, 1, 4, 1, 5, 9, 2, 6}));
       const detail::Netlist& netlist = circuit.netlist();
       for (const detail::Netlist::Node& gate : netlist.gates) {
         int squares = 0;
         for (const detail::Term term : netlist.terms_of(gate)) {
           squares += term.coefficient * term.coefficient;
         }
-        ASSERT_LE(model.lookup_failure_log2(squares, gate.margin / 256.0),
-                  model.target_failure_log2())
+        ASSERT_LE(model.lookup_failure_log2(squares, gate.margin / 256.0), -128)
             << parties << " parties";
       }
     }

@@ -2,8 +2,12 @@
 #include <gtest/gtest.h>
 #include <sodium.h>
 
+#include <algorithm>
+
 #include <mktfhe/mktfhe.hpp>
 
+#include "mktfhe/lent/editions.hpp"
+#include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
 
 namespace mktfhe {
@@ -28,7 +32,10 @@ std::string hash_of(const Arrays&... arrays) {
 std::string hashes_in(const std::string& name, const Parameters& preset) {
   const std::filesystem::path folder = fixtures / "v1-secrets" / name;
   const Context context = load_context(folder / "context");
-  EXPECT_TRUE(context.parameters().values() == preset.values()) << name;
+  EXPECT_GT(std::ranges::count(detail::editions_of(preset), context.parameters().values(),
+                               &Parameters::values),
+            0)
+      << name;
   const Party north = load_party(folder / "north.secret", context);
   const Party south = load_party(folder / "south.secret", context);
   const PublicKey public_key = north.public_key();
@@ -68,6 +75,21 @@ TEST(SlowVersionOne, AStoredSecretGivesTheSameKeysAndShareOnEveryPreset) {
             "b708aad66be50529 1bc6b248936ec59c eda3980c46c1acf1");
   EXPECT_EQ(hashes_in("table7-collective", presets::table7(collective)),
             "b7c2994657fd1286 0da4a27182bbe95f 5b051dda1253a352");
+}
+
+TEST(VersionOne, AContextThatIsBuiltAgainIsToldWhatItsKeysNeed) {
+  for (const auto& [mode, most] : {std::pair(KeyMode::multi, 16), std::pair(collective, 32)}) {
+    const auto folder = fixtures / "v1-secrets" / ("std128-" + std::string(word_for(mode)));
+    const Seed seed = load_context(folder / "context").reference_string();
+    const std::filesystem::path secret = folder / "north.secret";
+    const Parameters preset = presets::std128(mode);
+    EXPECT_THAT(
+        test::refusal_of([&] { load_party(secret, Context(preset, seed)); }),
+        testing::HasSubstr(std::to_string(most) + " and from presets::without_release_keys"));
+    ParameterValues values = presets::without_release_keys(preset).values();
+    values.max_parties = most;
+    EXPECT_EQ(load_party(secret, Context(Parameters(values), seed)).id().name, "north");
+  }
 }
 
 TEST(VersionOne, ACheckpointOfThePapersMultiplierResumes) {

@@ -30,6 +30,9 @@ struct NoiseBudget {
 /// The formulas are in docs/parameters.md.
 class NoiseModel {
  public:
+  /// log2 of the failure rate that a bootstrap and the opening of a released bit are held to.
+  static constexpr double target_failure_log2() { return -128; }
+
   /// Throws if the parameters do not carry that many parties.
   NoiseModel(Parameters parameters, int parties);
 
@@ -40,9 +43,9 @@ class NoiseModel {
   double rotation_variance() const;
   double key_switch_variance() const;
   double modulus_switch_variance() const;
-  /// Of the noise that each party adds to its decryption share.
+  /// Of the noise that each party adds to its share of a bit that is not released.
   double flooding_variance() const;
-  /// The same two for a bit from a `Releaser`, which opens wrongly at 2^-128 for any parties.
+  /// The noise and the flooding of a bit from a `Releaser`.
   double release_variance() const;
   double release_flooding_variance() const;
   /// The deviation of one party's flooding over that of the noise which it hides: for a released
@@ -54,10 +57,8 @@ class NoiseModel {
   /// Likewise for one output of a `Lookup` whose input, with that sum of squared coefficients, is
   /// `margin` of the torus away from the next slot.
   double lookup_failure_log2(int squared_coefficients, double margin) const;
-  /// log2 of the chance that the shares of a bootstrapped bit open to the wrong one.
+  /// log2 of the chance that the shares of a run's output bit open to the wrong one.
   double decryption_failure_log2() const;
-  /// -128, but -64 beyond 8 parties with multi-key or collective keys.
-  double target_failure_log2() const;
   /// The greatest weight that meets the target, but at least 4, which every circuit needs.
   /// The paper's parameters miss the target even then: see `gate_failure_log2`.
   NoiseBudget budget() const;

@@ -88,7 +88,7 @@ class Parameters {
 
 namespace presets {
 
-/// 128.7 bits. Up to 16 parties, or 32 with collective or joint keys.
+/// 128.7 bits, with release keys. Up to 16 parties, 24 with collective keys and 32 with joint ones.
 Parameters std128(KeyMode mode = KeyMode::multi);
 /// 105.7 bits: the paper's Table 7 with a gadget that is right for up to 2, 4 or 8 parties.
 /// Like `table7`, it is too noisy for joint keys, and throws for them.
@@ -104,6 +104,8 @@ Parameters by_name(std::string_view name, int parties, KeyMode mode = KeyMode::m
 /// The same set with `release_keys`, if its gadget has one level, and else unchanged. Keys that
 /// were made for one of the two do not serve the other.
 Parameters with_release_keys(const Parameters& parameters);
+/// For measuring gates, and for keys that were stored without them. Its shares hide a key poorly.
+Parameters without_release_keys(const Parameters& parameters);
 
 }  // namespace presets
 }  // namespace mktfhe

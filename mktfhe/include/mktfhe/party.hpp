@@ -53,7 +53,9 @@ class Party {
   std::vector<EncryptedInteger> encrypt_all(std::span<const BigInt> values,
                                             std::span<const Range> ranges) const;
 
-  /// The same result always gets the same share.
+  /// The same result always gets the same share. With release keys it throws for a bit that is
+  /// neither released nor a fresh encryption, since the flooding would hardly hide that bit's
+  /// noise.
   Share share(const std::vector<EncryptedInteger>& result) const;
 
   /// BLAKE2b of a message, keyed with the secret: only this party can compute it, and it shows
@@ -76,7 +78,7 @@ bool secrets_are_locked();
 /// Every party's evaluation key in any key mode, where one process plays them all.
 std::vector<EvaluationKey> evaluation_keys(std::span<const Party> parties);
 
-/// `combine` with every party's share, likewise.
+/// `combine` with every party's share, likewise. No share leaves it, so it opens any bit.
 std::vector<BigInt> decrypt(const std::vector<EncryptedInteger>& result,
                             std::span<const Party> parties);
 

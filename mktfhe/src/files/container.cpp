@@ -9,6 +9,7 @@
 #include <mktfhe/error.hpp>
 
 #include "base/lent/channel.hpp"
+#include "mktfhe/lent/editions.hpp"
 #include "mktfhe/lent/hash.hpp"
 
 namespace mktfhe::detail {
@@ -139,9 +140,10 @@ FileReader::FileReader(const Source& source, std::optional<FileKind> kind)
 FileReader::FileReader(const Source& source, FileKind kind, const Context& context)
     : FileReader(source, kind) {
   if (header_.parameters != context.parameters().fingerprint()) {
-    throw ProtocolError(fmt::format("{} was made for other parameters than these ({}, {} keys)",
+    throw ProtocolError(fmt::format("{} was made for other parameters than these ({}, {} keys){}",
                                     source.name(), context.parameters()->name,
-                                    word_for(context.parameters()->key_mode)));
+                                    word_for(context.parameters()->key_mode),
+                                    way_to_edition(context.parameters(), header_.parameters)));
   }
   if (header_.context != context.fingerprint()) {
     throw ProtocolError(

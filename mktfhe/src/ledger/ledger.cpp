@@ -12,6 +12,7 @@
 
 #include "base/lent/atomic_file.hpp"
 #include "base/lent/fork_safe_mutex.hpp"
+#include "mktfhe/lent/editions.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/src/ledger/budget.hpp"
@@ -63,7 +64,7 @@ std::optional<double> ratio_of_preset(const Fingerprint& fingerprint) {
                                presets::paper(8, mode), presets::table7(mode)});
     }
     for (const Parameters& set : sets) {
-      for (const Parameters& parameters : {set, presets::with_release_keys(set)}) {
+      for (const Parameters& parameters : detail::editions_of(set)) {
         if (parameters.fingerprint() == fingerprint) {
           return detail::usual_ratio(parameters);
         }

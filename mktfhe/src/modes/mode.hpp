@@ -41,8 +41,6 @@ class Mode {
   /// `step` is for the levels that the rotation uses.
   virtual StageNoise noise(const ParameterValues& values, int parties,
                            const StepNoise& step) const = 0;
-  /// The most parties for whom a bootstrap is held to a failure rate of 2^-128.
-  virtual int most_parties_at_128() const { return 8; }
   virtual KeySizes key_sizes(const Parameters& parameters, std::size_t members) const = 0;
 
   /// For measuring noise, which takes every secret. By default each party has its own.

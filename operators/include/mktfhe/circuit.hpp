@@ -36,7 +36,7 @@ struct CircuitOptions {
   CircuitStyle style = CircuitStyle::fast;
   Adders adders = Adders::ripple;
   /// A wire is refreshed before a gate's input would pass this. The default suits `std128` with up
-  /// to 16 parties; `NoiseModel::budget` gives the exact one.
+  /// to 11 parties; `NoiseModel::budget` gives the exact one.
   NoiseBudget noise_budget{48};
   /// Fold constants and remove dead gates. Without it, the paper's style also keeps repeated gates,
   /// so that they count as they are written.

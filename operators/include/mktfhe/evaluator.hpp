@@ -13,6 +13,7 @@
 #include <mktfhe/circuit.hpp>
 #include <mktfhe/encrypted_integer.hpp>
 #include <mktfhe/error.hpp>
+#include <mktfhe/release.hpp>
 
 namespace mktfhe {
 
@@ -23,7 +24,7 @@ struct RemoteKeys;
 
 using Seconds = std::chrono::duration<double>;
 
-/// How far a run has come, in bootstraps.
+/// How far a run has come, in the circuit's bootstraps.
 struct Progress {
   std::size_t done = 0;
   std::size_t total = 0;
@@ -51,6 +52,12 @@ struct RunOptions {
   std::function<void(const std::string&)> on_warning;
 };
 
+/// When outputs get the last rotation that their shares need, if the parameters have release keys.
+enum class LastRotation {
+  in_run,    ///< The evaluator keeps all levels of its keys.
+  deferred,  ///< Left to `Evaluator::release`. The evaluator keeps the working level alone.
+};
+
 /// The server: it runs circuits on ciphertexts, with public keys alone.
 /// One that is made while a `Cluster` lives spreads its runs over the cluster's ranks, on a kernel
 /// path that they all have.
@@ -58,20 +65,22 @@ class Evaluator {
  public:
   /// Throws, naming the party, for a key that is doubled, missing or of another context.
   Evaluator(const Context& context, std::vector<EvaluationKey> keys,
-            KernelPath path = default_kernel_path());
+            KernelPath path = default_kernel_path(),
+            LastRotation last_rotation = LastRotation::in_run);
 
   const Bootstrapper& bootstrapper() const { return bootstrapper_; }
 
-  /// The circuit's outputs, every bit freshly bootstrapped or constant. Inputs must have the
-  /// circuit's ranges, be fresh, released or outputs of a run, and be under keys that the evaluator
-  /// has. Throws if they are not, or if the circuit is too noisy for that many parties.
+  /// The circuit's outputs. Each bit is constant, or else freshly bootstrapped under the keys of
+  /// the inputs behind it, and released as `LastRotation` says. Inputs must have the circuit's
+  /// ranges, be fresh, released or outputs of a run, and be under keys that the evaluator has.
+  /// Throws if they are not, or if the circuit is too noisy for that many parties.
   std::vector<EncryptedInteger> run(const Circuit& circuit,
                                     const std::vector<EncryptedInteger>& inputs,
                                     const RunOptions& options = {}) const;
 
   /// Gives every bit the last rotation of a `Releaser`: it is then fresh, under every party's key,
-  /// and flooded widely in a share. An evaluator keeps the working level of its keys alone, so this
-  /// takes them again. It runs in this process, and keeps no checkpoint.
+  /// and flooded widely in a share. It takes the keys again, so that they need not have been held
+  /// through a run. It runs in this process, and keeps no checkpoint.
   std::vector<EncryptedInteger> release(std::vector<EncryptedInteger> values,
                                         std::vector<EvaluationKey> keys,
                                         const RunOptions& options = {}) const;
@@ -79,6 +88,7 @@ class Evaluator {
  private:
   std::shared_ptr<const detail::Remasker> remasker_;
   Bootstrapper bootstrapper_;
+  std::optional<Releaser> releaser_;
   std::shared_ptr<const detail::RemoteKeys> remote_keys_;
 };
 

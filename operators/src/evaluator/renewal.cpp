@@ -12,21 +12,10 @@
 #include "operators/src/evaluator/run.hpp"
 #include "operators/src/evaluator/thread_pool.hpp"
 
-namespace mktfhe {
-namespace detail {
+namespace mktfhe::detail {
 namespace {
 
 using Renew = std::function<void(std::span<Ciphertext> batch, std::size_t first)>;
-
-std::vector<Ciphertext*> all_bits(std::vector<EncryptedInteger>& values) {
-  std::vector<Ciphertext*> bits;
-  for (EncryptedInteger& value : values) {
-    for (Ciphertext& bit : value.bits) {
-      bits.push_back(&bit);
-    }
-  }
-  return bits;
-}
 
 /// Replaces the bits, in equal batches of at most `batch_size` that keep every thread busy.
 void renew_all(std::span<Ciphertext* const> bits, std::size_t batch_size, const RunOptions& options,
@@ -105,19 +94,22 @@ std::optional<std::vector<EncryptedInteger>> renewed_inputs(
   return renewed;
 }
 
-}  // namespace detail
-
-std::vector<EncryptedInteger> Evaluator::release(std::vector<EncryptedInteger> values,
-                                                 std::vector<EvaluationKey> keys,
-                                                 const RunOptions& options) const {
+void release_all(std::vector<EncryptedInteger>& values, const Releaser& releaser,
+                 Releaser::Under under, const RunOptions& options) {
   // Enough that transforming the keys takes little of a batch's time.
   constexpr std::size_t batch_size = 128;
-  const Releaser releaser(bootstrapper_.context(), std::move(keys), bootstrapper_.path());
   const Fingerprint job = fingerprint_of(values);
-  detail::renew_all(
-      detail::all_bits(values), batch_size, options,
-      [&](std::span<Ciphertext> batch, std::size_t first) { releaser.release(batch, job, first); });
-  return values;
+  std::vector<Ciphertext*> bits;
+  for (EncryptedInteger& value : values) {
+    for (Ciphertext& bit : value.bits) {
+      if (under == Releaser::Under::every_key || !bit.parties().empty()) {
+        bits.push_back(&bit);
+      }
+    }
+  }
+  renew_all(bits, batch_size, options, [&](std::span<Ciphertext> batch, std::size_t first) {
+    releaser.release(batch, job, first, under);
+  });
 }
 
-}  // namespace mktfhe
+}  // namespace mktfhe::detail

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <mktfhe/evaluator.hpp>
+#include <mktfhe/release.hpp>
 
 #include "mktfhe/lent/remask.hpp"
 #include "operators/src/evaluator/wires.hpp"
@@ -36,5 +37,9 @@ std::function<void()> resume(Wires& wires, std::span<const EncryptedInteger> inp
 /// Finishes the wires. `remote` and `save` may be null.
 void run_gates(Wires& wires, const Bootstrapper& bootstrapper, const RemoteKeys* remote,
                const std::function<void()>& save, const RunOptions& options);
+
+/// Gives the bits their last rotation. Under their own keys, constants stay as they are.
+void release_all(std::vector<EncryptedInteger>& values, const Releaser& releaser,
+                 Releaser::Under under, const RunOptions& options);
 
 }  // namespace mktfhe::detail

@@ -1,11 +1,14 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <optional>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/paths.hpp>
 #include <mktfhe/regression/study.hpp>
 #include <mktfhe/text.hpp>
+
+#include "mktfhe/lent/editions.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -19,16 +22,23 @@ Parameters preset_for(const StudyOptions& options) {
 
 Study study_on(Context context, const std::string& label, const Schema& schema,
                const StudyOptions& options) {
+  if (const auto members = static_cast<int>(options.members.size()); members > 0) {
+    // A stored context may carry more parties than a new study is allowed.
+    detail::editions_of(context.parameters()).front().require_parties(members);
+  }
   return {std::move(context), schema, options.model, options.encryption, {}, label,
           options.members};
 }
 
-/// A study that is set up again keeps its reference string, and stays without release keys if it
-/// was, so that the keys made for it stay good.
+/// A study that is set up again keeps its reference string and its edition of the preset, so that
+/// the keys made for it stay good.
 Study new_study(const Schema& schema, const StudyOptions& options, const Study* replaced) {
-  const bool plain = replaced != nullptr && !replaced->context().parameters().refines_releases();
-  const Parameters preset = preset_for(options);
-  const Parameters parameters = plain ? preset : presets::with_release_keys(preset);
+  Parameters parameters = preset_for(options);
+  if (replaced != nullptr &&
+      std::ranges::count(detail::editions_of(parameters), replaced->context().parameters().values(),
+                         &Parameters::values) > 0) {
+    parameters = replaced->context().parameters();
+  }
   if (!options.label.empty()) {
     return study_on(labelled_context(parameters, options.label), options.label, schema, options);
   }

@@ -13,6 +13,7 @@
 #include "base/lent/json.hpp"
 #include "base/lent/json_text.hpp"
 #include "base/lent/text.hpp"
+#include "mktfhe/lent/editions.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "mktfhe/lent/hash.hpp"
 
@@ -126,8 +127,10 @@ void require_preset(const ParameterValues& values) {
   if (values.name == presets::insecure_test()->name && values.security_bits == 0) {
     return;
   }
-  const Parameters preset = presets::by_name(values.name, values.max_parties, values.key_mode);
-  if (values != preset.values() && values != presets::with_release_keys(preset).values()) {
+  // Only `paper` depends on the number of parties, and it has at most 8.
+  const Parameters preset =
+      presets::by_name(values.name, std::min(values.max_parties, 8), values.key_mode);
+  if (std::ranges::count(detail::editions_of(preset), values, &Parameters::values) == 0) {
     throw FormatError(fmt::format("its parameters are not those of {}", values.name));
   }
 }

@@ -74,7 +74,8 @@ TEST_F(Files, ContextsKeepEveryValue) {
 
 TEST_F(Files, AGateRunsOnWhatWasLoadedInBothKeyModes) {
   for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
-    const Context setup = Context::create(presets::insecure_test(mode));
+    const Context setup =
+        Context::create(presets::without_release_keys(presets::insecure_test(mode)));
     const test::ScratchFolder secrets;
     std::vector<Party> parties;
     for (const std::string name : {"east", "west"}) {
@@ -234,10 +235,10 @@ TEST(Encoding, NumbersKeepAllSixtyFourBitsAndNoMore) {
               HasSubstr("more than 64 bits"));
 }
 
-TEST(SlowFiles, AStd128EvaluationKeyTakesAtMost64Megabytes) {
+TEST(SlowFiles, AStd128KeyTakesAtMost64MegabytesALevel) {
   const test::ScratchFolder folder;
   for (const KeyMode mode : {KeyMode::multi, KeyMode::collective}) {
-    const Context context = Context::create(presets::std128(mode));
+    const Context context = Context::create(presets::without_release_keys(presets::std128(mode)));
     const Party party(context, "north");
     const EvaluationKey key = evaluation_keys({&party, 1}).front();
     save(folder / "key", context, key);

@@ -29,7 +29,7 @@ Opening opening(std::uint64_t bits, double ratio = 80) {
 }
 
 struct LedgerTest : testing::Test {
-  Group group{presets::with_release_keys(presets::insecure_test()), 2};
+  Group group{presets::insecure_test(), 2};
   const Party& party = group.parties[0];
   ScratchFolder folder;
   Ledger stored{party, folder.path()};
@@ -58,7 +58,8 @@ TEST_F(LedgerTest, WeighsEachBitByItsRatio) {
 }
 
 TEST_F(LedgerTest, OnlyCountsKeysWithoutReleaseKeys) {
-  const Ledger ledger(Party(Context::create(presets::std128()), "old"));
+  const Ledger ledger(
+      Party(Context::create(presets::without_release_keys(presets::std128())), "old"));
   EXPECT_NEAR(ledger.balance().flooding_ratio, 38.4, 0.1);
   EXPECT_EQ(ledger.charge(opening(500)).bits_opened, 500);
 }

@@ -254,6 +254,7 @@ TEST_F(JointKeys, AnAnswerIsPaddedAnewAndFlooded) {
 TEST_F(JointKeys, AnEntryTermHasTheRingsNoise) {
   const MixKey last = chain({0, 1, 2});
   const Parameters& parameters = group.context.parameters();
+  const detail::KeyLayout working(parameters, detail::KeyLevels::working);
   Words errors;
   for (const Party& each : group.parties) {
     const auto& ring_key = detail::PartyAccess::secret(each).ring;
@@ -264,7 +265,7 @@ TEST_F(JointKeys, AnEntryTermHasTheRingsNoise) {
           std::span(terms).subspan(layout.lwe_dimension + member * layout.degree, layout.degree);
       z.add_products(1, detail::entry_mask(layout.degree, last.digest(), member), term);
       if (last.members()[member].party == each.id()) {
-        detail::add_scaled(0 - layout.weight(0), ring_key, term);
+        detail::add_scaled(0 - working.weight(0), ring_key, term);
       }
       errors.insert(errors.end(), term.begin(), term.end());
     }

@@ -84,7 +84,7 @@ TEST(Sums, EachPolynomialOfATermHasItsOwnRandomness) {
 TEST(Sums, OpenExactlyInEveryKeyModeUpToItsMostMembers) {
   std::mt19937_64 random(1);
   for (const KeyMode mode : all_key_modes) {
-    const Parameters parameters = presets::with_release_keys(presets::insecure_test(mode));
+    const Parameters parameters = presets::insecure_test(mode);
     for (const int members : {1, 3, parameters->max_parties}) {
       // Each range three times: everyone gives its minimum, its maximum, or anything.
       std::vector<Range> ranges;

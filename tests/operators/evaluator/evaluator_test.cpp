@@ -57,16 +57,28 @@ TEST(Evaluator, GivesTheSameCiphertextsOnAnyNumberOfThreads) {
   }
 }
 
-TEST(Evaluator, OutputsAreBootstrappedUnderTheirOwnPartiesAndCanBeInputs) {
+TEST(Evaluator, OutputsAreReleasedUnderTheirOwnPartiesAndCanBeInputs) {
   const Job job;
   const EncryptedValues first = job.evaluator.run(job.circuit, job.inputs);
   for (const Ciphertext& bit : first[2].bits) {
     EXPECT_THAT(bit.parties(), ElementsAre(job.parties[1].id()));
-    EXPECT_EQ(bit.variance(), NoiseModel(job.context.parameters(), 1).rotation_variance());
+    EXPECT_TRUE(bit.is_released());
   }
+  EXPECT_THAT(combine(first, {job.parties[0].share(first), job.parties[1].share(first)}),
+              ElementsAre(-86, 0, 12, -2));
   const EncryptedValues second =
       job.evaluator.run(job.circuit, {first[2], job.parties[2].encrypt(-100, input_range())});
   EXPECT_THAT(decrypt(second, job.parties), ElementsAre(-1183, 1, -100, -2));
+}
+
+TEST(Evaluator, ADeferredLastRotationNeitherHoldsTheKeysNorAllowsAShare) {
+  const Job job;
+  const std::vector<EvaluationKey> keys = evaluation_keys(job.parties);
+  const Evaluator server(job.context, keys, default_kernel_path(), LastRotation::deferred);
+  EXPECT_EQ(keys.front().rotation.use_count(), 1);
+  const EncryptedValues wires = server.run(job.circuit, job.inputs);
+  EXPECT_THAT(refusal_of([&] { job.parties[0].share(wires); }), HasSubstr("last rotation"));
+  EXPECT_THAT(decrypt(server.release(wires, keys), job.parties), ElementsAre(-86, 0, 12, -2));
 }
 
 TEST(Evaluator, ASealPutsEveryOutputUnderEveryKey) {
@@ -168,11 +180,11 @@ TEST(Evaluator, RefusesNarrowGatesThatItsSwitchesCannotCarry) {
 TEST(Evaluator, BoundsTheFailureOfAllGatesAndBitsTogether) {
   const Circuit circuit = polynomial();
   const CircuitCost cost = circuit.cost();
-  const NoiseModel model(presets::std128(), 16);
+  const NoiseModel model(presets::std128(), 11);
   const double expected =
       static_cast<double>(cost.total()) * std::exp2(model.gate_failure_log2(cost.noise)) +
       (15 + 1 + 8 + 2) * std::exp2(model.decryption_failure_log2());
-  EXPECT_NEAR(failure_log2(circuit, presets::std128(), 16), std::log2(expected), 1e-9);
+  EXPECT_NEAR(failure_log2(circuit, presets::std128(), 11), std::log2(expected), 1e-9);
   EXPECT_EQ(failure_log2(circuit, presets::table7(), 2), 0);
 }
 
@@ -250,6 +262,13 @@ TEST_F(Checkpoints, ACancelledRunResumesToTheSameCiphertexts) {
   EXPECT_EQ(fingerprint_of(finish()), fingerprint_of(job.evaluator.run(job.circuit, job.inputs)));
   EXPECT_EQ(last.resumed, saved);
   EXPECT_EQ(warning, "");
+}
+
+TEST_F(Checkpoints, AStopInTheLastRotationLosesNoGate) {
+  const std::size_t gates = job.circuit.cost().total();
+  run_until(gates);
+  EXPECT_EQ(decrypt(finish(), job.parties)[0], -86);
+  EXPECT_EQ(last.resumed, gates);
 }
 
 TEST_F(Checkpoints, KeepFineWiresAndEveryTapWhereverTheRunStops) {

@@ -33,7 +33,7 @@ class Forked : public testing::Test {
     return std::stoi(word);
   }
 
-  const test::Group group{presets::with_release_keys(presets::insecure_test()), 2};
+  const test::Group group{presets::insecure_test(), 2};
   const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
   const Evaluator evaluator{group.context, keys};
 };

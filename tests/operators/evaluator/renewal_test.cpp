@@ -20,7 +20,7 @@ class Renewal : public ::testing::TestWithParam<KeyMode> {
     return masks.size();
   }
 
-  const test::Group group{presets::with_release_keys(presets::insecure_test(GetParam())), 3};
+  const test::Group group{presets::insecure_test(GetParam()), 3};
   const std::vector<EvaluationKey> keys = evaluation_keys(group.parties);
   const Evaluator server{group.context, keys};
   const Range range{0, 3};

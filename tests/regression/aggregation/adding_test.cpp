@@ -34,7 +34,7 @@ Table table(const std::string& rows) { return Table::from_bytes("rows", "site,y,
 /// Three members who fit y to a category, with weights. Each level's fit is its weighted mean.
 struct Trial {
   explicit Trial(Family family = Family::gaussian, KeyMode mode = KeyMode::multi)
-      : study(Context::create(presets::with_release_keys(presets::insecure_test(mode))),
+      : study(Context::create(presets::insecure_test(mode)),
               Schema({{.name = "site", .levels = {"a", "b", "c"}}}, {"y", Decimal(0), Decimal(1)},
                      std::nullopt, {}, ColumnSchema{"w", Decimal(0), Decimal(9), 1}),
               {.family = family, .release = Release::sums}) {
@@ -292,7 +292,7 @@ TEST(Rounds, ReachTheLogOddsWithTheSameKeys) {
 }
 
 TEST(SlowRounds, ThatOpenOnlyCoefficientsUseTheSameEvaluationKeys) {
-  Study study(Context::create(presets::with_release_keys(presets::insecure_test())),
+  Study study(Context::create(presets::insecure_test()),
               Schema({{"x", Decimal(0), Decimal(1)}}, {"y", Decimal(0), Decimal(1)}),
               {.family = Family::binomial, .release = Release::coefficients});
   Member north(study, "north");

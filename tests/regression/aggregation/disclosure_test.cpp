@@ -64,7 +64,7 @@ class Disclosure : public testing::TestWithParam<bool> {
     return both;
   }
 
-  Study study{Context(presets::insecure_test(), Seed{}),
+  Study study{Context(presets::without_release_keys(presets::insecure_test()), Seed{}),
               Schema({{"x", Decimal(0), Decimal(7)}}, {"y", Decimal(96), Decimal(110)}),
               {.intercept = GetParam(), .precision = 12},
               Encryption::rows};

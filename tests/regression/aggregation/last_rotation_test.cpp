@@ -27,7 +27,7 @@ class LastRotation : public testing::Test {
     return reveal(study, result, {north.share(result), south.share(result)});
   }
 
-  Study study{Context::create(presets::with_release_keys(presets::insecure_test())),
+  Study study{Context::create(presets::insecure_test()),
               Schema({{"x", Decimal(0), Decimal(3)}}, {"y", Decimal(0), Decimal(7)}),
               {.precision = 14}};
   Member north{study, "north"};

@@ -17,7 +17,7 @@ namespace {
 /// the same fingerprint, and so makes the messages that `named` must refuse.
 struct TwoOfThree {
   explicit TwoOfThree(KeyMode mode, Release release = Release::scores)
-      : unnamed(Context::create(presets::with_release_keys(presets::insecure_test(mode))),
+      : unnamed(Context::create(presets::insecure_test(mode)),
                 Schema({{"x", Decimal(0), Decimal(3)}}, {"y", Decimal(0), Decimal(7)}),
                 {.precision = 12, .release = release}) {}
 

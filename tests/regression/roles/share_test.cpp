@@ -65,8 +65,7 @@ class Shares : public testing::Test {
   }
 
   test::ScratchFolder folder;
-  Study study = study_of(Context::create(presets::with_release_keys(presets::insecure_test())),
-                         Release::coefficients);
+  Study study = study_of(Context::create(presets::insecure_test()), Release::coefficients);
   Member north{study, "north"};
   Member south{study, "south"};
   EncryptedResult model = model_in(study);

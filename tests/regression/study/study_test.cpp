@@ -12,6 +12,7 @@
 #include "regression/src/upgrade/upgrade.hpp"
 #include "tests/regression/few_rows.hpp"
 #include "tests/support/refusal.hpp"
+#include "tests/support/scratch_folder.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -25,6 +26,12 @@ Study small_study(const ModelOptions& model = {}, Encryption encryption = Encryp
   const Schema schema({{"x", Decimal(10), Decimal(30), 1}}, {"y", Decimal(0), Decimal(2000), -2},
                       "id");
   return {Context(presets::insecure_test(), Seed{}), schema, model, encryption};
+}
+
+Parameters collective_for(int most_parties) {
+  ParameterValues values = presets::std128(KeyMode::collective).values();
+  values.max_parties = most_parties;
+  return Parameters(values);
 }
 
 class StudyTest : public testing::Test {
@@ -47,11 +54,39 @@ TEST(StudyFile, KeepsEverySetting) {
   EXPECT_EQ(read.schema(), study.schema());
 }
 
-TEST(StudyFile, KeepsAPresetWithOrWithoutReleaseKeys) {
-  for (const Parameters& set : {presets::std128(), presets::with_release_keys(presets::std128())}) {
+TEST(StudyFile, KeepsEveryEditionOfAPreset) {
+  for (const Parameters& set :
+       {presets::std128(), presets::without_release_keys(presets::std128()), collective_for(32),
+        presets::without_release_keys(collective_for(32))}) {
     const Study study(Context(set, Seed{}), small_study().schema());
     EXPECT_EQ(load_study(to_bytes(study)).context().parameters().values(), set.values());
   }
+}
+
+TEST(StudyFile, RefusesALimitThatNoEditionHas) {
+  const Study study(Context(collective_for(31), Seed{}), small_study().schema());
+  EXPECT_THAT([&] { load_study(to_bytes(study)); }, test::refuses_with("not those of std128"));
+}
+
+TEST(SetUp, NamesAtMost24MembersWithCollectiveKeysEvenOnAStoredContext) {
+  const Schema schema = small_study().schema();
+  StudyOptions options{.keys = KeyMode::collective};
+  while (options.members.size() < 25) {
+    options.members.push_back(std::to_string(options.members.size()));
+  }
+  const Study stored(Context(collective_for(32), Seed{}), schema, {}, std::nullopt, {}, "",
+                     options.members);
+  const test::ScratchFolder folder;
+  save(folder / "study.json", stored);
+  EXPECT_EQ(load_study(folder / "study.json").members().size(), 25U);
+
+  const auto too_many = test::refuses_with("at most 24 parties with collective keys");
+  EXPECT_THAT([&] { set_up(schema, options); }, too_many);
+  EXPECT_THAT([&] { set_up(schema, options, &stored); }, too_many);
+  EXPECT_THAT([&] { set_up(folder / "study.json", schema, options); }, too_many);
+  options.members.pop_back();
+  EXPECT_EQ(set_up(folder / "study.json", schema, options).context().fingerprint(),
+            stored.context().fingerprint());
 }
 
 TEST(StudyFingerprint, CoversTheEncodingButNotTheSolver) {
@@ -74,7 +109,7 @@ TEST(StudyFingerprint, CoversTheReferenceLevelAndTheWeights) {
 }
 
 TEST(StudyLabel, FixesTheReferenceString) {
-  const Parameters set = presets::insecure_test();
+  const Parameters set = presets::without_release_keys(presets::insecure_test());
   // By Python's hashlib, from the recipe in docs/formats.md.
   EXPECT_EQ(Fingerprint{labelled_context(set, "trial 7").reference_string().bytes}.hex(),
             "282b122268b81a7c3a5e83c8413aebabe28c7d3e3a382d4ab88ec2a51a72edb4");

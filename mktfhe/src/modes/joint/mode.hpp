@@ -22,7 +22,6 @@ class JointMode final : public Mode {
  public:
   std::span<const KeyRound> rounds() const override;
   void check(const ParameterValues& values) const override;
-  int most_parties_at_128() const override { return 32; }
   StageNoise noise(const ParameterValues& values, int parties,
                    const StepNoise& step) const override;
   KeySizes key_sizes(const Parameters& parameters, std::size_t members) const override;

@@ -151,7 +151,8 @@ Result Solving::run(const Study& study, const Source* model, std::vector<Source>
   }
 
   const RunOptions run = run_options(options, settings, plan);
-  const Evaluator evaluator(study.context(), std::move(keys));
+  const Evaluator evaluator(study.context(), std::move(keys), default_kernel_path(),
+                            LastRotation::deferred);
   const auto inputs = job.inputs(std::move(received.values), std::move(model_values));
   auto result =
       EncryptedResult::of(job.result, model_of(study), evaluator.run(job.circuit, inputs, run));
