@@ -39,10 +39,15 @@ class RegressTest(ProgramTest):
                 self.assert_close(list(result["reference"].values()),
                                   least_squares(PLANE, intercept), 1e-9)
 
-    def test_raised_precision_gives_nists_certified_digits(self):
-        result = self.json(f"regress {ROOT}/datasets/norris.csv {CLEAR} --precision 64")
+    def test_pooled_sums_give_nists_certified_digits(self):
+        result = self.json(f"regress {ROOT}/datasets/norris.csv {CLEAR} --release sums")
         self.assert_close(list(result["coefficients"].values()),
                           [-0.262323073774029, 1.00211681802045], 1e-11)
+
+    def test_a_raised_precision_opens_no_more_digits(self):
+        opened = [self.json(f"regress {ROOT}/datasets/norris.csv {CLEAR} --precision {bits}")
+                  for bits in (44, 96)]
+        self.assertEqual(opened[0]["coefficients"], opened[1]["coefficients"])
 
     def test_files_are_parties_whatever_their_column_order(self):
         self.write("a.csv", "year,load,y", PLANE[:1])

@@ -11,6 +11,8 @@ namespace {
 
 /// A coefficient below 2^-this has a wider tolerance by its natural size than by its value.
 constexpr int telling_bits = 8;
+/// Of the residual, for standard errors.
+constexpr int three_digits = 10;
 
 int ceil_log2(std::uint64_t x) { return static_cast<int>(std::bit_width(x - 1)); }
 
@@ -77,18 +79,18 @@ AccuracyCheck::AccuracyCheck(const Subject& subject)
   const Integer in_entries = entry_error(subject);
   const Integer length = length_squared(subject.solution.coefficients, precision_);
   defect_squared_ = 2 * in_entries + length;
-  residual_error_ = in_entries + length;
+  residual_noise_ = in_entries + length;
 
   const Integer& residual = subject.solution.residual_squares;
   const Integer residual_log2 =
       bit_length(residual.assume({0, residual.range().max()})) - (precision_ + 1);
-  positive_residual_ = !residual.is_negative();
-  residual_bits_ = residual_log2 - residual_error_;
+  has_residual_ = !residual.is_negative();
+  residual_bits_ = residual_log2 - residual_noise_;
 
   const std::size_t features = subject.equations.features();
   const std::uint64_t fitted = features + (subject.intercept ? 1 : 0);
   if (subject.moments.rows > fitted) {
-    has_standard_errors_ = positive_residual_ & (residual_bits_ >= 2);
+    has_standard_errors_ = has_residual_ & (residual_bits_ >= 2);
     const auto freedom = static_cast<double>(subject.moments.rows - fitted);
     by_standard_error_squared_ =
         residual_log2 + log2_squared_down(tolerance::of_standard_error / std::sqrt(freedom));
@@ -99,6 +101,22 @@ AccuracyCheck::AccuracyCheck(const Subject& subject)
   by_natural_size_squared_ =
       Integer(half_or_more) + log2_squared_down(tolerance::of_natural_size / 2);
   by_value_squared_ = 2 * least_size(subject) + log2_squared_down(tolerance::of_value);
+
+  if (subject.cut_at_tolerance) {
+    // Of the target's spread. It is 0, unless the target is flat.
+    const Integer spread =
+        (bit_length(subject.equations.entry(features, features)) - (precision_ - 1)) >> 1;
+    // A natural size is at least half of that spread, and the cut takes an eighth of its tolerance.
+    cut_ = spread + std::ilogb(tolerance::of_natural_size / 16);
+    // A fit that is exact within the tolerance opens no residual. Any other keeps three digits.
+    const Integer least = 2 * spread + log2_squared_down(tolerance::of_natural_size);
+    has_residual_ = has_residual_ & (residual_log2 >= least);
+    residual_noise_ = larger(residual_noise_, least + select(has_residual_, -three_digits, 1));
+  }
+}
+
+Integer AccuracyCheck::no_finer(const Integer& noise, const Integer& unit_log2) const {
+  return cut_ ? larger(noise, *cut_ + unit_log2) : noise;
 }
 
 Bit AccuracyCheck::tolerates(const Integer& defect_squared) const {
@@ -113,8 +131,7 @@ Bit AccuracyCheck::tolerates(const Integer& defect_squared) const {
 Bit AccuracyCheck::imprecise() const { return !tolerates(defect_squared_); }
 
 Bit AccuracyCheck::rough_residual() const {
-  constexpr int three_digits = 10;
-  return positive_residual_ & (residual_bits_ >= -1) & (residual_bits_ < three_digits);
+  return has_residual_ & (residual_bits_ >= -1) & (residual_bits_ < three_digits);
 }
 
 Integer AccuracyCheck::noise_of(const Integer& coefficient, const Integer& unit_log2) const {
@@ -127,7 +144,8 @@ Integer AccuracyCheck::noise_of(const Integer& coefficient, const Integer& unit_
       select(imprecise(), half_bound, smaller(half_bound, (allowed_to_all >> 1) - 2));
   // It is at least 0: the last bit is within the bound of any fit that passes.
   const Integer by_own_value = bit_length(coefficient >> -std::ilogb(tolerance::of_value / 4)) - 1;
-  return larger(for_all + unit_log2, smaller(half_bound + unit_log2, by_own_value));
+  return no_finer(larger(for_all + unit_log2, smaller(half_bound + unit_log2, by_own_value)),
+                  unit_log2);
 }
 
 Bit AccuracyCheck::unconverged(const Vector& gradient) const {

@@ -19,6 +19,7 @@ class AccuracyCheck {
     const std::optional<Intercept>& intercept;
     /// Of the equations' matrix.
     Integer inverse_norm_log2;
+    bool cut_at_tolerance;
   };
 
   explicit AccuracyCheck(const Subject& subject);
@@ -36,21 +37,27 @@ class AccuracyCheck {
   /// the scaled slopes moves it by 2^unit_log2.
   Integer noise_of(const Integer& coefficient, const Integer& unit_log2) const;
   /// log2 of bounds on what rounding did to the length of the vector of fitted values, and to the
-  /// residual sum of squares.
-  Integer fit_error() const { return (defect_squared_ + inverse_norm_ + 1) >> 1; }
-  const Integer& residual_error() const { return residual_error_; }
+  /// residual sum of squares. With `cut_at_tolerance`, none of these three falls with the precision
+  /// past what the tolerance needs.
+  Integer fit_noise() const { return no_finer((defect_squared_ + inverse_norm_ + 1) >> 1, 0); }
+  const Integer& residual_noise() const { return residual_noise_; }
 
  private:
+  /// The noise of a number whose natural size is 2^unit_log2, raised to any cut.
+  Integer no_finer(const Integer& noise, const Integer& unit_log2) const;
   /// For coefficients that miss the equations by that much.
   Bit tolerates(const Integer& defect_squared) const;
 
   int precision_;
   Integer inverse_norm_;
   Integer defect_squared_;
-  Integer residual_error_;
-  /// How many of the residual's bits lie above that error.
+  Integer residual_noise_;
+  /// How many of the residual's bits lie above its rounding.
   Integer residual_bits_;
-  Bit positive_residual_;
+  /// It is not below zero, nor cut to zero.
+  Bit has_residual_;
+  /// log2 of the part of its natural size at which a number is cut.
+  std::optional<Integer> cut_;
   Bit has_standard_errors_;
   /// What each part of the tolerance allows: of the fitted values' error, and of a coefficient's.
   Integer by_standard_error_squared_;

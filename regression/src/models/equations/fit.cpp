@@ -46,8 +46,8 @@ Fit fit(const Moments& moments, const std::vector<EncodedColumn>& columns,
   }
 
   begin_stage(total, "checks");
-  const AccuracyCheck check(
-      {moments, columns, equations, solution, intercept, factorization.inverse_norm_log2()});
+  const AccuracyCheck check({moments, columns, equations, solution, intercept,
+                             factorization.inverse_norm_log2(), settings.cut_at_tolerance});
   const Bit sound = !any_of(factorization.degenerate());
   Fit result;
   result.degenerate_feature = first_set(factorization.degenerate());
@@ -93,11 +93,11 @@ Fit fit(const Moments& moments, const std::vector<EncodedColumn>& columns,
   }
   const Integer of_squares = 2 * units.back() - precision;
   result.residual =
-      centring.over({solution.residual_squares, of_squares, check.residual_error() + precision});
+      centring.over({solution.residual_squares, of_squares, check.residual_noise() + precision});
   result.total = centring.over({total, of_squares, 1});
   const Integer count_log2 = bit_length(moments.count()) - 1;
   result.fitted_noise =
-      check.fit_error() + units.back() - (intercept ? count_log2 : count_log2 >> 1) - 1;
+      check.fit_noise() + units.back() - (intercept ? count_log2 : count_log2 >> 1) - 1;
   return result;
 }
 

@@ -23,6 +23,8 @@ struct SolverSettings {
   /// The result is a step, to be added to a model: `Fit::intercept` is then at the columns'
   /// centres.
   bool newton_step = false;
+  /// Count as noise all that is far finer than the tolerance, so that it is never opened.
+  bool cut_at_tolerance = false;
 };
 
 /// The default, at and below which descent converges on any data.

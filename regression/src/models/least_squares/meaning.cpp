@@ -128,7 +128,8 @@ class OpenedFit {
     }
     if (lost && residual.uncertainty > 0) {
       notes.push_back(fmt::format(
-          "the {} MSE is given as 0: it is below {:g}, and {} bits of precision resolve no less",
+          "the {} MSE is given as 0: it is below {:g}, and {} bits of precision resolve no less "
+          "at this `release`",
           names.kind,
           static_cast<double>(10 * decimal_place_within(3 * residual.uncertainty * to_mse)),
           contents_.training.precision));
@@ -188,7 +189,8 @@ Revealed LeastSquaresMeaning::interpret(const Contents& contents, const Outputs&
         revealed.inference = inference_of(coefficients, *errors, fit.freedom());
       } else {
         revealed.notes.emplace_back(
-            "there are no standard errors, since the fit is exact as far as `precision` can tell");
+            "there are no standard errors, since the fit is exact as far as `precision` and "
+            "`release` can tell");
       }
     }
   }

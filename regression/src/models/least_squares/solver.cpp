@@ -13,17 +13,10 @@
 namespace mktfhe::regression {
 namespace {
 
-/// Opening then adds a tenth of the tolerance to a coefficient's error, at most.
-constexpr int usual_bits = 19;
+/// Opening then adds a tenth of the tolerance to a coefficient's error, at most. More bits would
+/// spell out the pooled sums, so no precision raises these.
+constexpr int opened_bits = 19;
 constexpr int inverse_bits = 14;
-/// Exact sums of squares have enough bits to spell out the rows behind them.
-constexpr int most_score_bits = 24;
-
-/// Those who ask for a precision get its digits.
-int coefficient_bits(const Design& design) {
-  return std::max(usual_bits, design.options.precision.value_or(0) - 1);
-}
-int score_bits(const Design& design) { return std::min(coefficient_bits(design), most_score_bits); }
 
 /// Rows under the same keys are summed apart, so that this work is under their keys alone.
 std::vector<Moments> moments_of(const Design& design, std::span<const Part> parts,
@@ -157,7 +150,9 @@ Names LeastSquaresSolver::kept_names() const {
 
 Trained LeastSquaresSolver::train(std::span<const Part> parts) const {
   const Moments plain = pool(moments_of(design_, parts, "pooling"));
-  const SolverSettings settings = resolve(design_.options, design_.columns, plain.rows);
+  SolverSettings settings = resolve(design_.options, design_.columns, plain.rows);
+  // The default is itself derived from the tolerance, so its own rounding ends the digits.
+  settings.cut_at_tolerance = design_.options.precision.has_value();
   const Penalized penalized(plain, design_, settings.precision);
   const Fit fitted = fit(penalized.moments, design_.columns, settings);
 
@@ -177,18 +172,18 @@ Trained LeastSquaresSolver::train(std::span<const Part> parts) const {
     outputs[indexed(output::exponent, j)] = {x.exponent};
   };
   for (std::size_t j = 0; j < fitted.slopes.size(); ++j) {
-    open(indexed(output::slope, j), fitted.slopes[j], coefficient_bits(design_));
+    open(indexed(output::slope, j), fitted.slopes[j], opened_bits);
     keep(j, fitted.slopes[j], 1);
   }
   if (fitted.intercept) {
-    open(output::intercept, *fitted.intercept, coefficient_bits(design_));
+    open(output::intercept, *fitted.intercept, opened_bits);
     keep(fitted.slopes.size(), *fitted.intercept, penalized.moments.weight ? 1 : plain.rows);
   }
   for (std::size_t j = 0; j < fitted.inverse_diagonal.size(); ++j) {
     open(indexed(output::inverse, j), fitted.inverse_diagonal[j], inverse_bits);
   }
   const auto open_squares = [&](const char* name, const Approximate& x) {
-    open(name, {x.mantissa, x.exponent - penalized.weight_bits, x.noise}, score_bits(design_));
+    open(name, {x.mantissa, x.exponent - penalized.weight_bits, x.noise}, opened_bits);
   };
   open_squares(output::training.residual, fitted.residual);
   open_squares(output::training.total, fitted.total);
@@ -214,10 +209,11 @@ Named<Scaled> LeastSquaresSolver::score(const Named<Scaled>& fit,
   const bool intercept = design_.options.intercept;
   const std::size_t target = rows.columns - 1;
   // Zeros below the total make its last bit worth less than a weight can divide it by.
-  const int zeros = rows.count().width() + most_score_bits;
+  constexpr int guard_bits = 5;
+  const int zeros = rows.count().width() + opened_bits + guard_bits;
   const Integer total = intercept ? rows.centred_squares(target) : rows.product(target, target);
   const auto opened = [&](const Approximate& x) {
-    return Scaled{normal_form(x, score_bits(design_), kept.withheld)};
+    return Scaled{normal_form(x, opened_bits, kept.withheld)};
   };
   return {
       {output::held_out.residual, opened({residual, -2 * kept.linear.fraction_bits, noise})},
@@ -232,7 +228,7 @@ Scaled LeastSquaresSolver::predict(const Named<Scaled>& fit,
   begin_stage(features.front(), "predictions");
   const auto [model, withheld, noise] = kept_model(fit);
   return {normal_form({model.predict(features), -model.fraction_bits, noise},
-                      coefficient_bits(design_) + for_loose_range, withheld)};
+                      opened_bits + for_loose_range, withheld)};
 }
 
 }  // namespace mktfhe::regression

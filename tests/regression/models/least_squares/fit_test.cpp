@@ -107,13 +107,84 @@ TEST(Fit, LosesNothingToOffsetsOrLooseRanges) {
   EXPECT_LT(worst_error(outcome, solve_exactly(rows, true)), 0.3);
 }
 
-TEST(Fit, GainsADigitWithEveryFewBits) {
-  const Rows rows = sample();
-  const Outcome outcome = solve_by_circuit(rows, {.options = {.precision = 96}});
-  const Real slope(OpenedNumber::of(outcome.outputs.at(indexed(output::slope, 0))).value);
-  const Real exact = solve_exactly(rows, true).coefficients[0];
-  EXPECT_LT(relative_error(slope, exact), 1e-26);
-  EXPECT_LT(relative_error(outcome.coefficients()[0], exact), 2e-16);
+TEST(Fit, OpensNoLongerMantissasAtAHigherPrecision) {
+  const Rows rows = sample({.features = 1});
+  for (const Method method : {Method::formula, Method::descent}) {
+    for (const int precision : {12, 21, 56, 96}) {
+      const Outcome outcome = solve_by_circuit(
+          rows, {.options = {.method = method, .precision = precision, .release = Release::errors},
+                 .apply = true});
+      EXPECT_TRUE(outcome.flagged() ? precision < 56
+                                    : worst_error(outcome, solve_exactly(rows, true)) < 1);
+      for (const auto& [name, form] : outcome.outputs) {
+        const auto [value, uncertainty] = OpenedNumber::of(form);
+        EXPECT_LT(abs(2 * value / uncertainty), power_of(2, name == prediction_name(0) ? 27 : 19))
+            << name << " at " << precision;
+      }
+    }
+  }
+}
+
+TEST(Fit, OpensNothingThatIsFarBelowTheTolerance) {
+  // All but the first slope is some 1e-10 of its natural size, and grows with `small`.
+  const auto rows_with = [](std::int64_t small) {
+    Rows rows = sample();
+    for (std::int64_t i = 0; auto& row : rows) {
+      row[2] = 123'456'789'123 * row[0] + small * (row[1] + 1'000'000 * (i++ % 3));
+    }
+    return rows;
+  };
+  const Rows rows = rows_with(1);
+  for (testing::Setup setup : std::vector<testing::Setup>{
+           {.options = {.precision = 96, .release = Release::errors}},
+           {.options = {.method = Method::descent, .precision = 72, .iterations = 292}},
+           {.options = {.intercept = false, .precision = 72}},
+           {.options = {.precision = 72}, .heaviest = 4}}) {
+    setup.apply = true;
+    const FitCircuit solver = solver_for(rows, setup);
+    const Outcome outcome = solver.solve(rows);
+    expect_clean(outcome);
+    EXPECT_EQ(outcome.outputs, solver.solve(rows_with(3)).outputs);
+    EXPECT_EQ(outcome.coefficients().at(1), 0);
+    EXPECT_EQ(outcome.mse(), 0);
+  }
+}
+
+TEST(Fit, CutsAResidualToZeroOrLeavesItTheDigitsOfStandardErrors) {
+  const auto rows_with = [](int noise_bits) {
+    Rows rows = sample({.features = 1});
+    for (auto& row : rows) {
+      row[1] = row[0] * 100'000'000 + (row[1] % 16 << noise_bits);
+    }
+    return rows;
+  };
+  const FitCircuit solver =
+      solver_for(rows_with(0), {.options = {.precision = 60, .release = Release::errors}});
+  for (int noise_bits = 10; noise_bits < 28; ++noise_bits) {
+    const Rows rows = rows_with(noise_bits);
+    const Outcome outcome = solver.solve(rows);
+    const Exact exact = solve_exactly(rows, true);
+    expect_clean(outcome);
+    EXPECT_LT(worst_error(outcome, exact), 0.3);
+    if (outcome.revealed.inference) {
+      EXPECT_LT(relative_error(outcome.standard_errors()[0], exact.standard_errors[0]), 1e-3);
+    } else {
+      EXPECT_LT(exact.standard_errors[0], exact.coefficients[0] / 1'000'000);
+    }
+    EXPECT_TRUE(noise_bits > 15 || outcome.mse() == 0) << noise_bits;
+  }
+}
+
+TEST(Fit, CutsByTheSpreadOfATargetThatIsLostInItsRange) {
+  Rows rows = sample({.features = 1});
+  for (auto& row : rows) {
+    row[1] /= 10'000;
+  }
+  const FitCircuit solver({Range::of_signed_bits(20), Range::of_signed_bits(56)}, rows.size(),
+                          {.options = {.precision = 96}});
+  const Outcome outcome = solver.solve(rows);
+  expect_clean(outcome);
+  EXPECT_LT(worst_error(outcome, solve_exactly(rows, true)), 0.3);
 }
 
 TEST(Fit, NamesADegenerateFeatureAndReleasesNoNumbers) {
