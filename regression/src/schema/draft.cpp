@@ -88,7 +88,7 @@ class Survey {
     bool has_constant = options.intercept;
     for (const auto& content : contents_) {
       if (const auto* extent = std::get_if<Extent>(&content)) {
-        variables.push_back(extent->draft(options.intercept, options.span_bits, notes));
+        variables.push_back(extent->draft(options.intercept, options, notes));
       } else if (&content != &contents_.back()) {
         variables.push_back(
             std::get<Levels>(content).as_feature(std::exchange(has_constant, true), notes));
@@ -104,7 +104,7 @@ class Survey {
     if (!columns_.weights) {
       return std::nullopt;
     }
-    ColumnSchema weights = weights_.draft(false, options.span_bits, notes);
+    ColumnSchema weights = weights_.draft(false, options, notes);
     weights.min = Decimal();
     return weights;
   }

@@ -31,15 +31,22 @@ class Extent {
   void add_table(const Table& table);
   void add(const Decimal& value);
 
-  /// Rounded well outward. Unless it is to be centred, its span reaches to zero. Throws if true
-  /// and false meet other numbers than 1 and 0.
-  ColumnSchema draft(bool centred, int span_bits, std::vector<std::string>& notes) const;
+  /// Unless it is to be centred, its span reaches to zero. Throws if true and false meet other
+  /// numbers than 1 and 0.
+  ColumnSchema draft(bool centred, const DraftOptions& options,
+                     std::vector<std::string>& notes) const;
 
  private:
+  /// For cells that are counted in so many decimals.
+  std::pair<Decimal, Decimal> bounds(int decimals, bool tight) const;
+
   std::string column_;
-  bool seen_ = false;
   Decimal min_;
   Decimal max_;
+  /// All cells, and those that hold each extreme.
+  std::uint64_t cells_ = 0;
+  std::uint64_t at_min_ = 0;
+  std::uint64_t at_max_ = 0;
   /// The most that a cell needs.
   int decimals_ = -ColumnSchema::max_decimals;
   /// The table at hand, one with true and false, and one with another value than 0 and 1.

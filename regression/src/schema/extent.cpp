@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include <mktfhe/error.hpp>
 
@@ -9,7 +10,7 @@
 namespace mktfhe::regression {
 namespace {
 
-/// `digit * 10^exponent`, where the digit is 1, 2 or 5.
+/// `digit * 10^exponent`.
 struct Step {
   int digit;
   int exponent;
@@ -33,6 +34,33 @@ Decimal well_below(const Decimal& value, const Step& step) {
   const int divisor = 10 * step.digit;
   const BigInt floor = (tenths < 0 ? tenths - (divisor - 1) : tenths) / divisor;
   return Decimal(floor * step.digit - step.digit, step.exponent);
+}
+
+/// The least of 0.05, 0.2, 1, 5, 20, 100 and so on that reaches a positive value.
+Step scale_for(const Decimal& value) {
+  for (int exponent = value.order() / 2 * 2 - 2;; exponent += 2) {
+    for (const int digit : {1, 5, 20}) {
+      if (Decimal(digit, exponent) >= value) {
+        return {digit, exponent};
+      }
+    }
+  }
+}
+
+/// They depend only on the spread's scale, and on the half of a scale in which the end nearer to
+/// zero lies. So even if that end is known, as a count's is, the other is known only by the scale.
+std::pair<Decimal, Decimal> coarse_bounds(const Decimal& min, const Decimal& max, int decimals) {
+  if (max < -min) {
+    const auto [low, high] = coarse_bounds(-max, -min, decimals);
+    return {-high, -low};
+  }
+  // A constant has only its size to go by, and a few steps would leave an extreme few values.
+  const Decimal near = min == max ? Decimal() : min;
+  const auto [digit, exponent] = scale_for(std::max(max - near, Decimal(20, -decimals)));
+  // From 0.3 scales below that half to 0.2 above the farthest that the other end can be.
+  const Decimal low =
+      well_below(near, {5 * digit, exponent - 1}) + Decimal(2 * digit, exponent - 1);
+  return {low, low + Decimal(2 * digit, exponent)};
 }
 
 /// As 0.3 and 0.30000000000000004 do.
@@ -65,22 +93,38 @@ void Extent::add_table(const Table& table) {
 }
 
 void Extent::add(const Decimal& value) {
-  if (!seen_ || value < min_) {
+  if (cells_ == 0 || value < min_) {
     min_ = value;
+    at_min_ = 0;
   }
-  if (!seen_ || value > max_) {
+  if (cells_ == 0 || value > max_) {
     max_ = value;
+    at_max_ = 0;
   }
+  ++cells_;
+  at_min_ += value == min_ ? 1 : 0;
+  at_max_ += value == max_ ? 1 : 0;
   if (!value.is_zero()) {
     decimals_ = std::max(decimals_, value.decimals());
   }
   if (other_source_ == nullptr && !value.is_zero() && value != Decimal(1)) {
     other_source_ = table_;
   }
-  seen_ = true;
 }
 
-ColumnSchema Extent::draft(bool centred, int span_bits, std::vector<std::string>& notes) const {
+std::pair<Decimal, Decimal> Extent::bounds(int decimals, bool tight) const {
+  if (tight) {
+    const Step step = step_for(min_, max_, decimals);
+    return {well_below(min_, step), -well_below(-max_, step)};
+  }
+  if (at_min_ + at_max_ == cells_ && std::min(at_min_, at_max_) >= default_min_count) {
+    return {min_, max_};
+  }
+  return coarse_bounds(min_, max_, decimals);
+}
+
+ColumnSchema Extent::draft(bool centred, const DraftOptions& options,
+                           std::vector<std::string>& notes) const {
   if (boolean_source_ != nullptr) {
     if (other_source_ != nullptr) {
       throw DataError(fmt::format(
@@ -92,12 +136,11 @@ ColumnSchema Extent::draft(bool centred, int span_bits, std::vector<std::string>
   }
   // Round thousands are still counted in ones, if that fits: another party's may not be round.
   const int preferred = std::clamp(decimals_, 0, ColumnSchema::max_decimals);
-  const Step step = step_for(min_, max_, preferred);
-  const Decimal min = well_below(min_, step);
-  const Decimal max = -well_below(-max_, step);
+  const auto [min, max] = bounds(preferred, options.tight);
   const Decimal span = centred ? max - min : std::max(max, Decimal()) - std::min(min, Decimal());
-  const int most = decimals_that_fit(span, span_bits);
-  const int decimals = preferred <= most ? preferred : std::min(decimals_, most);
+  const int most = decimals_that_fit(span, options.span_bits);
+  // Only a tight draft may tell that every cell is round, which could leave an extreme one value.
+  const int decimals = std::min(options.tight && preferred > most ? decimals_ : preferred, most);
   const bool rounded = decimals < decimals_;
   if (decimals_ > 0 && differ_like_rounding(min_, max_)) {
     notes.push_back(
@@ -113,7 +156,7 @@ ColumnSchema Extent::draft(bool centred, int span_bits, std::vector<std::string>
   if (rounded && !table_->options().expect_rounding) {
     notes.push_back(
         fmt::format("column {} has more digits than fit {} bits, and is rounded to the nearest {}",
-                    quote(column_), span_bits, Decimal(1, -decimals).to_string()));
+                    quote(column_), options.span_bits, Decimal(1, -decimals).to_string()));
   }
   return {column_, min, max, decimals, rounded, std::string(unit_)};
 }

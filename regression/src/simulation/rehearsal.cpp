@@ -40,6 +40,7 @@ Study draft_study(const RegressOptions& options, const PooledTables& tables,
   }
   DraftOptions wanted{options.target, options.columns, study.model.intercept,
                       span_bits_for(study.model.precision)};
+  wanted.tight = true;  // One process holds every row, and publishes nothing.
   if (tables.queries) {
     wanted.queries = {*tables.queries};
   }

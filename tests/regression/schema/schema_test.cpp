@@ -1,8 +1,10 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
 #include <nlohmann/json.hpp>
+#include <random>
 
 #include <mktfhe/regression/schema.hpp>
 
@@ -57,10 +59,80 @@ Schema small_schema() {
   return {{{"x", Decimal(0), Decimal(10), 1}}, {"y", Decimal(1000), Decimal(3000), -2, true}};
 }
 
-TEST(Draft, RoundsRangesWellOutward) {
-  const Schema schema = draft_of({"x,y\n1947,0.25\n1962,-3.5\n"}).schema;
+/// The draft of a column that has these cells.
+template <typename Cell = std::string_view>
+ColumnSchema drafted(const std::vector<Cell>& cells) {
+  return draft_of({fmt::format("x,y\n{},1\n", fmt::join(cells, ",1\n"))}, {"y", {{"x"}}})
+      .schema.columns()[0];
+}
+
+std::string range_of(const ColumnSchema& column) {
+  return fmt::format("{} to {}", column.min.to_string(), column.max.to_string());
+}
+
+TEST(Draft, KeepsCloseToTheDataIfItIsToBeTight) {
+  const Schema schema =
+      draft_of({"x,y\n1947,0.25\n1962,-3.5\n"}, {.target = "y", .tight = true}).schema;
   EXPECT_EQ(schema,
             Schema({{"x", Decimal(1940), Decimal(1970), 0}}, {"y", Decimal(-5), Decimal(2), 2}));
+}
+
+TEST(Draft, IsTheSameForVeryDifferentColumns) {
+  using Cells = std::vector<std::string_view>;
+  EXPECT_EQ(range_of(drafted({"34", "35", "36", "37"})), "24 to 64");
+  for (const auto& [one, other] : std::vector<std::pair<Cells, Cells>>{
+           {{"34", "35", "36", "37"}, {"30", "41", "50"}},
+           {{"-34", "-37"}, {"-39", "-59"}},
+           {{"0", "0", "1"}, {"9", "15", "29"}},
+           {{"37", "37", "37"}, {"1", "99"}},
+           {{"-21"}, {"-100"}},
+           {{"1", "2", "3", "2100"}, {"1", "2", "3", "10000"}},
+           {{"0.5", "0.7"}, {"2.4", "7.3"}},
+           {{"1e15", "2e15"}, {"1.9e15", "3.85e15"}},
+           {{"2024-03-25", "2024-03-27"}, {"2024-03-18", "2024-04-05"}}}) {
+    EXPECT_EQ(drafted(one), drafted(other)) << range_of(drafted(one));
+  }
+}
+
+TEST(Draft, LeavesEachExtremeManyValuesAndTheSpreadAFactorOfFour) {
+  std::mt19937_64 random(1);
+  for (int trial = 0; trial < 200; ++trial) {
+    const auto draw = [&] { return static_cast<std::int64_t>(random() >> (34 + random() % 30)); };
+    const std::int64_t min = draw() - draw();
+    const std::int64_t max = min + 1 + draw();
+    const ColumnSchema column = drafted<std::int64_t>({min, max});
+    const auto low = column.min.scaled(0).convert_to<std::int64_t>();
+    const auto high = column.max.scaled(0).convert_to<std::int64_t>();
+    const std::int64_t scale = (high - low) / 2;
+    EXPECT_LE(scale, std::max<std::int64_t>(5 * (max - min), 20));
+    EXPECT_GE(std::min(min - low, high - max), scale / 5);
+    // Other columns with this draft: they start half a scale apart, and spread 4 times as far.
+    const std::int64_t sign = min + max < 0 ? -1 : 1;
+    const std::int64_t first = (sign < 0 ? -high : low) + 3 * scale / 10;
+    const std::int64_t last = first + scale / 2 - scale / 20;
+    for (const auto& [start, spread] : {std::pair(first, scale), std::pair(last, scale / 4 + 1)}) {
+      if (2 * start + spread > 0) {
+        EXPECT_EQ(drafted<std::int64_t>({sign * start, sign * (start + spread)}), column)
+            << min << " to " << max;
+      }
+    }
+  }
+}
+
+TEST(Draft, KeepsTwoValuesOnlyIfEachIsInThreeRows) {
+  EXPECT_EQ(range_of(drafted({"1", "0", "0", "1", "1", "0"})), "0 to 1");
+  EXPECT_EQ(range_of(drafted({"2.5", "2.50", "2.5", "-7", "-7", "-7", "-7"})), "-7 to 2.5");
+  EXPECT_EQ(drafted({"1", "0", "0", "1", "0", "0"}), drafted({"4", "17"}));
+  EXPECT_EQ(drafted({"1", "1", "1", "0", "0", "0", "2", "2", "2"}), drafted({"4", "17"}));
+  const Draft pooled = draft_of({"x,y\n1,1\n1,1\n2,1\n", "x,y\n2,1\n2,1\n1,1\n"});
+  EXPECT_EQ(range_of(pooled.schema.columns()[0]), "1 to 2");
+}
+
+TEST(Draft, StartsAnyWeightsAtZeroAndHidesTheGreatest) {
+  for (const char* file : {"x,w,y\n1,0,1\n2,3,1\n", "x,w,y\n1,7,1\n2,19,1\n"}) {
+    const Schema schema = draft_of({file}, {.target = "y", .columns = {.weights = "w"}}).schema;
+    EXPECT_EQ(range_of(schema.weights().value_or(ColumnSchema())), "0 to 34");
+  }
 }
 
 TEST(Draft, TakesEveryOtherNumericColumnInAnyCaseAndOrder) {
@@ -139,7 +211,7 @@ TEST(Draft, CarriesTheMissingCodesToEveryParty) {
   const Schema schema =
       Schema::from_json(draft_schema({&first, 1}, {"y"}).schema.to_json(), "schema");
   EXPECT_THAT(schema.missing(), ElementsAre("-999"));
-  EXPECT_EQ(schema.columns()[0].min, Decimal(0));
+  EXPECT_EQ(schema.columns()[0].min, Decimal(-6));
   const char* second = "x,y\n2,-999.0\n3,4\n";
   EXPECT_THAT([&] { encode_all(table_of(second), schema); }, refuses_with("the value is missing"));
   EXPECT_THAT(encode_all(table_of(second, {.drop_missing = true}), schema, false),
@@ -170,8 +242,7 @@ TEST(Draft, RoundsOnlyWhatDoesNotFit) {
   for (const ColumnSchema& column : draft.schema.columns()) {
     found.emplace_back(column.decimals, column.rounded);
   }
-  EXPECT_EQ(found,
-            (decltype(found){{13, false}, {-14, false}, {3, false}, {10, true}, {0, false}}));
+  EXPECT_EQ(found, (decltype(found){{13, false}, {-5, false}, {3, false}, {10, true}, {0, false}}));
   EXPECT_THAT(draft.notes, ElementsAre(HasSubstr(R"("offset" varies only past its 15th digit)"),
                                        HasSubstr("rounded to the nearest 1e-10")));
   EXPECT_FALSE(draft_of({file}, {.target = "y", .span_bits = span_bits_for(96)})
@@ -217,7 +288,7 @@ TEST(Draft, EveryDraftedCellEncodesWithinItsRangeAndHalfAUnit) {
     const auto values = encode_all(table_of(file), schema, intercept);
     const Decimal slack(column.rounded ? 5 : 0, -column.decimals - 1);
     for (std::size_t i = 0; i < cells.size(); ++i) {
-      RC_ASSERT(column.min < cells[i] && cells[i] < column.max);
+      RC_ASSERT(column.min <= cells[i] && cells[i] <= column.max);
       RC_ASSERT(encoded.range.contains(BigInt(values[2 * i])));
       const Decimal error = Decimal(values[2 * i] + encoded.centre, -column.decimals) - cells[i];
       RC_ASSERT(-slack <= error && error <= slack);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <mktfhe/regression/schema.hpp>
 #include <mktfhe/regression/study.hpp>
 
 namespace mktfhe::regression {
@@ -15,12 +16,6 @@ enum class Purpose {
   held_out,    ///< To score the model on.
   prediction,  ///< Features alone, always row by row.
 };
-
-/// The N of the rules on small counts, by which a party keeps a study from showing one of its rows:
-/// N rows a coefficient, none or N rows in each level and class, and no row that its features or
-/// its weight single out. Held-out rows need only be N, unless their sums are opened. Zero turns
-/// all the rules off.
-inline constexpr std::uint32_t default_min_count = 3;
 
 /// A party's rows, checked against the study and ready to encrypt. It takes no key to make, and is
 /// as private as the rows. Sums take no more memory for more rows.

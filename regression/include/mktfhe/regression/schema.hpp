@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
@@ -17,6 +18,12 @@ namespace mktfhe::regression {
 using tables::Decimal;
 using tables::Table;
 using tables::TableOptions;
+
+/// The N of the rules on small counts, by which a party keeps a study from showing one of its rows:
+/// N rows a coefficient, none or N rows in each level and class, and no row that its features or
+/// its weight single out. Held-out rows need only be N, unless their sums are opened. Zero turns
+/// all the rules off.
+inline constexpr std::uint32_t default_min_count = 3;
 
 struct ColumnSchema {
   /// `(max - min) * 10^decimals` has at most this many bits.
@@ -113,6 +120,9 @@ struct DraftOptions {
   std::vector<Table> queries;
   /// Rows to score. They widen the ranges, but have no say in the choice of features.
   std::vector<Table> held_out;
+  /// Bounds close to the data. They make smaller circuits, but give the extremes away, so they are
+  /// only for a schema that nobody else sees.
+  bool tight = false;
 
   /// Of the columns that are asked for.
   std::vector<std::string> names() const;
@@ -129,8 +139,9 @@ struct Draft {
   std::vector<std::string> notes;
 };
 
-/// A schema that holds every row of the tables, with ranges rounded well outward. It carries
-/// their units and missing codes.
+/// A schema that holds every row of the tables, and carries their units and missing codes. A range
+/// tells a column's spread to a factor of 4 or 5 and roughly where it lies, but no extreme. A
+/// column of two values, each in `default_min_count` rows or more, keeps those.
 Draft draft_schema(std::span<const Table> tables, const DraftOptions& options);
 
 }  // namespace mktfhe::regression
