@@ -41,11 +41,13 @@ Exit join_command(Arguments arguments) {
       "mktfhe join FOLDER DATA --party NAME --keep DIR [options]",
       "Takes every step of one party, and prints the model. FOLDER holds the study.json of\n"
       "`setup --members`, and is shared with the other parties and the server, who start in any\n"
-      "order. Whoever reads FOLDER can read the model. The secret, its ledger and DATA stay\n"
-      "outside it. After a kill or a timeout, the same command goes on where it was.");
+      "order. The invitation, the secret, its ledger and DATA stay outside it.\n"
+      "After a kill or a timeout, the same command goes on where it was.");
   flags.option("party", "NAME", site.name, "one of the study's members (required)").required();
   flags.option("keep", "DIR", site.keep, "this party's own folder, for its secret (required)")
       .required();
+  add_invitation_flag(flags, site.invitation);
+  add_new_ledger_flag(flags, site.new_ledger);
   add_timeout_flag(flags, timeout);
   add_min_count_flag(flags, site.min_count);
   add_clear_predict_flag(flags, queries);
@@ -85,6 +87,7 @@ Exit serve_command(Arguments arguments) {
       "Takes every step of the server: it waits for the parties' keys and data in FOLDER, and\n"
       "trains as often as they ask. It ends when they have their model. After Ctrl-C, a crash or\n"
       "a timeout, the same command goes on where it was.");
+  add_invitation_flag(flags, options.invitation, regression::InvitationFiles().server);
   add_timeout_flag(flags, timeout);
   flags.option("keep", "DIR", options.keep, "where to save progress (default: FOLDER)");
   add_interval_flag(flags, interval);

@@ -33,11 +33,15 @@ void tell_label(const Study& study) {
 struct SecretStep {
   Path secret;
   Path output;
+  std::optional<Source> invitation;
+  bool new_ledger = false;
 
   Flags flags(std::string usage, std::string about) {
     Flags result(std::move(usage), std::move(about));
     result.option("secret", "FILE", secret, "this party's secret key (required)").required();
     result.option("output,o", "FILE", output, "the file to write (required)").required();
+    add_invitation_flag(result, invitation);
+    add_new_ledger_flag(result, new_ledger);
     return result;
   }
 
@@ -46,7 +50,10 @@ struct SecretStep {
               void (*introduce)(const Study&) = tell_label) const {
     const Study study = open_study(operands.front());
     regression::require_safe_output(output, paths_from(operands));
-    Member member = load_member(study, secret);
+    Member member = load_member(study, secret, invitation);
+    if (new_ledger) {
+      member.new_ledger();
+    }
     warn_if_secrets_may_swap();
     introduce(study);
     return member;
@@ -95,6 +102,7 @@ Exit keygen_command(Arguments arguments) {
   std::string party;
   Path folder;
   bool reuse = false;
+  std::optional<Source> invitation;
   Flags flags(
       "mktfhe keygen study.json --party NAME -o DIR [--reuse]",
       "Draws a party's keys from the system's random source. DIR/NAME.secret stays with the "
@@ -108,6 +116,7 @@ Exit keygen_command(Arguments arguments) {
   flags.option("output,o", "DIR", folder, "the folder, which is made if need be (required)")
       .required();
   flags.toggle("reuse", reuse, "take the secret that is there, and write only the public file");
+  add_invitation_flag(flags, invitation);
   const auto operands = flags.parse(arguments, 1, 1);
   if (!operands) {
     return Exit::done;
@@ -116,11 +125,17 @@ Exit keygen_command(Arguments arguments) {
   const KeyKind kind = study.key_rounds().front().sends;
   const Path secret = folder / (party + ".secret");
   const Path shared = folder / (party + (kind == KeyKind::evaluation_key ? ".evalkey" : ".pubkey"));
-  Member member = reuse ? load_member(study, secret) : Member(study, party);
+  // Someone who has an invitation makes no new key for a study that has been stripped of its own.
+  if (const Path usual = regression::InvitationFiles().members;
+      !reuse && !invitation && exists(usual)) {
+    invitation = usual;
+  }
+  Member member = reuse ? load_member(study, secret, invitation) : Member(study, party, invitation);
   warn_if_secrets_may_swap();
   tell_disclosure(study);
   regression::make_folder(folder);
   regression::require_safe_output(shared, {});
+  const regression::Message key = member.key(kind);
   if (!reuse) {
     // First, since this refuses to replace a secret, whose shared key must then stay too.
     member.keep(secret);
@@ -129,7 +144,7 @@ Exit keygen_command(Arguments arguments) {
     tell(fmt::format("Wrote {}, which counts what the key opens. Keep it beside the secret.",
                      member.ledger().path().string()));
   }
-  member.key(kind).save(shared);
+  key.save(shared);
   tell(fmt::format("Wrote {}. Send it to {}.", shared.string(), advice_after(study.key_rounds())));
   return Exit::done;
 }
@@ -186,7 +201,7 @@ Exit encrypt_command(Arguments arguments) {
   Flags flags = step.flags(
       "mktfhe encrypt study.json DATA [PUBKEY...] --secret NAME.secret -o NAME.data [options]",
       "Encrypts a party's table (\"-\" is standard input) for the server, which learns the number\n"
-      "of rows and any ids. A value outside the schema is refused, by line and column.\n"
+      "of rows. A value outside the schema is refused, by line and column.\n"
       "It first says what the study opens. If that is sums, give every party's public key, this\n"
       "one's too. A model that is fitted in rounds takes a new upload in each.");
   flags.toggle("holdout", held_out, "the rows are to score the model on, not to train it");
@@ -209,10 +224,9 @@ Exit encrypt_command(Arguments arguments) {
                                       purpose, min_count);
   member.encrypt(rows, sources_from(paths_from(*operands, 2))).save(step.output);
   std::ranges::for_each(rows.notes(), tell_note);
-  tell(fmt::format("Wrote {}: {}{} of {}{}. Send it to the server.", step.output.string(),
+  tell(fmt::format("Wrote {}: {}{} of {}. Send it to the server.", step.output.string(),
                    rows.holds_sums() ? "the sums over " : "", counted(rows.rows(), "row"),
-                   quote(member.party().id().name),
-                   rows.shows_ids() ? ", with their ids in the clear" : ""));
+                   quote(member.party().id().name)));
   return Exit::done;
 }
 
@@ -222,14 +236,20 @@ Exit share_command(Arguments arguments) {
   Flags flags = step.flags(
       "mktfhe share study.json model.enc --secret NAME.secret -o NAME.share [--json]",
       "Makes this party's decryption share of a model or of predictions, and says what that helps\n"
-      "to reveal. Whoever holds every party's share can open that one file. The ledger beside\n"
-      "the secret counts the bits; past the key's budget, the share is refused.");
+      "to reveal, and whose rows it holds. A member who has every party's share can open that one\n"
+      "file. The ledger beside the secret counts the bits; past the key's budget, the share is\n"
+      "refused. So is a result that was not solved as the study says, unless the solver's flags\n"
+      "agree to that, or it follows a shared result at a higher precision.");
+  regression::ModelOptions solver;
+  add_solver_flags(flags, solver);
   add_json_flag(flags, format);
   const auto operands = flags.parse(arguments, 2, 2);
   if (!operands) {
     return Exit::done;
   }
-  const regression::ShareMessage share = step.open(*operands).share(
+  Member member = step.open(*operands);
+  member.enter(overruled(member.study(), solver, flags));
+  const regression::ShareMessage share = member.share(
       operands->at(1), [](const std::string& sentence) { tell(in_program_words(sentence)); });
   share.save(step.output);
   tell(fmt::format("Wrote {}. Send it only to those who may learn that.", step.output.string()));
@@ -246,6 +266,7 @@ Exit reveal_command(Arguments arguments) {
   Format format = Format::text;
   std::optional<Path> output;
   std::optional<Path> queries;
+  std::optional<Source> invitation;
   tables::TableOptions table;
   Flags flags(
       "mktfhe reveal study.json model.enc SHARE... [options]",
@@ -253,10 +274,12 @@ Exit reveal_command(Arguments arguments) {
       "data's own units. The exit status is 1 if the data gives no model, if the precision was\n"
       "too low for it, or if descent did not converge.\n\n"
       "If the model needs another round, it says so and writes that round's study. With that\n"
-      "study and the same keys, everyone runs encrypt, train, share and reveal again.");
+      "study and the same keys, the parties run encrypt, share and reveal again. The server\n"
+      "keeps the first round's study.");
   flags.option("output,o", "FILE", output,
                "where to write the next round's study, which may be over this one (default: "
                "study.round2.json and so on, beside it)");
+  add_invitation_flag(flags, invitation);
   add_clear_predict_flag(flags, queries);
   add_table_flags(flags, table);
   add_json_flag(flags, format);
@@ -268,7 +291,7 @@ Exit reveal_command(Arguments arguments) {
   const Study study = open_study(operands->at(0));
   tell_label(study);
   regression::Revealed result =
-      reveal(study, operands->at(1), sources_from(paths_from(*operands, 2)));
+      reveal(study, operands->at(1), sources_from(paths_from(*operands, 2)), invitation);
   Outcome outcome{.setting = setting_of(study), .result = &result};
   if (const std::optional<regression::Round>& next = result.next) {
     outcome.next_study =
@@ -279,8 +302,8 @@ Exit reveal_command(Arguments arguments) {
     }
     save_next_round(outcome.next_study, study.at(*next), inputs);
     tell(fmt::format(
-        "Wrote {}, for round {}. Give everyone a copy, and run encrypt, train, share and reveal "
-        "with it.",
+        "Wrote {}, for round {}. Give every party a copy, and run encrypt, train, share and reveal "
+        "again.",
         outcome.next_study.string(), next->number));
   } else if (queries) {
     outcome.predicts_in_clear = true;

@@ -27,6 +27,7 @@ class ServerCommand {
     add_interval_flag(flags, interval_);
     flags.toggle("no-checkpoint", no_checkpoint_, "neither save progress nor resume");
     add_server_flags(flags, options_);
+    add_invitation_flag(flags, invitation_, regression::InvitationFiles().server);
     add_json_flag(flags, format_);
     return flags;
   }
@@ -72,7 +73,7 @@ class ServerCommand {
     };
     observer.should_stop = interrupted;
     try {
-      const Result result = job(Server(study, options_), settings);
+      const Result result = job(Server(study, options_, invitation_), settings);
       if (!options_.dry_run) {
         result.save(output_);
         if (!result.checkpoint.empty()) {
@@ -91,25 +92,12 @@ class ServerCommand {
  private:
   Path output_;
   regression::ServerOptions options_;
+  std::optional<Source> invitation_;
   JobSettings settings_;
   std::optional<double> interval_;
   bool no_checkpoint_ = false;
   Format format_ = Format::text;
 };
-
-/// The study's settings, but for those that flags give.
-ModelOptions overrule(ModelOptions model, const ModelOptions& flags, bool method_given) {
-  if (method_given && flags.method != model.method) {
-    model.method = flags.method;
-    model.learning_rate.reset();
-    model.iterations.reset();
-  }
-  model.precision = flags.precision ? flags.precision : model.precision;
-  model.learning_rate = flags.learning_rate ? flags.learning_rate : model.learning_rate;
-  model.iterations = flags.iterations ? flags.iterations : model.iterations;
-  check_solver_flags(model);
-  return model;
-}
 
 }  // namespace
 
@@ -121,7 +109,8 @@ Exit train_command(Arguments arguments) {
       "Trains the model under encryption, and scores it on the training rows and any held-out\n"
       "rows. FILE... are the parties' evaluation keys and data, and with joint keys the last\n"
       "mixkey, in any order. A dry run needs only the data, as does a study that releases sums.\n"
-      "The solver's flags overrule the study's settings, on the same uploads.\n\n"
+      "The first round's study serves every round. The solver's flags overrule the study's\n"
+      "settings, on the same uploads, and the parties agree to that by giving them to share.\n\n"
       "After Ctrl-C or a crash the same command resumes. `mpirun -np R mktfhe train ...` spreads\n"
       "the work over R ranks, of which only the first reads files.");
   add_solver_flags(flags, model);
@@ -129,8 +118,7 @@ Exit train_command(Arguments arguments) {
   if (!operands) {
     return Exit::done;
   }
-  const Study agreed = command.open(*operands);
-  const Study study = agreed.with(overrule(agreed.model(), model, flags.given("method")));
+  const Study study = overruled(command.open(*operands), model, flags);
   return command.run(study, [&](const Server& server, const JobSettings& settings) {
     return server.train(sources_from(paths_from(*operands, 1)), settings);
   });
@@ -143,8 +131,8 @@ Exit predict_command(Arguments arguments) {
       "Applies the still-encrypted model to rows from `encrypt --predict`, and scores it on rows\n"
       "from `encrypt --holdout`. FILE... are those files and the evaluation keys of their owners\n"
       "and of the model's parties, and with joint keys the last mixkey. The output is opened like\n"
-      "a model, and does not hold the model. After Newton rounds, give the last round's study and\n"
-      "model. A study that releases sums has no encrypted model: use `reveal --predict` there.");
+      "a model, and does not hold the model. After Newton rounds, give the last round's model.\n"
+      "A study that releases sums has no encrypted model: use `reveal --predict` there.");
   const auto operands = flags.parse(arguments, 3, Flags::any_number);
   if (!operands) {
     return Exit::done;

@@ -34,8 +34,7 @@ void add_column_flags(Flags& flags, std::string& target, regression::Columns& co
                "features that are categories, whether they hold text or numbers");
   flags.option("weights", "COL", columns.weights, "weight each row by this column");
   flags.option("id", "COL", columns.id,
-               "match rows by this column when the files hold different columns; its values "
-               "become public");
+               "match rows by this column when the files hold different columns");
 }
 
 void add_table_flags(Flags& flags, tables::TableOptions& options) {
@@ -164,6 +163,21 @@ void add_clear_predict_flag(Flags& flags, std::optional<Path>& rows) {
   flags.option("predict", "FILE", rows, "apply the opened model to these rows, in the clear");
 }
 
+void add_invitation_flag(Flags& flags, std::optional<Source>& invitation, const Path& usual) {
+  const auto parse = [&](const std::string& text) {
+    Path file;
+    parse_value(text, file);
+    invitation = file;
+  };
+  flags.custom("invitation", "FILE", parse,
+               "the secret file from setup (default: " + usual.string() + ")");
+}
+
+void add_new_ledger_flag(Flags& flags, bool& new_ledger) {
+  flags.toggle("new-ledger", new_ledger,
+               "start an empty ledger if the key's is lost, so that earlier shares go uncounted");
+}
+
 void add_json_flag(Flags& flags, Format& format) {
   add_format_flag(flags, "json", format, Format::json, "print the result as JSON");
 }
@@ -179,6 +193,21 @@ void check_solver_flags(const ModelOptions& model) {
   if ((model.iterations && !counts_steps) || (model.learning_rate && !descends)) {
     throw UsageError("--iterations and --learning-rate go with --method gd");
   }
+}
+
+regression::Study overruled(const regression::Study& study, const ModelOptions& given,
+                            const Flags& flags) {
+  ModelOptions model = study.model();
+  if (flags.given("method") && given.method != model.method) {
+    model.method = given.method;
+    model.learning_rate.reset();
+    model.iterations.reset();
+  }
+  model.precision = given.precision ? given.precision : model.precision;
+  model.learning_rate = given.learning_rate ? given.learning_rate : model.learning_rate;
+  model.iterations = given.iterations ? given.iterations : model.iterations;
+  check_solver_flags(model);
+  return study.with(model);
 }
 
 regression::Study open_study(const Path& path) {

@@ -10,6 +10,7 @@
 
 #include <mktfhe/regression/paths.hpp>
 #include <mktfhe/regression/regress.hpp>
+#include <mktfhe/regression/set_up.hpp>
 #include <mktfhe/regression/study.hpp>
 
 #include "cli/support/flags.hpp"
@@ -41,11 +42,19 @@ void add_server_flags(Flags& flags, regression::ServerOptions& options);
 /// Between checkpoints.
 void add_interval_flag(Flags& flags, std::optional<double>& seconds);
 void add_clear_predict_flag(Flags& flags, std::optional<Path>& rows);
+/// `usual` is the file that is read without it.
+void add_invitation_flag(Flags& flags, std::optional<Source>& invitation,
+                         const Path& usual = regression::InvitationFiles().members);
+void add_new_ledger_flag(Flags& flags, bool& new_ledger);
 void add_json_flag(Flags& flags, Format& format);
 void add_csv_flag(Flags& flags, Format& format);
 
 /// Throws if settings of descent are given for the formula.
 void check_solver_flags(const regression::ModelOptions& model);
+
+/// The study, but for what the solver's `flags` have set in `given`.
+regression::Study overruled(const regression::Study& study, const regression::ModelOptions& given,
+                            const Flags& flags);
 
 /// Warns of its parameters.
 regression::Study open_study(const Path& path);

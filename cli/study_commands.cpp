@@ -44,8 +44,8 @@ Exit schema_command(Arguments arguments) {
     std::cout << column << '\n';
   }
   tell(fmt::format(
-      "Wrote {}. These names, levels, ranges and steps become public{}: check them first.",
-      output.string(), draft.schema.id() ? ", as do the ids" : ""));
+      "Wrote {}. These names, levels, ranges and steps become public: check them first.",
+      output.string()));
   return Exit::done;
 }
 
@@ -53,17 +53,24 @@ Exit setup_command(Arguments arguments) {
   Path schema;
   Path output;
   std::optional<Path> reuse;
+  regression::InvitationFiles invitations;
   regression::StudyOptions options;
   auto& [model, encryption, name, keys, parties, label, members] = options;
   Flags flags(
       "mktfhe setup --schema schema.json -o study.json [options]",
       "Makes the study: the schema, the model to fit, what may be opened, the parameters and a\n"
       "reference string. It is public, and every party and the server need a copy. Writing over\n"
-      "a study keeps its reference string, so that keys made for it stay good.");
+      "a study keeps its reference string, so that keys made for it stay good.\n\n"
+      "It also writes two secret invitations, or adds to those that are there: one for all\n"
+      "members, and one for the server. Hand them over by another way than the study's files.");
   flags.option("schema", "FILE", schema, "from the schema command (required)").required();
   flags.option("output,o", "FILE", output, "the study to write (required)").required();
   flags.option("members", "A,B,C", members,
                "the names of all who take part, which join and serve need (default: anyone may)");
+  flags.option("invitation", "FILE", invitations.members,
+               "the members' (default: " + invitations.members.string() + ")");
+  flags.option("server-invitation", "FILE", invitations.server,
+               "the server's (default: " + invitations.server.string() + ")");
   flags.option("reuse", "STUDY", reuse,
                "take that study's parameters and reference string, so that its keys serve both");
   flags.option("label", "TEXT", label,
@@ -87,8 +94,8 @@ Exit setup_command(Arguments arguments) {
     regression::require_safe_output(output, {&schema, 1});
   }
   const auto reused = reuse ? std::optional(regression::load_study(*reuse)) : std::nullopt;
-  const Study study =
-      set_up(output, regression::load_schema(schema), options, reused ? &*reused : nullptr);
+  const Study study = set_up(output, regression::load_schema(schema), options,
+                             reused ? &*reused : nullptr, invitations);
   const Parameters& parameters = study.context().parameters();
   warn_about(parameters);
   tell_disclosure(study);
@@ -100,17 +107,22 @@ Exit setup_command(Arguments arguments) {
           : fmt::format("for {}. With it as study.json in a shared folder, each party runs join "
                         "and the server runs serve.",
                         quote_all(members))));
+  tell(fmt::format(
+      "Give {} to the members alone, and {} to the server. Both are secret: they never go into a "
+      "shared folder, and they also admit to every earlier study that was set up with these files.",
+      invitations.members.string(), invitations.server.string()));
   return Exit::done;
 }
 
 Exit inspect_command(Arguments arguments) {
   Format format = Format::text;
   Flags flags(
-      "mktfhe inspect FILE [--json]",
+      "mktfhe inspect FILE|FOLDER [--json]",
       "Checks that a schema, study, key, data, model, share or checkpoint file is whole, and\n"
       "prints what is public about it: of a mixkey, who has mixed and who has not; of a secret\n"
       "key, how many bits it has opened and may open. Files that belong together have the same\n"
-      "context fingerprint. No secret is ever printed.");
+      "context fingerprint. No secret is ever printed.\n\n"
+      "Of a shared folder, it says who has done what, and who is waited for.");
   add_json_flag(flags, format);
   const auto operands = flags.parse(arguments, 1, 1);
   if (!operands) {

@@ -2,4 +2,4 @@
 mktfhe_add_layer(regression)
 target_link_libraries(mktfhe_regression
   PUBLIC mktfhe::operators mktfhe::tables
-  PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json PkgConfig::sodium)

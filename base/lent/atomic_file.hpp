@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 #include <string_view>
 
 #include "base/lent/file.hpp"
@@ -8,15 +9,16 @@
 namespace mktfhe::detail {
 
 enum class Secrecy {
-  open,    ///< Replaces an older file, unless that is a secret key or a ledger.
-  secret,  ///< Mode 0600, and replaces nothing.
-  ledger,  ///< A ledger's next state, which replaces the one before.
+  open,        ///< Replaces an older file, unless that is a secret key, a ledger or an invitation.
+  shared,      ///< The same, and whoever can enter its folder can read it, whatever the umask.
+  secret,      ///< Mode 0600, and replaces nothing.
+  next_state,  ///< Of a ledger or an invitation: mode 0600, and replaces the one before.
 };
 
 /// A file with this ending counts as a ledger even if it is too damaged to say so.
 inline constexpr std::string_view ledger_extension = ".ledger";
 
-/// A file that appears whole or not at all. Until `commit` it is a hidden, locked temporary beside
+/// A file that is written from start to end, and appears whole or not at all. Until `commit` it is a hidden, locked temporary beside
 /// its own name. If a kill leaves that behind, the next writer of the same file removes it.
 class AtomicFile {
  public:
@@ -25,7 +27,7 @@ class AtomicFile {
   AtomicFile& operator=(const AtomicFile&) = delete;
   ~AtomicFile();
 
-  const File& file() const { return file_; }
+  void append(std::span<const std::byte> bytes) const { file_.append(bytes); }
   void commit();
 
  private:

@@ -38,6 +38,8 @@ class Input {
   /// Up to `count` first bytes, which the next `Input` finds again. A stream that does not begin
   /// with `first` is left untouched, and gives none.
   static Bytes peek(const Source& source, std::byte first, std::size_t count);
+  /// The file, with its first `count` bytes as they are now, whatever becomes of them on the disk.
+  static Source freeze_start(const std::filesystem::path& path, std::size_t count);
 
   const std::string& name() const { return source_.name(); }
   /// The size of a file or a buffer. A stream has no size, so it is read until it ends or has given
@@ -61,12 +63,15 @@ class Input {
   std::uint64_t size_ = 0;
 };
 
-/// A message in the making. Its sink sees nothing before `commit`.
+/// A message of `size` bytes in the making. Its sink sees nothing before `commit`.
 class Output {
  public:
-  Output(Sink sink, Secrecy secrecy);
+  Output(Sink sink, Secrecy secrecy, std::uint64_t size);
+  Output(const Output&) = delete;
+  Output& operator=(const Output&) = delete;
+  ~Output();
 
-  void write_at(std::uint64_t offset, std::span<const std::byte> bytes);
+  void append(std::span<const std::byte> bytes);
   void commit();
 
  private:
@@ -74,9 +79,8 @@ class Output {
 
   Sink sink_;
   std::optional<AtomicFile> file_;
-  /// The header comes first and is known last, so without a file the whole message waits here.
-  Spool spool_;
-  std::uint64_t size_ = 0;
+  /// Without a file the message waits here. It never moves, and is wiped at the end.
+  Bytes waiting_;
 };
 
 }  // namespace mktfhe::detail

@@ -23,10 +23,13 @@ class FileError : public SystemError {
  public:
   FileError(std::string_view action, std::string_view name, int code = errno);
 
+  int code() const { return code_; }
   std::string cause() const;
+  bool is_of_writing() const { return is_of_writing_; }
 
  private:
   int code_;
+  bool is_of_writing_;
 };
 
 /// An open file descriptor. It is unbuffered, so that it keeps no copy of a secret.
@@ -51,12 +54,13 @@ class File {
                      std::string name);
   /// A private file in `folder`, whose name is gone before it has any contents.
   static File scratch(const std::filesystem::path& folder);
-  /// Waits until no one else holds the file at `path`, and holds it until it is closed or the
-  /// process dies. If the file is replaced meanwhile, it waits for the new one.
-  static File lock(const std::filesystem::path& path);
-  /// The same without waiting: nothing if someone else holds it. The file is made if need be, and
-  /// must be no link. On a file system that has no locks it is opened all the same.
+  /// Holds the file at `path` until it is closed or the process dies, or gives nothing if someone
+  /// else holds it. The file is made if need be, and must be no link. On a file system that has no
+  /// locks it is opened all the same.
   static std::optional<File> try_lock(const std::filesystem::path& path);
+  /// Waits for the right to replace `path`. The lock is on a hidden file beside it, since SMB lets
+  /// nobody read or replace a file that is locked.
+  static File lock_beside(const std::filesystem::path& path);
   File(File&& other) noexcept;
   File& operator=(File&&) = delete;
   ~File();
@@ -67,7 +71,8 @@ class File {
   bool is_terminal() const;
   /// Whether someone else holds its lock.
   bool is_held() const;
-  void unlock() const;
+  /// Where the file system has permissions.
+  void let_all_read() const;
 
   /// The next bytes of a pipe or the like. Returns their count, which is 0 at the end alone.
   std::size_t read_next(std::span<std::byte> bytes) const;
@@ -75,9 +80,9 @@ class File {
   std::size_t read_up_to(std::uint64_t offset, std::span<std::byte> bytes) const;
   /// Fills all of `bytes`, or throws.
   void read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
-  void write_at(std::uint64_t offset, std::span<const std::byte> bytes) const;
-  /// Returns once the contents are on the disk.
-  void sync() const;
+  void append(std::span<const std::byte> bytes) const;
+  /// Returns once what was appended is on the disk.
+  void close();
 
  private:
   /// Throws "cannot <action>" if the call that gave the descriptor has failed.
@@ -85,6 +90,7 @@ class File {
   static File open_as(const std::filesystem::path& path, int flags);
   /// False if that fails, with the cause in `errno`.
   bool take_lock(int flags);
+  void unlock() const;
 
   int descriptor_;
   std::string name_;

@@ -28,9 +28,17 @@ enum class FileKind : std::uint32_t {
   sum = 12,
   sum_share = 13,
   ledger = 14,
+  invitation = 15,
+  server_invitation = 16,
+  commitment = 17,
+  decision = 18,
+  status = 19,
 };
 
 bool is_known(FileKind kind);
+constexpr bool is_invitation(std::optional<FileKind> kind) {
+  return kind == FileKind::invitation || kind == FileKind::server_invitation;
+}
 /// "secret key", "encrypted model", ...
 std::string_view name_of(FileKind kind);
 

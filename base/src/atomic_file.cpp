@@ -43,9 +43,14 @@ fs::path checked_target(const fs::path& path, Secrecy secrecy) {
     refuse_target(path, "it holds a secret key, which is never overwritten");
   }
   fs::path target = fs::canonical(path);
-  if (secrecy != Secrecy::ledger &&
-      (kind == FileKind::ledger || target.extension() == ledger_extension)) {
+  if (secrecy == Secrecy::next_state) {
+    return target;
+  }
+  if (kind == FileKind::ledger || target.extension() == ledger_extension) {
     refuse_target(path, "it is a key's ledger, which is never overwritten");
+  }
+  if (is_invitation(kind)) {
+    refuse_target(path, "it is an invitation, which is never overwritten");
   }
   return target;
 }
@@ -81,7 +86,7 @@ fs::path fresh_temporary(const fs::path& target) {
 
 /// A replaced file does not become more readable than it was.
 fs::perms permissions_for(const fs::path& target, Secrecy secrecy) {
-  if (secrecy == Secrecy::secret) {
+  if (secrecy == Secrecy::secret || secrecy == Secrecy::next_state) {
     return fs::perms::owner_read | fs::perms::owner_write;
   }
   std::error_code absent;
@@ -110,19 +115,23 @@ AtomicFile::AtomicFile(const fs::path& path, Secrecy secrecy)
     : secrecy_(secrecy),
       target_(checked_target(path, secrecy)),
       temporary_(fresh_temporary(target_)),
-      file_(File::create(temporary_, permissions_for(target_, secrecy), display_name(path))) {}
+      file_(File::create(temporary_, permissions_for(target_, secrecy), display_name(path))) {
+  if (secrecy == Secrecy::shared) {
+    file_.let_all_read();
+  }
+}
 
 AtomicFile::~AtomicFile() { ::unlink(temporary_.c_str()); }
 
 void AtomicFile::commit() {
-  file_.sync();
+  // Not every network file system renames a file that is open.
+  file_.close();
   const bool moved = secrecy_ == Secrecy::secret
                          ? move_unless_taken(temporary_, target_)
                          : std::rename(temporary_.c_str(), target_.c_str()) == 0;
   if (!moved) {
     throw FileError("write", file_.name());
   }
-  file_.unlock();
   sync_folder_of(target_);
 }
 

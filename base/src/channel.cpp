@@ -85,6 +85,12 @@ Bytes Input::peek(const Source& source, std::byte first, std::size_t count) {
   return *source.held_;
 }
 
+Source Input::freeze_start(const std::filesystem::path& path, std::size_t count) {
+  Source frozen(path);
+  frozen.held_ = std::make_shared<Bytes>(Input(path).start(count));
+  return frozen;
+}
+
 std::uint64_t Input::size(std::uint64_t wanted) {
   for (bool more = stream_ != nullptr; more && size_ < wanted;) {
     const std::span<std::byte> room = spool_.piece(size_, wanted - size_);
@@ -99,6 +105,9 @@ std::uint64_t Input::size(std::uint64_t wanted) {
 void Input::read_at(std::uint64_t offset, std::span<std::byte> bytes) {
   if (file_) {
     file_->read_at(offset, bytes);
+    if (const Bytes* frozen = source_.held_.get(); frozen != nullptr && offset < frozen->size()) {
+      std::copy_n(&(*frozen)[offset], std::min(bytes.size(), frozen->size() - offset), bytes.data());
+    }
   } else if (const auto* all = std::get_if<std::span<const std::byte>>(&source_.place_)) {
     std::ranges::copy(all->subspan(offset, bytes.size()), bytes.begin());
   } else {
@@ -125,18 +134,25 @@ bool Input::stream_goes_on_with(std::byte byte) {
   return found;
 }
 
-Output::Output(Sink sink, Secrecy secrecy) : sink_(std::move(sink)) {
+Output::Output(Sink sink, Secrecy secrecy, std::uint64_t size) : sink_(std::move(sink)) {
   if (const std::filesystem::path* path = sink_.path()) {
-    file_.emplace(*path, secrecy);
+    file_.emplace(*path, sink_.is_shared_ && secrecy == Secrecy::open ? Secrecy::shared : secrecy);
+  } else {
+    waiting_.reserve(size);
   }
 }
 
-void Output::write_at(std::uint64_t offset, std::span<const std::byte> bytes) {
+Output::~Output() {
+  if (!waiting_.empty()) {
+    sodium_memzero(waiting_.data(), waiting_.size());
+  }
+}
+
+void Output::append(std::span<const std::byte> bytes) {
   if (file_) {
-    file_->file().write_at(offset, bytes);
+    file_->append(bytes);
   } else {
-    spool_.write_at(offset, bytes);
-    size_ = std::max(size_, offset + bytes.size());
+    waiting_.insert(waiting_.end(), bytes.begin(), bytes.end());
   }
 }
 
@@ -144,8 +160,7 @@ void Output::commit() {
   if (file_) {
     file_->commit();
   } else if (const auto* bytes = std::get_if<Bytes*>(&sink_.place_)) {
-    **bytes = Bytes(size_);
-    spool_.read_at(0, **bytes);
+    waiting_.swap(**bytes);
   } else {
     write_to(*std::get<std::ostream*>(sink_.place_));
   }
@@ -157,10 +172,7 @@ void Output::write_to(std::ostream& stream) {
     throw SystemError(fmt::format("cannot write {}: it was read past its end", sink_.name()));
   }
   use_stream(stream, "write", sink_.name(), [&] {
-    for (std::uint64_t done = 0; done < size_; done += page_bytes) {
-      const std::span<std::byte> page = spool_.piece(done, size_ - done);
-      stream.write(reinterpret_cast<const char*>(page.data()), std::ssize(page));
-    }
+    stream.write(reinterpret_cast<const char*>(waiting_.data()), std::ssize(waiting_));
     stream.flush();
   });
 }

@@ -13,6 +13,9 @@
 namespace mktfhe::detail {
 namespace {
 
+/// Network file systems lock only what is open for writing.
+constexpr int lock_flags = O_RDWR | O_CREAT | O_NOFOLLOW | O_NONBLOCK;
+
 /// What a system call has returned, unless it failed.
 std::size_t checked(std::string_view action, std::string_view name, ssize_t result) {
   if (result < 0) {
@@ -32,7 +35,8 @@ struct stat status_of(int descriptor, std::string_view name) {
 FileError::FileError(std::string_view action, std::string_view name, int code)
     : SystemError(
           fmt::format("cannot {} {}: {}", action, name, std::generic_category().message(code))),
-      code_(code) {}
+      code_(code),
+      is_of_writing_(action == "write") {}
 
 std::string FileError::cause() const { return std::generic_category().message(code_); }
 
@@ -93,26 +97,22 @@ File File::scratch(const std::filesystem::path& folder) {
   return file;
 }
 
-File File::lock(const std::filesystem::path& path) {
-  while (true) {
-    // Network file systems lock only what is open for writing.
-    File file = open_as(path, O_RDWR | O_NONBLOCK);
-    if (!file.take_lock(0)) {
-      throw FileError("lock", file.name());
-    }
-    const struct stat held = status_of(file.descriptor_, file.name());
-    struct stat named{};
-    if (::stat(path.c_str(), &named) == 0 && named.st_dev == held.st_dev &&
-        named.st_ino == held.st_ino) {
-      return file;
-    }
-  }
-}
-
 std::optional<File> File::try_lock(const std::filesystem::path& path) {
-  File file = open_as(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_NONBLOCK);
+  File file = open_as(path, lock_flags);
   if (!file.take_lock(LOCK_NB) && errno == EWOULDBLOCK) {
     return std::nullopt;
+  }
+  return file;
+}
+
+File File::lock_beside(const std::filesystem::path& path) {
+  // Two links to one file must meet at one lock.
+  std::error_code ignored;
+  const std::filesystem::path real =
+      is_symlink(path, ignored) ? weakly_canonical(path, ignored) : path;
+  File file = open_as(real.parent_path() / ("." + real.filename().native() + ".lock"), lock_flags);
+  if (!file.take_lock(0)) {
+    throw FileError("lock", file.name());
   }
   return file;
 }
@@ -133,6 +133,8 @@ void File::unlock() const {
     ::flock(descriptor_, LOCK_UN);
   }
 }
+
+void File::let_all_read() const { ::fchmod(descriptor_, S_IRUSR | S_IWUSR | S_IRGRP | S_IROTH); }
 
 File::Status File::status() const {
   const struct stat status = status_of(descriptor_, name_);
@@ -165,15 +167,17 @@ void File::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
   }
 }
 
-void File::write_at(std::uint64_t offset, std::span<const std::byte> bytes) const {
-  for (std::size_t done = 0; done < bytes.size();) {
-    const auto at = static_cast<off_t>(offset + done);
-    done +=
-        checked("write", name_,
-                TEMP_FAILURE_RETRY(::pwrite(descriptor_, &bytes[done], bytes.size() - done, at)));
+void File::append(std::span<const std::byte> bytes) const {
+  while (!bytes.empty()) {
+    bytes = bytes.subspan(checked(
+        "write", name_, TEMP_FAILURE_RETRY(::write(descriptor_, bytes.data(), bytes.size()))));
   }
 }
 
-void File::sync() const { checked("write", name_, TEMP_FAILURE_RETRY(::fsync(descriptor_))); }
+void File::close() {
+  checked("write", name_, TEMP_FAILURE_RETRY(::fsync(descriptor_)));
+  unlock();
+  checked("write", name_, ::close(std::exchange(descriptor_, -1)));
+}
 
 }  // namespace mktfhe::detail

@@ -9,20 +9,11 @@
 namespace mktfhe::detail {
 namespace {
 
-constexpr std::array<std::string_view, 14> kind_names{"context",
-                                                      "secret key",
-                                                      "public key",
-                                                      "evaluation key",
-                                                      "encrypted integers",
-                                                      "decryption share",
-                                                      "checkpoint",
-                                                      "encrypted data",
-                                                      "encrypted model",
-                                                      "encrypted prediction",
-                                                      "mixkey",
-                                                      "encrypted sum",
-                                                      "share of a sum",
-                                                      "ledger"};
+constexpr auto kind_names = std::to_array<std::string_view>(
+    {"context", "secret key", "public key", "evaluation key", "encrypted integers",
+     "decryption share", "checkpoint", "encrypted data", "encrypted model", "encrypted prediction",
+     "mixkey", "encrypted sum", "share of a sum", "ledger", "members' invitation",
+     "server's invitation", "commitment", "decision", "status"});
 
 struct FirstBytes {
   std::uint64_t magic;

@@ -85,8 +85,8 @@ std::string to_utf8(std::string bytes, const std::string& name) {
 }  // namespace
 
 void write_text(const Sink& sink, std::string_view text) {
-  Output output(sink, Secrecy::open);
-  output.write_at(0, std::as_bytes(std::span(text)));
+  Output output(sink, Secrecy::open, text.size());
+  output.append(std::as_bytes(std::span(text)));
   output.commit();
 }
 

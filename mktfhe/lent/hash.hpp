@@ -48,7 +48,8 @@ class Hasher {
   /// Without their length, so only for a last value or one of a fixed size.
   Hasher& add_bytes(const void* data, std::size_t size);
 
-  Fingerprint finish();
+  /// Of what was added so far. More may follow.
+  Fingerprint finish() const;
 
  private:
   crypto_generichash_state state_{};

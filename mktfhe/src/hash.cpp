@@ -38,9 +38,11 @@ Hasher& Hasher::add_bytes(const void* data, std::size_t size) {
   return *this;
 }
 
-Fingerprint Hasher::finish() {
+Fingerprint Hasher::finish() const {
   Fingerprint digest;
-  crypto_generichash_final(&state_, digest.bytes.data(), digest.bytes.size());
+  crypto_generichash_state ending = state_;
+  crypto_generichash_final(&ending, digest.bytes.data(), digest.bytes.size());
+  sodium_memzero(&ending, sizeof ending);
   return digest;
 }
 

@@ -32,7 +32,7 @@ File private_copy(const File& input) {
     std::vector<std::byte> block(std::size_t{1} << 16U);
     const auto next_block = [&] { return input.read_next(block); };
     while (const std::size_t count = attempt(input.name(), "read", next_block)) {
-      copy.write_at(copy.size(), std::span(block).first(count));
+      copy.append(std::span(block).first(count));
     }
     return copy;
   });

@@ -19,7 +19,7 @@ using test::refuses_with;
 class AtomicFiles : public testing::Test {
  protected:
   static void fill(const AtomicFile& out, std::string_view text) {
-    out.file().write_at(0, std::as_bytes(std::span(text)));
+    out.append(std::as_bytes(std::span(text)));
   }
   void die_while_writing(Secrecy secrecy) const {
     const AtomicFile out(file, secrecy);

@@ -56,7 +56,8 @@ class Source {
 
   std::variant<std::filesystem::path, std::span<const std::byte>, std::istream*> place_;
   std::string name_;
-  /// The bytes that it owns, or those of a stream that were looked at and not yet loaded.
+  /// The bytes that it owns, those of a stream that were looked at and not yet loaded, or the start
+  /// of a file that is frozen.
   std::shared_ptr<Bytes> held_;
 };
 
@@ -72,6 +73,12 @@ class Sink {
   /// A save makes its message in memory, appends it and flushes. It never seeks.
   Sink(std::ostream& stream, std::string_view name = "the stream")
       : place_(&stream), name_(display_name(name)) {}
+  /// A file that whoever can enter its folder can read, whatever the umask.
+  static Sink shared(const std::filesystem::path& path) {
+    Sink sink(path);
+    sink.is_shared_ = true;
+    return sink;
+  }
 
   /// Safe to print.
   const std::string& name() const { return name_; }
@@ -83,6 +90,7 @@ class Sink {
 
   std::variant<std::filesystem::path, Bytes*, std::ostream*> place_;
   std::string name_;
+  bool is_shared_ = false;
 };
 
 /// What `save(sink, arguments...)` writes.

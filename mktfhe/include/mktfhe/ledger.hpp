@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 
 #include <mktfhe/encrypted_integer.hpp>
 #include <mktfhe/io.hpp>
@@ -36,11 +37,11 @@ struct Balance {
   std::uint64_t bits_opened = 0;
   /// What `bits_opened` may reach, if all further bits are opened at `flooding_ratio`.
   std::uint64_t bits_allowed = 0;
-  /// False if the ledger's file was missing, so that earlier shares may have gone uncounted.
+  /// False if the ledger's file is missing, so that earlier shares may have gone uncounted.
   bool found = true;
 };
 
-/// One key's openings. Copies are the same ledger, and any threads or processes may use it at once.
+/// One key's openings, and notes on what else it has done. Copies are the same ledger, and any threads or processes may use it at once.
 /// Without release keys a ratio is too low for a useful budget, so those keys are only counted.
 class Ledger {
  public:
@@ -56,13 +57,18 @@ class Ledger {
   /// Empty in memory.
   const std::filesystem::path& path() const;
 
+  bool is_missing() const;
   /// Makes an empty file, unless there is one, and says whether it did.
   bool create() const;
 
   /// Call this before a share leaves: once it returns, the opening is on the disk. A result that
   /// was charged before costs nothing. Throws `LimitError` past the budget, having charged nothing,
-  /// and `FormatError`, naming the file, if that is damaged.
+  /// and another `Error`, naming the file, if that is damaged or missing.
   Balance charge(const Opening& opening) const;
+
+  /// Keeps the first note on each subject for good, and returns that one.
+  std::string remember(const std::string& subject, const std::string& note) const;
+  std::optional<std::string> recall(const std::string& subject) const;
 
   /// At the ratio of the last opening, or else at that of a bit which two parties open.
   Balance balance() const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -71,7 +72,8 @@ std::vector<SumShare> get_sum_shares(Decoder& in);
 
 struct StoredLedger {
   PartyId party;
-  std::vector<Opening> openings;
+  std::vector<Opening> openings = {};
+  std::map<std::string, std::string> notes = {};
 };
 /// Whether its numbers are within the bounds that keep a ledger's arithmetic finite.
 bool is_sound(const Opening& opening);

@@ -1,15 +1,19 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include <mktfhe/ciphertext.hpp>
 #include <mktfhe/context.hpp>
 #include <mktfhe/io.hpp>
+#include <mktfhe/key_rounds.hpp>
 #include <mktfhe/text.hpp>
 
 #include "base/lent/file_kind.hpp"
@@ -18,17 +22,16 @@
 
 namespace mktfhe::detail {
 
-class Hasher;
 class Input;
-class Output;
 
 /// The start of every container, as it lies there.
 struct FileHeader {
-  static constexpr std::uint32_t current_version = 1;
+  /// The payload of this version ends with a stamp, and that of version 1 does not.
+  static constexpr std::uint32_t stamped_version = 2;
   static constexpr std::size_t bytes = 152;
 
   std::uint64_t magic = container_magic;
-  std::uint32_t version = current_version;
+  std::uint32_t version = 1;
   FileKind kind = FileKind::context;
   Fingerprint parameters;
   Fingerprint context;
@@ -37,6 +40,8 @@ struct FileHeader {
   std::uint64_t payload_bytes = 0;
   /// Of the payload, followed by the header up to here.
   Fingerprint checksum;
+
+  bool is_stamped() const { return version == stamped_version; }
 };
 
 Bytes encode(const FileHeader& header);
@@ -47,28 +52,19 @@ std::optional<FileHeader> unchecked_header(std::span<const std::byte> start);
 /// Zero for no party, the party's own for one, and else a hash of theirs in rising order.
 Fingerprint keys_fingerprint(std::span<const PartyId> parties);
 
-/// Streams a payload into a container. Nothing reaches the sink before `commit`.
-class FileWriter final : public Encoder {
- public:
-  FileWriter(const Sink& sink, FileKind kind, const Context& context,
-             std::span<const PartyId> parties);
-  ~FileWriter() override;
+FileHeader header_for(FileKind kind, const Context& context, std::span<const PartyId> parties);
 
-  void write(std::span<const std::byte> bytes) override;
-  void commit();
+/// Gives what vouches for a container, such as a signature, from the digest of all that it says.
+using Stamper = std::function<Bytes(const Fingerprint& digest)>;
 
- private:
-  void flush();
-
-  std::unique_ptr<Output> output_;
-  FileHeader header_;
-  std::unique_ptr<Hasher> checksum_;
-  SecretBuffer<std::byte> buffer_;
-  std::size_t buffered_ = 0;
-};
+/// Writes from start to end, as every file system allows, and in constant memory. So `payload` is
+/// called twice, first for the header's length and checksum, and must give the same bytes.
+void write_container(const Sink& sink, FileHeader header,
+                     const std::function<void(Encoder&)>& payload, const Stamper& stamper = {});
 
 /// Streams the payload of a container, having checked its header and checksum. A file takes
-/// constant memory. Call `finish` after the last value.
+/// little memory, and gives no byte that has changed since the check. Call `finish` after the last
+/// value.
 class FileReader final : public Decoder {
  public:
   /// Of any context, and without `kind` of any kind.
@@ -77,11 +73,15 @@ class FileReader final : public Decoder {
   ~FileReader() override;
 
   const FileHeader& header() const { return header_; }
+  /// What a `Stamper` gave, and what it was given.
+  const Bytes& stamp() const { return stamp_; }
+  const Fingerprint& digest() const { return digest_; }
   /// Refuses the file unless its header names exactly these parties' keys.
   void require_keys(std::span<const PartyId> parties) const;
 
  private:
   void fetch(std::span<std::byte> bytes) override;
+  void read_stamp();
   void refill();
   void verify_checksum();
 
@@ -90,6 +90,18 @@ class FileReader final : public Decoder {
   SecretBuffer<std::byte> buffer_;
   std::span<const std::byte> unread_;
   std::uint64_t fetched_ = 0;
+  /// The payload without its stamp.
+  std::uint64_t body_bytes_ = 0;
+  Bytes stamp_;
+  Fingerprint digest_;
+  /// Of a file with a stamp: each chunk's Poly1305, under a key that nobody else sees.
+  std::optional<Seed> mark_key_;
+  std::vector<std::array<std::uint8_t, 16>> marks_;
 };
+
+void write_key(const Sink& sink, const Context& context, const AnyKey& key,
+               const Stamper& stamper = {});
+/// All that a reader of a key's kind holds.
+AnyKey read_key(FileReader& in, const Context& context);
 
 }  // namespace mktfhe::detail

@@ -19,7 +19,7 @@ static_assert(std::endian::native == std::endian::little, "values are copied as 
 /// Types of which every bit pattern is a value, so that they are stored as their bytes.
 template <typename T>
 concept Plain = (std::is_arithmetic_v<T> && !std::is_same_v<T, bool>) ||
-                std::is_same_v<T, Fingerprint> || std::is_same_v<T, Seed>;
+                std::is_same_v<T, std::byte> || std::is_same_v<T, Fingerprint> || std::is_same_v<T, Seed>;
 
 /// Turns values into little-endian bytes, for a file or a message.
 class Encoder {
@@ -68,6 +68,7 @@ class Decoder {
     return values;
   }
 
+  bool is_at_end() const { return remaining_ == 0; }
   /// Refuses bytes that are left over.
   void finish() const;
   /// Throws "<source> is malformed: <reason>".

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstddef>
+#include <utility>
 
 #include <mktfhe/error.hpp>
 
@@ -17,6 +19,8 @@ namespace {
 
 /// Buffers are wiped, since a secret key passes through them.
 constexpr std::uint64_t buffer_bytes = 1U << 16U;
+
+constexpr std::uint32_t max_stamp_bytes = 1024;
 
 using HeaderBytes = std::array<std::byte, FileHeader::bytes>;
 
@@ -31,9 +35,9 @@ FileHeader read_header(Input& input, std::optional<FileKind> kind) {
   if (!header) {
     throw refusal(start.empty() ? "is empty" : "is not an mktfhe file");
   }
-  if (header->version > FileHeader::current_version) {
+  if (header->version > FileHeader::stamped_version) {
     throw refusal(fmt::format("has format version {}, newer than the {} that this mktfhe reads",
-                              header->version, FileHeader::current_version));
+                              header->version, FileHeader::stamped_version));
   }
   if (start.size() < FileHeader::bytes) {
     throw refusal("is truncated: it ends inside its header");
@@ -59,6 +63,60 @@ FileHeader read_header(Input& input, std::optional<FileKind> kind) {
 /// Plain BLAKE2b-256, so that any tool can check it. `hasher` has had the payload.
 Fingerprint checksum_of(Hasher& hasher, const FileHeader& header) {
   return hasher.add_bytes(&header, sizeof header - sizeof header.checksum).finish();
+}
+
+/// `hasher` has had the payload without its stamp.
+Fingerprint digest_of(const Hasher& hasher, const FileHeader& header) {
+  return Hasher("mktfhe stamped")
+      .add(hasher.finish())
+      .add_bytes(&header, offsetof(FileHeader, payload_bytes))
+      .finish();
+}
+
+/// The stamp, and then its length.
+Bytes trailer_of(const Bytes& stamp) {
+  MemoryEncoder out;
+  out.write(stamp);
+  out.put(static_cast<std::uint32_t>(stamp.size()));
+  return out.take();
+}
+
+/// Hands on in large chunks what is written to it.
+class Chunker final : public Encoder {
+ public:
+  using Drain = std::function<void(std::span<const std::byte>)>;
+
+  void pour(const std::function<void(Encoder&)>& payload, Drain drain) {
+    drain_ = std::move(drain);
+    payload(*this);
+    flush();
+  }
+
+  void write(std::span<const std::byte> bytes) override {
+    while (!bytes.empty()) {
+      const std::size_t count = std::min(bytes.size(), buffer_.size() - buffered_);
+      std::copy_n(bytes.begin(), count, buffer_.begin() + buffered_);
+      bytes = bytes.subspan(count);
+      buffered_ += count;
+      if (buffered_ == buffer_.size()) {
+        flush();
+      }
+    }
+  }
+
+ private:
+  void flush() { drain_({buffer_.data(), std::exchange(buffered_, 0)}); }
+
+  Drain drain_;
+  SecretBuffer<std::byte> buffer_{buffer_bytes};
+  std::size_t buffered_ = 0;
+};
+
+Secrecy secrecy_of(FileKind kind) {
+  if (kind == FileKind::secret_key) {
+    return Secrecy::secret;
+  }
+  return is_invitation(kind) ? Secrecy::next_state : Secrecy::open;
 }
 
 }  // namespace
@@ -88,53 +146,50 @@ Fingerprint keys_fingerprint(std::span<const PartyId> parties) {
   return hasher.finish();
 }
 
-FileWriter::FileWriter(const Sink& sink, FileKind kind, const Context& context,
-                       std::span<const PartyId> parties)
-    : output_(std::make_unique<Output>(
-          sink, kind == FileKind::secret_key ? Secrecy::secret : Secrecy::open)),
-      header_{.kind = kind,
-              .parameters = context.parameters().fingerprint(),
-              .context = context.fingerprint(),
-              .keys = keys_fingerprint(parties)},
-      checksum_(std::make_unique<Hasher>()),
-      buffer_(buffer_bytes) {}
+FileHeader header_for(FileKind kind, const Context& context, std::span<const PartyId> parties) {
+  return {.kind = kind,
+          .parameters = context.parameters().fingerprint(),
+          .context = context.fingerprint(),
+          .keys = keys_fingerprint(parties)};
+}
 
-FileWriter::~FileWriter() = default;
-
-void FileWriter::write(std::span<const std::byte> bytes) {
-  while (!bytes.empty()) {
-    const std::size_t count = std::min(bytes.size(), buffer_.size() - buffered_);
-    std::copy_n(bytes.begin(), count, buffer_.begin() + buffered_);
-    bytes = bytes.subspan(count);
-    buffered_ += count;
-    if (buffered_ == buffer_.size()) {
-      flush();
-    }
+void write_container(const Sink& sink, FileHeader header,
+                     const std::function<void(Encoder&)>& payload, const Stamper& stamper) {
+  Hasher hasher;
+  const auto measure = [&](std::span<const std::byte> bytes) {
+    hasher.add_bytes(bytes.data(), bytes.size());
+    header.payload_bytes += bytes.size();
+  };
+  Chunker chunker;
+  chunker.pour(payload, measure);
+  Bytes trailer;
+  if (stamper) {
+    header.version = FileHeader::stamped_version;
+    trailer = trailer_of(stamper(digest_of(hasher, header)));
+    measure(trailer);
   }
-}
+  header.checksum = checksum_of(hasher, header);
 
-void FileWriter::flush() {
-  const std::span<const std::byte> bytes(buffer_.data(), buffered_);
-  checksum_->add_bytes(bytes.data(), bytes.size());
-  output_->write_at(FileHeader::bytes + header_.payload_bytes, bytes);
-  header_.payload_bytes += buffered_;
-  buffered_ = 0;
-}
-
-void FileWriter::commit() {
-  flush();
-  header_.checksum = checksum_of(*checksum_, header_);
-  output_->write_at(0, encode(header_));
-  output_->commit();
+  Output output(sink, secrecy_of(header.kind), FileHeader::bytes + header.payload_bytes);
+  output.append(encode(header));
+  chunker.pour(payload, [&](std::span<const std::byte> bytes) { output.append(bytes); });
+  output.append(trailer);
+  output.commit();
 }
 
 FileReader::FileReader(const Source& source, std::optional<FileKind> kind)
     : Decoder(source.name()),
       input_(std::make_unique<Input>(source)),
       header_(read_header(*input_, kind)),
-      buffer_(std::clamp<std::uint64_t>(header_.payload_bytes, 1, buffer_bytes)) {
+      buffer_(std::clamp<std::uint64_t>(header_.payload_bytes, 1, buffer_bytes)),
+      body_bytes_(header_.payload_bytes) {
+  if (header_.is_stamped()) {
+    read_stamp();
+    // Whoever can write a file can change it between the two passes.
+    mark_key_ = source.path() != nullptr ? std::optional(Seed::random()) : std::nullopt;
+  }
   verify_checksum();
-  expect(header_.payload_bytes);
+  expect(body_bytes_);
 }
 
 FileReader::FileReader(const Source& source, FileKind kind, const Context& context)
@@ -159,10 +214,35 @@ void FileReader::require_keys(std::span<const PartyId> parties) const {
   }
 }
 
+void FileReader::read_stamp() {
+  const auto take_from_end = [&](std::span<std::byte> bytes) {
+    if (bytes.size() > body_bytes_) {
+      refuse("it is damaged, or lacks the stamp of format version 2");
+    }
+    body_bytes_ -= bytes.size();
+    input_->read_at(FileHeader::bytes + body_bytes_, bytes);
+  };
+  std::uint32_t length = 0;
+  take_from_end(std::as_writable_bytes(std::span(&length, 1)));
+  // A length that is cut here fails the checksum.
+  stamp_.resize(std::min(length, max_stamp_bytes));
+  take_from_end(stamp_);
+}
+
 void FileReader::refill() {
   const std::span chunk(buffer_.data(),
-                        std::min<std::uint64_t>(buffer_.size(), header_.payload_bytes - fetched_));
+                        std::min<std::uint64_t>(buffer_.size(), body_bytes_ - fetched_));
   input_->read_at(FileHeader::bytes + fetched_, chunk);
+  if (mark_key_) {
+    decltype(marks_)::value_type mark{};
+    crypto_onetimeauth(mark.data(), reinterpret_cast<const unsigned char*>(chunk.data()),
+                       chunk.size(), mark_key_->bytes.data());
+    if (const std::size_t index = fetched_ / buffer_.size(); index == marks_.size()) {
+      marks_.push_back(mark);
+    } else if (mark != marks_[index]) {
+      throw FormatError(fmt::format("{} was altered while it was being read", source()));
+    }
+  }
   fetched_ += chunk.size();
   unread_ = chunk;
 }
@@ -181,9 +261,14 @@ void FileReader::fetch(std::span<std::byte> bytes) {
 
 void FileReader::verify_checksum() {
   Hasher hasher;
-  while (fetched_ < header_.payload_bytes) {
+  while (fetched_ < body_bytes_) {
     refill();
     hasher.add_bytes(unread_.data(), unread_.size());
+  }
+  if (header_.is_stamped()) {
+    digest_ = digest_of(hasher, header_);
+    const Bytes trailer = trailer_of(stamp_);
+    hasher.add_bytes(trailer.data(), trailer.size());
   }
   if (checksum_of(hasher, header_) != header_.checksum) {
     throw FormatError(fmt::format("{} is damaged or was altered: its checksum is wrong", source()));

@@ -16,7 +16,6 @@ namespace {
 
 using detail::FileKind;
 using detail::FileReader;
-using detail::FileWriter;
 
 void require_context(const PublicKey& key, const Context& context) {
   if (key.context != context.fingerprint()) {
@@ -36,15 +35,14 @@ Parties keys_of(const EncryptedSum& sum) { return sum.members; }
 Parties keys_of(const std::vector<SumShare>& shares) { return {shares.front().party}; }
 
 void save_as(FileKind kind, const Sink& sink, const Context& context, const auto& message,
-             const auto& put) {
-  FileWriter out(sink, kind, context, keys_of(message));
-  put(out, message);
-  out.commit();
+             const auto& put, const detail::Stamper& stamper = {}) {
+  write_container(
+      sink, header_for(kind, context, keys_of(message)),
+      [&](detail::Encoder& out) { put(out, message); }, stamper);
 }
 
 /// `get` takes the context if the message's sizes depend on it.
-auto load_as(FileKind kind, const Source& source, const Context& context, const auto& get) {
-  FileReader in(source, kind, context);
+auto read_rest(FileReader& in, const Context& context, const auto& get) {
   auto message = [&] {
     if constexpr (requires { get(in); }) {
       return get(in);
@@ -57,7 +55,43 @@ auto load_as(FileKind kind, const Source& source, const Context& context, const 
   return message;
 }
 
+auto load_as(FileKind kind, const Source& source, const Context& context, const auto& get) {
+  FileReader in(source, kind, context);
+  if (in.header().is_stamped() && (kind == FileKind::share || kind == FileKind::sum_share)) {
+    throw ProtocolError(fmt::format("{} is sealed for the members of its study", source.name()));
+  }
+  return read_rest(in, context, get);
+}
+
 }  // namespace
+
+namespace detail {
+
+void write_key(const Sink& sink, const Context& context, const AnyKey& key, const Stamper& stamper) {
+  if (const auto* mixed = std::get_if<MixKey>(&key)) {
+    require_context(mixed->members().front(), context);
+    save_as(FileKind::mix_key, sink, context, *mixed, put_mix_key, stamper);
+  } else if (const auto* whole = std::get_if<EvaluationKey>(&key)) {
+    require_context(whole->public_key, context);
+    save_as(FileKind::evaluation_key, sink, context, *whole, put_evaluation_key, stamper);
+  } else {
+    require_context(std::get<PublicKey>(key), context);
+    save_as(FileKind::public_key, sink, context, std::get<PublicKey>(key), put_public_key, stamper);
+  }
+}
+
+AnyKey read_key(FileReader& in, const Context& context) {
+  switch (in.header().kind) {
+    case FileKind::mix_key:
+      return read_rest(in, context, get_mix_key);
+    case FileKind::evaluation_key:
+      return read_rest(in, context, get_evaluation_key);
+    default:
+      return read_rest(in, context, get_public_key);
+  }
+}
+
+}  // namespace detail
 
 void save(const Sink& sink, const Context& context) {
   save_as(FileKind::context, sink, context, context, detail::put_context);
@@ -75,10 +109,11 @@ Context load_context(const Source& source) {
 }
 
 void save(const Sink& sink, const Party& party) {
-  FileWriter out(sink, FileKind::secret_key, party.context(), {&party.id(), 1});
-  put_party_id(out, party.id());
-  out.write(std::as_bytes(std::span(detail::PartyAccess::secret(party).master)));
-  out.commit();
+  write_container(sink, header_for(FileKind::secret_key, party.context(), {&party.id(), 1}),
+                  [&](detail::Encoder& out) {
+                    put_party_id(out, party.id());
+                    out.write(std::as_bytes(std::span(detail::PartyAccess::secret(party).master)));
+                  });
 }
 
 Party load_party(const Source& source, const Context& context) {
@@ -96,8 +131,7 @@ Party load_party(const Source& source, const Context& context) {
 }
 
 void save(const Sink& sink, const Context& context, const PublicKey& key) {
-  require_context(key, context);
-  save_as(FileKind::public_key, sink, context, key, detail::put_public_key);
+  detail::write_key(sink, context, key);
 }
 
 PublicKey load_public_key(const Source& source, const Context& context) {
@@ -105,8 +139,7 @@ PublicKey load_public_key(const Source& source, const Context& context) {
 }
 
 void save(const Sink& sink, const Context& context, const MixKey& key) {
-  require_context(key.members().front(), context);
-  save_as(FileKind::mix_key, sink, context, key, detail::put_mix_key);
+  detail::write_key(sink, context, key);
 }
 
 MixKey load_mix_key(const Source& source, const Context& context) {
@@ -114,8 +147,7 @@ MixKey load_mix_key(const Source& source, const Context& context) {
 }
 
 void save(const Sink& sink, const Context& context, const EvaluationKey& key) {
-  require_context(key.public_key, context);
-  save_as(FileKind::evaluation_key, sink, context, key, detail::put_evaluation_key);
+  detail::write_key(sink, context, key);
 }
 
 EvaluationKey load_evaluation_key(const Source& source, const Context& context) {

@@ -74,6 +74,10 @@ void put_ledger(Encoder& out, const StoredLedger& ledger) {
     out.put_number(opening.bits);
     out.put(opening.flooding_ratio);
   }
+  for (const auto& [subject, note] : ledger.notes) {
+    out.put_text(subject);
+    out.put_text(note);
+  }
 }
 
 StoredLedger get_ledger(Decoder& in) {
@@ -83,6 +87,10 @@ StoredLedger get_ledger(Decoder& in) {
     if (!is_sound(ledger.openings.back())) {
       in.refuse("an opening has too many bits, or no possible ratio");
     }
+  }
+  while (!in.is_at_end()) {
+    const std::string subject = in.get_text();
+    ledger.notes.emplace(subject, in.get_text());
   }
   return ledger;
 }

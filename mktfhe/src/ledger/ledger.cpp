@@ -23,6 +23,7 @@ namespace {
 namespace fs = std::filesystem;
 using detail::FileKind;
 using detail::Secrecy;
+using detail::StoredLedger;
 using Openings = std::vector<Opening>;
 
 /// The key is in the name, so a renamed secret finds its ledger, and a new one gets its own.
@@ -37,17 +38,17 @@ bool is_there(const fs::path& file) {
   return fs::symlink_status(file, ignored).type() != fs::file_type::not_found;
 }
 
-Openings read(const Source& source, const PartyId& party) {
+StoredLedger read(const Source& source, const PartyId& party) {
   try {
     detail::FileReader in(source, FileKind::ledger);
-    auto [owner, openings] = detail::get_ledger(in);
-    in.finish();
+    StoredLedger stored = detail::get_ledger(in);
+    const PartyId& owner = stored.party;
     in.require_keys({&owner, 1});
     if (owner != party) {
       throw ProtocolError(
           fmt::format("{} is the ledger of another key, of {}", source.name(), owner.name));
     }
-    return std::move(openings);
+    return stored;
   } catch (const FormatError& error) {
     throw FormatError(fmt::format(
         "{}. Without this ledger nobody knows what the key of {} has opened: restore it from a "
@@ -78,32 +79,50 @@ std::optional<double> ratio_of_preset(const Fingerprint& fingerprint) {
 
 struct Ledger::State {
   State(const Party& owner, fs::path file)
-      : context(owner.context()), party(owner.id()), path(std::move(file)) {}
+      : context(owner.context()), party(owner.id()), path(std::move(file)), held{party} {}
 
   Context context;
   PartyId party;
   fs::path path;
   /// These two are for a ledger in memory.
   detail::ForkSafeMutex mutex;
-  Openings held;
+  StoredLedger held;
 
-  Openings openings() {
-    const std::scoped_lock lock(mutex);
-    return path.empty() || !is_there(path) ? held : read(path, party);
+  StoredLedger now() {
+    if (path.empty() || !is_there(path)) {
+      const std::scoped_lock lock(mutex);
+      return held;
+    }
+    return read(path, party);
   }
 
-  void write(const Sink& sink, const Openings& openings) const {
-    detail::FileWriter out(sink, FileKind::ledger, context, {&party, 1});
-    detail::put_ledger(out, {party, openings});
-    out.commit();
+  void write(const Sink& sink, const StoredLedger& ledger) const {
+    write_container(sink, header_for(FileKind::ledger, context, {&party, 1}),
+                    [&](detail::Encoder& out) { put_ledger(out, ledger); });
   }
 
-  void store(const Openings& openings, Secrecy secrecy) const {
+  void store(const StoredLedger& ledger, Secrecy secrecy) const {
     Bytes bytes;
-    write(bytes, openings);
+    write(bytes, ledger);
     detail::AtomicFile file(path, secrecy);
-    file.file().write_at(0, bytes);
+    file.append(bytes);
     file.commit();
+  }
+
+  /// Returns what `add` does, once anything that it has added is on the disk.
+  auto update(const auto& add) {
+    if (path.empty()) {
+      const std::scoped_lock lock(mutex);
+      return add(held);
+    }
+    const detail::File lock = detail::File::lock_beside(path);
+    StoredLedger ledger = read(path, party);
+    const std::size_t before = ledger.openings.size() + ledger.notes.size();
+    auto result = add(ledger);
+    if (ledger.openings.size() + ledger.notes.size() != before) {
+      store(ledger, Secrecy::next_state);
+    }
+    return result;
   }
 
   /// Leaves `openings` alone if this one is free or refused.
@@ -145,19 +164,18 @@ const PartyId& Ledger::party() const { return state_->party; }
 
 const fs::path& Ledger::path() const { return state_->path; }
 
+bool Ledger::is_missing() const { return !path().empty() && !is_there(path()); }
+
 bool Ledger::create() const {
-  if (path().empty() || is_there(path())) {
+  if (!is_missing()) {
     return false;
   }
-  try {
-    state_->store({}, Secrecy::secret);
-    return true;
-  } catch (const SystemError&) {
-    if (is_there(path())) {
-      return false;  // Another process came first.
-    }
-    throw;
+  const detail::File lock = detail::File::lock_beside(path());
+  const bool is_first = is_missing();
+  if (is_first) {
+    state_->store({party()}, Secrecy::secret);
   }
+  return is_first;
 }
 
 Balance Ledger::charge(const Opening& opening) const {
@@ -165,33 +183,34 @@ Balance Ledger::charge(const Opening& opening) const {
     throw InvalidArgument(
         "an opening has at most 2^40 bits, and a flooding ratio from 2^-64 to 2^64");
   }
-  if (path().empty()) {
-    const std::scoped_lock lock(state_->mutex);
-    return state_->add(state_->held, opening);
+  return state_->update([&](StoredLedger& ledger) { return state_->add(ledger.openings, opening); });
+}
+
+std::string Ledger::remember(const std::string& subject, const std::string& note) const {
+  if (std::optional<std::string> first = recall(subject)) {
+    return *std::move(first);
   }
-  const bool created = create();
-  const detail::File lock = detail::File::lock(path());
-  Openings openings = read(path(), party());
-  const std::size_t before = openings.size();
-  Balance balance = state_->add(openings, opening);
-  if (openings.size() != before) {
-    state_->store(openings, Secrecy::ledger);
-  }
-  balance.found = !created;
-  return balance;
+  return state_->update(
+      [&](StoredLedger& ledger) { return ledger.notes.emplace(subject, note).first->second; });
+}
+
+std::optional<std::string> Ledger::recall(const std::string& subject) const {
+  const StoredLedger ledger = state_->now();
+  const auto found = ledger.notes.find(subject);
+  return found == ledger.notes.end() ? std::nullopt : std::optional(found->second);
 }
 
 Balance Ledger::balance() const {
-  const Openings openings = state_->openings();
+  const Openings openings = state_->now().openings;
   Balance balance = detail::balance_at(
       openings, openings.empty() ? detail::usual_ratio(state_->context.parameters())
                                  : openings.back().flooding_ratio);
-  balance.found = path().empty() || is_there(path());
+  balance.found = !is_missing();
   return balance;
 }
 
 void save(const Sink& sink, const Ledger& ledger) {
-  ledger.state_->write(sink, ledger.state_->openings());
+  ledger.state_->write(sink, ledger.state_->now());
 }
 
 Ledger load_ledger(const Source& source, const Party& party) {
@@ -205,7 +224,7 @@ std::optional<Balance> balance_beside(const fs::path& secret) {
   const PartyId party = detail::get_party_id(in);
   const std::optional<fs::path> folder = Ledger::folder_of(secret);
   const bool found = folder && is_there(file_in(*folder, party));
-  const Openings openings = found ? read(file_in(*folder, party), party) : Openings();
+  const Openings openings = found ? read(file_in(*folder, party), party).openings : Openings();
   const std::optional<double> ratio =
       openings.empty() ? ratio_of_preset(in.header().parameters) : openings.back().flooding_ratio;
   if (!ratio) {

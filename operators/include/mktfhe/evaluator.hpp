@@ -48,6 +48,8 @@ struct RunOptions {
   /// inputs and keys, and saves to it. The caller removes it once the result is safe.
   std::filesystem::path checkpoint;
   Seconds checkpoint_interval{30};
+  /// A secret, for a checkpoint that others can write: only one that was saved under it resumes.
+  std::optional<Seed> checkpoint_key;
   /// Told why a damaged or foreign checkpoint is not used. The run then starts afresh.
   std::function<void(const std::string&)> on_warning;
 };

@@ -50,9 +50,24 @@ Fingerprint job_fingerprint(const Netlist& netlist, std::span<const EncryptedInt
   return hasher.finish();
 }
 
+Stamper stamper_under(const std::optional<Seed>& key) {
+  if (!key) {
+    return {};
+  }
+  return [key = *key](const Fingerprint& digest) {
+    MemoryEncoder out;
+    out.put(Hasher("mktfhe checkpoint", key.bytes).add(digest).finish());
+    return out.take();
+  };
+}
+
 Wires load(const std::filesystem::path& path, const Context& context, const Fingerprint& job,
-           Wires wires) {
+           const Stamper& stamper, Wires wires) {
   FileReader in(path, FileKind::checkpoint, context);
+  if (stamper && in.stamp() != stamper(in.digest())) {
+    throw ProtocolError(
+        fmt::format("{} was altered, or is the checkpoint of another job's server", in.source()));
+  }
   if (in.get<Fingerprint>() != job) {
     throw ProtocolError(
         fmt::format("{} is the checkpoint of another job: it has other inputs or keys, or a "
@@ -70,6 +85,7 @@ std::function<void()> resume(Wires& wires, std::span<const EncryptedInteger> inp
                              const Bootstrapper& bootstrapper, const RunOptions& options) {
   const std::filesystem::path& path = options.checkpoint;
   const Fingerprint job = job_fingerprint(wires.netlist(), inputs, bootstrapper.parties());
+  const Stamper stamper = stamper_under(options.checkpoint_key);
   require_writable(path);
   if (std::filesystem::exists(path)) {
     // The job replaces this file, and its caller removes it at the end.
@@ -79,18 +95,21 @@ std::function<void()> resume(Wires& wires, std::span<const EncryptedInteger> inp
                       display_name(path)));
     }
     try {
-      wires = load(path, bootstrapper.context(), job, wires);
+      wires = load(path, bootstrapper.context(), job, stamper, wires);
     } catch (const Error& error) {
       if (options.on_warning) {
         options.on_warning(fmt::format("{}; starting from the beginning", error.what()));
       }
     }
   }
-  return [&wires, &bootstrapper, path, job] {
-    FileWriter out(path, FileKind::checkpoint, bootstrapper.context(), bootstrapper.parties());
-    out.put(job);
-    wires.save(out);
-    out.commit();
+  const FileHeader header =
+      header_for(FileKind::checkpoint, bootstrapper.context(), bootstrapper.parties());
+  return [&wires, path, header, job, stamper] {
+    const auto payload = [&](Encoder& out) {
+      out.put(job);
+      wires.save(out);
+    };
+    write_container(path, header, payload, stamper);
   };
 }
 

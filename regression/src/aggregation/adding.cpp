@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "regression/src/aggregation/aggregation.hpp"
@@ -26,6 +27,7 @@ ResultHeader header_of_sum(const Study& study, std::span<const UploadHeader> ter
     }
   }
   std::ranges::sort(header.held_out_parties);
+  header.provenance = Provenance::of(study, terms);
   require_enough_rows(study, terms, header.contents.training.rows);
   return header;
 }
@@ -46,7 +48,35 @@ EncryptedSum sum_of(const Study& study, std::span<const Upload> terms, Purpose p
   return add_terms(study.context(), parts);
 }
 
-std::vector<Upload> load_terms(const Study& study, std::span<const Source> messages,
+EncryptedResult add_up(const Study& study, std::span<const Upload> terms) {
+  require_terms_of_one_sum(study, terms);
+  const ResultHeader header = header_of_sum(study, headers_of(terms),
+                                            std::get<EncryptedSum>(terms.front().values).members);
+  EncryptedSums sums{sum_of(study, terms, Purpose::training)};
+  if (header.contents.held_out_rows > 0) {
+    sums.push_back(sum_of(study, terms, Purpose::held_out));
+  }
+  return {header, model_of(study), std::move(sums)};
+}
+
+/// Nothing in a sum shows whose terms it holds, so a member takes nobody's word for it.
+void require_sum_of_enclosed(const Study& study, const EncryptedResult& result) {
+  std::vector<Upload> terms;
+  terms.reserve(result.enclosed.size());
+  for (const Bytes& upload : result.enclosed) {
+    terms.push_back(load_upload({upload, "an upload in it"}, study));
+  }
+  const auto says = [](const EncryptedResult& sum) {
+    const ResultHeader& header = sum.header;
+    return std::tuple(sum.subjects(), header.contents.training.rows, header.contents.held_out_rows,
+                      header.held_out_parties, header.provenance.value_or(Provenance()).uploads);
+  };
+  if (says(add_up(study, terms)) != says(result)) {
+    throw ProtocolError("it gets no share, since it is not the sum of the members' signed uploads");
+  }
+}
+
+std::vector<Upload> load_terms(Inbox& inbox, std::span<const Source> messages,
                                const Observer& observer) {
   std::vector<Upload> terms;
   for (const Source& source : messages) {
@@ -56,7 +86,7 @@ std::vector<Upload> load_terms(const Study& study, std::span<const Source> messa
       observer.note(fmt::format("{} is not needed: with `release` sums the server uses no key",
                                 source.name()));
     } else {
-      terms.push_back(load_upload(source, study));
+      terms.push_back(inbox.take_upload(source));
     }
   }
   return terms;
@@ -86,7 +116,10 @@ class Adding final : public Aggregation {
             encrypt_term(party, everyone, clear.values, term_ranges(study))};
   }
 
-  Sharing share(const Party& party, const EncryptedResult& result) const override {
+  Sharing share(const Study& study, const Party& party, const EncryptedResult& result) const override {
+    if (study.signing()) {
+      require_sum_of_enclosed(study, result);
+    }
     std::vector<SumShare> shares;
     std::vector<Opening> openings;
     for (const EncryptedSum& sum : std::get<EncryptedSums>(result.values)) {
@@ -110,26 +143,23 @@ class Adding final : public Aggregation {
     return {pooled.begin(), pooled.end()};
   }
 
-  Result run(const Study& study, const Source* model, std::vector<Source> messages,
+  Result run(Inbox inbox, const Source* model, std::vector<Source> messages,
              const ServerOptions& options, const JobSettings& settings) const override {
     if (model != nullptr) {
       throw InvalidArgument(
           "with `release` sums the server holds no model: each party predicts its own rows in the "
           "clear, from the model that it has opened");
     }
-    const std::vector<Upload> terms = load_terms(study, messages, settings.observer);
-    require_terms_of_one_sum(study, terms);
-    const ResultHeader header = header_of_sum(study, headers_of(terms),
-                                              std::get<EncryptedSum>(terms.front().values).members);
-    EncryptedSums sums{sum_of(study, terms, Purpose::training)};
-    if (header.contents.held_out_rows > 0) {
-      sums.push_back(sum_of(study, terms, Purpose::held_out));
+    const std::vector<Upload> terms = load_terms(inbox, messages, settings.observer);
+    const Study& study = inbox.study();
+    EncryptedResult sum = add_up(study, terms);
+    for (const Upload& term : study.signing() ? std::span(terms) : std::span<const Upload>()) {
+      const Credentials its_member{.sign = [&](const Fingerprint&) { return term.stamp; }};
+      sum.enclosed.push_back(to_bytes(study, its_member, term));
     }
-    const Plan plan = Planner(study, options, Timed::nothing, settings.observer).announce(header);
-    return {options.dry_run ? no_result()
-                            : message_of("the sums", study,
-                                         EncryptedResult{header, model_of(study), std::move(sums)}),
-            plan};
+    const Plan plan =
+        Planner(study, options, Timed::nothing, settings.observer).announce(sum.header);
+    return {options.dry_run ? no_result() : inbox.signed_result("the sums", std::move(sum)), plan};
   }
 
   ClearResult rehearse(const Study& study, const ClearResult* /*model*/,

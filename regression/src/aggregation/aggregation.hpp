@@ -2,6 +2,7 @@
 // only adds. A study picks one when it is made, and the roles ask nothing more of the difference.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,6 +11,7 @@
 #include <mktfhe/ledger.hpp>
 #include <mktfhe/regression/server.hpp>
 
+#include "regression/src/messages/inbox.hpp"
 #include "regression/src/messages/result.hpp"
 
 namespace mktfhe::regression {
@@ -49,12 +51,12 @@ class Aggregation {
   // A member's side.
   virtual Upload encrypt(const Study& study, const Party& party, ClearUpload clear,
                          const std::vector<PublicKey>& everyone) const = 0;
-  virtual Sharing share(const Party& party, const EncryptedResult& result) const = 0;
+  virtual Sharing share(const Study& study, const Party& party, const EncryptedResult& result) const = 0;
   /// Each share is for this result.
   virtual Outputs open(const EncryptedResult& result, std::vector<ResultShare> shares) const = 0;
 
   /// The server's side. It trains, or else applies `model`.
-  virtual Result run(const Study& study, const Source* model, std::vector<Source> messages,
+  virtual Result run(Inbox inbox, const Source* model, std::vector<Source> messages,
                      const ServerOptions& options, const JobSettings& settings) const = 0;
   /// The same on clear values, under the keys of `everyone`. The planner hears what it would cost.
   virtual ClearResult rehearse(const Study& study, const ClearResult* model,
@@ -66,9 +68,9 @@ const Aggregation& by_circuit();
 const Aggregation& by_adding();
 const Aggregation& aggregation_of(const Study& study);
 
-/// What `reveal` does before it interprets.
-OpenedResult open_result(const Study& study, const Source& result,
-                         const std::vector<Source>& shares);
+/// What `reveal` does before it interprets. The study's round is unsealed.
+OpenedResult open_result(const Study& study, std::shared_ptr<const Invitation> invitation,
+                         const Source& result, const std::vector<Source>& shares);
 
 /// What a dry run gives in the place of a result.
 inline Message no_result() {

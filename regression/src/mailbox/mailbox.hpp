@@ -63,7 +63,7 @@ class Mailbox {
 
   /// Whether the right message is there.
   virtual bool holds(const Slot& slot) const = 0;
-  /// Once it is.
+  /// Once it is: the very message that has passed the check, or else a refusal when it is loaded.
   virtual Source read(const Slot& slot) const = 0;
   virtual void post(const Slot& slot, const Message& message) = 0;
   /// Nobody is going to read it again.

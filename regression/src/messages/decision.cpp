@@ -3,14 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include <mktfhe/choices.hpp>
-
-#include "regression/src/messages/notice.hpp"
+#include "regression/src/messages/rounds.hpp"
 #include "regression/src/models/model.hpp"
-
-template <>
-inline constexpr std::array<std::string_view, 3>
-    mktfhe::choice_words<mktfhe::regression::Decision::Outcome>{"model", "no model", "again"};
 
 namespace mktfhe::regression {
 namespace {
@@ -40,24 +34,28 @@ bool Decision::agrees_with(const Decision& other, const Study& study) const {
          std::ranges::equal(round.state, other.round.state, alike);
 }
 
-Message message_of(const Decision& decision) {
-  const Json json{{"result", decision.result},
-                  {"outcome", word_for(decision.outcome)},
-                  {"round", round_to_json(decision.round)},
-                  {"precision", decision.precision ? Json(*decision.precision) : Json()}};
-  return {"the decision", [json](const Sink& sink) { write_notice(sink, json); }};
+void save(const Sink& sink, const Study& study, const Credentials& from, const Decision& decision) {
+  const auto payload = [&](detail::Encoder& out) {
+    out.put(decision.result);
+    out.put_number(static_cast<std::uint64_t>(decision.outcome));
+    put_round(out, decision.round);
+    out.put_number(decision.precision.value_or(0));
+  };
+  write_container(sink, header_for(detail::FileKind::decision, study.context(), {}), payload,
+                  from.sign);
 }
 
-Decision load_decision(const Source& source) {
-  return read_notice(source, "a decision on a result", [](const Json& json) {
-    const auto outcome = choice_for<Decision::Outcome>(json.at("outcome").get<std::string>());
-    if (!outcome) {
-      throw FormatError("its outcome must be " + choice_list<Decision::Outcome>());
-    }
-    const Json& precision = json.at("precision");
-    return Decision{json.at("result"), *outcome, round_from_json(json.at("round")),
-                    precision.is_null() ? std::nullopt : std::optional(precision.get<int>())};
-  });
+Decision load_decision(const Source& source, const Invitation* invitation) {
+  using Outcome = Decision::Outcome;
+  detail::FileReader in(source, detail::FileKind::decision);
+  Decision decision{in.get<Fingerprint>(),
+                    static_cast<Outcome>(in.get_number(static_cast<int>(Outcome::again))),
+                    unsealed(get_round(in), invitation, source.name())};
+  if (const auto precision = static_cast<int>(in.get_number(ModelOptions::max_precision))) {
+    decision.precision = precision;
+  }
+  in.finish();
+  return decision;
 }
 
 }  // namespace mktfhe::regression

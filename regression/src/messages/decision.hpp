@@ -1,10 +1,10 @@
 #pragma once
 
 #include <optional>
-#include <string>
 
-#include <mktfhe/regression/message.hpp>
 #include <mktfhe/regression/study.hpp>
+
+#include "regression/src/messages/signature.hpp"
 
 namespace mktfhe::regression {
 
@@ -13,7 +13,7 @@ struct Decision {
   enum class Outcome { model, no_model, again };
 
   /// The result's checksum.
-  std::string result;
+  Fingerprint result;
   Outcome outcome = Outcome::model;
   /// Of the next training.
   Round round = {};
@@ -23,7 +23,8 @@ struct Decision {
   bool agrees_with(const Decision& other, const Study& study) const;
 };
 
-Message message_of(const Decision& decision);
-Decision load_decision(const Source& source);
+void save(const Sink& sink, const Study& study, const Credentials& from, const Decision& decision);
+/// Without the members' invitation, its round stays sealed. Its slot says who must have signed it.
+Decision load_decision(const Source& source, const Invitation* invitation = nullptr);
 
 }  // namespace mktfhe::regression

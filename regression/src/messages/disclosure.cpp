@@ -84,20 +84,33 @@ std::string describe(const ResultHeader& result) {
                      fmt::join(parts, "; "));
 }
 
+std::string describe(const Provenance& provenance) {
+  std::vector<std::string> parts;
+  for (const auto& [party, rows] : provenance.training_rows()) {
+    parts.push_back(fmt::format("{} of {}", counted(rows, "row"), quote(party)));
+  }
+  return parts.empty() ? "no rows" : fmt::to_string(fmt::join(parts, ", "));
+}
+
 std::vector<std::string> disclosure(const Study& study) {
   const StudyTag tag = tag_of(study);
   const bool opens_sums = tag.release == Release::sums;
-  const bool shows_ids = study.schema().id() && study.encryption() == Encryption::rows;
-  std::vector<std::string> sentences{
-      fmt::format("The server learns each party's name and number of rows{}, but no value.",
-                  shows_ids ? ", the rows' ids and who holds which columns" : "")};
+  const bool matches_ids = study.schema().id() && study.encryption() == Encryption::rows;
+  std::vector<std::string> sentences{fmt::format(
+      "The server learns each party's name and number of rows{}, but no value{}.",
+      matches_ids ? ", who holds which columns and how many ids match" : "",
+      matches_ids && study.signing() ? " and no id" : "")};
+  if (!study.signing()) {
+    sentences.emplace_back(
+        "Warning: the study is not signed. Whoever carries its files can alter them, and can read "
+        "any ids and all that is opened. Set up new work in a new study.");
+  }
   if (opens_sums) {
     sentences.emplace_back(
         "All parties together open the pooled sums and cross products of the columns, and so the "
         "model, its scores and its standard errors.");
     sentences.emplace_back(
-        "The other parties together can subtract their own sums, and get yours. A category that "
-        "has one row shows that row.");
+        "The other parties together can subtract their own sums, and get yours.");
     sentences.emplace_back(
         "The sums of held-out rows are opened apart: if you alone give any, they are yours.");
   } else {
@@ -113,13 +126,11 @@ std::vector<std::string> disclosure(const Study& study) {
   if (tag.round > 0) {
     sentences.push_back(fmt::format(
         "The model is fitted in rounds, and this is round {}. Every round opens {}, not only the "
-        "last, and the next round's study shows those coefficients to whoever reads it, the server "
-        "too.",
+        "last.",
         tag.round, opens_sums ? "its weighted sums and its coefficients" : "its coefficients"));
     sentences.emplace_back(
         "If the columns have few distinct rows, as a handful of categories do, the rounds together "
-        "can show how often each occurs: to the server for all parties' rows, and to the other "
-        "parties together for yours.");
+        "can show the other parties together how often each occurs among yours.");
   }
   sentences.push_back(
       study.label().empty()

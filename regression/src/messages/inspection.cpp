@@ -13,6 +13,7 @@
 #include "base/lent/text.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
+#include "regression/src/messages/inspection.hpp"
 #include "regression/src/messages/payloads.hpp"
 #include "regression/src/messages/result.hpp"
 #include "regression/src/study/study_file.hpp"
@@ -82,12 +83,19 @@ Facts facts_of(const Study& study) {
     facts.push_back({fmt::format("member {}", i + 1), study.members()[i]});
   }
   facts = facts + facts_of(study.context().parameters()) +
-          Facts{{"method", word_for(study.model().method)},
+          Facts{{"signed", study.signing() ? "yes" : "no"},
+                {"method", word_for(study.model().method)},
                 {"intercept", study.model().intercept ? "yes" : "no"},
                 {"encrypt", word_for(study.encryption())}};
-  if (const std::optional<double>& ridge = study.model().ridge) {
-    facts.push_back({"ridge", fmt::to_string(*ridge)});
-  }
+  const auto add_given = [&](const char* name, const auto& option) {
+    if (option) {
+      facts.push_back({name, fmt::to_string(*option)});
+    }
+  };
+  add_given("ridge", study.model().ridge);
+  add_given("precision", study.model().precision);
+  add_given("iterations", study.model().iterations);
+  add_given("learning rate", study.model().learning_rate);
   return facts + facts_of(study.schema()) + facts_of(tag_of(study)) +
          Facts{{"parameter fingerprint", study.context().parameters().fingerprint().hex()},
                {"context fingerprint", study.context().fingerprint().hex()}};
@@ -99,13 +107,16 @@ Facts facts_of(const UploadHeader& header) {
                {"purpose", purposes.at(static_cast<std::size_t>(header.purpose))},
                {"rows", std::to_string(header.rows)},
                {"columns", std::to_string(header.columns.size())},
-               {"public ids", header.labels_are_ids ? "yes" : "no"}} +
+               {"public ids", header.labels_are_ids && header.sealed_ids.empty() ? "yes" : "no"}} +
          facts_of(header.study);
 }
 
-Facts result_facts(detail::Decoder& in) {
-  const ResultHeader header = get_result_header(in);
+Facts result_facts(detail::FileReader& in) {
+  const ResultHeader header = get_result_header(in, in.header());
   Facts facts{{"parties", describe_parties(header.parties)}, {"holds", describe(header)}};
+  if (header.provenance) {
+    facts.push_back({"made from", describe(*header.provenance)});
+  }
   if (const int precision = header.contents.training.precision; precision > 0) {
     facts.push_back({"precision", std::to_string(precision)});
   }
@@ -156,14 +167,20 @@ Facts payload_facts(detail::FileReader& in, const Source& source) {
     case FileKind::evaluation_key:
     case FileKind::share:
     case FileKind::sum_share:
+    case FileKind::commitment:
       return {{"party", detail::get_party_id(in).name}};
     case FileKind::mix_key:
       return mix_facts(in);
     case FileKind::data:
-      return facts_of(get_upload_header(in));
+      return facts_of(get_upload_header(in, in.header()));
     case FileKind::model:
     case FileKind::prediction:
       return result_facts(in);
+    case FileKind::invitation:
+    case FileKind::server_invitation:
+      return {{"studies", std::to_string(in.get_count())}};
+    case FileKind::decision:
+    case FileKind::status:
     case FileKind::integers:
     case FileKind::sum:
     case FileKind::checkpoint:
@@ -201,7 +218,7 @@ std::optional<std::string> json_in(const Source& source) {
 
 }  // namespace
 
-std::vector<Fact> inspect(const Source& source) {
+std::vector<Fact> inspect_message(const Source& source) {
   const std::optional<std::string> text = json_in(source);
   if (!text) {
     return container_facts(source);

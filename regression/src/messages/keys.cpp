@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
-
-#include <mktfhe/files.hpp>
+#include <utility>
 
 #include "mktfhe/lent/owners.hpp"
+#include "regression/src/messages/signature.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -17,6 +17,14 @@ constexpr auto key_words = std::to_array<KeyWords>({
     {detail::FileKind::evaluation_key, "evalkey", "an evaluation key", "making the evaluation key"},
 });
 
+PartyId maker_of(const AnyKey& key) {
+  if (const auto* mixed = std::get_if<MixKey>(&key)) {
+    return mixed->mixed().empty() ? PartyId() : mixed->mixed().back();
+  }
+  const auto* whole = std::get_if<EvaluationKey>(&key);
+  return (whole != nullptr ? whole->public_key : std::get<PublicKey>(key)).party;
+}
+
 }  // namespace
 
 const KeyWords& words_of(KeyKind kind) { return key_words.at(static_cast<std::size_t>(kind)); }
@@ -27,18 +35,11 @@ std::optional<KeyKind> key_kind_of(const Source& source) {
                                   : std::optional(static_cast<KeyKind>(found - key_words.begin()));
 }
 
-void KeyRing::add(KeyKind kind, const Source& source, const Context& context) {
-  switch (kind) {
-    case KeyKind::public_key:
-      keys.public_keys.push_back(load_public_key(source, context));
-      break;
-    case KeyKind::mix_key:
-      keys.mix_key = load_mix_key(source, context);
-      break;
-    case KeyKind::evaluation_key:
-      keys.evaluation_keys.push_back(load_evaluation_key(source, context));
-      break;
-  }
+void KeyRing::add(KeyKind kind, const Source& source, const Study& study) {
+  detail::FileReader in(source, words_of(kind).file, study.context());
+  AnyKey key = read_key(in, study.context());
+  require_signed_by(in, study, maker_of(key), SignedFor::any_that_it_reuses);
+  keys.add(std::move(key));
   origins[kind].push_back(source.name());
 }
 

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include <mktfhe/context.hpp>
 #include <mktfhe/io.hpp>
 #include <mktfhe/key_rounds.hpp>
+#include <mktfhe/regression/study.hpp>
 
 #include "base/lent/file_kind.hpp"
 
@@ -34,7 +34,7 @@ struct KeyRing {
   /// The names of their sources, in the order of `keys`.
   std::map<KeyKind, std::vector<std::string>> origins;
 
-  void add(KeyKind kind, const Source& source, const Context& context);
+  void add(KeyKind kind, const Source& source, const Study& study);
   /// Those who all take part, whether they give data or not. Empty unless the keys fix them.
   std::vector<PartyId> fixed_members() const;
 };

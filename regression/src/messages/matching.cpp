@@ -9,6 +9,7 @@
 #include <mktfhe/error.hpp>
 
 #include "base/lent/text.hpp"
+#include "regression/src/messages/ids.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -28,6 +29,9 @@ std::string label_of(const UploadHeader& header, std::size_t row, bool alone) {
                                         : header.party.name + ":" + header.labels[row];
 }
 
+/// A hidden id must not reach a message: a member could test for it.
+std::string named(const std::string& id) { return is_hidden(id) ? "an id" : "the id " + quote(id); }
+
 std::vector<MatchedRow> collect_rows(const Study& study, std::span<const UploadHeader> headers,
                                      Purpose purpose) {
   const bool alone = std::ranges::count(headers, purpose, &UploadHeader::purpose) == 1;
@@ -46,10 +50,10 @@ std::vector<MatchedRow> collect_rows(const Study& study, std::span<const UploadH
       for (std::size_t j = 0; j < header.columns.size(); ++j) {
         MatchedRow::Cell& cell = rows[place].cells.at(header.columns[j]);
         if (!is_missing(cell)) {
-          throw DataError(fmt::format("{} and {} both give column {} for the id {}",
+          throw DataError(fmt::format("{} and {} both give column {} for {}",
                                       headers[cell.source].origin, header.origin,
                                       quote(study.schema().columns()[header.columns[j]].name),
-                                      quote(rows[place].label)));
+                                      named(rows[place].label)));
         }
         cell = {source, i * header.columns.size() + j};
       }
@@ -69,8 +73,8 @@ Matching match_rows(const Study& study, std::span<const UploadHeader> headers, P
   }
   const auto column = std::ranges::find_if(first->cells, is_missing) - first->cells.begin();
   const std::string example =
-      fmt::format("no file gives column {} for the id {}",
-                  quote(study.schema().columns()[column].name), quote(first->label));
+      fmt::format("no file gives column {} for {}",
+                  quote(study.schema().columns()[column].name), named(first->label));
   const std::size_t all = matching.rows.size();
   const std::size_t dropped = std::erase_if(matching.rows, is_incomplete);
   if (dropped == all) {

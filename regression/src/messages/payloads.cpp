@@ -5,11 +5,12 @@
 #include <limits>
 
 #include <mktfhe/error.hpp>
-#include <mktfhe/files.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "regression/src/messages/payloads.hpp"
+#include "regression/src/messages/rounds.hpp"
+#include "regression/src/messages/sealing.hpp"
 #include "regression/src/messages/validity.hpp"
 #include "regression/src/upgrade/upgrade.hpp"
 
@@ -18,7 +19,11 @@ namespace {
 
 using detail::Decoder;
 using detail::Encoder;
+using detail::FileHeader;
 using detail::FileKind;
+using detail::FileReader;
+
+constexpr std::string_view share_purpose = "a share";
 
 /// Far more than any file holds, and low enough that no sum of such counts overflows.
 constexpr std::uint64_t max_rows = std::uint64_t{1} << 48U;
@@ -40,6 +45,48 @@ auto get_list(Decoder& in, Get get) {
 
 bool get_flag(Decoder& in) { return in.get_number(1) != 0; }
 
+Purpose get_purpose(Decoder& in) {
+  return static_cast<Purpose>(in.get_number(static_cast<int>(Purpose::prediction)));
+}
+
+template <typename T>
+void put_optional(Encoder& out, const std::optional<T>& value) {
+  out.put_array(value ? std::vector{*value} : std::vector<T>());
+}
+
+template <typename T>
+std::optional<T> get_optional(Decoder& in) {
+  return get_flag(in) ? std::optional(in.get<T>()) : std::nullopt;
+}
+
+/// Uploads and results have the layout of the stamped version, even where nobody signs them.
+detail::Stamper stamper_of(const Credentials& from) {
+  return from.sign ? from.sign : [](const Fingerprint&) { return Bytes(); };
+}
+
+void put_provenance(Encoder& out, const Provenance& provenance) {
+  put_list(out, provenance.uploads, [](Encoder& to, const UploadTag& upload) {
+    put_party_id(to, upload.party);
+    to.put_number(static_cast<std::uint64_t>(upload.purpose));
+    to.put_number(upload.rows);
+    to.put(upload.digest);
+  });
+  out.put_number(static_cast<std::uint64_t>(provenance.solver.method));
+  put_optional(out, provenance.solver.precision);
+  put_optional(out, provenance.solver.learning_rate);
+  put_optional(out, provenance.solver.iterations);
+}
+
+Provenance get_provenance(Decoder& in) {
+  const auto get_upload = [](Decoder& from) {
+    return UploadTag{get_party_id(from), get_purpose(from), from.get_number(max_rows),
+                     from.get<Fingerprint>()};
+  };
+  return {get_list(in, get_upload),
+          {static_cast<Method>(in.get_number(choice_words<Method>.size() - 1)),
+           get_optional<int>(in), get_optional<double>(in), get_optional<int>(in)}};
+}
+
 /// No hash is zero, so zeros can announce more than the bare fingerprint of format version 1.
 void put_tag(Encoder& out, const StudyTag& tag) {
   if (tag != StudyTag{tag.fingerprint}) {
@@ -51,7 +98,7 @@ void put_tag(Encoder& out, const StudyTag& tag) {
   out.put(tag.fingerprint);
 }
 
-void put_upload_header(Encoder& out, const UploadHeader& header) {
+void put_upload_header(Encoder& out, const UploadHeader& header, const Round& round) {
   detail::put_party_id(out, header.party);
   put_tag(out, header.study);
   out.put(header.digest);
@@ -60,6 +107,8 @@ void put_upload_header(Encoder& out, const UploadHeader& header) {
   put_list(out, header.columns, &Encoder::put_number);
   out.put_number(header.labels_are_ids ? 1 : 0);
   put_list(out, header.labels, &Encoder::put_text);
+  out.put_array(header.sealed_ids);
+  put_round(out, round);
 }
 
 StudyTag get_tag(Decoder& in) {
@@ -90,9 +139,14 @@ Model model_of_stored(const std::string& source, const ResultHeader& header, con
   return as_stored(today, header.revision);
 }
 
-void put_result_header(Encoder& out, const ResultHeader& header) {
+void put_result_header(Encoder& out, const ResultHeader& header, const Round& round) {
   const auto& [training, holds_model, held_out_rows, labels] = header.contents;
   put_tag(out, header.study);
+  put_round(out, round);
+  out.put_number(header.provenance ? 1 : 0);
+  if (header.provenance) {
+    put_provenance(out, *header.provenance);
+  }
   out.put_number(training.rows);
   if (holds_terms(header.study)) {
     out.put_number(held_out_rows);
@@ -110,24 +164,46 @@ void put_result_header(Encoder& out, const ResultHeader& header) {
   put_list(out, header.parties, detail::put_party_id);
 }
 
+void put_any_share(Encoder& out, const ResultShare& share) {
+  if (const auto* whole = std::get_if<Share>(&share)) {
+    put_share(out, *whole);
+  } else {
+    put_sum_shares(out, std::get<std::vector<SumShare>>(share));
+  }
+}
+
+ResultShare get_any_share(Decoder& in, FileKind kind) {
+  ResultShare share = kind == FileKind::share ? ResultShare(get_share(in)) : get_sum_shares(in);
+  in.finish();
+  return share;
+}
+
 }  // namespace
 
-UploadHeader get_upload_header(Decoder& in) {
+UploadHeader get_upload_header(Decoder& in, const FileHeader& file) {
   UploadHeader header{.origin = in.source()};
   header.party = detail::get_party_id(in);
   header.study = get_tag(in);
   header.digest = in.get<Fingerprint>();
-  header.purpose = static_cast<Purpose>(in.get_number(static_cast<int>(Purpose::prediction)));
+  header.purpose = get_purpose(in);
   header.rows = in.get_number(max_rows);
   header.columns = get_list(
       in, [](Decoder& from) -> std::size_t { return from.get_number(Schema::max_features); });
   header.labels_are_ids = get_flag(in);
   header.labels = get_list(in, &Decoder::get_text);
+  if (file.is_stamped()) {
+    header.sealed_ids = in.get_array<std::byte>();
+    header.round = get_round(in);
+  }
   return header;
 }
 
-ResultHeader get_result_header(Decoder& in) {
+ResultHeader get_result_header(Decoder& in, const FileHeader& file) {
   ResultHeader header{get_tag(in)};
+  if (file.is_stamped()) {
+    header.round = get_round(in);
+    header.provenance = get_flag(in) ? std::optional(get_provenance(in)) : std::nullopt;
+  }
   auto& [training, holds_model, held_out_rows, labels] = header.contents;
   if (holds_terms(header.study)) {
     header.contents = {{in.get_number(max_rows)}, true, in.get_number(max_rows)};
@@ -149,84 +225,135 @@ ResultHeader get_result_header(Decoder& in) {
   return header;
 }
 
-void save(const Sink& sink, const Study& study, const Upload& upload) {
+void save(const Sink& sink, const Study& study, const Credentials& from, const Upload& upload) {
   const auto* term = std::get_if<EncryptedSum>(&upload.values);
-  detail::FileWriter out(sink, FileKind::data, study.context(),
-                         term != nullptr ? term->members : std::vector{upload.header.party});
-  put_upload_header(out, upload.header);
-  if (term != nullptr) {
-    detail::put_sum(out, *term);
-  } else {
-    detail::put_integers(out, std::get<EncryptedIntegers>(upload.values));
-  }
-  out.commit();
+  const auto payload = [&](Encoder& out) {
+    put_upload_header(out, upload.header, study.round());
+    if (term != nullptr) {
+      put_sum(out, *term);
+    } else {
+      put_integers(out, std::get<EncryptedIntegers>(upload.values));
+    }
+  };
+  const auto keys = term != nullptr ? term->members : std::vector{upload.header.party};
+  write_container(sink, header_for(FileKind::data, study.context(), keys), payload,
+                  stamper_of(from));
 }
 
-Upload load_upload(const Source& source, const Study& study) {
-  detail::FileReader in(source, FileKind::data, study.context());
-  Upload upload{get_upload_header(in)};
-  require_study(in.source(), upload.header.study, study);
+Upload get_upload(FileReader& in, UploadHeader header, const Study& study) {
+  require_study(in.source(), header.study, study);
+  require_signed_by(in, study, header.party);
+  Upload upload{.header = std::move(header), .stamp = in.stamp()};
   if (holds_terms(upload.header.study)) {
-    upload.values = detail::get_sum(in, study.context());
+    upload.values = get_sum(in, study.context());
   } else {
-    upload.values = detail::get_integers(in, study.context());
+    EncryptedIntegers values = get_integers(in, study.context());
+    if (!in.header().is_stamped() && holds_sums(study, upload.header.purpose)) {
+      add_iterate(values, model_of(study), upload.header.rows);
+    }
+    upload.values = std::move(values);
   }
   require_valid(in, study, upload);
   return upload;
 }
 
-void save(const Sink& sink, const Study& study, const EncryptedResult& result) {
-  const ResultHeader& header = result.header;
-  detail::FileWriter out(sink, header.contents.holds_model ? FileKind::model : FileKind::prediction,
-                         study.context(), header.parties);
-  put_result_header(out, header);
-  if (const auto* sums = std::get_if<EncryptedSums>(&result.values)) {
-    put_list(out, *sums, detail::put_sum);
-  } else {
-    detail::put_integers(out, result.stored());
-  }
-  out.commit();
+Upload load_upload(const Source& source, const Study& study) {
+  FileReader in(source, FileKind::data, study.context());
+  return get_upload(in, get_upload_header(in, in.header()), study);
 }
 
-EncryptedResult load_result(const Source& source, const Study& study) {
+void save(const Sink& sink, const Study& study, const Credentials& from,
+          const EncryptedResult& result) {
+  const ResultHeader& header = result.header;
+  const auto payload = [&](Encoder& out) {
+    put_result_header(out, header, study.round());
+    if (const auto* sums = std::get_if<EncryptedSums>(&result.values)) {
+      put_list(out, *sums, detail::put_sum);
+      put_list(out, result.enclosed, &Encoder::put_array<std::byte>);
+    } else {
+      put_integers(out, result.stored());
+    }
+  };
+  const FileKind kind = header.contents.holds_model ? FileKind::model : FileKind::prediction;
+  write_container(sink, header_for(kind, study.context(), header.parties), payload,
+                  stamper_of(from));
+}
+
+FileKind result_kind(const Source& source) {
+  return detail::claimed_kind(source) == FileKind::prediction ? FileKind::prediction
+                                                              : FileKind::model;
+}
+
+EncryptedResult get_result(FileReader& in, const ResultHeader& header, const Study& study) {
   const Context& context = study.context();
-  const bool is_prediction = detail::claimed_kind(source) == FileKind::prediction;
-  detail::FileReader in(source, is_prediction ? FileKind::prediction : FileKind::model, context);
-  const ResultHeader header = get_result_header(in);
   require_study(in.source(), header.study, study);
+  signer_of(in, study, Holder::server);
   const Model model = model_of_stored(in.source(), header, study);
   const auto get_sum = [&](Decoder& from) { return detail::get_sum(from, context); };
-  EncryptedResult result =
-      holds_terms(header.study)
-          ? EncryptedResult{header, model, get_list(in, get_sum)}
-          : EncryptedResult::of(header, model, detail::get_integers(in, context));
+  EncryptedResult result = holds_terms(header.study)
+                               ? EncryptedResult{header, model, get_list(in, get_sum)}
+                               : EncryptedResult::of(header, model, get_integers(in, context));
+  if (holds_terms(header.study) && in.header().is_stamped()) {
+    result.enclosed = get_list(in, &Decoder::get_array<std::byte>);
+  }
   require_valid(in, study, result);
   return result;
 }
 
-void save(const Sink& sink, const Study& study, const ResultShare& share) {
-  if (const auto* whole = std::get_if<Share>(&share)) {
-    save(sink, study.context(), *whole);
-    return;
-  }
-  detail::FileWriter out(sink, FileKind::sum_share, study.context(), {&party_of(share), 1});
-  detail::put_sum_shares(out, std::get<std::vector<SumShare>>(share));
-  out.commit();
+EncryptedResult load_result(const Source& source, const Study& study) {
+  FileReader in(source, result_kind(source), study.context());
+  return get_result(in, get_result_header(in, in.header()), study);
 }
 
-ResultShare load_result_share(const Source& source, const Study& study) {
-  if (!holds_terms(tag_of(study))) {
-    return load_share(source, study.context());
+FileKind share_kind(const Study& study) {
+  return holds_terms(tag_of(study)) ? FileKind::sum_share : FileKind::share;
+}
+
+void save(const Sink& sink, const Study& study, const Credentials& from, const ResultShare& share) {
+  const auto payload = [&](Encoder& out) {
+    if (!from.invitation) {
+      put_any_share(out, share);
+      return;
+    }
+    detail::MemoryEncoder text;
+    put_any_share(text, share);
+    put_party_id(out, party_of(share));
+    out.put_array(subjects_of(share));
+    out.put_array(seal(*from.invitation, share_purpose, text.take()));
+  };
+  write_container(sink, header_for(share_kind(study), study.context(), {&party_of(share), 1}),
+                  payload, from.sign);
+}
+
+ShareHeader get_share_header(Decoder& in) {
+  return {get_party_id(in), in.get_array<Fingerprint>()};
+}
+
+ResultShare load_result_share(const Source& source, const Study& study,
+                              const Invitation* invitation) {
+  FileReader in(source, share_kind(study), study.context());
+  ResultShare share;
+  if (invitation == nullptr && !in.header().is_stamped()) {
+    share = get_any_share(in, share_kind(study));
+  } else if (invitation == nullptr) {
+    throw ProtocolError(fmt::format("{} is sealed for another study", source.name()));
+  } else {
+    signer_of(in, study, Holder::members);
+    get_share_header(in);
+    const Bytes text = unseal(*invitation, share_purpose, in.get_array<std::byte>(), source.name());
+    in.finish();
+    detail::MemoryDecoder opened(source.name(), text);
+    share = get_any_share(opened, share_kind(study));
+    require_signed_by(in, study, party_of(share));
   }
-  detail::FileReader in(source, FileKind::sum_share, study.context());
-  ResultShare share = detail::get_sum_shares(in);
-  in.finish();
   in.require_keys({&party_of(share), 1});
   return share;
 }
 
-std::string checksum_of(const Source& result) {
-  return detail::FileReader(result).header().checksum.hex();
+void save(const Sink& sink, const Study& study, const Credentials& from, const AnyKey& key) {
+  detail::write_key(sink, study.context(), key, from.sign);
 }
+
+Fingerprint checksum_of(const Source& result) { return FileReader(result).header().checksum; }
 
 }  // namespace mktfhe::regression

@@ -4,7 +4,34 @@
 #include <iterator>
 #include <utility>
 
+#include "regression/src/messages/rounds.hpp"
+
 namespace mktfhe::regression {
+
+Provenance Provenance::of(const Study& study, std::span<const UploadHeader> headers) {
+  Provenance provenance{.solver = solver_options_of(study.model())};
+  std::ranges::transform(headers, std::back_inserter(provenance.uploads), UploadTag::of);
+  std::ranges::sort(provenance.uploads);
+  return provenance;
+}
+
+std::map<std::string, std::uint64_t> Provenance::training_rows() const {
+  std::map<std::string, std::uint64_t> rows;
+  for (const UploadTag& upload : uploads) {
+    if (upload.purpose == Purpose::training) {
+      rows[upload.party.name] += upload.rows;
+    }
+  }
+  return rows;
+}
+
+Revealed OpenedResult::interpret() const {
+  Revealed revealed = meaning->interpret(contents, outputs);
+  if (revealed.next) {
+    revealed.next = sealed(*revealed.next, invitation.get());
+  }
+  return revealed;
+}
 
 Names stored_names(const Model& model, const Contents& contents) {
   Names names = model.solver->output_names(contents);

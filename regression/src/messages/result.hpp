@@ -1,7 +1,9 @@
 // What the server gives the members, the shares that open it, and what it opens to.
 #pragma once
 
+#include <map>
 #include <memory>
+#include <optional>
 #include <variant>
 #include <vector>
 
@@ -9,8 +11,35 @@
 
 #include "regression/src/messages/upload.hpp"
 #include "regression/src/models/model.hpp"
+#include "regression/src/study/invitation.hpp"
+#include "regression/src/study/solver_options.hpp"
 
 namespace mktfhe::regression {
+
+/// How a result names an upload.
+struct UploadTag {
+  PartyId party;
+  Purpose purpose = Purpose::training;
+  std::uint64_t rows = 0;
+  Fingerprint digest;
+
+  static UploadTag of(const UploadHeader& header) {
+    return {header.party, header.purpose, header.rows, header.digest};
+  }
+
+  auto operator<=>(const UploadTag&) const = default;
+};
+
+/// What the server says that it has made a model from, and how.
+struct Provenance {
+  /// In rising order.
+  std::vector<UploadTag> uploads;
+  SolverOptions solver;
+
+  static Provenance of(const Study& study, std::span<const UploadHeader> headers);
+  /// By the names of those who gave any.
+  std::map<std::string, std::uint64_t> training_rows() const;
+};
 
 /// All that is public about a result.
 struct ResultHeader {
@@ -23,10 +52,16 @@ struct ResultHeader {
   std::vector<BigInt> denominators = {};
   /// Of sums: those who gave held-out rows.
   std::vector<PartyId> held_out_parties = {};
+  /// Predictions have that of their model. Format version 1 has none.
+  std::optional<Provenance> provenance = {};
+  /// As in `UploadHeader`.
+  Round round = {};
 };
 
 /// What opening it would show, for a party to read before it gives its share.
 std::string describe(const ResultHeader& result);
+/// `6 rows of "north", 9 rows of "south"`.
+std::string describe(const Provenance& provenance);
 
 /// Those of the training rows, and then those of any held-out rows.
 using EncryptedSums = std::vector<EncryptedSum>;
@@ -39,6 +74,8 @@ struct EncryptedResult {
   std::variant<EncryptedIntegers, EncryptedSums> values;
   /// What the server alone uses again.
   EncryptedIntegers kept = {};
+  /// Of sums in a signed study: the signed uploads, which each member adds again.
+  std::vector<Bytes> enclosed = {};
 
   /// Of a circuit: from values in the order of `stored_names`, and back.
   static EncryptedResult of(ResultHeader header, Model model, EncryptedIntegers stored);
@@ -60,8 +97,10 @@ struct OpenedResult {
   Contents contents;
   Outputs outputs;
   std::shared_ptr<const Meaning> meaning;
+  /// Seals the next round.
+  std::shared_ptr<const Invitation> invitation = {};
 
-  Revealed interpret() const { return meaning->interpret(contents, outputs); }
+  Revealed interpret() const;
 };
 
 }  // namespace mktfhe::regression

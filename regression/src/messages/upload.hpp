@@ -45,6 +45,10 @@ struct UploadHeader {
   Fingerprint digest;
   /// What messages call it. It is not stored.
   std::string origin;
+  /// In the place of `labels`, between a member and the server of a signed study.
+  Bytes sealed_ids = {};
+  /// Once it is loaded: the study's, for a server that has only that of the first round.
+  Round round = {};
 };
 
 /// Its values are the rows' sums, or their cells row by row.
@@ -59,6 +63,8 @@ struct Upload {
   UploadHeader header;
   /// For a circuit, or the member's term of the sum that the server adds up.
   std::variant<EncryptedIntegers, EncryptedSum> values;
+  /// Once it is loaded: its member's signature.
+  Bytes stamp = {};
 };
 
 template <typename Uploads>

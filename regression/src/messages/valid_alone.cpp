@@ -28,7 +28,8 @@ bool is_sound(const Study& study, const UploadHeader& header) {
   return header.rows > 0 && !header.columns.empty() && header.columns.back() < needed &&
          std::ranges::adjacent_find(header.columns, std::greater_equal()) == header.columns.end() &&
          (header.columns.size() == needed || header.labels_are_ids) &&
-         header.labels.size() == (labelled ? header.rows : 0) &&
+         header.labels.size() == (labelled && header.sealed_ids.empty() ? header.rows : 0) &&
+         header.sealed_ids.empty() != (header.labels_are_ids && study.signing()) &&
          !(labelled && holds_sums(study, header.purpose));
 }
 
@@ -63,6 +64,17 @@ bool describes(const detail::Decoder& in, const Study& study, const ResultHeader
   }
   require_allowed(in, values, due * ranges.size());
   return described;
+}
+
+std::string describe(const SolverOptions& solver) {
+  std::string text = fmt::format("`method` {}", word_for(solver.method));
+  const auto add = [&](std::string_view option, const auto& value) {
+    text += value ? fmt::format(" `{}` {}", option, *value) : "";
+  };
+  add("precision", solver.precision);
+  add("iterations", solver.iterations);
+  add("learning_rate", solver.learning_rate);
+  return text;
 }
 
 /// Why a valid result must still not be opened, if there is a reason. The scheme itself refuses a
@@ -107,8 +119,8 @@ void require_study(const std::string& source, const StudyTag& claimed, const Stu
         source, claimed.round, own.round));
   }
   throw ProtocolError(
-      fmt::format("{} belongs to another study, whose schema, model{} or `encryption` mode differs",
-                  source, own.round > 1 ? ", earlier rounds" : ""));
+      fmt::format("{} belongs to another study, whose schema, model{} or invitations differ", source,
+                  own.round > 1 ? ", earlier rounds" : ""));
 }
 
 void require_valid(const detail::FileReader& in, const Study& study, const Upload& upload) {
@@ -137,6 +149,7 @@ void require_valid(const detail::FileReader& in, const Study& study,
       sums != nullptr ? describes(in, study, header, *sums) : describes(in, result);
   finish(in, header.parties,
          described && header.contents.training.rows > 0 &&
+             (header.provenance || !study.signing()) &&
              header.contents.holds_model == (in.header().kind == detail::FileKind::model));
 }
 
@@ -145,14 +158,50 @@ void require_shareable(const Source& source, const Study& study, const Encrypted
     throw ProtocolError(fmt::format("{} gets no share: {}", source.name(), *objection));
   }
   naming(source.name(), [&] { require_all_members(study, result.header.parties); });
+  require_everyones_rows(source, study, result.header);
 }
 
-void require_share_of(const Source& source, const ResultShare& share,
+void require_everyones_rows(const Source& source, const Study& study, const ResultHeader& result) {
+  if (!result.provenance) {
+    return;
+  }
+  const auto rows = result.provenance->training_rows();
+  const auto refusal = [&](const std::string& fault) {
+    return ProtocolError(fmt::format("{} gets no share: it holds {}{}", source.name(),
+                                     describe(*result.provenance), fault));
+  };
+  for (const std::string& member : study.members()) {
+    if (!rows.contains(member)) {
+      throw refusal(", and none of the member " + quote(member));
+    }
+  }
+  if (rows.size() < 2 && study.members().size() != 1) {
+    throw refusal(" alone, and would show that party's own model");
+  }
+}
+
+void require_solved_as_agreed(const Source& source, const Study& study, const ResultHeader& result,
+                              std::optional<int> first_precision) {
+  if (!result.provenance || !model_of(study).solver) {
+    return;
+  }
+  const SolverOptions& used = result.provenance->solver;
+  SolverOptions agreed = solver_options_of(study.model());
+  if (first_precision && used.precision > first_precision) {
+    agreed.precision = used.precision;
+  }
+  if (used != agreed) {
+    throw ProtocolError(fmt::format("{} gets no share: it was trained with {}, and not with {}",
+                                    source.name(), describe(used), describe(agreed)));
+  }
+}
+
+void require_share_of(const Source& source, const ShareHeader& share,
                       const std::vector<Fingerprint>& subjects, const std::string& result) {
-  if (subjects_of(share) != subjects) {
+  if (share.subjects != subjects) {
     throw ProtocolError(
         fmt::format("the share of {} in {} is for another result than {}: remove it",
-                    quote(party_of(share).name), source.name(), result));
+                    quote(share.party.name), source.name(), result));
   }
 }
 
@@ -162,6 +211,10 @@ void refuse_secret(const Source& source) {
         fmt::format("{} is a secret key, which a server must never see. Give the party's "
                     "evaluation key instead",
                     source.name()));
+  }
+  if (detail::claimed_kind(source) == detail::FileKind::invitation) {
+    throw ProtocolError(fmt::format(
+        "{} is the members' invitation, which a server must never see", source.name()));
   }
 }
 

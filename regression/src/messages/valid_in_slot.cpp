@@ -6,104 +6,103 @@
 #include <mktfhe/text.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
-#include "regression/src/messages/matching.hpp"
-#include "regression/src/messages/payloads.hpp"
+#include "regression/src/messages/decision.hpp"
 #include "regression/src/messages/validity.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
-void require(bool holds, const Source& source, std::string_view fault) {
+void require(bool holds, const std::string& source, std::string_view fault) {
   if (!holds) {
-    throw ProtocolError(fmt::format("{} {}", source.name(), fault));
+    throw ProtocolError(fmt::format("{} {}", source, fault));
   }
 }
 
-void require_everyone(const detail::FileReader& in, const Source& source,
-                      std::span<const PartyId> members) {
-  require(in.header().keys == detail::keys_fingerprint(members), source,
+void require_sender(const detail::FileReader& in, const Study& study, const Signer& sender) {
+  const Signer found = signer_of(in, study, Holder::members).value_or(sender);
+  require(found == sender, in.source(),
+          fmt::format("is not from the key with which {} joined, but from {}key of {}",
+                      quote(sender.party.name),
+                      found.party.name == sender.party.name ? "another " : "a ",
+                      quote(found.party.name)));
+}
+
+void require_everyone(const detail::FileReader& in, std::span<const PartyId> members) {
+  require(in.header().keys == detail::keys_fingerprint(members), in.source(),
           "is under other keys than those of the members");
-}
-
-std::uint64_t whole_rows(const Study& study, std::span<const UploadHeader> headers,
-                         Purpose purpose) {
-  if (!holds_sums(study, purpose)) {
-    return match_rows(study, headers, purpose, Unmatched::drop).rows.size();
-  }
-  std::uint64_t rows = 0;
-  for (const UploadHeader& header : headers) {
-    rows += header.purpose == purpose ? header.rows : 0;
-  }
-  return rows;
 }
 
 }  // namespace
 
-void require_sender(const Source& source, const PartyId& found, const PartyId& expected) {
-  require(found == expected, source,
-          fmt::format("is not from the key with which {} joined, but from {}key of {}",
-                      quote(expected.name), found.name == expected.name ? "another " : "a ",
-                      quote(found.name)));
-}
-
-void require_key_of(const Source& source, const PublicKey& key, const std::string& member) {
-  require(key.party.name == member, source, "holds the key of " + quote(key.party.name));
-}
-
 void require_key_from(const Source& source, const Study& study, const KeyRound& round,
-                      std::span<const PartyId> members, std::size_t sender) {
+                      std::span<const Commitment> members, std::size_t sender) {
   detail::FileReader in(source, words_of(round.sends).file, study.context());
-  if (!round.in_turn) {
-    require_sender(source, detail::get_party_id(in), members[sender]);
+  require_sender(in, study, members[sender].member);
+  const std::vector<PartyId> parties = members_in(members);
+  if (round.in_turn) {
+    require_everyone(in, parties);
+    require(std::ranges::equal(get_mix_roster(in).mixed, std::span(parties).first(sender + 1)),
+            in.source(), "is not the mixkey after the turn of " + quote(parties[sender].name));
     return;
   }
-  require_everyone(in, source, members);
-  require(std::ranges::equal(detail::get_mix_roster(in).mixed, members.first(sender + 1)), source,
-          "is not the mixkey after the turn of " + quote(members[sender].name));
+  // Every other key begins with its owner's public key.
+  require(Commitment::to(get_public_key(in, study.context())).public_key ==
+              members[sender].public_key,
+          in.source(), "is not the key whose hash its member has sent");
+  if (round.takes) {
+    in.get<Fingerprint>();
+    require(std::ranges::is_permutation(get_party_ids(in, study.context().parameters()->max_parties),
+                                        parties),
+            in.source(), "was made for other keys than those of the members");
+  }
 }
 
-void require_upload_from(const Source& source, const Study& study, const PartyId& sender,
+void require_upload_from(const Source& source, const Study& study, const Signer& sender,
                          Purpose purpose) {
   detail::FileReader in(source, detail::FileKind::data, study.context());
-  const UploadHeader header = get_upload_header(in);
-  require_sender(source, header.party, sender);
-  require_study(source.name(), header.study, study);
-  require(header.purpose == purpose, source,
+  require_sender(in, study, sender);
+  const UploadHeader header = get_upload_header(in, in.header());
+  require_study(in.source(), header.study, study);
+  require(header.purpose == purpose, in.source(),
           purpose == Purpose::training ? "holds no rows to train on" : "holds no held-out rows");
 }
 
-void require_model_for(const Source& source, const Study& study, std::span<const PartyId> members) {
+ResultHeader require_model_for(const Source& source, const Study& study,
+                               std::span<const PartyId> members) {
   detail::FileReader in(source, detail::FileKind::model, study.context());
-  require_everyone(in, source, members);
-  const ResultHeader header = get_result_header(in);
-  require_study(source.name(), header.study, study);
-  if (const std::optional<int> asked = study.model().precision; asked && model_of(study).solver) {
-    require(header.contents.training.precision == *asked, source,
-            fmt::format("was not trained at the {} bits that are due", *asked));
-  }
+  signer_of(in, study, Holder::server);
+  require_everyone(in, members);
+  ResultHeader header = get_result_header(in, in.header());
+  require_study(in.source(), header.study, study);
+  require_everyones_rows(source, study, header);
+  require_solved_as_agreed(source, study, header);
+  return header;
 }
 
-void require_all_rows(const Source& result, const Study& study, std::span<const Source> uploads) {
-  std::vector<UploadHeader> headers;
-  for (const Source& upload : uploads) {
-    detail::FileReader in(upload, detail::FileKind::data, study.context());
-    headers.push_back(get_upload_header(in));
-  }
-  detail::FileReader in(result, detail::FileKind::model, study.context());
-  const Contents contents = get_result_header(in).contents;
-  const std::uint64_t rows = whole_rows(study, headers, Purpose::training);
-  require(
-      contents.training.rows == rows &&
-          contents.held_out_rows == whole_rows(study, headers, Purpose::held_out),
-      result,
-      fmt::format("is not a model of the {} that the members have uploaded", counted(rows, "row")));
+void require_own_rows(const Source& source, const ResultHeader& result,
+                      std::span<const UploadTag> own, std::uint64_t fewest_rows) {
+  std::vector<UploadTag> held = result.provenance.value_or(Provenance()).uploads;
+  std::erase_if(held, [&](const UploadTag& upload) { return upload.party != own.front().party; });
+  require(std::ranges::is_permutation(held, own), source.name(),
+          "is not a model of the rows that this party has uploaded: remove it");
+  require(result.contents.training.rows >= fewest_rows, source.name(),
+          fmt::format("gets no share: the ids match in only {}, and `min_count` asks for {}",
+                      counted(result.contents.training.rows, "row"), fewest_rows));
 }
 
-void require_decision_on(const Source& source, const std::string& checksum,
-                         const std::function<bool(const Decision&)>& accepts) {
-  const Decision decision = load_decision(source);
-  require(decision.result == checksum, source, "is about another result: remove it");
-  require(accepts(decision), source, "does not follow from the result as this party opened it");
+void require_share_from(const Source& source, const Study& study, const Signer& sender,
+                        const std::vector<Fingerprint>& subjects, const std::string& result) {
+  detail::FileReader in(source, share_kind(study), study.context());
+  require_sender(in, study, sender);
+  require_share_of(source, get_share_header(in), subjects, result);
+}
+
+void require_decision_from(const Source& source, const Study& study, const Signer& sender,
+                           const Fingerprint& result) {
+  require_sender(detail::FileReader(source, detail::FileKind::decision, study.context()), study,
+                 sender);
+  require(load_decision(source).result == result, source.name(),
+          "is about another result: remove it");
 }
 
 }  // namespace mktfhe::regression

@@ -185,7 +185,7 @@ void require_terms_of_one_sum(const Study& study, std::span<const Upload> terms)
   require_training_data(headers);
   refuse_doubles(headers);
   const auto& first = std::get<EncryptedSum>(terms.front().values);
-  for (const auto& [header, values] : terms) {
+  for (const auto& [header, values, stamp] : terms) {
     if (const auto& term = std::get<EncryptedSum>(values); term.key != first.key) {
       throw ProtocolError(fmt::format(
           "{} was encrypted for the public keys of {}, but {} for other keys, of {}. Every member "

@@ -2,13 +2,14 @@
 // `ProtocolError` or a `FormatError` that names the message, or else the party that is missing.
 #pragma once
 
-#include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "mktfhe/lent/files/container.hpp"
-#include "regression/src/messages/decision.hpp"
+#include "regression/src/messages/commitment.hpp"
+#include "regression/src/messages/payloads.hpp"
 #include "regression/src/messages/keys.hpp"
 #include "regression/src/messages/result.hpp"
 
@@ -33,8 +34,13 @@ void require_valid(const detail::FileReader& in, const Study& study, const Uploa
 void require_valid(const detail::FileReader& in, const Study& study, const EncryptedResult& result);
 /// A share of it would open only what the study allows, only with everyone's, and hide the key.
 void require_shareable(const Source& source, const Study& study, const EncryptedResult& result);
+/// It holds the rows of every member that the study names, and of more than one party.
+void require_everyones_rows(const Source& source, const Study& study, const ResultHeader& result);
+/// It was solved as the study says, or else at more bits than a `first_precision` that was opened.
+void require_solved_as_agreed(const Source& source, const Study& study, const ResultHeader& result,
+                              std::optional<int> first_precision = std::nullopt);
 /// `subjects` are those of the result of that name.
-void require_share_of(const Source& source, const ResultShare& share,
+void require_share_of(const Source& source, const ShareHeader& share,
                       const std::vector<Fingerprint>& subjects, const std::string& result);
 /// It is for a server's eyes.
 void refuse_secret(const Source& source);
@@ -44,7 +50,7 @@ void refuse_secret(const Source& source);
 /// No two different keys have one name.
 void refuse_namesakes(std::span<const PartyId> parties);
 /// Where the study names its members, these keys are one of each. A result under fewer would open
-/// without the others. A member whose key is there may still have given no rows.
+/// without the others.
 void require_all_members(const Study& study, std::span<const PartyId> parties);
 /// They are what a member needs for its key of this round.
 void require_inputs_of(const KeyRound& round, const Study& study, const KeyRing& ring);
@@ -64,18 +70,21 @@ void require_terms_of_one_sum(const Study& study, std::span<const Upload> terms)
 
 // The message that a slot promises, in valid_in_slot.cpp. A large one is not loaded for that.
 
-void require_sender(const Source& source, const PartyId& found, const PartyId& expected);
-void require_key_of(const Source& source, const PublicKey& key, const std::string& member);
 void require_key_from(const Source& source, const Study& study, const KeyRound& round,
-                      std::span<const PartyId> members, std::size_t sender);
-void require_upload_from(const Source& source, const Study& study, const PartyId& sender,
+                      std::span<const Commitment> members, std::size_t sender);
+void require_upload_from(const Source& source, const Study& study, const Signer& sender,
                          Purpose purpose);
-/// It is under the keys of all members, and at any precision that the study gives.
-void require_model_for(const Source& source, const Study& study, std::span<const PartyId> members);
-/// The result says that it is of all rows of the uploads, and of no others.
-void require_all_rows(const Source& result, const Study& study, std::span<const Source> uploads);
-/// It is about the result with that checksum, and is accepted.
-void require_decision_on(const Source& source, const std::string& checksum,
-                         const std::function<bool(const Decision&)>& accepts);
+/// It is under the keys of all members, of the rows of all, and solved as the study says.
+ResultHeader require_model_for(const Source& source, const Study& study,
+                               std::span<const PartyId> members);
+/// Of that member's uploads it holds these and no others, and it is a model of so many rows.
+void require_own_rows(const Source& source, const ResultHeader& result,
+                      std::span<const UploadTag> own, std::uint64_t fewest_rows);
+/// `subjects` are those of the result of that name.
+void require_share_from(const Source& source, const Study& study, const Signer& sender,
+                        const std::vector<Fingerprint>& subjects, const std::string& result);
+/// It is about the result with that checksum.
+void require_decision_from(const Source& source, const Study& study, const Signer& sender,
+                           const Fingerprint& result);
 
 }  // namespace mktfhe::regression

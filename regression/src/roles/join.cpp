@@ -7,26 +7,19 @@
 #include <optional>
 #include <utility>
 
-#include <mktfhe/files.hpp>
 #include <mktfhe/regression/folder.hpp>
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/paths.hpp>
 
-#include "mktfhe/lent/files/container.hpp"
 #include "regression/src/mailbox/folder/folder_mailbox.hpp"
-#include "regression/src/messages/payloads.hpp"
 #include "regression/src/roles/keep.hpp"
 #include "regression/src/roles/member_loop.hpp"
 #include "regression/src/roles/rows.hpp"
-#include "regression/src/study/study_file.hpp"
-#include "regression/src/upgrade/decisions.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
 using Path = std::filesystem::path;
-
-constexpr const char* retry_pin = "retries";
 
 Table table_of(const JoinOptions& options, const Study& study) {
   const Table* table = std::get_if<Table>(&options.rows);
@@ -38,13 +31,13 @@ Table table_of(const JoinOptions& options, const Study& study) {
 class Joining {
  public:
   Joining(const Path& folder, const JoinOptions& options, const FolderSettings& settings,
-          const Study& study, Keep keep)
+          const Admission& admission, Keep keep)
       : folder_(folder),
         options_(options),
         settings_(settings),
-        study_(study),
+        study_(admission.study),
         keep_(std::move(keep)),
-        mailbox_(folder, study, {options.name}, settings) {}
+        mailbox_(folder, admission, {options.name}, settings) {}
 
   Joined run() {
     load_secret();
@@ -74,8 +67,9 @@ class Joining {
       member_ = keep_.member(study_);
     } catch (const Error&) {
       if (keep_.has_begun()) {
-        mailbox_.run([]() -> Steps { throw; },
-                     [](const std::exception&) { return "it cannot read its secret"; });
+        mailbox_.run(
+            []() -> Steps { throw; },
+            [](const std::exception&) { return "it cannot read its secret or its ledger"; });
       }
       throw;
     }
@@ -83,13 +77,14 @@ class Joining {
 
   /// Throws if the folder has a key under this name, and it is not the one that is kept.
   void require_own_name() const {
-    const std::vector<Slot> slots = public_key_slots(study_);
+    const std::vector<Slot> slots = commitment_slots(study_);
     const Slot& own = *std::ranges::find(slots, Role{options_.name}, &Slot::sender);
+    if (!mailbox_.holds(own)) {
+      return;
+    }
     const Source shown = mailbox_.read(own);
-    std::error_code ignored;
-    if (member_ ? mailbox_.holds(own) &&
-                      load_public_key(shown, study_.context()).party != member_->party().id()
-                : exists(folder_ / own.name, ignored)) {
+    if (!member_ ||
+        load_commitment(shown, study_, options_.name).member.party != member_->party().id()) {
       throw ProtocolError(fmt::format(
           "{} has already joined with another key, {}, whose secret is not in {}. Give the `keep` "
           "that it began with, or begin a new study in an empty folder",
@@ -105,16 +100,10 @@ class Joining {
     const PreparedRows& rows = rows_.front();
     std::ranges::for_each(rows.notes(), settings_.observer.note);
     std::ranges::for_each(disclosure(study_), settings_.tell);
-    settings_.tell(fmt::format(
-        "Whoever can read {} reads every share, and so all that the parties open: the server too.",
-        display_name(folder_)));
 
     excuse_ = "it cannot keep its secret";
     Member& member = member_ ? *member_ : member_.emplace(keep_.new_member(study_));
-    if (!keep_.has_begun()) {
-      keep_.pin(retry_pin, "12 bits more");
-    }
-    keep_.pin("study", hash_of(study_));
+    keep_.pin("study", study_.hash().hex());
     settings_.tell(fmt::format("{} joins with {}. Its secret is {}, which goes nowhere else.",
                                quote(options_.name), counted(rows.rows(), "row"),
                                display_name(keep_.secret())));
@@ -122,7 +111,7 @@ class Joining {
     excuse_ = "its data is not what it began with";
     const UploadHeader header = rows.state().given_by(study_, member.party()).header;
     digest_ = header.digest.hex();
-    if (!keep_.allows("rows", digest_) || has_other_upload(header)) {
+    if (!keep_.allows("rows", digest_)) {
       throw DataError(fmt::format(
           "{} has changed: it has other rows than those with which {} began. Give those, or begin "
           "again with an empty folder and another `keep`",
@@ -131,35 +120,25 @@ class Joining {
     return member;
   }
 
-  /// Whether the folder has a first upload with this header's key and study, but of other rows.
-  bool has_other_upload(const UploadHeader& header) const {
-    try {
-      detail::FileReader in(mailbox_.read(upload_slot(options_.name, 1)), detail::FileKind::data);
-      const UploadHeader found = get_upload_header(in);
-      return found.party == header.party && found.study == header.study &&
-             found.digest != header.digest;
-    } catch (const Error&) {
-      return false;
-    }
-  }
-
   void agree_to(const Roster& roster) {
-    fingerprint_ = roster.fingerprint();
-    if (!keep_.pin("keys", fingerprint_)) {
-      throw ProtocolError(fmt::format(
-          "a member's public key in {} has changed: it is not the one with which {} began",
-          display_name(folder_), quote(options_.name)));
+    for (std::size_t i = 0; i < study_.members().size(); ++i) {
+      const auto& [member, public_key] = roster.commitment(i);
+      if (!keep_.pin("key of " + member.party.name, public_key.hex() + member.identity.hex())) {
+        const std::string slot = commitment_slots(study_).at(i).name;
+        throw WrongMessage(
+            fmt::format("{} has changed: it is not of the public key with which {} began",
+                        display_name(folder_ / slot), quote(options_.name)),
+            slot);
+      }
     }
+    fingerprint_ = roster.fingerprint();
     keep_.pin("rows", digest_);
   }
 
   MemberLoop::Options loop_options() {
     return {.rows = [this](const Study& round) { return std::vector{rows_.front().at(round)}; },
             .may_raise_precision = !study_.model().precision,
-            .tolerates =
-                [this](const auto&... found) {
-                  return !keep_.has(retry_pin) && follows_by_doubling(found...);
-                },
+            .fewest_rows = options_.min_count * model_of(study_).design.coefficient_count(),
             .tell = settings_.tell,
             .step =
                 [this](std::string step) {
@@ -187,12 +166,12 @@ class Joining {
 
 Joined join(const Path& folder, const JoinOptions& options, const FolderSettings& settings) {
   Keep keep(folder, options);
-  const Study study = read_shared_study(folder, settings);
-  if (!keep.allows("study", hash_of(study))) {
+  const Admission admission = admit(folder, {options.name}, options.invitation, settings);
+  if (!keep.allows("study", admission.study.hash().hex())) {
     refuse_changed_study(folder, {options.name});
   }
-  study.require_member(options.name);
-  return Joining(folder, options, settings, study, std::move(keep)).run();
+  admission.study.require_member(options.name);
+  return Joining(folder, options, settings, admission, std::move(keep)).run();
 }
 
 }  // namespace mktfhe::regression

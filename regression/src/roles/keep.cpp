@@ -1,50 +1,45 @@
 #include <fmt/format.h>
 
+#include <nlohmann/json.hpp>
 #include <system_error>
 
 #include <mktfhe/regression/paths.hpp>
 #include <mktfhe/text.hpp>
 
+#include "base/lent/json.hpp"
+#include "base/lent/json_text.hpp"
 #include "base/lent/text.hpp"
-#include "regression/src/messages/notice.hpp"
 #include "regression/src/roles/keep.hpp"
+#include "regression/src/study/outside.hpp"
+#include "regression/src/study/study_file.hpp"
 
 namespace mktfhe::regression {
 namespace {
 
 using Path = std::filesystem::path;
 
-/// Past links and second mounts, and whether or not `path` exists.
-bool lies_in(const Path& path, const Path& folder) {
-  std::error_code ignored;
-  // Twice, since a ".." that cancels a missing folder can uncover a link.
-  const auto resolved = [&](const Path& p) {
-    return std::filesystem::weakly_canonical(p, ignored);
-  };
-  for (Path place = resolved(resolved(std::filesystem::absolute(path, ignored)));;
-       place = place.parent_path()) {
-    if (std::filesystem::equivalent(place, folder, ignored)) {
-      return true;
-    }
-    if (!place.has_relative_path()) {
-      return false;
-    }
-  }
-}
+constexpr int record_version = 1;
 
-void require_outside(const Path& path, std::string_view role, const Path& shared) {
-  if (lies_in(path, shared)) {
-    throw InvalidArgument(
-        fmt::format("{} {} is inside the shared folder {}, which others read: choose a place "
-                    "outside it",
-                    role, display_name(path), display_name(shared)));
+std::map<std::string, std::string> read_pins(const Path& record) {
+  const std::string text = read_small_text(record);
+  try {
+    const Json json = parse_strictly(text);
+    if (json.at("version") == record_version) {
+      return json.at("agreed");
+    }
+  } catch (const Json::exception&) {  // NOLINT(bugprone-empty-catch): refused below
+  } catch (const Error&) {            // NOLINT(bugprone-empty-catch)
   }
+  throw FormatError(
+      fmt::format("{} is not a record of what a party has agreed to", display_name(record)));
 }
 
 }  // namespace
 
 Keep::Keep(const Path& shared, const JoinOptions& options)
     : name_(options.name),
+      invitation_(options.invitation),
+      may_start_ledger_(options.new_ledger),
       secret_(options.keep / (name_ + ".secret")),
       record_(options.keep / (name_ + ".agreed")) {
   if (options.keep.empty()) {
@@ -56,8 +51,7 @@ Keep::Keep(const Path& shared, const JoinOptions& options)
     require_outside(*data, "the data", shared);
   }
   if (std::error_code ignored; std::filesystem::exists(record_, ignored)) {
-    pins_ = read_notice(record_, "a record of what a party has agreed to",
-                        [](const Json& json) { return json.at("agreed").get<decltype(pins_)>(); });
+    pins_ = read_pins(record_);
   }
 }
 
@@ -69,17 +63,21 @@ std::optional<Member> Keep::member(const Study& study) const {
     throw SystemError(fmt::format("{} is gone, with which {} began this study: put it back",
                                   display_name(secret_), quote(name_)));
   }
-  Member member = load_member(study, secret_);
+  Member member = load_member(study, secret_, invitation_);
   if (member.party().id().name != name_) {
     throw ProtocolError(fmt::format("{} is the secret of {}", display_name(secret_),
                                     quote(member.party().id().name)));
   }
+  if (may_start_ledger_) {
+    member.new_ledger();
+  }
+  member.require_ledger();
   return member;
 }
 
 Member Keep::new_member(const Study& study) const {
   make_folder(secret_.parent_path());
-  Member member(study, name_);
+  Member member(study, name_, invitation_);
   member.keep(secret_);
   return member;
 }
@@ -91,7 +89,8 @@ bool Keep::allows(const std::string& name, const std::string& value) const {
 
 bool Keep::pin(const std::string& name, const std::string& value) {
   if (pins_.emplace(name, value).second) {
-    write_notice(record_, {{"agreed", pins_}});
+    detail::write_text(record_,
+                       Json{{"agreed", pins_}, {"version", record_version}}.dump(2) + "\n");
   }
   return allows(name, value);
 }

@@ -18,8 +18,7 @@ class Keep {
   Keep(const std::filesystem::path& shared, const JoinOptions& options);
 
   const std::filesystem::path& secret() const { return secret_; }
-  bool has(const std::string& pin) const { return pins_.contains(pin); }
-  bool has_begun() const { return has("study"); }
+  bool has_begun() const { return pins_.contains("study"); }
   /// With the secret that is kept, if there is one.
   std::optional<Member> member(const Study& study) const;
   Member new_member(const Study& study) const;
@@ -31,6 +30,8 @@ class Keep {
 
  private:
   std::string name_;
+  std::optional<Source> invitation_;
+  bool may_start_ledger_;
   std::filesystem::path secret_;
   std::filesystem::path record_;
   std::map<std::string, std::string> pins_;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <system_error>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -11,10 +13,11 @@
 #include <mktfhe/regression/member.hpp>
 #include <mktfhe/text.hpp>
 
-#include "mktfhe/lent/owners.hpp"
 #include "regression/src/aggregation/aggregation.hpp"
+#include "regression/src/messages/ids.hpp"
 #include "regression/src/messages/payloads.hpp"
 #include "regression/src/messages/result.hpp"
+#include "regression/src/messages/rounds.hpp"
 #include "regression/src/messages/validity.hpp"
 #include "regression/src/roles/rows.hpp"
 
@@ -37,13 +40,18 @@ const KeyRound& round_that_sends(KeyKind kind, KeyMode mode) {
 }
 
 std::vector<PublicKey> load_everyone(const Study& study, const std::vector<Source>& sources) {
-  std::vector<PublicKey> keys;
-  keys.reserve(sources.size());
+  KeyRing ring;
   for (const Source& source : sources) {
-    keys.push_back(load_public_key(source, study.context()));
+    ring.add(KeyKind::public_key, source, study);
   }
-  require_all_members(study, detail::owners_of(keys));
-  return keys;
+  require_all_members(study, ring.fixed_members());
+  return std::move(ring.keys.public_keys);
+}
+
+void require_current(const Credentials& credentials) {
+  if (credentials.invitation) {
+    credentials.invitation->require_current();
+  }
 }
 
 void require_place_in(const Party& party, const Study& study) {
@@ -55,65 +63,138 @@ void require_place_in(const Party& party, const Study& study) {
 
 }  // namespace
 
-Member::Member(Study study, std::string name)
+Member::Member(Study study, std::string name, const std::optional<Source>& invitation)
     : study_(std::move(study)), party_(study_.context(), std::move(name)), ledger_(party_) {
-  require_place_in(party_, study_);
+  admit(study_, invitation);
 }
 
-Member::Member(Study study, Party party, std::optional<Ledger> ledger)
+Member::Member(Study study, Party party, std::optional<Ledger> ledger,
+               const std::optional<Source>& invitation)
     : study_(std::move(study)),
       party_(std::move(party)),
-      ledger_is_whole_(ledger.has_value()),
+      has_ledger_(ledger.has_value()),
       ledger_(std::move(ledger).value_or(Ledger(party_))) {
-  require_place_in(party_, study_);
   if (ledger_.party() != party_.id()) {
     throw ProtocolError(title("secret key", party_) + " is given with the ledger of another key");
   }
+  admit(study_, invitation);
 }
 
-Member load_member(Study study, const Source& secret) {
+Member load_member(Study study, const Source& secret, const std::optional<Source>& invitation) {
   Party party = load_party(secret, study.context());
   const auto folder = secret.path() != nullptr ? Ledger::folder_of(*secret.path()) : std::nullopt;
   std::optional<Ledger> ledger = folder ? std::optional(Ledger(party, *folder)) : std::nullopt;
-  return {std::move(study), std::move(party), std::move(ledger)};
+  return {std::move(study), std::move(party), std::move(ledger), invitation};
+}
+
+const Credentials& credentials_of(const Member& member) { return *member.credentials_; }
+
+void Member::admit(const Study& study, const std::optional<Source>& invitation) {
+  require_place_in(party_, study);
+  const DerivedKey identity(
+      party_.keyed_hash("identity", std::as_bytes(std::span(study.hash().bytes))));
+  auto credentials = std::make_shared<Credentials>(credentials_for(
+      study, Invitation::load(study, Holder::members, invitation), party_.id(), identity));
+  mind_signing(study);
+  study_ = unsealed(study, credentials->invitation.get());
+  credentials_ = std::move(credentials);
+}
+
+/// Otherwise whoever carries the study could strip it of its keys, and read the shares.
+void Member::mind_signing(const Study& study) const {
+  if (study.signing() && !ledger_.is_missing()) {
+    ledger_.remember("signed", "");
+  } else if (!study.signing() && ledger_.recall("signed")) {
+    throw ProtocolError(
+        fmt::format("{} has signed, so it takes no part in a study that is not signed",
+                    title("secret key", party_)));
+  }
+}
+
+void Member::enter(const Study& study, const std::optional<Source>& invitation) {
+  if (invitation || study.hash() != study_.hash()) {
+    admit(study, invitation);
+  } else {
+    require_place_in(party_, study);
+    study_ = unsealed(study, credentials_->invitation.get());
+  }
 }
 
 void Member::keep(const std::filesystem::path& secret) {
-  save(secret, party_);
+  // The ledger comes first, so that a kill leaves no secret without it.
   const Ledger beside(party_, secret.parent_path());
-  if (!beside.balance().found) {
+  const bool is_new = has_ledger() && beside.is_missing();
+  if (is_new) {
     save(beside.path(), ledger_);
   }
+  try {
+    save(secret, party_);
+  } catch (const Error&) {
+    if (std::error_code ignored; is_new) {
+      std::filesystem::remove(beside.path(), ignored);
+    }
+    throw;
+  }
   ledger_ = beside;
+  has_ledger_ = true;
+  mind_signing(study_);
 }
 
-void Member::enter(Study study) {
-  require_place_in(party_, study);
-  study_ = std::move(study);
+void Member::new_ledger() {
+  ledger_.create();
+  has_ledger_ = true;
+  mind_signing(study_);
+}
+
+void Member::require_ledger() const {
+  // Keys without release keys have no budget to keep.
+  if (!has_ledger() && party_.context().parameters().refines_releases()) {
+    throw ProtocolError(fmt::format(
+        "the ledger of this key{} is missing, so nobody knows what the key has opened. Put it back "
+        "beside the secret, or start a new one on purpose with `new_ledger`",
+        has_ledger_ ? ", " + display_name(ledger_.path()) + "," : ""));
+  }
+}
+
+/// Each answer tells a little of the key, and much if the last to mix has crafted it.
+void Member::remember_answer(const MixKey& last, const std::string& source) const {
+  if (study_.signing()) {
+    require_ledger();
+  }
+  if (const std::string digest = last.digest().hex();
+      !ledger_.is_missing() && ledger_.remember("mixkey", digest) != digest) {
+    throw ProtocolError(
+        fmt::format("{} has answered another mixkey than {}, and a key answers only one. Use that "
+                    "one, or make new keys",
+                    title("secret key", party_), source));
+  }
 }
 
 KeyMessage Member::key(KeyKind kind, const std::vector<Source>& messages) const {
-  const Context& context = party_.context();
-  const KeyRound& round = round_that_sends(kind, context.parameters()->key_mode);
+  require_current(*credentials_);
+  const KeyRound& round = round_that_sends(kind, party_.context().parameters()->key_mode);
   KeyRing ring;
   for (const Source& source : messages) {
-    ring.add(key_kind_of(source).value_or(round.takes.value_or(kind)), source, context);
+    ring.add(key_kind_of(source).value_or(round.takes.value_or(kind)), source, study_);
   }
   require_inputs_of(round, study_, ring);
   const auto make = [&] { return round.make(party_, ring.keys); };
   AnyKey key = ring.keys.mix_key ? naming(ring.origins.at(KeyKind::mix_key).front(), make) : make();
+  if (ring.keys.mix_key && round.takes == KeyKind::mix_key) {
+    remember_answer(*ring.keys.mix_key, ring.origins.at(KeyKind::mix_key).front());
+  }
 
   std::vector<PartyId> members = round.takes ? ring.fixed_members() : std::vector{party_.id()};
   std::ranges::sort(members);
   const auto* mixed = std::get_if<MixKey>(&key);
   std::vector<PartyId> waiting = mixed != nullptr ? mixed->waiting() : std::vector<PartyId>();
-  const auto as_message = [&](auto& made) {
-    return message_of(title(name_of(words_of(kind).file), party_), context, std::move(made));
-  };
-  return {std::visit(as_message, key), std::move(members), std::move(waiting)};
+  return {message_of(title(name_of(words_of(kind).file), party_), study_, *credentials_,
+                     std::move(key)),
+          std::move(members), std::move(waiting)};
 }
 
 Message Member::encrypt(const PreparedRows& rows, const std::vector<Source>& public_keys) const {
+  require_current(*credentials_);
   const UploadHeader& header = rows.state().clear.header;
   require_study(header.origin, header.study, study_);
   const Aggregation& way = aggregation_of(study_);
@@ -125,8 +206,12 @@ Message Member::encrypt(const PreparedRows& rows, const std::vector<Source>& pub
   }
   const auto everyone =
       public_keys.empty() ? std::vector<PublicKey>() : load_everyone(study_, public_keys);
-  return message_of(title("upload", party_), study_,
-                    way.encrypt(study_, party_, rows.state().given_by(study_, party_), everyone));
+  ClearUpload clear = rows.state().given_by(study_, party_);
+  if (const std::optional<Signing>& signing = study_.signing()) {
+    hide_ids(clear, *signing, *credentials_->invitation);
+  }
+  return message_of(title("upload", party_), study_, *credentials_,
+                    way.encrypt(study_, party_, std::move(clear), everyone));
 }
 
 Message Member::encrypt(const Table& table, Purpose purpose,
@@ -137,47 +222,37 @@ Message Member::encrypt(const Table& table, Purpose purpose,
 ShareMessage Member::share(const Source& result, const Announce& announce) const {
   const Announce tell = announce ? announce : [](const std::string&) {};
   const EncryptedResult encrypted = load_result(result, study_);
+  const ResultHeader& header = encrypted.header;
+  const std::string shared_at = "precision in " + study_.at({}).fingerprint().hex();
+  const std::optional<std::string> first = ledger_.recall(shared_at);
   require_shareable(result, study_, encrypted);
-  Sharing sharing =
-      naming(result.name(), [&] { return aggregation_of(study_).share(party_, encrypted); });
-  tell(fmt::format("The shares of {} together reveal, for the target {}, {}.",
-                   describe_parties(encrypted.header.parties), quote(study_.schema().target().name),
-                   describe(encrypted.header)));
-  std::ranges::for_each(sharing.warnings, tell);
-  const Balance balance = charge(sharing.openings, tell);
-  return {message_of(title("share", party_), study_, std::move(sharing.share)), balance};
-}
+  require_solved_as_agreed(result, study_, header,
+                           first ? std::optional(std::stoi(*first)) : std::nullopt);
+  Sharing sharing = naming(result.name(),
+                           [&] { return aggregation_of(study_).share(study_, party_, encrypted); });
+  require_ledger();
 
-Balance Member::charge(const std::vector<Opening>& openings, const Announce& announce) const {
-  bool found = ledger_is_whole_;
-  const auto charge_all = [&](const Ledger& ledger) {
-    Balance after;
-    for (const Opening& opening : openings) {
-      after = ledger.charge(opening);
-      found = found && after.found;
-    }
-    after.found = found;
-    return after;
-  };
-  try {
-    const Balance balance = charge_all(ledger_);
-    if (!found) {
-      announce(fmt::format(
-          "The ledger of this key is missing, so whatever it has opened before is not counted. {}",
-          ledger_.path().empty() ? "Nor is this share kept in one."
-                                 : fmt::format("A new one, {}, must stay beside the secret.",
-                                               Source(ledger_.path()).name())));
-    }
-    return balance;
-  } catch (const SystemError& error) {
-    // Keys without a budget had no ledger, and may lie where nothing can be written.
-    if (study_.context().parameters().refines_releases()) {
-      throw;
-    }
-    announce(fmt::format("This share is not counted in the key's ledger: {}.", error.what()));
-    found = false;
-    return charge_all(Ledger(party_));
+  tell(fmt::format("The shares of {} together reveal, for the target {}, {}.",
+                   describe_parties(header.parties), quote(study_.schema().target().name),
+                   describe(header)));
+  if (header.provenance) {
+    tell(fmt::format("The model is of {}.", describe(*header.provenance)));
   }
+  std::ranges::for_each(sharing.warnings, tell);
+  if (!has_ledger()) {
+    tell("The ledger of this key is missing, so this share is not counted.");
+  }
+  const Ledger ledger = has_ledger() ? ledger_ : Ledger(party_);
+  Balance balance;
+  for (const Opening& opening : sharing.openings) {
+    balance = ledger.charge(opening);
+  }
+  balance.found = has_ledger();
+  if (const int precision = header.contents.training.precision; precision > 0) {
+    ledger.remember(shared_at, std::to_string(precision));
+  }
+  return {message_of(title("share", party_), study_, *credentials_, std::move(sharing.share)),
+          balance};
 }
 
 }  // namespace mktfhe::regression

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <set>
 #include <string>
@@ -15,7 +16,9 @@
 
 namespace mktfhe::regression {
 
-/// Every step of one member, from its public key to the model. A message that is already there and
+const Credentials& credentials_of(const Member& member);
+
+/// Every step of one member, from its commitment to the model. A message that is already there and
 /// right is not made again, so a member that starts again walks through to where it was.
 class MemberLoop {
  public:
@@ -25,17 +28,17 @@ class MemberLoop {
     /// Whether the study's first member has held-out rows.
     bool holds_out = false;
     bool may_raise_precision = false;
-    /// Whether it also takes a decision that is not its own.
-    std::function<bool(const Decision&, const Finding&, const Study&)> tolerates =
-        [](const auto&...) { return false; };
+    /// It opens no model of fewer rows, as when few ids match.
+    std::uint64_t fewest_rows = 0;
     /// Sentences for the user, and what it turns to: "making the evaluation key".
     Tell tell = [](const std::string&) {};
     Tell step = [](const std::string&) {};
     /// It may throw, to refuse the members' keys.
     std::function<void(const Roster&)> met = [](const Roster&) {};
+    /// If empty, `open_result`.
     std::function<OpenedResult(const Study&, const Source& result,
                                const std::vector<Source>& shares)>
-        open = open_result;
+        open = {};
   };
 
   /// `study` names its members, and is in its first round.
@@ -51,10 +54,10 @@ class MemberLoop {
 
  private:
   void post_once(const Slot& slot, const std::function<Message()>& make);
-  Roster meet();
+  Roster meet(const Commitment& own);
   std::vector<Slot> inputs_of(const KeyRound& round, const Roster& roster) const;
   void send_key(const KeyRound& round, const Roster& roster, const std::vector<Slot>& inputs);
-  void upload(const Roster& roster);
+  std::vector<UploadTag> upload(const Roster& roster, const std::vector<Slot>& public_keys);
   std::vector<Slot> share(const Roster& roster, const Source& result);
   Slot decide(const Roster& roster, const Source& result);
 

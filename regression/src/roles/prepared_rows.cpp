@@ -268,8 +268,6 @@ std::uint64_t PreparedRows::rows() const { return state_->clear.header.rows; }
 
 bool PreparedRows::holds_sums() const { return state_->holds_sums; }
 
-bool PreparedRows::shows_ids() const { return state_->clear.header.labels_are_ids; }
-
 const std::vector<std::string>& PreparedRows::notes() const { return state_->notes; }
 
 }  // namespace mktfhe::regression

@@ -1,13 +1,16 @@
 // The slots of a study: who sends what, under which name, and what it must hold.
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include <mktfhe/key_rounds.hpp>
 
 #include "regression/src/mailbox/mailbox.hpp"
+#include "regression/src/messages/commitment.hpp"
 #include "regression/src/messages/decision.hpp"
 #include "regression/src/messages/result.hpp"
 
@@ -24,38 +27,34 @@ struct Turn {
   Turn next(const Decision& decision, const Tell& tell) const;
 };
 
-/// Every study begins with these, in the order of its members. Each takes any key of its name.
-std::vector<Slot> public_key_slots(const Study& study);
-/// A member's rows to train on, unchecked.
-Slot upload_slot(const std::string& member, int round);
+/// Every study begins with these, in the order of its members.
+std::vector<Slot> commitment_slots(const Study& study);
 
-/// The members' public keys, and the slots that follow from them.
+/// The members' commitments, and the slots that follow from them.
 class Roster {
  public:
-  /// Once the public keys have arrived. If `holds_out`, the first member also gives held-out rows.
-  Roster(const Mailbox& mailbox, const Study& study, bool holds_out);
+  /// If `holds_out`, the first member also gives held-out rows.
+  Roster(const Study& study, std::span<const Source> commitments, bool holds_out);
 
   /// Of the study and the members' keys, short enough to read out.
   const std::string& fingerprint() const { return fingerprint_; }
   /// Asks the user to compare that.
   void introduce(const Tell& tell) const;
+  const Commitment& commitment(std::size_t member) const { return members_.at(member); }
 
   /// One from each member. The study's order is also that of a round that goes in turn.
   std::vector<Slot> keys(const KeyRound& round) const;
   /// What stands for the keys of the first `count` members: all of them, or in turn the last.
   std::vector<Slot> outcome(const KeyRound& round, std::size_t count) const;
-  /// Public keys are not read again, so that the fingerprint covers what is used.
-  const std::vector<Source>& public_keys() const { return public_keys_; }
 
   /// One from each member, and then any of held-out rows.
   std::vector<Slot> uploads(const Study& round) const;
-  Slot result(const Turn& turn) const;
-  /// The same slot once the uploads are there, of whose rows its result must be.
-  Slot result_of_uploads(const Turn& turn, const Mailbox& mailbox) const;
+  /// For a member it must also be of its `own` uploads, and of so many rows.
+  Slot result(const Turn& turn, std::vector<UploadTag> own = {},
+              std::uint64_t fewest_rows = 0) const;
   std::vector<Slot> shares(const Turn& turn, const Source& result) const;
-  /// The first member speaks for all. It passes if `accepts` does.
-  Slot decision(const Turn& turn, const std::string& checksum,
-                std::function<bool(const Decision&)> accepts) const;
+  /// The first member speaks for all.
+  Slot decision(const Turn& turn, const Source& result) const;
 
  private:
   using Check = std::function<void(const Source&, std::size_t member)>;
@@ -64,8 +63,7 @@ class Roster {
 
   Study study_;
   bool holds_out_;
-  std::vector<Source> public_keys_;
-  std::vector<PartyId> members_;
+  std::vector<Commitment> members_;
   std::string fingerprint_;
 };
 

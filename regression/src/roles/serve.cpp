@@ -10,7 +10,6 @@
 #include "base/lent/file_kind.hpp"
 #include "regression/src/mailbox/folder/folder_mailbox.hpp"
 #include "regression/src/roles/server_loop.hpp"
-#include "regression/src/study/study_file.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -32,12 +31,8 @@ void serve(const Path& folder, const ServeOptions& options, const FolderSettings
   if (options.server.dry_run) {
     throw InvalidArgument("a server that serves a folder makes no dry run");
   }
-  const Study study = read_shared_study(folder, settings);
-  FolderMailbox mailbox(folder, study, Role(), settings);
-  if (const std::optional<Status>& earlier = mailbox.earlier();
-      earlier && earlier->study != hash_of(study)) {
-    refuse_changed_study(folder, Role());
-  }
+  const Admission admission = admit(folder, Role(), options.invitation, settings);
+  FolderMailbox mailbox(folder, admission, Role(), settings);
 
   const Path keep = options.keep.empty() ? folder : options.keep;
   const Observer& observer = settings.observer;
@@ -54,7 +49,8 @@ void serve(const Path& folder, const ServeOptions& options, const FolderSettings
     std::ranges::for_each(job.checkpoint_files(), discard_if_unreadable);
     return ServerLoop::Choices{options.server, job};
   };
-  ServerLoop loop(mailbox, study, {.choose = choose, .tell = settings.tell});
+  ServerLoop loop(mailbox, admission.study,
+                  {.choose = choose, .tell = settings.tell, .invitation = options.invitation});
   mailbox.run(
       [&] {
         make_folder(keep);

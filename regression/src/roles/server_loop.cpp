@@ -5,14 +5,13 @@
 #include <iterator>
 #include <system_error>
 
-#include "regression/src/messages/payloads.hpp"
-
 namespace mktfhe::regression {
 
 Steps ServerLoop::steps() {
-  std::vector<Slot> awaited = public_key_slots(turn_.study);
+  std::vector<Slot> awaited = commitment_slots(turn_.study);
   co_yield awaited;
-  const Roster& roster = roster_.emplace(mailbox_, turn_.study, options_.holds_out);
+  const Roster& roster =
+      roster_.emplace(turn_.study, mailbox_.read_all(awaited), options_.holds_out);
   roster.introduce(options_.tell);
   for (const KeyRound& round : turn_.study.key_rounds()) {
     const std::size_t needed = round.for_server ? turn_.study.members().size() : 0;
@@ -37,9 +36,10 @@ Steps ServerLoop::steps() {
       std::filesystem::remove(checkpoint, ignored);
     }
 
-    // The server cannot open the result, and so takes any decision on it.
-    awaited.assign(
-        1, roster.decision(turn_, checksum_of(result()), [](const Decision&) { return true; }));
+    // Only what has passed its slot's check is read, even of its own.
+    awaited.assign(1, result_);
+    co_yield awaited;
+    awaited.assign(1, roster.decision(turn_, result()));
     co_yield awaited;
     const Decision decision = load_decision(mailbox_.read(awaited.front()));
     outcome_ = decision.outcome;
@@ -59,8 +59,8 @@ std::vector<Source> ServerLoop::take_keys() {
 void ServerLoop::train(const Choices& choices, const std::vector<Slot>& uploads) {
   std::vector<Source> sources = choices.is_last ? take_keys() : mailbox_.read_all(keys_);
   std::ranges::move(mailbox_.read_all(uploads), std::back_inserter(sources));
-  mailbox_.post(result_,
-                Server(turn_.study, choices.options).train(std::move(sources), choices.settings));
+  mailbox_.post(result_, Server(turn_.study, choices.options, options_.invitation)
+                             .train(std::move(sources), choices.settings));
 }
 
 }  // namespace mktfhe::regression

@@ -1,4 +1,4 @@
-// No type that holds a secret is known here.
+// No type that holds a party's secret is known here.
 #pragma once
 
 #include <functional>
@@ -29,6 +29,7 @@ class ServerLoop {
     /// Whether the study's first member has held-out rows.
     bool holds_out = false;
     Tell tell = [](const std::string&) {};
+    std::optional<Source> invitation = {};
   };
 
   /// `study` names its members, and is in its first round.

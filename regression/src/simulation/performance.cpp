@@ -15,7 +15,7 @@ namespace {
 
 OpenedResult open_rehearsed(const RehearsedJob& job, const Source& result,
                             const std::vector<Source>& shares) {
-  OpenedResult opened = open_result(job.study, result, shares);
+  OpenedResult opened = open_result(job.study, nullptr, result, shares);
   if (opened.outputs != job.expected.opened.outputs) {
     throw LimitError("the encrypted run differs from the clear one: noise has made a value wrong");
   }

@@ -11,6 +11,7 @@
 #include "regression/src/aggregation/planner.hpp"
 #include "regression/src/messages/validity.hpp"
 #include "regression/src/roles/rows.hpp"
+#include "regression/src/study/unsigned_study.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -49,7 +50,7 @@ Study draft_study(const RegressOptions& options, const PooledTables& tables,
   }
   const Draft draft = draft_schema(tables.training, wanted);
   std::ranges::for_each(draft.notes, observer.note);
-  return set_up(draft.schema, study);
+  return unsigned_study(draft.schema, study);
 }
 
 RowsByMember deal_rows(const Rehearsal& cast, const PooledTables& tables, std::uint64_t seed) {

@@ -7,6 +7,7 @@
 #include <mktfhe/text.hpp>
 
 #include "base/lent/atomic_file.hpp"
+#include "regression/src/study/outside.hpp"
 #include "regression/src/study/study_file.hpp"
 
 namespace mktfhe::regression {
@@ -47,6 +48,32 @@ void require_safe_output(const Path& output, std::span<const Path> inputs) {
                     display_name(output)));
   }
   detail::require_writable(output);
+}
+
+bool lies_in(const Path& path, const Path& folder) {
+  std::error_code ignored;
+  // Twice, since a ".." that cancels a missing folder can uncover a link.
+  const auto resolved = [&](const Path& p) {
+    return std::filesystem::weakly_canonical(p, ignored);
+  };
+  for (Path place = resolved(resolved(std::filesystem::absolute(path, ignored)));;
+       place = place.parent_path()) {
+    if (std::filesystem::equivalent(place, folder, ignored)) {
+      return true;
+    }
+    if (!place.has_relative_path()) {
+      return false;
+    }
+  }
+}
+
+void require_outside(const Path& path, std::string_view what, const Path& shared) {
+  if (lies_in(path, shared)) {
+    throw InvalidArgument(
+        fmt::format("{} {} is inside the shared folder {}, which others read: choose a place "
+                    "outside it",
+                    what, display_name(path), display_name(shared)));
+  }
 }
 
 void make_folder(const Path& folder) {

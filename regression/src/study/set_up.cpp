@@ -1,17 +1,27 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 #include <optional>
+#include <set>
+#include <span>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/paths.hpp>
+#include <mktfhe/regression/set_up.hpp>
 #include <mktfhe/regression/study.hpp>
 #include <mktfhe/text.hpp>
 
 #include "mktfhe/lent/editions.hpp"
+#include "regression/src/messages/sealing.hpp"
+#include "regression/src/messages/signature.hpp"
+#include "regression/src/study/outside.hpp"
+#include "regression/src/study/unsigned_study.hpp"
 
 namespace mktfhe::regression {
 namespace {
+
+using Path = std::filesystem::path;
 
 Parameters preset_for(const StudyOptions& options) {
   constexpr int most_in_paper = 8;
@@ -51,26 +61,40 @@ Study new_study(const Schema& schema, const StudyOptions& options, const Study* 
   return study_on(context, same ? replaced->label() : "", schema, options);
 }
 
-}  // namespace
-
-Study set_up(const Schema& schema, const StudyOptions& options, const Study* reuse) {
-  return reuse != nullptr ? study_on(reuse->context(), reuse->label(), schema, options)
-                          : new_study(schema, options, nullptr);
-}
-
-Study set_up(const std::filesystem::path& file, const Schema& schema, const StudyOptions& options,
-             const Study* reuse) {
-  const auto replaced = holds_study(file) ? std::optional(load_study(file)) : std::nullopt;
-  Study study = reuse == nullptr && replaced ? new_study(schema, options, &*replaced)
-                                             : set_up(schema, options, reuse);
-  if (!options.members.empty() && file.has_parent_path()) {
-    make_folder(file.parent_path());
+/// Their names become those of files, which OneDrive, for one, never syncs with these characters.
+void require_portable(const std::vector<std::string>& members) {
+  for (const std::string& name : members) {
+    if (name.find_first_of(":*?\"<>|") != std::string::npos) {
+      throw InvalidArgument(fmt::format(
+          "`members`: {} cannot be part of a file's name on every system: leave out : * ? \" < > |",
+          quote(name)));
+    }
   }
-  save_safely(file, study);
-  return study;
 }
 
-void save_safely(const std::filesystem::path& file, const Study& study) {
+/// The key files of each of the `earlier` studies serve it too.
+NewStudy invite_to(const Study& study, std::span<const Study* const> earlier) {
+  require_portable(study.members());
+  const Invitation members(Holder::members);
+  const Invitation server(Holder::server);
+  Signing signing{certifying_key_of(members), certifying_key_of(server), sealing_key_of(server)};
+  std::set<Fingerprint> keys;
+  for (const Study* other : earlier) {
+    if (const std::optional<Signing>& before = other->signing()) {
+      keys.insert(before->earlier.begin(), before->earlier.end());
+      keys.insert(before->members);
+    }
+  }
+  signing.earlier.assign(keys.begin(), keys.end());
+  const Study made = study.signed_by(signing);
+  return {made, members.file_for(made), server.file_for(made)};
+}
+
+std::optional<Study> study_in(const Path& file) {
+  return holds_study(file) ? std::optional(load_study(file)) : std::nullopt;
+}
+
+void require_replaceable(const Path& file, const Study& study) {
   if (!holds_study(file)) {
     require_safe_output(file, {});
   } else if (load_study(file).context().fingerprint() != study.context().fingerprint()) {
@@ -79,7 +103,69 @@ void save_safely(const std::filesystem::path& file, const Study& study) {
                     "the keys made for it need it. Write to another file, or remove it first",
                     display_name(file)));
   }
-  save(file, study);
+}
+
+}  // namespace
+
+Study unsigned_study(const Schema& schema, const StudyOptions& options, const Study* reuse,
+                     const Study* replaced) {
+  return reuse != nullptr ? study_on(reuse->context(), reuse->label(), schema, options)
+                          : new_study(schema, options, replaced);
+}
+
+NewStudy set_up(const Schema& schema, const StudyOptions& options, const Study* reuse) {
+  return invite_to(unsigned_study(schema, options, reuse), {&reuse, reuse != nullptr ? 1U : 0U});
+}
+
+Study set_up(const Path& file, const Schema& schema, const StudyOptions& options,
+             const Study* reuse, const InvitationFiles& invitations) {
+  const std::optional<Study> old = study_in(file);
+  const Study* replaced = old ? &*old : nullptr;
+  const Study study = unsigned_study(schema, options, reuse, replaced);
+  // Anyone may have written a study's file, so its word counts only if an invitation names it.
+  const auto is_known = [&](const Study* other) {
+    return other != nullptr && other->context().fingerprint() == study.context().fingerprint() &&
+           invites(invitations.members, Holder::members, *other);
+  };
+  if (is_known(replaced) && invites(invitations.server, Holder::server, *replaced) &&
+      replaced->round() == Round() &&
+      study.signed_by(replaced->signing().value_or(Signing())).hash() == replaced->hash()) {
+    return *replaced;
+  }
+  std::vector<const Study*> earlier{reuse, replaced};
+  std::erase_if(earlier, std::not_fn(is_known));
+  const NewStudy made = invite_to(study, earlier);
+  if (!options.members.empty() && file.has_parent_path()) {
+    make_folder(file.parent_path());
+  }
+  save_safely(file, made, invitations);
+  return made.study;
+}
+
+void save_safely(const Path& file, const NewStudy& made, const InvitationFiles& invitations) {
+  require_replaceable(file, made.study);
+  // Where all is done in one folder, step by step, that one is not shared.
+  if (const Path folder = absolute(file).parent_path();
+      !made.study.members().empty() && !lies_in(".", folder)) {
+    require_outside(invitations.members, "the invitation", folder);
+    require_outside(invitations.server, "the invitation", folder);
+  }
+  const auto add_both = [&](const Study* superseded) {
+    add_invitation(invitations.members, Holder::members, made.invitation, superseded);
+    add_invitation(invitations.server, Holder::server, made.server_invitation, superseded);
+  };
+  // In this order, a failure leaves no study without its invitations.
+  const std::optional<Study> replaced = study_in(file);
+  add_both(nullptr);
+  save_safely(file, made.study);
+  if (replaced) {
+    add_both(&*replaced);
+  }
+}
+
+void save_safely(const Path& file, const Study& study) {
+  require_replaceable(file, study);
+  save(study.members().empty() ? Sink(file) : Sink::shared(file), study);
 }
 
 }  // namespace mktfhe::regression

@@ -14,6 +14,7 @@
 #include "regression/src/models/family.hpp"
 #include "regression/src/models/model.hpp"
 #include "regression/src/schema/encoding.hpp"
+#include "regression/src/study/solver_options.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -98,25 +99,62 @@ Context labelled_context(const Parameters& parameters, std::string_view label) {
 Study::Study(Context context, const Schema& schema, const ModelOptions& model,
              std::optional<Encryption> encryption, const Round& round, std::string label,
              std::vector<std::string> members)
-    : context_(std::move(context)),
-      definition_(std::make_shared<Model>(make_model(
-          {schema, encoded_columns(schema, model.intercept), model,
-           encryption.value_or(schema.id() ? Encryption::rows : Encryption::sums), round}))),
-      aggregation_(definition_->solver ? &by_circuit() : &by_adding()),
-      fingerprint_(fingerprint_of(context_, definition_->design)),
-      label_(std::move(label)),
-      members_(std::move(members)) {
+    : context_(std::move(context)), label_(std::move(label)), members_(std::move(members)) {
+  define(schema, model, encryption.value_or(schema.id() ? Encryption::rows : Encryption::sums),
+         round);
   check_members(members_, context_.parameters());
   if (!label_.empty() &&
       labelled_context(context_.parameters(), label_).fingerprint() != context_.fingerprint()) {
     throw ProtocolError(
         fmt::format("the reference string does not derive from the label \"{}\"", label_));
   }
-  if (round.number < 1 || (round != Round() && !has_rounds())) {
-    throw InvalidArgument(fmt::format("this study has no round {}", round.number));
+}
+
+void Study::define(const Schema& schema, const ModelOptions& model, Encryption encryption,
+                   const Round& round) {
+  definition_ = std::make_shared<Model>(
+      make_model({schema, encoded_columns(schema, model.intercept), model, encryption, round}));
+  aggregation_ = definition_->solver ? &by_circuit() : &by_adding();
+  const Round& held = definition_->design.round;
+  if (held.number < 1 || (held != Round() && !has_rounds())) {
+    throw InvalidArgument(fmt::format("this study has no round {}", held.number));
+  }
+  if (held.sealed.empty() == (signing_ && held.number > 1)) {
+    throw InvalidArgument("the study's round is not one that revealing a result of it gives");
   }
   // Before anyone makes a key.
   aggregation_->check(context_.parameters());
+  fingerprint_ = signing_ ? detail::Hasher("signed study")
+                                .add(hash_)
+                                .add(held.number)
+                                .add_bytes(held.sealed.data(), held.sealed.size())
+                                .finish()
+                          : fingerprint_of(context_, definition_->design);
+}
+
+Study Study::at(const Round& round) const {
+  Study study = *this;
+  study.define(schema(), model(), encryption(), round);
+  return study;
+}
+
+Study Study::with(const ModelOptions& model) const {
+  ModelOptions same = model;
+  solver_options_of(this->model()).apply_to(same);
+  if (signing_ && same != this->model()) {
+    throw InvalidArgument("only the solver's options of a signed study can change: set up another");
+  }
+  Study study = *this;
+  study.define(schema(), model, encryption(), round());
+  return study;
+}
+
+Study Study::signed_by(Signing signing) const {
+  Study study = at({});
+  study.signing_ = std::move(signing);
+  const Bytes text = to_bytes(study);
+  study.hash_ = detail::Hasher("whole study").add_bytes(text.data(), text.size()).finish();
+  return study.at({});
 }
 
 void Study::require_member(const std::string& name) const {

@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <sodium.h>
 
 #include <algorithm>
-#include <charconv>
+#include <iterator>
 #include <nlohmann/json.hpp>
 
 #include <mktfhe/choices.hpp>
@@ -15,14 +16,14 @@
 #include "base/lent/text.hpp"
 #include "mktfhe/lent/editions.hpp"
 #include "mktfhe/lent/files/container.hpp"
-#include "mktfhe/lent/hash.hpp"
 
 namespace mktfhe::regression {
 
 namespace {
 
 constexpr std::string_view format_name = "mktfhe study";
-constexpr int format_version = 1;
+constexpr int unsigned_version = 1;
+constexpr int signed_version = 2;
 constexpr std::size_t max_text_bytes = 1U << 20U;
 
 template <typename Choice>
@@ -108,17 +109,67 @@ std::vector<std::string> members_from_json(const Json& list) {
   return list.get<std::vector<std::string>>();
 }
 
-Seed seed_from_hex(const std::string& hex) {
-  Seed seed;
-  bool valid = hex.size() == 2 * seed.bytes.size();
-  for (std::size_t i = 0; valid && i < seed.bytes.size(); ++i) {
-    const char* pair = hex.data() + 2 * i;
-    valid = std::from_chars(pair, pair + 2, seed.bytes[i], 16).ptr == pair + 2;
+Bytes bytes_from_hex(const Json& json, std::string_view key) {
+  const std::string hex = json.is_string() ? json.get<std::string>() : "";
+  Bytes bytes(hex.size() / 2);
+  if (bytes.empty() || sodium_hex2bin(reinterpret_cast<unsigned char*>(bytes.data()), bytes.size(),
+                                      hex.data(), hex.size(), nullptr, nullptr, nullptr) != 0) {
+    throw FormatError(fmt::format("\"{}\" must be hexadecimal digits", key));
   }
-  if (!valid) {
-    throw FormatError("\"reference_string\" must be 64 hexadecimal digits");
+  return bytes;
+}
+
+Fingerprint key_from_hex(const Json& json, std::string_view key) {
+  Fingerprint found;
+  if (!json.is_string() || json.get<std::string>().size() != 2 * found.bytes.size()) {
+    throw FormatError(fmt::format("\"{}\" must be 64 hexadecimal digits", key));
   }
-  return seed;
+  std::ranges::copy(bytes_from_hex(json, key),
+                    std::as_writable_bytes(std::span(found.bytes)).begin());
+  return found;
+}
+
+Json signing_to_json(const Signing& signing) {
+  std::vector<std::string> earlier;
+  std::ranges::transform(signing.earlier, std::back_inserter(earlier), &Fingerprint::hex);
+  return {{"members", signing.members.hex()},
+          {"server", signing.server.hex()},
+          {"to_server", signing.to_server.hex()},
+          {"earlier", earlier}};
+}
+
+Signing signing_from_json(const Json& json) {
+  const Fields fields(json, "\"signing\"", {"members", "server", "to_server", "earlier"});
+  const auto key = [&](const char* name) { return key_from_hex(fields.at(name), name); };
+  Signing signing{key("members"), key("server"), key("to_server")};
+  for (const Json& earlier : fields.list("earlier")) {
+    signing.earlier.push_back(key_from_hex(earlier, "earlier"));
+  }
+  return signing;
+}
+
+Json round_to_json(const Round& round) {
+  if (round.sealed.empty()) {
+    return {{"number", round.number}, {"state", round.state}};
+  }
+  return {{"number", round.number},
+          {"sealed", fmt::format("{:02x}", fmt::join(round.sealed, ""))}};
+}
+
+Round round_from_json(const Json& json, bool is_signed) {
+  const Fields fields(json, "\"round\"", {"number", is_signed ? "sealed" : "state"});
+  if (is_signed) {
+    return {fields.integer("number"), {}, bytes_from_hex(fields.at("sealed"), "sealed")};
+  }
+  const Json& state = fields.at("state");
+  const auto is_numbers = [](const Json& list) {
+    return list.is_array() && std::ranges::all_of(list, &Json::is_number);
+  };
+  if (fields.integer("number") < 1 || !state.is_object() ||
+      !std::ranges::all_of(state, is_numbers)) {
+    throw FormatError("\"round\" must have a number from 1 on, and lists of numbers as its state");
+  }
+  return {fields.integer("number"), state.get<decltype(Round::state)>()};
 }
 
 /// A party makes its keys from this file, so a preset's name must stand for its very values.
@@ -139,48 +190,35 @@ Study read_study(const Json& json) {
   if (!json.contains("format") || json["format"] != format_name) {
     throw FormatError(fmt::format(R"(its "format" is not "{}")", format_name));
   }
-  if (json.contains("version") && json["version"] != format_version) {
-    throw FormatError(fmt::format("this library reads studies of version {} only", format_version));
+  const Json version = json.value("version", Json(unsigned_version));
+  if (version != unsigned_version && version != signed_version) {
+    throw FormatError(fmt::format("this library reads studies of version {} and {} only",
+                                  unsigned_version, signed_version));
   }
   const Fields fields(json, "the study",
                       {"format", "version", "method", "intercept", "precision", "learning_rate",
                        "iterations", "encrypt", "schema", "parameters", "reference_string",
-                       "family", "release", "ridge", "round", "label", "members"});
+                       "family", "release", "ridge", "round", "label", "members", "signing"});
+  const bool is_signed = version == signed_version || fields.has("signing");
   const ParameterValues values = parameters_from_json(fields.at("parameters"));
   require_preset(values);
-  return {Context(Parameters(values), seed_from_hex(fields.text("reference_string"))),
-          Schema::from_json(fields.at("schema").dump(), "\"schema\""),
-          model_from_json(fields),
-          choice_at<Encryption>(fields, "encrypt"),
-          fields.has("round") ? round_from_json(fields.at("round")) : Round(),
-          fields.has("label") ? fields.text("label") : std::string(),
-          fields.has("members") ? members_from_json(fields.list("members"))
-                                : std::vector<std::string>()};
+  const Seed seed{key_from_hex(fields.at("reference_string"), "reference_string").bytes};
+  const Study first(Context(Parameters(values), seed),
+                    Schema::from_json(fields.at("schema").dump(), "\"schema\""),
+                    model_from_json(fields), choice_at<Encryption>(fields, "encrypt"), {},
+                    fields.has("label") ? fields.text("label") : std::string(),
+                    fields.has("members") ? members_from_json(fields.list("members"))
+                                          : std::vector<std::string>());
+  return (is_signed ? first.signed_by(signing_from_json(fields.at("signing"))) : first)
+      .at(fields.has("round") ? round_from_json(fields.at("round"), is_signed) : Round());
 }
 
 }  // namespace
 
-Json round_to_json(const Round& round) {
-  return {{"number", round.number}, {"state", round.state}};
-}
-
-Round round_from_json(const Json& json) {
-  const Fields fields(json, "\"round\"", {"number", "state"});
-  const Json& state = fields.at("state");
-  const auto is_numbers = [](const Json& list) {
-    return list.is_array() && std::ranges::all_of(list, &Json::is_number);
-  };
-  if (fields.integer("number") < 1 || !state.is_object() ||
-      !std::ranges::all_of(state, is_numbers)) {
-    throw FormatError("\"round\" must have a number from 1 on, and lists of numbers as its state");
-  }
-  return {fields.integer("number"), state.get<decltype(Round::state)>()};
-}
-
 void save(const Sink& sink, const Study& study) {
   const ModelOptions& model = study.model();
   Json json{{"format", format_name},
-            {"version", format_version},
+            {"version", study.signing() ? signed_version : unsigned_version},
             {"method", word_for(model.method)},
             {"intercept", model.intercept},
             {"precision", model.precision ? Json(*model.precision) : Json()},
@@ -191,7 +229,7 @@ void save(const Sink& sink, const Study& study) {
             {"parameters", parameters_to_json(study.context().parameters().values())},
             {"reference_string",
              fmt::format("{:02x}", fmt::join(study.context().reference_string().bytes, ""))}};
-  // A default is left out, so that a study which needs no newer version opens in every one.
+  // A default is left out, so that a new option changes no stored study's hash.
   if (model.family != Family::gaussian) {
     json["family"] = word_for(model.family);
   }
@@ -210,15 +248,13 @@ void save(const Sink& sink, const Study& study) {
   if (!study.members().empty()) {
     json["members"] = study.members();
   }
+  if (const std::optional<Signing>& signing = study.signing()) {
+    json["signing"] = signing_to_json(*signing);
+  }
   detail::write_text(sink, json.dump(2) + "\n");
 }
 
 void save(const Sink& sink, const Schema& schema) { detail::write_text(sink, schema.to_json()); }
-
-std::string hash_of(const Study& study) {
-  const Bytes text = to_bytes(study);
-  return detail::Hasher("whole study").add_bytes(text.data(), text.size()).finish().hex();
-}
 
 Study study_from_json(std::string_view text, std::string_view origin) {
   try {

@@ -3,6 +3,7 @@
 #include "regression/src/upgrade/upgrade.hpp"
 
 #include "regression/src/models/least_squares/least_squares.hpp"
+#include "regression/src/models/newton/row_sums.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -48,6 +49,21 @@ class FixedPointMeaning final : public LeastSquaresMeaning {
 };
 
 }  // namespace
+
+void add_iterate(std::vector<EncryptedInteger>& sums, const Model& model, std::uint64_t rows) {
+  const Names names = model.summation->names();
+  if (sums.size() != row_sum_names(model.design).size() || sums.size() >= names.size()) {
+    return;
+  }
+  const Named<Range> ranges = model.summation->ranges(rows);
+  const Named<BigInt> of_no_rows = model.summation->summer()->sums();
+  for (const std::string& name : std::span(names).subspan(sums.size())) {
+    EncryptedInteger& term = sums.emplace_back(EncryptedInteger{ranges.at(name)});
+    for (const bool bit : term.range.encode(of_no_rows.at(name))) {
+      term.bits.emplace_back(bit ? eighths(2) : 0);
+    }
+  }
+}
 
 Model as_stored(const Model& today, int revision) {
   if (revision == today.revision) {

@@ -9,6 +9,7 @@
 #include <mktfhe/files.hpp>
 
 #include "base/lent/atomic_file.hpp"
+#include "base/lent/channel.hpp"
 #include "base/lent/json_text.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
@@ -170,25 +171,44 @@ TEST_F(Files, RefusalsNameTheirCause) {
   EXPECT_THAT(refusal(), HasSubstr("reference string differs"));
   save(file, Context::create(presets::std128()), few_values());
   EXPECT_THAT(refusal(), HasSubstr("other parameters"));
-  write_bytes(file, read_bytes(file).replace(8, 1, "\2"));
-  EXPECT_THAT(refusal(), HasSubstr("format version 2, newer"));
+  write_bytes(file, read_bytes(file).replace(8, 1, "\3"));
+  EXPECT_THAT(refusal(), HasSubstr("format version 3, newer"));
   EXPECT_THAT(refusal_of([&] { load_context(folder.path()); }), HasSubstr("not a regular file"));
   EXPECT_THAT(refusal_of([&] { load_context(folder / "\x1b[2J"); }), HasSubstr("\\x1b[2J"));
 }
 
 TEST_F(Files, AForgedCountIsRefusedBeforeItIsAllocated) {
-  detail::FileWriter out(file, FileKind::integers, context, {});
-  detail::put_party_ids(out, {});
-  out.put_number(std::uint64_t{1} << 60U);
-  out.commit();
+  write_container(file, header_for(FileKind::integers, context, {}), [](detail::Encoder& out) {
+    detail::put_party_ids(out, {});
+    out.put_number(std::uint64_t{1} << 60U);
+  });
   EXPECT_THAT(refusal(), AllOf(HasSubstr("some.file is malformed"), HasSubstr("announces")));
 }
 
 TEST_F(Files, TheHeaderMustNameTheKeysOfTheContents) {
-  detail::FileWriter out(file, FileKind::integers, context, std::vector{south.id()});
-  detail::put_integers(out, few_values());
-  out.commit();
+  write_container(file, header_for(FileKind::integers, context, std::vector{south.id()}),
+                  [values = few_values()](detail::Encoder& out) { put_integers(out, values); });
   EXPECT_THAT(refusal(), HasSubstr("other keys"));
+}
+
+TEST_F(Files, AStampedFileGivesNothingThatChangesAfterItsCheck) {
+  const Bytes stamp{std::byte{7}};
+  const auto write = [&](std::uint8_t value) {
+    Bytes bytes;
+    write_container(
+        bytes, {.kind = FileKind::status},
+        [&](detail::Encoder& out) { out.put_array(std::vector(200'000, value)); },
+        [&](const Fingerprint&) { return Bytes(stamp); });
+    write_bytes(file, {reinterpret_cast<const char*>(bytes.data()), bytes.size()});  // in place
+  };
+  write(1);
+  const Source frozen = detail::Input::freeze_start(file, detail::FileHeader::bytes);
+  detail::FileReader in(frozen);
+  EXPECT_EQ(in.stamp(), stamp);
+  write(2);
+  EXPECT_NE(detail::FileReader(file).digest(), in.digest());
+  EXPECT_THAT(refusal_of([&] { in.get_array<std::uint8_t>(); }), HasSubstr("altered while"));
+  EXPECT_THAT(refusal_of([&] { detail::FileReader{frozen}; }), HasSubstr("checksum is wrong"));
 }
 
 TEST_F(Files, ASecretIsPrivateAndNeverOverwritten) {

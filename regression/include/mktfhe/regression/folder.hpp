@@ -47,6 +47,10 @@ struct JoinOptions {
   TableOptions table = {};
   /// Of the rules on small counts.
   std::uint32_t min_count = default_min_count;
+  /// The members' one: a file outside the folder, or its bytes.
+  std::optional<Source> invitation = {};
+  /// As `Member::new_ledger`.
+  bool new_ledger = false;
 };
 
 /// What a party ends with.
@@ -59,9 +63,9 @@ struct Joined {
   std::string fingerprint;
 };
 
-/// Takes every step of one party in the study `folder`/study.json, which must list its members.
-/// A party that cannot go on says so to the others, who throw `ProtocolError`. It keeps the cause
-/// to itself if that could show its data.
+/// Takes every step of one party in the study `folder`/study.json, which must be signed and list
+/// its members. A party that cannot go on says so to the others, who throw `ProtocolError`. It
+/// keeps the cause to itself if that could show its data.
 Joined join(const std::filesystem::path& folder, const JoinOptions& options,
             const FolderSettings& settings = {});
 
@@ -71,6 +75,8 @@ struct ServeOptions {
   /// The folder for its checkpoints. Empty for the shared one.
   std::filesystem::path keep = {};
   Seconds checkpoint_interval = JobSettings{}.checkpoint_interval;
+  /// The server's: a file outside the folder, or its bytes.
+  std::optional<Source> invitation = {};
 };
 
 /// Takes every step of the server, until the parties have their model. It reads no share. Throws

@@ -18,7 +18,8 @@ struct Fact {
 };
 
 /// Of any message, once it is checked to be whole. Of a secret key it gives the owner, the
-/// fingerprints, and the balance of the ledger beside its file.
+/// fingerprints, and the balance of the ledger beside its file. Of a study's folder it says who has
+/// done what, and who is waited for.
 std::vector<Fact> inspect(const Source& source);
 
 /// What the study opens, and to whom: sentences for a party to read before it uploads.

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,6 +14,8 @@
 #include <mktfhe/regression/study.hpp>
 
 namespace mktfhe::regression {
+
+struct Credentials;
 
 struct KeyMessage : Message {
   /// The parties that the key is for.
@@ -26,16 +29,19 @@ struct ShareMessage : Message {
   Balance balance;
 };
 
-/// One party of a study, and the only role that holds a secret.
+/// One party of a study, and the only role that holds a key's secret. A signed study takes the
+/// members' `invitation`, and a secret that has signed takes part in no unsigned one.
 class Member {
  public:
   using Announce = std::function<void(const std::string&)>;
 
   /// Draws a new secret, with an empty ledger in memory.
-  Member(Study study, std::string name);
-  /// With a secret that was kept. Without its ledger, only this object's shares are counted.
-  Member(Study study, Party party, std::optional<Ledger> ledger = std::nullopt);
+  Member(Study study, std::string name, const std::optional<Source>& invitation = {});
+  /// With a secret that was kept. Without its ledger, it opens nothing.
+  Member(Study study, Party party, std::optional<Ledger> ledger = std::nullopt,
+         const std::optional<Source>& invitation = {});
 
+  /// With its round unsealed.
   const Study& study() const { return study_; }
   const Party& party() const { return party_; }
   const Ledger& ledger() const { return ledger_; }
@@ -43,7 +49,11 @@ class Member {
   /// Saves the secret to a new file, for `load_member`, and from now on keeps the ledger beside it.
   void keep(const std::filesystem::path& secret);
   /// Goes on, with the same key and ledger, in a later round or another study of this context.
-  void enter(Study study);
+  void enter(const Study& study, const std::optional<Source>& invitation = {});
+  /// Starts an empty ledger in the place of a missing one, so that earlier shares go uncounted.
+  void new_ledger();
+  /// Throws now what `share` would throw for a missing ledger.
+  void require_ledger() const;
 
   // The rounds of the study's key mode. Messages come in any order, and the same input always gives
   // the same bytes.
@@ -58,7 +68,7 @@ class Member {
     return key(KeyKind::mix_key, messages);
   }
   /// For the server. It is made from nothing if keys are `multi`, from every member's public key if
-  /// they are `collective`, and from the last mixkey if they are `joint`.
+  /// they are `collective`, and from the last mixkey if they are `joint`. A key answers one mixkey.
   KeyMessage evaluation_key(const std::vector<Source>& earlier_round = {}) const {
     return key(KeyKind::evaluation_key, earlier_round);
   }
@@ -70,22 +80,29 @@ class Member {
                   const std::vector<Source>& public_keys = {}) const;
 
   /// Helps to open a result, once the ledger has counted it. `announce` first hears what that
-  /// reveals, and then of a missing ledger or of weak flooding. Throws `ProtocolError` for a result
-  /// that holds more than the study allows, or of which fewer than all its parties could open a
-  /// part, and `LimitError` past the key's budget.
+  /// reveals and whose rows it holds, and of weak flooding. Throws `LimitError` past the key's
+  /// budget, and `ProtocolError` for a result that holds more than the study allows, that lacks a
+  /// member's rows or has one party's alone, or of which fewer than all could open a part. It must
+  /// be solved as the study says, but may follow a shared one at a higher precision.
   ShareMessage share(const Source& result, const Announce& announce = {}) const;
 
  private:
-  Balance charge(const std::vector<Opening>& openings, const Announce& announce) const;
+  friend const Credentials& credentials_of(const Member& member);
+
+  bool has_ledger() const { return has_ledger_ && !ledger_.is_missing(); }
+  void admit(const Study& study, const std::optional<Source>& invitation);
+  void mind_signing(const Study& study) const;
+  void remember_answer(const MixKey& last, const std::string& source) const;
 
   Study study_;
   Party party_;
-  /// Whether `ledger_` goes back to when the key was made.
-  bool ledger_is_whole_ = true;
+  /// False if `ledger_` only stands in for one that was not given.
+  bool has_ledger_ = true;
   Ledger ledger_;
+  std::shared_ptr<const Credentials> credentials_;
 };
 
 /// With the ledger beside the secret, if that is a file.
-Member load_member(Study study, const Source& secret);
+Member load_member(Study study, const Source& secret, const std::optional<Source>& invitation = {});
 
 }  // namespace mktfhe::regression

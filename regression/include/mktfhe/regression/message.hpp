@@ -8,7 +8,7 @@
 
 namespace mktfhe::regression {
 
-/// What one role has made for others. It never holds a secret, and is cheap to copy.
+/// What one role has made for others. Its bytes hold no secret, and it is cheap to copy.
 /// The next role takes it as a `Source`: a path, bytes, a stream, or the message itself.
 class Message {
  public:

@@ -38,8 +38,6 @@ class PreparedRows {
   std::uint64_t rows() const;
   /// Whether the rows' sums are encrypted, and not each cell.
   bool holds_sums() const;
-  /// Whether the server learns the rows' ids.
-  bool shows_ids() const;
   /// For the user: what the reader skipped, dropped or rounded.
   const std::vector<std::string>& notes() const;
 

@@ -1,6 +1,7 @@
 // What the parties learn when they open a result, in the data's own units.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -49,11 +50,14 @@ struct Inference {
   bool uses_t = false;
 };
 
-/// Where a model that is fitted in Newton rounds stands. It is public among the parties.
+/// Where a model that is fitted in Newton rounds stands. It is for the members alone.
 struct Round {
   int number = 1;
   /// The model's own: its iterates and their losses. Empty at first, and always finite.
   std::map<std::string, std::vector<double>> state;
+  /// In a signed study: the two above under the members' invitation. A file holds these bytes in
+  /// the place of `state`, and a `Member` opens them.
+  std::vector<std::byte> sealed = {};
 
   bool operator==(const Round&) const = default;
 };

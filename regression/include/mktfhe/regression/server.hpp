@@ -1,8 +1,9 @@
-// The server's role. No type that holds a secret is known here.
+// The server's role. No type that holds a party's secret is known here.
 #pragma once
 
 #include <filesystem>
-#include <utility>
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include <mktfhe/evaluator.hpp>
@@ -11,6 +12,8 @@
 #include <mktfhe/regression/study.hpp>
 
 namespace mktfhe::regression {
+
+struct Credentials;
 
 struct JobSettings {
   Observer observer;
@@ -35,12 +38,13 @@ struct Result : Message {
 
 /// A job's `messages` are the members' evaluation keys and uploads, and with joint keys the last
 /// mixkey, in any order. Each is let go of once it is read. A dry run needs no keys. A secret key
-/// among them is a `ProtocolError`, as is a message that is missing, doubled or of another study
-/// or round. Under `Release::sums` it takes uploads alone, and only adds them.
+/// among them is a `ProtocolError`, as is a message that is missing, doubled, wrongly signed, or of
+/// another study or round. Under `Release::sums` it takes uploads alone, and only adds them.
 class Server {
  public:
-  explicit Server(Study study, const ServerOptions& options = {})
-      : study_(std::move(study)), options_(options) {}
+  /// The first round's study serves every round. A signed one takes the server's invitation.
+  explicit Server(Study study, const ServerOptions& options = {},
+                  const std::optional<Source>& invitation = {});
 
   /// The model, with its scores on the training rows and on any held-out rows.
   Result train(std::vector<Source> messages, const JobSettings& settings = {}) const;
@@ -52,6 +56,7 @@ class Server {
  private:
   Study study_;
   ServerOptions options_;
+  std::shared_ptr<const Credentials> credentials_;
 };
 
 }  // namespace mktfhe::regression

@@ -24,9 +24,21 @@ struct Model;
 /// agree on, so that nobody chooses it. `label` is 1 to 256 bytes of printable UTF-8.
 Context labelled_context(const Parameters& parameters, std::string_view label);
 
+/// The public halves of a study's invitations.
+struct Signing {
+  /// Each certifies the keys with which its roles sign.
+  Fingerprint members;
+  Fingerprint server;
+  /// For what the server alone may read.
+  Fingerprint to_server;
+  /// The `members` of the studies whose key files serve this one too.
+  std::vector<Fingerprint> earlier = {};
+};
+
 /// All that the parties agree on, in public. Checked when it is made, then frozen.
 class Study {
  public:
+  /// An unsigned study, for roles that share a program: `set_up` makes one for roles that are apart.
   /// Without `encryption`: rows if the schema has an id, and else sums. With a `label`, the
   /// context must be its `labelled_context`. Without `members`, anyone may take part.
   Study(Context context, const Schema& schema, const ModelOptions& model = {},
@@ -34,13 +46,11 @@ class Study {
         std::string label = {}, std::vector<std::string> members = {});
 
   /// The same study in a later round. Its keys stay good, and it takes new uploads.
-  Study at(const Round& round) const {
-    return {context_, schema(), model(), encryption(), round, label_, members_};
-  }
-  /// The same study with other options. If only the solver's differ, its uploads stay good.
-  Study with(const ModelOptions& model) const {
-    return {context_, schema(), model, encryption(), round(), label_, members_};
-  }
+  Study at(const Round& round) const;
+  /// The same study with other options for the solver. Its uploads stay good.
+  Study with(const ModelOptions& model) const;
+  /// Another study, whose roles sign and seal their messages under these keys.
+  Study signed_by(Signing signing) const;
 
   const Context& context() const { return context_; }
   const Schema& schema() const;
@@ -58,28 +68,29 @@ class Study {
   /// Throws `InvalidArgument` if it does, and that is none of them.
   void require_member(const std::string& name) const;
 
-  /// Of all that gives encrypted data its meaning, and of what may be opened. The members and the
-  /// solver's settings are no part of it, so a higher precision needs no new uploads.
+  const std::optional<Signing>& signing() const { return signing_; }
+  /// Of all that a signed study's file says, but for its round. Invitations and signatures name it.
+  const Fingerprint& hash() const { return hash_; }
+  /// Of that and the round. That of an unsigned study leaves out the members and the solver.
   const Fingerprint& fingerprint() const { return fingerprint_; }
 
  private:
   friend const Model& model_of(const Study& study);
   friend const Aggregation& aggregation_of(const Study& study);
 
+  void define(const Schema& schema, const ModelOptions& model, Encryption encryption,
+              const Round& round);
+
   Context context_;
   std::shared_ptr<const Model> definition_;
-  const Aggregation* aggregation_;
+  const Aggregation* aggregation_ = nullptr;
+  std::optional<Signing> signing_;
+  Fingerprint hash_;
   Fingerprint fingerprint_;
   std::string label_;
   std::vector<std::string> members_;
 };
 
-/// A new study, with release keys. With `reuse` it has that study's parameters, reference string
-/// and label in the place of those that the options give, so that the same keys serve both.
-Study set_up(const Schema& schema, const StudyOptions& options, const Study* reuse = nullptr);
-/// The same, and saves it. Over another study it keeps that one's reference string.
-Study set_up(const std::filesystem::path& file, const Schema& schema, const StudyOptions& options,
-             const Study* reuse = nullptr);
 /// Throws before it replaces a secret, or a study whose keys do not serve this one.
 void save_safely(const std::filesystem::path& file, const Study& study);
 

@@ -13,11 +13,11 @@ class Solving final : public Aggregation {
   // In member_side.cpp.
   Upload encrypt(const Study& study, const Party& party, ClearUpload clear,
                  const std::vector<PublicKey>& everyone) const override;
-  Sharing share(const Party& party, const EncryptedResult& result) const override;
+  Sharing share(const Study& study, const Party& party, const EncryptedResult& result) const override;
   Outputs open(const EncryptedResult& result, std::vector<ResultShare> shares) const override;
 
   // In server_side.cpp, which knows no secret.
-  Result run(const Study& study, const Source* model, std::vector<Source> messages,
+  Result run(Inbox inbox, const Source* model, std::vector<Source> messages,
              const ServerOptions& options, const JobSettings& settings) const override;
   ClearResult rehearse(const Study& study, const ClearResult* model,
                        std::vector<ClearUpload> uploads, std::vector<PartyId> everyone,

@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <numeric>
+#include <optional>
 #include <set>
 #include <tuple>
 
@@ -91,7 +92,9 @@ class JobBuilder {
 
   /// Applies the fit to any held-out rows and rows for prediction, and releases the outputs that
   /// the model names for such a result.
-  Job finish(Contents contents, const Solver& solver, const Named<Scaled>& fit) {
+  Job finish(Contents contents, std::optional<Provenance> provenance, const Solver& solver,
+             const Named<Scaled>& fit) {
+    job_.result.provenance = std::move(provenance);
     Named<Scaled> outputs = fit;
     if (has(Purpose::held_out)) {
       if (study_.model().release == Release::coefficients) {
@@ -247,7 +250,7 @@ Job training_job(const Study& study, std::span<const UploadHeader> headers,
   require_enough_rows(study, headers, rows_in(parts));
   const Trained trained = model_of(study).solver->train(parts);
   builder.note_idle_parties();
-  return builder.finish({trained.training, true}, *model_of(study).solver, trained.outputs);
+  return builder.finish({trained.training, true}, Provenance::of(study, headers), *model_of(study).solver, trained.outputs);
 }
 
 Job prediction_job(const Study& study, const TrainedModel& trained,
@@ -270,7 +273,7 @@ Job prediction_job(const Study& study, const TrainedModel& trained,
   for (const Integer& value : builder.model_values()) {
     values.push_back({value, header.denominators.at(values.size())});
   }
-  return builder.finish({header.contents.training}, *model.solver,
+  return builder.finish({header.contents.training}, header.provenance, *model.solver,
                         by_name(stored_names(model, header.contents), values));
 }
 

@@ -5,7 +5,6 @@
 
 #include "regression/src/aggregation/circuit/circuit.hpp"
 #include "regression/src/aggregation/planner.hpp"
-#include "regression/src/messages/payloads.hpp"
 #include "regression/src/messages/validity.hpp"
 
 namespace mktfhe::regression {
@@ -22,14 +21,14 @@ struct Received {
 };
 
 /// Each message is let go of once it is read.
-Received receive(const Study& study, std::vector<Source> messages) {
+Received receive(Inbox& inbox, std::vector<Source> messages) {
   Received received;
   bool all_in_files = true;
   for (Source& message : messages) {
     const Source source = std::move(message);
     refuse_secret(source);
     if (const std::optional<KeyKind> kind = key_kind_of(source)) {
-      received.ring.add(*kind, source, study.context());
+      received.ring.add(*kind, source, inbox.study());
       all_in_files = all_in_files && source.path() != nullptr;
       if (all_in_files) {
         received.key_files.push_back(source);
@@ -37,7 +36,7 @@ Received receive(const Study& study, std::vector<Source> messages) {
         received.key_files.clear();
       }
     } else {
-      Upload upload = load_upload(source, study);
+      Upload upload = inbox.take_upload(source);
       received.headers.push_back(std::move(upload.header));
       received.values.push_back(std::get<EncryptedIntegers>(std::move(upload.values)));
     }
@@ -108,8 +107,8 @@ Job job_for(const Study& study, const std::optional<TrainedModel>& model,
   return planner.build(make, std::move(others));
 }
 
-TrainedModel load_model(const Source& source, const Study& study, EncryptedIntegers& values) {
-  const EncryptedResult result = load_result(source, study);
+TrainedModel load_model(const Source& source, Inbox& inbox, EncryptedIntegers& values) {
+  const EncryptedResult result = inbox.take_result(source);
   if (!result.header.contents.holds_model) {
     throw ProtocolError(fmt::format(
         "{} holds predictions: give the model that `Server::train` made", source.name()));
@@ -127,12 +126,13 @@ std::vector<Path> JobSettings::checkpoint_files() const {
                             : std::vector{checkpoint, checkpoint_for(*this, Adders::shallow)};
 }
 
-Result Solving::run(const Study& study, const Source* model, std::vector<Source> messages,
+Result Solving::run(Inbox inbox, const Source* model, std::vector<Source> messages,
                     const ServerOptions& options, const JobSettings& settings) const {
   EncryptedIntegers model_values;
   const auto trained =
-      model != nullptr ? std::optional(load_model(*model, study, model_values)) : std::nullopt;
-  Received received = receive(study, std::move(messages));
+      model != nullptr ? std::optional(load_model(*model, inbox, model_values)) : std::nullopt;
+  Received received = receive(inbox, std::move(messages));
+  const Study& study = inbox.study();
   Planner planner(study, options_to_resume(options, settings),
                   settings.estimate_time ? Timed::server : Timed::nothing, settings.observer);
   const Job job =
@@ -150,7 +150,8 @@ Result Solving::run(const Study& study, const Source* model, std::vector<Source>
     held_keys = keys;
   }
 
-  const RunOptions run = run_options(options, settings, plan);
+  RunOptions run = run_options(options, settings, plan);
+  run.checkpoint_key = inbox.checkpoint_key();
   const Evaluator evaluator(study.context(), std::move(keys), default_kernel_path(),
                             LastRotation::deferred);
   const auto inputs = job.inputs(std::move(received.values), std::move(model_values));
@@ -158,14 +159,14 @@ Result Solving::run(const Study& study, const Source* model, std::vector<Source>
       EncryptedResult::of(job.result, model_of(study), evaluator.run(job.circuit, inputs, run));
   if (job.last_rotations > 0) {
     if (held_keys.empty()) {
-      held_keys = keys_for(job.parties, study, receive(study, received.key_files).ring, {});
+      held_keys = keys_for(job.parties, study, receive(inbox, received.key_files).ring, {});
     }
     result.values = evaluator.release(
         std::get<EncryptedIntegers>(std::move(result.values)), std::move(held_keys),
         run_options(options, settings, plan, plan.bootstraps - job.last_rotations));
   }
   result.header.parties = parties_of(result.stored());
-  return {message_of(trained ? "the predictions" : "the model", study, std::move(result)), plan,
+  return {inbox.signed_result(trained ? "the predictions" : "the model", std::move(result)), plan,
           run.checkpoint};
 }
 

@@ -1,11 +1,12 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
+#include "base/lent/channel.hpp"
 #include "base/lent/text.hpp"
 #include "regression/src/mailbox/folder/folder_mailbox.hpp"
 #include "regression/src/mailbox/folder/waiting.hpp"
-#include "regression/src/study/study_file.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -13,9 +14,10 @@ namespace {
 using namespace std::chrono_literals;
 using Path = std::filesystem::path;
 
-constexpr const char* study_file_name = "study.json";
 constexpr Seconds listening_interval = 250ms;
-constexpr Seconds progress_interval = 2s;
+/// A mount may upload a file only once it has rested for 5 s, so a long job reports less often.
+constexpr Seconds first_progress_interval = 2s;
+constexpr Seconds last_progress_interval = 8s;
 /// A role that has stopped gets this long to start again, as when all are started at once.
 constexpr Seconds grace_time = 1500ms;
 
@@ -28,50 +30,35 @@ class OtherStopped : public ProtocolError {
 /// The role's files are another process's.
 class Displaced : public ProtocolError {
  public:
-  explicit Displaced(const Role& role, const Path& folder)
-      : ProtocolError(fmt::format("another process is already running as {} in {}", role.title(),
-                                  display_name(folder))) {}
+  Displaced(const Role& role, const Path& evidence)
+      : ProtocolError(fmt::format("another process is already running as {}, as {} shows",
+                                  role.title(), display_name(evidence))) {}
 };
 
 /// The lock has a file of its own, since a Windows share lets nobody else read a locked one.
 detail::File claim(const Path& folder, const Role& role) {
-  std::optional<detail::File> lock = detail::File::try_lock(folder / role.name_of("lock"));
+  const Path path = folder / role.name_of("lock");
+  std::optional<detail::File> lock = detail::File::try_lock(path);
   if (!lock) {
-    throw Displaced(role, folder);
+    throw Displaced(role, path);
   }
   return *std::move(lock);
 }
 
-}  // namespace
-
-Study read_shared_study(const Path& folder, const FolderSettings& settings) {
-  const Path path = folder / study_file_name;
-  if (std::error_code ignored; !std::filesystem::exists(path, ignored)) {
-    throw SystemError(fmt::format("there is no {}: give the shared folder that holds the study",
-                                  display_name(path)));
-  }
-  std::vector<Study> read;
-  const auto load = [&](const Source& file) { read.push_back(load_study(file)); };
-  wait_for(folder, {{std::nullopt, study_file_name, "the study", load}}, settings);
-  if (read.back().members().empty()) {
-    throw InvalidArgument(fmt::format("{} does not say who takes part: set it up with `members`",
-                                      display_name(path)));
-  }
-  // No party could check its iterate, and a crafted one puts all weight on one row.
-  if (read.back().round() != Round()) {
-    throw InvalidArgument(fmt::format("{} is of round {}: a study in a folder begins with round 1",
-                                      display_name(path), read.back().round().number));
-  }
-  settings.on_study(read.back());
-  return read.back();
+std::string excuse_for(const std::exception& error,
+                       const std::function<std::string(const std::exception&)>& excuse) {
+  const auto* failure = dynamic_cast<const detail::FileError*>(&error);
+  return failure != nullptr && failure->is_of_writing()
+             ? "it cannot write a file: " + failure->cause()
+             : printable(excuse(error));
 }
 
-void refuse_changed_study(const Path& folder, const Role& role) {
-  throw ProtocolError(fmt::format(
-      "{} has changed: it is not the study that {} began with. Put that one back, or, if all have "
-      "agreed to a new one, begin it in an empty folder{}",
-      display_name(folder / study_file_name), role.title(),
-      role.member ? " and with another `keep`" : ""));
+}  // namespace
+
+Source checked(const Path& folder, const Slot& slot) {
+  Source frozen = detail::Input::freeze_start(folder / slot.name, detail::FileHeader::bytes);
+  slot.check(frozen);
+  return frozen;
 }
 
 Path own_file(const Path& path) {
@@ -83,36 +70,35 @@ Path own_file(const Path& path) {
   return path;
 }
 
-FolderMailbox::FolderMailbox(Path folder, Study study, Role role, const FolderSettings& settings)
+FolderMailbox::FolderMailbox(Path folder, const Admission& admission, Role role,
+                             const FolderSettings& settings)
     : folder_(std::move(folder)),
-      study_(std::move(study)),
+      study_(admission.study),
       role_(std::move(role)),
       settings_(settings),
       lock_(claim(folder_, role_)),
-      earlier_(status_of(role_)),
-      status_{.study = hash_of(study_),
-              .start = earlier_ ? earlier_->start % 1'000'000'000 + 1 : 1,
-              .token = Fingerprint{Seed::random().bytes}.hex()} {
-  others_.emplace_back();
-  for (const std::string& member : study_.members()) {
-    others_.push_back({member});
-  }
+      board_(folder_, study_),
+      sign_(admission.credentials.sign),
+      earlier_(board_.status_of(role_)),
+      status_{.start = earlier_ ? earlier_->start % 1'000'000'000 + 1 : 1,
+              .token = Fingerprint{Seed::random().bytes}.hex()},
+      others_(roles_of(study_)) {
   std::erase(others_, role_);
 }
 
 void FolderMailbox::run(const std::function<Steps()>& begin,
                         const std::function<std::string(const std::exception&)>& excuse) {
-  publish();
   // After a stop, all start again in any order, and those who are first wait for the rest.
   const bool after_stop = earlier_ && (earlier_->left || !earlier_->stopped.empty());
   for (const Role& other : after_stop ? others_ : std::vector<Role>()) {
-    if (const auto status = status_of(other); status && !status->stopped.empty()) {
+    if (const auto status = board_.status_of(other); status && !status->stopped.empty()) {
       stops_[status->token] = std::nullopt;
       settings_.tell(fmt::format("Not yet back is {}, which had stopped: {}.", other.title(),
                                  printable(status->stopped)));
     }
   }
   try {
+    publish();
     for (Steps steps = begin(); !steps.done(); steps.go_on()) {
       await(steps.awaited());
     }
@@ -122,7 +108,7 @@ void FolderMailbox::run(const std::function<Steps()>& begin,
     throw;
   } catch (const Cancelled&) {
     if (displaced_) {
-      throw Displaced(role_, folder_);
+      throw Displaced(role_, board_.path_of(role_));
     }
     throw;
   } catch (const OtherStopped&) {
@@ -130,15 +116,17 @@ void FolderMailbox::run(const std::function<Steps()>& begin,
     publish_if_possible();
     throw;
   } catch (const std::exception& error) {
-    status_.stopped = printable(excuse(error));
-    publish_if_possible();
+    status_.stopped = excuse_for(error, excuse);
+    if (!publish_if_possible()) {
+      board_.mark_failed(role_);
+    }
     throw;
   }
 }
 
 bool FolderMailbox::holds(const Slot& slot) const {
   try {
-    slot.check(read(slot));
+    passed_.insert_or_assign(slot.name, checked(folder_, slot));
     return true;
   } catch (const Error&) {
     return false;
@@ -147,22 +135,20 @@ bool FolderMailbox::holds(const Slot& slot) const {
 
 void FolderMailbox::post(const Slot& slot, const Message& message) {
   require_own_place();
-  message.save(own_file(folder_ / slot.name));
+  message.save(Sink::shared(own_file(folder_ / slot.name)));
 }
 
 void FolderMailbox::await(const std::vector<Slot>& slots) {
   if (slots.empty()) {
     return;
   }
-  std::vector<Slot> files;
-  for (const Slot& slot : slots) {
-    if (const Role role = slot.sender.value_or(Role()); role.member && met_.insert(role).second) {
-      const auto same_study = [this, role](const Source& status) {
-        require_same_study(role, load_status(status));
+  std::vector<Slot> files = slots;
+  for (Slot& file : files) {
+    if (file.check) {
+      file.check = [this, slot = file](const Source&) {
+        passed_.insert_or_assign(slot.name, checked(folder_, slot));
       };
-      files.push_back({role, role.name_of("status"), slot.what, same_study});
     }
-    files.push_back(slot);
   }
   awaited_ = {.training = slots.back().training};
   wait_for(folder_, files, settings_, [this](bool last) { return listen(last); });
@@ -173,7 +159,11 @@ void FolderMailbox::await(const std::vector<Slot>& slots) {
 }
 
 void FolderMailbox::show_progress(int training, std::size_t done, std::size_t total) {
-  if (training == status_.training && Clock::now() - published_ < progress_interval) {
+  if (training != status_.training) {
+    training_began_ = Clock::now();
+  } else if (Clock::now() - published_ < std::clamp<Seconds>((published_ - training_began_) / 4,
+                                                             first_progress_interval,
+                                                             last_progress_interval)) {
     return;
   }
   published_ = Clock::now();
@@ -186,40 +176,19 @@ void FolderMailbox::show_progress(int training, std::size_t done, std::size_t to
   }
 }
 
-std::optional<Status> FolderMailbox::status_of(const Role& role) const {
-  try {
-    return load_status(folder_ / role.name_of("status"));
-  } catch (const Error&) {
-    return std::nullopt;  // Not yet there, or not whole.
-  }
-}
-
-void FolderMailbox::require_same_study(const Role& role, const Status& status) const {
-  if (status.study != status_.study && status.stopped.empty()) {
-    throw ProtocolError(
-        fmt::format("{} has changed between the starts of {} and {}: {} is of another study",
-                    display_name(folder_ / study_file_name), role.title(), role_.title(),
-                    display_name(folder_ / role.name_of("status"))));
-  }
-}
-
 /// A synchronised folder has no locks, so there the later process takes over from the earlier.
-bool FolderMailbox::has_successor() const {
-  const std::optional<Status> shown = status_of(role_);
+bool FolderMailbox::has_successor() {
+  const std::optional<Status> shown = board_.status_of(role_);
   return shown && shown->start >= status_.start && shown->token != status_.token;
 }
 
-void FolderMailbox::require_own_place() const {
+void FolderMailbox::require_own_place() {
   if (displaced_ || has_successor()) {
-    throw Displaced(role_, folder_);
+    throw Displaced(role_, board_.path_of(role_));
   }
-  bool changed = false;
-  try {
-    changed = hash_of(load_study(folder_ / study_file_name)) != status_.study;
-  } catch (const Error&) {
-    return;  // It may be on its way again, and the study that was read still holds.
-  }
-  if (changed) {
+  // If it does not load, it may be on its way again, and the study that was read still holds.
+  const auto load = [](const Path& file) { return load_study(file).hash(); };
+  if (shown_study_.get(folder_ / study_file_name, load).value_or(study_.hash()) != study_.hash()) {
     refuse_changed_study(folder_, role_);
   }
 }
@@ -232,11 +201,10 @@ bool FolderMailbox::listen(bool last) {
   require_own_place();
   bool advanced = false;
   for (const Role& other : others_) {
-    const std::optional<Status> status = status_of(other);
+    const std::optional<Status> status = board_.status_of(other);
     if (!status) {
       continue;
     }
-    require_same_study(other, *status);
     if (!status->stopped.empty()) {
       hear_stop(other, *status, last);
     } else if (!other.member && status->training == awaited_.training &&
@@ -252,18 +220,24 @@ bool FolderMailbox::listen(bool last) {
 void FolderMailbox::hear_stop(const Role& role, const Status& status, bool last) {
   const auto& since = stops_.try_emplace(status.token, Clock::now()).first->second;
   if (since && (last || Clock::now() - *since >= grace_time)) {
-    throw OtherStopped(fmt::format("{} cannot go on: {}. Once that is mended, all start again",
-                                   role.title(), printable(status.stopped)));
+    throw OtherStopped(
+        fmt::format("{} cannot go on: {} (says {}). Once that is mended, all start again",
+                    role.title(), printable(status.stopped), status.origin));
   }
 }
 
-void FolderMailbox::publish() const { save(own_file(folder_ / role_.name_of("status")), status_); }
+void FolderMailbox::publish() const {
+  own_file(board_.path_of(role_));
+  board_.publish(role_, status_, sign_);
+}
 
-void FolderMailbox::publish_if_possible() const {
+bool FolderMailbox::publish_if_possible() const {
   try {
     publish();
+    return true;
   } catch (const Error& error) {
     settings_.observer.note(fmt::format("the others cannot be told: {}", error.what()));
+    return false;
   }
 }
 

@@ -7,23 +7,21 @@
 #include <functional>
 #include <map>
 #include <optional>
-#include <set>
 #include <string>
 #include <vector>
 
 #include <mktfhe/regression/folder.hpp>
 
 #include "base/lent/file.hpp"
+#include "regression/src/mailbox/folder/admission.hpp"
 #include "regression/src/mailbox/folder/status.hpp"
 #include "regression/src/mailbox/steps.hpp"
 
 namespace mktfhe::regression {
 
-/// `folder`/study.json, once it is whole. Throws unless it lists its members, and is of round 1.
-Study read_shared_study(const std::filesystem::path& folder, const FolderSettings& settings);
-
-/// "`path` has changed since ...", and what to do about it.
-[[noreturn]] void refuse_changed_study(const std::filesystem::path& folder, const Role& role);
+/// The slot's file, once it has passed the check. Its header, which has the checksum, stays as it
+/// was then. So whatever is put there later does not load.
+Source checked(const std::filesystem::path& folder, const Slot& slot);
 
 /// Refuses a link, through which someone else could have a role write over its own files.
 std::filesystem::path own_file(const std::filesystem::path& path);
@@ -31,11 +29,11 @@ std::filesystem::path own_file(const std::filesystem::path& path);
 class FolderMailbox final : public Mailbox {
  public:
   /// Throws if another process holds the role. The others hear nothing of this one before `run`.
-  FolderMailbox(std::filesystem::path folder, Study study, Role role,
+  FolderMailbox(std::filesystem::path folder, const Admission& admission, Role role,
                 const FolderSettings& settings);
 
   bool holds(const Slot& slot) const override;
-  Source read(const Slot& slot) const override { return folder_ / slot.name; }
+  Source read(const Slot& slot) const override { return passed_.at(slot.name); }
   /// If the role's place is still its own.
   void post(const Slot& slot, const Message& message) override;
 
@@ -44,8 +42,6 @@ class FolderMailbox final : public Mailbox {
   void run(const std::function<Steps()>& begin,
            const std::function<std::string(const std::exception&)>& excuse);
 
-  /// What the role said last, if it has been here before.
-  const std::optional<Status>& earlier() const { return earlier_; }
   /// Of the server. It is written down every few seconds.
   void show_progress(int training, std::size_t done, std::size_t total);
   /// Whether `show_progress` has found that another process has taken over.
@@ -56,30 +52,33 @@ class FolderMailbox final : public Mailbox {
 
   void await(const std::vector<Slot>& slots);
   /// Throws if another process has taken over, or the study has changed.
-  void require_own_place() const;
-  std::optional<Status> status_of(const Role& role) const;
-  void require_same_study(const Role& role, const Status& status) const;
-  bool has_successor() const;
+  void require_own_place();
+  bool has_successor();
   /// Returns whether the awaited training has advanced.
   bool listen(bool last);
   void hear_stop(const Role& role, const Status& status, bool last);
   void publish() const;
-  void publish_if_possible() const;
+  bool publish_if_possible() const;
 
   std::filesystem::path folder_;
   Study study_;
   Role role_;
   const FolderSettings& settings_;
-  std::vector<Role> others_;
-  /// The members whose status has shown that they are in this study.
-  std::set<Role> met_;
   detail::File lock_;
+  StatusBoard board_;
+  detail::Stamper sign_;
+  /// What the role said last, if it has been here before.
   std::optional<Status> earlier_;
   Status status_;
+  std::vector<Role> others_;
+  Reread<Fingerprint> shown_study_;
+  /// By the names of their slots.
+  mutable std::map<std::string, Source> passed_;
   bool displaced_ = false;
   /// By token: when a role was first seen to have stopped, or nothing if that is old news.
   std::map<std::string, std::optional<Clock::time_point>> stops_;
   Clock::time_point listened_;
+  Clock::time_point training_began_;
   Clock::time_point published_;
   /// The server's progress in the training that is awaited.
   Status awaited_;

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <chrono>
 #include <optional>
 #include <thread>
@@ -11,7 +12,9 @@
 
 #include <mktfhe/text.hpp>
 
+#include "base/lent/file.hpp"
 #include "regression/src/mailbox/folder/arrival.hpp"
+#include "regression/src/mailbox/folder/reread.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -37,19 +40,19 @@ class Watch {
   bool arrived() const { return arrived_; }
   bool is_needed() const { return !arrived_ && slot_->check; }
   const Slot& slot() const { return *slot_; }
-  /// Of a file that is there and not yet whole. Otherwise empty.
+  /// Why it has not arrived.
   const std::string& remark() const { return remark_; }
 
   /// Returns whether the file has changed or arrived.
   bool look(Clock::time_point now) {
-    const std::optional<Stamp> stamp = stamp_now();
-    const bool changed = stamp != std::exchange(stamp_, stamp);
+    const std::optional<Version> version = version_of(path_);
+    const bool changed = version != std::exchange(version_, version);
     if (arrived_ && !changed) {
       return false;
     }
     arrived_ = false;
-    if (!stamp) {
-      remark_.clear();
+    if (!version) {
+      remark_ = fmt::format("{} is not there", display_name(path_));
     } else if (changed || now - read_at_ >= settling_time) {
       read(!changed);
       read_at_ = Clock::now();
@@ -58,16 +61,6 @@ class Watch {
   }
 
  private:
-  using Stamp = std::pair<std::uintmax_t, std::filesystem::file_time_type>;
-
-  std::optional<Stamp> stamp_now() const {
-    std::error_code ignored;
-    std::error_code absent;
-    const Stamp stamp{std::filesystem::file_size(path_, ignored),
-                      std::filesystem::last_write_time(path_, absent)};
-    return absent ? std::nullopt : std::optional(stamp);
-  }
-
   void read(bool settled) {
     try {
       if (slot_->check) {
@@ -77,14 +70,17 @@ class Watch {
     } catch (const ProtocolError& error) {
       throw WrongMessage(error.what(), slot_->name);
     } catch (const SystemError& error) {
-      // A share may hold a file back while it is copied.
+      // A share may hold a file back while it is copied, but waiting gives nobody a permission.
+      const auto* failure = dynamic_cast<const detail::FileError*>(&error);
+      const bool is_denied = failure != nullptr && failure->code() == EACCES;
       std::error_code ignored;
-      if (settled && !std::filesystem::is_regular_file(path_, ignored) && stamp_now() == stamp_) {
+      if (settled && (is_denied || !std::filesystem::is_regular_file(path_, ignored)) &&
+          version_of(path_) == version_) {
         throw WrongMessage(error.what(), slot_->name);
       }
       remark_ = error.what();
     } catch (const Error& error) {
-      if (settled && !may_yet_come() && stamp_now() == stamp_) {
+      if (settled && !may_yet_come() && version_of(path_) == version_) {
         throw WrongMessage(error.what(), slot_->name);
       }
       remark_ = fmt::format("{} is not whole", display_name(path_));
@@ -102,12 +98,13 @@ class Watch {
   const Slot* slot_;
   std::filesystem::path path_;
   bool arrived_ = false;
-  std::optional<Stamp> stamp_;
+  std::optional<Version> version_;
   Clock::time_point read_at_;
   std::string remark_;
 };
 
-/// `a share from "north", "south"; party.south.1.share is not whole`.
+/// `a share from "north", "south"; party.north.1.share is not there; party.south.1.share is not
+/// whole`.
 std::string describe_wait(const std::vector<Watch>& watches) {
   const std::string& what = std::ranges::find(watches, false, &Watch::arrived)->slot().what;
   std::vector<std::string> senders;
@@ -121,7 +118,7 @@ std::string describe_wait(const std::vector<Watch>& watches) {
     if (std::ranges::count(senders, sender) == 0) {
       senders.push_back(sender);
     }
-    remarks += watch.remark().empty() ? "" : "; " + watch.remark();
+    remarks += "; " + watch.remark();
   }
   return fmt::format("{} from {}{}", what, fmt::join(senders, ", "), remarks);
 }

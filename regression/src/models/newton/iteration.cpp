@@ -18,14 +18,9 @@ namespace {
 /// Before this round a far outlier's steps can look like those of separated classes.
 constexpr int first_round_of_part_separation = 16;
 
-/// The most that the summed loss may rise: what the penalty has fallen by, and the rounding.
+/// The most that the summed loss may rise by its rounding.
 BigInt allowed_rise(const NewtonRound& round, std::uint64_t rows) {
-  long double allowed = rows * std::max(1.0L, std::ldexp(1.0L, round.term_bits - 48));
-  const Weights& before = round.accepted ? *round.accepted : round.model;
-  for (std::size_t j = 0; j < before.size(); ++j) {
-    allowed += round.penalties[j] * (before[j] - round.model[j]) * (before[j] + round.model[j]);
-  }
-  return BigInt(allowed);
+  return BigInt(rows) << std::max(round.term_bits - 48, 0);
 }
 
 /// In a later round it is separation that makes a feature degenerate.

@@ -13,7 +13,7 @@ namespace mktfhe::regression {
 inline constexpr int max_rounds = 50;
 
 /// The first `Verdict` that holds of the pooled sums: in a circuit, or as a constant from
-/// constants.
+/// constants. Their `rise` is that of the loss with its penalty.
 Integer judge(const NewtonRound& round, const Part& pooled);
 
 /// A step is the last if no entry passes its limit: it then moves no row in the schema's ranges by

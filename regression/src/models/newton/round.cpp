@@ -42,11 +42,11 @@ NewtonRound::NewtonRound(Design given)
            (design.options.intercept || weights.front() == 0);
   };
   if (number() != 1 || !state.empty()) {
-    if (number() < 2 || design.family().least_squares || !state.contains(model_key) ||
-        !std::ranges::all_of(state, sound)) {
+    if (number() < 2 || design.family().least_squares ||
+        !(is_sealed() || state.contains(model_key)) || !std::ranges::all_of(state, sound)) {
       throw InvalidArgument("the study's round is not one that revealing a result of it gives");
     }
-    model = state.at(model_key);
+    model = is_sealed() ? model : state.at(model_key);
     accepted = state.contains(accepted_key) ? std::optional(state.at(accepted_key)) : std::nullopt;
   }
 

@@ -27,12 +27,14 @@ struct NewtonRound {
     return number() == 1 && design.family().rounds.first_terms != nullptr;
   }
 
+  bool is_sealed() const { return design.round.state.empty() && !design.round.sealed.empty(); }
+
   Round after_step(const Weights& step) const;
   /// Halfway back to the accepted model, or to zero.
   Round after_halving() const;
 
   Design design;
-  /// At which this round's sums are taken.
+  /// At which this round's sums are taken. It is zero in a round that is sealed, as the server's is.
   Weights model;
   /// The last model whose loss did not rise.
   std::optional<Weights> accepted;

@@ -3,8 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
+#include <ranges>
+#include <utility>
+
+#include <mktfhe/error.hpp>
 
 #include "mktfhe/lent/power_of_two.hpp"
+#include "regression/src/models/newton/iterate.hpp"
 
 namespace mktfhe::regression {
 namespace {
@@ -16,8 +22,9 @@ constexpr std::array count_names{sum_name::overshoots, sum_name::positive, sum_n
 /// collinear features stay exactly collinear, and how rows are dealt out changes no sum.
 class WorkingSummer final : public RowSummer, NewtonRound {
  public:
-  explicit WorkingSummer(const NewtonRound& round)
+  WorkingSummer(const NewtonRound& round, Named<Range> uploaded_terms)
       : NewtonRound(round),
+        uploaded_terms_(std::move(uploaded_terms)),
         family_(design.family()),
         target_centre_(design.columns.back().centre.convert_to<long double>()),
         steps_per_unit_(std::pow(10.0L, design.schema.target().decimals)),
@@ -67,6 +74,14 @@ class WorkingSummer final : public RowSummer, NewtonRound {
                  {sum_name::misfits, misfits_},
                  {sum_name::against, against_},
                  {sum_name::along, along_}});
+    const Named<BigInt> terms = iterate_terms(*this);
+    for (const auto& [name, range] : uploaded_terms_) {
+      const BigInt& term = terms.at(name);
+      sums.emplace(name, std::clamp(term, range.min(), range.max()));
+      if (!range.contains(term)) {
+        sums.at(sum_name::overshoots) = counted_;
+      }
+    }
     return sums;
   }
 
@@ -116,6 +131,7 @@ class WorkingSummer final : public RowSummer, NewtonRound {
     along_ += gain > long_move ? 1 : 0;
   }
 
+  Named<Range> uploaded_terms_;
   const FamilyTraits& family_;
   long double target_centre_;
   long double steps_per_unit_;
@@ -137,9 +153,15 @@ class WorkingSummer final : public RowSummer, NewtonRound {
 
 class RoundSums final : public Summation, NewtonRound {
  public:
-  explicit RoundSums(const NewtonRound& round) : NewtonRound(round) {}
+  explicit RoundSums(const NewtonRound& round)
+      : NewtonRound(round),
+        terms_(design.options.release == Release::sums ? Named<Range>() : iterate_ranges(round)) {}
 
-  Names names() const override { return row_sum_names(design); }
+  Names names() const override {
+    Names all = row_sum_names(design);
+    std::ranges::copy(std::views::keys(terms_), std::back_inserter(all));
+    return all;
+  }
 
   Named<Range> ranges(std::uint64_t rows) const override {
     if (design.family().least_squares) {
@@ -155,14 +177,21 @@ class RoundSums final : public Summation, NewtonRound {
     for (const char* name : count_names) {
       all.emplace(name, Range(0, rows));
     }
+    all.insert(terms_.begin(), terms_.end());
     return all;
   }
 
   std::unique_ptr<RowSummer> summer() const override {
+    if (is_sealed()) {
+      throw InvalidArgument("the study's round is sealed: prepare rows for a `Member`'s own study");
+    }
     return design.family().least_squares
                ? product_summer(design.columns.size())
-               : std::make_unique<WorkingSummer>(static_cast<const NewtonRound&>(*this));
+               : std::make_unique<WorkingSummer>(static_cast<const NewtonRound&>(*this), terms_);
   }
+
+ private:
+  Named<Range> terms_;
 };
 
 }  // namespace

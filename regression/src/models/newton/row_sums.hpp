@@ -26,6 +26,7 @@ inline constexpr const char* along = "rows along the step";
 }  // namespace sum_name
 
 Names row_sum_names(const Design& design);
+/// Those, and for a server that solves the round also the `iterate_terms`.
 std::shared_ptr<const Summation> row_summation(const NewtonRound& round);
 
 }  // namespace mktfhe::regression

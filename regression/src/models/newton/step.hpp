@@ -1,8 +1,7 @@
 // How a round's pooled sums are solved and read.
 #pragma once
 
-#include <ranges>
-
+#include "regression/src/models/newton/iterate.hpp"
 #include "regression/src/models/newton/iteration.hpp"
 
 namespace mktfhe::regression::newton {
@@ -34,10 +33,5 @@ struct Score {
 inline constexpr Score training{"training loss", "training rows counted"};
 inline constexpr Score held_out{"held-out loss", "held-out rows counted"};
 }  // namespace name
-
-/// The entries of `Weights` that a model has.
-inline auto fitted_entries(const Design& design) {
-  return std::views::iota(std::size_t{design.options.intercept ? 0U : 1U}, design.columns.size());
-}
 
 }  // namespace mktfhe::regression::newton

@@ -13,13 +13,12 @@ namespace {
 constexpr int step_bits = 19;
 constexpr int variance_bits = 14;
 constexpr int loss_bits = 20;
-/// The fraction bits of a predictor, and of each product in it.
-constexpr int predictor_bits = 20;
-constexpr int product_bits = predictor_bits + 6;
 
-Part pooled(std::span<const Part> parts) {
+Part pooled(const Design& design, std::span<const Part> parts) {
   Part all;
-  for (const auto& [sum_name, value] : parts.front().sums) {
+  Names names = row_sum_names(design);
+  std::ranges::sort(names);
+  for (const std::string& sum_name : names) {
     Vector terms;
     for (const Part& part : parts) {
       terms.push_back(part.sums.at(sum_name));
@@ -33,20 +32,42 @@ Part pooled(std::span<const Part> parts) {
 }
 
 /// Ridge is one more row for each feature j: the root of its penalty there, 0 elsewhere and for
-/// the intercept, and for z that root times `-model[j]`.
-Moments step_equations(const NewtonRound& round, const Part& all) {
-  const Weights& model = round.model;
-  const std::size_t z = model.size();
-  const auto product = [&](std::size_t i, std::size_t j) {
-    long double ridge = i == j && i < z ? round.penalties[j] : 0;
-    for (std::size_t k = 1; i == z && k < z; ++k) {
-      ridge += j == z ? round.penalties[k] * model[k] * model[k] : 0;
-      ridge -= j == k ? round.penalties[k] * model[k] : 0;
-    }
-    return all.sums.at(product_name(i, j)) + BigInt(ridge);
+/// the intercept, and for z that root times `-model[j]`. All parts hold the same `iterate`.
+Part with_ridge(const NewtonRound& round, Part all, const Named<Integer>& iterate) {
+  if (ridge_of(round.design.options) == 0) {
+    return all;
+  }
+  // A term far above the rows' own sum is of a model that has overshot, and so needs no more bits.
+  Bit overshot;
+  const auto term_for = [&](const Integer& total, const std::string& name) {
+    const Integer& term = iterate.at(name);
+    const Range room = Range::of_signed_bits(std::min(term.width(), total.width() + 2));
+    overshot = overshot | !term.fits(room);
+    return term.assume(room);
   };
-  const Integer weight = product(0, 0);
-  return {z, all.rows, in_moment_order(z, product), weight};
+  const std::size_t z = round.model.size();
+  for (std::size_t j = 1; j < z; ++j) {
+    Integer& square = all.sums.at(product_name(j, j));
+    square = square + BigInt(round.penalties[j]);
+    Integer& gradient = all.sums.at(product_name(z, j));
+    gradient = gradient - term_for(gradient, indexed(iterate_name::pull, j));
+  }
+  Integer& squares = all.sums.at(product_name(z, z));
+  const Integer penalty = term_for(squares, iterate_name::penalty);
+  squares = squares + penalty.assume({0, penalty.range().max()});
+  Integer& rise = all.sums.at(sum_name::rise);
+  rise = rise - term_for(rise, iterate_name::fall);
+  Integer& overshoots = all.sums.at(sum_name::overshoots);
+  overshoots = overshoots + Integer(overshot);
+  return all;
+}
+
+Moments step_equations(const NewtonRound& round, const Part& all) {
+  const std::size_t z = round.model.size();
+  const auto product = [&](std::size_t i, std::size_t j) {
+    return all.sums.at(product_name(i, j));
+  };
+  return {z, all.rows, in_moment_order(z, product), product(0, 0)};
 }
 
 /// The solver would bound a rounded cell's effect by the weights' public bound, far above them.
@@ -61,8 +82,12 @@ std::vector<EncodedColumn> step_columns(const Design& design) {
 
 /// The first bits of an entry, even those below its noise. The intercept's noise undoes that of the
 /// slopes at the rows' mean, which may be far from the ranges' centres: a cut would leave the rest.
-Integer opened_step(const Approximate& x, const Bit& withheld) {
-  return normal_form({x.mantissa << step_bits, x.exponent - step_bits, 0}, step_bits, withheld);
+/// They end far below the `limit` of a last step, so that short steps add no digits to the model.
+Integer opened_step(const Approximate& x, double limit, const Bit& withheld) {
+  constexpr int bits_below_limit = 12;
+  const Integer exponent = x.exponent - step_bits;
+  const Integer finest = larger(std::ilogb(limit) - bits_below_limit - exponent, 0);
+  return normal_form({x.mantissa << step_bits, exponent, finest}, step_bits, withheld);
 }
 
 void add_score(const name::Score& names, const Part& all, const Bit& withheld,
@@ -72,14 +97,10 @@ void add_score(const name::Score& names, const Part& all, const Bit& withheld,
   outputs.emplace(names.counted, Scaled{all.sums.at(counted_name)});
 }
 
-/// No cell of an entry's column reaches 2^this.
-int cell_bits(const Design& design, std::size_t entry) {
-  return entry == 0 ? 0 : design.columns[entry - 1].range.width();
-}
-
 /// The model after a step, if that is the last: it is then short, and takes few bits.
 struct LastStep {
-  LastStep(const NewtonRound& round, std::span<const Approximate> steps) {
+  LastStep(const NewtonRound& round, const Named<Integer>& iterate,
+           std::span<const Approximate> steps) {
     const Design& design = round.design;
     const Weights limits = last_step_limits(round);
     auto step = steps.begin();
@@ -92,9 +113,10 @@ struct LastStep {
       const Range within_limit = below_power(std::max(std::ilogb(limits[j]) + bits, 0));
       too_long = too_long | !(move.fits(within_limit) | (bit_length(mantissa) <= noise + 1));
       too_noisy = too_noisy | (noise + exponent + cell_bits(design, j) >= 0);
-      weights.emplace(indexed(name::weight, j), Scaled{move.assume(below_power(product_bits)) +
-                                                           BigInt(std::ldexp(round.model[j], bits)),
-                                                       power_of_two(bits)});
+      weights.emplace(indexed(name::weight, j),
+                      Scaled{move.assume(below_power(product_bits)) +
+                                 iterate.at(indexed(iterate_name::weight, j)),
+                             power_of_two(bits)});
     }
   }
 
@@ -143,7 +165,7 @@ class StepSolver final : public Solver, NewtonRound {
 
   Trained train(std::span<const Part> parts) const override {
     begin_stage(parts.front().sums.begin()->second, "pooling");
-    const Part all = pooled(parts);
+    const Part all = with_ridge(*this, pooled(design, parts), parts.front().sums);
     const Integer verdict = judge(*this, all);
     const Bit steps = equal(verdict, static_cast<int>(Verdict::step));
 
@@ -159,7 +181,7 @@ class StepSolver final : public Solver, NewtonRound {
     }
 
     const Bit withheld = fitted.withheld | !steps;
-    const LastStep last(*this, fitted.slopes);
+    const LastStep last(*this, parts.front().sums, fitted.slopes);
     // Only the step is needed of a model that is not final, so nothing else of it is opened.
     const Bit unfinished = last.too_long | withheld | Bit(starts_from_data());
     const Bit rough = (steps & fitted.imprecise) | (last.too_noisy & !withheld);
@@ -170,9 +192,10 @@ class StepSolver final : public Solver, NewtonRound {
                     {name::imprecise, Scaled{Integer(rough)}},
                     {name::unfinished, Scaled{Integer(unfinished)}}});
     const auto entries = fitted_entries(design);
+    const Weights limits = last_step_limits(*this);
     for (std::size_t i = 0; i < entries.size(); ++i) {
       outputs.emplace(indexed(name::step, entries.front() + i),
-                      Scaled{opened_step(fitted.slopes[i], withheld)});
+                      Scaled{opened_step(fitted.slopes[i], limits[entries.front() + i], withheld)});
       if (settings.errors) {
         outputs.emplace(indexed(name::variance, entries.front() + i),
                         Scaled{normal_form(fitted.inverse_diagonal[i], variance_bits, unfinished)});
@@ -183,7 +206,7 @@ class StepSolver final : public Solver, NewtonRound {
   }
 
   Named<Scaled> score(const Named<Scaled>& fit, std::span<const Part> held_out) const override {
-    const Part all = pooled(held_out);
+    const Part all = pooled(design, held_out);
     const Bit unscored = !equal(all.sums.at(sum_name::overshoots), 0);
     Named<Scaled> outputs{{name::unscored, Scaled{Integer(unscored)}}};
     add_score(name::held_out, all, unscored | fit.at(name::unfinished).numerator.bit(0), outputs);

@@ -227,7 +227,10 @@ class SumsMeaning final : public Meaning, NewtonRound {
 
   Revealed after_step(const ClearSums& sums, Solved solved) const {
     // The circuit's own judge, whose bits are constants here.
-    const Integer verdict = judge(*this, {sums.rows, {sums.values.begin(), sums.values.end()}});
+    Part pooled{sums.rows, {sums.values.begin(), sums.values.end()}};
+    pooled.sums.at(sum_name::rise) =
+        BigInt(sums.values.at(sum_name::rise) - iterate_terms(*this)[iterate_name::fall]);
+    const Integer verdict = judge(*this, pooled);
     int code = 0;
     for (int i = 0; i < verdict.width(); ++i) {
       code |= verdict.bit(i).constant().value_or(false) ? 1 << i : 0;

@@ -1,0 +1,145 @@
+#include "regression/src/study/invitation.hpp"
+
+#include <fmt/format.h>
+#include <sodium.h>
+
+#include <algorithm>
+#include <array>
+#include <system_error>
+
+#include <mktfhe/error.hpp>
+#include <mktfhe/regression/set_up.hpp>
+
+#include "base/lent/file.hpp"
+#include "mktfhe/lent/files/container.hpp"
+#include "mktfhe/lent/hash.hpp"
+
+namespace mktfhe::regression {
+namespace {
+
+/// One study's, as it lies in the file.
+struct Entry {
+  Fingerprint study;
+  std::array<std::uint8_t, 32> secret;
+  std::uint8_t is_superseded;
+};
+using Entries = detail::SecretBuffer<Entry>;
+
+detail::FileKind kind_for(Holder holder) {
+  return holder == Holder::members ? detail::FileKind::invitation
+                                   : detail::FileKind::server_invitation;
+}
+
+Entries read_entries(const Source& source, Holder holder) {
+  detail::FileReader in(source, kind_for(holder));
+  Entries entries(in.get_count(sizeof(Entry)));
+  in.read(std::as_writable_bytes(std::span(entries)));
+  in.finish();
+  return entries;
+}
+
+void write_entries(const Sink& sink, Holder holder, std::span<const Entry> entries) {
+  detail::write_container(sink, {.kind = kind_for(holder)}, [&](detail::Encoder& out) {
+    out.put_number(entries.size());
+    out.write(std::as_bytes(entries));
+  });
+}
+
+bool is_absent(const std::filesystem::path& file) {
+  std::error_code ignored;
+  return symlink_status(file, ignored).type() == std::filesystem::file_type::not_found;
+}
+
+}  // namespace
+
+Source invitation_source(Holder holder, const std::optional<Source>& given) {
+  const InvitationFiles usual;
+  return given.value_or(holder == Holder::members ? usual.members : usual.server);
+}
+
+DerivedKey::~DerivedKey() { sodium_memzero(&key_, sizeof key_); }
+
+Invitation::Invitation(Holder holder) : holder_(holder), secret_(sizeof(Entry::secret)) {
+  detail::require_sodium();
+  randombytes_buf(secret_.data(), secret_.size());
+}
+
+std::shared_ptr<const Invitation> Invitation::load(const Study& study, Holder holder,
+                                                   const std::optional<Source>& given) {
+  const Source source = invitation_source(holder, given);
+  if (!study.signing()) {
+    if (given) {
+      throw ProtocolError(fmt::format(
+          "the study is not signed, so it is not one that {} invites to", source.name()));
+    }
+    return nullptr;
+  }
+  if (source.path() != nullptr && is_absent(*source.path())) {
+    throw SystemError(
+        fmt::format("there is no {}. Get the {} from whoever set up the study, and put it there or "
+                    "name it with `invitation`",
+                    source.name(), name_of(kind_for(holder))));
+  }
+  const Entries entries = read_entries(source, holder);
+  const Entry* entry = std::ranges::find(entries, study.hash(), &Entry::study);
+  if (entry == entries.end()) {
+    throw ProtocolError(
+        fmt::format("the study is not one that {} invites to: it was altered, or takes another "
+                    "`invitation`",
+                    source.name()));
+  }
+  auto invitation = std::make_shared<Invitation>(holder);
+  std::ranges::copy(entry->secret, invitation->secret_.begin());
+  invitation->superseded_in_ = entry->is_superseded != 0 ? source.name() : "";
+  return invitation;
+}
+
+void Invitation::require_current() const {
+  if (!superseded_in_.empty()) {
+    throw ProtocolError(fmt::format(
+        "the study is superseded, as {} says: use the one that was set up in its place",
+        superseded_in_));
+  }
+}
+
+Bytes Invitation::file_for(const Study& study) const {
+  Entries entry(1);
+  entry[0].study = study.hash();
+  std::ranges::copy(secret_, entry[0].secret.begin());
+  Bytes file;
+  write_entries(file, holder_, entry);
+  return file;
+}
+
+DerivedKey Invitation::key(std::string_view purpose) const {
+  return DerivedKey(detail::Hasher("key", secret_).add(purpose).finish());
+}
+
+Fingerprint Invitation::keyed_hash(std::string_view purpose,
+                                   std::span<const std::byte> message) const {
+  return detail::Hasher(purpose, secret_).add_bytes(message.data(), message.size()).finish();
+}
+
+bool invites(const std::filesystem::path& file, Holder holder, const Study& study) {
+  return study.signing() && !is_absent(file) &&
+         std::ranges::count(read_entries(file, holder), study.hash(), &Entry::study) > 0;
+}
+
+void add_invitation(const std::filesystem::path& file, Holder holder, const Source& invitation,
+                    const Study* superseded) {
+  const detail::File lock = detail::File::lock_beside(file);
+  const Entries added = read_entries(invitation, holder);
+  const Entries old = is_absent(file) ? Entries(0) : read_entries(file, holder);
+  Entries all(old.size() + added.size());
+  Entry* end = std::ranges::copy_if(old, all.begin(), [&](const Entry& entry) {
+                 return std::ranges::count(added, entry.study, &Entry::study) == 0;
+               }).out;
+  for (Entry& entry : std::span(all.begin(), end)) {
+    if (superseded != nullptr && entry.study == superseded->hash()) {
+      entry.is_superseded = 1;
+    }
+  }
+  write_entries(file, holder, {all.begin(), std::ranges::copy(added, end).out});
+}
+
+}  // namespace mktfhe::regression
