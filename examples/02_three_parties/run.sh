@@ -25,12 +25,16 @@ for party in "${parties[@]}"; do
   cp "$example/$party.csv" "$party"
 done
 
-# One party drafts the public study, and everyone gets a copy.
+# One party sets up the public study, and everyone gets a copy. The invitations are secret, and
+# go by a private way: one to the other parties, and one to the server.
 as north schema north.csv --target rent -o schema.json >&2
 as north setup --schema schema.json -o study.json "$@"
 for role in south west server; do
   cp north/study.json "$role"
 done
+cp north/study.invitation south
+cp north/study.invitation west
+mv north/server.invitation server
 
 # Each party makes its keys and encrypts its rows, alone.
 for party in "${parties[@]}"; do

@@ -1,6 +1,5 @@
 """Runs `join` and `serve` side by side, over a shared folder."""
 
-import hashlib
 import json
 import shlex
 import subprocess
@@ -14,14 +13,6 @@ ROWS = {party: line_rows(6, seed) for seed, party in enumerate(PARTIES, 1)}
 ALL_ROWS = [row for rows in ROWS.values() for row in rows]
 # Only a test that has gone wrong waits so long.
 PATIENCE = 600
-
-
-def alter(container):
-    """Changes a bit near its end, and mends its checksum."""
-    content = bytearray(container.read_bytes())
-    content[-6] ^= 1
-    content[120:152] = hashlib.blake2b(content[152:] + content[:120], digest_size=32).digest()
-    container.write_bytes(content)
 
 
 class Process:
@@ -51,7 +42,7 @@ class Process:
 
 
 class FolderTest(ProgramTest):
-    """Party NAME has NAME.csv and the folder keep/NAME."""
+    """Party NAME has NAME.csv and the folder keep/NAME. Both invitations lie beside those."""
 
     def setUp(self):
         super().setUp()
@@ -114,6 +105,19 @@ class FolderTest(ProgramTest):
                 self.assertIn("timed out", self.end(process, 1).err)
                 done = False
         return done
+
+    def advance_until(self, name, *roles):
+        """They take turns until the folder has that file."""
+        for role in (roles or ROLES) * 20:
+            if (self.shared / name).exists():
+                return
+            self.advance(role)
+        self.fail(f"nobody writes {name}")
+
+    def upload(self):
+        """The parties go as far as they can without the server."""
+        for party in PARTIES:
+            self.advance_until(f"party.{party}.1.data", *PARTIES)
 
     def assert_stops(self, process, message):
         self.assertRegex(self.end(process, 1).err, message)

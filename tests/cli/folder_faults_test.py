@@ -5,7 +5,8 @@ import random
 import shutil
 import signal
 
-from tests.cli.folder import ALL_ROWS, PARTIES, ROLES, ROWS, FolderTest, alter
+from tests.cli.containers import alter
+from tests.cli.folder import ALL_ROWS, PARTIES, ROLES, ROWS, FolderTest
 
 
 class FaultTest(FolderTest):
