@@ -55,12 +55,25 @@ def is_several(values: object) -> bool:
         values, (str, bytes, bytearray, memoryview))
 
 
+def maybe_path(name: str, value: Path | None) -> Path | None:
+    """Bytes would pass for a file's name, and might be a secret."""
+    if not (value is None or isinstance(value, (str, os.PathLike))):
+        raise TypeError(f"`{name}` must be a path, not {type(value).__name__}")
+    return value
+
+
 def source(message: Message, name: str) -> _core.Source:
     if isinstance(message, (bytes, bytearray, memoryview)):
         return _core.Source.of_bytes(bytes(message), name)
     if isinstance(message, (str, os.PathLike)):
         return _core.Source.of_file(message)
     raise TypeError(f"{name} must be bytes or a path, not {type(message).__name__}")
+
+
+def invitation_from(given: Message | None, held: bytes | None = None) -> _core.Source | None:
+    """With neither, the library reads its default file."""
+    chosen = held if given is None else given
+    return None if chosen is None else source(chosen, "the invitation")
 
 
 def sources(messages: Iterable[Message], name: str) -> list[_core.Source]:

@@ -1,5 +1,6 @@
 """What the parties learn when they open a result, in the data's own units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -114,8 +115,8 @@ def result_fields(fields: dict[str, Any]) -> dict[str, Any]:
     return fields | scores | texts
 
 
-def model_from(fields: dict[str, Any]) -> Model:
-    studies: dict[str, Any] = {name: fields[name] and Study._around(fields[name])
+def model_from(fields: dict[str, Any], wrap: Callable[[_core.Study], Study]) -> Model:
+    studies: dict[str, Any] = {name: fields[name] and wrap(fields[name])
                                for name in ("study", "next_study")}
     return Model(**result_fields(fields) | studies)
 

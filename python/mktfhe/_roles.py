@@ -7,7 +7,8 @@ from typing import NoReturn
 
 from . import _core
 from ._arguments import (
-    Message, Path, maybe_whole, server_options, source, sources, warn_if_secrets_may_swap, whole)
+    Message, Path, flag, maybe_whole, server_options, source, sources, warn_if_secrets_may_swap,
+    whole)
 from ._progress import Progress, run, run_here
 from ._results import Model, model_from, reliable
 from ._rows import rows_of, table_of
@@ -25,26 +26,38 @@ class Balance:
 
 
 class Member:
-    """One party of a study, and the only role that holds a secret.
+    """One party of a study, and the only role that holds a secret key.
 
     `Member(study, name)` draws a new secret, which lasts as long as this object unless it is kept.
+    `invitation` is the members' one (see `Study`), as bytes or a path. Whoever has one gets no new
+    secret for a study that is not signed.
     """
 
-    def __init__(self, study: Study, name: str) -> None:
-        self._hold(study, _core.Member(study._study, name))
+    def __init__(self, study: Study, name: str, *, invitation: Message | None = None) -> None:
+        self._hold(study, _core.Member(study._study, name, study._for_members(invitation)))
 
     def _hold(self, study: Study, member: _core.Member) -> None:
         self._study = study
         self._member = member
         # Calls run without the GIL, and one that Ctrl-C has left behind may still be running.
         self._lock = threading.RLock()
+        study._warn_if_unsigned()
         warn_if_secrets_may_swap()
 
     @classmethod
-    def load(cls, study: Study, secret: Path) -> "Member":
-        """With the secret that `keep` or `mktfhe keygen` wrote, and the ledger beside it."""
+    def load(cls, study: Study, secret: Path, *, invitation: Message | None = None,
+             new_ledger: bool = False) -> "Member":
+        """With the secret that `keep` or `mktfhe keygen` wrote, and the ledger beside it.
+
+        Without its ledger a key opens nothing. `new_ledger` starts an empty one if that is lost, so
+        that earlier shares go uncounted.
+        """
+        member = _core.Member.load(study._study, source(secret, "the secret"),
+                                   study._for_members(invitation))
+        if flag("new_ledger", new_ledger):
+            member.new_ledger()
         self = cls.__new__(cls)
-        self._hold(study, _core.Member.load(study._study, source(secret, "the secret")))
+        self._hold(study, member)
         return self
 
     def keep(self, secret: Path) -> None:
@@ -52,11 +65,15 @@ class Member:
         with self._lock:
             self._member.keep(secret)
 
-    def enter(self, study: Study) -> None:
-        """Goes on, with the same key and ledger, in a later round or a study that reuses keys."""
+    def enter(self, study: Study, *, invitation: Message | None = None) -> None:
+        """Goes on, with the same key and ledger, in a later round or a study that reuses keys.
+
+        A later round needs no `invitation`.
+        """
         with self._lock:
-            self._member.enter(study._study)
+            self._member.enter(study._study, study._for_members(invitation))
             self._study = study
+        study._warn_if_unsigned()
 
     @property
     def name(self) -> str:
@@ -90,7 +107,7 @@ class Member:
         """For the server.
 
         It takes nothing if keys are "multi", every member's public key if they are "collective",
-        and the last mixkey if they are "joint".
+        and the last mixkey if they are "joint". A key answers only one mixkey.
         """
         given = sources(earlier_round, "earlier_round")
         return self._make(lambda _: self._member.evaluation_key(given))
@@ -112,14 +129,24 @@ class Member:
             table_of(rows_of(rows), names, f"the data of {self.name}"), str(purpose), keys, least,
             listener), progress)
 
-    def share(self, result: Message, *, progress: Progress = True) -> bytes:
+    def share(self, result: Message, *, precision: int | None = None,
+              iterations: int | None = None, progress: Progress = True) -> bytes:
         """Helps to open a result of the server's, once the ledger has counted it.
 
-        `progress` first hears what the result reveals. If it raises, nothing is shared or counted.
+        It must hold every member's rows, and be solved as the study says. `precision` and
+        `iterations` agree, for this result, to a `Server` that was given the same. A result that
+        follows a shared one at a higher precision needs no such consent.
+
+        `progress` first hears what the result reveals, and whose rows it holds. If it raises,
+        nothing is shared or counted.
         """
         given = source(result, "the result")
         with self._lock:
-            return run_here(lambda listener: self._member.share(given, listener), progress)
+            self._member.enter(_overruled(self._study, precision, iterations), None)
+            try:
+                return run_here(lambda listener: self._member.share(given, listener), progress)
+            finally:
+                self._member.enter(self._study._study, None)
 
     def _make(self, make: Callable[[_core.Listener], bytes], progress: Progress = False) -> bytes:
         def work(listener: _core.Listener) -> bytes:
@@ -138,17 +165,20 @@ class Member:
 class Server:
     """Computes on uploads, with public keys alone.
 
-    `precision` and `iterations` overrule the study's, on the same uploads. `drop_unmatched` leaves
-    out the ids that lack a column. `circuits`, `adders` and `threads` change only the speed.
+    The first round's study serves every round. `invitation` is the server's one (see `Study`).
+    `precision` and `iterations` overrule the study's, on the same uploads, if the members agree to
+    that in `share`. `drop_unmatched` leaves out the ids that lack a column. `circuits`, `adders`
+    and `threads` change only the speed.
     """
 
-    def __init__(self, study: Study, *, precision: int | None = None,
-                 iterations: int | None = None, drop_unmatched: bool = False,
-                 circuits: Circuits = "fast", adders: Adders | None = None,
-                 threads: int | None = None) -> None:
-        self._study = study._study.with_solver(maybe_whole("precision", precision),
-                                               maybe_whole("iterations", iterations))
-        self._options = server_options(circuits, adders, threads, drop_unmatched)
+    def __init__(self, study: Study, *, invitation: Message | None = None,
+                 precision: int | None = None, iterations: int | None = None,
+                 drop_unmatched: bool = False, circuits: Circuits = "fast",
+                 adders: Adders | None = None, threads: int | None = None) -> None:
+        self._study = _overruled(study, precision, iterations)
+        options = server_options(circuits, adders, threads, drop_unmatched)
+        self._server = _core.Server(self._study, options, study._for_server(invitation))
+        study._warn_if_unsigned()
 
     def train(self, messages: Iterable[Message], *, checkpoint: Path | None = None,
               progress: Progress = True) -> bytes:
@@ -171,20 +201,32 @@ class Server:
     def _run(self, model: _core.Source | None, messages: Iterable[Message],
              checkpoint: Path | None, progress: Progress) -> bytes:
         given = sources(messages, "messages")
-        return run(lambda listener: _core.run_job(
-            self._study, self._options, model, given, checkpoint, listener), progress)
+        return run(lambda listener: self._server.run(
+            self._study, model, given, checkpoint, listener), progress)
 
 
-def reveal(study: Study, result: Message, shares: Iterable[Message]) -> Model:
-    """Opens a result with every member's share.
+def _overruled(study: Study, precision: int | None, iterations: int | None) -> _core.Study:
+    return study._study.with_solver(maybe_whole("precision", precision),
+                                    maybe_whole("iterations", iterations))
+
+
+def reveal(study: Study, result: Message, shares: Iterable[Message], *,
+           invitation: Message | None = None) -> Model:
+    """Opens a result with every member's share, and the members' `invitation` (see `Study`).
 
     One that has `problems` raises `ModelError`, whose `result` it is.
     """
     opened, given = source(result, "the result"), sources(shares, "shares")
-    return reliable(model_from(run(lambda _: _core.reveal(study._study, opened, given))))
+    invited = study._for_members(invitation)
+    fields = run(lambda _: _core.reveal(study._study, opened, given, invited))
+    study._warn_if_unsigned()
+    return reliable(model_from(fields, study._derive))
 
 
 def inspect(message: Message) -> dict[str, str]:
-    """Checks that any message is whole, and gives what is public about it."""
+    """Checks that any message is whole, and gives what is public about it.
+
+    Of a shared folder it says who has done what, and who is waited for.
+    """
     given = source(message, "the message")
     return run(lambda _: _core.inspect(given))

@@ -1,11 +1,13 @@
 """What the parties agree on, in public."""
 
 from collections.abc import Callable, Iterable
+from weakref import WeakValueDictionary
 
 from . import _core
 from ._arguments import (
-    Message, Path, flag, maybe_text, maybe_whole, source, study_options, texts, warn_about)
-from ._errors import InvalidArgument
+    Message, Path, flag, invitation_from, maybe_path, maybe_text, maybe_whole, source,
+    study_options, texts, warn_about)
+from ._errors import InvalidArgument, SecurityWarning, warn
 from ._progress import run
 from ._rows import may_be_feature, names_of, path_of, rows_of, table_of
 from ._wording import Encrypt, Family, Keys, Method, Release, in_python_words
@@ -88,10 +90,17 @@ class Schema:
         return Schema, (self.to_json(),)
 
 
+# By a study's hash, the invitations that are in no file yet, so that its copies can find them.
+_unsaved: WeakValueDictionary[str, _core.NewStudy] = WeakValueDictionary()
+
+
 class Study:
     """The schema, the model, what may be opened and the parameters. Everyone needs the same one.
 
-    So one party makes it, and passes on `bytes(study)` or the file from `save`.
+    So one party makes it, and passes on `bytes(study)` or the file from `save`. Those are public.
+    The secret `invitation` goes to the members and `server_invitation` to the server, by another
+    way. A role that is given none takes the one that this object holds, and else reads
+    "study.invitation" or "server.invitation" in the working directory.
 
     members
         The parties' names, which `join` and `serve` need.
@@ -112,10 +121,14 @@ class Study:
         A text that the parties agree on, from which the reference string derives, so that nobody
         chooses it.
     reuse
-        A study whose keys are to serve this one too. It gives `keys`, `params` and `label`.
+        A study whose keys are to serve this one too. It gives `keys`, `params` and `label`. Its
+        members' secrets always serve, and their key messages do if its `invitation` is at hand.
     """
 
     _study: _core.Study
+    # The invitations. A loaded copy only keeps them alive in `_unsaved`.
+    _made: _core.NewStudy | None
+    _is_loaded: bool
 
     def __init__(self, schema: Schema, *, members: Iterable[str] = (), family: Family = "gaussian",
                  ridge: float | None = None, fit_intercept: bool = True,
@@ -132,28 +145,81 @@ class Study:
             method=method, precision=precision, iterations=iterations, learning_rate=learning_rate,
             encrypt=encrypt, params=params or "std128", keys=keys or "multi", parties=parties,
             label=label, members=members)
-        self._study = _core.Study(schema._schema, options, None if reuse is None else reuse._study)
+        made = _core.NewStudy(schema._schema, options, None if reuse is None else reuse._study,
+                              None if reuse is None else reuse._for_members(None))
+        self._study, self._made, self._is_loaded = made.study(), made, False
+        _unsaved[self._study.hash()] = made
         warn_about(self._study.parameters())
 
     @classmethod
     def _around(cls, study: _core.Study) -> "Study":
         self = cls.__new__(cls)
-        self._study = study
+        self._study, self._made, self._is_loaded = study, _unsaved.get(study.hash()), True
         return self
+
+    def _derive(self, study: _core.Study) -> "Study":
+        """The same study in another round, with the same invitations."""
+        derived = self._around(study)
+        derived._made, derived._is_loaded = self._made, self._is_loaded
+        return derived
 
     @classmethod
     def load(cls, study: Message) -> "Study":
-        """From a path or from bytes."""
+        """From a path or from bytes, which hold no invitation.
+
+        It finds those of a study that was made in this process, is still alive and is not saved.
+        """
         loaded = _core.Study.load(source(study, "the study"))
         warn_about(loaded.parameters())
         return cls._around(loaded)
 
-    def save(self, path: Path) -> None:
-        """Writes its JSON, but never over a secret key, or over a study that has other keys."""
-        self._study.save(path)
+    def save(self, path: Path, *, invitation: Path | None = None,
+             server_invitation: Path | None = None) -> None:
+        """Writes its JSON, but never over a secret key, or over a study that has other keys.
+
+        A study that was made here also adds its invitations to those two files, by default in the
+        working directory, where they supersede those of a study that it replaces. One that was
+        loaded saves itself alone.
+        """
+        members = maybe_path("invitation", invitation)
+        server = maybe_path("server_invitation", server_invitation)
+        if self._made is not None and not self._is_loaded:
+            self._made.save(self._study, path, members, server)
+            _unsaved.pop(self._study.hash(), None)
+        elif members is None and server is None:
+            self._study.save(path)
+        else:
+            raise InvalidArgument("a study that was loaded saves itself alone, so it takes no "
+                                  "`invitation` or `server_invitation`")
 
     def __bytes__(self) -> bytes:
         return self._study.to_bytes()
+
+    @property
+    def invitation(self) -> bytes | None:
+        """The secret that admits the members, and not for the server. None unless it is held."""
+        held = self._held()
+        return None if held is None else held.invitation()
+
+    @property
+    def server_invitation(self) -> bytes | None:
+        """The secret that admits the server. None unless it is held."""
+        held = self._held()
+        return None if held is None else held.server_invitation()
+
+    def _held(self) -> _core.NewStudy | None:
+        return _unsaved.get(self._study.hash()) if self._is_loaded else self._made
+
+    def _for_members(self, given: Message | None) -> _core.Source | None:
+        return invitation_from(given, self.invitation)
+
+    def _for_server(self, given: Message | None) -> _core.Source | None:
+        return invitation_from(given, self.server_invitation)
+
+    def _warn_if_unsigned(self) -> None:
+        if not self._study.is_signed():
+            warn("the study is not signed, so whoever carries its messages can forge them and read "
+                 "the model: make a new `Study`", SecurityWarning)
 
     @property
     def schema(self) -> Schema:
@@ -177,7 +243,7 @@ class Study:
 
     @property
     def fingerprint(self) -> str:
-        """Of all that gives encrypted data its meaning, and of what may be opened."""
+        """Of the whole study and its round. No two that are made apart have the same."""
         return self._study.fingerprint()
 
     def disclosure(self) -> list[str]:

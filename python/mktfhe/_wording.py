@@ -18,13 +18,13 @@ Release = Literal["coefficients", "scores", "errors", "sums"]
 
 
 class Dialect(NamedTuple):
-    # The argument for an option, where it is not called as the library's field is.
+    # The argument for a term, where it is not called as the library's field is. Empty for none.
     arguments: dict[str, str]
     # How a message spells a term, where that is not its argument in backquotes.
     phrases: dict[str, str]
 
 
-_ARGUMENTS = {"encryption": "encrypt", "parameters": "params", "style": "circuits"}
+_ARGUMENTS = {"encryption": "encrypt", "parameters": "params", "style": "circuits", "set_up": ""}
 _CHOICES = {"encryption": Encrypt, "family": Family, "keys": Keys, "method": Method,
             "release": Release}
 _PHRASES = {
@@ -35,11 +35,15 @@ _PHRASES = {
        for option in ("decimal", "delimiter", "drop_missing", "encoding", "missing")},
     **{method.replace(".", "::"): f"`{method}`" for method in (
         "Member.encrypt", "Member.evaluation_key", "Member.mix", "Server.predict", "Server.train")},
+    "invitation": "`invitation=...`",
+    "new_ledger": "`new_ledger=True`",
+    "set_up": "`Study(...)`",
 }
 
 ROLES = Dialect(_ARGUMENTS, _PHRASES)
 ESTIMATORS = Dialect(_ARGUMENTS | {"features": "X", "weights": "sample_weight"},
-                     _PHRASES | {"missing": "`SimpleImputer(missing_values=...)`"})
+                     _PHRASES | {"missing": "`SimpleImputer(missing_values=...)`",
+                                 "min_count": "`min_count` of `join`"})
 
 _dialect = ContextVar("dialect", default=ROLES)
 

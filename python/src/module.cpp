@@ -26,7 +26,9 @@ namespace {
 using regression::Columns;
 using regression::Member;
 using regression::ModelOptions;
+using regression::NewStudy;
 using regression::Schema;
+using regression::Server;
 using regression::ServerOptions;
 using regression::Setting;
 using regression::Study;
@@ -39,6 +41,8 @@ using Text = const std::string&;
 using MaybeText = const std::optional<std::string>&;
 using Texts = const std::vector<std::string>&;
 using Sources = const std::vector<Source>&;
+using MaybeSource = const std::optional<Source>&;
+using MaybePath = const std::optional<Path>&;
 using ReleasesGil = py::call_guard<py::gil_scoped_release>;
 
 void bind_inputs(py::module_& module) {
@@ -173,11 +177,29 @@ void bind_schema(py::module_& module) {
       .def("describe", &regression::describe_columns);
 }
 
+bool admits_members(const Study& study, MaybeSource invitation) {
+  try {
+    const Member admitted(study, study.members().empty() ? "any" : study.members().front(),
+                          invitation);
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+/// Anyone may have written `reuse`, so its key files count only if `invitation` names it.
+NewStudy new_study(const Schema& schema, const StudyOptions& options, const Study* reuse,
+                   MaybeSource invitation) {
+  if (reuse == nullptr || admits_members(*reuse, invitation)) {
+    return set_up(schema, options, reuse);
+  }
+  const Study not_signed(reuse->context(), reuse->schema(), reuse->model(), reuse->encryption(), {},
+                         reuse->label());
+  return set_up(schema, options, &not_signed);
+}
+
 void bind_study(py::module_& module) {
   py::class_<Study>(module, "Study")
-      .def(py::init(py::overload_cast<const Schema&, const StudyOptions&, const Study*>(
-               &regression::set_up)),
-           "schema"_a, "options"_a, "reuse"_a)
       .def_static("load", &regression::load_study, "source"_a)
       .def(
           "save", [](const Study& study, const Path& path) { save_safely(path, study); }, "path"_a)
@@ -197,16 +219,42 @@ void bind_study(py::module_& module) {
       .def("members", &Study::members)
       .def("round", [](const Study& study) { return study.round().number; })
       .def("fingerprint", [](const Study& study) { return study.fingerprint().hex(); })
+      .def("hash", [](const Study& study) { return study.hash().hex(); })
+      .def("is_signed", [](const Study& study) { return study.signing().has_value(); })
       .def("disclosure", &regression::disclosure);
+
+  py::class_<NewStudy>(module, "NewStudy")
+      .def(py::init(&new_study), "schema"_a, "options"_a, "reuse"_a, "invitation"_a)
+      .def("study", [](const NewStudy& made) { return made.study; })
+      .def("invitation",
+           [](const NewStudy& made) { return bytes_from([&] { return made.invitation; }); })
+      .def("server_invitation",
+           [](const NewStudy& made) { return bytes_from([&] { return made.server_invitation; }); })
+      .def(
+          "save",
+          [](const NewStudy& made, const Study& round, const Path& path, MaybePath members,
+             MaybePath server) {
+            const regression::InvitationFiles usual;
+            save_safely(path, NewStudy{round, made.invitation, made.server_invitation},
+                        {members.value_or(usual.members), server.value_or(usual.server)});
+          },
+          "round"_a, "path"_a, "members"_a, "server"_a, ReleasesGil());
+}
+
+/// Someone who has an invitation makes no new key for a study that has been stripped of its own.
+Member new_member(const Study& study, Text name, MaybeSource invitation) {
+  const Path usual = regression::InvitationFiles().members;
+  return {study, name, !invitation && exists(usual) ? Source(usual) : invitation};
 }
 
 void bind_member(py::module_& module) {
   py::class_<Member>(module, "Member")
-      .def(py::init<Study, std::string>(), "study"_a, "name"_a)
-      .def_static("load", &regression::load_member, "study"_a, "secret"_a)
+      .def(py::init(&new_member), "study"_a, "name"_a, "invitation"_a)
+      .def_static("load", &regression::load_member, "study"_a, "secret"_a, "invitation"_a)
       .def("name", [](const Member& member) { return member.party().id().name; })
       .def("keep", &Member::keep, "secret"_a)
-      .def("enter", &Member::enter, "study"_a)
+      .def("enter", &Member::enter, "study"_a, "invitation"_a)
+      .def("new_ledger", &Member::new_ledger)
       .def("balance",
            [](const Member& member) {
              const Balance balance = member.ledger().balance();
@@ -248,23 +296,29 @@ void bind_member(py::module_& module) {
 }
 
 /// Trains, unless there is a `model` to apply.
-py::bytes run_job(const Study& study, const ServerOptions& options, const Source* model,
-                  Sources messages, const std::optional<Path>& checkpoint,
-                  const Listener& listener) {
+py::bytes run_job(const Server& server, const Study& study, const Source* model, Sources messages,
+                  MaybePath checkpoint, const Listener& listener) {
   return bytes_from([&] {
     const Setting setting = setting_of(study);
     const regression::JobSettings settings{listener.observer(setting), checkpoint.value_or("")};
     for (const Path& file : settings.checkpoint_files()) {
       regression::require_safe_output(file, {});
     }
-    const regression::Server server(study, options);
     return model != nullptr ? server.predict(*model, messages, settings)
                             : server.train(messages, settings);
   });
 }
 
-py::dict open_model(const Study& study, const Source& result, Sources shares) {
-  return fields_of(study, without_gil([&] { return reveal(study, result, shares); }));
+void bind_server(py::module_& module) {
+  py::class_<Server>(module, "Server")
+      .def(py::init<Study, const ServerOptions&, MaybeSource>(), "study"_a, "options"_a,
+           "invitation"_a)
+      .def("run", &run_job, "study"_a, "model"_a, "messages"_a, "checkpoint"_a, "listener"_a);
+}
+
+py::dict open_model(const Study& study, const Source& result, Sources shares,
+                    MaybeSource invitation) {
+  return fields_of(study, without_gil([&] { return reveal(study, result, shares, invitation); }));
 }
 
 std::vector<double> apply_model(const Study& study, Texts features, std::optional<double> intercept,
@@ -298,9 +352,15 @@ regression::FolderSettings folder_settings(std::optional<double> timeout, const 
 
 py::dict join_folder(const Path& folder, Text party, const Table* table, const Path& file,
                      const TableOptions& options, const Path& keep, std::uint32_t min_count,
-                     std::optional<double> timeout, const Listener& listener) {
-  regression::JoinOptions site{
-      .name = party, .rows = file, .keep = keep, .table = options, .min_count = min_count};
+                     MaybeSource invitation, bool new_ledger, std::optional<double> timeout,
+                     const Listener& listener) {
+  regression::JoinOptions site{.name = party,
+                               .rows = file,
+                               .keep = keep,
+                               .table = options,
+                               .min_count = min_count,
+                               .invitation = invitation,
+                               .new_ledger = new_ledger};
   if (table != nullptr) {
     site.rows = *table;
   }
@@ -312,10 +372,10 @@ py::dict join_folder(const Path& folder, Text party, const Table* table, const P
   return fields;
 }
 
-void serve_folder(const Path& folder, const ServerOptions& server, const std::optional<Path>& keep,
-                  std::optional<double> timeout, const Listener& listener) {
+void serve_folder(const Path& folder, const ServerOptions& server, MaybePath keep,
+                  MaybeSource invitation, std::optional<double> timeout, const Listener& listener) {
   Setting setting;
-  regression::serve(folder, {.server = server, .keep = keep.value_or("")},
+  regression::serve(folder, {.server = server, .keep = keep.value_or(""), .invitation = invitation},
                     folder_settings(timeout, listener, setting));
 }
 
@@ -336,16 +396,14 @@ py::dict simulate(const Table& table, Text target, const Columns& columns,
 }
 
 void bind_calls(py::module_& module) {
-  module.def("run_job", &run_job, "study"_a, "options"_a, "model"_a, "messages"_a, "checkpoint"_a,
-             "listener"_a);
-  module.def("reveal", &open_model, "study"_a, "result"_a, "shares"_a);
+  module.def("reveal", &open_model, "study"_a, "result"_a, "shares"_a, "invitation"_a);
   module.def("predict", &apply_model, "study"_a, "features"_a, "intercept"_a, "slopes"_a, "table"_a,
              ReleasesGil());
   module.def("inspect", &facts_of, "source"_a);
   module.def("join", &join_folder, "folder"_a, "party"_a, "table"_a, "file"_a, "options"_a,
-             "keep"_a, "min_count"_a, "timeout"_a, "listener"_a);
-  module.def("serve", &serve_folder, "folder"_a, "server"_a, "keep"_a, "timeout"_a, "listener"_a,
-             ReleasesGil());
+             "keep"_a, "min_count"_a, "invitation"_a, "new_ledger"_a, "timeout"_a, "listener"_a);
+  module.def("serve", &serve_folder, "folder"_a, "server"_a, "keep"_a, "invitation"_a, "timeout"_a,
+             "listener"_a, ReleasesGil());
   module.def("regress", &simulate, "table"_a, "target"_a, "columns"_a, "study"_a, "seed"_a,
              "server"_a, "clear"_a, "listener"_a);
   module.def("secrets_are_locked", &secrets_are_locked);
@@ -366,5 +424,6 @@ PYBIND11_MODULE(_core, module) {
   python::bind_schema(module);
   python::bind_study(module);
   python::bind_member(module);
+  python::bind_server(module);
   python::bind_calls(module);
 }

@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import os
 import re
 
 from tests.python.support import ROOT, ModuleTest
@@ -15,8 +14,6 @@ class DocsTest(ModuleTest):
         code = "".join(re.findall(r"(?ms)^```python\n(.*?)^```", text))
         for name in ("datasets", "examples"):
             (self.folder / name).symlink_to(ROOT / name)
-        self.addCleanup(os.chdir, os.getcwd())
-        os.chdir(self.folder)
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             exec(compile(code, page, "exec"), {})
         promised = re.findall(r"# prints: (.*)", code)

@@ -5,37 +5,15 @@ import numpy as np
 import pandas as pd
 
 import mktfhe
-from tests.python.support import INSECURE, ROOT, ModuleTest, least_squares
-
-LINE = pd.DataFrame({"x": [1, 2, 3, 4, 5, 7], "y": [5, 8, 10, 15, 17, 22]})
-WANTED = least_squares(LINE["x"], LINE["y"])
-
-
-def study_of(rows=LINE, target="y", **options):
-    return mktfhe.Study(mktfhe.Schema.draft(rows, target=target), params=INSECURE, **options)
-
-
-def members_of(study):
-    return [mktfhe.Member(study, name) for name in ("north", "south")]
-
-
-def opened(result, members):
-    shares = [member.share(result, progress=False) for member in members]
-    return mktfhe.reveal(members[0].study, result, shares)
-
-
-def pool(members, parts):
-    """One round of a study that releases sums."""
-    keys = [member.public_key() for member in members]
-    uploads = [member.encrypt(rows, keys, min_count=0, progress=False)
-               for member, rows in zip(members, parts)]
-    return opened(mktfhe.Server(members[0].study).train(uploads, progress=False), members)
+from tests.python.studies import HALVES, LINE, WANTED, members_of, opened, pool, study_of, train
+from tests.python.support import ROOT, ModuleTest, least_squares
 
 
 class RolesTest(ModuleTest):
     def test_each_key_mode_trains_on_bytes(self):
         for keys in ("multi", "collective", "joint"):
-            study = mktfhe.Study.load(bytes(study_of(keys=keys)))
+            original = study_of(keys=keys)
+            study = mktfhe.Study.load(bytes(original))
             north, south = members = members_of(study)
             earlier = [] if keys == "multi" else [north.public_key(), south.public_key()]
             messages = []
@@ -123,7 +101,7 @@ class RolesTest(ModuleTest):
         study = study_of(release="sums")
         north, south = members_of(study)
         north.keep(self.folder / "north.secret")
-        pool((north, south), (LINE[:3], LINE[3:]))
+        pool((north, south), HALVES)
         again = mktfhe.Member.load(study, self.folder / "north.secret")
         self.assertEqual((again.name, again.public_key()), ("north", north.public_key()))
         self.assertGreater(again.balance.bits_opened, 0)
@@ -131,6 +109,27 @@ class RolesTest(ModuleTest):
             study.save(self.folder / "north.secret")
         with self.refuses(TypeError, "secret"):
             pickle.dumps(north)
+
+    def test_a_lost_ledger_is_replaced_only_on_purpose(self):
+        study = study_of(release="sums")
+        north, south = members_of(study)
+        north.keep("north.secret")
+        next(self.folder.glob("north.*.ledger")).unlink()
+        with self.refuses(mktfhe.ProtocolError, "with `new_ledger=True`") as caught:
+            pool((mktfhe.Member.load(study, "north.secret"), south), HALVES)
+        self.assertEqual(caught.exception.option, "new_ledger")
+        model = pool((mktfhe.Member.load(study, "north.secret", new_ledger=True), south), HALVES)
+        self.assert_close([model.intercept, *model.slopes], WANTED)
+
+    def test_an_overruled_solver_needs_consent(self):
+        members = members_of(study_of(method="gd", iterations=3))
+        result = train(members, precision=20, iterations=1)
+        with self.refuses(mktfhe.ProtocolError, 'with method="gd" `precision` 20 `iterations` 1,'):
+            members[0].share(result, precision=20, progress=False)
+        share = members[0].share(result, precision=20, iterations=1, progress=False)
+        self.assertIn("north", str(mktfhe.inspect(share)))
+        with self.refuses(mktfhe.ProtocolError, "gets no share"):
+            members[0].share(result, progress=False)
 
     def test_a_share_that_is_refused_on_hearing_costs_nothing(self):
         north, south = members_of(study_of(release="sums"))
@@ -154,7 +153,8 @@ class RolesTest(ModuleTest):
         second = mktfhe.Study(first.schema, release="errors", reuse=first)
         second.save(path)
         self.assertEqual(mktfhe.Study.load(path).fingerprint, second.fingerprint)
-        self.assertEqual(study_of(label="ours").fingerprint, study_of(label="ours").fingerprint)
+        for _ in range(2):
+            study_of(label="ours").save("labelled.json")
 
     def test_rows_that_stand_out_are_refused_by_default(self):
         north = mktfhe.Member(study_of(), "north")
@@ -199,10 +199,8 @@ class RolesTest(ModuleTest):
 
     def test_a_result_that_is_not_to_be_relied_on_is_raised(self):
         members = members_of(study_of(precision=12))
-        messages = [members[0].evaluation_key(), members[0].encrypt(LINE)]
-        result = mktfhe.Server(members[0].study).train(messages, progress=False)
         with self.refuses(mktfhe.ModelError, "not to be relied on") as caught:
-            opened(result, members[:1])
+            opened(train(members), members)
         self.assertTrue(caught.exception.result.problems)
         self.assertEqual(caught.exception.result.study.fingerprint, members[0].study.fingerprint)
 
@@ -214,13 +212,24 @@ class FolderTest(ModuleTest):
         self.shared.mkdir()
         study_of(members=["a", "b", "c"], keys="joint").save(self.shared / "study.json")
 
-    def join(self, party, rows, timeout=300, progress=False):
+    def join(self, party, rows, timeout=300, progress=False, **options):
         return mktfhe.join(self.shared, rows, party=party, keep=self.folder / party,
-                           min_count=0, timeout=timeout, progress=progress)
+                           min_count=0, timeout=timeout, progress=progress, **options)
 
     def test_too_few_rows_are_refused_by_default(self):
         with self.refuses(mktfhe.DataError, "it has 2 rows"):
             mktfhe.join(self.shared, LINE[:2], party="a", keep=self.folder / "a", timeout=0)
+
+    def test_a_lost_ledger_is_replaced_only_on_purpose(self):
+        with self.assertRaises(mktfhe.TimedOut):
+            self.join("a", LINE, timeout=0)
+        ledger = next((self.folder / "a").glob("*.ledger"))
+        ledger.unlink()
+        with self.refuses(mktfhe.ProtocolError, "`new_ledger=True`"):
+            self.join("a", LINE, timeout=0)
+        with self.assertRaises(mktfhe.TimedOut):
+            self.join("a", LINE, timeout=0, new_ledger=True)
+        self.assertTrue(ledger.exists())
 
     def test_parties_join_with_a_frame_an_array_and_a_file(self):
         heard = []
@@ -228,6 +237,7 @@ class FolderTest(ModuleTest):
             self.join("a", LINE[:2], timeout=0.1, progress=heard.append)
         self.assertIsInstance(caught.exception, mktfhe.TimedOut)
         self.assertIn("message", {event.kind for event in heard})
+        self.assertIn("party.b.commitment is not there", mktfhe.inspect(self.shared)["waiting for"])
 
         LINE[4:].to_csv(self.folder / "c.csv", index=False)
         with ThreadPoolExecutor(4) as threads:
@@ -235,6 +245,7 @@ class FolderTest(ModuleTest):
             models = list(threads.map(
                 self.join, "abc", (LINE[:2], LINE[2:4].to_numpy(), self.folder / "c.csv")))
         server.result()
+        self.assertEqual(mktfhe.inspect(self.shared)["finished"], "with a model")
         for model in models:
             self.assert_close([model.intercept, *model.slopes], WANTED)
             self.assertEqual(model.fingerprint, models[0].fingerprint or None)

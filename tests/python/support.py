@@ -1,3 +1,4 @@
+import os
 import re
 import tempfile
 import unittest
@@ -13,12 +14,14 @@ INSECURE = "insecure-test"
 
 
 class ModuleTest(unittest.TestCase):
-    """Has a scratch folder, and fails on any of our warnings that it does not expect."""
+    """Works in a scratch folder, and fails on any of our warnings that it does not expect."""
 
     def setUp(self):
         scratch = tempfile.TemporaryDirectory()
         self.addCleanup(scratch.cleanup)
         self.folder = Path(scratch.name)
+        self.addCleanup(os.chdir, os.getcwd())
+        os.chdir(self.folder)
         filters = warnings.catch_warnings()
         filters.__enter__()
         self.addCleanup(filters.__exit__, None, None, None)
