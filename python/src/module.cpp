@@ -11,6 +11,7 @@
 #include <variant>
 #include <vector>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/regression/folder.hpp>
 #include <mktfhe/regression/inspect.hpp>
 #include <mktfhe/regression/paths.hpp>
@@ -365,9 +366,16 @@ py::dict join_folder(const Path& folder, Text party, const Table* table, const P
     site.rows = *table;
   }
   Setting setting;
-  const regression::Joined joined =
-      without_gil([&] { return join(folder, site, folder_settings(timeout, listener, setting)); });
+  regression::FolderSettings settings = folder_settings(timeout, listener, setting);
+  ModelOptions agreed;
+  settings.on_study = [&, hear = settings.on_study](const Study& study) {
+    hear(study);
+    agreed = study.model();
+  };
+  const regression::Joined joined = without_gil([&] { return join(folder, site, settings); });
   py::dict fields = fields_of(joined.study, joined.result);
+  // At a raised precision its bytes would be another study's, to which nobody is invited.
+  fields["study"] = joined.study.with(agreed);
   fields["fingerprint"] = joined.fingerprint;
   return fields;
 }

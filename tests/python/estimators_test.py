@@ -148,7 +148,7 @@ class NumbersTest(ModuleTest):
 
     def test_what_a_real_study_would_refuse_is_only_a_note(self):
         (note,) = linear(parties=5).fit(X, Y).result_.notes
-        self.assertIn("`min_count` it would refuse 5 uploads", note)
+        self.assertIn("`min_count` of `join` it would refuse 5 uploads", note)
 
     def test_rounding_doubles_needs_no_note(self):
         self.assertEqual(linear().fit(X, Y).result_.notes, [])

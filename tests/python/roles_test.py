@@ -231,6 +231,19 @@ class FolderTest(ModuleTest):
             self.join("a", LINE, timeout=0, new_ledger=True)
         self.assertTrue(ledger.exists())
 
+    def test_the_study_of_a_retrained_model_is_the_one_that_was_agreed(self):
+        stored = ROOT / "tests/fixtures/v1-studies/folder-retrained"
+        study = mktfhe.Study(mktfhe.Study.load(stored / "shared/study.json").schema,
+                             members=["north", "south"],
+                             reuse=mktfhe.Study.load(self.shared / "study.json"))
+        study.save(self.shared / "study.json")
+        with ThreadPoolExecutor(3) as threads:
+            threads.submit(mktfhe.serve, self.shared, timeout=300, progress=False)
+            model, _ = threads.map(lambda name: self.join(name, stored / f"{name}.csv"),
+                                   study.members)
+        self.assertEqual(len(list(self.shared.glob("*.enc"))), 2)
+        self.assertEqual(bytes(model.study), bytes(study))
+
     def test_parties_join_with_a_frame_an_array_and_a_file(self):
         heard = []
         with self.assertRaises(TimeoutError) as caught:
