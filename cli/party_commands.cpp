@@ -125,11 +125,6 @@ Exit keygen_command(Arguments arguments) {
   const KeyKind kind = study.key_rounds().front().sends;
   const Path secret = folder / (party + ".secret");
   const Path shared = folder / (party + (kind == KeyKind::evaluation_key ? ".evalkey" : ".pubkey"));
-  // Someone who has an invitation makes no new key for a study that has been stripped of its own.
-  if (const Path usual = regression::InvitationFiles().members;
-      !reuse && !invitation && exists(usual)) {
-    invitation = usual;
-  }
   Member member = reuse ? load_member(study, secret, invitation) : Member(study, party, invitation);
   warn_if_secrets_may_swap();
   tell_disclosure(study);

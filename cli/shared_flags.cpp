@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include <mktfhe/text.hpp>
+
 #include "cli/support/program.hpp"
 
 namespace mktfhe::cli {
@@ -213,6 +215,9 @@ regression::Study overruled(const regression::Study& study, const ModelOptions& 
 regression::Study open_study(const Path& path) {
   regression::Study study = regression::load_study(path);
   warn_about(study.context().parameters());
+  if (!study.signing()) {
+    tell("warning: " + display_name(path) + " is not signed, so nothing shows who made its files");
+  }
   return study;
 }
 

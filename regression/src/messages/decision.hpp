@@ -12,7 +12,7 @@ namespace mktfhe::regression {
 struct Decision {
   enum class Outcome { model, no_model, again };
 
-  /// The result's checksum.
+  /// The result's digest.
   Fingerprint result;
   Outcome outcome = Outcome::model;
   /// Of the next training.

@@ -70,6 +70,7 @@ void put_provenance(Encoder& out, const Provenance& provenance) {
     to.put_number(static_cast<std::uint64_t>(upload.purpose));
     to.put_number(upload.rows);
     to.put(upload.digest);
+    to.put_number(upload.fewest_rows);
   });
   out.put_number(static_cast<std::uint64_t>(provenance.solver.method));
   put_optional(out, provenance.solver.precision);
@@ -80,7 +81,7 @@ void put_provenance(Encoder& out, const Provenance& provenance) {
 Provenance get_provenance(Decoder& in) {
   const auto get_upload = [](Decoder& from) {
     return UploadTag{get_party_id(from), get_purpose(from), from.get_number(max_rows),
-                     from.get<Fingerprint>()};
+                     from.get<Fingerprint>(), from.get_number()};
   };
   return {get_list(in, get_upload),
           {static_cast<Method>(in.get_number(choice_words<Method>.size() - 1)),
@@ -107,6 +108,7 @@ void put_upload_header(Encoder& out, const UploadHeader& header, const Round& ro
   put_list(out, header.columns, &Encoder::put_number);
   out.put_number(header.labels_are_ids ? 1 : 0);
   put_list(out, header.labels, &Encoder::put_text);
+  out.put_number(header.fewest_rows);
   out.put_array(header.sealed_ids);
   put_round(out, round);
 }
@@ -192,6 +194,7 @@ UploadHeader get_upload_header(Decoder& in, const FileHeader& file) {
   header.labels_are_ids = get_flag(in);
   header.labels = get_list(in, &Decoder::get_text);
   if (file.is_stamped()) {
+    header.fewest_rows = in.get_number();
     header.sealed_ids = in.get_array<std::byte>();
     header.round = get_round(in);
   }
@@ -354,6 +357,6 @@ void save(const Sink& sink, const Study& study, const Credentials& from, const A
   detail::write_key(sink, study.context(), key, from.sign);
 }
 
-Fingerprint checksum_of(const Source& result) { return FileReader(result).header().checksum; }
+Fingerprint digest_of(const Source& result) { return FileReader(result).digest(); }
 
 }  // namespace mktfhe::regression

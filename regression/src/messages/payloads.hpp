@@ -50,6 +50,6 @@ ShareHeader get_share_header(detail::Decoder& in);
 detail::FileKind share_kind(const Study& study);
 
 /// By which a decision names a result.
-Fingerprint checksum_of(const Source& result);
+Fingerprint digest_of(const Source& result);
 
 }  // namespace mktfhe::regression

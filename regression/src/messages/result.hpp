@@ -22,9 +22,10 @@ struct UploadTag {
   Purpose purpose = Purpose::training;
   std::uint64_t rows = 0;
   Fingerprint digest;
+  std::uint64_t fewest_rows = 0;
 
   static UploadTag of(const UploadHeader& header) {
-    return {header.party, header.purpose, header.rows, header.digest};
+    return {header.party, header.purpose, header.rows, header.digest, header.fewest_rows};
   }
 
   auto operator<=>(const UploadTag&) const = default;

@@ -45,6 +45,8 @@ struct UploadHeader {
   Fingerprint digest;
   /// What messages call it. It is not stored.
   std::string origin;
+  /// Where ids may fail to match: the fewest whole rows to which its member agrees.
+  std::uint64_t fewest_rows = 0;
   /// In the place of `labels`, between a member and the server of a signed study.
   Bytes sealed_ids = {};
   /// Once it is loaded: the study's, for a server that has only that of the first round.

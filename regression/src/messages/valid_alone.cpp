@@ -119,8 +119,8 @@ void require_study(const std::string& source, const StudyTag& claimed, const Stu
         source, claimed.round, own.round));
   }
   throw ProtocolError(
-      fmt::format("{} belongs to another study, whose schema, model{} or invitations differ", source,
-                  own.round > 1 ? ", earlier rounds" : ""));
+      fmt::format("{} belongs to another study, whose schema, model{} or invitations differ",
+                  source, own.round > 1 ? ", earlier rounds" : ""));
 }
 
 void require_valid(const detail::FileReader& in, const Study& study, const Upload& upload) {
@@ -178,6 +178,21 @@ void require_everyones_rows(const Source& source, const Study& study, const Resu
   if (rows.size() < 2 && study.members().size() != 1) {
     throw refusal(" alone, and would show that party's own model");
   }
+  naming(source.name(),
+         [&] { require_enough_matches(result.contents, result.provenance->uploads); });
+}
+
+void require_enough_matches(const Contents& contents, std::span<const UploadTag> uploads) {
+  for (const UploadTag& upload : uploads) {
+    const bool trains = upload.purpose == Purpose::training;
+    if (const std::uint64_t rows = trains ? contents.training.rows : contents.held_out_rows;
+        rows > 0 && rows < upload.fewest_rows) {
+      throw ProtocolError(
+          fmt::format("the ids match in only {}, where the `min_count` of {} asks for {}",
+                      counted(rows, trains ? "row" : "held-out row"), quote(upload.party.name),
+                      upload.fewest_rows));
+    }
+  }
 }
 
 void require_solved_as_agreed(const Source& source, const Study& study, const ResultHeader& result,
@@ -213,8 +228,8 @@ void refuse_secret(const Source& source) {
                     source.name()));
   }
   if (detail::claimed_kind(source) == detail::FileKind::invitation) {
-    throw ProtocolError(fmt::format(
-        "{} is the members' invitation, which a server must never see", source.name()));
+    throw ProtocolError(
+        fmt::format("{} is the members' invitation, which a server must never see", source.name()));
   }
 }
 

@@ -46,13 +46,13 @@ void require_key_from(const Source& source, const Study& study, const KeyRound& 
     return;
   }
   // Every other key begins with its owner's public key.
-  require(Commitment::to(get_public_key(in, study.context())).public_key ==
-              members[sender].public_key,
-          in.source(), "is not the key whose hash its member has sent");
+  require(
+      Commitment::to(get_public_key(in, study.context())).public_key == members[sender].public_key,
+      in.source(), "is not the key whose hash its member has sent");
   if (round.takes) {
     in.get<Fingerprint>();
-    require(std::ranges::is_permutation(get_party_ids(in, study.context().parameters()->max_parties),
-                                        parties),
+    require(std::ranges::is_permutation(
+                get_party_ids(in, study.context().parameters()->max_parties), parties),
             in.source(), "was made for other keys than those of the members");
   }
 }
@@ -80,14 +80,11 @@ ResultHeader require_model_for(const Source& source, const Study& study,
 }
 
 void require_own_rows(const Source& source, const ResultHeader& result,
-                      std::span<const UploadTag> own, std::uint64_t fewest_rows) {
+                      std::span<const UploadTag> own) {
   std::vector<UploadTag> held = result.provenance.value_or(Provenance()).uploads;
   std::erase_if(held, [&](const UploadTag& upload) { return upload.party != own.front().party; });
   require(std::ranges::is_permutation(held, own), source.name(),
           "is not a model of the rows that this party has uploaded: remove it");
-  require(result.contents.training.rows >= fewest_rows, source.name(),
-          fmt::format("gets no share: the ids match in only {}, and `min_count` asks for {}",
-                      counted(result.contents.training.rows, "row"), fewest_rows));
 }
 
 void require_share_from(const Source& source, const Study& study, const Signer& sender,

@@ -9,8 +9,8 @@
 
 #include "mktfhe/lent/files/container.hpp"
 #include "regression/src/messages/commitment.hpp"
-#include "regression/src/messages/payloads.hpp"
 #include "regression/src/messages/keys.hpp"
+#include "regression/src/messages/payloads.hpp"
 #include "regression/src/messages/result.hpp"
 
 namespace mktfhe::regression {
@@ -36,6 +36,8 @@ void require_valid(const detail::FileReader& in, const Study& study, const Encry
 void require_shareable(const Source& source, const Study& study, const EncryptedResult& result);
 /// It holds the rows of every member that the study names, and of more than one party.
 void require_everyones_rows(const Source& source, const Study& study, const ResultHeader& result);
+/// The ids of these uploads have matched in as many rows as each of them asks for.
+void require_enough_matches(const Contents& contents, std::span<const UploadTag> uploads);
 /// It was solved as the study says, or else at more bits than a `first_precision` that was opened.
 void require_solved_as_agreed(const Source& source, const Study& study, const ResultHeader& result,
                               std::optional<int> first_precision = std::nullopt);
@@ -77,13 +79,13 @@ void require_upload_from(const Source& source, const Study& study, const Signer&
 /// It is under the keys of all members, of the rows of all, and solved as the study says.
 ResultHeader require_model_for(const Source& source, const Study& study,
                                std::span<const PartyId> members);
-/// Of that member's uploads it holds these and no others, and it is a model of so many rows.
+/// Of that member's uploads it holds these and no others.
 void require_own_rows(const Source& source, const ResultHeader& result,
-                      std::span<const UploadTag> own, std::uint64_t fewest_rows);
+                      std::span<const UploadTag> own);
 /// `subjects` are those of the result of that name.
 void require_share_from(const Source& source, const Study& study, const Signer& sender,
                         const std::vector<Fingerprint>& subjects, const std::string& result);
-/// It is about the result with that checksum.
+/// It is about the result with that digest.
 void require_decision_from(const Source& source, const Study& study, const Signer& sender,
                            const Fingerprint& result);
 

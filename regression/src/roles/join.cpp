@@ -138,7 +138,6 @@ class Joining {
   MemberLoop::Options loop_options() {
     return {.rows = [this](const Study& round) { return std::vector{rows_.front().at(round)}; },
             .may_raise_precision = !study_.model().precision,
-            .fewest_rows = options_.min_count * model_of(study_).design.coefficient_count(),
             .tell = settings_.tell,
             .step =
                 [this](std::string step) {

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -54,6 +55,12 @@ void require_current(const Credentials& credentials) {
   }
 }
 
+int number_in(std::string_view note) {
+  int number = 0;
+  std::from_chars(note.data(), note.data() + note.size(), number);
+  return number;
+}
+
 void require_place_in(const Party& party, const Study& study) {
   study.require_member(party.id().name);
   if (party.context().fingerprint() != study.context().fingerprint()) {
@@ -66,6 +73,7 @@ void require_place_in(const Party& party, const Study& study) {
 Member::Member(Study study, std::string name, const std::optional<Source>& invitation)
     : study_(std::move(study)), party_(study_.context(), std::move(name)), ledger_(party_) {
   admit(study_, invitation);
+  refuse_if_stripped(study_);
 }
 
 Member::Member(Study study, Party party, std::optional<Ledger> ledger,
@@ -102,6 +110,9 @@ void Member::admit(const Study& study, const std::optional<Source>& invitation) 
 
 /// Otherwise whoever carries the study could strip it of its keys, and read the shares.
 void Member::mind_signing(const Study& study) const {
+  if (!has_ledger()) {
+    refuse_if_stripped(study);
+  }
   if (study.signing() && !ledger_.is_missing()) {
     ledger_.remember("signed", "");
   } else if (!study.signing() && ledger_.recall("signed")) {
@@ -227,7 +238,7 @@ ShareMessage Member::share(const Source& result, const Announce& announce) const
   const std::optional<std::string> first = ledger_.recall(shared_at);
   require_shareable(result, study_, encrypted);
   require_solved_as_agreed(result, study_, header,
-                           first ? std::optional(std::stoi(*first)) : std::nullopt);
+                           first ? std::optional(number_in(*first)) : std::nullopt);
   Sharing sharing = naming(result.name(),
                            [&] { return aggregation_of(study_).share(study_, party_, encrypted); });
   require_ledger();

@@ -52,7 +52,7 @@ Steps MemberLoop::steps() {
 
     excuse_ = "it has refused the result, or failed to open it";
     awaited = roster.uploads(turn_.study);
-    awaited.push_back(roster.result(turn_, own, options_.fewest_rows));
+    awaited.push_back(roster.result(turn_, own));
     co_yield awaited;
     const Source result = mailbox_.read(awaited.back());
     awaited = share(roster, result);
@@ -141,7 +141,7 @@ std::vector<UploadTag> MemberLoop::upload(const Roster& roster,
     const UploadTag posted = UploadTag::of(get_upload_header(in, in.header()));
     // A later round is bound to the first by its iterate, and another machine may round its sums
     // otherwise.
-    if (posted != tag && turn_.study.round().number == 1) {
+    if (posted.digest != tag.digest && turn_.study.round().number == 1) {
       throw DataError(fmt::format("{} has changed: it has other rows than {}",
                                   given.clear.header.origin, in.source()));
     }
@@ -166,7 +166,7 @@ std::vector<Slot> MemberLoop::share(const Roster& roster, const Source& result) 
 /// Returns the slot of the decision that counts.
 Slot MemberLoop::decide(const Roster& roster, const Source& result) {
   Decision own = finding_.decide(turn_.study, options_.may_raise_precision);
-  own.result = checksum_of(result);
+  own.result = digest_of(result);
   Slot slot = roster.decision(turn_, result);
   slot.check = [this, own, is_firsts = slot.check](const Source& source) {
     is_firsts(source);

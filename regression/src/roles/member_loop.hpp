@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <set>
 #include <string>
@@ -28,8 +27,6 @@ class MemberLoop {
     /// Whether the study's first member has held-out rows.
     bool holds_out = false;
     bool may_raise_precision = false;
-    /// It opens no model of fewer rows, as when few ids match.
-    std::uint64_t fewest_rows = 0;
     /// Sentences for the user, and what it turns to: "making the evaluation key".
     Tell tell = [](const std::string&) {};
     Tell step = [](const std::string&) {};

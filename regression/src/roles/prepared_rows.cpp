@@ -207,23 +207,34 @@ std::vector<PreparedRows::State> prepare(const Study& study, const Table& table,
   return states;
 }
 
+/// Throws for their faults. How many ids match shows only later, so the upload carries that rule.
+PreparedRows::State held_to(std::uint32_t min_count, const Study& study, const Table& table,
+                            PreparedRows::State rows) {
+  refuse_small_counts(table.name(), rows.faults, min_count);
+  if (UploadHeader& header = rows.clear.header;
+      header.labels_are_ids && header.purpose != Purpose::prediction) {
+    const bool trains = header.purpose == Purpose::training;
+    header.fewest_rows = min_count * (trains ? model_of(study).design.coefficient_count() : 1);
+  }
+  return rows;
+}
+
 }  // namespace
 
 PreparedRows::PreparedRows(State state) : state_(std::make_shared<const State>(std::move(state))) {}
 
 PreparedRows::PreparedRows(const Study& study, const Table& table, Purpose purpose,
                            std::uint32_t min_count)
-    : PreparedRows(
-          std::move(prepare(study, table, purpose, 1, 0, Retain::sums, min_count).front())) {
-  refuse_small_counts(table.name(), state_->faults, min_count);
-}
+    : PreparedRows(held_to(
+          min_count, study, table,
+          std::move(prepare(study, table, purpose, 1, 0, Retain::sums, min_count).front()))) {}
 
 std::vector<PreparedRows> PreparedRows::deal(const Study& study, const Table& table,
                                              std::size_t parties, std::uint64_t seed,
                                              Purpose purpose, std::uint32_t min_count) {
   std::vector<PreparedRows> dealt = State::deal(study, table, parties, seed, purpose, min_count);
-  for (const PreparedRows& rows : dealt) {
-    refuse_small_counts(table.name(), rows.state_->faults, min_count);
+  for (PreparedRows& rows : dealt) {
+    rows = PreparedRows(held_to(min_count, study, table, rows.state()));
   }
   return dealt;
 }

@@ -104,12 +104,11 @@ std::vector<Slot> Roster::uploads(const Study& round) const {
   return slots;
 }
 
-Slot Roster::result(const Turn& turn, std::vector<UploadTag> own, std::uint64_t fewest_rows) const {
-  const auto check = [this, study = turn.study, own = std::move(own),
-                      fewest_rows](const Source& source) {
+Slot Roster::result(const Turn& turn, std::vector<UploadTag> own) const {
+  const auto check = [this, study = turn.study, own = std::move(own)](const Source& source) {
     const ResultHeader header = require_model_for(source, study, members_in(members_));
     if (!own.empty()) {
-      require_own_rows(source, header, own, fewest_rows);
+      require_own_rows(source, header, own);
     }
   };
   return {Role(),
@@ -130,8 +129,8 @@ std::vector<Slot> Roster::shares(const Turn& turn, const Source& result) const {
 }
 
 Slot Roster::decision(const Turn& turn, const Source& result) const {
-  const auto check = [this, checksum = checksum_of(result)](const Source& source, std::size_t i) {
-    require_decision_from(source, study_, members_[i].member, checksum);
+  const auto check = [this, digest = digest_of(result)](const Source& source, std::size_t i) {
+    require_decision_from(source, study_, members_[i].member, digest);
   };
   return from_each("word on the result", fmt::format("{}.decision", turn.training),
                    turn.study.round().number, check)

@@ -1,7 +1,6 @@
 // The slots of a study: who sends what, under which name, and what it must hold.
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <span>
 #include <string>
@@ -49,9 +48,8 @@ class Roster {
 
   /// One from each member, and then any of held-out rows.
   std::vector<Slot> uploads(const Study& round) const;
-  /// For a member it must also be of its `own` uploads, and of so many rows.
-  Slot result(const Turn& turn, std::vector<UploadTag> own = {},
-              std::uint64_t fewest_rows = 0) const;
+  /// For a member it must also be of its `own` uploads.
+  Slot result(const Turn& turn, std::vector<UploadTag> own = {}) const;
   std::vector<Slot> shares(const Turn& turn, const Source& result) const;
   /// The first member speaks for all.
   Slot decision(const Turn& turn, const Source& result) const;

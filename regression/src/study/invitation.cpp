@@ -6,9 +6,12 @@
 #include <algorithm>
 #include <array>
 #include <system_error>
+#include <utility>
+#include <vector>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/set_up.hpp>
+#include <mktfhe/text.hpp>
 
 #include "base/lent/file.hpp"
 #include "mktfhe/lent/files/container.hpp"
@@ -22,6 +25,12 @@ struct Entry {
   Fingerprint study;
   std::array<std::uint8_t, 32> secret;
   std::uint8_t is_superseded;
+  /// The end of the path to which the study was saved, and then zeros.
+  std::array<char, 255> place;
+
+  std::filesystem::path path() const {
+    return std::string(place.begin(), std::ranges::find(place, '\0'));
+  }
 };
 using Entries = detail::SecretBuffer<Entry>;
 
@@ -50,6 +59,46 @@ bool is_absent(const std::filesystem::path& file) {
   return symlink_status(file, ignored).type() == std::filesystem::file_type::not_found;
 }
 
+/// How many of their last names two paths share.
+std::ptrdiff_t likeness(const std::filesystem::path& a, const std::filesystem::path& b) {
+  const std::vector<std::filesystem::path> first(a.begin(), a.end());
+  const std::vector<std::filesystem::path> second(b.begin(), b.end());
+  return std::mismatch(first.rbegin(), first.rend(), second.rbegin(), second.rend()).first -
+         first.rbegin();
+}
+
+/// Whoever writes a study's file could put there another that the members are invited to, such as a
+/// trial. The one that belongs there was saved to the most similar path, and of those the latest.
+const Entry* rival_of(const Entry& own, const Entries& entries, const std::filesystem::path& file) {
+  const auto fit = [&](const Entry& entry) {
+    return std::pair(entry.is_superseded != 0 ? 0 : likeness(entry.path(), file), &entry);
+  };
+  const Entry* best = std::ranges::max_element(entries, {}, fit);
+  return best != &own && fit(*best).first > 0 ? best : nullptr;
+}
+
+std::string objection_to(const Entry& own, const Entries& entries, const Study& study,
+                         const std::string& source) {
+  if (own.is_superseded != 0) {
+    return fmt::format(
+        "the study is superseded, as {} says: use the one that was set up in its place", source);
+  }
+  if (const Entry* rival = rival_of(own, entries, study.file())) {
+    return fmt::format(
+        "the study was set up as {}, but lies where {} expects the one of {}. If it is the one "
+        "that you mean, give it a path that ends as its own did, through a link if need be",
+        display_name(own.path()), source, display_name(rival->path()));
+  }
+  return {};
+}
+
+[[noreturn]] void refuse_unsigned(const Source& invitation) {
+  throw ProtocolError(fmt::format(
+      "the study is not signed, so it is not one that {} invites to. If it is one of an earlier "
+      "version, work on it without that invitation at hand",
+      invitation.name()));
+}
+
 }  // namespace
 
 Source invitation_source(Holder holder, const std::optional<Source>& given) {
@@ -68,9 +117,10 @@ std::shared_ptr<const Invitation> Invitation::load(const Study& study, Holder ho
                                                    const std::optional<Source>& given) {
   const Source source = invitation_source(holder, given);
   if (!study.signing()) {
-    if (given) {
-      throw ProtocolError(fmt::format(
-          "the study is not signed, so it is not one that {} invites to", source.name()));
+    const auto was_here = [&](const Entry& entry) { return entry.path() == study.file(); };
+    if (given || (!study.file().empty() && !is_absent(*source.path()) &&
+                  std::ranges::any_of(read_entries(source, holder), was_here))) {
+      refuse_unsigned(source);
     }
     return nullptr;
   }
@@ -90,15 +140,13 @@ std::shared_ptr<const Invitation> Invitation::load(const Study& study, Holder ho
   }
   auto invitation = std::make_shared<Invitation>(holder);
   std::ranges::copy(entry->secret, invitation->secret_.begin());
-  invitation->superseded_in_ = entry->is_superseded != 0 ? source.name() : "";
+  invitation->objection_ = objection_to(*entry, entries, study, source.name());
   return invitation;
 }
 
 void Invitation::require_current() const {
-  if (!superseded_in_.empty()) {
-    throw ProtocolError(fmt::format(
-        "the study is superseded, as {} says: use the one that was set up in its place",
-        superseded_in_));
+  if (!objection_.empty()) {
+    throw ProtocolError(objection_);
   }
 }
 
@@ -126,9 +174,15 @@ bool invites(const std::filesystem::path& file, Holder holder, const Study& stud
 }
 
 void add_invitation(const std::filesystem::path& file, Holder holder, const Source& invitation,
-                    const Study* superseded) {
+                    const std::filesystem::path& place, const Study* superseded) {
   const detail::File lock = detail::File::lock_beside(file);
-  const Entries added = read_entries(invitation, holder);
+  Entries added = read_entries(invitation, holder);
+  const std::string path = absolute(place).lexically_normal();
+  for (Entry& entry : added) {
+    entry.place = {};
+    path.copy(entry.place.data(), entry.place.size(),
+              path.size() - std::min(path.size(), entry.place.size()));
+  }
   const Entries old = is_absent(file) ? Entries(0) : read_entries(file, holder);
   Entries all(old.size() + added.size());
   Entry* end = std::ranges::copy_if(old, all.begin(), [&](const Entry& entry) {
@@ -140,6 +194,13 @@ void add_invitation(const std::filesystem::path& file, Holder holder, const Sour
     }
   }
   write_entries(file, holder, {all.begin(), std::ranges::copy(added, end).out});
+}
+
+void refuse_if_stripped(const Study& study) {
+  if (const InvitationFiles usual;
+      !study.signing() && !study.file().empty() && !is_absent(usual.members)) {
+    refuse_unsigned(usual.members);
+  }
 }
 
 }  // namespace mktfhe::regression

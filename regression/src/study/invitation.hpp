@@ -47,7 +47,8 @@ class Invitation {
                                                 const std::optional<Source>& given);
 
   Holder holder() const { return holder_; }
-  /// Throws if a later study has taken the place of this one, which then starts nothing new.
+  /// Throws if the study is superseded, or lies where another of the same file belongs. It then
+  /// starts nothing new.
   void require_current() const;
   /// A file that holds it alone.
   Bytes file_for(const Study& study) const;
@@ -58,14 +59,18 @@ class Invitation {
  private:
   Holder holder_;
   detail::SecretBuffer<std::uint8_t> secret_;
-  /// The file that says that it is superseded, if any.
-  std::string superseded_in_;
+  /// Why the study is not current. Empty if it is.
+  std::string objection_;
 };
 
 /// Whether the file is there and names this study.
 bool invites(const std::filesystem::path& file, Holder holder, const Study& study);
-/// Adds all that `invitation` holds to the file, which is made if need be and loses nothing.
+/// Adds what `invitation` holds to the file, which is made if need be and loses nothing. `place` is
+/// where the study is saved.
 void add_invitation(const std::filesystem::path& file, Holder holder, const Source& invitation,
-                    const Study* superseded = nullptr);
+                    const std::filesystem::path& place, const Study* superseded = nullptr);
+/// For a key that has no record: one who has an invitation must not be led into a study's file that
+/// was stripped of its keys.
+void refuse_if_stripped(const Study& study);
 
 }  // namespace mktfhe::regression

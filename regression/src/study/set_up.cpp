@@ -40,11 +40,12 @@ Study study_on(Context context, const std::string& label, const Schema& schema,
           options.members};
 }
 
-/// A study that is set up again keeps its reference string and its edition of the preset, so that
-/// the keys made for it stay good.
-Study new_study(const Schema& schema, const StudyOptions& options, const Study* replaced) {
+/// A study that is set up again keeps its reference string, so that the keys made for it stay good.
+/// Only one that `is_known` passes on an older edition of the preset, which hides keys less well.
+Study new_study(const Schema& schema, const StudyOptions& options, const Study* replaced,
+                bool is_known) {
   Parameters parameters = preset_for(options);
-  if (replaced != nullptr &&
+  if (replaced != nullptr && is_known &&
       std::ranges::count(detail::editions_of(parameters), replaced->context().parameters().values(),
                          &Parameters::values) > 0) {
     parameters = replaced->context().parameters();
@@ -72,7 +73,16 @@ void require_portable(const std::vector<std::string>& members) {
   }
 }
 
-/// The key files of each of the `earlier` studies serve it too.
+/// Whoever has an earlier invitation can sign key files under any name, so must be a member still.
+bool admits_all_of(const Study& study, const Study& earlier) {
+  const auto is_member = [&](const std::string& name) {
+    return std::ranges::count(study.members(), name) > 0;
+  };
+  return study.members().empty() ||
+         (!earlier.members().empty() && std::ranges::all_of(earlier.members(), is_member));
+}
+
+/// The key files of the `earlier` studies serve it too.
 NewStudy invite_to(const Study& study, std::span<const Study* const> earlier) {
   require_portable(study.members());
   const Invitation members(Holder::members);
@@ -80,7 +90,8 @@ NewStudy invite_to(const Study& study, std::span<const Study* const> earlier) {
   Signing signing{certifying_key_of(members), certifying_key_of(server), sealing_key_of(server)};
   std::set<Fingerprint> keys;
   for (const Study* other : earlier) {
-    if (const std::optional<Signing>& before = other->signing()) {
+    if (const std::optional<Signing>& before = other->signing();
+        before && admits_all_of(study, *other)) {
       keys.insert(before->earlier.begin(), before->earlier.end());
       keys.insert(before->members);
     }
@@ -107,10 +118,9 @@ void require_replaceable(const Path& file, const Study& study) {
 
 }  // namespace
 
-Study unsigned_study(const Schema& schema, const StudyOptions& options, const Study* reuse,
-                     const Study* replaced) {
+Study unsigned_study(const Schema& schema, const StudyOptions& options, const Study* reuse) {
   return reuse != nullptr ? study_on(reuse->context(), reuse->label(), schema, options)
-                          : new_study(schema, options, replaced);
+                          : new_study(schema, options, nullptr, false);
 }
 
 NewStudy set_up(const Schema& schema, const StudyOptions& options, const Study* reuse) {
@@ -121,12 +131,12 @@ Study set_up(const Path& file, const Schema& schema, const StudyOptions& options
              const Study* reuse, const InvitationFiles& invitations) {
   const std::optional<Study> old = study_in(file);
   const Study* replaced = old ? &*old : nullptr;
-  const Study study = unsigned_study(schema, options, reuse, replaced);
   // Anyone may have written a study's file, so its word counts only if an invitation names it.
   const auto is_known = [&](const Study* other) {
-    return other != nullptr && other->context().fingerprint() == study.context().fingerprint() &&
-           invites(invitations.members, Holder::members, *other);
+    return other != nullptr && invites(invitations.members, Holder::members, *other);
   };
+  const Study study = reuse != nullptr ? unsigned_study(schema, options, reuse)
+                                       : new_study(schema, options, replaced, is_known(replaced));
   if (is_known(replaced) && invites(invitations.server, Holder::server, *replaced) &&
       replaced->round() == Round() &&
       study.signed_by(replaced->signing().value_or(Signing())).hash() == replaced->hash()) {
@@ -142,6 +152,11 @@ Study set_up(const Path& file, const Schema& schema, const StudyOptions& options
   return made.study;
 }
 
+Path superseded_file(Path file, const Study& study) {
+  return file.replace_extension(
+      fmt::format(".{}{}", study.fingerprint().hex().substr(0, 8), file.extension().string()));
+}
+
 void save_safely(const Path& file, const NewStudy& made, const InvitationFiles& invitations) {
   require_replaceable(file, made.study);
   // Where all is done in one folder, step by step, that one is not shared.
@@ -151,15 +166,20 @@ void save_safely(const Path& file, const NewStudy& made, const InvitationFiles& 
     require_outside(invitations.server, "the invitation", folder);
   }
   const auto add_both = [&](const Study* superseded) {
-    add_invitation(invitations.members, Holder::members, made.invitation, superseded);
-    add_invitation(invitations.server, Holder::server, made.server_invitation, superseded);
+    add_invitation(invitations.members, Holder::members, made.invitation, file, superseded);
+    add_invitation(invitations.server, Holder::server, made.server_invitation, file, superseded);
   };
-  // In this order, a failure leaves no study without its invitations.
-  const std::optional<Study> replaced = study_in(file);
+  // In this order, a failure leaves no study without its invitations, and no result without its
+  // study.
+  const std::optional<Study> old = study_in(file);
+  const Study* replaced = old && old->hash() != made.study.hash() ? &*old : nullptr;
+  if (replaced != nullptr) {
+    save_safely(superseded_file(file, *replaced), *replaced);
+  }
   add_both(nullptr);
   save_safely(file, made.study);
-  if (replaced) {
-    add_both(&*replaced);
+  if (replaced != nullptr) {
+    add_both(replaced);
   }
 }
 

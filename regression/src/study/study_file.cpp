@@ -152,8 +152,7 @@ Json round_to_json(const Round& round) {
   if (round.sealed.empty()) {
     return {{"number", round.number}, {"state", round.state}};
   }
-  return {{"number", round.number},
-          {"sealed", fmt::format("{:02x}", fmt::join(round.sealed, ""))}};
+  return {{"number", round.number}, {"sealed", fmt::format("{:02x}", fmt::join(round.sealed, ""))}};
 }
 
 Round round_from_json(const Json& json, bool is_signed) {
@@ -281,7 +280,9 @@ bool calls_itself_study(std::string_view text) {
 }
 
 Study load_study(const Source& source) {
-  return study_from_json(read_small_text(source), source.name());
+  Study study = study_from_json(read_small_text(source), source.name());
+  study.file_ = source.path() != nullptr ? absolute(*source.path()).lexically_normal() : "";
+  return study;
 }
 
 Schema load_schema(const Source& source) {

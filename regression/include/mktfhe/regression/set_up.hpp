@@ -23,8 +23,11 @@ struct NewStudy {
 };
 
 /// With `reuse` it has that study's parameters, reference string and label in the place of those
-/// that the options give, so that the same keys serve both.
+/// that the options give, so that the same keys serve both. The caller vouches for that study.
 NewStudy set_up(const Schema& schema, const StudyOptions& options, const Study* reuse = nullptr);
+
+/// Where a study is kept once a new one has taken its `file`, since its results need it.
+std::filesystem::path superseded_file(std::filesystem::path file, const Study& study);
 
 /// Adds the invitations to their files, where they supersede those of a study that it replaces.
 void save_safely(const std::filesystem::path& file, const NewStudy& made,

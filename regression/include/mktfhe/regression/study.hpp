@@ -38,8 +38,8 @@ struct Signing {
 /// All that the parties agree on, in public. Checked when it is made, then frozen.
 class Study {
  public:
-  /// An unsigned study, for roles that share a program: `set_up` makes one for roles that are apart.
-  /// Without `encryption`: rows if the schema has an id, and else sums. With a `label`, the
+  /// An unsigned study, for roles that share a program: `set_up` makes one for roles that are
+  /// apart. Without `encryption`: rows if the schema has an id, and else sums. With a `label`, the
   /// context must be its `labelled_context`. Without `members`, anyone may take part.
   Study(Context context, const Schema& schema, const ModelOptions& model = {},
         std::optional<Encryption> encryption = std::nullopt, const Round& round = {},
@@ -68,6 +68,8 @@ class Study {
   /// Throws `InvalidArgument` if it does, and that is none of them.
   void require_member(const std::string& name) const;
 
+  /// That it was loaded from, if any.
+  const std::filesystem::path& file() const { return file_; }
   const std::optional<Signing>& signing() const { return signing_; }
   /// Of all that a signed study's file says, but for its round. Invitations and signatures name it.
   const Fingerprint& hash() const { return hash_; }
@@ -75,6 +77,7 @@ class Study {
   const Fingerprint& fingerprint() const { return fingerprint_; }
 
  private:
+  friend Study load_study(const Source& source);
   friend const Model& model_of(const Study& study);
   friend const Aggregation& aggregation_of(const Study& study);
 
@@ -86,6 +89,7 @@ class Study {
   const Aggregation* aggregation_ = nullptr;
   std::optional<Signing> signing_;
   Fingerprint hash_;
+  std::filesystem::path file_;
   Fingerprint fingerprint_;
   std::string label_;
   std::vector<std::string> members_;

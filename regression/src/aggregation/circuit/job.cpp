@@ -117,6 +117,7 @@ class JobBuilder {
         contents.labels.push_back(row.label);
       }
     }
+    require_enough_matches(contents, Provenance::of(study_, headers_).uploads);
     job_.circuit.begin_stage("release");
     job_.result.contents = std::move(contents);
     for (const std::string& name : stored_names(model_, job_.result.contents)) {
@@ -250,7 +251,8 @@ Job training_job(const Study& study, std::span<const UploadHeader> headers,
   require_enough_rows(study, headers, rows_in(parts));
   const Trained trained = model_of(study).solver->train(parts);
   builder.note_idle_parties();
-  return builder.finish({trained.training, true}, Provenance::of(study, headers), *model_of(study).solver, trained.outputs);
+  return builder.finish({trained.training, true}, Provenance::of(study, headers),
+                        *model_of(study).solver, trained.outputs);
 }
 
 Job prediction_job(const Study& study, const TrainedModel& trained,

@@ -183,7 +183,7 @@ class RoundSums final : public Summation, NewtonRound {
 
   std::unique_ptr<RowSummer> summer() const override {
     if (is_sealed()) {
-      throw InvalidArgument("the study's round is sealed: prepare rows for a `Member`'s own study");
+      throw InvalidArgument("the study's round is sealed: prepare rows for a member's own study");
     }
     return design.family().least_squares
                ? product_summer(design.columns.size())
