@@ -50,8 +50,8 @@ EncryptedSum sum_of(const Study& study, std::span<const Upload> terms, Purpose p
 
 EncryptedResult add_up(const Study& study, std::span<const Upload> terms) {
   require_terms_of_one_sum(study, terms);
-  const ResultHeader header = header_of_sum(study, headers_of(terms),
-                                            std::get<EncryptedSum>(terms.front().values).members);
+  const ResultHeader header =
+      header_of_sum(study, headers_of(terms), std::get<EncryptedSum>(terms.front().values).members);
   EncryptedSums sums{sum_of(study, terms, Purpose::training)};
   if (header.contents.held_out_rows > 0) {
     sums.push_back(sum_of(study, terms, Purpose::held_out));
@@ -68,8 +68,10 @@ void require_sum_of_enclosed(const Study& study, const EncryptedResult& result) 
   }
   const auto says = [](const EncryptedResult& sum) {
     const ResultHeader& header = sum.header;
-    return std::tuple(sum.subjects(), header.contents.training.rows, header.contents.held_out_rows,
-                      header.held_out_parties, header.provenance.value_or(Provenance()).uploads);
+    // Parties compare by their keys alone, so the names count through the words that a user reads.
+    const Provenance provenance = header.provenance.value_or(Provenance());
+    return std::tuple(sum.subjects(), header.held_out_parties, provenance.uploads, describe(header),
+                      describe(provenance));
   };
   if (says(add_up(study, terms)) != says(result)) {
     throw ProtocolError("it gets no share, since it is not the sum of the members' signed uploads");
@@ -116,7 +118,8 @@ class Adding final : public Aggregation {
             encrypt_term(party, everyone, clear.values, term_ranges(study))};
   }
 
-  Sharing share(const Study& study, const Party& party, const EncryptedResult& result) const override {
+  Sharing share(const Study& study, const Party& party,
+                const EncryptedResult& result) const override {
     if (study.signing()) {
       require_sum_of_enclosed(study, result);
     }
