@@ -195,7 +195,7 @@ TEST_F(Files, AStampedFileGivesNothingThatChangesAfterItsCheck) {
   const Bytes stamp{std::byte{7}};
   const auto write = [&](std::uint8_t value) {
     Bytes bytes;
-    write_container(
+    detail::write_container(
         bytes, {.kind = FileKind::status},
         [&](detail::Encoder& out) { out.put_array(std::vector(200'000, value)); },
         [&](const Fingerprint&) { return Bytes(stamp); });

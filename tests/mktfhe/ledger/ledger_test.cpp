@@ -7,6 +7,7 @@
 #include <cmath>
 #include <csignal>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <thread>
 #include <vector>
@@ -29,6 +30,8 @@ Opening opening(std::uint64_t bits, double ratio = 80) {
 }
 
 struct LedgerTest : testing::Test {
+  LedgerTest() { stored.create(); }
+
   Group group{presets::insecure_test(), 2};
   const Party& party = group.parties[0];
   ScratchFolder folder;
@@ -91,13 +94,50 @@ TEST_F(LedgerTest, TravelsAsBytes) {
   EXPECT_THAT([&] { load_ledger(bytes, group.parties[1]); }, refuses_with("another key, of p0"));
 }
 
+TEST_F(LedgerTest, KeepsTheFirstNoteOnEachSubjectBesideItsOpenings) {
+  for (const Ledger& ledger : {Ledger(party), stored}) {
+    EXPECT_EQ(ledger.recall("a"), std::nullopt);
+    EXPECT_EQ(ledger.remember("a", "first"), "first");
+    ledger.charge(opening(7));
+    EXPECT_EQ(ledger.remember("a", "second"), "first");
+    ledger.remember("b", "");
+    const Ledger copy = load_ledger(to_bytes(ledger), party);
+    EXPECT_EQ(copy.recall("a"), "first");
+    EXPECT_EQ(copy.recall("b"), "");
+    EXPECT_EQ(copy.balance().bits_opened, 7);
+  }
+  EXPECT_EQ(Ledger(party, folder.path()).recall("a"), "first");
+}
+
+TEST_F(LedgerTest, GivesAllWhoRememberAtOnceTheSameNote) {
+  std::array<std::string, 6> notes;
+  {
+    std::vector<std::jthread> threads;
+    threads.reserve(notes.size());
+    for (std::size_t i = 0; i < notes.size(); ++i) {
+      threads.emplace_back(
+          [&, i] { notes[i] = Ledger(party, folder.path()).remember("a", std::to_string(i)); });
+    }
+  }
+  EXPECT_THAT(notes, testing::Each(stored.recall("a").value_or("none")));
+}
+
+TEST_F(LedgerTest, IsNeverStartedAgainByAChargeOrANote) {
+  fs::remove(stored.path());
+  EXPECT_THAT([&] { stored.charge(opening(1)); }, refuses_with(stored.path().string()));
+  EXPECT_THAT([&] { stored.remember("a", "b"); }, refuses_with(stored.path().string()));
+  EXPECT_TRUE(stored.is_missing());
+  EXPECT_FALSE(stored.balance().found);
+}
+
 TEST_F(LedgerTest, IsFoundBesideARenamedOrLinkedSecret) {
   save(folder / "renamed", party);
+  fs::remove(stored.path());
   EXPECT_FALSE(balance_beside(folder / "renamed").value_or(Balance()).found);
   EXPECT_DOUBLE_EQ(balance_beside(folder / "renamed").value_or(Balance()).flooding_ratio,
                    NoiseModel(group.context.parameters(), 2).flooding_ratio());
-  EXPECT_FALSE(stored.charge(opening(7)).found);
-  EXPECT_TRUE(stored.charge(opening(1)).found);
+  EXPECT_TRUE(stored.create());
+  EXPECT_TRUE(stored.charge(opening(8)).found);
   EXPECT_FALSE(stored.create());
 
   const ScratchFolder elsewhere;

@@ -9,6 +9,7 @@
 #include "mktfhe/lent/files/codecs.hpp"
 #include "operators/src/evaluator/wires.hpp"
 #include "tests/mktfhe/group.hpp"
+#include "tests/support/altered.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
 
@@ -303,6 +304,29 @@ TEST_F(Checkpoints, ADamagedOneIsNotUsed) {
   bytes[bytes.size() / 2] ^= 1;
   test::write_bytes(options.checkpoint, bytes);
   expect_fresh_start("is damaged", -86);
+}
+
+TEST_F(Checkpoints, UnderAKeyOneResumesUnlessItWasAltered) {
+  options.checkpoint_key = Seed::random();
+  run_until(10);
+  const std::string saved = test::read_bytes(options.checkpoint);
+  EXPECT_EQ(decrypt(finish(), job.parties)[0], -86);
+  EXPECT_GE(last.resumed, 10U);
+
+  const Bytes altered = test::with_bit_flipped(std::as_bytes(std::span(saved)), saved.size() / 2);
+  test::write_bytes(options.checkpoint, test::text_of(altered));
+  expect_fresh_start("was altered", -86);
+}
+
+TEST_F(Checkpoints, UnderAKeyOneWithoutThatKeyIsNotUsed) {
+  for (const std::optional<Seed>& key : {std::optional<Seed>(), std::optional(Seed::random())}) {
+    std::filesystem::remove(options.checkpoint);
+    last = {};
+    options.checkpoint_key = key;
+    run_until(10);
+    options.checkpoint_key = Seed::random();
+    expect_fresh_start("was altered, or is the checkpoint of another job's server", -86);
+  }
 }
 
 TEST_F(Checkpoints, OneOfOtherInputsIsNotUsed) {

@@ -113,7 +113,7 @@ TEST(Pool, GivesTheExactFitInEveryKeyModeWithoutAnEvaluationKey) {
     for (const Table& rows : trial.tables) {
       add(few_rows(trial.study, rows), false);
     }
-    EXPECT_TRUE(open_result(trial.study, result, trial.shares(result)).outputs ==
+    EXPECT_TRUE(open_result(trial.study, nullptr, result, trial.shares(result)).outputs ==
                 Outputs(clear.begin(), clear.end()));
 
     const Revealed fit = trial.fit(uploads);
@@ -139,7 +139,8 @@ TEST(Pool, SaysWhatItOpensAndCountsIt) {
           .share(result, [&](const std::string& line) { heard.push_back(line); })
           .balance;
   EXPECT_THAT(heard,
-              ElementsAre(HasSubstr("of 7 rows; those of 1 held-out row of \"south\" alone")));
+              ElementsAre(HasSubstr("of 7 rows; those of 1 held-out row of \"south\" alone"),
+                          HasSubstr(R"(3 rows of "north", 2 rows of "south", 2 rows of "west")")));
   EXPECT_THAT(inspect(result), Contains(testing::Field(&Fact::value, HasSubstr("pooled sums"))));
   EXPECT_EQ(balance.bits_opened, 2 * trial.total_in(result).bodies.size());
   EXPECT_EQ(balance.flooding_ratio,
@@ -168,7 +169,7 @@ TEST(Pool, AShareDoesNotOpenItsOwnPartysTerm) {
   std::vector<SumShare> shares;
   for (const Source& share : trial.shares(result)) {
     shares.push_back(
-        std::get<std::vector<SumShare>>(load_result_share(share, trial.study)).front());
+        std::get<std::vector<SumShare>>(load_result_share(share, trial.study, nullptr)).front());
   }
 
   // North's term as it would open if all members were deceived into sharing it alone.
@@ -214,10 +215,11 @@ TEST(Pool, RefusesWhatWouldOpenLessThanEveryonesSums) {
   EncryptedResult pool = load_result(result, trial.study);
   auto& sums = std::get<EncryptedSums>(pool.values);
   sums.push_back(trial.term_in(all[0]));
-  EXPECT_THAT([&] { north.share(to_bytes(trial.study, pool)); },
+  EXPECT_THAT([&] { north.share(to_bytes(trial.study, Credentials(), pool)); },
               refuses_with("holds more than the study allows"));
   sums.erase(sums.begin());
-  EXPECT_THAT([&] { north.share(to_bytes(trial.study, pool)); }, refuses_with("lacks the term of"));
+  EXPECT_THAT([&] { north.share(to_bytes(trial.study, Credentials(), pool)); },
+              refuses_with("lacks the term of"));
 
   Member strict(Study(trial.study.context(), trial.study.schema()),
                 load_party(to_bytes(north.party()), trial.study.context()));

@@ -108,7 +108,7 @@ TEST_P(Disclosure, AResultWithOnePartysBitsGetsNoShare) {
       train({upload(north, Purpose::training, "x,y\n1,100\n5,108\n"), held_out});
   EncryptedInteger& last = std::get<EncryptedIntegers>(model.values).back();
   last = south.encrypt(0, last.range);
-  EXPECT_THAT([&] { member(south).share(to_bytes(study, model)); },
+  EXPECT_THAT([&] { member(south).share(to_bytes(study, Credentials(), model)); },
               test::refuses_with("would open without every party"));
 }
 

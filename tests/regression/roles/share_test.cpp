@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <mktfhe/files.hpp>
@@ -13,6 +14,7 @@
 
 #include "regression/src/aggregation/circuit/job.hpp"
 #include "regression/src/messages/payloads.hpp"
+#include "regression/src/study/solver_options.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
 
@@ -69,24 +71,25 @@ class Shares : public testing::Test {
   Member north{study, "north"};
   Member south{study, "south"};
   EncryptedResult model = model_in(study);
+  Bytes stored = to_bytes(study, Credentials(), model);
   std::vector<std::string> heard;
 };
 
 TEST_F(Shares, CountsEachResultOnceOverAllStudiesAndRuns) {
-  const ShareMessage first = share(north, to_bytes(study, model));
+  const ShareMessage first = share(north, stored);
   EXPECT_EQ(first.balance.bits_opened, values_of(model).size());
   EXPECT_THAT(heard, testing::ElementsAre(HasSubstr("the coefficients of a model of 5 rows")));
   const double ratio = first.balance.flooding_ratio;
   EXPECT_NEAR(static_cast<double>(first.balance.bits_allowed), ratio * ratio / 64, 1);
 
   Member again = load_member(study, folder / "north.secret");
-  const ShareMessage second = share(again, to_bytes(study, model));
+  const ShareMessage second = share(again, stored);
   EXPECT_EQ(second.bytes(), first.bytes());
   EXPECT_EQ(second.balance.bits_opened, first.balance.bits_opened);
 
   again.enter(study_of(study.context(), Release::scores));
   EncryptedResult other = model_in(again.study());
-  share(again, to_bytes(again.study(), other));
+  share(again, to_bytes(again.study(), Credentials(), other));
   const std::string total = std::to_string(values_of(model).size() + values_of(other).size());
   EXPECT_EQ(fact(folder / "north.secret", "bits opened"), total);
   EXPECT_EQ(fact(north.ledger().path(), "bits opened"), total);
@@ -99,37 +102,46 @@ TEST_F(Shares, RefusesPastTheBudget) {
   const auto allowed =
       static_cast<std::uint64_t>(opening.flooding_ratio * opening.flooding_ratio / 64);
   north.ledger().charge({Fingerprint(), allowed - opening.bits, opening.flooding_ratio});
-  EXPECT_EQ(share(north, to_bytes(study, model)).balance.bits_opened, allowed);
-  EXPECT_THAT([&] { share(north, to_bytes(study, model_in(study))); },
+  EXPECT_EQ(share(north, stored).balance.bits_opened, allowed);
+  EXPECT_THAT([&] { share(north, to_bytes(study, Credentials(), model_in(study))); },
               testing::ThrowsMessage<LimitError>(HasSubstr("Make a new key")));
 }
 
-TEST_F(Shares, AnnouncesAMissingLedgerAndRefusesADamagedOne) {
-  const Bytes result = to_bytes(study, model);
+TEST_F(Shares, RefusesAMissingLedgerUntilANewOneIsStarted) {
   const fs::path ledger = north.ledger().path();
   fs::remove(ledger);
   EXPECT_EQ(fact(folder / "north.secret", "ledger"), "missing");
-  EXPECT_FALSE(share(north, result).balance.found);
-  EXPECT_THAT(heard, Contains(HasSubstr(ledger.filename())));
-  EXPECT_TRUE(share(north, result).balance.found);
+  EXPECT_THAT([&] { share(north, stored); },
+              refuses_with(ledger.filename().string() + ", is missing"));
+  EXPECT_THAT(heard, testing::IsEmpty());
+  EXPECT_FALSE(fs::exists(ledger));
 
-  share(load_member(study, to_bytes(north.party())), result);
-  EXPECT_THAT(heard, Contains(HasSubstr("ledger of this key is missing")));
+  Member from_bytes = load_member(study, to_bytes(north.party()));
+  EXPECT_THAT([&] { share(from_bytes, stored); }, refuses_with("on purpose with `new_ledger`"));
+  for (Member* member : {&north, &from_bytes}) {
+    member->new_ledger();
+    EXPECT_TRUE(share(*member, stored).balance.found);
+    member->new_ledger();
+    EXPECT_EQ(member->ledger().balance().bits_opened, values_of(model).size());
+  }
+}
 
+TEST_F(Shares, RefusesADamagedLedger) {
+  const fs::path ledger = north.ledger().path();
   test::write_bytes(ledger, test::read_bytes(ledger) + "x");
-  EXPECT_THAT([&] { share(north, result); },
+  EXPECT_THAT([&] { share(north, stored); },
               testing::ThrowsMessage<FormatError>(HasSubstr(ledger.filename())));
 }
 
 TEST_F(Shares, KeepsWhatWasOpenedBeforeTheSecretWasKept) {
-  share(south, to_bytes(study, model));
+  share(south, stored);
   south.keep(folder / "south.secret");
   EXPECT_EQ(fact(folder / "south.secret", "bits opened"), std::to_string(values_of(model).size()));
 }
 
 TEST_F(Shares, RefusesMoreThanTheStudyAllowsAndChargesNothing) {
   const auto refusal = [&](const EncryptedResult& result) {
-    return test::refusal_of([&] { share(north, to_bytes(study, result)); });
+    return test::refusal_of([&] { share(north, to_bytes(study, Credentials(), result)); });
   };
   EncryptedResult wider = model_in(study_of(study.context(), Release::errors));
   EXPECT_THAT(refusal(wider), HasSubstr("is errors: that opens more than this study's coeff"));
@@ -150,6 +162,43 @@ TEST_F(Shares, RefusesMoreThanTheStudyAllowsAndChargesNothing) {
               refuses_with("no score is opened"));
 }
 
+TEST_F(Shares, SaysWhoseRowsItOpensAndRefusesThoseOfOneParty) {
+  const auto with_rows_of = [&](std::vector<UploadTag> uploads) {
+    model.header.provenance = {std::move(uploads)};
+    return to_bytes(study, Credentials(), model);
+  };
+  const UploadTag norths{north.party().id(), Purpose::training, 2};
+  const UploadTag souths{south.party().id(), Purpose::training, 3};
+  share(north, with_rows_of({norths, souths}));
+  EXPECT_THAT(heard, Contains(HasSubstr(R"(2 rows of "north", 3 rows of "south")")));
+  EXPECT_THAT([&] { share(north, with_rows_of({norths, norths})); },
+              refuses_with(R"(4 rows of "north" alone)"));
+
+  north.enter({study.context(), study.schema(), study.model(), {}, {}, "", {"north", "south"}});
+  EXPECT_THAT([&] { share(north, with_rows_of({norths, {souths.party, Purpose::held_out, 3}})); },
+              refuses_with(R"(none of the member "south")"));
+}
+
+TEST_F(Shares, TakesAnotherSolverOnlyIfAskedOrAsMorePrecisionAfterAShare) {
+  const auto refusal = [&](const Member& member, const SolverOptions& solver) {
+    model.header.provenance = {{{north.party().id()}, {south.party().id()}}, solver};
+    model.header.contents.training.precision = solver.precision.value_or(30);
+    return test::refusal_of([&] { share(member, to_bytes(study, Credentials(), model)); });
+  };
+  const SolverOptions one_step{.method = Method::descent, .iterations = 1};
+  EXPECT_THAT(refusal(north, one_step), HasSubstr("trained with `method` gd `iterations` 1, and"));
+  EXPECT_THAT(refusal(north, {.precision = 42}), HasSubstr("`precision` 42, and not"));
+  EXPECT_EQ(refusal(north, {}), "(accepted)");
+  EXPECT_EQ(refusal(load_member(study, folder / "north.secret"), {.precision = 42}), "(accepted)");
+  EXPECT_THAT(refusal(north, {.precision = 20}), HasSubstr("`precision` 20, and not"));
+  EXPECT_THAT(refusal(north, {Method::descent, 42}), HasSubstr("`method` gd"));
+
+  ModelOptions asked = study.model();
+  one_step.apply_to(asked);
+  south.enter(study.with(asked));
+  EXPECT_EQ(refusal(south, one_step), "(accepted)");
+}
+
 TEST_F(Shares, AServerBuildsNoScoreThatTheStudyDoesNotOpen) {
   const std::vector<UploadHeader> headers{
       {.party = north.party().id(), .rows = 5, .columns = {0, 1}, .digest = study.fingerprint()},
@@ -159,15 +208,16 @@ TEST_F(Shares, AServerBuildsNoScoreThatTheStudyDoesNotOpen) {
 }
 
 TEST_F(Shares, AStoredStudyGivesTheStoredShareWithAWarning) {
-  const fs::path stored = MKTFHE_SOURCE_DIR "/tests/fixtures/v1";
-  fs::copy_file(stored / "south.secret", folder / "old.secret");
-  const Member old = load_member(load_study(stored / "study.json"), folder / "old.secret");
-  const ShareMessage made = share(old, stored / "model.enc");
+  const fs::path v1 = MKTFHE_SOURCE_DIR "/tests/fixtures/v1";
+  fs::copy_file(v1 / "south.secret", folder / "old.secret");
+  const Member old = load_member(load_study(v1 / "study.json"), folder / "old.secret");
+  const ShareMessage made = share(old, v1 / "model.enc");
   made.save(folder / "old.share");
-  EXPECT_TRUE(test::read_bytes(folder / "old.share") == test::read_bytes(stored / "south.share"));
+  EXPECT_TRUE(test::read_bytes(folder / "old.share") == test::read_bytes(v1 / "south.share"));
   EXPECT_THAT(heard, Contains(HasSubstr(fmt::format("flooding ratio is only {:.1f}",
                                                     made.balance.flooding_ratio))));
   EXPECT_NEAR(made.balance.flooding_ratio, 1134, 1);
+  EXPECT_THAT(heard, Contains(HasSubstr("is missing, so this share is not counted")));
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 
 #include <mktfhe/party.hpp>
 #include <mktfhe/regression/inspect.hpp>
+#include <mktfhe/regression/set_up.hpp>
 
 #include "regression/src/aggregation/circuit/circuit.hpp"
 #include "regression/src/aggregation/circuit/job.hpp"
@@ -80,13 +81,17 @@ TEST(SetUp, NamesAtMost24MembersWithCollectiveKeysEvenOnAStoredContext) {
   save(folder / "study.json", stored);
   EXPECT_EQ(load_study(folder / "study.json").members().size(), 25U);
 
+  const test::ScratchFolder own;
+  const InvitationFiles invitations{own / "members", own / "server"};
   const auto too_many = test::refuses_with("at most 24 parties with collective keys");
   EXPECT_THAT([&] { set_up(schema, options); }, too_many);
   EXPECT_THAT([&] { set_up(schema, options, &stored); }, too_many);
-  EXPECT_THAT([&] { set_up(folder / "study.json", schema, options); }, too_many);
+  EXPECT_THAT([&] { set_up(folder / "study.json", schema, options, nullptr, invitations); },
+              too_many);
   options.members.pop_back();
-  EXPECT_EQ(set_up(folder / "study.json", schema, options).context().fingerprint(),
-            stored.context().fingerprint());
+  EXPECT_EQ(
+      set_up(folder / "study.json", schema, options, nullptr, invitations).context().fingerprint(),
+      stored.context().fingerprint());
 }
 
 TEST(StudyFingerprint, CoversTheEncodingButNotTheSolver) {
