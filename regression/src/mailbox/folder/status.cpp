@@ -9,7 +9,6 @@
 #include "regression/src/messages/signature.hpp"
 
 namespace mktfhe::regression {
-namespace {
 
 Status load_status(const Source& source, const Study& study, const Role& role) {
   detail::FileReader in(source, detail::FileKind::status, study.context());
@@ -23,8 +22,6 @@ Status load_status(const Source& source, const Study& study, const Role& role) {
   return {get_int(), in.get_text(),   in.get_text(),   get_int() != 0,
           get_int(), in.get_number(), in.get_number(), source.name()};
 }
-
-}  // namespace
 
 std::vector<Role> roles_of(const Study& study) {
   std::vector<Role> roles(1);

@@ -33,6 +33,8 @@ struct Status {
   std::string origin = {};
 };
 
+Status load_status(const Source& source, const Study& study, const Role& role);
+
 /// The server, and then the members.
 std::vector<Role> roles_of(const Study& study);
 
