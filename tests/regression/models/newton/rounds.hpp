@@ -58,6 +58,12 @@ class Rounds {
     return model.meaning->interpret({{training.rows}, true, others.rows}, outputs);
   }
 
+  void go_to(const Round& round) {
+    Design later = design();
+    later.round = round;
+    model_ = make_model(later);
+  }
+
   /// Plays one round, and moves on to the next if there is one.
   Revealed step() {
     const TableSums training = sums_of(model_, tables_.training.front());
@@ -67,9 +73,7 @@ class Rounds {
                             ? from_sums(model_, training, held_out)
                             : through_circuit(training, held_out);
     if (revealed.next) {
-      Design later = design();
-      later.round = *revealed.next;
-      model_ = make_model(later);
+      go_to(*revealed.next);
     }
     return revealed;
   }

@@ -9,6 +9,7 @@
 
 #include "regression/src/models/gram.hpp"
 #include "regression/src/models/newton/iteration.hpp"
+#include "regression/src/models/normal_form.hpp"
 #include "tests/regression/models/newton/rounds.hpp"
 #include "tests/support/refusal.hpp"
 
@@ -147,14 +148,50 @@ TEST(Rounds, DoNotEndOnAStepThatRoundingMayHaveSpoilt) {
 /// The round that follows one at `model`, which has the number `number`.
 Revealed step_from(int number, const Weights& model) {
   Rounds rounds = rounds_of(mixed, {.family = Family::binomial, .release = Release::sums});
-  Design design = rounds.model().design;
-  design.round = {number, {{"model", model}, {"accepted", {0, 0}}}};
-  const auto later = make_model(design);
-  return Rounds::from_sums(later, Rounds::sums_of(later, table_of(mixed)), std::nullopt);
+  rounds.go_to({number, {{"model", model}, {"accepted", {0, 0}}}});
+  return rounds.step();
 }
 
 TEST(Rounds, HalveAStepThatRaisesTheLoss) {
   EXPECT_EQ(step_from(2, {1, 8}).next, (Round{3, {{"model", {0.5, 4}}, {"accepted", {0, 0}}}}));
+}
+
+TEST(Rounds, HalveAStepThatRaisesThePenaltyByMoreThanTheLossFalls) {
+  // Around x = 4, the slope 0.5 lowers the deviance by 2.5.
+  const Schema schema({{.name = "x", .max = Decimal(8)}}, {.name = "y", .max = Decimal(1)});
+  for (const Release release : {Release::sums, Release::coefficients}) {
+    const auto halves = [&](double ridge, double slope) {
+      Rounds rounds({{table_of(mixed)}}, schema,
+                    {.family = Family::binomial, .release = release, .ridge = ridge});
+      rounds.go_to({2, {{"model", {0, slope}}, {"accepted", {0, 0}}}});
+      return rounds.step().next == Round{3, {{"model", {0, slope / 2}}, {"accepted", {0, 0}}}};
+    };
+    EXPECT_FALSE(halves(9, 0.5));
+    EXPECT_TRUE(halves(11, 0.5));
+    // These pass the room that the circuit, and then an upload, has for the penalty.
+    EXPECT_TRUE(halves(1e30, 0.5));
+    EXPECT_TRUE(halves(1, 1e12));
+  }
+}
+
+OpenedNumber step_of(const Rounds& rounds, std::size_t entry) {
+  return OpenedNumber::of(rounds.opened().at(indexed("step", entry)));
+}
+
+TEST(Rounds, OpenNoBitOfAStepFarBelowTheLimitOfTheLast) {
+  Rounds rounds = rounds_of(mixed, {.precision = 60, .family = Family::binomial});
+  const Weights limits = last_step_limits(NewtonRound(rounds.model().design));
+  EXPECT_THAT(rounds.finish().result.problems, IsEmpty());
+  // From the final model, where the step is next to nothing.
+  Round past_the_end = rounds.model().design.round;
+  for (std::size_t j = 0; j < limits.size(); ++j) {
+    past_the_end.state.at("model")[j] += static_cast<double>(step_of(rounds, j).value);
+  }
+  rounds.go_to(past_the_end);
+  rounds.step();
+  for (std::size_t j = 0; j < limits.size(); ++j) {
+    EXPECT_GT(static_cast<double>(step_of(rounds, j).uncertainty), limits[j] * 0x1p-13);
+  }
 }
 
 TEST(Rounds, EndWithoutAModelAtTheirLimit) {
