@@ -4,6 +4,7 @@
 #include <Eigen/Dense>
 #include <cstdlib>
 #include <iostream>
+#include <string>
 #include <vector>
 
 #include <mktfhe/regression/roles.hpp>
@@ -21,18 +22,21 @@ int main() try {
                               {60, 780},   {49, 650},   {74, 960},  {45, 610},  {104, 1150},
                               {104, 1150}, {63, 800},   {88, 1040}};
 
-  // Everyone agrees on the study, which is public.
+  // One party sets up the study, which is public. Its two invitations are secrets, one for the
+  // parties and one for the server, and travel by another way than all that follows.
   const regression::Schema schema({{"area", Decimal(20), Decimal(140)}},
                                   {"rent", Decimal(300), Decimal(1500)});
-  const auto context = mktfhe::Context::create(mktfhe::presets::std128());
-  const Bytes study = mktfhe::to_bytes(regression::Study(context, schema));
+  const std::vector<std::string> names{"north", "south", "west"};
+  const auto [agreed, invitation, server_invitation] =
+      regression::set_up(schema, {.members = names});
+  const Bytes study = mktfhe::to_bytes(agreed);
 
   // Each party makes its keys and encrypts its rows, alone.
   std::vector<regression::Member> parties;
   std::vector<mktfhe::Source> uploads;
   Eigen::Index first_row = 0;
-  for (const char* name : {"north", "south", "west"}) {
-    const auto& party = parties.emplace_back(regression::load_study(study), name);
+  for (const std::string& name : names) {
+    const auto& party = parties.emplace_back(regression::load_study(study), name, invitation);
     const auto rows =
         mktfhe::tables::from_matrix(name, flats.middleRows(first_row, 6), {"area", "rent"});
     uploads.emplace_back(party.evaluation_key().bytes());
@@ -40,17 +44,17 @@ int main() try {
     first_row += 6;
   }
 
-  // The server trains without any secret.
-  const regression::Server server(regression::load_study(study));
+  // The server checks who has signed each upload, and trains without any party's secret.
+  const regression::Server server(regression::load_study(study), {}, server_invitation);
   const Bytes model = server.train(uploads).bytes();
 
-  // It takes every party's share to open the model.
+  // It takes every party's share, and the parties' invitation, to open the model.
   std::vector<mktfhe::Source> shares;
   shares.reserve(parties.size());
   for (const regression::Member& party : parties) {
     shares.emplace_back(party.share(model).bytes());
   }
-  const regression::Revealed fit = reveal(regression::load_study(study), model, shares);
+  const regression::Revealed fit = reveal(regression::load_study(study), model, shares, invitation);
   const auto [intercept, slopes] = fit.coefficients.value_or(regression::Coefficients());
   const Eigen::Vector2d found(intercept.value_or(0), slopes.at(0));
   std::cout << "rent = " << found[0] << " + " << found[1] << " * area\n";

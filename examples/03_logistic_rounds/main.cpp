@@ -32,23 +32,26 @@ int main() try {
 
   const regression::Schema schema({{"dose", Decimal(0), Decimal(10)}},
                                   {"cured", Decimal(0), Decimal(1)});
-  regression::Study study(
-      mktfhe::Context::create(mktfhe::presets::std128()), schema,
-      {.family = regression::Family::binomial, .release = regression::Release::sums});
-  regression::Member north(study, "north"), south(study, "south");
+  // The study is public. One invitation is the clinics' secret, and the other the server's.
+  const auto [study, invitation, server_invitation] = regression::set_up(
+      schema,
+      {.model = {.family = regression::Family::binomial, .release = regression::Release::sums},
+       .members = {"north", "south"}});
+  regression::Member north(study, "north", invitation), south(study, "south", invitation);
+  const regression::Server server(study, {}, server_invitation);
   const std::vector<mktfhe::Source> public_keys{north.public_key(), south.public_key()};
 
-  // Each round opens the sums at the current model, which give the next one.
+  // Each round opens the sums at the current model, which give the next one. The server sees
+  // neither.
   regression::Revealed fit;
   do {
-    study = study.at(fit.next.value_or(study.round()));
-    north.enter(study);
-    south.enter(study);
+    const regression::Study round = study.at(fit.next.value_or(study.round()));
+    north.enter(round);
+    south.enter(round);
     const auto training = regression::Purpose::training;
-    const auto sums =
-        regression::Server(study).train({north.encrypt(at_north.table(), training, public_keys),
-                                         south.encrypt(at_south.table(), training, public_keys)});
-    fit = reveal(study, sums, {north.share(sums), south.share(sums)});
+    const auto sums = server.train({north.encrypt(at_north.table(), training, public_keys),
+                                    south.encrypt(at_south.table(), training, public_keys)});
+    fit = reveal(round, sums, {north.share(sums), south.share(sums)}, invitation);
   } while (fit.next);
 
   const auto estimates = fit.coefficients.value_or(regression::Coefficients());

@@ -22,3 +22,16 @@ TEST(SlowDocs, TheLibraryFitsInOneCallAndRoleByRole) {
   expect_the_line(report.result);
   expect_the_line(fit);
 }
+
+TEST(Docs, AnUnsignedStudyTakesNoInvitation) {
+  using namespace mktfhe::regression;
+
+  const auto parameters = mktfhe::presets::with_release_keys(mktfhe::presets::insecure_test());
+  const Study study(mktfhe::Context::create(parameters), load_schema("schema.json"));
+  const Member north(study, "north"), south(study, "south");
+
+  const auto model =
+      Server(study).train({north.evaluation_key(), north.encrypt(Table("north.csv")),
+                           south.evaluation_key(), south.encrypt(Table("south.csv"))});
+  expect_the_line(reveal(study, model, {north.share(model), south.share(model)}));
+}
