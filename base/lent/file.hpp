@@ -25,12 +25,16 @@ class FileError : public SystemError {
 
   int code() const { return code_; }
   std::string cause() const;
+  /// The action was to write a file or to make a folder.
   bool is_of_writing() const { return is_of_writing_; }
 
  private:
   int code_;
   bool is_of_writing_;
 };
+
+/// Throws if there is no telling, as in a folder that may not be entered.
+bool is_present(const std::filesystem::path& path);
 
 /// An open file descriptor. It is unbuffered, so that it keeps no copy of a secret.
 class File {
@@ -63,7 +67,7 @@ class File {
   static File lock_beside(const std::filesystem::path& path);
   File(File&& other) noexcept;
   File& operator=(File&&) = delete;
-  ~File();
+  ~File() { abandon(); }
 
   const std::string& name() const { return name_; }
   Status status() const;
@@ -83,6 +87,8 @@ class File {
   void append(std::span<const std::byte> bytes) const;
   /// Returns once what was appended is on the disk.
   void close();
+  /// Closes it, if it is open, whatever becomes of what was appended.
+  void abandon();
 
  private:
   /// Throws "cannot <action>" if the call that gave the descriptor has failed.

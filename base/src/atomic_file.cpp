@@ -4,7 +4,9 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
+#include <cstddef>
 #include <cstdio>
 #include <optional>
 #include <random>
@@ -94,10 +96,18 @@ fs::perms permissions_for(const fs::path& target, Secrecy secrecy) {
   return absent ? fs::perms{0666} : old.permissions();
 }
 
-/// Local file systems can rename without replacing; network ones have hard links instead.
+/// Local file systems can rename without replacing, and NFS has hard links instead. Where there is
+/// neither, as on rclone's mounts, a last look must do.
 bool move_unless_taken(const fs::path& from, const fs::path& to) {
-  return ::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0 ||
-         (errno != EEXIST && ::link(from.c_str(), to.c_str()) == 0);
+  if (::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0 ||
+      (errno != EEXIST && ::link(from.c_str(), to.c_str()) == 0)) {
+    return true;
+  }
+  if (errno == EEXIST || is_present(to)) {
+    errno = EEXIST;
+    return false;
+  }
+  return std::rename(from.c_str(), to.c_str()) == 0;
 }
 
 /// Makes a rename last through a power cut, where the file system allows it.
@@ -121,7 +131,11 @@ AtomicFile::AtomicFile(const fs::path& path, Secrecy secrecy)
   }
 }
 
-AtomicFile::~AtomicFile() { ::unlink(temporary_.c_str()); }
+AtomicFile::~AtomicFile() {
+  // A mount that uploads a file as it is closed would bring back one that was removed while open.
+  file_.abandon();
+  ::unlink(temporary_.c_str());
+}
 
 void AtomicFile::commit() {
   // Not every network file system renames a file that is open.
@@ -135,6 +149,10 @@ void AtomicFile::commit() {
   sync_folder_of(target_);
 }
 
-void require_writable(const fs::path& path) { const AtomicFile trial(path); }
+void require_writable(const fs::path& path) {
+  // A full disk has room for an empty file, and rclone uploads one even after it is removed.
+  const AtomicFile trial(path);
+  trial.append(std::array<std::byte, 1>());
+}
 
 }  // namespace mktfhe::detail

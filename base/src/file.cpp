@@ -36,9 +36,18 @@ FileError::FileError(std::string_view action, std::string_view name, int code)
     : SystemError(
           fmt::format("cannot {} {}: {}", action, name, std::generic_category().message(code))),
       code_(code),
-      is_of_writing_(action == "write") {}
+      is_of_writing_(action == "write" || action == "make the folder") {}
 
 std::string FileError::cause() const { return std::generic_category().message(code_); }
+
+bool is_present(const std::filesystem::path& path) {
+  std::error_code error;
+  const bool found = std::filesystem::exists(path, error);
+  if (error) {
+    throw FileError("read", display_name(path), error.value());
+  }
+  return found;
+}
 
 File::File(int descriptor, std::string_view action, std::string&& name)
     : descriptor_(descriptor), name_(std::move(name)) {
@@ -51,13 +60,6 @@ File::File(File&& other) noexcept
     : descriptor_(std::exchange(other.descriptor_, -1)),
       name_(std::move(other.name_)),
       holder_(other.holder_) {}
-
-File::~File() {
-  if (descriptor_ >= 0) {
-    unlock();
-    ::close(descriptor_);
-  }
-}
 
 File File::open_as(const std::filesystem::path& path, int flags) {
   std::string name = display_name(path);
@@ -178,6 +180,13 @@ void File::close() {
   checked("write", name_, TEMP_FAILURE_RETRY(::fsync(descriptor_)));
   unlock();
   checked("write", name_, ::close(std::exchange(descriptor_, -1)));
+}
+
+void File::abandon() {
+  if (descriptor_ >= 0) {
+    unlock();
+    ::close(std::exchange(descriptor_, -1));
+  }
 }
 
 }  // namespace mktfhe::detail

@@ -7,6 +7,7 @@
 #include <mktfhe/text.hpp>
 
 #include "base/lent/atomic_file.hpp"
+#include "base/lent/file.hpp"
 #include "regression/src/study/outside.hpp"
 #include "regression/src/study/study_file.hpp"
 
@@ -80,8 +81,7 @@ void make_folder(const Path& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   if (error) {
-    throw SystemError(
-        fmt::format("cannot make the folder {}: {}", display_name(folder), error.message()));
+    throw detail::FileError("make the folder", display_name(folder), error.value());
   }
 }
 
