@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
-#include <system_error>
 
 #include <mktfhe/regression/paths.hpp>
 #include <mktfhe/text.hpp>
 
+#include "base/lent/file.hpp"
 #include "base/lent/json.hpp"
 #include "base/lent/json_text.hpp"
 #include "base/lent/text.hpp"
@@ -50,13 +50,13 @@ Keep::Keep(const Path& shared, const JoinOptions& options)
   if (const Path* data = std::get_if<Path>(&options.rows); data != nullptr && *data != "-") {
     require_outside(*data, "the data", shared);
   }
-  if (std::error_code ignored; std::filesystem::exists(record_, ignored)) {
+  if (detail::is_present(record_)) {
     pins_ = read_pins(record_);
   }
 }
 
 std::optional<Member> Keep::member(const Study& study) const {
-  if (std::error_code ignored; !std::filesystem::exists(secret_, ignored)) {
+  if (!detail::is_present(secret_)) {
     if (!has_begun()) {
       return std::nullopt;
     }

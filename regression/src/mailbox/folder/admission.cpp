@@ -5,6 +5,7 @@
 #include <system_error>
 #include <vector>
 
+#include "base/lent/file.hpp"
 #include "regression/src/mailbox/folder/waiting.hpp"
 #include "regression/src/study/outside.hpp"
 
@@ -15,11 +16,9 @@ using Path = std::filesystem::path;
 
 Study read_shared_study(const Path& folder, const FolderSettings& settings) {
   const Path path = folder / study_file_name;
-  if (std::error_code error; !std::filesystem::exists(path, error)) {
-    throw SystemError(
-        error ? fmt::format("cannot read {}: {}", display_name(path), error.message())
-              : fmt::format("there is no {}: give the shared folder that holds the study",
-                            display_name(path)));
+  if (!detail::is_present(path)) {
+    throw SystemError(fmt::format("there is no {}: give the shared folder that holds the study",
+                                  display_name(path)));
   }
   std::vector<Study> read;
   const auto load = [&](const Source& file) { read.push_back(load_study(file)); };
@@ -54,9 +53,8 @@ Admission admit(const Path& folder, const Role& role, const std::optional<Source
   if (!study.signing()) {
     throw ProtocolError(fmt::format(
         "{} is not signed, so whoever reads the folder could read the model. Set the study up "
-        "again "
-        "with `set_up`, from the same schema and options, in an empty folder, and hand out its "
-        "invitations. Files that are already there can be finished step by step",
+        "again with `set_up`, from the same schema and options, in an empty folder, and hand out "
+        "its invitations. Files that are already there can be finished step by step",
         name));
   }
   if (study.members().empty()) {

@@ -52,7 +52,7 @@ class Watch {
     }
     arrived_ = false;
     if (!version) {
-      remark_ = fmt::format("{} is not there", display_name(path_));
+      remark_ = explain_absence();
     } else if (changed || now - read_at_ >= settling_time) {
       read(!changed);
       read_at_ = Clock::now();
@@ -61,6 +61,19 @@ class Watch {
   }
 
  private:
+  /// A share that is out of reach may come back, but a folder that is closed stays so.
+  std::string explain_absence() const {
+    try {
+      detail::is_present(path_);
+      return fmt::format("{} is not there", display_name(path_));
+    } catch (const detail::FileError& error) {
+      if (error.code() == EACCES) {
+        throw WrongMessage(error.what(), slot_->name);
+      }
+      return error.what();
+    }
+  }
+
   void read(bool settled) {
     try {
       if (slot_->check) {
