@@ -15,7 +15,8 @@ using namespace std::chrono_literals;
 using Path = std::filesystem::path;
 
 constexpr Seconds listening_interval = 250ms;
-/// A mount may upload a file only once it has rested for 5 s, so a long job reports less often.
+/// A mount may upload a file only once it has rested for 5 s, so the interval soon doubles past
+/// that.
 constexpr Seconds first_progress_interval = 2s;
 constexpr Seconds last_progress_interval = 8s;
 /// A role that has stopped gets this long to start again, as when all are started at once.
@@ -113,13 +114,11 @@ void FolderMailbox::run(const std::function<Steps()>& begin,
     throw;
   } catch (const OtherStopped&) {
     status_.left = true;
-    publish_if_possible();
+    publish_last_word();
     throw;
   } catch (const std::exception& error) {
     status_.stopped = excuse_for(error, excuse);
-    if (!publish_if_possible()) {
-      board_.mark_failed(role_);
-    }
+    publish_last_word();
     throw;
   }
 }
@@ -161,7 +160,7 @@ void FolderMailbox::await(const std::vector<Slot>& slots) {
 void FolderMailbox::show_progress(int training, std::size_t done, std::size_t total) {
   if (training != status_.training) {
     training_began_ = Clock::now();
-  } else if (Clock::now() - published_ < std::clamp<Seconds>((published_ - training_began_) / 4,
+  } else if (Clock::now() - published_ < std::clamp<Seconds>(published_ - training_began_,
                                                              first_progress_interval,
                                                              last_progress_interval)) {
     return;
@@ -236,8 +235,15 @@ bool FolderMailbox::publish_if_possible() const {
     publish();
     return true;
   } catch (const Error& error) {
-    settings_.observer.note(fmt::format("the others cannot be told: {}", error.what()));
+    settings_.observer.note(fmt::format("the status cannot be updated: {}", error.what()));
     return false;
+  }
+}
+
+/// Even a role that only leaves needs a trace of that, to know next time that the stop is old news.
+void FolderMailbox::publish_last_word() const {
+  if (!publish_if_possible()) {
+    board_.mark_failed(role_);
   }
 }
 

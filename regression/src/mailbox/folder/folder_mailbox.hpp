@@ -59,6 +59,7 @@ class FolderMailbox final : public Mailbox {
   void hear_stop(const Role& role, const Status& status, bool last);
   void publish() const;
   bool publish_if_possible() const;
+  void publish_last_word() const;
 
   std::filesystem::path folder_;
   Study study_;

@@ -62,6 +62,9 @@ void StatusBoard::publish(const Role& role, const Status& status,
 }
 
 void StatusBoard::mark_failed(const Role& role) const {
+  // The last status no longer holds, and a quota on the number of files may need its place.
+  std::error_code ignored;
+  std::filesystem::remove(path_of(role), ignored);
   try {
     detail::File::create(mark_of(role), std::filesystem::perms{0644}, {});
   } catch (const SystemError&) {  // NOLINT(bugprone-empty-catch): the user has heard of the first
