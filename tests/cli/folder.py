@@ -18,12 +18,12 @@ PATIENCE = 600
 class Process:
     """A command whose output goes to files, so that it can be read at any time."""
 
-    def __init__(self, folder, arguments, log):
+    def __init__(self, folder, arguments, log, launcher=(), **options):
         self.arguments = arguments
         self.files = log.with_suffix(".out"), log.with_suffix(".err")
         with self.files[0].open("w") as out, self.files[1].open("w") as err:
-            self.process = subprocess.Popen([PROGRAM, *shlex.split(arguments)], cwd=folder,
-                                            stdout=out, stderr=err)
+            self.process = subprocess.Popen([*launcher, PROGRAM, *shlex.split(arguments)],
+                                            cwd=folder, stdout=out, stderr=err, **options)
 
     @property
     def out(self):
@@ -62,9 +62,9 @@ class FolderTest(ProgramTest):
             return f"serve {shared} --adders ripple {flags}"
         return f"join {shared} {role}.csv --party {role} --keep keep/{role} --json {flags}"
 
-    def spawn(self, arguments):
+    def spawn(self, arguments, **options):
         self.started += 1
-        process = Process(self.folder, arguments, self.folder / f"log{self.started}")
+        process = Process(self.folder, arguments, self.folder / f"log{self.started}", **options)
         self.addCleanup(process.kill)
         return process
 
