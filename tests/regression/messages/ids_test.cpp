@@ -89,6 +89,14 @@ TEST_F(HiddenIds, AreInNoRefusalOfTheServer) {
   EXPECT_THAT(refusal("id,y\npatient-1,1\n"), testing::HasSubstr(R"(column "y" for an id.)"));
 }
 
+TEST_F(HiddenIds, MustMatchInAsManyRowsAsAMemberAsks) {
+  const Message norths = trial.north.encrypt(Table::from_bytes("rows", numbered("x")));
+  const Message souths = upload(trial.south, "id,y\npatient-1,1\npatient-2,5\npatient-3,2\n");
+  const Server server(trial.study, {.drop_unmatched = true}, trial.made.server_invitation);
+  EXPECT_THAT([&] { server.train({norths, souths}, {.estimate_time = false}); },
+              test::refuses_with(R"(only 3 rows, where the `min_count` of "north" asks for 6)"));
+}
+
 TEST_F(HiddenIds, JoinColumnsAndComeBackWithPredictions) {
   const auto with_keys = [&](std::vector<Source> messages) {
     messages.insert(messages.end(), {trial.north.evaluation_key(), trial.south.evaluation_key()});

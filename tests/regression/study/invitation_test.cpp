@@ -80,6 +80,7 @@ TEST_F(Invitations, OfAReplacedStudyStartNothingButFinishWhatIsBegun) {
   const Study later = set_up_in("study.json", {.release = Release::sums, .ridge = 1});
   EXPECT_EQ(refusal_in(later), "(accepted)");
   EXPECT_EQ(refusal_in(beside), "(accepted)");
+  EXPECT_EQ(load_study(superseded_file(shared / "study.json", old.study)).hash(), old.study.hash());
   EXPECT_THAT(refusal_in(old.study),
               testing::HasSubstr("superseded, as " + files.members.string()));
 
@@ -99,6 +100,25 @@ TEST_F(Invitations, LendNoKeysFromAStudyFileThatTheyDoNotName) {
   const SignedStudy planted;
   save(shared / "study.json", planted.study);
   EXPECT_THAT(set_up_in("study.json").signing().value_or(Signing()).earlier, testing::IsEmpty());
+}
+
+TEST_F(Invitations, LendNoKeysFromAStudyWithAMemberWhoHasLeft) {
+  const SignedStudy old;
+  const auto earlier_for = [&](std::vector<std::string> members) {
+    const NewStudy made = set_up(old.study.schema(), {.members = std::move(members)}, &old.study);
+    return made.study.signing().value_or(Signing()).earlier.size();
+  };
+  EXPECT_EQ(earlier_for({"north", "south", "west"}), 1U);
+  EXPECT_EQ(earlier_for({"north", "west"}), 0U);
+}
+
+TEST_F(Invitations, ShowAStudyThatWasPutInThePlaceOfAnother) {
+  const Study study = set_up_in("study.json");
+  save(shared / "study.json", set_up_in("trial.json"));
+  EXPECT_EQ(refusal_in(load_study(shared / "trial.json")), "(accepted)");
+  EXPECT_THAT(refusal_in(load_study(shared / "study.json")), testing::HasSubstr("but lies where"));
+  save(shared / "study.json", study);
+  EXPECT_EQ(refusal_in(load_study(shared / "study.json")), "(accepted)");
 }
 
 TEST_F(Invitations, AdmitTheirOwnHolderToTheirOwnStudyAlone) {

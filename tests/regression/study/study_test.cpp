@@ -89,8 +89,10 @@ TEST(SetUp, NamesAtMost24MembersWithCollectiveKeysEvenOnAStoredContext) {
   EXPECT_THAT([&] { set_up(folder / "study.json", schema, options, nullptr, invitations); },
               too_many);
   options.members.pop_back();
+  EXPECT_THAT([&] { set_up(folder / "study.json", schema, options, nullptr, invitations); },
+              test::refuses_with("would replace a study with other parameters"));
   EXPECT_EQ(
-      set_up(folder / "study.json", schema, options, nullptr, invitations).context().fingerprint(),
+      set_up(folder / "new.json", schema, options, &stored, invitations).context().fingerprint(),
       stored.context().fingerprint());
 }
 
