@@ -38,7 +38,8 @@ constexpr auto commands = std::to_array<Command>({
     {"predict", predict_command, "server: apply the encrypted model to encrypted rows"},
     {"share", share_command, "party: help to open a model or predictions"},
     {"reveal", reveal_command, "open them with every party's share, or go on to the next round"},
-    {"inspect", inspect_command, "say what a file is", "At any time"},
+    {"inspect", inspect_command, "say what a file is, or who has done what in a shared folder",
+     "At any time"},
 });
 
 void print_help(std::ostream& out) {

@@ -94,11 +94,19 @@ Exit setup_command(Arguments arguments) {
     regression::require_safe_output(output, {&schema, 1});
   }
   const auto reused = reuse ? std::optional(regression::load_study(*reuse)) : std::nullopt;
+  const auto replaced = regression::holds_study(output)
+                            ? std::optional(regression::load_study(output))
+                            : std::nullopt;
   const Study study = set_up(output, regression::load_schema(schema), options,
                              reused ? &*reused : nullptr, invitations);
   const Parameters& parameters = study.context().parameters();
   warn_about(parameters);
   tell_disclosure(study);
+  if (replaced && replaced->hash() == study.hash()) {
+    tell(fmt::format("{} is this study already, so it and the invitations stay as they are.",
+                     output.string()));
+    return Exit::done;
+  }
   tell(fmt::format(
       "Wrote {}: {}, {} keys, {}", output.string(), parameters->name,
       word_for(parameters->key_mode),
@@ -108,9 +116,14 @@ Exit setup_command(Arguments arguments) {
                         "and the server runs serve.",
                         quote_all(members))));
   tell(fmt::format(
-      "Give {} to the members alone, and {} to the server. Both are secret: they never go into a "
-      "shared folder, and they also admit to every earlier study that was set up with these files.",
+      "Give {} to the members alone, and {} to the server. Both are secret, so never put them in a "
+      "shared folder. They also serve every earlier study that was set up with these files.",
       invitations.members.string(), invitations.server.string()));
+  if (replaced && replaced->signing()) {
+    tell(
+        "This supersedes the study that was there, so everyone needs the new study and "
+        "invitation.");
+  }
   return Exit::done;
 }
 

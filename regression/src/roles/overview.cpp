@@ -5,7 +5,12 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
+#include <span>
+#include <string>
 #include <system_error>
+#include <utility>
+#include <vector>
 
 #include <mktfhe/regression/inspect.hpp>
 
@@ -32,42 +37,64 @@ class Overview {
     StatusBoard board(folder_, study_);
     int number = 0;
     for (const Role& role : roles_of(study_)) {
-      facts.push_back({role.member ? fmt::format("member {}", ++number) : "server",
-                       describe(role, board.status_of(role))});
+      const std::string state = describe(role, board.status_of(role));
+      facts.push_back(role.member
+                          ? Fact{fmt::format("member {}", ++number), role.title() + " " + state}
+                          : Fact{"server", state});
     }
-    facts.push_back(awaited_.empty()
-                        ? Fact{"finished", outcome_}
-                        : Fact{"waiting for", fmt::to_string(fmt::join(awaited_, "; "))});
+    facts.push_back(awaited_.empty() ? Fact{"finished", outcome_} : Fact{"waiting for", awaited_});
     return facts;
   }
 
  private:
+  struct Sent {
+    int round = 0;
+    std::vector<std::string> messages = {};
+  };
+
+  /// "a, b and c".
+  static std::string listed(std::span<const std::string> items) {
+    return items.size() == 1
+               ? items.front()
+               : fmt::format("{} and {}", fmt::join(items.first(items.size() - 1), ", "),
+                             items.back());
+  }
+
   /// Their messages, if all are there. The first slots that are not all there are waited for.
   std::optional<std::vector<Source>> look(std::span<const Slot> slots) {
-    const bool is_next = awaited_.empty();
     std::vector<Source> messages;
+    std::vector<std::string> late;
+    std::vector<std::string> remarks;
     for (const Slot& slot : slots) {
       const Role sender = slot.sender.value_or(Role());
       try {
         messages.push_back(checked(folder_, slot));
         note_sent(sender, slot);
       } catch (const Error& error) {
-        if (is_next) {
-          awaited_.push_back(fmt::format("{} from {}: {}", slot.what, sender.title(),
-                                         version_of(folder_ / slot.name)
-                                             ? error.what()
-                                             : printable(slot.name) + " is not there"));
-        }
+        const std::filesystem::path file = folder_ / slot.name;
+        late.push_back(sender.title());
+        remarks.push_back(version_of(file) ? error.what() : display_name(file) + " is not there");
       }
     }
-    return messages.size() == slots.size() ? std::optional(messages) : std::nullopt;
+    if (late.empty()) {
+      return messages;
+    }
+    if (awaited_.empty()) {
+      awaited_ = fmt::format("{} from {}; {}", slots.front().what, fmt::join(late, ", "),
+                             fmt::join(remarks, "; "));
+    }
+    return std::nullopt;
   }
 
-  /// Of each kind, the latest counts.
+  /// A role's latest round stands for all before it.
   void note_sent(const Role& sender, const Slot& slot) {
-    std::vector<Slot>& sent = sent_[sender];
-    std::erase_if(sent, [&](const Slot& earlier) { return earlier.what == slot.what; });
-    sent.push_back(slot);
+    Sent& sent = sent_[sender];
+    if (study_.has_rounds() && slot.round != sent.round) {
+      sent = {slot.round};
+    }
+    if (std::ranges::count(sent.messages, slot.what) == 0) {
+      sent.messages.push_back(slot.what);
+    }
   }
 
   void follow(const Roster& roster) {
@@ -99,17 +126,11 @@ class Overview {
   }
 
   std::string describe(const Role& role, const std::optional<Status>& status) {
-    std::vector<std::string> sent;
-    for (const Slot& slot : sent_[role]) {
-      sent.push_back(slot.round > 0 && study_.has_rounds()
-                         ? fmt::format("{} in round {}", slot.what, slot.round)
-                         : slot.what);
-    }
-    std::string text = role.title();
-    if (sent.empty()) {
-      text += status ? " has sent nothing" : " has not started";
-    } else {
-      text += fmt::format(" has sent {}", fmt::join(sent, ", "));
+    const auto& [round, messages] = sent_[role];
+    std::string text = status ? "has sent nothing" : "has not started";
+    if (!messages.empty()) {
+      text = fmt::format("has sent{} {}", round > 0 ? fmt::format(", in round {},", round) : "",
+                         listed(messages));
     }
     if (status && !status->stopped.empty()) {
       text += ", and has stopped: " + status->stopped;
@@ -121,8 +142,8 @@ class Overview {
 
   std::filesystem::path folder_;
   Study study_;
-  std::map<Role, std::vector<Slot>> sent_;
-  std::vector<std::string> awaited_;
+  std::map<Role, Sent> sent_;
+  std::string awaited_;
   std::string outcome_;
 };
 
