@@ -65,14 +65,15 @@ def two_sided_t(statistic, freedom):
 class Fit:
     """Newton's method in floating point. Its numbers are listed in the order of `names`."""
 
-    def __init__(self, family, target, features, rows=BIRDS, weights="intercept", ridge=0):
+    def __init__(self, family, target, features, rows=BIRDS, weights="intercept", ridge=0,
+                 steps=40):
         self.family, self.target, self.weights = family, target, weights
         self.names = ["intercept", *features]
         size = len(self.names)
         penalties = [0] + [ridge] * (size - 1)
         columns = [[cell(row, name) for row in rows] for name in self.names]
         self.coefficients = [0.0] * size
-        for _ in range(40):
+        for _ in range(steps):
             _, residuals, curvatures = zip(*map(self.terms, rows))
             covariance = inverse(
                 [[dot(map(float.__mul__, a, b), curvatures) + (i == j) * penalties[i]

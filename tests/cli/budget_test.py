@@ -39,19 +39,20 @@ class LedgerTest(StudyTest):
         self.assertEqual(self.json(SHARE)["bits_opened"], 2 * first["bits_opened"])
         self.assertEqual(self.files()["north.secret"], secret)
 
-    def test_a_damaged_ledger_is_refused_and_a_missing_one_announced(self):
+    def test_a_damaged_ledger_is_refused_and_not_begun_anew(self):
         self.assert_refused(SHARE.replace("north.share", self.ledger.name), "ledger")
         self.ledger.write_bytes(self.ledger.read_bytes()[:-1])
         self.assert_refused(SHARE, self.ledger.name)
+        self.assert_refused(f"{SHARE} --new-ledger", self.ledger.name)
         self.assertFalse((self.folder / "north.share").exists())
-        self.ledger.unlink()
-        self.assertRegex(self.run_program(SHARE).stderr, "ledger.*missing")
-        self.assertNotIn("missing", self.run_program(SHARE).stderr)
 
 
 class SetupTest(StudyTest):
     def study(self, name="study.json"):
-        return json.loads((self.folder / name).read_text(encoding="utf-8"))
+        """Without the keys of its invitations, which every setup draws anew."""
+        study = json.loads((self.folder / name).read_text(encoding="utf-8"))
+        del study["signing"]
+        return study
 
     def test_a_label_fixes_the_reference_string_and_each_party_sees_it(self):
         self.set_up_study("--label 'flats, 2026' --keys collective")
@@ -72,7 +73,7 @@ class SetupTest(StudyTest):
         for name in ("study.json", "second.json"):
             self.assertEqual(self.study(name)["label"], "flats")
         self.assert_refused(f"{SETUP} -o study.json --label houses", "another label")
-        forged = self.study() | {"reference_string": "00" * 32}
+        forged = json.loads(self.files()["study.json"]) | {"reference_string": "00" * 32}
         (self.folder / "forged.json").write_text(json.dumps(forged), encoding="utf-8")
         self.assert_refused("keygen forged.json --party north -o .", "forged.json.*label")
 
@@ -81,7 +82,7 @@ class SetupTest(StudyTest):
         self.run_program("setup --schema schema.json -o study.json")
         old = self.study()
         self.assertTrue(old["parameters"].pop("release_keys"))
-        (self.folder / "study.json").write_text(json.dumps(old), encoding="utf-8")
+        (self.folder / "study.json").write_text(json.dumps(old | {"version": 1}), encoding="utf-8")
         self.run_program("setup --schema schema.json -o study.json")
         self.assertEqual(self.study(), old)
 

@@ -119,6 +119,13 @@ class FolderTest(ProgramTest):
         for party in PARTIES:
             self.advance_until(f"party.{party}.1.data", *PARTIES)
 
+    def train_into_folder(self, flags="", parties=PARTIES):
+        """As a server that takes the step by hand, with joint keys."""
+        files = [f"shared/party.{party}.evalkey" for party in PARTIES]
+        files += [f"shared/party.{party}.1.data" for party in parties]
+        self.run_program(f"train shared/study.json shared/party.west.mixkey {' '.join(files)} "
+                         f"-o shared/server.1.enc {flags}")
+
     def assert_stops(self, process, message):
         self.assertRegex(self.end(process, 1).err, message)
         self.assertEqual(process.out, "")

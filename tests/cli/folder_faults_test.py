@@ -14,9 +14,8 @@ class FaultTest(FolderTest):
         super().setUp()
         self.agree("--release sums")
 
-    def upload(self):
-        """Returns south's upload, once all three are there."""
-        self.advance(*PARTIES, "north", "south")
+    def souths_upload(self):
+        self.upload()
         return self.shared / "party.south.1.data"
 
     def assert_all_finish(self, **running):
@@ -26,7 +25,7 @@ class FaultTest(FolderTest):
 
 class FilesTest(FaultTest):
     def test_a_part_is_waited_for(self):
-        upload = self.upload()
+        upload = self.souths_upload()
         whole = upload.read_bytes()
         half = len(whole) // 2
         parts = (b"", whole[:5], whole[:100], whole[:-1], whole[:half] + bytes(len(whole) - half),
@@ -45,15 +44,15 @@ class FilesTest(FaultTest):
         upload.write_bytes(whole)
         self.assert_all_finish(server=server)
 
-    def test_a_text_that_a_transfer_has_yet_to_fill_is_waited_for(self):
+    def test_a_file_that_a_transfer_has_yet_to_fill_is_waited_for(self):
         self.assert_all_finish()
         decision = self.shared / "party.north.1.decision"
-        decision.write_bytes(bytes(171))
+        decision.write_bytes(bytes(decision.stat().st_size))
         self.assert_refused(self.command("server", "--timeout 3"),
                             f"timed out .*{decision.name} is not whole")
 
     def test_a_file_that_comes_again_during_a_wait_is_waited_for_again(self):
-        upload = self.upload()
+        upload = self.souths_upload()
         whole = upload.read_bytes()
         (self.shared / "party.west.1.data").unlink()
         server = self.start("server")["server"]
@@ -64,7 +63,7 @@ class FilesTest(FaultTest):
         self.assert_all_finish(server=server)
 
     def test_a_wrong_file_is_refused_by_name(self):
-        upload = self.upload()
+        upload = self.souths_upload()
         altered = bytearray(upload.read_bytes())
         altered[-100] ^= 1
         wrong = {"its checksum is wrong": altered,
@@ -86,17 +85,11 @@ class FilesTest(FaultTest):
         self.advance("south")
         self.assert_all_finish()
 
-    def test_a_decision_that_does_not_follow_is_refused(self):
-        self.assert_all_finish()
-        decision = self.shared / "party.north.1.decision"
-        decision.write_text(json.dumps({**json.loads(decision.read_text()), "result": "00"}))
-        self.assert_refused(self.command("server"), f"{decision.name} is about another result")
-
     def test_a_link_does_not_make_a_party_write_over_its_own_files(self):
         data = self.folder / "north.csv"
         before = data.read_bytes()
-        self.advance("south", "west")
         (self.shared / "party.north.1.data").symlink_to(data)
+        self.advance("north", "south", "west", "south")
         self.assert_refused(self.command("north"), "party.north.1.data is a link")
         self.assertEqual(data.read_bytes(), before)
 
@@ -133,64 +126,50 @@ class ResultsTest(FolderTest):
     def setUp(self):
         super().setUp()
         self.agree("--keys joint")
-        self.advance(*PARTIES * 3)
-
-    def train(self, *parties, flags=""):
-        files = [f"shared/party.{party}.evalkey" for party in PARTIES]
-        files += [f"shared/party.{party}.1.data" for party in parties]
-        self.run_program(f"train shared/study.json shared/party.west.mixkey {' '.join(files)} "
-                         f"-o shared/server.1.enc {flags}")
-
-    def test_a_model_of_some_members_gets_no_share(self):
-        self.train("north", "south")
-        self.assert_refused(self.command("north"), "server.1.enc is not a model of the 18 rows")
-        self.assertEqual(list(self.shared.glob("*.share")), [])
+        self.upload()
 
     def test_a_damaged_checkpoint_is_begun_anew(self):
         (self.shared / "server.1.checkpoint").write_bytes(bytes(4096))
         self.assert_model(self.finish(self.start()), ALL_ROWS)
 
     def test_a_share_of_an_earlier_result_is_refused_by_name(self):
-        self.train(*PARTIES, flags="--adders shallow")
+        self.train_into_folder("--adders shallow")
         self.advance("south")
-        self.train(*PARTIES, flags="--adders ripple")
+        self.train_into_folder("--adders ripple")
         self.assert_refused(self.command("north"), "party.south.1.share is for another result")
         (self.shared / "party.south.1.share").unlink()
         self.advance("north")
         self.assert_model(self.finish(self.start()), ALL_ROWS)
+
+    def test_a_decision_on_an_earlier_result_is_refused_by_name(self):
+        self.finish(self.start())
+        self.train_into_folder("--adders shallow")
+        self.assert_refused(self.command("server"),
+                            "party.north.1.decision is about another result")
 
 
 class IteratesTest(FolderTest):
     def setUp(self):
         super().setUp()
         for i, party in enumerate(PARTIES):
-            self.write(f"{party}.csv", "x,y", [(x * 10**9 + i, int(x % 3 > 0)) for x in range(9)])
+            self.write(f"{party}.csv", "x,y", [(x + i, int(x % 3 > 0)) for x in range(9)])
         self.agree("--family binomial --release sums")
 
-    def test_a_small_change_to_the_slope_of_a_wide_column_is_refused(self):
-        self.finish(self.start())
-        path = self.shared / "party.north.1.decision"
-        decision = json.loads(path.read_text())
-        model = decision["round"]["state"]["model"]
-        model[1] *= 1 + 1e-14
-        path.write_text(json.dumps(decision))
-        self.assertIn("Round 2.", self.run_program(self.command("west", "--timeout 0"), 1).stderr)
-        model[1] += 1e-8
-        path.write_text(json.dumps(decision))
-        self.assert_refused(self.command("south"), f"{path.name} does not follow")
-
     def test_a_study_must_not_bring_its_own(self):
-        path = self.shared / "study.json"
-        later = {"number": 2, "state": {"model": [0, 1]}}
-        path.write_text(json.dumps({**json.loads(path.read_text()), "round": later}))
-        self.assert_refused(self.command("north"), "begins with round 1")
+        self.finish(self.start())
+        shares = " ".join(f"shared/party.{party}.1.share" for party in PARTIES)
+        self.run_program(f"reveal shared/study.json shared/server.1.enc {shares} "
+                         "-o shared/study.json")
+        for role in ("north", "server"):
+            self.assert_refused(self.command(role), "begins with round 1")
 
 
 class PeopleTest(FaultTest):
     def test_a_timeout_names_who_is_missing(self):
         self.advance("west")
         self.assert_refused(self.command("north", "--timeout 0.7"),
-                            '(?s)Waiting for a public key from "south"\\..*timed out after 0.7 s')
+                            '(?s)Waiting for the hash of a public key from "south"; '
+                            "shared/party.south.commitment is not there.*timed out after 0.7 s")
         self.assert_all_finish()
 
     def test_an_interrupt_ends_the_servers_wait(self):
@@ -215,7 +194,7 @@ class PeopleTest(FaultTest):
         north = self.start("north")["north"]
         self.until_said(north, 'a public key from "south"')
         shutil.rmtree(self.folder / "keep/west")
-        (self.shared / "party.west.pubkey").unlink()
+        (self.shared / "party.west.commitment").unlink()
         self.advance("west")
         self.assert_all_finish(north=north)
 
@@ -266,11 +245,12 @@ class PeopleTest(FaultTest):
         for role in ("north", "server", "west"):
             self.assert_refused(self.command(role), "study.json has changed")
 
-    def test_the_fingerprint_covers_a_key_and_not_only_its_name(self):
-        self.upload()
+    def test_a_public_key_that_is_altered_is_refused_and_written_anew(self):
+        self.advance(*PARTIES, "south")
         alter(self.shared / "party.west.pubkey")
-        self.assert_refused(self.command("north"), "a member's public key in shared has changed")
-        self.assert_refused(self.command("west"), "party.west.pubkey is not this party's key")
+        self.assert_refused(self.command("north"), "party.west.pubkey was altered")
+        self.run_program(self.command("west", "--timeout 0"), 1)
+        self.assert_all_finish()
 
     def test_the_same_study_may_be_saved_in_another_way(self):
         self.advance("north")
@@ -286,9 +266,10 @@ class PeopleTest(FaultTest):
         self.advance("north")
 
         shutil.rmtree(self.folder / "keep/west")
-        (self.shared / "party.west.pubkey").unlink()
-        self.advance("west")
-        self.assert_refused(self.command("north"), "a member's public key in shared has changed")
+        for path in self.shared.glob("party.west.*"):
+            path.unlink()
+        self.run_program(self.command("west", "--timeout 0"), 1)
+        self.assert_refused(self.command("north"), "party.west.commitment has changed")
 
         (self.folder / "keep/south/south.secret").unlink()
         self.assert_refused(self.command("south"), "south.secret is gone")

@@ -1,14 +1,15 @@
 """Any role can be killed at any moment, and goes on where it was."""
 
-import json
+import shutil
 import signal
 
 from tests.cli.birds import BIRDS, BirdTest, Fit
 from tests.cli.folder import ALL_ROWS, PARTIES, FolderTest
 from tests.cli.support import holds_work
 
-STEPS = {".secret", ".pubkey", ".mixkey", ".evalkey", ".data", ".checkpoint", ".enc", ".share",
-         ".decision"}
+KEY_MODES = ("multi", "collective", "joint")
+STEPS = {".secret", ".commitment", ".pubkey", ".mixkey", ".evalkey", ".data", ".checkpoint", ".enc",
+         ".share", ".decision"}
 
 
 class KillsTest(FolderTest):
@@ -58,23 +59,43 @@ class KeyModesTest(KillsTest):
 
     def test_a_server_that_is_taken_over_while_it_trains_writes_no_result(self):
         self.agree("--precision 96")
-        self.advance(*PARTIES * 2)
+        (self.folder / "elsewhere").mkdir()
+        shutil.copy(self.shared / "study.json", self.folder / "elsewhere")
+        self.run_program(self.command("server", "--timeout 0", "elsewhere"), 1)
+        self.upload()
         server = self.start("server", flags="--threads 1 --checkpoint-interval 0.01")["server"]
         self.until((self.shared / "server.1.checkpoint").exists, server)
         server.process.send_signal(signal.SIGSTOP)
-        status = self.shared / "server.status"
-        status.write_text(json.dumps({**json.loads(status.read_text()), "start": 2, "token": "0"}))
+        shutil.copy(self.folder / "elsewhere/server.status", self.shared)
         server.process.send_signal(signal.SIGCONT)
         self.assert_stops(server, "another process is already running as the server")
         self.assertFalse((self.shared / "server.1.enc").exists())
 
-    def test_one_party_is_killed_while_the_others_wait(self):
-        self.agree("--keys joint")
-        roles = self.start()
-        self.until((self.shared / "party.north.mixkey").exists, *roles.values())
+
+class OnePartyKilledTest(BirdTest, FolderTest):
+    """Three parties and a server. South is killed once it has uploaded, and starts again."""
+
+    def fit(self, keys, target, flags=""):
+        self.agree(f"--keys {keys} {flags}", f"--target {target} --features wing")
+        roles = self.start(*PARTIES)
+        self.until((self.shared / "party.south.1.data").exists, *roles.values())
         roles["south"].kill()
-        self.until_said(roles["server"], '"south"')
-        self.assert_model(self.finish({**roles, **self.start("south")}), ALL_ROWS)
+        roles |= self.start("server")
+        self.until_said(roles["north"], "party.south.1.share is not there")
+        return self.finish(roles | self.start("south"))
+
+    def test_a_linear_model_in_each_key_mode(self):
+        for keys in KEY_MODES:
+            with self.subTest(keys):
+                self.setUp()
+                self.assert_fit(self.fit(keys, "mass"), Fit("gaussian", "mass", ["wing"]))
+
+    def test_a_logistic_model_in_each_key_mode(self):
+        for keys in KEY_MODES:
+            with self.subTest(keys):
+                self.setUp()
+                self.assert_fit(self.fit(keys, "sex", "--family binomial"),
+                                Fit("binomial", "sex[male]", ["wing"]))
 
 
 class RoundsTest(BirdTest, KillsTest):

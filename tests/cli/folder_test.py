@@ -26,8 +26,8 @@ class KeyModesTest(FolderTest):
             self.assertNotIn((self.folder / f"{party}.csv").read_bytes(), shown)
             self.assertGreater(self.json(f"inspect {secret}")["bits_opened"], 0)
         self.assertEqual({path.suffix for path in self.shared.iterdir()},
-                         {".json", ".lock", ".status", ".pubkey", ".evalkey", ".data", ".enc",
-                          ".share", ".decision"})
+                         {".json", ".lock", ".status", ".commitment", ".pubkey", ".evalkey",
+                          ".data", ".enc", ".share", ".decision"})
 
         # Alone and once more, a party reads the same model, and its key opens nothing new.
         opened = self.json("inspect keep/west/west.secret")["bits_opened"]
@@ -74,12 +74,7 @@ class KeyModesTest(FolderTest):
         for process in roles.values():
             self.assertIn("12 bits of precision are too few", self.end(process, 1).err)
         self.assertEqual(len(list(self.shared.glob("*.enc"))), 1)
-
-        # Nor can whoever writes the folder have more bits opened.
-        decision = self.shared / "party.north.1.decision"
-        stored = json.loads(decision.read_text())
-        decision.write_text(json.dumps({**stored, "outcome": "again", "precision": 24}))
-        self.assert_refused(self.command("south", "--timeout 5"), "does not follow from the result")
+        self.assertEqual(self.json("inspect shared")["finished"], "with no model")
 
     def test_data_that_gives_no_model_ends_every_role(self):
         for party in PARTIES:
@@ -124,10 +119,9 @@ class FamiliesTest(BirdTest, FolderTest):
         result = self.fit("--target y", "--family binomial --keys joint", "--min-count 0")
         named = [dict(zip(("start", "end", "y"), row)) for row in rows]
         self.assert_fit(result, Fit("binomial", "y", ["start", "end"], named))
-        decision = json.loads((self.shared / "party.north.1.decision").read_text())
-        self.assertEqual((decision["round"]["number"], decision["precision"]), (2, None))
-        decision = json.loads((self.shared / "party.north.2.decision").read_text())
-        self.assertEqual((decision["round"]["number"], decision["precision"]), (2, 42))
+        trainings = [self.json(f"inspect shared/server.{number}.enc") for number in (2, 3)]
+        self.assertEqual([(int(facts["round"]), int(facts["precision"])) for facts in trainings],
+                         [(2, 30), (2, 42)])
 
 
 class MembersTest(FolderTest):

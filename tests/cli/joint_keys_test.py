@@ -1,5 +1,7 @@
 """The three rounds of joint keys as commands, and each mistake that they must refuse."""
 
+import shutil
+
 from tests.cli.support import INSECURE, StudyTest, least_squares, predicted
 
 PARTIES = ("north", "south", "west")
@@ -23,6 +25,13 @@ class JointStudyTest(StudyTest):
         self.assert_refused(f"{command} study.json {files} {secret} -o out", message)
         self.assertEqual(self.files(), before)
 
+    def answer_another(self, party, mixkey, output):
+        """As only a copy of the secret would, which has no ledger to remember the first."""
+        (self.folder / "copy").mkdir()
+        shutil.copy(self.folder / f"{party}.secret", self.folder / "copy")
+        self.run_program(
+            f"evalkey study.json {mixkey} --secret copy/{party}.secret --new-ledger -o {output}")
+
     def test_they_train_and_predict_and_it_takes_every_share(self):
         rows = self.NORTH + self.SOUTH
         self.train(uploads=f"{UPLOADS} last.mixkey")
@@ -45,9 +54,8 @@ class JointStudyTest(StudyTest):
     def test_the_same_input_gives_the_same_bytes_and_another_does_not(self):
         self.mix("south", "west", "north", members=PARTIES, name="again")
         self.mix("west", "south", "north", name="other")
-        for name in ("again", "other"):
-            self.run_program(
-                f"evalkey study.json {name}.mixkey --secret north.secret -o {name}.evalkey")
+        self.run_program("evalkey study.json again.mixkey --secret north.secret -o again.evalkey")
+        self.answer_another("north", "other.mixkey", "other.evalkey")
         files = self.files()
         self.assertEqual(files["again.mixkey"], files["last.mixkey"])
         self.assertEqual(files["again.evalkey"], files["north.evalkey"])
@@ -87,7 +95,7 @@ class JointStudyTest(StudyTest):
 
     def test_answers_to_different_mixkeys(self):
         self.mix(*PARTIES, name="other")
-        self.run_program("evalkey study.json other.mixkey --secret west.secret -o west.evalkey")
+        self.answer_another("west", "other.mixkey", "west.evalkey")
         self.assert_nothing_written("train", f"{UPLOADS} last.mixkey",
                                     'west.evalkey.*"west".*another mixkey than last.mixkey')
 

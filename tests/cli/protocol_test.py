@@ -38,7 +38,7 @@ class ProtocolTest(StudyTest):
         self.write("south.csv", "id,y", [(f"p{i}", y) for i, (_, y) in enumerate(self.BOTH)][:0:-1])
         self.set_up_study(data="north.csv south.csv --id id")
         self.join("north", "south")
-        self.assert_refused(f"train study.json {self.UPLOADS} -o model.enc", 'unmatched.*"p0"')
+        self.assert_refused(f"train study.json {self.UPLOADS} -o model.enc", '1 of 13 ids are unmatched.*"y"')
         self.train("--drop-unmatched")
         self.assert_model(self.reveal(), self.BOTH[1:])
 
@@ -153,3 +153,6 @@ class ProtocolTest(StudyTest):
         printed = dict(line.split() for line in finished.stdout.splitlines() if line.startswith("  "))
         self.assert_close([float(printed["intercept"]), float(printed["area"])], least_squares(rows))
         self.assertEqual(list((self.folder / "work/server").glob("*.secret")), [])
+        self.assertEqual({str(path.relative_to(self.folder)) for path in self.folder.glob("work/*/*.invitation")},
+                         {"work/server/server.invitation",
+                          *(f"work/{party}/study.invitation" for party in ("north", "south", "west"))})

@@ -28,6 +28,7 @@ class RefusalsTest(StudyTest):
 
     def test_a_secret_is_taken_for_no_other_file(self):
         self.assert_training_refused(f"{self.UPLOADS} north.secret", "north.secret is a secret key")
+        self.assert_training_refused(f"{self.UPLOADS} study.invitation", "is the members' invitation")
         for arguments in ("encrypt study.json south.secret --secret north.secret -o out",
                           "regress north.secret --target y", "keygen north.secret --party a -o .",
                           "setup --schema north.secret -o out"):
@@ -39,7 +40,8 @@ class RefusalsTest(StudyTest):
         train = f"train study.json {self.UPLOADS}"
         for arguments in (
                 *(f"{self.ENCRYPT} -o {name}"
-                  for name in ("north.secret", "south.secret", "study.json", "./north.csv", "link.csv")),
+                  for name in ("north.secret", "south.secret", "study.json", "./north.csv", "link.csv",
+                               "study.invitation", "server.invitation")),
                 *(f"{train} -o {name}" for name in ("north.data", "north.secret", "study.json")),
                 *(f"{train} -o out --checkpoint {name}"
                   for name in ("out", "south.evalkey", "south.secret", "study.json")),
@@ -48,7 +50,7 @@ class RefusalsTest(StudyTest):
                 "setup --schema schema.json -o schema.json",
                 "setup --schema schema.json -o study.json --params paper"):
             with self.subTest(arguments):
-                self.assert_refused(arguments, "replace|secret key|other parameters")
+                self.assert_refused(arguments, "replace|secret key|invitation|other parameters")
         with open(self.folder / "north.csv", encoding="utf-8") as data:
             self.run_program("encrypt study.json - --secret north.secret -o north.csv", 1, stdin=data)
         self.assertEqual(self.files(), before)
@@ -56,6 +58,8 @@ class RefusalsTest(StudyTest):
     def test_setting_up_again_keeps_the_keys_good(self):
         self.run_program(f"setup --schema schema.json -o study.json {INSECURE} --encrypt rows")
         self.encrypt("north")
+        self.encrypt("south")
+        self.assertEqual(self.json(f"train study.json {self.UPLOADS} --dry-run")["parties"], 2)
 
     def test_setting_up_again_spares_a_study_with_a_typo(self):
         typo = self.files()["study.json"].replace(b"formula", b"formla")
@@ -112,9 +116,10 @@ class RefusalsTest(StudyTest):
         study = json.loads(self.files()["real.json"])
         weak = [study["parameters"] | change for change in (
             {"lwe_dimension": 16}, {"gadget_base_log2": 12}, {"security_bits": 0})]
-        for change, message in (({"version": 2}, "version 1 only"), ({"precison": 30}, 'unknown key "precison"'),
+        for change, message in (({"version": 3}, "version 1 and 2 only"), ({"precison": 30}, 'unknown key "precison"'),
                                 ({"precision": 2.5}, "whole number"), ({"precision": 5}, "precision"),
-                                ({"method": "qr"}, r"formula\|gd"), ({"reference_string": "0g" * 32}, "64 hex"),
+                                ({"method": "qr"}, r"formula\|gd"), ({"reference_string": "0g" * 32}, "hexadecimal"),
+                                ({"reference_string": "00"}, "64 hex"),
                                 *(({"parameters": values}, "not those of std128") for values in weak)):
             (self.folder / "edited.json").write_text(json.dumps(study | change))
             self.assert_refused("keygen edited.json --party west -o .", f"edited.json.*{message}")

@@ -17,7 +17,8 @@ class StoredKeysTest(ProgramTest):
         shutil.copytree(ROOT / "tests/fixtures/v1-keys" / name, self.folder, dirs_exist_ok=True)
         for party in PARTIES:
             self.run_program(f"keygen sums.json --party {party} --reuse -o .")
-            self.run_program(f"share sums.json sums.enc --secret {party}.secret -o {party}.share")
+            self.run_program(f"share sums.json sums.enc --secret {party}.secret -o {party}.share "
+                             "--new-ledger")
         self.assert_fit(self.json("reveal sums.json sums.enc north.share south.share"), LINE)
 
     def assert_same_bytes(self, inputs):

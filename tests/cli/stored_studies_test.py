@@ -1,11 +1,12 @@
 """Stored studies, which every later version must open. See tests/fixtures/README.md."""
 
 import csv
+import json
 import shutil
 
 from tests.cli.birds import BirdTest, Fit
 from tests.cli.folder import FolderTest
-from tests.cli.support import ROOT, StudyTest, least_squares, predicted
+from tests.cli.support import INSECURE, ROOT, StudyTest, least_squares, predicted
 
 STUDIES = ROOT / "tests/fixtures/v1-studies"
 PARTIES = ("north", "south")
@@ -190,68 +191,69 @@ class RoundsTest(StoredTest):
 
 
 class FoldersTest(StoredTest, FolderTest):
-    def messages(self):
-        """With each file's inode, which changes even if the same bytes are written again."""
-        return {path: (path.stat().st_ino, path.read_bytes())
-                for path in self.folder.glob("shared/*") if path.suffix != ".status"}
+    """They are not signed, so they are opened step by step, or set up again."""
 
-    def play(self):
-        """Runs every role, none of which may touch a message that is there."""
-        before = self.messages()
-        roles = {party: self.spawn(f"join shared {party}.csv --party {party} --keep {party} "
-                                   "--min-count 0 --json --timeout 120") for party in PARTIES}
-        roles["server"] = self.spawn("serve shared --adders ripple --timeout 120")
-        result = self.finish(roles)
-        after = self.messages()
-        self.assertEqual([path for path in before if before[path] != after.get(path)], [])
-        return result
+    KEYS = "shared/party.south.mixkey shared/party.north.evalkey shared/party.south.evalkey"
+    PLANE = [tuple(row.values()) for row in records_of("folder-retrained")]
 
-    def play_finished(self, study):
+    def stored(self, training, study="shared/study.json", flags=""):
+        shares = " ".join(f"shared/party.{party}.{training}.share" for party in PARTIES)
+        return f"reveal {study} shared/server.{training}.enc {shares} {flags}"
+
+    def last_round_of(self, study):
         self.take(study)
-        names, opened = set(self.messages()), self.json("inspect north/north.secret")["bits_opened"]
-        result = self.play()
-        self.assertEqual(set(self.messages()), names)
-        self.assertEqual(self.json("inspect north/north.secret")["bits_opened"], opened)
-        return result
+        shutil.copy(self.folder / "shared/study.json", self.folder)
+        return [self.json(self.stored(number, "study.json", "-o study.json"))
+                for number in (1, 2, 3, 4)][-1]
 
-    def remove(self, *patterns):
-        for pattern in patterns:
-            paths = list(self.folder.glob(f"shared/{pattern}"))
-            self.assertTrue(paths, pattern)
-            for path in paths:
-                path.unlink()
-
-    def assert_plane(self, result):
-        self.assert_model(result, [tuple(row.values()) for row in records_of("folder-retrained")])
+    def trained_again(self, flags=""):
+        for party in PARTIES:
+            shutil.copytree(self.folder / party, self.folder, dirs_exist_ok=True)
+        shutil.copy(self.folder / "shared/study.json", self.folder)
+        self.train(flags, f"{self.KEYS} shared/party.north.1.data shared/party.south.1.data")
+        return self.json(self.reveal_command(flags=flags))
 
     def test_joint_keys(self):
-        self.assert_model(self.play_finished("folder"), ROWS)
+        self.take("folder")
+        self.assert_model(self.json(self.stored(1)), ROWS)
+        self.assert_model(self.trained_again(), ROWS)
 
     def test_rounds_that_the_server_solves(self):
-        result = self.play_finished("folder-rounds")
-        self.assert_fit(result, CLASSIFIER)
-        self.assertEqual(result["rounds"], 4)
+        self.assert_fit(self.last_round_of("folder-rounds"), CLASSIFIER)
 
     def test_rounds_of_pooled_sums(self):
-        self.assert_table(self.play_finished("folder-sums"), CLASSIFIER)
+        self.assert_table(self.last_round_of("folder-sums"), CLASSIFIER)
 
     def test_a_result_that_was_trained_again_at_twice_the_precision(self):
-        self.assert_plane(self.play_finished("folder-retrained"))
-
-    def test_a_folder_that_was_left_after_its_second_round_goes_on(self):
-        self.take("folder-rounds")
-        self.remove("*.[34].*")
-        self.assert_fit(self.play(), CLASSIFIER)
-
-    def test_a_stored_decision_to_double_the_precision_is_followed(self):
         self.take("folder-retrained")
-        self.remove("*.2.*")
-        self.assert_plane(self.play())
-        self.assertEqual(int(self.json("inspect shared/server.2.enc")["precision"]), 60)
+        self.assertIn("--precision", self.run_program(self.stored(1), 1).stderr)
+        self.assert_model(self.json(self.stored(2)), self.PLANE)
+        self.assert_model(self.trained_again("--precision 60"), self.PLANE)
 
-    def test_a_party_is_held_to_the_rows_that_it_agreed_to(self):
-        self.take("folder")
-        self.remove("party.north.1.data")
-        self.write("north.csv", "x,y", ROWS[:5] + [(6, 15)])
-        self.assert_refused("join shared north.csv --party north --keep north --timeout 0",
-                            "north.csv has changed")
+    def joining(self, party, shared, keep):
+        return f"join {shared} {party}.csv --party {party} --keep {keep} --min-count 0 --json"
+
+    def set_up_again(self, study, flags):
+        """Does what the refusal says, and returns the model."""
+        self.take(study)
+        before = {path: path.read_bytes() for path in self.folder.glob("*/*")}
+        for command in ("serve shared", self.joining("north", "shared", "north")):
+            self.assert_refused(command, "study.json is not signed.* Set the study up again with "
+                                         "setup, .*in an empty folder")
+        self.assertEqual({path: path.read_bytes() for path in self.folder.glob("*/*")}, before)
+
+        schema = json.loads(before[self.folder / "shared/study.json"])["schema"]
+        (self.folder / "schema.json").write_text(json.dumps(schema), encoding="utf-8")
+        self.run_program(f"setup --schema schema.json --members north,south -o new/study.json "
+                         f"{INSECURE} {flags}")
+        self.assert_refused(self.joining("north", "new", "north"), "with another --keep")
+        roles = {party: self.spawn(self.joining(party, "new", f"keep/{party}"))
+                 for party in PARTIES}
+        return self.finish({**roles, "server": self.spawn("serve new")})
+
+    def test_a_linear_study_is_refused_and_set_up_again(self):
+        self.assert_model(self.set_up_again("folder", "--keys joint"), ROWS)
+
+    def test_a_study_in_rounds_is_refused_and_set_up_again(self):
+        self.assert_table(self.set_up_again("folder-sums", "--family binomial --release sums"),
+                          CLASSIFIER)

@@ -63,10 +63,13 @@ class ProgramTest(unittest.TestCase):
         (self.folder / name).write_text("\n".join(lines) + "\n", encoding="utf-8")
 
     def run_program(self, arguments, status=0, launcher=(), **options):
+        """A status of None allows any."""
         options.setdefault("stdout", subprocess.PIPE)
-        finished = subprocess.run([*launcher, PROGRAM, *shlex.split(arguments)], cwd=self.folder,
+        options.setdefault("cwd", self.folder)
+        finished = subprocess.run([*launcher, PROGRAM, *shlex.split(arguments)],
                                   stderr=subprocess.PIPE, encoding="utf-8", check=False, **options)
-        self.assertEqual(finished.returncode, status, f"{arguments}\n{finished.stderr}")
+        if status is not None:
+            self.assertEqual(finished.returncode, status, f"{arguments}\n{finished.stderr}")
         return finished
 
     def json(self, arguments, **options):
@@ -131,14 +134,14 @@ class StudyTest(ProgramTest):
             self.run_program(f"evalkey study.json last.mixkey --secret {party}.secret -o {party}.evalkey")
 
     def files(self):
-        return {path.name: path.read_bytes() for path in self.folder.iterdir()}
+        return {path.name: path.read_bytes() for path in self.folder.iterdir() if path.is_file()}
 
     def train(self, flags="", uploads=UPLOADS):
         return self.run_program(f"train study.json {uploads} -o model.enc {flags}")
 
-    def reveal_command(self, result="model.enc", parties=("north", "south")):
+    def reveal_command(self, result="model.enc", parties=("north", "south"), flags=""):
         for party in parties:
-            self.run_program(f"share study.json {result} --secret {party}.secret -o {party}.share")
+            self.run_program(f"share study.json {result} --secret {party}.secret -o {party}.share {flags}")
         return f"reveal study.json {result} " + " ".join(f"{party}.share" for party in parties)
 
     def reveal(self, *arguments, **options):
