@@ -119,10 +119,11 @@ Exit setup_command(Arguments arguments) {
       "Give {} to the members alone, and {} to the server. Both are secret, so never put them in a "
       "shared folder. They also serve every earlier study that was set up with these files.",
       invitations.members.string(), invitations.server.string()));
-  if (replaced && replaced->signing()) {
-    tell(
-        "This supersedes the study that was there, so everyone needs the new study and "
-        "invitation.");
+  if (replaced) {
+    tell(fmt::format(
+        "Everyone needs this study and its invitation, since it supersedes the one that was there. "
+        "That one is kept as {}, for its results.",
+        superseded_file(output, *replaced).string()));
   }
   return Exit::done;
 }

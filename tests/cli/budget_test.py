@@ -83,8 +83,9 @@ class SetupTest(StudyTest):
         old = self.study()
         self.assertTrue(old["parameters"].pop("release_keys"))
         (self.folder / "study.json").write_text(json.dumps(old | {"version": 1}), encoding="utf-8")
-        self.run_program("setup --schema schema.json -o study.json")
-        self.assertEqual(self.study(), old)
+        self.assert_refused("setup --schema schema.json -o study.json", "other parameters")
+        self.run_program("setup --schema schema.json -o again.json --reuse study.json")
+        self.assertEqual(self.study("again.json"), old)
 
     def test_a_stored_key_gets_a_warning_with_its_ratio(self):
         shutil.copytree(ROOT / "tests/fixtures/v1", self.folder, dirs_exist_ok=True)

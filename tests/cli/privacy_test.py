@@ -228,6 +228,13 @@ class ServerStepByStepTest(StudyTest):
 
 
 class WhoeverSetsUpTest(OutsiderTest):
+    def assert_nobody_begins(self, message):
+        before = self.written("*")
+        said = [self.try_to(self.command(role, "--timeout 0")).stderr for role in ROLES]
+        self.assertEqual(self.written("*"), before)
+        for text in said:
+            self.assertIn(message, text)
+
     def test_other_members_or_another_precision_give_another_fingerprint(self):
         self.agree()
         fingerprints = [self.json("inspect shared/study.json")["study_fingerprint"]]
@@ -243,21 +250,23 @@ class WhoeverSetsUpTest(OutsiderTest):
         revealing = study.read_bytes()
         self.agree("--release coefficients")
         study.write_bytes(revealing)
-        said = [self.try_to(self.command(role, "--timeout 0")).stderr for role in ROLES]
-        self.assertEqual(self.written("*"), ["study.json"])
-        for text in said:
-            self.assertIn("superseded", text)
+        self.assert_nobody_begins("superseded")
         self.assert_refused("keygen shared/study.json --party north -o .", "superseded")
+
+    def test_a_trial_is_not_taken_for_the_study(self):
+        self.agree("--release coefficients")
+        self.run_program(f"{SETUP} --members {','.join(PARTIES)} --release sums "
+                         "-o trial/study.json")
+        shutil.copy(self.folder / "trial/study.json", self.shared)
+        self.assert_nobody_begins("was set up as")
 
     def test_a_study_without_its_signing_keys_is_refused(self):
         self.agree()
         self.run_program("keygen shared/study.json --party north -o .")
         rewrite(self.shared / "study.json", version=1, signing=None)
-        said = [self.try_to(self.command(role, "--timeout 0")).stderr for role in ROLES]
-        self.assertEqual(self.written("*"), ["study.json"])
-        for text in said:
-            self.assertIn("study.json is not signed", text)
+        self.assert_nobody_begins("study.json is not signed")
         self.assert_refused("keygen shared/study.json --party south -o .", "not signed")
+        (self.folder / "study.invitation").unlink()
         self.assert_refused("encrypt shared/study.json north.csv --secret north.secret -o out",
                             '"north" has signed')
 
@@ -272,8 +281,9 @@ class LaterSetupTest(StudyTest):
 
         self.run_program(f"{SETUP} -o other.json")
         self.encrypt("north")
-        self.assertIn("supersedes", self.run_program(f"{SETUP} -o study.json --ridge 9").stderr)
-        (self.folder / "study.json").write_bytes(before["study.json"])
+        said = self.run_program(f"{SETUP} -o study.json --ridge 9").stderr
+        shutil.copy(self.folder / re.search(r"supersedes .* kept as (\S+),", said)[1],
+                    self.folder / "study.json")
         self.assert_refused("encrypt study.json north.csv --secret north.secret -o out",
                             "superseded")
         self.train()

@@ -8,12 +8,15 @@ import os
 import random
 import re
 import shutil
+import unittest
 
 from tests.cli.birds import BirdTest, Fit
 from tests.cli.containers import CHECKSUM, HEADER, body_end, flipped, stripped
 from tests.cli.folder import PARTIES, ROLES, ROWS, FolderTest
 
 CHECKPOINT = "server.1.checkpoint"
+SAMPLE = 40
+SWEEPS_ALL = os.environ.get("MKTFHE_SWEEP") == "all"
 
 
 def sender_of(name):
@@ -83,15 +86,18 @@ class Sweep:
         flags += " --timeout 0" + " --threads 1" * (role == "server")
         return self.run_program(self.command(role, flags), status=None)
 
+    def messages(self):
+        return {name: content for name, content in self.contents().items()
+                if not name.endswith((".status", ".lock"))}
+
     def play(self, roles, after_turn=lambda: None):
-        """Until they write no more messages. Returns how each ended."""
-        ends, before = {}, None
-        while before != (before := {name: content for name, content in self.contents().items()
-                                    if not name.endswith(".status")}):
-            for role in roles:
-                if role not in ends or ends[role].returncode != 0:
-                    ends[role] = self.take_turn(role)
-                    after_turn()
+        """Until each is done, or has seen all messages. Returns how each ended."""
+        ends, seen = {}, {}
+        while due := [role for role in roles if role not in ends
+                      or (ends[role].returncode != 0 and seen[role] != self.messages())]:
+            for role in due:
+                ends[role], seen[role] = self.take_turn(role), self.messages()
+                after_turn()
         return ends
 
     def record(self, run):
@@ -103,6 +109,7 @@ class Sweep:
                 copy = shutil.copytree(self.folder, self.root / f"{run}, {len(first)} files")
                 first.update(dict.fromkeys(new, copy))
 
+        keep_a_copy()
         ends = self.play(ROLES, keep_a_copy)
         self.assertEqual([end.stderr for end in ends.values() if end.returncode != 0], [])
         finished = self.folder
@@ -154,7 +161,7 @@ class Sweep:
             self.write(f"{party}.csv", "x,y", self.rows(party))
         first, finished = self.record("midway")
         for name in sorted(first):
-            for copy in dict.fromkeys((first[name], first[name] if name == CHECKPOINT else finished)):
+            for copy in (first[name], *[finished] * (name != CHECKPOINT)):
                 files = {path.name: path.read_bytes() for path in (copy / "shared").iterdir()}
                 for how, changed in tamperings(name, files, other_runs, draw):
                     yield copy, name, how, changed
@@ -178,8 +185,8 @@ class Sweep:
         self.folder.mkdir()
         draw = random.Random(1)
         cases = list(self.cases(draw))
-        if os.environ.get("MKTFHE_SWEEP") != "all":
-            cases = draw.sample(cases, self.SAMPLE)
+        if not SWEEPS_ALL:
+            cases = draw.sample(cases, SAMPLE)
         rows = [{"x": x, "y": y} for party in PARTIES for x, y in self.rows(party)]
         fit = Fit(self.FAMILY, "y", ["x"], rows)
         for copy, name, how, changed in cases:
@@ -190,24 +197,27 @@ class Sweep:
                 self.check(changed, fit)
 
 
-class MultiKeysTest(Sweep, FolderTest):
-    FLAGS, SAMPLE = "--keys multi --release coefficients", 8
-
-
-class CollectiveKeysTest(Sweep, FolderTest):
-    FLAGS, SAMPLE = "--keys collective --release coefficients", 8
-
-
 class JointKeysTest(Sweep, FolderTest):
-    FLAGS, SAMPLE = "--keys joint --release coefficients", 20
+    FLAGS = "--keys joint --release coefficients"
 
 
 class RoundsOfSumsTest(Sweep, FolderTest):
-    FAMILY, FLAGS, SAMPLE = "binomial", "--release sums", 30
+    FAMILY, FLAGS = "binomial", "--release sums"
 
     def rows(self, party):
         return [(x, int((x + i) % 3 > 0)) for i, (x, _) in enumerate(ROWS[party] * 2)]
 
 
+@unittest.skipUnless(SWEEPS_ALL, "only in the full sweep")
+class MultiKeysTest(Sweep, FolderTest):
+    FLAGS = "--keys multi --release coefficients"
+
+
+@unittest.skipUnless(SWEEPS_ALL, "only in the full sweep")
+class CollectiveKeysTest(Sweep, FolderTest):
+    FLAGS = "--keys collective --release coefficients"
+
+
+@unittest.skipUnless(SWEEPS_ALL, "only in the full sweep")
 class SolvedRoundsTest(RoundsOfSumsTest):
-    FLAGS, SAMPLE = "--keys joint --release coefficients", 5
+    FLAGS = "--keys joint --release coefficients"
