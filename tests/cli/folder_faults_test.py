@@ -252,6 +252,16 @@ class PeopleTest(FaultTest):
         self.run_program(self.command("west", "--timeout 0"), 1)
         self.assert_all_finish()
 
+    def test_a_commitment_of_an_earlier_run_is_named_beside_the_key_that_it_does_not_fit(self):
+        commitment = self.shared / "party.west.commitment"
+        self.advance("west")
+        earlier = commitment.read_bytes()
+        commitment.unlink()
+        shutil.rmtree(self.folder / "keep/west")
+        self.advance(*PARTIES)
+        commitment.write_bytes(earlier)
+        self.assert_refused(self.command("north"), f"party.west.pubkey .*{commitment.name}")
+
     def test_the_same_study_may_be_saved_in_another_way(self):
         self.advance("north")
         study = self.shared / "study.json"

@@ -122,6 +122,9 @@ class FamiliesTest(BirdTest, FolderTest):
         trainings = [self.json(f"inspect shared/server.{number}.enc") for number in (2, 3)]
         self.assertEqual([(int(facts["round"]), int(facts["precision"])) for facts in trainings],
                          [(2, 30), (2, 42)])
+        self.assertEqual(self.json("inspect shared")["member_2"],
+                         f'"south" has sent, in round {result["rounds"]}, '
+                         "encrypted data and a share")
 
 
 class MembersTest(FolderTest):

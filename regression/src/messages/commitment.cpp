@@ -42,7 +42,7 @@ Commitment load_commitment(const Source& source, const Study& study, const std::
     throw ProtocolError(fmt::format("{} is for the key of {}", source.name(), quote(party.name)));
   }
   const Commitment commitment{signer_of(in, study, Holder::members).value_or(Signer{party}),
-                              in.get<Fingerprint>()};
+                              in.get<Fingerprint>(), source.name()};
   in.finish();
   return commitment;
 }

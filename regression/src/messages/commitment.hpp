@@ -14,7 +14,9 @@ namespace mktfhe::regression {
 
 struct Commitment {
   Signer member;
-  Fingerprint public_key;
+  Fingerprint public_key = {};
+  /// The name of its source, for messages.
+  std::string origin = {};
 
   /// Saving it adds the member's identity.
   static Commitment to(const PublicKey& key);

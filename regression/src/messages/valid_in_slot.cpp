@@ -18,12 +18,13 @@ void require(bool holds, const std::string& source, std::string_view fault) {
   }
 }
 
-void require_sender(const detail::FileReader& in, const Study& study, const Signer& sender) {
-  const Signer found = signer_of(in, study, Holder::members).value_or(sender);
-  require(found == sender, in.source(),
-          fmt::format("is not from the key with which {} joined, but from {}key of {}",
-                      quote(sender.party.name),
-                      found.party.name == sender.party.name ? "another " : "a ",
+/// Either of the two files may be the one that was replayed from an earlier run, so both are named.
+void require_sender(const detail::FileReader& in, const Study& study, const Commitment& sender) {
+  const Signer found = signer_of(in, study, Holder::members).value_or(sender.member);
+  const std::string& name = sender.member.party.name;
+  require(found == sender.member, in.source(),
+          fmt::format("is not from the key with which {} joined in {}, but from {}key of {}",
+                      quote(name), sender.origin, found.party.name == name ? "another " : "a ",
                       quote(found.party.name)));
 }
 
@@ -37,7 +38,7 @@ void require_everyone(const detail::FileReader& in, std::span<const PartyId> mem
 void require_key_from(const Source& source, const Study& study, const KeyRound& round,
                       std::span<const Commitment> members, std::size_t sender) {
   detail::FileReader in(source, words_of(round.sends).file, study.context());
-  require_sender(in, study, members[sender].member);
+  require_sender(in, study, members[sender]);
   const std::vector<PartyId> parties = members_in(members);
   if (round.in_turn) {
     require_everyone(in, parties);
@@ -57,7 +58,7 @@ void require_key_from(const Source& source, const Study& study, const KeyRound& 
   }
 }
 
-void require_upload_from(const Source& source, const Study& study, const Signer& sender,
+void require_upload_from(const Source& source, const Study& study, const Commitment& sender,
                          Purpose purpose) {
   detail::FileReader in(source, detail::FileKind::data, study.context());
   require_sender(in, study, sender);
@@ -87,14 +88,14 @@ void require_own_rows(const Source& source, const ResultHeader& result,
           "is not a model of the rows that this party has uploaded: remove it");
 }
 
-void require_share_from(const Source& source, const Study& study, const Signer& sender,
+void require_share_from(const Source& source, const Study& study, const Commitment& sender,
                         const std::vector<Fingerprint>& subjects, const std::string& result) {
   detail::FileReader in(source, share_kind(study), study.context());
   require_sender(in, study, sender);
   require_share_of(source, get_share_header(in), subjects, result);
 }
 
-void require_decision_from(const Source& source, const Study& study, const Signer& sender,
+void require_decision_from(const Source& source, const Study& study, const Commitment& sender,
                            const Fingerprint& result) {
   require_sender(detail::FileReader(source, detail::FileKind::decision, study.context()), study,
                  sender);

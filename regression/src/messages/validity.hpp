@@ -74,7 +74,7 @@ void require_terms_of_one_sum(const Study& study, std::span<const Upload> terms)
 
 void require_key_from(const Source& source, const Study& study, const KeyRound& round,
                       std::span<const Commitment> members, std::size_t sender);
-void require_upload_from(const Source& source, const Study& study, const Signer& sender,
+void require_upload_from(const Source& source, const Study& study, const Commitment& sender,
                          Purpose purpose);
 /// It is under the keys of all members, of the rows of all, and solved as the study says.
 ResultHeader require_model_for(const Source& source, const Study& study,
@@ -83,10 +83,10 @@ ResultHeader require_model_for(const Source& source, const Study& study,
 void require_own_rows(const Source& source, const ResultHeader& result,
                       std::span<const UploadTag> own);
 /// `subjects` are those of the result of that name.
-void require_share_from(const Source& source, const Study& study, const Signer& sender,
+void require_share_from(const Source& source, const Study& study, const Commitment& sender,
                         const std::vector<Fingerprint>& subjects, const std::string& result);
 /// It is about the result with that digest.
-void require_decision_from(const Source& source, const Study& study, const Signer& sender,
+void require_decision_from(const Source& source, const Study& study, const Commitment& sender,
                            const Fingerprint& result);
 
 }  // namespace mktfhe::regression

@@ -32,8 +32,7 @@ class Joining {
  public:
   Joining(const Path& folder, const JoinOptions& options, const FolderSettings& settings,
           const Admission& admission, Keep keep)
-      : folder_(folder),
-        options_(options),
+      : options_(options),
         settings_(settings),
         study_(admission.study),
         keep_(std::move(keep)),
@@ -122,13 +121,13 @@ class Joining {
 
   void agree_to(const Roster& roster) {
     for (std::size_t i = 0; i < study_.members().size(); ++i) {
-      const auto& [member, public_key] = roster.commitment(i);
+      const auto& [member, public_key, origin] = roster.commitment(i);
       if (!keep_.pin("key of " + member.party.name, public_key.hex() + member.identity.hex())) {
-        const std::string slot = commitment_slots(study_).at(i).name;
-        throw WrongMessage(
-            fmt::format("{} has changed: it is not of the public key with which {} began",
-                        display_name(folder_ / slot), quote(options_.name)),
-            slot);
+        throw WrongMessage(fmt::format("{} has changed: it is for another key of {} than when {} "
+                                       "began. Put the first one back, or "
+                                       "begin again with an empty folder and another `keep`",
+                                       origin, quote(member.party.name), quote(options_.name)),
+                           commitment_slots(study_).at(i).name);
       }
     }
     fingerprint_ = roster.fingerprint();
@@ -147,7 +146,6 @@ class Joining {
             .met = [this](const Roster& roster) { agree_to(roster); }};
   }
 
-  const Path& folder_;
   const JoinOptions& options_;
   const FolderSettings& settings_;
   const Study& study_;

@@ -142,7 +142,7 @@ std::vector<UploadTag> MemberLoop::upload(const Roster& roster,
     // A later round is bound to the first by its iterate, and another machine may round its sums
     // otherwise.
     if (posted.digest != tag.digest && turn_.study.round().number == 1) {
-      throw DataError(fmt::format("{} has changed: it has other rows than {}",
+      throw DataError(fmt::format("{} has changed, or {} is of another run: their rows differ",
                                   given.clear.header.origin, in.source()));
     }
     tag = posted;

@@ -15,7 +15,7 @@ namespace {
 std::string fingerprint_of_keys(const Study& study, std::span<const Commitment> members) {
   detail::Hasher hasher("study and members");
   hasher.add(study.hash());
-  for (const auto& [member, public_key] : members) {
+  for (const auto& [member, public_key, origin] : members) {
     hasher.add(member.party.key).add(member.identity).add(public_key);
   }
   const std::string hex = hasher.finish().hex();
@@ -94,7 +94,7 @@ std::vector<Slot> Roster::uploads(const Study& round) const {
     const int number = round.round().number;
     return from_each("encrypted data", fmt::format("{}.{}", number, ending), number,
                      [this, round, purpose](const Source& source, std::size_t i) {
-                       require_upload_from(source, round, members_[i].member, purpose);
+                       require_upload_from(source, round, members_[i], purpose);
                      });
   };
   std::vector<Slot> slots = slots_for(Purpose::training, "data");
@@ -122,7 +122,7 @@ Slot Roster::result(const Turn& turn, std::vector<UploadTag> own) const {
 std::vector<Slot> Roster::shares(const Turn& turn, const Source& result) const {
   const auto check = [this, name = result.name(), due = load_result(result, turn.study).subjects()](
                          const Source& source, std::size_t i) {
-    require_share_from(source, study_, members_[i].member, due, name);
+    require_share_from(source, study_, members_[i], due, name);
   };
   return from_each("a share", fmt::format("{}.share", turn.training), turn.study.round().number,
                    check);
@@ -130,7 +130,7 @@ std::vector<Slot> Roster::shares(const Turn& turn, const Source& result) const {
 
 Slot Roster::decision(const Turn& turn, const Source& result) const {
   const auto check = [this, digest = digest_of(result)](const Source& source, std::size_t i) {
-    require_decision_from(source, study_, members_[i].member, digest);
+    require_decision_from(source, study_, members_[i], digest);
   };
   return from_each("word on the result", fmt::format("{}.decision", turn.training),
                    turn.study.round().number, check)

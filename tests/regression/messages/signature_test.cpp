@@ -58,7 +58,7 @@ class Signatures : public testing::Test {
            reveal(study, sums, {in, souths}, trial.made.invitation);
          }},
         {"decision", to_bytes(study, as_north, Decision()),
-         [&, signer](const Source& in) { require_decision_from(in, study, signer, {}); }}};
+         [&, signer](const Source& in) { require_decision_from(in, study, {signer}, {}); }}};
   }
 
   Delivery servers() const {
