@@ -10,7 +10,7 @@ namespace mktfhe::detail {
 
 enum class Secrecy {
   open,        ///< Replaces an older file, unless that is a secret key, a ledger or an invitation.
-  shared,      ///< The same, and whoever can enter its folder can read it, whatever the umask.
+  shared,      ///< The same, as `Sink::shared` says.
   secret,      ///< Mode 0600, and replaces nothing.
   next_state,  ///< Of a ledger or an invitation: mode 0600, and replaces the one before.
 };
@@ -18,8 +18,9 @@ enum class Secrecy {
 /// A file with this ending counts as a ledger even if it is too damaged to say so.
 inline constexpr std::string_view ledger_extension = ".ledger";
 
-/// A file that is written from start to end, and appears whole or not at all. Until `commit` it is a hidden, locked temporary beside
-/// its own name. If a kill leaves that behind, the next writer of the same file removes it.
+/// A file that is written from start to end, and appears whole or not at all. Until `commit` it is
+/// a hidden, locked temporary beside its own name. If a kill leaves that behind, the next writer of
+/// the same file removes it.
 class AtomicFile {
  public:
   explicit AtomicFile(const std::filesystem::path& path, Secrecy secrecy = Secrecy::open);

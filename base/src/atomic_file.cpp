@@ -25,7 +25,7 @@ namespace fs = std::filesystem;
   throw SystemError(fmt::format("cannot write {}: {}", display_name(path), reason));
 }
 
-/// Where the file really goes, past any symbolic link.
+/// Where the file really goes: past any symbolic link, unless others may have put that there.
 fs::path checked_target(const fs::path& path, Secrecy secrecy) {
   if (!path.has_filename()) {
     refuse_target(path, "it has no file name");
@@ -44,7 +44,7 @@ fs::path checked_target(const fs::path& path, Secrecy secrecy) {
   if (kind == FileKind::secret_key) {
     refuse_target(path, "it holds a secret key, which is never overwritten");
   }
-  fs::path target = fs::canonical(path);
+  fs::path target = secrecy == Secrecy::shared ? path : fs::canonical(path);
   if (secrecy == Secrecy::next_state) {
     return target;
   }

@@ -1,10 +1,9 @@
-#include "base/lent/atomic_file.hpp"
-
 #include <gmock/gmock.h>
 
 #include <csignal>
 #include <vector>
 
+#include "base/lent/atomic_file.hpp"
 #include "base/lent/json_text.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
@@ -39,6 +38,17 @@ TEST_F(AtomicFiles, FollowALinkAndReplaceOnlyRegularFiles) {
   EXPECT_EQ(read_bytes(file), "new");
   EXPECT_THAT([&] { require_writable(folder.path()); }, refuses_with("not a regular file"));
   EXPECT_THAT([&] { require_writable(folder / "no/such"); }, refuses_with("no/such: No such file"));
+}
+
+TEST_F(AtomicFiles, ReplaceALinkInASharedFolder) {
+  const std::filesystem::path own = folder / "own";
+  test::write_bytes(own, "rows");
+  std::filesystem::create_symlink(own, file);
+  AtomicFile out(file, Secrecy::shared);
+  fill(out, "message");
+  out.commit();
+  EXPECT_EQ(test::read_bytes(own), "rows");
+  EXPECT_EQ(test::read_bytes(file), "message");
 }
 
 TEST_F(AtomicFiles, LeaveOneTemporaryAfterManyKillsAndNoneAfterAWrite) {

@@ -73,7 +73,8 @@ class Sink {
   /// A save makes its message in memory, appends it and flushes. It never seeks.
   Sink(std::ostream& stream, std::string_view name = "the stream")
       : place_(&stream), name_(display_name(name)) {}
-  /// A file that whoever can enter its folder can read, whatever the umask.
+  /// A file in a folder that others use. They can read it whatever the umask, and it replaces a
+  /// link that they have put there.
   static Sink shared(const std::filesystem::path& path) {
     Sink sink(path);
     sink.is_shared_ = true;

@@ -109,7 +109,7 @@ std::function<void()> resume(Wires& wires, std::span<const EncryptedInteger> inp
       out.put(job);
       wires.save(out);
     };
-    write_container(path, header, payload, stamper);
+    write_container(stamper ? Sink::shared(path) : Sink(path), header, payload, stamper);
   };
 }
 

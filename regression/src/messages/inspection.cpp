@@ -192,13 +192,16 @@ Facts payload_facts(detail::FileReader& in, const Source& source) {
 Facts container_facts(const Source& source) {
   detail::FileReader in(source);
   const detail::FileHeader& header = in.header();
-  return Facts{{"kind", std::string(name_of(header.kind))},
-               {"format version", std::to_string(header.version)},
-               {"bytes", std::to_string(detail::FileHeader::bytes + header.payload_bytes)}} +
-         payload_facts(in, source) +
-         Facts{{"parameter fingerprint", header.parameters.hex()},
-               {"context fingerprint", header.context.hex()},
-               {"key fingerprint", header.keys.hex()}};
+  Facts facts = Facts{{"kind", std::string(name_of(header.kind))},
+                      {"format version", std::to_string(header.version)},
+                      {"bytes", std::to_string(detail::FileHeader::bytes + header.payload_bytes)}} +
+                payload_facts(in, source);
+  if (is_invitation(header.kind)) {
+    return facts;
+  }
+  return facts + Facts{{"parameter fingerprint", header.parameters.hex()},
+                       {"context fingerprint", header.context.hex()},
+                       {"key fingerprint", header.keys.hex()}};
 }
 
 /// The text, if it starts like a JSON object.

@@ -32,16 +32,14 @@ std::vector<Role> roles_of(const Study& study) {
 }
 
 std::optional<Status> StatusBoard::status_of(const Role& role) {
-  std::optional<Status> status = statuses_[role].get(
-      path_of(role), [&](const Source& file) { return load_status(file, study_, role); });
   if (const std::optional<Version> mark = version_of(mark_of(role))) {
     return Status{
-        .start = status ? status->start : 0,
         .token = fmt::format("{} {}", role.title(), mark->second.time_since_epoch().count()),
         .stopped = "it cannot write to the folder, whose disk may be full",
         .origin = display_name(mark_of(role))};
   }
-  return status;
+  return statuses_[role].get(path_of(role),
+                             [&](const Source& file) { return load_status(file, study_, role); });
 }
 
 void StatusBoard::publish(const Role& role, const Status& status,
