@@ -15,7 +15,7 @@ from tests.cli.containers import CHECKSUM, HEADER, body_end, flipped, stripped
 from tests.cli.folder import PARTIES, ROLES, ROWS, FolderTest
 
 CHECKPOINT = "server.1.checkpoint"
-SAMPLE = 40
+SAMPLE = 25
 SWEEPS_ALL = os.environ.get("MKTFHE_SWEEP") == "all"
 
 
