@@ -145,7 +145,7 @@ std::shared_ptr<const Invitation> Invitation::load(const Study& study, Holder ho
 }
 
 void Invitation::require_current() const {
-  if (!objection_.empty()) {
+  if (!is_current()) {
     throw ProtocolError(objection_);
   }
 }

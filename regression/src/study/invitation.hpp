@@ -47,8 +47,9 @@ class Invitation {
                                                 const std::optional<Source>& given);
 
   Holder holder() const { return holder_; }
-  /// Throws if the study is superseded, or lies where another of the same file belongs. It then
+  /// False if the study is superseded, or lies where another of the same file belongs. It then
   /// starts nothing new.
+  bool is_current() const { return objection_.empty(); }
   void require_current() const;
   /// A file that holds it alone.
   Bytes file_for(const Study& study) const;

@@ -137,8 +137,12 @@ Study set_up(const Path& file, const Schema& schema, const StudyOptions& options
   };
   const Study study = reuse != nullptr ? unsigned_study(schema, options, reuse)
                                        : new_study(schema, options, replaced, is_known(replaced));
-  if (is_known(replaced) && invites(invitations.server, Holder::server, *replaced) &&
-      replaced->round() == Round() &&
+  const auto is_current = [&](Holder holder, const Path& invitation) {
+    return invites(invitation, holder, *replaced) &&
+           Invitation::load(*replaced, holder, invitation)->is_current();
+  };
+  if (replaced != nullptr && is_current(Holder::members, invitations.members) &&
+      is_current(Holder::server, invitations.server) && replaced->round() == Round() &&
       study.signed_by(replaced->signing().value_or(Signing())).hash() == replaced->hash()) {
     return *replaced;
   }

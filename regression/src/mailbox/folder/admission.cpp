@@ -53,8 +53,9 @@ Admission admit(const Path& folder, const Role& role, const std::optional<Source
   if (!study.signing()) {
     throw ProtocolError(fmt::format(
         "{} is not signed, so whoever reads the folder could read the model. Set the study up "
-        "again with `set_up`, from the same schema and options, in an empty folder, and hand out "
-        "its invitations. Files that are already there can be finished step by step",
+        "again with `set_up`, from the same schema and options, in an empty folder, hand out its "
+        "invitations, and join with another `keep`. Files that are already there can be finished "
+        "step by step",
         name));
   }
   if (study.members().empty()) {
