@@ -93,7 +93,7 @@ void save_next_round(const Path& output, const Study& next, std::span<const Path
                     "one. Give another --output, or remove it first",
                     next.round().number, output.string()));
   }
-  save(output, next);
+  save(Sink::shared(output), next);
 }
 
 }  // namespace
@@ -139,7 +139,7 @@ Exit keygen_command(Arguments arguments) {
     tell(fmt::format("Wrote {}, which counts what the key opens. Keep it beside the secret.",
                      member.ledger().path().string()));
   }
-  key.save(shared);
+  key.save(Sink::shared(shared));
   tell(fmt::format("Wrote {}. Send it to {}.", shared.string(), advice_after(study.key_rounds())));
   return Exit::done;
 }

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -25,6 +26,12 @@ namespace fs = std::filesystem;
   throw SystemError(fmt::format("cannot write {}: {}", display_name(path), reason));
 }
 
+/// Of a link, that is the link itself.
+bool is_anothers(const fs::path& path) {
+  struct stat status{};
+  return ::lstat(path.c_str(), &status) != 0 || status.st_uid != ::geteuid();
+}
+
 /// Where the file really goes: past any symbolic link, unless others may have put that there.
 fs::path checked_target(const fs::path& path, Secrecy secrecy) {
   if (!path.has_filename()) {
@@ -44,7 +51,9 @@ fs::path checked_target(const fs::path& path, Secrecy secrecy) {
   if (kind == FileKind::secret_key) {
     refuse_target(path, "it holds a secret key, which is never overwritten");
   }
-  fs::path target = secrecy == Secrecy::shared ? path : fs::canonical(path);
+  fs::path target = secrecy == Secrecy::shared || (secrecy == Secrecy::open && is_anothers(path))
+                        ? path
+                        : fs::canonical(path);
   if (secrecy == Secrecy::next_state) {
     return target;
   }

@@ -106,7 +106,8 @@ void Input::read_at(std::uint64_t offset, std::span<std::byte> bytes) {
   if (file_) {
     file_->read_at(offset, bytes);
     if (const Bytes* frozen = source_.held_.get(); frozen != nullptr && offset < frozen->size()) {
-      std::copy_n(&(*frozen)[offset], std::min(bytes.size(), frozen->size() - offset), bytes.data());
+      std::copy_n(&(*frozen)[offset], std::min(bytes.size(), frozen->size() - offset),
+                  bytes.data());
     }
   } else if (const auto* all = std::get_if<std::span<const std::byte>>(&source_.place_)) {
     std::ranges::copy(all->subspan(offset, bytes.size()), bytes.begin());

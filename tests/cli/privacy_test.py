@@ -228,9 +228,9 @@ class ServerStepByStepTest(StudyTest):
 
 
 class WhoeverSetsUpTest(OutsiderTest):
-    def assert_nobody_begins(self, message):
+    def assert_nobody_begins(self, message, roles=ROLES):
         before = self.written("*")
-        said = [self.try_to(self.command(role, "--timeout 0")).stderr for role in ROLES]
+        said = [self.try_to(self.command(role, "--timeout 0")).stderr for role in roles]
         self.assertEqual(self.written("*"), before)
         for text in said:
             self.assertIn(message, text)
@@ -258,7 +258,28 @@ class WhoeverSetsUpTest(OutsiderTest):
         self.run_program(f"{SETUP} --members {','.join(PARTIES)} --release sums "
                          "-o trial/study.json")
         shutil.copy(self.folder / "trial/study.json", self.shared)
-        self.assert_nobody_begins("was set up as")
+        self.assert_nobody_begins("was set up as", PARTIES)
+        shutil.copy(self.folder / "trial/study.json", self.shared / "study.round2.json")
+        self.assert_refused("keygen shared/study.round2.json --party north -o .", "was set up as")
+
+    def test_a_study_that_is_under_way_outlasts_a_move_and_the_setup_of_its_copy(self):
+        self.agree("--release sums")
+        self.advance(*PARTIES)
+        shutil.copytree(self.shared, self.folder / "second")
+        self.run_program(f"{SETUP} --members a,b -o second/study.json")
+        self.shared.rename(self.folder / "mount")
+        roles = {role: self.spawn(self.command(role, shared="mount")) for role in ROLES}
+        self.assert_model(self.finish(roles), ALL_ROWS)
+
+    def test_a_link_that_waits_for_the_replaced_study_is_not_followed(self):
+        self.agree()
+        rewrite(self.shared / "study.json", members=None)
+        name = self.json("inspect shared/study.json")["study_fingerprint"][:8]
+        data = self.folder / "north.csv"
+        before = data.read_bytes()
+        (self.shared / f"study.{name}.json").symlink_to(data)
+        self.agree()
+        self.assertEqual(data.read_bytes(), before)
 
     def test_a_study_without_its_signing_keys_is_refused(self):
         self.agree()
@@ -369,10 +390,11 @@ class FolderGuardsTest(OutsiderTest):
         for role, name in (("north", "study.invitation"), ("server", "server.invitation")):
             copy = shutil.copy(self.folder / name, self.shared / "key")
             self.assert_refused(self.command(role, "--invitation shared/key --timeout 0"), inside)
-            copy = copy.rename(self.shared / name)
+            (self.shared / role).mkdir()
+            copy = copy.rename(self.shared / role / name)
             for anyone in ROLES:
                 self.assert_refused(self.command(anyone, "--timeout 0"), inside)
-            copy.unlink()
+            shutil.rmtree(copy.parent)
         self.assertEqual(self.written("*"), ["study.json"])
 
     def test_a_members_name_must_suit_every_file_system(self):

@@ -120,7 +120,8 @@ class InvitationsTest(ModuleTest):
         study.save("study.json")
         for name, held in (("study", study.invitation), ("server", study.server_invitation)):
             file = Path(f"{name}.invitation")
-            self.assertEqual((file.read_bytes(), file.stat().st_mode & 0o077), (held, 0))
+            self.assertEqual(file.stat().st_mode & 0o077, 0)
+            self.assertIn(held[153:217], file.read_bytes())  # The study's hash, and the secret.
 
     def test_none_is_saved_into_the_shared_folder(self):
         os.mkdir("shared")

@@ -41,8 +41,9 @@ struct Balance {
   bool found = true;
 };
 
-/// One key's openings, and notes on what else it has done. Copies are the same ledger, and any threads or processes may use it at once.
-/// Without release keys a ratio is too low for a useful budget, so those keys are only counted.
+/// One key's openings, and notes on what else it has done. Copies are the same ledger, and any
+/// threads or processes may use it at once. Without release keys a ratio is too low for a useful
+/// budget, so those keys are only counted.
 class Ledger {
  public:
   /// An empty one in memory, which `save` and `load_ledger` carry from one run to the next.

@@ -18,8 +18,9 @@ static_assert(std::endian::native == std::endian::little, "values are copied as 
 
 /// Types of which every bit pattern is a value, so that they are stored as their bytes.
 template <typename T>
-concept Plain = (std::is_arithmetic_v<T> && !std::is_same_v<T, bool>) ||
-                std::is_same_v<T, std::byte> || std::is_same_v<T, Fingerprint> || std::is_same_v<T, Seed>;
+concept Plain =
+    (std::is_arithmetic_v<T> && !std::is_same_v<T, bool>) || std::is_same_v<T, std::byte> ||
+    std::is_same_v<T, Fingerprint> || std::is_same_v<T, Seed>;
 
 /// Turns values into little-endian bytes, for a file or a message.
 class Encoder {

@@ -21,6 +21,7 @@ namespace {
 constexpr std::uint64_t buffer_bytes = 1U << 16U;
 
 constexpr std::uint32_t max_stamp_bytes = 1024;
+constexpr std::uint64_t max_status_bytes = 1U << 20U;
 
 using HeaderBytes = std::array<std::byte, FileHeader::bytes>;
 
@@ -44,6 +45,10 @@ FileHeader read_header(Input& input, std::optional<FileKind> kind) {
   }
   if (header->version == 0 || !is_known(header->kind)) {
     throw refusal("is damaged, or of a kind that this mktfhe does not know");
+  }
+  // A sparse file of terabytes would hold up, in silence, a role that only listens.
+  if (header->payload_bytes > max_status_bytes && kind == FileKind::status) {
+    throw refusal("is too large for a status");
   }
   // No message is so long, and the sum must not wrap around.
   const std::uint64_t claimed = FileHeader::bytes + std::min(header->payload_bytes, UINT64_MAX / 2);

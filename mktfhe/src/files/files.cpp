@@ -67,7 +67,8 @@ auto load_as(FileKind kind, const Source& source, const Context& context, const 
 
 namespace detail {
 
-void write_key(const Sink& sink, const Context& context, const AnyKey& key, const Stamper& stamper) {
+void write_key(const Sink& sink, const Context& context, const AnyKey& key,
+               const Stamper& stamper) {
   if (const auto* mixed = std::get_if<MixKey>(&key)) {
     require_context(mixed->members().front(), context);
     save_as(FileKind::mix_key, sink, context, *mixed, put_mix_key, stamper);

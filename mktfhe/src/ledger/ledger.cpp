@@ -183,7 +183,8 @@ Balance Ledger::charge(const Opening& opening) const {
     throw InvalidArgument(
         "an opening has at most 2^40 bits, and a flooding ratio from 2^-64 to 2^64");
   }
-  return state_->update([&](StoredLedger& ledger) { return state_->add(ledger.openings, opening); });
+  return state_->update(
+      [&](StoredLedger& ledger) { return state_->add(ledger.openings, opening); });
 }
 
 std::string Ledger::remember(const std::string& subject, const std::string& note) const {

@@ -51,7 +51,8 @@ class Aggregation {
   // A member's side.
   virtual Upload encrypt(const Study& study, const Party& party, ClearUpload clear,
                          const std::vector<PublicKey>& everyone) const = 0;
-  virtual Sharing share(const Study& study, const Party& party, const EncryptedResult& result) const = 0;
+  virtual Sharing share(const Study& study, const Party& party,
+                        const EncryptedResult& result) const = 0;
   /// Each share is for this result.
   virtual Outputs open(const EncryptedResult& result, std::vector<ResultShare> shares) const = 0;
 

@@ -96,14 +96,18 @@ std::vector<std::string> disclosure(const Study& study) {
   const StudyTag tag = tag_of(study);
   const bool opens_sums = tag.release == Release::sums;
   const bool matches_ids = study.schema().id() && study.encryption() == Encryption::rows;
-  std::vector<std::string> sentences{fmt::format(
-      "The server learns each party's name and number of rows{}, but no value{}.",
-      matches_ids ? ", who holds which columns and how many ids match" : "",
-      matches_ids && study.signing() ? " and no id" : "")};
+  std::vector<std::string> sentences{
+      fmt::format("The server learns each party's name and number of rows{}, but no value{}.",
+                  matches_ids ? ", who holds which columns and how many ids match" : "",
+                  matches_ids && study.signing() ? " and no id" : "")};
   if (!study.signing()) {
     sentences.emplace_back(
         "Warning: the study is not signed. Whoever carries its files can alter them, and can read "
         "any ids and all that is opened. Set up new work in a new study.");
+  }
+  if (!opens_sums && !study.context().parameters().refines_releases()) {
+    sentences.emplace_back(
+        "Warning: the study has no release keys, so its shares hide a party's key only weakly.");
   }
   if (opens_sums) {
     sentences.emplace_back(

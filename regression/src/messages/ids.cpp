@@ -67,10 +67,10 @@ void unseal_ids(UploadHeader& header, const Invitation& server) {
 
 std::string shown_label(const std::string& label, const Invitation& members,
                         const std::string& source) {
-  return is_hidden(label) ? text_of(unseal(members, id_purpose,
-                                           std::as_bytes(std::span(label).subspan(1)), source,
-                                           id_block))
-                          : label;
+  return is_hidden(label)
+             ? text_of(unseal(members, id_purpose, std::as_bytes(std::span(label).subspan(1)),
+                              source, id_block))
+             : label;
 }
 
 }  // namespace mktfhe::regression

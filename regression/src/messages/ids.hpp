@@ -1,5 +1,6 @@
 // Rows' ids, as they travel in a signed study. The members' key hides each, and the list is sealed
-// to the server. So the server can match rows, and neither it nor a member can test for an id alone.
+// to the server. So the server can match rows, and neither it nor a member can test for an id
+// alone.
 #pragma once
 
 #include <string>

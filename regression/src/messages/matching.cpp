@@ -50,10 +50,9 @@ std::vector<MatchedRow> collect_rows(const Study& study, std::span<const UploadH
       for (std::size_t j = 0; j < header.columns.size(); ++j) {
         MatchedRow::Cell& cell = rows[place].cells.at(header.columns[j]);
         if (!is_missing(cell)) {
-          throw DataError(fmt::format("{} and {} both give column {} for {}",
-                                      headers[cell.source].origin, header.origin,
-                                      quote(study.schema().columns()[header.columns[j]].name),
-                                      named(rows[place].label)));
+          throw DataError(fmt::format(
+              "{} and {} both give column {} for {}", headers[cell.source].origin, header.origin,
+              quote(study.schema().columns()[header.columns[j]].name), named(rows[place].label)));
         }
         cell = {source, i * header.columns.size() + j};
       }
@@ -73,8 +72,8 @@ Matching match_rows(const Study& study, std::span<const UploadHeader> headers, P
   }
   const auto column = std::ranges::find_if(first->cells, is_missing) - first->cells.begin();
   const std::string example =
-      fmt::format("no file gives column {} for {}",
-                  quote(study.schema().columns()[column].name), named(first->label));
+      fmt::format("no file gives column {} for {}", quote(study.schema().columns()[column].name),
+                  named(first->label));
   const std::size_t all = matching.rows.size();
   const std::size_t dropped = std::erase_if(matching.rows, is_incomplete);
   if (dropped == all) {

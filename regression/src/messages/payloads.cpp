@@ -28,6 +28,9 @@ constexpr std::string_view share_purpose = "a share";
 /// Far more than any file holds, and low enough that no sum of such counts overflows.
 constexpr std::uint64_t max_rows = std::uint64_t{1} << 48U;
 
+/// More than the rows that fit a circuit. An item of one byte can take a hundred in memory.
+constexpr std::size_t max_items = 1U << 18U;
+
 template <typename T, typename Put>
 void put_list(Encoder& out, const std::vector<T>& items, Put put) {
   out.put_number(items.size());
@@ -39,7 +42,11 @@ void put_list(Encoder& out, const std::vector<T>& items, Put put) {
 template <typename Get>
 auto get_list(Decoder& in, Get get) {
   std::vector<std::invoke_result_t<Get, Decoder&>> items;
-  std::generate_n(std::back_inserter(items), in.get_count(), [&] { return std::invoke(get, in); });
+  const std::size_t count = in.get_count();
+  if (count > max_items) {
+    in.refuse(fmt::format("it has a list of {} items", count));
+  }
+  std::generate_n(std::back_inserter(items), count, [&] { return std::invoke(get, in); });
   return items;
 }
 

@@ -18,7 +18,7 @@ Provenance Provenance::of(const Study& study, std::span<const UploadHeader> head
 std::map<std::string, std::uint64_t> Provenance::training_rows() const {
   std::map<std::string, std::uint64_t> rows;
   for (const UploadTag& upload : uploads) {
-    if (upload.purpose == Purpose::training) {
+    if (upload.purpose == Purpose::training && upload.rows > 0) {
       rows[upload.party.name] += upload.rows;
     }
   }

@@ -20,6 +20,7 @@ namespace mktfhe::regression {
 struct UploadTag {
   PartyId party;
   Purpose purpose = Purpose::training;
+  /// Those that the result holds, which are fewer where ids have failed to match.
   std::uint64_t rows = 0;
   Fingerprint digest;
   std::uint64_t fewest_rows = 0;

@@ -55,7 +55,11 @@ struct SignedStamp {
 
   Fingerprint certified() const {
     detail::Hasher text("certificate");
-    return text.add(study).add(signer.party.key).add(signer.party.name).add(signer.identity).finish();
+    return text.add(study)
+        .add(signer.party.key)
+        .add(signer.party.name)
+        .add(signer.identity)
+        .finish();
   }
   Fingerprint signed_with(const Fingerprint& digest) const {
     return detail::Hasher("signature").add(certified()).add(digest).finish();
@@ -118,9 +122,10 @@ std::optional<Signer> signer_of(const detail::FileReader& in, const Study& study
     return std::nullopt;
   }
   const auto refusal = [&](std::string_view fault) {
-    return ProtocolError(fmt::format(
-        "{} {}{}", in.source(), fault,
-        scope == SignedFor::this_study ? "" : ". Its owner can write it again, with the same secret"));
+    return ProtocolError(fmt::format("{} {}{}", in.source(), fault,
+                                     scope == SignedFor::this_study
+                                         ? ""
+                                         : ". Its owner can write it again, with the same secret"));
   };
   if (in.stamp().empty()) {
     throw refusal("is not signed, as every file of this study must be");

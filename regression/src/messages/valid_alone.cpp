@@ -178,19 +178,17 @@ void require_everyones_rows(const Source& source, const Study& study, const Resu
   if (rows.size() < 2 && study.members().size() != 1) {
     throw refusal(" alone, and would show that party's own model");
   }
-  naming(source.name(),
-         [&] { require_enough_matches(result.contents, result.provenance->uploads); });
+  naming(source.name(), [&] { require_enough_matches(*result.provenance); });
 }
 
-void require_enough_matches(const Contents& contents, std::span<const UploadTag> uploads) {
-  for (const UploadTag& upload : uploads) {
-    const bool trains = upload.purpose == Purpose::training;
-    if (const std::uint64_t rows = trains ? contents.training.rows : contents.held_out_rows;
-        rows > 0 && rows < upload.fewest_rows) {
-      throw ProtocolError(
-          fmt::format("the ids match in only {}, where the `min_count` of {} asks for {}",
-                      counted(rows, trains ? "row" : "held-out row"), quote(upload.party.name),
-                      upload.fewest_rows));
+void require_enough_matches(const Provenance& provenance) {
+  for (const UploadTag& upload : provenance.uploads) {
+    if (upload.rows < upload.fewest_rows) {
+      throw ProtocolError(fmt::format(
+          "the ids of {} match in only {}, where its `min_count` asks for {}",
+          quote(upload.party.name),
+          counted(upload.rows, upload.purpose == Purpose::training ? "row" : "held-out row"),
+          upload.fewest_rows));
     }
   }
 }

@@ -84,8 +84,8 @@ void require_own_rows(const Source& source, const ResultHeader& result,
                       std::span<const UploadTag> own) {
   std::vector<UploadTag> held = result.provenance.value_or(Provenance()).uploads;
   std::erase_if(held, [&](const UploadTag& upload) { return upload.party != own.front().party; });
-  require(std::ranges::is_permutation(held, own), source.name(),
-          "is not a model of the rows that this party has uploaded: remove it");
+  require(std::ranges::is_permutation(held, own, {}, &UploadTag::digest, &UploadTag::digest),
+          source.name(), "is not a model of the rows that this party has uploaded: remove it");
 }
 
 void require_share_from(const Source& source, const Study& study, const Commitment& sender,

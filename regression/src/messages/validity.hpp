@@ -36,8 +36,8 @@ void require_valid(const detail::FileReader& in, const Study& study, const Encry
 void require_shareable(const Source& source, const Study& study, const EncryptedResult& result);
 /// It holds the rows of every member that the study names, and of more than one party.
 void require_everyones_rows(const Source& source, const Study& study, const ResultHeader& result);
-/// The ids of these uploads have matched in as many rows as each of them asks for.
-void require_enough_matches(const Contents& contents, std::span<const UploadTag> uploads);
+/// The ids of each upload have matched in as many rows as it asks for.
+void require_enough_matches(const Provenance& provenance);
 /// It was solved as the study says, or else at more bits than a `first_precision` that was opened.
 void require_solved_as_agreed(const Source& source, const Study& study, const ResultHeader& result,
                               std::optional<int> first_precision = std::nullopt);

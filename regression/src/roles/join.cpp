@@ -163,7 +163,8 @@ class Joining {
 
 Joined join(const Path& folder, const JoinOptions& options, const FolderSettings& settings) {
   Keep keep(folder, options);
-  const Admission admission = admit(folder, {options.name}, options.invitation, settings);
+  const Admission admission =
+      admit(folder, {options.name}, options.invitation, settings, keep.begun());
   if (!keep.allows("study", admission.study.hash().hex())) {
     refuse_changed_study(folder, {options.name});
   }

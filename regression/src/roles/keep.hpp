@@ -19,6 +19,8 @@ class Keep {
 
   const std::filesystem::path& secret() const { return secret_; }
   bool has_begun() const { return pins_.contains("study"); }
+  /// The study's hash, or nothing.
+  std::string begun() const { return has_begun() ? pins_.at("study") : ""; }
   /// With the secret that is kept, if there is one.
   std::optional<Member> member(const Study& study) const;
   Member new_member(const Study& study) const;

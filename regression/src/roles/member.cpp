@@ -250,6 +250,10 @@ ShareMessage Member::share(const Source& result, const Announce& announce) const
     tell(fmt::format("The model is of {}.", describe(*header.provenance)));
   }
   std::ranges::for_each(sharing.warnings, tell);
+  if (const auto& invitation = credentials_->invitation;
+      invitation && !invitation->objection().empty()) {
+    tell(fmt::format("Warning: {}.", invitation->objection()));
+  }
   if (!has_ledger()) {
     tell("The ledger of this key is missing, so this share is not counted.");
   }

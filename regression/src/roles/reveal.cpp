@@ -35,7 +35,11 @@ OpenedResult open_result(const Study& study, std::shared_ptr<const Invitation> i
 Revealed reveal(const Study& study, const Source& result, const std::vector<Source>& shares,
                 const std::optional<Source>& invitation) {
   const auto members = Invitation::load(study, Holder::members, invitation);
-  return open_result(unsealed(study, members.get()), members, result, shares).interpret();
+  Revealed model = open_result(unsealed(study, members.get()), members, result, shares).interpret();
+  if (members && !members->objection().empty()) {
+    model.notes.push_back(members->objection());
+  }
+  return model;
 }
 
 std::vector<Prediction> predict(const Study& study, const Revealed& model, const Table& rows) {

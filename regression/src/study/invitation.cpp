@@ -59,37 +59,51 @@ bool is_absent(const std::filesystem::path& file) {
   return symlink_status(file, ignored).type() == std::filesystem::file_type::not_found;
 }
 
-/// How many of their last names two paths share.
+/// How many of their last names two paths share. The file of a later round counts as its first.
 std::ptrdiff_t likeness(const std::filesystem::path& a, const std::filesystem::path& b) {
-  const std::vector<std::filesystem::path> first(a.begin(), a.end());
-  const std::vector<std::filesystem::path> second(b.begin(), b.end());
-  return std::mismatch(first.rbegin(), first.rend(), second.rbegin(), second.rend()).first -
-         first.rbegin();
+  const auto names_in = [](const std::filesystem::path& path) {
+    std::vector<std::filesystem::path> names(path.begin(), path.end());
+    if (const auto stem = path.stem(); stem.extension().native().starts_with(".round")) {
+      names.back() = stem.stem() += path.extension();
+    }
+    std::ranges::reverse(names);
+    return names;
+  };
+  const auto first = names_in(a);
+  return std::ranges::mismatch(first, names_in(b)).in1 - first.begin();
 }
 
 /// Whoever writes a study's file could put there another that the members are invited to, such as a
 /// trial. The one that belongs there was saved to the most similar path, and of those the latest.
-const Entry* rival_of(const Entry& own, const Entries& entries, const std::filesystem::path& file) {
-  const auto fit = [&](const Entry& entry) {
-    return std::pair(entry.is_superseded != 0 ? 0 : likeness(entry.path(), file), &entry);
-  };
-  const Entry* best = std::ranges::max_element(entries, {}, fit);
-  return best != &own && fit(*best).first > 0 ? best : nullptr;
-}
-
 std::string objection_to(const Entry& own, const Entries& entries, const Study& study,
                          const std::string& source) {
-  if (own.is_superseded != 0) {
+  const auto is_current = [&](const Entry& entry) {
+    return entry.study == own.study && entry.is_superseded == 0;
+  };
+  if (std::ranges::none_of(entries, is_current)) {
     return fmt::format(
         "the study is superseded, as {} says: use the one that was set up in its place", source);
   }
-  if (const Entry* rival = rival_of(own, entries, study.file())) {
-    return fmt::format(
-        "the study was set up as {}, but lies where {} expects the one of {}. If it is the one "
-        "that you mean, give it a path that ends as its own did, through a link if need be",
-        display_name(own.path()), source, display_name(rival->path()));
+  const auto fit = [&](const Entry& entry) {
+    return std::pair(entry.is_superseded != 0 ? 0 : likeness(entry.path(), study.file()), &entry);
+  };
+  const Entry& best = *std::ranges::max_element(entries, {}, fit);
+  if (best.study == own.study || fit(best).first == 0) {
+    return {};
   }
-  return {};
+  return fmt::format(
+      "the study was set up as {}, but lies where {} expects the one of {}. If it is the one that "
+      "you mean, give it a path that ends as its own did, through a link if need be",
+      display_name(own.path()), source, display_name(best.path()));
+}
+
+/// The file that is replaced may be only a copy, of a study that goes on where it was saved.
+bool is_still_in_place(const Entry& entry) {
+  try {
+    return load_study(entry.path()).hash() == entry.study;
+  } catch (const Error&) {
+    return false;
+  }
 }
 
 [[noreturn]] void refuse_unsigned(const Source& invitation) {
@@ -145,7 +159,7 @@ std::shared_ptr<const Invitation> Invitation::load(const Study& study, Holder ho
 }
 
 void Invitation::require_current() const {
-  if (!is_current()) {
+  if (!objection_.empty()) {
     throw ProtocolError(objection_);
   }
 }
@@ -177,19 +191,19 @@ void add_invitation(const std::filesystem::path& file, Holder holder, const Sour
                     const std::filesystem::path& place, const Study* superseded) {
   const detail::File lock = detail::File::lock_beside(file);
   Entries added = read_entries(invitation, holder);
-  const std::string path = absolute(place).lexically_normal();
-  for (Entry& entry : added) {
-    entry.place = {};
-    path.copy(entry.place.data(), entry.place.size(),
-              path.size() - std::min(path.size(), entry.place.size()));
+  if (added.size() != 1) {
+    throw InvalidArgument(fmt::format("{} is not a new study's invitation", invitation.name()));
   }
+  const std::string path = absolute(place).lexically_normal();
+  auto& noted = added[0].place = {};
+  path.copy(noted.data(), noted.size(), path.size() - std::min(path.size(), noted.size()));
   const Entries old = is_absent(file) ? Entries(0) : read_entries(file, holder);
   Entries all(old.size() + added.size());
   Entry* end = std::ranges::copy_if(old, all.begin(), [&](const Entry& entry) {
-                 return std::ranges::count(added, entry.study, &Entry::study) == 0;
+                 return entry.study != added[0].study || entry.place != added[0].place;
                }).out;
   for (Entry& entry : std::span(all.begin(), end)) {
-    if (superseded != nullptr && entry.study == superseded->hash()) {
+    if (superseded != nullptr && entry.study == superseded->hash() && !is_still_in_place(entry)) {
       entry.is_superseded = 1;
     }
   }

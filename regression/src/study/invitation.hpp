@@ -47,9 +47,9 @@ class Invitation {
                                                 const std::optional<Source>& given);
 
   Holder holder() const { return holder_; }
-  /// False if the study is superseded, or lies where another of the same file belongs. It then
+  /// Empty unless the study is superseded, or lies where another of the same file belongs. It then
   /// starts nothing new.
-  bool is_current() const { return objection_.empty(); }
+  const std::string& objection() const { return objection_; }
   void require_current() const;
   /// A file that holds it alone.
   Bytes file_for(const Study& study) const;
@@ -60,7 +60,6 @@ class Invitation {
  private:
   Holder holder_;
   detail::SecretBuffer<std::uint8_t> secret_;
-  /// Why the study is not current. Empty if it is.
   std::string objection_;
 };
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <set>
 #include <span>
+#include <system_error>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/regression/paths.hpp>
@@ -139,7 +140,7 @@ Study set_up(const Path& file, const Schema& schema, const StudyOptions& options
                                        : new_study(schema, options, replaced, is_known(replaced));
   const auto is_current = [&](Holder holder, const Path& invitation) {
     return invites(invitation, holder, *replaced) &&
-           Invitation::load(*replaced, holder, invitation)->is_current();
+           Invitation::load(*replaced, holder, invitation)->objection().empty();
   };
   if (replaced != nullptr && is_current(Holder::members, invitations.members) &&
       is_current(Holder::server, invitations.server) && replaced->round() == Round() &&
@@ -163,9 +164,10 @@ Path superseded_file(Path file, const Study& study) {
 
 void save_safely(const Path& file, const NewStudy& made, const InvitationFiles& invitations) {
   require_replaceable(file, made.study);
+  std::error_code ignored;
   // Where all is done in one folder, step by step, that one is not shared.
   if (const Path folder = absolute(file).parent_path();
-      !made.study.members().empty() && !lies_in(".", folder)) {
+      !made.study.members().empty() && !equivalent(folder, ".", ignored)) {
     require_outside(invitations.members, "the invitation", folder);
     require_outside(invitations.server, "the invitation", folder);
   }
@@ -189,7 +191,7 @@ void save_safely(const Path& file, const NewStudy& made, const InvitationFiles& 
 
 void save_safely(const Path& file, const Study& study) {
   require_replaceable(file, study);
-  save(study.members().empty() ? Sink(file) : Sink::shared(file), study);
+  save(Sink::shared(file), study);
 }
 
 }  // namespace mktfhe::regression

@@ -1,6 +1,4 @@
 // A signed study matches rows by ids that no file shows.
-#include "regression/src/messages/ids.hpp"
-
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
@@ -9,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "regression/src/messages/ids.hpp"
 #include "regression/src/messages/inbox.hpp"
 #include "regression/src/messages/payloads.hpp"
 #include "tests/regression/signed_study.hpp"
@@ -93,8 +92,19 @@ TEST_F(HiddenIds, MustMatchInAsManyRowsAsAMemberAsks) {
   const Message norths = trial.north.encrypt(Table::from_bytes("rows", numbered("x")));
   const Message souths = upload(trial.south, "id,y\npatient-1,1\npatient-2,5\npatient-3,2\n");
   const Server server(trial.study, {.drop_unmatched = true}, trial.made.server_invitation);
-  EXPECT_THAT([&] { server.train({norths, souths}, {.estimate_time = false}); },
-              test::refuses_with(R"(only 3 rows, where the `min_count` of "north" asks for 6)"));
+  EXPECT_THAT(
+      [&] { server.train({norths, souths}, {.estimate_time = false}); },
+      test::refuses_with(R"("north" match in only 3 rows, where its `min_count` asks for 6)"));
+}
+
+TEST_F(HiddenIds, MustDoSoWhateverOtherRowsTheModelHas) {
+  const Message areas = trial.north.encrypt(Table::from_bytes("rows", numbered("x")));
+  const Message rents = upload(trial.south, "id,y\npatient-1,1\nother,5\n");
+  const Message whole =
+      upload(trial.south, "id,x,y\na,1,2\nb,2,5\nc,3,4\nd,4,9\ne,5,8\nf,6,9\ng,7,13\n");
+  const Server server(trial.study, {.drop_unmatched = true}, trial.made.server_invitation);
+  EXPECT_THAT([&] { server.train({areas, rents, whole}, {.estimate_time = false}); },
+              test::refuses_with(R"("north" match in only 1 row,)"));
 }
 
 TEST_F(HiddenIds, JoinColumnsAndComeBackWithPredictions) {

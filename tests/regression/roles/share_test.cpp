@@ -181,7 +181,9 @@ TEST_F(Shares, SaysWhoseRowsItOpensAndRefusesThoseOfOneParty) {
 
 TEST_F(Shares, TakesAnotherSolverOnlyIfAskedOrAsMorePrecisionAfterAShare) {
   const auto refusal = [&](const Member& member, const SolverOptions& solver) {
-    model.header.provenance = {{{north.party().id()}, {south.party().id()}}, solver};
+    model.header.provenance = {
+        {{north.party().id(), Purpose::training, 2}, {south.party().id(), Purpose::training, 3}},
+        solver};
     model.header.contents.training.precision = solver.precision.value_or(30);
     return test::refusal_of([&] { share(member, to_bytes(study, Credentials(), model)); });
   };

@@ -13,7 +13,8 @@ class Solving final : public Aggregation {
   // In member_side.cpp.
   Upload encrypt(const Study& study, const Party& party, ClearUpload clear,
                  const std::vector<PublicKey>& everyone) const override;
-  Sharing share(const Study& study, const Party& party, const EncryptedResult& result) const override;
+  Sharing share(const Study& study, const Party& party,
+                const EncryptedResult& result) const override;
   Outputs open(const EncryptedResult& result, std::vector<ResultShare> shares) const override;
 
   // In server_side.cpp, which knows no secret.

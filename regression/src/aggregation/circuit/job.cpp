@@ -4,7 +4,6 @@
 #include <functional>
 #include <map>
 #include <numeric>
-#include <optional>
 #include <set>
 #include <tuple>
 
@@ -92,9 +91,7 @@ class JobBuilder {
 
   /// Applies the fit to any held-out rows and rows for prediction, and releases the outputs that
   /// the model names for such a result.
-  Job finish(Contents contents, std::optional<Provenance> provenance, const Solver& solver,
-             const Named<Scaled>& fit) {
-    job_.result.provenance = std::move(provenance);
+  Job finish(Contents contents, const Solver& solver, const Named<Scaled>& fit) {
     Named<Scaled> outputs = fit;
     if (has(Purpose::held_out)) {
       if (study_.model().release == Release::coefficients) {
@@ -117,7 +114,7 @@ class JobBuilder {
         contents.labels.push_back(row.label);
       }
     }
-    require_enough_matches(contents, Provenance::of(study_, headers_).uploads);
+    require_enough_matches(job_.result.provenance.emplace(provenance()));
     job_.circuit.begin_stage("release");
     job_.result.contents = std::move(contents);
     for (const std::string& name : stored_names(model_, job_.result.contents)) {
@@ -162,6 +159,14 @@ class JobBuilder {
     job_.circuit.seal(sources);
   }
 
+  Provenance provenance() const {
+    std::vector<UploadHeader> used = headers_;
+    for (const auto& [source, rows] : matched_rows_) {
+      used[source].rows = rows;
+    }
+    return Provenance::of(study_, used);
+  }
+
   bool has(Purpose purpose) const {
     return std::ranges::count(headers_, purpose, &UploadHeader::purpose) > 0;
   }
@@ -169,6 +174,14 @@ class JobBuilder {
   std::vector<MatchedRow> match(Purpose purpose) {
     Matching matching = match_rows(study_, headers_, purpose, unmatched_);
     std::ranges::move(matching.notes, std::back_inserter(job_.notes));
+    for (std::size_t i = 0; i < headers_.size(); ++i) {
+      const auto draws_on_it = [i](const MatchedRow& row) {
+        return std::ranges::count(row.cells, i, &MatchedRow::Cell::source) > 0;
+      };
+      if (headers_[i].purpose == purpose) {
+        matched_rows_[i] = std::ranges::count_if(matching.rows, draws_on_it);
+      }
+    }
     return std::move(matching.rows);
   }
 
@@ -238,6 +251,8 @@ class JobBuilder {
   /// In the order of the inputs.
   std::vector<UploadHeader> headers_;
   std::vector<std::vector<Integer>> values_;
+  /// By the upload's position: those of its rows that are used.
+  std::map<std::size_t, std::uint64_t> matched_rows_;
   std::uint64_t summed_rows_ = 0;
 };
 
@@ -251,8 +266,7 @@ Job training_job(const Study& study, std::span<const UploadHeader> headers,
   require_enough_rows(study, headers, rows_in(parts));
   const Trained trained = model_of(study).solver->train(parts);
   builder.note_idle_parties();
-  return builder.finish({trained.training, true}, Provenance::of(study, headers),
-                        *model_of(study).solver, trained.outputs);
+  return builder.finish({trained.training, true}, *model_of(study).solver, trained.outputs);
 }
 
 Job prediction_job(const Study& study, const TrainedModel& trained,
@@ -275,8 +289,10 @@ Job prediction_job(const Study& study, const TrainedModel& trained,
   for (const Integer& value : builder.model_values()) {
     values.push_back({value, header.denominators.at(values.size())});
   }
-  return builder.finish({header.contents.training}, header.provenance, *model.solver,
-                        by_name(stored_names(model, header.contents), values));
+  Job job = builder.finish({header.contents.training}, *model.solver,
+                           by_name(stored_names(model, header.contents), values));
+  job.result.provenance = header.provenance;
+  return job;
 }
 
 }  // namespace mktfhe::regression

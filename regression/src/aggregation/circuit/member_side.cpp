@@ -20,7 +20,8 @@ Upload Solving::encrypt(const Study& study, const Party& party, ClearUpload clea
   return {std::move(clear.header), std::move(values)};
 }
 
-Sharing Solving::share(const Study& /*study*/, const Party& party, const EncryptedResult& result) const {
+Sharing Solving::share(const Study& /*study*/, const Party& party,
+                       const EncryptedResult& result) const {
   const auto& values = std::get<EncryptedIntegers>(result.values);
   const Opening opening = opening_of(party, values);
   Sharing sharing{party.share(values), {opening}};

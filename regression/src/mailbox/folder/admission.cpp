@@ -29,12 +29,14 @@ Study read_shared_study(const Path& folder, const FolderSettings& settings) {
 /// A copy there gives the study away, whichever one the role reads.
 void refuse_invitations_in(const Path& folder) {
   std::error_code ignored;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
-    if (entry.path().extension() == ".invitation" && entry.is_regular_file(ignored)) {
+  using Walk = std::filesystem::recursive_directory_iterator;
+  for (Walk entry(folder, std::filesystem::directory_options::skip_permission_denied, ignored);
+       entry != Walk(); entry.increment(ignored)) {
+    if (entry->path().extension() == ".invitation" && entry->is_regular_file(ignored)) {
       throw InvalidArgument(fmt::format(
           "the invitation {} is inside the shared folder, which others read: move it out. If "
           "anyone may have copied it, set the study up again in an empty folder",
-          display_name(entry.path())));
+          display_name(entry->path())));
     }
   }
 }
@@ -42,13 +44,17 @@ void refuse_invitations_in(const Path& folder) {
 }  // namespace
 
 Admission admit(const Path& folder, const Role& role, const std::optional<Source>& invitation,
-                const FolderSettings& settings) {
+                const FolderSettings& settings, const std::string& begun) {
   const Holder holder = role.member ? Holder::members : Holder::server;
   refuse_invitations_in(folder);
   if (const Source source = invitation_source(holder, invitation); source.path() != nullptr) {
     require_outside(*source.path(), "the invitation", folder);
   }
-  const Study study = read_shared_study(folder, settings);
+  Study study = read_shared_study(folder, settings);
+  // Where a study lies counts only for a member who has yet to begin it.
+  if (!role.member || begun == study.hash().hex()) {
+    study = load_study(to_bytes(study));
+  }
   const std::string name = display_name(folder / study_file_name);
   if (!study.signing()) {
     throw ProtocolError(fmt::format(

@@ -25,7 +25,8 @@ inline constexpr int product_bits = predictor_bits + 6;
 namespace iterate_name {
 /// Each entry, with `product_bits + cell_bits` fraction bits.
 inline constexpr const char* weight = "weight";
-/// With a ridge: the penalty, half its gradient, and what it has fallen by since the accepted model.
+/// With a ridge: the penalty, half its gradient, and what it has fallen by since the accepted
+/// model.
 inline constexpr const char* penalty = "penalty";
 inline constexpr const char* pull = "pull";
 inline constexpr const char* fall = "fall";

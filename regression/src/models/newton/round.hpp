@@ -34,7 +34,8 @@ struct NewtonRound {
   Round after_halving() const;
 
   Design design;
-  /// At which this round's sums are taken. It is zero in a round that is sealed, as the server's is.
+  /// At which this round's sums are taken. It is zero in a round that is sealed, as the server's
+  /// is.
   Weights model;
   /// The last model whose loss did not rise.
   std::optional<Weights> accepted;
