@@ -1,6 +1,7 @@
 // A file, a buffer and a stream, made to look alike.
 #pragma once
 
+#include <any>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -42,6 +43,8 @@ class Input {
   static Source freeze_start(const std::filesystem::path& path, std::size_t count);
 
   const std::string& name() const { return source_.name(); }
+  /// Where one reader of a frozen file leaves for the next what it has found. Else null.
+  std::any* findings() const { return source_.findings_.get(); }
   /// The size of a file or a buffer. A stream has no size, so it is read until it ends or has given
   /// `wanted` bytes. Memory grows with the bytes that arrive, never with what they claim.
   std::uint64_t size(std::uint64_t wanted);

@@ -88,6 +88,7 @@ Bytes Input::peek(const Source& source, std::byte first, std::size_t count) {
 Source Input::freeze_start(const std::filesystem::path& path, std::size_t count) {
   Source frozen(path);
   frozen.held_ = std::make_shared<Bytes>(Input(path).start(count));
+  frozen.findings_ = std::make_shared<std::any>();
   return frozen;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <any>
 #include <concepts>
 #include <cstddef>
 #include <filesystem>
@@ -59,6 +60,8 @@ class Source {
   /// The bytes that it owns, those of a stream that were looked at and not yet loaded, or the start
   /// of a file that is frozen.
   std::shared_ptr<Bytes> held_;
+  /// Of a frozen file: what its first reader has found.
+  std::shared_ptr<std::any> findings_;
 };
 
 class Sink {

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -74,12 +75,23 @@ class FileReader final : public Decoder {
 
   const FileHeader& header() const { return header_; }
   /// What a `Stamper` gave, and what it was given.
-  const Bytes& stamp() const { return stamp_; }
-  const Fingerprint& digest() const { return digest_; }
+  const Bytes& stamp() const { return found_.stamp; }
+  const Fingerprint& digest() const { return found_.digest; }
   /// Refuses the file unless its header names exactly these parties' keys.
   void require_keys(std::span<const PartyId> parties) const;
 
  private:
+  /// Of the first pass, which a frozen file needs only once.
+  struct Findings {
+    /// The payload without its stamp.
+    std::uint64_t body_bytes = 0;
+    Bytes stamp = {};
+    Fingerprint digest = {};
+    /// Of a file with a stamp: each chunk's Poly1305, under a key that nobody else sees.
+    std::optional<Seed> mark_key = {};
+    std::vector<std::array<std::uint8_t, 16>> marks = {};
+  };
+
   void fetch(std::span<std::byte> bytes) override;
   void read_stamp();
   void refill();
@@ -90,14 +102,12 @@ class FileReader final : public Decoder {
   SecretBuffer<std::byte> buffer_;
   std::span<const std::byte> unread_;
   std::uint64_t fetched_ = 0;
-  /// The payload without its stamp.
-  std::uint64_t body_bytes_ = 0;
-  Bytes stamp_;
-  Fingerprint digest_;
-  /// Of a file with a stamp: each chunk's Poly1305, under a key that nobody else sees.
-  std::optional<Seed> mark_key_;
-  std::vector<std::array<std::uint8_t, 16>> marks_;
+  Findings found_;
 };
+
+/// The file with its header, and so its checksum, as it is now. Whatever is put there later does
+/// not load, and a stamped file is hashed only once.
+Source frozen(const std::filesystem::path& file);
 
 void write_key(const Sink& sink, const Context& context, const AnyKey& key,
                const Stamper& stamper = {});

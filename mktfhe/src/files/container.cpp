@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <any>
 #include <array>
 #include <bit>
 #include <cstddef>
@@ -151,6 +152,10 @@ Fingerprint keys_fingerprint(std::span<const PartyId> parties) {
   return hasher.finish();
 }
 
+Source frozen(const std::filesystem::path& file) {
+  return Input::freeze_start(file, FileHeader::bytes);
+}
+
 FileHeader header_for(FileKind kind, const Context& context, std::span<const PartyId> parties) {
   return {.kind = kind,
           .parameters = context.parameters().fingerprint(),
@@ -187,14 +192,22 @@ FileReader::FileReader(const Source& source, std::optional<FileKind> kind)
       input_(std::make_unique<Input>(source)),
       header_(read_header(*input_, kind)),
       buffer_(std::clamp<std::uint64_t>(header_.payload_bytes, 1, buffer_bytes)),
-      body_bytes_(header_.payload_bytes) {
-  if (header_.is_stamped()) {
-    read_stamp();
-    // Whoever can write a file can change it between the two passes.
-    mark_key_ = source.path() != nullptr ? std::optional(Seed::random()) : std::nullopt;
+      found_{header_.payload_bytes} {
+  std::any* earlier = header_.is_stamped() ? input_->findings() : nullptr;
+  if (const auto* known = std::any_cast<Findings>(earlier)) {
+    found_ = *known;
+  } else {
+    if (header_.is_stamped()) {
+      read_stamp();
+      // Whoever can write a file can change it between the two passes.
+      found_.mark_key = source.path() != nullptr ? std::optional(Seed::random()) : std::nullopt;
+    }
+    verify_checksum();
+    if (earlier != nullptr) {
+      *earlier = found_;
+    }
   }
-  verify_checksum();
-  expect(body_bytes_);
+  expect(found_.body_bytes);
 }
 
 FileReader::FileReader(const Source& source, FileKind kind, const Context& context)
@@ -221,30 +234,30 @@ void FileReader::require_keys(std::span<const PartyId> parties) const {
 
 void FileReader::read_stamp() {
   const auto take_from_end = [&](std::span<std::byte> bytes) {
-    if (bytes.size() > body_bytes_) {
+    if (bytes.size() > found_.body_bytes) {
       refuse("it is damaged, or lacks the stamp of format version 2");
     }
-    body_bytes_ -= bytes.size();
-    input_->read_at(FileHeader::bytes + body_bytes_, bytes);
+    found_.body_bytes -= bytes.size();
+    input_->read_at(FileHeader::bytes + found_.body_bytes, bytes);
   };
   std::uint32_t length = 0;
   take_from_end(std::as_writable_bytes(std::span(&length, 1)));
   // A length that is cut here fails the checksum.
-  stamp_.resize(std::min(length, max_stamp_bytes));
-  take_from_end(stamp_);
+  found_.stamp.resize(std::min(length, max_stamp_bytes));
+  take_from_end(found_.stamp);
 }
 
 void FileReader::refill() {
   const std::span chunk(buffer_.data(),
-                        std::min<std::uint64_t>(buffer_.size(), body_bytes_ - fetched_));
+                        std::min<std::uint64_t>(buffer_.size(), found_.body_bytes - fetched_));
   input_->read_at(FileHeader::bytes + fetched_, chunk);
-  if (mark_key_) {
-    decltype(marks_)::value_type mark{};
+  if (found_.mark_key) {
+    decltype(found_.marks)::value_type mark{};
     crypto_onetimeauth(mark.data(), reinterpret_cast<const unsigned char*>(chunk.data()),
-                       chunk.size(), mark_key_->bytes.data());
-    if (const std::size_t index = fetched_ / buffer_.size(); index == marks_.size()) {
-      marks_.push_back(mark);
-    } else if (mark != marks_[index]) {
+                       chunk.size(), found_.mark_key->bytes.data());
+    if (const std::size_t index = fetched_ / buffer_.size(); index == found_.marks.size()) {
+      found_.marks.push_back(mark);
+    } else if (mark != found_.marks[index]) {
       throw FormatError(fmt::format("{} was altered while it was being read", source()));
     }
   }
@@ -266,13 +279,13 @@ void FileReader::fetch(std::span<std::byte> bytes) {
 
 void FileReader::verify_checksum() {
   Hasher hasher;
-  while (fetched_ < body_bytes_) {
+  while (fetched_ < found_.body_bytes) {
     refill();
     hasher.add_bytes(unread_.data(), unread_.size());
   }
   if (header_.is_stamped()) {
-    digest_ = digest_of(hasher, header_);
-    const Bytes trailer = trailer_of(stamp_);
+    found_.digest = digest_of(hasher, header_);
+    const Bytes trailer = trailer_of(found_.stamp);
     hasher.add_bytes(trailer.data(), trailer.size());
   }
   if (checksum_of(hasher, header_) != header_.checksum) {

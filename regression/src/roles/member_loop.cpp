@@ -167,7 +167,7 @@ std::vector<Slot> MemberLoop::share(const Roster& roster, const Source& result) 
 Slot MemberLoop::decide(const Roster& roster, const Source& result) {
   Decision own = finding_.decide(turn_.study, options_.may_raise_precision);
   own.result = digest_of(result);
-  Slot slot = roster.decision(turn_, result);
+  Slot slot = roster.decision(turn_, own.result);
   slot.check = [this, own, is_firsts = slot.check](const Source& source) {
     is_firsts(source);
     if (!own.agrees_with(load_decision(source, credentials_of(member_).invitation.get()),

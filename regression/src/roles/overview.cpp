@@ -16,6 +16,7 @@
 
 #include "regression/src/mailbox/folder/folder_mailbox.hpp"
 #include "regression/src/messages/inspection.hpp"
+#include "regression/src/messages/payloads.hpp"
 #include "regression/src/roles/roster.hpp"
 
 namespace mktfhe::regression {
@@ -112,7 +113,7 @@ class Overview {
         return;
       }
       look(roster.shares(turn, result->front()));
-      const auto word = look(std::vector{roster.decision(turn, result->front())});
+      const auto word = look(std::vector{roster.decision(turn, digest_of(result->front()))});
       if (!word) {
         return;
       }

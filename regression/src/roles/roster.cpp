@@ -128,8 +128,8 @@ std::vector<Slot> Roster::shares(const Turn& turn, const Source& result) const {
                    check);
 }
 
-Slot Roster::decision(const Turn& turn, const Source& result) const {
-  const auto check = [this, digest = digest_of(result)](const Source& source, std::size_t i) {
+Slot Roster::decision(const Turn& turn, const Fingerprint& digest) const {
+  const auto check = [this, digest](const Source& source, std::size_t i) {
     require_decision_from(source, study_, members_[i], digest);
   };
   return from_each("word on the result", fmt::format("{}.decision", turn.training),

@@ -51,8 +51,8 @@ class Roster {
   /// For a member it must also be of its `own` uploads.
   Slot result(const Turn& turn, std::vector<UploadTag> own = {}) const;
   std::vector<Slot> shares(const Turn& turn, const Source& result) const;
-  /// The first member speaks for all.
-  Slot decision(const Turn& turn, const Source& result) const;
+  /// On the result with that digest. The first member speaks for all.
+  Slot decision(const Turn& turn, const Fingerprint& digest) const;
 
  private:
   using Check = std::function<void(const Source&, std::size_t member)>;

@@ -5,6 +5,8 @@
 #include <iterator>
 #include <system_error>
 
+#include "regression/src/messages/payloads.hpp"
+
 namespace mktfhe::regression {
 
 Steps ServerLoop::steps() {
@@ -39,7 +41,7 @@ Steps ServerLoop::steps() {
     // Only what has passed its slot's check is read, even of its own.
     awaited.assign(1, result_);
     co_yield awaited;
-    awaited.assign(1, roster.decision(turn_, result()));
+    awaited.assign(1, roster.decision(turn_, digest_of(result())));
     co_yield awaited;
     const Decision decision = load_decision(mailbox_.read(awaited.front()));
     outcome_ = decision.outcome;

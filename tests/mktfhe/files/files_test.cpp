@@ -9,7 +9,6 @@
 #include <mktfhe/files.hpp>
 
 #include "base/lent/atomic_file.hpp"
-#include "base/lent/channel.hpp"
 #include "base/lent/json_text.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
@@ -202,13 +201,16 @@ TEST_F(Files, AStampedFileGivesNothingThatChangesAfterItsCheck) {
     write_bytes(file, {reinterpret_cast<const char*>(bytes.data()), bytes.size()});  // in place
   };
   write(1);
-  const Source frozen = detail::Input::freeze_start(file, detail::FileHeader::bytes);
+  const Source frozen = detail::frozen(file);
+  const Source unread = detail::frozen(file);
   detail::FileReader in(frozen);
   EXPECT_EQ(in.stamp(), stamp);
   write(2);
   EXPECT_NE(detail::FileReader(file).digest(), in.digest());
   EXPECT_THAT(refusal_of([&] { in.get_array<std::uint8_t>(); }), HasSubstr("altered while"));
-  EXPECT_THAT(refusal_of([&] { detail::FileReader{frozen}; }), HasSubstr("checksum is wrong"));
+  EXPECT_THAT(refusal_of([&] { detail::FileReader(frozen).get_number(); }),
+              HasSubstr("altered while"));
+  EXPECT_THAT(refusal_of([&] { detail::FileReader{unread}; }), HasSubstr("checksum is wrong"));
 }
 
 TEST_F(Files, ASecretIsPrivateAndNeverOverwritten) {

@@ -98,7 +98,8 @@ TEST(Draft, LeavesEachExtremeManyValuesAndTheSpreadAFactorOfFour) {
   std::mt19937_64 random(1);
   for (int trial = 0; trial < 200; ++trial) {
     const auto draw = [&] { return static_cast<std::int64_t>(random() >> (34 + random() % 30)); };
-    const std::int64_t min = draw() - draw();
+    const std::int64_t above = draw();
+    const std::int64_t min = above - draw();
     const std::int64_t max = min + 1 + draw();
     const ColumnSchema column = drafted<std::int64_t>({min, max});
     const auto low = column.min.scaled(0).convert_to<std::int64_t>();

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "base/lent/channel.hpp"
 #include "base/lent/text.hpp"
 #include "regression/src/mailbox/folder/folder_mailbox.hpp"
 #include "regression/src/mailbox/folder/waiting.hpp"
@@ -57,7 +56,7 @@ std::string excuse_for(const std::exception& error,
 }  // namespace
 
 Source checked(const Path& folder, const Slot& slot) {
-  Source frozen = detail::Input::freeze_start(folder / slot.name, detail::FileHeader::bytes);
+  Source frozen = detail::frozen(folder / slot.name);
   slot.check(frozen);
   return frozen;
 }

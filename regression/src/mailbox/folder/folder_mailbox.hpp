@@ -19,8 +19,7 @@
 
 namespace mktfhe::regression {
 
-/// The slot's file, once it has passed the check. Its header, which has the checksum, stays as it
-/// was then. So whatever is put there later does not load.
+/// The slot's file, frozen as it was when it passed the check.
 Source checked(const std::filesystem::path& folder, const Slot& slot);
 
 /// Refuses a link, through which someone else could have a role write over its own files.
