@@ -37,12 +37,11 @@ void save(const Sink& sink, const Study& study, const Credentials& from,
 Commitment load_commitment(const Source& source, const Study& study, const std::string& member) {
   detail::FileReader in(source, detail::FileKind::commitment, study.context());
   const PartyId party = get_party_id(in);
-  require_signed_by(in, study, party);
+  const Signer signer = require_signed_by(in, study, party).value_or(Signer{party});
   if (party.name != member) {
     throw ProtocolError(fmt::format("{} is for the key of {}", source.name(), quote(party.name)));
   }
-  const Commitment commitment{signer_of(in, study, Holder::members).value_or(Signer{party}),
-                              in.get<Fingerprint>(), source.name()};
+  const Commitment commitment{signer, in.get<Fingerprint>(), source.name()};
   in.finish();
   return commitment;
 }

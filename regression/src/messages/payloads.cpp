@@ -320,16 +320,20 @@ FileKind share_kind(const Study& study) {
 }
 
 void save(const Sink& sink, const Study& study, const Credentials& from, const ResultShare& share) {
+  Bytes sealed_share;
+  if (from.invitation) {
+    detail::MemoryEncoder text;
+    put_any_share(text, share);
+    sealed_share = seal(*from.invitation, share_purpose, text.take());
+  }
   const auto payload = [&](Encoder& out) {
     if (!from.invitation) {
       put_any_share(out, share);
       return;
     }
-    detail::MemoryEncoder text;
-    put_any_share(text, share);
     put_party_id(out, party_of(share));
     out.put_array(subjects_of(share));
-    out.put_array(seal(*from.invitation, share_purpose, text.take()));
+    out.put_array(sealed_share);
   };
   write_container(sink, header_for(share_kind(study), study.context(), {&party_of(share), 1}),
                   payload, from.sign);

@@ -148,13 +148,14 @@ std::optional<Signer> signer_of(const detail::FileReader& in, const Study& study
   return stamp.signer;
 }
 
-void require_signed_by(const detail::FileReader& in, const Study& study, const PartyId& party,
-                       SignedFor scope) {
-  const std::optional<Signer> signer = signer_of(in, study, Holder::members, scope);
+std::optional<Signer> require_signed_by(const detail::FileReader& in, const Study& study,
+                                        const PartyId& party, SignedFor scope) {
+  std::optional<Signer> signer = signer_of(in, study, Holder::members, scope);
   if (signer && *signer != Signer{party, signer->identity}) {
     throw ProtocolError(fmt::format("{} is not signed with the key of {}, but with one of {}",
                                     in.source(), quote(party.name), quote(signer->party.name)));
   }
+  return signer;
 }
 
 }  // namespace mktfhe::regression

@@ -44,8 +44,9 @@ enum class SignedFor { this_study, any_that_it_reuses };
 /// one who has that invitation has signed it.
 std::optional<Signer> signer_of(const detail::FileReader& in, const Study& study, Holder holder,
                                 SignedFor scope = SignedFor::this_study);
-/// The message says that it is of `party`, and that member has signed it.
-void require_signed_by(const detail::FileReader& in, const Study& study, const PartyId& party,
-                       SignedFor scope = SignedFor::this_study);
+/// The message says that it is of `party`, and that member has signed it. Returns `signer_of`.
+std::optional<Signer> require_signed_by(const detail::FileReader& in, const Study& study,
+                                        const PartyId& party,
+                                        SignedFor scope = SignedFor::this_study);
 
 }  // namespace mktfhe::regression

@@ -6,8 +6,6 @@
 
 namespace mktfhe::regression {
 
-/// Past links and second mounts, and whether or not `path` exists.
-bool lies_in(const std::filesystem::path& path, const std::filesystem::path& folder);
 /// `what` is for the refusal: "the secret".
 void require_outside(const std::filesystem::path& path, std::string_view what,
                      const std::filesystem::path& shared);

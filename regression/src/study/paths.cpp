@@ -26,6 +26,24 @@ bool same_file(const Path& a, const Path& b) {
          (!resolved(a).empty() && resolved(a) == resolved(b));
 }
 
+/// Past links and second mounts, and whether or not `path` exists.
+bool lies_in(const Path& path, const Path& folder) {
+  std::error_code ignored;
+  // Twice, since a ".." that cancels a missing folder can uncover a link.
+  const auto resolved = [&](const Path& p) {
+    return std::filesystem::weakly_canonical(p, ignored);
+  };
+  for (Path place = resolved(resolved(std::filesystem::absolute(path, ignored)));;
+       place = place.parent_path()) {
+    if (std::filesystem::equivalent(place, folder, ignored)) {
+      return true;
+    }
+    if (!place.has_relative_path()) {
+      return false;
+    }
+  }
+}
+
 }  // namespace
 
 bool holds_study(const Path& path) {
@@ -49,23 +67,6 @@ void require_safe_output(const Path& output, std::span<const Path> inputs) {
                     display_name(output)));
   }
   detail::require_writable(output);
-}
-
-bool lies_in(const Path& path, const Path& folder) {
-  std::error_code ignored;
-  // Twice, since a ".." that cancels a missing folder can uncover a link.
-  const auto resolved = [&](const Path& p) {
-    return std::filesystem::weakly_canonical(p, ignored);
-  };
-  for (Path place = resolved(resolved(std::filesystem::absolute(path, ignored)));;
-       place = place.parent_path()) {
-    if (std::filesystem::equivalent(place, folder, ignored)) {
-      return true;
-    }
-    if (!place.has_relative_path()) {
-      return false;
-    }
-  }
 }
 
 void require_outside(const Path& path, std::string_view what, const Path& shared) {
