@@ -2,10 +2,13 @@
 
 #include <bit>
 #include <bitset>
+#include <concepts>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <mktfhe/circuit.hpp>
@@ -27,7 +30,7 @@ constexpr int quarter_turn = 64;
 constexpr int eighth_turn = 32;
 /// The one margin below an eighth. There the noise of the two switches weighs in as well.
 constexpr int narrow_margin = 16;
-/// A gate has up to eight outputs. Tap t reads its phase this much further, t times.
+/// Tap t of a gate reads its phase this much further, t times.
 constexpr int tap_spacing = 16;
 
 constexpr Torus to_torus(Angle angle) { return Torus{angle} << 24U; }
@@ -49,54 +52,67 @@ constexpr bool is_within(NoiseBudget budget, int norm, int margin) {
          budget.admits(weight_at(norm, margin, budget.switching));
 }
 
-/// A multiple of one tap of a wire.
+/// A multiple of one output of a wire. An input has one, which is 0 or 1/4.
 struct Term {
   WireIndex wire;
   std::int16_t coefficient;
-  std::uint8_t tap;
-  /// What it adds to the phase if its bit is set: the coefficient times the wire's amplitude.
-  Angle angle;
+  std::uint8_t output;
+
+  auto operator<=>(const Term&) const = default;
 };
 
-/// What a gate puts out.
-struct Readout {
-  /// Of a set bit: a power of two up to a quarter turn, which inputs and outputs have.
-  Angle amplitude = quarter_turn;
-  /// Bit t says that tap t is read.
-  std::uint8_t taps = 1;
+/// Gates with this margin and up to that many lanes.
+struct GateKind {
+  int margin;
+  int lanes;
 
-  int outputs() const { return std::popcount(taps); }
-  bool operator==(const Readout&) const = default;
+  auto operator<=>(const GateKind&) const = default;
 };
 
-inline Lookup lookup_of(Readout readout) {
-  Lookup lookup = Lookup::bit(to_torus(readout.amplitude));
-  lookup.shifts.clear();
-  for (unsigned taps = readout.taps; taps != 0; taps &= taps - 1) {
-    lookup.shifts.push_back(to_torus(tap_spacing) * std::countr_zero(taps));
-  }
-  return lookup;
-}
-
-/// A finished circuit. Each gate is one rotation by `offset + sum of its terms`; it names a tap at
-/// most once, and only wires before its own. Gates stand in the order in which they were built,
-/// and running the earliest ready ones first keeps few wires alive.
+/// A finished circuit. Each gate is one rotation: the quarter in which its selector lies picks T0,
+/// T1, -T0 or -T1 from each lane of its table. It reads only wires before its own. Gates stand in
+/// the order in which they were built, and running the earliest ready ones first keeps few wires
+/// alive.
 struct Netlist {
+  /// `constant + sum of its terms`, which name an output at most once.
+  struct Sum {
+    std::uint32_t first_term = 0;
+    std::uint32_t term_count = 0;
+    Torus constant = 0;
+  };
+
+  /// Gates with equal tables share one.
+  struct Table {
+    /// T0 of each lane, and then T1 of each.
+    std::vector<Sum> entries;
+    /// The entries are mirrored in this. A bit's table is 0 and its amplitude, about half of that;
+    /// any other has the centre 0.
+    Torus centre = 0;
+    /// The distinct wires of its entries, which are no inputs.
+    std::vector<WireIndex> sources = {};
+
+    std::size_t lanes() const { return entries.size() / 2; }
+    bool is_bit() const { return centre != 0; }
+    bool is_encrypted() const { return !sources.empty(); }
+  };
+
   struct Node {
-    std::uint32_t first_term;
-    std::uint8_t term_count;
-    Angle offset;
-    /// No input brings the phase of a tap nearer to 1/4 or 3/4.
+    Sum selector;
+    std::uint32_t table;
+    /// No input brings the selector nearer to a quarter at which an output changes.
     Angle margin;
-    Readout readout;
+    /// Bit i says that output i is read. It is tap i of a bit's table, and lane i of any other,
+    /// whose lanes are all read.
+    std::uint8_t outputs;
     bool only_refreshes_output;
   };
 
-  /// A tap of a gate's wire, perhaps inverted. Without a wire it is the constant `inverted`.
+  /// An output of a gate, at 0 or 1/4, perhaps inverted. Without a wire it is the constant
+  /// `inverted`.
   struct OutputBit {
     std::optional<WireIndex> wire;
     bool inverted = false;
-    std::uint8_t tap = 0;
+    std::uint8_t output = 0;
   };
 
   /// What a drawing says of a gate. Gates with the same nonzero `cell` form one cell.
@@ -108,6 +124,7 @@ struct Netlist {
 
   std::size_t input_bits = 0;
   std::vector<Node> gates;
+  std::vector<Table> tables;
   std::vector<Term> terms;
   /// In the order of their integers.
   std::vector<OutputBit> outputs;
@@ -115,13 +132,24 @@ struct Netlist {
   std::vector<Label> labels;
   CircuitCost cost;
   std::vector<StageCost> stages;
-  /// `cost.noise` in the parts that hold under any parameters: the greatest weight at margins from
-  /// 1/8 up, and the greatest sum of squared coefficients at the narrow one, if it occurs.
-  NoiseWeight wide_noise;
-  int narrow_norm = 0;
+  /// `cost.noise` in a form that holds under any parameters: the greatest variance of a selector,
+  /// over that of a bootstrap's output, for each kind of gate.
+  std::map<GateKind, int> norms;
+  /// The `TableBudget::weight` that those count on, or 0 if no table is encrypted.
+  int table_weight = 0;
 
-  std::span<const Term> terms_of(const Node& gate) const {
-    return {terms.data() + gate.first_term, gate.term_count};
+  std::span<const Term> terms_of(const Sum& sum) const {
+    return {terms.data() + sum.first_term, sum.term_count};
+  }
+  const Table& table_of(const Node& gate) const { return tables[gate.table]; }
+  /// Visits the wires that a gate reads, some perhaps several times.
+  void for_each_source(const Node& gate, const std::invocable<WireIndex> auto& visit) const {
+    for (const Term term : terms_of(gate.selector)) {
+      visit(term.wire);
+    }
+    for (const WireIndex wire : table_of(gate).sources) {
+      visit(wire);
+    }
   }
   /// The gate that drives a wire. An input has none.
   std::optional<GateIndex> driver_of(WireIndex wire) const {
@@ -133,10 +161,20 @@ struct Netlist {
 /// `Circuit::input_ranges`. Throws unless there are `count`.
 const std::vector<Range>& ranges_of_inputs(const Circuit& circuit, std::size_t count);
 
-/// The noiseless phase behind every wire. That of an input bit is 0 or half a turn.
-/// Throws as `Circuit::evaluate` does.
-std::vector<Angle> evaluate_phases(const Circuit& circuit, const std::vector<BigInt>& inputs);
+/// Every wire of a circuit without its noise, which is what the encrypted run holds.
+class ClearWires {
+ public:
+  /// Throws as `Circuit::evaluate` does. The circuit must outlive it, unchanged.
+  ClearWires(const Circuit& circuit, const std::vector<BigInt>& inputs);
 
-constexpr bool bit_at(Angle phase, int tap) { return bootstrapped(phase + tap * tap_spacing); }
+  Torus value_of(WireIndex wire, unsigned output) const { return values_[first_[wire] + output]; }
+  Torus value_of(const Netlist::Sum& sum) const;
+
+ private:
+  const Netlist& netlist_;
+  /// By wire: where its outputs begin.
+  std::vector<std::uint32_t> first_;
+  std::vector<Torus> values_;
+};
 
 }  // namespace mktfhe::detail

@@ -14,6 +14,18 @@ struct NoiseWeight {
   auto operator<=>(const NoiseWeight&) const = default;
 };
 
+/// What the keys allow of tables with several lanes and encrypted entries.
+struct TableBudget {
+  /// The most of one rotation: 2, 4 or 8, or 0 for no such tables.
+  int lanes = 0;
+  /// The greatest weight of a selector at that many lanes, which is at least 1.
+  int selector = 0;
+  /// What the packing and the rotation add to an entry's weight.
+  int weight = 0;
+
+  bool operator==(const TableBudget&) const = default;
+};
+
 /// The noise that a gate may have, in the units of `NoiseWeight`.
 struct NoiseBudget {
   /// The greatest weight.
@@ -21,6 +33,7 @@ struct NoiseBudget {
   /// The variance of the two switches, which tells what a gate may weigh at a narrower margin. At 0
   /// none is narrower, and none has several outputs.
   int switching = 0;
+  TableBudget tables = {};
 
   constexpr bool admits(NoiseWeight weight) const { return weight.units <= units; }
   bool operator==(const NoiseBudget&) const = default;
@@ -42,7 +55,11 @@ class NoiseModel {
   /// Of a bootstrap's output.
   double rotation_variance() const;
   double key_switch_variance() const;
-  double modulus_switch_variance() const;
+  /// For a `Lookup` with that many lanes.
+  double modulus_switch_variance(int lanes = 1) const;
+  /// What an encrypted table adds to its entries: its packing, and then its rotation.
+  double packing_variance(int lanes) const;
+  double table_rotation_variance() const;
   /// Of the noise that each party adds to its share of a bit that is not released.
   double flooding_variance() const;
   /// The noise and the flooding of a bit from a `Releaser`.
@@ -56,7 +73,7 @@ class NoiseModel {
   double gate_failure_log2(NoiseWeight weight = {2}) const;
   /// Likewise for one output of a `Lookup` whose input, with that sum of squared coefficients, is
   /// `margin` of the torus away from the next slot.
-  double lookup_failure_log2(int squared_coefficients, double margin) const;
+  double lookup_failure_log2(int squared_coefficients, double margin, int lanes = 1) const;
   /// log2 of the chance that the shares of a run's output bit open to the wrong one.
   double decryption_failure_log2() const;
   /// The greatest weight that meets the target, but at least 4, which every circuit needs.
