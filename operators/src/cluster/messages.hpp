@@ -15,7 +15,7 @@ enum class Subject : std::uint8_t {
   key,    ///< A context and one evaluation key. Not answered.
   load,   ///< A context and a kernel path, for the set that is now complete. Answered when done.
   drop,   ///< The set is no longer needed. Not answered.
-  batch,  ///< A ticket, ciphertexts and their readouts. Answered with their bootstraps.
+  batch,  ///< A ticket, ciphertexts and their lookups. Answered with their bootstraps.
   echo,   ///< Answered with itself, for timing.
   stop,   ///< The answer is the worker's last message.
 };
@@ -35,6 +35,7 @@ struct MessageReader {
   KeySet keys;
 };
 
+/// An encrypted table is sent once, and the lookups that shared it share it again.
 std::shared_ptr<const Bytes> batch_message(KeySet keys, const Batch& batch);
 Batch get_batch(Decoder& in, const Context& context);
 

@@ -41,7 +41,7 @@ Seconds time_batch(ThreadPool& pool, const Bootstrapper& bootstrapper, const Cip
     const Clock::time_point start = Clock::now();
     while (pool.has_idle_thread()) {
       pool.submit(bootstrapper, {.ciphertexts = std::vector(size, input),
-                                 .readouts = std::vector<Readout>(size)});
+                                 .lookups = std::vector(size, Lookup::bit())});
     }
     for (int collected = 0; collected < pool.threads();) {
       if (pool.collect(Seconds{1})) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
+#include <vector>
 
 #include <mktfhe/error.hpp>
 #include <mktfhe/text.hpp>
@@ -14,25 +16,87 @@
 namespace mktfhe::detail {
 namespace {
 
-/// A gate of eighths and quarters, on first taps, is hashed as stored checkpoints have it. Any
-/// other starts with a byte that is no count of eighths.
-void add_gate(Hasher& hasher, const Netlist::Node& gate, std::span<const Term> terms) {
-  const auto is_plain = [](const Term& term) {
-    return term.tap == 0 && term.angle % quarter_turn == 0;
+/// A gate that makes a bit from bits, with all its phases in 256ths.
+struct BitGate {
+  struct Step {
+    WireIndex wire;
+    std::uint8_t tap;
+    Angle angle;
   };
-  if (gate.readout == Readout{} && gate.offset % eighth_turn == 0 &&
-      std::ranges::all_of(terms, is_plain)) {
-    hasher.add(static_cast<std::uint8_t>(gate.offset / eighth_turn)).add(gate.term_count);
-    for (const Term term : terms) {
-      hasher.add(static_cast<std::uint32_t>(4 * term.wire + term.angle / quarter_turn));
+  Angle offset;
+  Angle amplitude;
+  std::uint8_t taps;
+  std::vector<Step> steps;
+};
+
+std::optional<Angle> angle_of(Torus phase) {
+  return phase % to_torus(1) == 0 ? std::optional(static_cast<Angle>(phase / to_torus(1)))
+                                  : std::nullopt;
+}
+
+std::optional<Angle> amplitude_of(const Netlist::Table& table) {
+  return table.is_bit() ? angle_of(2 * table.centre) : std::nullopt;
+}
+
+std::optional<BitGate> as_bit_gate(const Netlist& netlist, const Netlist::Node& gate) {
+  const std::optional<Angle> offset = angle_of(gate.selector.constant);
+  const std::optional<Angle> amplitude = amplitude_of(netlist.table_of(gate));
+  if (!offset || !amplitude || gate.selector.term_count > UINT8_MAX) {
+    return std::nullopt;
+  }
+  BitGate bit{*offset, *amplitude, gate.outputs, {}};
+  for (const Term term : netlist.terms_of(gate.selector)) {
+    const auto source = netlist.driver_of(term.wire);
+    const std::optional<Angle> unit =
+        source ? amplitude_of(netlist.table_of(netlist.gates[*source])) : Angle{quarter_turn};
+    if (!unit) {
+      return std::nullopt;
+    }
+    bit.steps.push_back({term.wire, term.output, static_cast<Angle>(term.coefficient * *unit)});
+  }
+  return bit;
+}
+
+/// The first byte tells the forms of a gate apart. Below these, it is an offset in eighths.
+constexpr std::uint8_t fine_bit_form = 8;
+constexpr std::uint8_t table_form = 9;
+
+/// As stored checkpoints have it.
+void add_bit_gate(Hasher& hasher, const BitGate& gate) {
+  const auto count = static_cast<std::uint8_t>(gate.steps.size());
+  const auto is_plain = [](BitGate::Step step) {
+    return step.tap == 0 && step.angle % quarter_turn == 0;
+  };
+  if (gate.amplitude == quarter_turn && gate.taps == 1 && gate.offset % eighth_turn == 0 &&
+      std::ranges::all_of(gate.steps, is_plain)) {
+    hasher.add(static_cast<std::uint8_t>(gate.offset / eighth_turn)).add(count);
+    for (const BitGate::Step step : gate.steps) {
+      hasher.add(static_cast<std::uint32_t>(4 * step.wire + step.angle / quarter_turn));
     }
     return;
   }
-  hasher.add(std::uint8_t{8}).add(gate.offset).add(gate.term_count);
-  hasher.add(gate.readout.amplitude).add(gate.readout.taps);
-  for (const Term term : terms) {
-    hasher.add(term.wire).add(term.tap).add(term.angle);
+  hasher.add(fine_bit_form).add(gate.offset).add(count).add(gate.amplitude).add(gate.taps);
+  for (const BitGate::Step step : gate.steps) {
+    hasher.add(step.wire).add(step.tap).add(step.angle);
   }
+}
+
+void add_gate(Hasher& hasher, const Netlist& netlist, const Netlist::Node& gate) {
+  if (const std::optional<BitGate> bit = as_bit_gate(netlist, gate)) {
+    add_bit_gate(hasher, *bit);
+    return;
+  }
+  const auto add_sum = [&](const Netlist::Sum& sum) {
+    hasher.add(sum.constant).add(sum.term_count);
+    for (const Term term : netlist.terms_of(sum)) {
+      hasher.add(term.wire).add(term.coefficient).add(term.output);
+    }
+  };
+  const Netlist::Table& table = netlist.table_of(gate);
+  hasher.add(table_form).add(gate.outputs).add(table.centre);
+  hasher.add(static_cast<std::uint8_t>(table.lanes()));
+  add_sum(gate.selector);
+  std::ranges::for_each(table.entries, add_sum);
 }
 
 Fingerprint job_fingerprint(const Netlist& netlist, std::span<const EncryptedInteger> inputs,
@@ -41,11 +105,11 @@ Fingerprint job_fingerprint(const Netlist& netlist, std::span<const EncryptedInt
   hasher.add(keys_fingerprint(parties)).add(fingerprint_of(inputs));
   hasher.add(static_cast<std::uint64_t>(netlist.gates.size()));
   for (const Netlist::Node& gate : netlist.gates) {
-    add_gate(hasher, gate, netlist.terms_of(gate));
+    add_gate(hasher, netlist, gate);
   }
   for (const Netlist::OutputBit& output : netlist.outputs) {
     hasher.add(output.wire.has_value()).add(output.wire.value_or(0));
-    hasher.add(static_cast<std::uint8_t>(2 * output.tap + (output.inverted ? 1 : 0)));
+    hasher.add(static_cast<std::uint8_t>(2 * output.output + (output.inverted ? 1 : 0)));
   }
   return hasher.finish();
 }

@@ -82,7 +82,7 @@ class Dispatcher {
     Batch batch{.ticket = ++last_ticket};
     for (const GateIndex gate : gates) {
       batch.ciphertexts.push_back(wires_.input_of(gate));
-      batch.readouts.push_back(wires_.readout_of(gate));
+      batch.lookups.push_back(wires_.lookup_of(gate));
     }
     flights_.emplace(batch.ticket, Flight{std::move(gates), rank, Clock::now()});
     return batch;

@@ -40,7 +40,8 @@ BatchTime time_of(std::span<const GateIndex> batch, const Netlist& netlist,
     everyone |= scheduler.parties(gate);
     time.flying += costs.by_parties.at(parties).per_gate;
     const std::size_t distinct_masks = costs.joining.any() ? 1 : parties;
-    time.preparing += costs.mask_addition * (distinct_masks * netlist.gates[gate].term_count);
+    time.preparing +=
+        costs.mask_addition * (distinct_masks * netlist.gates[gate].selector.term_count);
     masks += parties;
   }
   time.flying += costs.by_parties.at(everyone.count()).per_batch;

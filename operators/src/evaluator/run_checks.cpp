@@ -1,7 +1,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
+#include <numeric>
+#include <string>
 
 #include <mktfhe/evaluator.hpp>
 #include <mktfhe/key_rounds.hpp>
@@ -56,6 +59,49 @@ int party_count(const Bootstrapper& bootstrapper, std::span<const EncryptedInteg
   return std::max(1, static_cast<int>(count));
 }
 
+double fraction_of(int margin) { return margin / (2.0 * half_turn); }
+
+std::string describe(GateKind kind) {
+  const int common = std::gcd(kind.margin, 2 * half_turn);
+  return fmt::format("a margin of {}/{}{}", kind.margin / common, 2 * half_turn / common,
+                     kind.lanes > 1 ? fmt::format(" and {} lanes", kind.lanes) : "");
+}
+
+void check_noise(const Netlist& netlist, const Parameters& parameters, int parties) {
+  const NoiseModel model(parameters, parties);
+  const NoiseBudget budget = model.budget();
+  const TableBudget& tables = budget.tables;
+  const auto refuse = [&](const std::string& has, const std::string& carried) {
+    throw LimitError(
+        fmt::format("the circuit has {}, but {} with {} parties carries {}: build it with the "
+                    "`noise_budget` of their NoiseModel",
+                    has, parameters->name, parties, carried));
+  };
+  if (netlist.table_weight > 0) {
+    if (tables.lanes == 0 || !parameters->packing_keys) {
+      refuse("encrypted tables", parameters->packing_keys ? "none" : "no packing keys");
+    }
+    if (tables.weight > netlist.table_weight) {
+      refuse(fmt::format("room for tables of noise weight {}", netlist.table_weight),
+             fmt::format("only tables of weight {}", tables.weight));
+    }
+  }
+  for (const auto& [kind, norm] : netlist.norms) {
+    const std::string gate = fmt::format("a gate of noise weight {} with {}", norm, describe(kind));
+    if (kind.lanes == 1) {
+      if (!is_within(budget, norm, kind.margin)) {
+        refuse(gate, fmt::format("{} at 1/8", budget.units));
+      }
+    } else if (kind.lanes > tables.lanes) {
+      refuse(gate, tables.lanes == 0 ? "only one lane" : fmt::format("{} lanes", tables.lanes));
+    } else if ((norm > tables.selector || kind.margin < eighth_turn) &&
+               model.lookup_failure_log2(norm, fraction_of(kind.margin), kind.lanes) >
+                   NoiseModel::target_failure_log2()) {
+      refuse(gate, fmt::format("{} at 1/8 and {} lanes", tables.selector, tables.lanes));
+    }
+  }
+}
+
 }  // namespace
 
 double greatest_wire_variance(const Bootstrapper& bootstrapper,
@@ -71,25 +117,13 @@ void check_run(const Bootstrapper& bootstrapper, const Circuit& circuit,
   check_keys(parties_of(inputs), bootstrapper.parties());
 
   const Parameters& parameters = bootstrapper.context().parameters();
-  const int parties = party_count(bootstrapper, inputs);
-  const NoiseModel model(parameters, parties);
   // A stored bit may come from a rotation that rounded half as much again. It is renewed.
   const double greatest_variance = 1.5 * greatest_wire_variance(bootstrapper, inputs);
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     check_input(inputs[i], i + 1, ranges[i], parameters->ring_degree, greatest_variance);
   }
 
-  const Netlist& netlist = circuit.netlist();
-  const NoiseBudget budget = model.budget();
-  const bool narrow_fits =
-      netlist.narrow_norm == 0 || is_within(budget, netlist.narrow_norm, narrow_margin);
-  if (!budget.admits(netlist.wide_noise) || !narrow_fits) {
-    throw LimitError(fmt::format(
-        "the circuit has a gate of noise weight {}{}, but {} with {} parties carries {} at 1/8: "
-        "build it with the `noise_budget` of their NoiseModel",
-        narrow_fits ? netlist.wide_noise.units : netlist.narrow_norm,
-        narrow_fits ? "" : " at a margin of 1/16", parameters->name, parties, budget.units));
-  }
+  check_noise(circuit.netlist(), parameters, party_count(bootstrapper, inputs));
 }
 
 }  // namespace mktfhe::detail
@@ -101,10 +135,16 @@ double mktfhe::failure_log2(const Circuit& circuit, const Parameters& parameters
     return std::log2(static_cast<double>(std::max<std::size_t>(count, 1))) + each_log2;
   };
   const detail::Netlist& netlist = circuit.netlist();
-  double worst = model.gate_failure_log2(netlist.wide_noise);
-  if (netlist.narrow_norm > 0) {
-    const double margin = detail::narrow_margin / (2.0 * detail::half_turn);
-    worst = std::max(worst, model.lookup_failure_log2(netlist.narrow_norm, margin));
+  // Tables that are noisier than the circuit counts on raise a norm by at most their ratio.
+  const double excess =
+      netlist.table_weight == 0
+          ? 1
+          : std::max(1.0, static_cast<double>(model.budget().tables.weight) / netlist.table_weight);
+  double worst = model.gate_failure_log2({0});
+  for (const auto& [kind, norm] : netlist.norms) {
+    const auto weight = static_cast<int>(std::min<double>(std::ceil(norm * excess), INT_MAX));
+    worst = std::max(
+        worst, model.lookup_failure_log2(weight, detail::fraction_of(kind.margin), kind.lanes));
   }
   const double gates = any_of(netlist.gates.size(), worst);
   const double bits = any_of(netlist.outputs.size(), model.decryption_failure_log2());

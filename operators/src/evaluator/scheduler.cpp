@@ -12,11 +12,11 @@ namespace {
 template <typename Visit>
 void for_each_wait(const Netlist& netlist, const std::vector<bool>& done, const Visit& visit) {
   for (GateIndex reader = 0; reader < netlist.gates.size(); ++reader) {
-    for (const Term term : netlist.terms_of(netlist.gates[reader])) {
-      if (const auto source = netlist.driver_of(term.wire); source && !done[*source]) {
+    netlist.for_each_source(netlist.gates[reader], [&](WireIndex wire) {
+      if (const auto source = netlist.driver_of(wire); source && !done[*source]) {
         visit(*source, reader);
       }
-    }
+    });
   }
 }
 
@@ -30,20 +30,20 @@ std::vector<PartySet> gate_parties(const Netlist& netlist, std::span<const Party
                                    PartySet joining) {
   std::vector<PartySet> parties(netlist.gates.size());
   for (GateIndex gate = 0; gate < parties.size(); ++gate) {
-    for (const Term term : netlist.terms_of(netlist.gates[gate])) {
-      const auto source = netlist.driver_of(term.wire);
-      parties[gate] |= source ? parties[*source] | joining : input_bits[term.wire];
-    }
+    netlist.for_each_source(netlist.gates[gate], [&](WireIndex wire) {
+      const auto source = netlist.driver_of(wire);
+      parties[gate] |= source ? parties[*source] | joining : input_bits[wire];
+    });
   }
   return parties;
 }
 
 Scheduler::Scheduler(const Netlist& netlist, std::vector<PartySet> parties,
                      const std::vector<bool>& done)
-    : parties_(std::move(parties)), first_reader_(done.size() + 1), awaited_terms_(done.size()) {
+    : parties_(std::move(parties)), first_reader_(done.size() + 1), awaited_(done.size()) {
   for_each_wait(netlist, done, [&](GateIndex source, GateIndex reader) {
     ++first_reader_[source];
-    ++awaited_terms_[reader];
+    ++awaited_[reader];
   });
   // Each entry starts at the end of its readers, and filling moves it to their start.
   std::partial_sum(first_reader_.begin(), first_reader_.end(), first_reader_.begin());
@@ -55,7 +55,7 @@ Scheduler::Scheduler(const Netlist& netlist, std::vector<PartySet> parties,
   for (GateIndex gate = 0; gate < done.size(); ++gate) {
     if (!done[gate]) {
       ++unfinished_;
-      if (awaited_terms_[gate] == 0) {
+      if (awaited_[gate] == 0) {
         make_ready(gate);
       }
     }
@@ -90,7 +90,7 @@ std::vector<GateIndex> Scheduler::take(std::size_t cores, std::size_t batch_size
 void Scheduler::complete(std::span<const GateIndex> batch) {
   for (const GateIndex gate : batch) {
     for (std::uint32_t i = first_reader_[gate]; i < first_reader_[gate + 1]; ++i) {
-      if (--awaited_terms_[readers_[i]] == 0) {
+      if (--awaited_[readers_[i]] == 0) {
         make_ready(readers_[i]);
       }
     }

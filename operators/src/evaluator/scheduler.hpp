@@ -15,7 +15,7 @@ namespace mktfhe::detail {
 /// Those that every bootstrap adds to its output: all where the members are fixed, and else none.
 PartySet joining_parties(const Parameters& parameters, std::size_t parties);
 
-/// The parties of each gate's input, given those of each input bit.
+/// The parties of each gate's selector and table, given those of each input bit.
 std::vector<PartySet> gate_parties(const Netlist& netlist, std::span<const PartySet> input_bits,
                                    PartySet joining);
 
@@ -47,7 +47,7 @@ class Scheduler {
   /// Gate g feeds `readers_[first_reader_[g]]` up to `readers_[first_reader_[g + 1]]`.
   std::vector<std::uint32_t> first_reader_;
   std::vector<GateIndex> readers_;
-  std::vector<std::uint8_t> awaited_terms_;
+  std::vector<std::uint32_t> awaited_;
   /// No queue here is empty.
   std::unordered_map<PartySet, EarliestFirst> ready_;
   std::size_t ready_count_ = 0;

@@ -65,9 +65,7 @@ void ThreadPool::submit(Batch batch, std::function<void(Batch&)> change) {
 
 void ThreadPool::submit(const Bootstrapper& bootstrapper, Batch batch) {
   submit(std::move(batch), [bootstrapper](Batch& gates) {
-    std::vector<Lookup> lookups;
-    std::ranges::transform(gates.readouts, std::back_inserter(lookups), lookup_of);
-    gates.ciphertexts = bootstrapper.look_up(gates.ciphertexts, lookups);
+    gates.ciphertexts = bootstrapper.look_up(gates.ciphertexts, std::exchange(gates.lookups, {}));
   });
 }
 

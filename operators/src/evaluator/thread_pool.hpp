@@ -12,8 +12,7 @@
 #include <vector>
 
 #include <mktfhe/evaluator.hpp>
-
-#include "operators/lent/netlist.hpp"
+#include <mktfhe/lookup.hpp>
 
 namespace mktfhe::detail {
 
@@ -25,9 +24,10 @@ inline constexpr Seconds longest_wait{0.05};
 /// Ciphertexts on their way to a bootstrap or back. The ticket tells the sender which they are.
 struct Batch {
   std::uint64_t ticket = 0;
-  /// One for each gate on the way there, and one for each tap on the way back.
+  /// One for each gate on the way there, and one for each output on the way back.
   std::vector<Ciphertext> ciphertexts;
-  std::vector<Readout> readouts;
+  /// One for each gate on the way there, and none on the way back.
+  std::vector<Lookup> lookups;
 };
 
 /// `RunOptions::threads` as a number of threads. Throws for an absurd one.
@@ -44,7 +44,7 @@ class ThreadPool {
 
   /// What `change` refers to must outlive the pool.
   void submit(Batch batch, std::function<void(Batch&)> change);
-  /// Bootstraps each ciphertext, by its readout.
+  /// Bootstraps each ciphertext, by its lookup.
   void submit(const Bootstrapper& bootstrapper, Batch batch);
   /// A finished batch, if there is one within `patience`. Throws what the work on it threw.
   std::optional<Batch> collect(Seconds patience);

@@ -16,16 +16,16 @@ Wires::Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs)
     : netlist_(&netlist),
       input_bits_(bits_of(inputs)),
       done_(netlist.gates.size()),
-      readers_left_(netlist.gates.size()) {
+      readers_left_(netlist.gates.size()),
+      users_left_(netlist.tables.size()) {
   const auto count_reader = [&](WireIndex wire) {
     if (const auto gate = netlist.driver_of(wire)) {
       ++readers_left_[*gate];
     }
   };
   for (const Netlist::Node& gate : netlist.gates) {
-    for (const Term term : netlist.terms_of(gate)) {
-      count_reader(term.wire);
-    }
+    netlist.for_each_source(gate, count_reader);
+    ++users_left_[gate.table];
   }
   for (const Netlist::OutputBit& output : netlist.outputs) {
     if (output.wire) {
@@ -34,47 +34,83 @@ Wires::Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs)
   }
 }
 
-const Ciphertext& Wires::value_of(WireIndex wire, unsigned tap) const {
+const Ciphertext& Wires::value_of(WireIndex wire, unsigned output) const {
   const auto gate = netlist_->driver_of(wire);
-  return gate ? live_.at(*gate)[std::popcount(readout_of(*gate).taps & ((1U << tap) - 1))]
-              : *input_bits_[wire];
+  return gate
+             ? live_.at(*gate)[std::popcount(netlist_->gates[*gate].outputs & ((1U << output) - 1))]
+             : *input_bits_[wire];
 }
 
-Ciphertext Wires::input_of(GateIndex gate) const {
-  const Netlist::Node& node = netlist_->gates[gate];
-  Ciphertext sum(to_torus(node.offset));
+Ciphertext Wires::sum_of(std::span<const Term> terms, Torus constant) const {
+  Ciphertext sum(constant);
   // Inputs come last: until then, the wires of fixed members add up in the one mask that they
   // share.
-  const std::span<const Term> terms = netlist_->terms_of(node);
   for (std::size_t left = terms.size(); left-- > 0;) {
     const Term term = terms[left];
-    sum.add_scaled(term.coefficient, value_of(term.wire, term.tap));
+    sum.add_scaled(term.coefficient, value_of(term.wire, term.output));
   }
   return sum;
 }
 
+Ciphertext Wires::input_of(GateIndex gate) const {
+  const Netlist::Sum& selector = netlist_->gates[gate].selector;
+  return sum_of(netlist_->terms_of(selector), selector.constant);
+}
+
+Lookup Wires::lookup_of(GateIndex gate) {
+  const Netlist::Node& node = netlist_->gates[gate];
+  const Netlist::Table& table = netlist_->table_of(node);
+  Lookup lookup{.table = {}, .centre = table.centre, .lanes = table.lanes()};
+  std::ranges::transform(table.entries, std::back_inserter(lookup.table), &Netlist::Sum::constant);
+  if (table.is_bit()) {
+    lookup.shifts.clear();
+    for (unsigned taps = node.outputs; taps != 0; taps &= taps - 1) {
+      lookup.shifts.push_back(to_torus(tap_spacing) * std::countr_zero(taps));
+    }
+  }
+  if (table.is_encrypted()) {
+    if (!tables_.contains(node.table)) {
+      std::vector<Ciphertext> entries;
+      entries.reserve(table.entries.size());
+      for (const Netlist::Sum& entry : table.entries) {
+        entries.push_back(sum_of(netlist_->terms_of(entry), 0));
+      }
+      tables_.emplace(node.table, std::move(entries));
+    }
+    lookup.encrypted = tables_.at(node.table);
+  }
+  return lookup;
+}
+
 void Wires::complete(std::span<const GateIndex> gates, std::vector<Ciphertext> outputs) {
+  std::size_t expected = 0;
+  for (const GateIndex gate : gates) {
+    expected += std::popcount(netlist_->gates[gate].outputs);
+  }
+  if (outputs.size() != expected) {
+    throw InternalError("a batch came back with the wrong number of ciphertexts");
+  }
   auto next = std::make_move_iterator(outputs.begin());
   for (const GateIndex gate : gates) {
-    const int taps = readout_of(gate).outputs();
-    if (outputs.end() - next.base() < taps) {
-      throw InternalError("a batch came back with too few ciphertexts");
-    }
-    complete(gate, {next, next + taps});
-    next += taps;
+    const int count = std::popcount(netlist_->gates[gate].outputs);
+    complete(gate, {next, next + count});
+    next += count;
   }
 }
 
-void Wires::complete(GateIndex gate, std::vector<Ciphertext> taps) {
+void Wires::complete(GateIndex gate, std::vector<Ciphertext> outputs) {
+  const Netlist::Node& node = netlist_->gates[gate];
   done_[gate] = true;
-  for (const Term term : netlist_->terms_of(netlist_->gates[gate])) {
-    if (const auto source = netlist_->driver_of(term.wire);
-        source && --readers_left_[*source] == 0) {
+  netlist_->for_each_source(node, [&](WireIndex wire) {
+    if (const auto source = netlist_->driver_of(wire); source && --readers_left_[*source] == 0) {
       live_.erase(*source);
     }
+  });
+  if (--users_left_[node.table] == 0) {
+    tables_.erase(node.table);
   }
   if (readers_left_[gate] > 0) {
-    live_.emplace(gate, std::move(taps));
+    live_.emplace(gate, std::move(outputs));
   }
 }
 
@@ -84,8 +120,8 @@ std::vector<EncryptedInteger> Wires::outputs(std::span<const Range> ranges) cons
   for (const Range& range : ranges) {
     std::vector<Ciphertext> bits;
     for (int left = range.width(); left > 0; --left, ++output) {
-      const auto [wire, inverted, tap] = *output;
-      const Ciphertext bit = wire ? value_of(*wire, tap) : Ciphertext();
+      const auto [wire, inverted, number] = *output;
+      const Ciphertext bit = wire ? value_of(*wire, number) : Ciphertext();
       bits.push_back(inverted ? !bit : bit);
     }
     values.push_back({range, std::move(bits)});
@@ -101,8 +137,8 @@ void Wires::save(Encoder& out) const {
   out.put_array(bitmap);
   std::vector<const Ciphertext*> values;
   values.reserve(live_.size());
-  for (const auto& [gate, taps] : live_) {
-    for (const Ciphertext& value : taps) {
+  for (const auto& [gate, wire] : live_) {
+    for (const Ciphertext& value : wire) {
       values.push_back(&value);
     }
   }
@@ -117,20 +153,19 @@ void Wires::restore(Decoder& in, const Context& context) {
   // Replaying the finished gates on blanks shows which wires are alive.
   for (GateIndex gate = 0; gate < done_.size(); ++gate) {
     if ((bitmap[gate / CHAR_BIT] >> gate % CHAR_BIT & 1U) != 0) {
-      const auto is_awaited = [&](Term term) {
-        const auto source = netlist_->driver_of(term.wire);
-        return source && !done_[*source];
-      };
-      if (std::ranges::any_of(netlist_->terms_of(netlist_->gates[gate]), is_awaited)) {
-        in.refuse("a gate is finished before one that it reads");
-      }
-      complete(gate, std::vector<Ciphertext>(readout_of(gate).outputs()));
+      const Netlist::Node& node = netlist_->gates[gate];
+      netlist_->for_each_source(node, [&](WireIndex wire) {
+        if (const auto source = netlist_->driver_of(wire); source && !done_[*source]) {
+          in.refuse("a gate is finished before one that it reads");
+        }
+      });
+      complete(gate, std::vector<Ciphertext>(std::popcount(node.outputs)));
     }
   }
   std::vector<Ciphertext> values = get_ciphertexts(in, context);
   std::vector<Ciphertext*> blanks;
-  for (auto& [gate, taps] : live_) {
-    for (Ciphertext& blank : taps) {
+  for (auto& [gate, wire] : live_) {
+    for (Ciphertext& blank : wire) {
       blanks.push_back(&blank);
     }
   }

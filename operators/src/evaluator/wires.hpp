@@ -1,11 +1,14 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <map>
 #include <span>
 #include <vector>
 
 #include <mktfhe/context.hpp>
 #include <mktfhe/encrypted_integer.hpp>
+#include <mktfhe/lookup.hpp>
 
 #include "mktfhe/lent/files/encoding.hpp"
 #include "operators/lent/netlist.hpp"
@@ -13,7 +16,7 @@
 namespace mktfhe::detail {
 
 /// The whole state of a run: which gates are done, and those of their wires that an output or an
-/// unfinished gate still needs.
+/// unfinished gate still needs. Encrypted tables follow from those, and are not saved.
 class Wires {
  public:
   /// Both arguments must outlive the wires.
@@ -23,11 +26,13 @@ class Wires {
   const std::vector<const Ciphertext*>& input_bits() const { return input_bits_; }
   const std::vector<bool>& done() const { return done_; }
   std::size_t live() const { return live_.size(); }
+  std::size_t live_tables() const { return tables_.size(); }
 
-  /// The sum that the gate bootstraps.
+  /// The selector that the gate bootstraps.
   Ciphertext input_of(GateIndex gate) const;
-  Readout readout_of(GateIndex gate) const { return netlist_->gates[gate].readout; }
-  /// Records the taps of each gate in turn, and frees the wires of which it was the last reader.
+  /// Gates that share an encrypted table get the same one, so that it is packed once.
+  Lookup lookup_of(GateIndex gate);
+  /// Records the outputs of each gate in turn, and frees what it was the last to read.
   void complete(std::span<const GateIndex> gates, std::vector<Ciphertext> outputs);
   std::vector<EncryptedInteger> outputs(std::span<const Range> ranges) const;
 
@@ -36,8 +41,9 @@ class Wires {
   void restore(Decoder& in, const Context& context);
 
  private:
-  const Ciphertext& value_of(WireIndex wire, unsigned tap) const;
-  void complete(GateIndex gate, std::vector<Ciphertext> taps);
+  const Ciphertext& value_of(WireIndex wire, unsigned output) const;
+  Ciphertext sum_of(std::span<const Term> terms, Torus constant) const;
+  void complete(GateIndex gate, std::vector<Ciphertext> outputs);
 
   const Netlist* netlist_;
   std::vector<const Ciphertext*> input_bits_;
@@ -45,6 +51,9 @@ class Wires {
   /// For each gate, the outputs and unfinished gates that read it.
   std::vector<std::uint32_t> readers_left_;
   std::map<GateIndex, std::vector<Ciphertext>> live_;
+  /// For each table, its unfinished gates.
+  std::vector<std::uint32_t> users_left_;
+  std::map<std::uint32_t, EncryptedTable> tables_;
 };
 
 }  // namespace mktfhe::detail
