@@ -7,6 +7,8 @@
 #include <mktfhe/party.hpp>
 
 #include "mktfhe/src/key_switch.hpp"
+#include "mktfhe/src/modes/mode.hpp"
+#include "mktfhe/src/packer.hpp"
 #include "mktfhe/src/rotation_key.hpp"
 
 namespace mktfhe::detail {
@@ -98,7 +100,8 @@ void hybrid_product(benchmark::State& state) {
   const Spectra v{gate.digits[components], x.stride};
   while (state.KeepRunning()) {
     x.kernel.products->inner_product(x.degree, gate.digits, public_keys, 1, v[0]);
-    x.kernel.products->hybrid(x.kernel.roots, x.step(3), {&gate, 1}, components, v, x.nothing);
+    x.kernel.products->hybrid(x.kernel.roots, x.step(3), {&gate, 1}, components, components - 1, v,
+                              x.nothing);
   }
 }
 
@@ -115,6 +118,32 @@ void key_switch(benchmark::State& state) {
     benchmark::DoNotOptimize(switcher.apply(batch));
   }
   state.SetItemsProcessed(state.iterations() * state.range(1));
+}
+
+/// What an automorphism does to a mask before its key switch.
+void halve_and_permute(benchmark::State& state) {
+  Operands x(path_of(state));
+  AlignedBuffer<Torus> words(4 * x.degree);
+  while (state.KeepRunning()) {
+    x.kernel.products->halve_and_permute(x.degree, packing_exponent(5), x.polynomial.data(),
+                                         words.data(), &words[x.degree], &words[3 * x.degree]);
+  }
+}
+
+/// Of a table with that many lanes, under one key.
+void packing(benchmark::State& state) {
+  const Context context = Context::create(presets::std128());
+  const Party party(context, "one");
+  const KeyLayout layout(context.parameters());
+  const Kernel& kernel = Kernel::get(path_of(state), layout.degree);
+  const std::vector<EvaluationKey> keys{
+      {.public_key = party.public_key(), .packing = packing_masks(context)}};  // any words do
+  const auto switcher = mode_of(KeyMode::multi).load_switch(context, kernel, keys);
+  const Packer packer(context, kernel, *switcher, keys);
+  const std::vector entries(2 * state.range(1), 1 * party.encrypt_bit(true));
+  while (state.KeepRunning()) {
+    benchmark::DoNotOptimize(packer.pack(entries));
+  }
 }
 
 void key_generation(benchmark::State& state, KeyMode mode) {
@@ -134,6 +163,8 @@ BENCHMARK(round_trip)->ArgsProduct({all_paths()});
 BENCHMARK(rgsw_product)->ArgsProduct({all_paths(), {1, Products::gate_group}});
 BENCHMARK(hybrid_product)->ArgsProduct({all_paths(), {2, 3, 4, 5, 6, 7, 8}});
 BENCHMARK(key_switch)->ArgsProduct({all_paths(), {1, 32}})->Unit(benchmark::kMillisecond);
+BENCHMARK(halve_and_permute)->ArgsProduct({all_paths()});
+BENCHMARK(packing)->ArgsProduct({all_paths(), {1, 8}})->Unit(benchmark::kMicrosecond);
 BENCHMARK_CAPTURE(key_generation, multi, KeyMode::multi)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(key_generation, collective, KeyMode::collective)->Unit(benchmark::kMillisecond);
 

@@ -9,8 +9,8 @@
 
 namespace mktfhe::detail {
 
-/// The set with and without release keys, and for collective keys with today's limit and with that
-/// of 32 parties. The first is the one for new work.
+/// The set with and without release keys and packing keys, and for collective keys with today's
+/// limit and with that of 32 parties. The first is the one for new work.
 std::vector<Parameters> editions_of(const Parameters& parameters);
 
 /// The end of a refusal, which says how to get the `wanted` edition. Empty if there is none.

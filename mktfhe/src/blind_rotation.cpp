@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
+#include <iterator>
 #include <utility>
 
 namespace mktfhe::detail {
@@ -20,33 +22,50 @@ void times_monomial_less_one(std::span<const Torus> in, std::size_t t, Torus* ou
   }
 }
 
-std::size_t components_of(const Exponents& input, AccumulatorMasks masks) {
-  return masks == AccumulatorMasks::one ? 2 : input.keys.size() + 1;
+std::size_t components_of(const BlindRotation& rotation) {
+  return 1 + rotation.accumulator.keys.size();
 }
 
 /// The polynomials whose digits a batch holds at once, besides the spare ones.
-std::size_t components_held(std::span<const Exponents> inputs, AccumulatorMasks masks,
-                            bool in_place) {
+std::size_t components_held(std::span<const BlindRotation> batch, bool in_place) {
   std::size_t all = 0;
   std::size_t most = Products::group_polynomials;
-  for (const Exponents& input : inputs) {
-    all += components_of(input, masks);
-    most = std::max(most, components_of(input, masks));
+  for (const BlindRotation& rotation : batch) {
+    all += components_of(rotation);
+    most = std::max(most, components_of(rotation));
   }
   return in_place ? all : std::min(all, most);
 }
 
-/// X^-body times the test polynomial, with zero masks.
-Accumulator start(const Exponents& input, TestPolynomial test, AccumulatorMasks masks) {
-  const std::size_t degree = test.size();
-  Accumulator accumulator(components_of(input, masks) * degree);
-  for (std::size_t j = 0; j < degree; ++j) {
-    accumulator[j] = coefficient(test, j + input.body);
-  }
-  return accumulator;
+RingCiphertext zero_under(std::vector<std::size_t> keys, std::size_t degree) {
+  Accumulator polynomials((1 + keys.size()) * degree);
+  return {std::move(keys), std::move(polynomials)};
 }
 
 }  // namespace
+
+std::vector<std::size_t> united(std::span<const std::size_t> a, std::span<const std::size_t> b) {
+  std::vector<std::size_t> all;
+  std::ranges::set_union(a, b, std::back_inserter(all));
+  return all;
+}
+
+BlindRotation::BlindRotation(Exponents phase, std::span<const std::size_t> keys,
+                             std::span<const Torus> test, const RingCiphertext& table)
+    : input(std::move(phase)),
+      accumulator(zero_under(united(keys, table.keys), test.size())),
+      started(table.keys.empty() ? 1 : 1 + component_of(accumulator.keys, table.keys.back())) {
+  const std::size_t degree = test.size();
+  const std::size_t exponent = 2 * degree - input.body;
+  std::vector<Torus> body(degree);
+  std::ranges::transform(test, table.polynomials, body.begin(), std::plus{});
+  times_monomial<Torus>(body, exponent, accumulator.polynomials.data());
+  for (std::size_t i = 0; i < table.keys.size(); ++i) {
+    times_monomial<Torus>(
+        {&table.polynomials[(1 + i) * degree], degree}, exponent,
+        &accumulator.polynomials[component_of(accumulator.keys, table.keys[i]) * degree]);
+  }
+}
 
 std::vector<Torus> extract_masks(std::span<const Torus> accumulator, std::size_t degree,
                                  std::size_t j) {
@@ -58,41 +77,42 @@ std::vector<Torus> extract_masks(std::span<const Torus> accumulator, std::size_t
 }
 
 RotationBatch::RotationBatch(const KeyLayout& layout, const Kernel& kernel,
-                             std::span<const Exponents> inputs,
-                             std::span<const TestPolynomial> tests, AccumulatorMasks masks)
+                             std::span<BlindRotation> batch)
     : kernel_(kernel),
       layout_(layout),
       in_place_(step_shape(layout, 0).in_place()),
       // Spectra whose addresses differ by a power of two would evict one another.
       stride_(layout_.degree + 4 * cache_line / sizeof(double)),
-      places_(std::min(inputs.size(), Products::gate_group)),
-      spectra_((places_ + components_held(inputs, masks, in_place_)) * layout_.levels * stride_),
+      places_(std::min(batch.size(), Products::gate_group)),
+      spectra_((places_ + components_held(batch, in_place_)) * layout_.levels * stride_),
       scratch_(layout_.degree) {
   for (std::size_t level = 0; level < layout.levels; ++level) {
     digits_.emplace_back(layout.level_bits, level);
   }
-  gates_.reserve(inputs.size());
   const std::size_t degree = layout_.degree;
-  AlignedBuffer<double> body(degree);
+  const double scale = 0x1p-31 / static_cast<double>(degree);
+  AlignedBuffer<double> coefficients(degree);
   double* next = spare(places_)[0];
-  for (std::size_t i = 0; i < inputs.size(); ++i) {
-    gates_.push_back({&inputs[i], start(inputs[i], tests[i], masks), {next, stride_}});
-    if (in_place_) {
-      Torus* first = gates_.back().accumulator.data();
-      const double scale = 0x1p-31 / static_cast<double>(degree);
-      for (std::size_t j = 0; j < degree; ++j) {
-        body[j] = scale * static_cast<std::int32_t>(std::exchange(first[j], 0));
-      }
-      kernel.transform->forward(body.data(), next);
-      next += components_of(inputs[i], masks) * stride_;
+  for (BlindRotation& rotation : batch) {
+    if (rotation.input.keys.empty()) {
+      continue;  // a constant has no steps to take
     }
+    gates_.push_back({&rotation, {next, stride_}});
+    for (std::size_t c = 0; in_place_ && c < rotation.started; ++c) {
+      Torus* words = component(gates_.back(), c);
+      for (std::size_t j = 0; j < degree; ++j) {
+        coefficients[j] = scale * static_cast<std::int32_t>(std::exchange(words[j], 0));
+      }
+      kernel.transform->forward(coefficients.data(), next + c * stride_);
+    }
+    next += in_place_ ? components_of(rotation) * stride_ : 0;
   }
 }
 
 std::vector<RotationBatch::Gate*> RotationBatch::waiting_for(std::size_t key) {
   std::vector<Gate*> waiting;
   for (Gate& gate : gates_) {
-    const std::vector<std::size_t>& keys = gate.input->keys;
+    const std::vector<std::size_t>& keys = gate.rotation->input.keys;
     if (gate.keys_done < keys.size() && keys[gate.keys_done] == key) {
       waiting.push_back(&gate);
     }
@@ -121,19 +141,18 @@ void RotationBatch::run_rgsw(std::span<Gate* const> gates, const StepKeys& key) 
 StepInput RotationBatch::decompose(const Gate& gate, std::size_t step, std::size_t components,
                                    std::size_t place) {
   const std::size_t degree = layout_.degree;
-  const std::uint16_t* mask = &gate.input->masks[gate.keys_done * layout_.lwe_dimension];
+  const std::uint16_t* mask = &gate.rotation->input.masks[gate.keys_done * layout_.lwe_dimension];
   const auto exponent = [&](std::size_t i) {
     return static_cast<std::uint32_t>((2 * degree - mask[i]) & (2 * degree - 1));
   };
   const Spectra digits = in_place_ ? gate.spectra : spare(places_ + place * components);
   for (std::size_t c = 0; c < components; ++c) {
-    const Torus* component = &gate.accumulator[c * degree];
     if (in_place_) {
       kernel_.transform->round(digits[c], layout_.level_bits[0], prefetch_);
     } else if (layout_.paired) {  // its monomials are in the key
-      transform_digits(component, {digits[c * layout_.levels], stride_});
+      transform_digits(component(gate, c), {digits[c * layout_.levels], stride_});
     } else {
-      times_monomial_less_one({component, degree}, exponent(step), scratch_.data());
+      times_monomial_less_one({component(gate, c), degree}, exponent(step), scratch_.data());
       transform_digits(scratch_.data(), {digits[c * layout_.levels], stride_});
     }
   }
@@ -159,22 +178,17 @@ void RotationBatch::transform_digits(const Torus* polynomial, Spectra digits) {
 
 void RotationBatch::accumulate(Gate& gate, const StepInput& operand, std::size_t components) {
   for (std::size_t c = 0; c < components && !in_place_; ++c) {
-    kernel_.transform->inverse_add(operand.digits[c * layout_.levels],
-                                   &gate.accumulator[c * layout_.degree], prefetch_);
+    kernel_.transform->inverse_add(operand.digits[c * layout_.levels], component(gate, c),
+                                   prefetch_);
   }
 }
 
-std::vector<Accumulator> RotationBatch::finish() && {
-  std::vector<Accumulator> accumulators;
-  accumulators.reserve(gates_.size());
-  for (Gate& gate : gates_) {
-    for (std::size_t c = 0; in_place_ && c * layout_.degree < gate.accumulator.size(); ++c) {
-      kernel_.transform->inverse_add(gate.spectra[c], &gate.accumulator[c * layout_.degree],
-                                     prefetch_);
+void RotationBatch::finish() && {
+  for (const Gate& gate : gates_) {
+    for (std::size_t c = 0; in_place_ && c < components_of(*gate.rotation); ++c) {
+      kernel_.transform->inverse_add(gate.spectra[c], component(gate, c), prefetch_);
     }
-    accumulators.push_back(std::move(gate.accumulator));
   }
-  return accumulators;
 }
 
 void RgswRotator::add_key(std::shared_ptr<const PackedPolynomials> stored,
@@ -188,13 +202,12 @@ void RgswRotator::add_key(std::shared_ptr<const PackedPolynomials> stored,
                      });
 }
 
-std::vector<Accumulator> RgswRotator::apply(std::span<const Exponents> batch,
-                                            std::span<const TestPolynomial> tests) const {
-  RotationBatch rotation(layout_, kernel_, batch, tests, AccumulatorMasks::one);
+void RgswRotator::apply(std::span<BlindRotation> batch) const {
+  RotationBatch rotation(layout_, kernel_, batch);
   for (std::size_t key = 0; key < keys_.size(); ++key) {
     rotation.run_rgsw(rotation.waiting_for(key), keys_[key]);
   }
-  return std::move(rotation).finish();
+  std::move(rotation).finish();
 }
 
 }  // namespace mktfhe::detail

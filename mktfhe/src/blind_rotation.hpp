@@ -1,6 +1,7 @@
 // What the blind rotations of all key modes share: accumulators, steps and the RGSW product.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <span>
 #include <vector>
@@ -11,36 +12,53 @@
 
 namespace mktfhe::detail {
 
-/// N values v. A rotation by the phase p, in units of 1/(2N), leaves in coefficient j the value
-/// v[p + j], where v[i + N] = -v[i].
-using TestPolynomial = std::span<const Torus>;
-
-/// A ring ciphertext: the body, and then a mask for each key of the input, or one under their sum.
+/// The polynomials of a ring ciphertext: the body, and then the masks.
 using Accumulator = AlignedBuffer<Torus>;
+
+struct RingCiphertext {
+  /// The ring key of each mask, in rising order: a party's position, or 0 for the sum of all.
+  std::vector<std::size_t> keys;
+  Accumulator polynomials;
+};
+
+/// Of keys in rising order.
+std::vector<std::size_t> united(std::span<const std::size_t> a, std::span<const std::size_t> b);
+
+/// Which polynomial of a ring ciphertext under `keys` is the mask of `key`.
+inline std::size_t component_of(std::span<const std::size_t> keys, std::size_t key) {
+  return 1 + (std::ranges::lower_bound(keys, key) - keys.begin());
+}
+
+/// For the test polynomial v, a rotation by the phase p, in units of 1/(2N), leaves in coefficient
+/// j the value v[p + j], where v[i + N] = -v[i].
+struct BlindRotation {
+  /// Starts as X^-body times `test` plus `table`, under `keys` and the table's.
+  BlindRotation(Exponents phase, std::span<const std::size_t> keys, std::span<const Torus> test,
+                const RingCiphertext& table);
+
+  Exponents input;
+  RingCiphertext accumulator;
+  /// At the start, only this many of its first polynomials may be other than zero.
+  std::size_t started;
+};
 
 /// The masks of the LWE ciphertext of an accumulator's coefficient j, whose body is that
 /// coefficient of the accumulator's.
 std::vector<Torus> extract_masks(std::span<const Torus> accumulator, std::size_t degree,
                                  std::size_t j = 0);
 
-enum class AccumulatorMasks { one, each_key };
-
 /// The rotation of one batch. Each key takes all its gates through one step at a time, so it
 /// streams from memory once.
 class RotationBatch {
  public:
   struct Gate {
-    const Exponents* input;
-    /// The masks of keys not yet reached are zero.
-    Accumulator accumulator;
+    BlindRotation* rotation;
     /// Where steps are in place, these stand for the accumulator until the rotation ends.
     Spectra spectra;
     std::size_t keys_done = 0;
   };
 
-  /// Each input has at least one key, and a test polynomial.
-  RotationBatch(const KeyLayout& layout, const Kernel& kernel, std::span<const Exponents> inputs,
-                std::span<const TestPolynomial> tests, AccumulatorMasks masks);
+  RotationBatch(const KeyLayout& layout, const Kernel& kernel, std::span<BlindRotation> batch);
 
   /// The gates whose next key is this one.
   std::vector<Gate*> waiting_for(std::size_t key);
@@ -80,9 +98,12 @@ class RotationBatch {
   void decompose_spare(std::size_t place);
   Prefetch& prefetch() { return prefetch_; }
 
-  std::vector<Accumulator> finish() &&;
+  void finish() &&;
 
  private:
+  Torus* component(const Gate& gate, std::size_t c) const {
+    return &gate.rotation->accumulator.polynomials[c * layout_.degree];
+  }
   void transform_digits(const Torus* polynomial, Spectra digits);
 
   const Kernel& kernel_;
@@ -104,9 +125,7 @@ class Rotator {
   virtual ~Rotator() = default;
 
   virtual std::size_t bytes() const = 0;
-  /// Each input has at least one key, and a test polynomial.
-  virtual std::vector<Accumulator> apply(std::span<const Exponents> batch,
-                                         std::span<const TestPolynomial> tests) const = 0;
+  virtual void apply(std::span<BlindRotation> batch) const = 0;
 };
 
 /// The rotation by RGSW keys, one for each LWE key, that are all under the same ring key.
@@ -121,8 +140,7 @@ class RgswRotator final : public Rotator {
                std::function<std::size_t(std::size_t)> position = std::identity{});
 
   std::size_t bytes() const override { return keys_.size() * keys_.front().bytes(); }
-  std::vector<Accumulator> apply(std::span<const Exponents> batch,
-                                 std::span<const TestPolynomial> tests) const override;
+  void apply(std::span<BlindRotation> batch) const override;
 
  private:
   KeyLayout layout_;

@@ -16,8 +16,12 @@ std::vector<Parameters> editions_of(const Parameters& parameters) {
   std::vector<Parameters> editions;
   for (const int limit : limits) {
     values.max_parties = limit;
-    editions.push_back(presets::with_release_keys(Parameters(values)));
-    editions.push_back(presets::without_release_keys(editions.back()));
+    // The presets with a gadget of several levels have neither kind of key.
+    for (const bool packs : {values.gadget.levels == 1, false}) {
+      values.packing_keys = packs;
+      editions.push_back(presets::with_release_keys(Parameters(values)));
+      editions.push_back(presets::without_release_keys(editions.back()));
+    }
   }
   return editions;
 }
@@ -26,9 +30,10 @@ std::string way_to_edition(const Parameters& parameters, const Fingerprint& want
   for (const Parameters& edition : editions_of(parameters)) {
     if (edition.fingerprint() == wanted) {
       return fmt::format(
-          ". It needs them with max_parties = {} and from presets::{}_release_keys, as in the "
-          "study or context that it was made for: use that one",
-          edition->max_parties, edition->release_keys ? "with" : "without");
+          ". It needs them with max_parties = {} and from presets::{}_release_keys, {}, as in "
+          "the study or context that it was made for: use that one",
+          edition->max_parties, edition->release_keys ? "with" : "without",
+          edition->packing_keys ? "with packing_keys on" : "through presets::without_packing_keys");
     }
   }
   return {};

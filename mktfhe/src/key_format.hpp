@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -24,6 +25,15 @@ template <typename Word>
 void reverse_negacyclic(std::span<const Word> p, Word* reversed, std::size_t j = 0) {
   Word* const wrapped = std::reverse_copy(p.begin(), p.begin() + j + 1, reversed);
   std::transform(p.rbegin(), p.rend() - j - 1, wrapped, std::negate{});
+}
+
+/// X^t * p, for any t.
+template <typename Word>
+void times_monomial(std::span<const Word> p, std::size_t t, Word* product) {
+  const Word sign = (t & p.size()) == 0 ? 1 : ~Word{0};
+  const auto wrapping = p.end() - static_cast<std::ptrdiff_t>(t & (p.size() - 1));
+  product = std::transform(wrapping, p.end(), product, [sign](Word x) { return 0 - sign * x; });
+  std::transform(p.begin(), wrapping, product, [sign](Word x) { return sign * x; });
 }
 
 using PackedPolynomials = std::vector<std::uint8_t>;

@@ -65,12 +65,33 @@ std::vector<Torus> make_key_switch_bodies(const Party& party, const SwitchMasks&
   return bodies;
 }
 
+std::vector<std::uint64_t> make_packing_key(const Party& party) {
+  const std::vector<std::uint64_t> masks = packing_masks(party.context());
+  const std::span<const std::int32_t> z = PartyAccess::secret(party).ring;
+  const std::size_t degree = z.size();
+  const auto weight = gadget_weight<std::uint64_t>(packing_gadget, 0);
+  // The sums start as noise, so that the exact product never stands in unwiped memory.
+  std::vector<std::uint64_t> bodies(masks.size());
+  derived_random(party, "mktfhe packing noise")
+      .add_noise(bodies, party.context().parameters()->ring_deviation);
+  ring_key_of(party).add_products(-1, masks, bodies);
+  for (std::size_t at = 0; at < bodies.size(); at += degree) {
+    for (std::size_t j = 0; j < degree; ++j) {
+      const std::size_t image = j * packing_exponent(1 + at / degree);
+      const std::uint64_t term = weight * static_cast<std::uint64_t>(z[j]);
+      bodies[at + image % degree] += (image & degree) == 0 ? term : 0 - term;
+    }
+  }
+  return bodies;
+}
+
 EvaluationKey make_own_switching_key(const Party& party) {
   SecretRandom random = derived_random(party, "mktfhe key-switch noise");
   return {.public_key = party.public_key(),
           .mask_seed = derived_seed("mktfhe mask seed", party.id().key),
           .key_switch_bodies = make_key_switch_bodies(party, own_switch_masks(party.context()),
-                                                      PartyAccess::secret(party).lwe, random)};
+                                                      PartyAccess::secret(party).lwe, random),
+          .packing = make_packing_key(party)};
 }
 
 std::uint64_t pattern_bit(const KeyLayout& layout, const SecretKey& secret, std::size_t entry) {

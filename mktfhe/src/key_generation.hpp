@@ -35,6 +35,9 @@ SmallPolynomial ring_key_of(const Party& party);
 std::vector<Torus> make_key_switch_bodies(const Party& party, const SwitchMasks& masks,
                                           std::span<const std::int32_t> key, SecretRandom& random);
 
+/// `EvaluationKey::packing`. It depends on no other party, so a secret only ever gives one.
+std::vector<std::uint64_t> make_packing_key(const Party& party);
+
 /// An evaluation key that switches to the party's own LWE key, and still lacks its rotation key.
 EvaluationKey make_own_switching_key(const Party& party);
 

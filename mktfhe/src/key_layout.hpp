@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -30,6 +31,12 @@ inline std::vector<int> level_bits_of(const ParameterValues& values, KeyLevels w
 /// The polynomials of an RGSW ciphertext at one gadget level.
 constexpr std::size_t rgsw_polynomials = 4;
 
+/// Of a packing key. With a finer one, double precision would err by more than it rounds away.
+constexpr Gadget packing_gadget{24, 1};
+
+/// The packing key of each level, from 1 to log2 N, switches from z(X^g) to z for this g.
+constexpr std::size_t packing_exponent(std::size_t level) { return (std::size_t{1} << level) + 1; }
+
 /// The shape of an evaluation key.
 ///
 /// The rotation key has one entry for each step, each pattern of that step's key bits and each
@@ -46,6 +53,7 @@ struct KeyLayout {
         stored_levels(level_bits_of(parameters.values(), KeyLevels::all).size()),
         first_level((stored_levels - levels) / 2),
         key_switch_rows(degree * static_cast<std::size_t>(parameters->key_switch.levels)),
+        packing_size(parameters->packing_keys ? degree * std::countr_zero(degree) : 0),
         paired(parameters->rotation == Rotation::paired),
         releases(parameters->release_keys && which == KeyLevels::all) {}
 
@@ -57,6 +65,7 @@ struct KeyLayout {
   /// Where its levels start among the stored ones.
   std::size_t first_level;
   std::size_t key_switch_rows;
+  std::size_t packing_size;
   bool paired;
   /// The levels are those of a released bit's last rotation.
   bool releases;

@@ -71,8 +71,8 @@ std::size_t KeySwitcher::bytes() const {
   return masks_.bytes() + bodies_.size() * layout_.key_switch_rows * sizeof(Torus);
 }
 
-RingKeyed KeySwitcher::enter(const Ciphertext& ciphertext) const {
-  RingKeyed keyed{{.body = ciphertext.body()}};
+std::vector<std::size_t> KeySwitcher::keys_of(const Ciphertext& ciphertext) const {
+  std::vector<std::size_t> keys;
   for (const PartyId& party : ciphertext.parties()) {
     const auto found = std::ranges::find(parties_, party);
     if (found == parties_.end()) {
@@ -83,9 +83,16 @@ RingKeyed KeySwitcher::enter(const Ciphertext& ciphertext) const {
           fmt::format("a ciphertext of dimension {} does not fit keys of dimension {}",
                       ciphertext.dimension(), layout_.degree));
     }
-    const std::vector<Torus> mask = ciphertext.mask(keyed.keys.size());
+    keys.push_back(found - parties_.begin());
+  }
+  return keys;
+}
+
+RingKeyed KeySwitcher::enter(const Ciphertext& ciphertext) const {
+  RingKeyed keyed{{.keys = keys_of(ciphertext), .body = ciphertext.body()}};
+  for (std::size_t i = 0; i < keyed.keys.size(); ++i) {
+    const std::vector<Torus> mask = ciphertext.mask(i);
     keyed.masks.insert(keyed.masks.end(), mask.begin(), mask.end());
-    keyed.keys.push_back(found - parties_.begin());
   }
   return keyed;
 }
@@ -163,19 +170,19 @@ std::vector<KeySwitched> KeySwitcher::apply(std::span<const Ciphertext> batch) c
   return apply(entered);
 }
 
-Exponents switch_modulus(const KeySwitched& ciphertext, std::size_t degree) {
-  const int shift = 31 - std::countr_zero(degree);
+Exponents switch_modulus(const KeySwitched& ciphertext, std::size_t degree, std::size_t stride) {
+  const int shift = 31 - std::countr_zero(degree / stride);
   const Torus half_step = Torus{1} << (shift - 1);
   Exponents exponents{{.keys = ciphertext.keys}};
   exponents.masks.reserve(ciphertext.masks.size());
   std::int64_t errors = 0;
   for (const Torus value : ciphertext.masks) {
     const Torus rounded = (value + half_step) >> shift;
-    exponents.masks.push_back(static_cast<std::uint16_t>(rounded));
+    exponents.masks.push_back(static_cast<std::uint16_t>(rounded * stride));
     errors += static_cast<std::int32_t>(value - (rounded << shift));
   }
-  exponents.body =
-      static_cast<std::uint16_t>((ciphertext.body + static_cast<Torus>(errors / 2)) >> shift);
+  exponents.body = static_cast<std::uint16_t>(
+      ((ciphertext.body + static_cast<Torus>(errors / 2)) >> shift) * stride);
   return exponents;
 }
 

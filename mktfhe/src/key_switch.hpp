@@ -43,8 +43,10 @@ class KeySwitcher {
   const std::vector<PartyId>& parties() const { return parties_; }
   virtual std::size_t bytes() const;
 
+  /// The position of each of its parties. Throws for a ciphertext of another dimension, or of a
+  /// party that has no key here.
+  std::vector<std::size_t> keys_of(const Ciphertext& ciphertext) const;
   /// Brings a ciphertext under the ring keys that were added: by default, each party's own.
-  /// Throws for one of another dimension, or of a party that has no key here.
   virtual RingKeyed enter(const Ciphertext& ciphertext) const;
   std::vector<KeySwitched> apply(std::span<const RingKeyed> batch) const;
   /// Enters each first.
@@ -65,8 +67,8 @@ class KeySwitcher {
   std::vector<std::vector<Torus>> bodies_;
 };
 
-/// Rounds a mask to multiples of 1/(2N), and the body down to one. A key bit has the mean 1/2, so
-/// the body first takes up half of every rounding error, which halves their variance.
-Exponents switch_modulus(const KeySwitched& ciphertext, std::size_t degree);
+/// Rounds a mask to multiples of stride/(2N), and the body down to one. A key bit has the mean 1/2,
+/// so the body first takes up half of every rounding error, which halves their variance.
+Exponents switch_modulus(const KeySwitched& ciphertext, std::size_t degree, std::size_t stride = 1);
 
 }  // namespace mktfhe::detail

@@ -1,9 +1,11 @@
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numbers>
 #include <utility>
 
 #include <mktfhe/error.hpp>
+#include <mktfhe/lookup.hpp>
 #include <mktfhe/noise.hpp>
 
 #include "mktfhe/src/modes/mode.hpp"
@@ -21,6 +23,9 @@ detail::StageNoise stages(const Parameters& parameters, int parties,
   const ParameterValues& values = parameters.values();
   return detail::mode_of(values.key_mode).noise(values, parties, {values, levels});
 }
+
+/// S: the distance between a lane's coefficients in a test polynomial.
+double stride_of(int lanes) { return std::bit_ceil(static_cast<unsigned>(lanes)); }
 
 /// log2 of the chance that Gaussian noise of this variance passes the margin, on either side.
 double failure_log2(double variance, double margin = gate_margin) {
@@ -58,8 +63,20 @@ double NoiseModel::rotation_variance() const { return stages(parameters_, partie
 
 double NoiseModel::key_switch_variance() const { return stages(parameters_, parties_).key_switch; }
 
-double NoiseModel::modulus_switch_variance() const {
-  return stages(parameters_, parties_).modulus_switch;
+double NoiseModel::modulus_switch_variance(int lanes) const {
+  return square(stride_of(lanes)) * stages(parameters_, parties_).modulus_switch;
+}
+
+double NoiseModel::packing_variance(int lanes) const {
+  // An entry is a sum of N/(2S) coefficients. All have the noise of the last 1 + log2 S levels,
+  // half that of the level before, a quarter that of the one before it, and so on.
+  const double stride = stride_of(lanes);
+  return parameters_->ring_degree / (2 * stride) * (std::log2(stride) + 2) *
+         stages(parameters_, parties_).automorphism;
+}
+
+double NoiseModel::table_rotation_variance() const {
+  return stages(parameters_, parties_).table_rotation;
 }
 
 double NoiseModel::flooding_variance() const {
@@ -103,9 +120,9 @@ double NoiseModel::gate_failure_log2(NoiseWeight weight) const {
   return lookup_failure_log2(weight.units, gate_margin);
 }
 
-double NoiseModel::lookup_failure_log2(int squared_coefficients, double margin) const {
+double NoiseModel::lookup_failure_log2(int squared_coefficients, double margin, int lanes) const {
   return failure_log2(squared_coefficients * rotation_variance() + key_switch_variance() +
-                          modulus_switch_variance(),
+                          modulus_switch_variance(lanes),
                       margin);
 }
 
@@ -119,7 +136,8 @@ double NoiseModel::decryption_failure_log2() const {
 NoiseBudget NoiseModel::budget() const {
   constexpr double most = 65536;
   const double switches = key_switch_variance() + modulus_switch_variance();
-  const double room = tolerable_variance(target_failure_log2()) - switches;
+  const double tolerable = tolerable_variance(target_failure_log2());
+  const double room = tolerable - switches;
   const double units = std::clamp(room / rotation_variance(), 4.0, most);
   // The mean of a binary key would correlate the noise of one rotation's outputs.
   if (parameters_->ring_key == RingKey::binary) {
@@ -127,7 +145,17 @@ NoiseBudget NoiseModel::budget() const {
   }
   // Where the budget is cut short, a unit stands for more than a rotation.
   const double unit = std::max(rotation_variance(), room / most);
-  return {static_cast<int>(units), static_cast<int>(std::min(std::ceil(switches / unit), most))};
+  const auto whole = [&](double weight) { return static_cast<int>(std::min(weight, most)); };
+  NoiseBudget budget{whole(units), whole(std::ceil(switches / unit))};
+  for (int lanes = 2; parameters_->packing_keys && std::cmp_less_equal(lanes, Lookup::max_lanes);
+       lanes *= 2) {
+    const double left = tolerable - key_switch_variance() - modulus_switch_variance(lanes);
+    if (left >= unit) {
+      const double added = table_rotation_variance() + packing_variance(1);
+      budget.tables = {lanes, whole(left / unit), whole(std::ceil(added / rotation_variance()))};
+    }
+  }
+  return budget;
 }
 
 }  // namespace mktfhe

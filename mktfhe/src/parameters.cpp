@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <bit>
+#include <string_view>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -76,8 +77,12 @@ Fingerprint hash_values(const ParameterValues& values) {
       .add(values.rotation)
       .add(values.key_mode)
       .add(values.max_parties);
-  if (values.release_keys) {  // a set without them keeps the fingerprint that stored files have
+  // A set without these keeps the fingerprint that stored files have.
+  if (values.release_keys) {
     hasher.add(values.release_keys);
+  }
+  if (values.packing_keys) {
+    hasher.add(std::string_view("packing keys"));
   }
   return hasher.finish();
 }

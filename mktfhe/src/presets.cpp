@@ -46,7 +46,8 @@ Parameters std128(KeyMode mode) {
        .key_mode = mode,
        .max_parties = most_parties,
        .security_bits = 128.7,
-       .release_keys = true});
+       .release_keys = true,
+       .packing_keys = true});
 }
 
 Parameters paper(int parties, KeyMode mode) {
@@ -105,6 +106,12 @@ Parameters with_release_keys(const Parameters& parameters) {
 Parameters without_release_keys(const Parameters& parameters) {
   ParameterValues values = parameters.values();
   values.release_keys = false;
+  return Parameters(std::move(values));
+}
+
+Parameters without_packing_keys(const Parameters& parameters) {
+  ParameterValues values = parameters.values();
+  values.packing_keys = false;
   return Parameters(std::move(values));
 }
 

@@ -38,6 +38,13 @@ inline std::vector<std::uint64_t> reference_polynomials(const Context& context) 
   return a;
 }
 
+/// `c`, one polynomial for each level of a packing key.
+inline std::vector<std::uint64_t> packing_masks(const Context& context) {
+  std::vector<std::uint64_t> c(KeyLayout(context.parameters()).packing_size);
+  expand(derived_seed("mktfhe packing reference", context.fingerprint()), 0, std::span(c));
+  return c;
+}
+
 /// Of every party's own key-switching key.
 inline SwitchMasks own_switch_masks(const Context& context) {
   return {derived_seed("mktfhe key-switch reference", context.fingerprint())};

@@ -14,6 +14,9 @@ struct StageNoise {
   double rotation = 0;
   double key_switch = 0;
   double modulus_switch = 0;
+  /// Of a rotation that starts from an encrypted table.
+  double table_rotation = rotation;
+  double automorphism = 0;
 };
 
 inline double square(double x) { return x * x; }
@@ -95,6 +98,15 @@ inline double key_switch_noise(const ParameterValues& values, int parties, doubl
   return values.ring_degree *
          (parties * gadget.levels * digit_variance(gadget) * square(values.lwe_deviation) +
           mean_square * rounding_variance(gadget));
+}
+
+/// Of one step of a packing, with a key from each of `parties`, for ring keys of that mean square.
+inline double automorphism_noise(const ParameterValues& values, int parties, double mean_square) {
+  const double key_gain = values.ring_degree * mean_square;
+  return key_gain * rounding_variance(packing_gadget) +
+         values.ring_degree * digit_variance(packing_gadget) *
+             (parties * square(values.ring_deviation) +
+              StepNoise::transform_variance * (1 + key_gain));
 }
 
 /// The body takes up the mean of the rounding errors, so each meets s - 1/2, of square 1/4.

@@ -135,14 +135,20 @@ class FaultyProducts final : public Products {
     spoil("RGSW product", gates.back().digits[key.shape.levels][100]);
   }
   void hybrid(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
-              std::size_t components, Spectra v_digits, Prefetch& prefetch) const override {
-    sound_->hybrid(roots, key, gates, components, v_digits, prefetch);
+              std::size_t components, std::size_t owner, Spectra v_digits,
+              Prefetch& prefetch) const override {
+    sound_->hybrid(roots, key, gates, components, owner, v_digits, prefetch);
     spoil("hybrid product", gates.front().digits[key.shape.levels][0]);
   }
   void add_rows(const MatrixSquare& square, std::span<const RowGroup> groups,
                 MatrixSquare::Row& sum) const override {
     sound_->add_rows(square, groups, sum);
     spoil("key switch", sum.back());
+  }
+  void halve_and_permute(std::size_t degree, std::size_t exponent, Torus* first,
+                         const Torus* second, Torus* room, Torus* image) const override {
+    sound_->halve_and_permute(degree, exponent, first, second, room, image);
+    spoil("automorphism", image[degree - 1]);
   }
 
  private:
@@ -170,7 +176,7 @@ TEST(SelfCheck, NamesAFaultyProduct) {
   const std::size_t lanes = make_products(KernelPath::fftw)->lanes();
   EXPECT_EQ(verdict(std::make_unique<FaultyProducts>("none"), lanes), "sound");
   for (const std::string fault :
-       {"inner product", "RGSW product", "hybrid product", "key switch"}) {
+       {"inner product", "RGSW product", "hybrid product", "key switch", "automorphism"}) {
     EXPECT_EQ(verdict(std::make_unique<FaultyProducts>(fault), lanes),
               "its " + fault + " differs from the exact result");
   }

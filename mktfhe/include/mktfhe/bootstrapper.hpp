@@ -48,8 +48,9 @@ class Bootstrapper {
   /// A batch reads the keys once. Its ciphertexts may have different parties, and each pays only
   /// for its own. The output does not depend on the rest of the batch.
   void bootstrap(std::span<Ciphertext> batch) const;
-  /// Likewise with a table for each ciphertext, at one rotation each: the outputs of the first,
-  /// then those of the second, and so on. Throws for a malformed table.
+  /// Likewise with a table for each ciphertext, at one rotation each: the outputs of the first, by
+  /// shift and then by lane, then those of the second, and so on. They are under the parties of the
+  /// ciphertext and of all its table's entries. Throws for a malformed table.
   std::vector<Ciphertext> look_up(std::span<const Ciphertext> batch,
                                   std::span<const Lookup> lookups) const;
 

@@ -30,6 +30,8 @@ struct EvaluationKey {
   std::shared_ptr<const std::vector<std::uint8_t>> rotation;
   /// Of a joint key alone: the party's terms of the sums that the server forms, in units of 2^-64.
   std::vector<std::uint64_t> joint_terms;
+  /// With `packing_keys`, `-z*c + z(X^g)/2^24 + e` for g = 3, 5, 9, ..., N + 1, in units of 2^-64.
+  std::vector<std::uint64_t> packing;
 };
 
 }  // namespace mktfhe

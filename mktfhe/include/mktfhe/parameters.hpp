@@ -59,6 +59,8 @@ struct ParameterValues {
   /// Rotation keys have a level above the gadget's one and a level below it, for the last rotation
   /// of a released bit. They take three times the space.
   bool release_keys = false;
+  /// Evaluation keys can pack the entries of an `EncryptedTable`, for log2 N more polynomials.
+  bool packing_keys = false;
 
   bool operator==(const ParameterValues&) const = default;
 };
@@ -88,7 +90,8 @@ class Parameters {
 
 namespace presets {
 
-/// 128.7 bits, with release keys. Up to 16 parties, 24 with collective keys and 32 with joint ones.
+/// 128.7 bits, with release and packing keys. Up to 16 parties, 24 with collective keys and 32 with
+/// joint ones.
 Parameters std128(KeyMode mode = KeyMode::multi);
 /// 105.7 bits: the paper's Table 7 with a gadget that is right for up to 2, 4 or 8 parties.
 /// Like `table7`, it is too noisy for joint keys, and throws for them.
@@ -106,6 +109,8 @@ Parameters by_name(std::string_view name, int parties, KeyMode mode = KeyMode::m
 Parameters with_release_keys(const Parameters& parameters);
 /// For measuring gates, and for keys that were stored without them. Its shares hide a key poorly.
 Parameters without_release_keys(const Parameters& parameters);
+/// For keys that were stored without them. Its tables have only public entries.
+Parameters without_packing_keys(const Parameters& parameters);
 
 }  // namespace presets
 }  // namespace mktfhe

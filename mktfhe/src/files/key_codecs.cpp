@@ -17,6 +17,7 @@ namespace {
 
 /// In the number that gives the rotation.
 constexpr std::uint64_t release_keys_flag = 2;
+constexpr std::uint64_t packing_keys_flag = 4;
 
 int get_int(Decoder& in) {
   return static_cast<int>(in.get_number(std::numeric_limits<int>::max()));
@@ -42,7 +43,8 @@ void put_context(Encoder& out, const Context& context) {
   out.put_number(values.gadget.base_log2);
   out.put_number(values.gadget.levels);
   out.put_number(static_cast<std::uint64_t>(values.rotation) |
-                 (values.release_keys ? release_keys_flag : 0));
+                 (values.release_keys ? release_keys_flag : 0) |
+                 (values.packing_keys ? packing_keys_flag : 0));
   out.put_number(static_cast<std::uint64_t>(values.key_mode));
   out.put_number(values.max_parties);
   out.put(values.security_bits);
@@ -58,9 +60,10 @@ Context get_context(Decoder& in) {
                          .ring_deviation = in.get<double>(),
                          .ring_key = get_enum(in, RingKey::ternary),
                          .gadget = {get_int(in), get_int(in)}};
-  const std::uint64_t rotation = in.get_number(release_keys_flag | 1U);
+  const std::uint64_t rotation = in.get_number(packing_keys_flag | release_keys_flag | 1U);
   values.rotation = static_cast<Rotation>(rotation & 1U);
   values.release_keys = (rotation & release_keys_flag) != 0;
+  values.packing_keys = (rotation & packing_keys_flag) != 0;
   values.key_mode = get_enum(in, all_key_modes.back());
   values.max_parties = get_int(in);
   values.security_bits = in.get<double>();
@@ -124,6 +127,9 @@ void put_evaluation_key(Encoder& out, const EvaluationKey& key) {
   put_party_ids(out, key.members);
   out.put(key.mask_seed);
   out.put_array(key.key_switch_bodies);
+  if (!key.packing.empty()) {
+    out.put_array(key.packing);
+  }
   if (!key.joint_terms.empty()) {
     out.put_array(key.joint_terms);
     out.put_number(key.rotation ? 1 : 0);
@@ -135,12 +141,16 @@ void put_evaluation_key(Encoder& out, const EvaluationKey& key) {
 
 EvaluationKey get_evaluation_key(Decoder& in, const Context& context) {
   const Parameters& parameters = context.parameters();
-  EvaluationKey key{.public_key = get_public_key(in, context),
-                    .made_for = in.get<Fingerprint>(),
-                    .members = get_party_ids(in, parameters->max_parties),
-                    .mask_seed = in.get<Seed>(),
-                    .key_switch_bodies = get_sized_array<Torus>(
-                        in, KeyLayout(parameters).key_switch_rows, "switching key")};
+  const KeyLayout layout(parameters);
+  EvaluationKey key{
+      .public_key = get_public_key(in, context),
+      .made_for = in.get<Fingerprint>(),
+      .members = get_party_ids(in, parameters->max_parties),
+      .mask_seed = in.get<Seed>(),
+      .key_switch_bodies = get_sized_array<Torus>(in, layout.key_switch_rows, "switching key")};
+  if (parameters->packing_keys) {
+    key.packing = get_sized_array<std::uint64_t>(in, layout.packing_size, "packing key");
+  }
   const KeySizes sizes = mode_of(parameters->key_mode).key_sizes(parameters, key.members.size());
   if (sizes.joint_terms > 0) {
     key.joint_terms = get_sized_array<std::uint64_t>(in, sizes.joint_terms, "answer");

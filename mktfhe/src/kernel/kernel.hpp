@@ -189,13 +189,18 @@ class Products {
   /// mask, and then row 1's.
   virtual void rgsw(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
                     Prefetch& prefetch) const = 0;
-  /// The hybrid product. The last component is the key owner's, and the key's polynomials are D,
-  /// F0 and F1. The digits of each gate's v follow those of the gate before.
+  /// The hybrid product. The component `owner` is the key owner's, and the key's polynomials are
+  /// D, F0 and F1. The digits of each gate's v follow those of the gate before.
   virtual void hybrid(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
-                      std::size_t components, Spectra v_digits, Prefetch& prefetch) const = 0;
+                      std::size_t components, std::size_t owner, Spectra v_digits,
+                      Prefetch& prefetch) const = 0;
   /// `sum += digit * row` for the rows of each group.
   virtual void add_rows(const MatrixSquare& square, std::span<const RowGroup> groups,
                         MatrixSquare::Row& sum) const = 0;
+  /// With D half of `first - second`, rounded down: `first -= D` and `image = D(X^exponent)`, for
+  /// an odd exponent. `room` has 2N words.
+  virtual void halve_and_permute(std::size_t degree, std::size_t exponent, Torus* first,
+                                 const Torus* second, Torus* room, Torus* image) const = 0;
 };
 
 struct Kernel {

@@ -131,28 +131,29 @@ struct RgswBlock {
 struct HybridBlock {
   static constexpr std::size_t polynomials = 3;
   std::size_t components;
+  std::size_t owner;
   Spectra v_digits;
 
   template <bool InPlace, typename KeyBlock>
   HWY_INLINE void run(const KeyBlock& key, Spectra digits, std::size_t levels, std::size_t gate,
                       std::size_t at) const {
-    const std::size_t owner = (components - 1) * levels;
     Complex body = start_of<InPlace>(digits[0]);
-    Complex own = start_of<InPlace>(digits[owner]);
+    Complex own = start_of<InPlace>(digits[owner * levels]);
     for (std::size_t level = 0; level < levels; ++level) {
       Complex v = key.phased(load(v_digits[gate * levels + level] + at));
       body = multiply_add(v, key.polynomial(3 * level + 1), body);
       own = multiply_add(v, key.polynomial(3 * level + 2), own);
       Complex d = key.phased(key.polynomial(3 * level));
       body = multiply_add(load(digits[level]), d, body);
-      own = multiply_add(load(digits[owner + level]), d, own);
-      for (std::size_t other = levels; other < owner; other += levels) {
+      own = multiply_add(load(digits[owner * levels + level]), d, own);
+      for (std::size_t c = 1; c + 1 < components; ++c) {
+        const std::size_t other = (c < owner ? c : c + 1) * levels;
         Complex sum = level == 0 ? start_of<InPlace>(digits[other]) : load(digits[other]);
         store(multiply_add(load(digits[other + level]), d, sum), digits[other]);
       }
     }
     store(body, digits[0]);
-    store(own, digits[owner]);
+    store(own, digits[owner * levels]);
   }
 };
 
@@ -239,8 +240,9 @@ class VectorProducts final : public Products {
   }
 
   void hybrid(const RootOrder& roots, const StepKey& key, std::span<const StepInput> gates,
-              std::size_t components, Spectra v_digits, Prefetch& prefetch) const override {
-    multiply_step(roots, key, gates, HybridBlock{components, v_digits}, prefetch);
+              std::size_t components, std::size_t owner, Spectra v_digits,
+              Prefetch& prefetch) const override {
+    multiply_step(roots, key, gates, HybridBlock{components, owner, v_digits}, prefetch);
   }
 
   /// A group is added up and then multiplied once: a product of words costs as much as four sums.
@@ -267,6 +269,31 @@ class VectorProducts final : public Products {
         Torus* part = &sum[v * lanes];
         hn::Store(hn::Load(words, part) + digit * totals[v], words, part);
       }
+    }
+  }
+
+  /// With -D stored after D, the image's coefficient j is the word j/exponent modulo 2N.
+  void halve_and_permute(std::size_t degree, std::size_t exponent, Torus* first,
+                         const Torus* second, Torus* room, Torus* image) const override {
+    const hn::ScalableTag<Torus> words;
+    const std::size_t lanes = hn::Lanes(words);
+    for (std::size_t j = 0; j < degree; j += lanes) {
+      const auto whole = hn::Load(words, first + j);
+      const auto half = hn::ShiftRight<1>(whole - hn::Load(words, second + j));
+      hn::Store(whole - half, words, first + j);
+      hn::Store(half, words, room + j);
+      hn::Store(hn::Zero(words) - half, words, room + degree + j);
+    }
+    auto inverse = static_cast<Torus>(exponent);  // right in 3 bits, which each round doubles
+    for (int round = 0; round < 3; ++round) {
+      inverse *= 2 - inverse * static_cast<Torus>(exponent);
+    }
+    const auto last = hn::Set(words, static_cast<Torus>(2 * degree - 1));
+    const auto advance = hn::Set(words, static_cast<Torus>(inverse * lanes));
+    auto sources = hn::Iota(words, 0) * hn::Set(words, inverse);
+    for (std::size_t j = 0; j < degree; j += lanes, sources = sources + advance) {
+      const auto indices = hn::BitCast(hn::ScalableTag<std::int32_t>{}, hn::And(sources, last));
+      hn::Store(hn::GatherIndex(words, room, indices), words, image + j);
     }
   }
 };

@@ -83,18 +83,18 @@ class SelfCheck {
     }
   }
 
-  void hybrid(const StepShape& shape) {
+  void hybrid(const StepShape& shape, std::size_t owner) {
     constexpr std::size_t components = 3;
     const std::size_t levels = shape.levels;
     const std::size_t v = components * levels;
     const StepInput gate = decompose(shape, components + 1);
-    kernel_.products->hybrid(kernel_.roots, random_key(shape, gate), {&gate, 1}, components,
+    kernel_.products->hybrid(kernel_.roots, random_key(shape, gate), {&gate, 1}, components, owner,
                              {gate.digits[v], degree_}, nothing_);
     for (std::size_t c = 0; c < components; ++c) {
       Polynomial exact = start_of(shape, c);
       for (std::size_t level = 0; level < levels; ++level) {
         add_product(digits_[c * levels + level], key_[3 * level], exact);
-        if (c == 0 || c == components - 1) {
+        if (c == 0 || c == owner) {
           add_product(digits_[v + level], key_[3 * level + (c == 0 ? 1 : 2)], exact);
         }
       }
@@ -120,6 +120,23 @@ class SelfCheck {
     }
     kernel_.products->add_rows(square[0], groups, sum[0]);
     require(sum[0] == exact, "key switch");
+  }
+
+  void automorphism(std::size_t exponent) {
+    AlignedBuffer<Torus> first = random_words(degree_);
+    const AlignedBuffer<Torus> second = random_words(degree_);
+    Polynomial rest(degree_);
+    Polynomial exact(degree_);
+    for (std::size_t j = 0; j < degree_; ++j) {
+      const Torus half = (first[j] - second[j]) / 2;
+      rest[j] = first[j] - half;
+      exact[j * exponent % degree_] = (j * exponent & degree_) == 0 ? half : 0 - half;
+    }
+    AlignedBuffer<Torus> room(2 * degree_);
+    AlignedBuffer<Torus> image(degree_);
+    kernel_.products->halve_and_permute(degree_, exponent, first.data(), second.data(), room.data(),
+                                        image.data());
+    require(std::ranges::equal(first, rest) && std::ranges::equal(image, exact), "automorphism");
   }
 
  private:
@@ -241,10 +258,13 @@ void Kernel::check() const {
     for (const bool paired : {false, true}) {
       check.inner_product({levels, 1, paired, bits});
       check.rgsw({levels, 4, paired, bits});
-      check.hybrid({levels, 3, paired, bits});
+      check.hybrid({levels, 3, paired, bits}, paired ? 1 : 2);
     }
   }
   check.key_switch();
+  for (std::size_t power = 2; power <= degree; power *= 2) {
+    check.automorphism(power + 1);
+  }
 }
 
 }  // namespace mktfhe::detail

@@ -24,8 +24,9 @@ constinit const JointMode joint_mode;
 
 bool has_its_sizes(const EvaluationKey& key, const Parameters& parameters) {
   const KeySizes sizes = mode_of(parameters->key_mode).key_sizes(parameters, key.members.size());
-  return key.key_switch_bodies.size() == KeyLayout(parameters).key_switch_rows &&
-         key.joint_terms.size() == sizes.joint_terms &&
+  const KeyLayout layout(parameters);
+  return key.key_switch_bodies.size() == layout.key_switch_rows &&
+         key.packing.size() == layout.packing_size && key.joint_terms.size() == sizes.joint_terms &&
          (key.rotation ? key.rotation->size() == sizes.rotation_bytes : sizes.shared_rotation);
 }
 

@@ -53,6 +53,9 @@ Json parameters_to_json(const ParameterValues& values) {
   if (values.release_keys) {
     json["release_keys"] = true;
   }
+  if (values.packing_keys) {
+    json["packing_keys"] = true;
+  }
   return json;
 }
 
@@ -61,7 +64,7 @@ ParameterValues parameters_from_json(const Json& json) {
       json, "\"parameters\"",
       {"name", "keys", "max_parties", "security_bits", "lwe_dimension", "lwe_deviation",
        "key_switch_base_log2", "key_switch_levels", "ring_degree", "ring_deviation", "ring_key",
-       "gadget_base_log2", "gadget_levels", "rotation", "release_keys"});
+       "gadget_base_log2", "gadget_levels", "rotation", "release_keys", "packing_keys"});
   return {
       .name = fields.text("name"),
       .lwe_dimension = fields.integer("lwe_dimension"),
@@ -75,7 +78,8 @@ ParameterValues parameters_from_json(const Json& json) {
       .key_mode = choice_at<KeyMode>(fields, "keys"),
       .max_parties = fields.integer("max_parties"),
       .security_bits = fields.real("security_bits"),
-      .release_keys = fields.has("release_keys") && fields.flag("release_keys")};
+      .release_keys = fields.has("release_keys") && fields.flag("release_keys"),
+      .packing_keys = fields.has("packing_keys") && fields.flag("packing_keys")};
 }
 
 ModelOptions model_from_json(const Fields& fields) {

@@ -14,7 +14,8 @@ StageNoise CollectiveMode::noise(const ParameterValues& values, int parties,
   return {.rotation = parties * step.steps *
                       step.rgsw(public_key_gain(values, parties), gain(values, parties)),
           .key_switch = key_switch_noise(values, parties, key_mean_square(values, parties)),
-          .modulus_switch = modulus_switch_noise(values, parties)};
+          .modulus_switch = modulus_switch_noise(values, parties),
+          .automorphism = automorphism_noise(values, parties, key_mean_square(values, parties))};
 }
 
 KeySizes CollectiveMode::key_sizes(const Parameters& parameters, std::size_t /*members*/) const {

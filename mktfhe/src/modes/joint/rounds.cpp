@@ -249,7 +249,8 @@ EvaluationKey Party::evaluation_key(const MixKey& last) const {
           .members = detail::owners_of(last.members()),
           .key_switch_bodies = detail::make_key_switch_bodies(*this, masks, negated_pad, random),
           .joint_terms =
-              detail::make_joint_terms(*this, detail::MixState::of(last), negated_pad, random)};
+              detail::make_joint_terms(*this, detail::MixState::of(last), negated_pad, random),
+          .packing = detail::make_packing_key(*this)};
 }
 
 }  // namespace mktfhe

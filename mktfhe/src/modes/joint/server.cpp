@@ -149,7 +149,8 @@ StageNoise JointMode::noise(const ParameterValues& values, int parties,
                       step.rgsw(parties * public_key_gain(values, parties), gain(values, parties)),
           .key_switch =
               parties * entry + key_switch_noise(values, parties, key_mean_square(values, parties)),
-          .modulus_switch = modulus_switch_noise(values, 1)};
+          .modulus_switch = modulus_switch_noise(values, 1),
+          .automorphism = automorphism_noise(values, parties, key_mean_square(values, parties))};
 }
 
 KeySizes JointMode::key_sizes(const Parameters& parameters, std::size_t members) const {

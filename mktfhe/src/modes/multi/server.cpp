@@ -60,7 +60,8 @@ std::vector<std::uint64_t> negated_reference(const Context& context) {
   return a;
 }
 
-/// The accumulator gains a mask with each party. While it has one, RGSW steps do for hybrid ones.
+/// The accumulator starts with its table's masks, and gains one with each party. While it has one,
+/// RGSW steps do for hybrid ones.
 class HybridRotator final : public Rotator {
  public:
   HybridRotator(const Context& context, const Kernel& kernel, std::span<EvaluationKey> keys,
@@ -78,23 +79,23 @@ class HybridRotator final : public Rotator {
     return negated_reference_.bytes() + keys_.size() * keys_.front().bytes();
   }
 
-  std::vector<Accumulator> apply(std::span<const Exponents> batch,
-                                 std::span<const TestPolynomial> tests) const override {
-    RotationBatch rotation(layout_, kernel_, batch, tests, AccumulatorMasks::each_key);
+  void apply(std::span<BlindRotation> batch) const override {
+    RotationBatch rotation(layout_, kernel_, batch);
     for (std::size_t party = 0; party < keys_.size(); ++party) {
       std::vector<Gate*> first;
       std::vector<Gate*> later;
       std::size_t transforms = 0;
       for (Gate* gate : rotation.waiting_for(party)) {
-        if (layout_.paired && gate->keys_done == 0) {
+        const std::size_t components = components_at(*gate, party);
+        if (layout_.paired && components == 2) {
           first.push_back(gate);
         } else {
           later.push_back(gate);
-          transforms += (layout_.levels + 1) * (gate->keys_done + 3);
+          transforms += (layout_.levels + 1) * (components + 1);
         }
       }
       rotation.run_rgsw(first, keys_[party].rgsw);
-      const std::vector<Group> groups = groups_of(later);
+      const std::vector<Group> groups = groups_of(later, party);
       rotation.run(later, keys_[party].hybrid, transforms,
                    [&](std::size_t step, const StepKey& key) {
                      for (const Group& group : groups) {
@@ -102,7 +103,7 @@ class HybridRotator final : public Rotator {
                      }
                    });
     }
-    return std::move(rotation).finish();
+    std::move(rotation).finish();
   }
 
  private:
@@ -111,15 +112,24 @@ class HybridRotator final : public Rotator {
   /// Gates that take a hybrid step together. Their accumulators have masks for the same parties.
   struct Group {
     std::size_t components;
+    std::size_t owner;
     /// For each component and gadget level.
     std::vector<const double*> public_keys;
     std::vector<Gate*> gates;
   };
 
-  std::vector<Group> groups_of(std::span<Gate* const> gates) const {
+  /// Those that may be other than zero once the party has taken a step.
+  static std::size_t components_at(const Gate& gate, std::size_t party) {
+    return std::max(gate.rotation->started,
+                    1 + component_of(gate.rotation->accumulator.keys, party));
+  }
+
+  std::vector<Group> groups_of(std::span<Gate* const> gates, std::size_t party) const {
     std::vector<Group> groups;
     for (Gate* gate : gates) {
-      Group alone{gate->keys_done + 2, public_keys_for(*gate), {gate}};
+      const std::size_t components = components_at(*gate, party);
+      const auto masks = std::span(gate->rotation->accumulator.keys).first(components - 1);
+      Group alone{components, component_of(masks, party), public_keys_for(masks), {gate}};
       const auto has_room = [&](const Group& group) {
         return group.public_keys == alone.public_keys &&
                (group.gates.size() + 1) * (group.components + 1) <= Products::group_polynomials;
@@ -133,8 +143,8 @@ class HybridRotator final : public Rotator {
     return groups;
   }
 
-  /// Of the body, and of the parties up to the gate's next one.
-  std::vector<const double*> public_keys_for(const Gate& gate) const {
+  /// Of the body, and of these parties.
+  std::vector<const double*> public_keys_for(std::span<const std::size_t> parties) const {
     std::vector<const double*> levels;
     const auto add = [&](const AlignedBuffer<double>& spectra) {
       for (std::size_t level = 0; level < layout_.levels; ++level) {
@@ -142,7 +152,7 @@ class HybridRotator final : public Rotator {
       }
     };
     add(negated_reference_);
-    for (const std::size_t party : std::span(gate.input->keys).first(gate.keys_done + 1)) {
+    for (const std::size_t party : parties) {
       add(keys_[party].public_key);
     }
     return levels;
@@ -164,8 +174,8 @@ class HybridRotator final : public Rotator {
     for (std::size_t i = 0; i < count; ++i) {
       rotation.decompose_spare(i);
     }
-    kernel_.products->hybrid(kernel_.roots, key, {operands.data(), count}, group.components, v,
-                             rotation.prefetch());
+    kernel_.products->hybrid(kernel_.roots, key, {operands.data(), count}, group.components,
+                             group.owner, v, rotation.prefetch());
     for (std::size_t i = 0; i < count; ++i) {
       rotation.accumulate(*group.gates[i], operands[i], group.components);
     }
@@ -194,7 +204,9 @@ StageNoise MultiMode::noise(const ParameterValues& values, int parties,
   }
   return {.rotation = step.steps * variance,
           .key_switch = key_switch_noise(values, parties, parties * key_mean_square(values)),
-          .modulus_switch = modulus_switch_noise(values, parties)};
+          .modulus_switch = modulus_switch_noise(values, parties),
+          .table_rotation = step.steps * (parties > 1 ? parties * hybrid(parties) : variance),
+          .automorphism = automorphism_noise(values, parties, parties * key_mean_square(values))};
 }
 
 KeySizes MultiMode::key_sizes(const Parameters& parameters, std::size_t /*members*/) const {
