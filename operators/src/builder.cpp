@@ -44,10 +44,11 @@ NoiseWeight noise_with_twins(const Netlist& netlist) {
   }
   NoiseWeight greatest;
   for (const Netlist::Node& gate : netlist.gates) {
-    Phase phase{{.constant = static_cast<std::uint8_t>(gate.offset / quarter_turn)},
-                gate.offset % quarter_turn != 0};
+    const Torus offset = gate.selector.constant;
+    Phase phase{{.constant = static_cast<std::uint8_t>(offset / eighths(2))},
+                offset % eighths(2) != 0};
     std::map<WireIndex, int> amplitudes;
-    for (const Term term : netlist.terms_of(gate)) {
+    for (const Term term : netlist.terms_of(gate.selector)) {
       const Form& twin = twin_of[term.wire];
       add_scaled(phase.form, term.coefficient, twin);
       amplitudes[wire_of(twin.terms.front())] += std::abs(term.coefficient);
@@ -68,20 +69,6 @@ NoiseWeight noise_with_twins(const Netlist& netlist) {
 CounterShape counters_for(const CircuitOptions& options) {
   const bool ripples = options.style == CircuitStyle::fast && options.adders == Adders::ripple;
   return ripples ? CounterShape::widest(options.noise_budget) : CounterShape{};
-}
-
-/// Sorts the steps, and adds up those of one wire.
-void merge_steps(GateInput& input) {
-  auto& steps = input.steps;
-  std::ranges::sort(steps, {}, &GateInput::Step::wire);
-  for (std::size_t i = 1; i < steps.size(); ++i) {
-    if (steps[i].wire == steps[i - 1].wire) {
-      steps[i].angle = static_cast<Angle>(steps[i].angle + steps[i - 1].angle);
-      steps[i - 1].angle = 0;
-    }
-  }
-  const auto cancelled = std::ranges::remove(steps, Angle{0}, &GateInput::Step::angle);
-  steps.erase(cancelled.begin(), cancelled.end());
 }
 
 Bit required(std::optional<Bit> result, std::string_view name) {
@@ -165,32 +152,35 @@ Bit Builder::rotate(std::span<const Operand> operands, const Scale& scale, std::
 std::optional<Bit> Builder::try_rotate(std::span<const Operand> operands, const Scale& scale,
                                        std::string_view name, Grain grain) {
   Builder* builder = of(operands);
-  GateInput input{.offset = static_cast<Angle>(scale.offset),
-                  .margin = static_cast<Angle>(scale.margin)};
+  Linear phase{.constant = to_torus(static_cast<Angle>(scale.offset))};
   for (const auto& [coefficient, bit] : operands) {
     // A form of several terms is right modulo 4 alone.
     const int angle = coefficient * scale.unit;
     if (angle % quarter_turn != 0 && !is_fine(bit)) {
       return std::nullopt;
     }
-    input.offset = static_cast<Angle>(input.offset + angle * bit.form_.constant);
-    for (const std::uint32_t term : bit.form_.terms) {
-      input.steps.push_back({wire_of(term), static_cast<Angle>(angle * quarters_of(term))});
-    }
+    phase.add(1, at_angle(bit, angle));
   }
-  merge_steps(input);
+  const GateInput input{phase.addends, static_cast<Angle>(phase.constant / to_torus(1)),
+                        static_cast<Angle>(scale.margin)};
+  return builder == nullptr ? Bit(bootstrapped(input.offset))
+                            : builder->try_gate(input, name, grain);
+}
+
+std::optional<Bit> Builder::try_gate(GateInput input, std::string_view name, Grain grain) {
+  graph_.merge(input.addends);
   const bool at_zero = bootstrapped(input.offset);
-  if (input.steps.empty()) {
+  if (input.addends.empty()) {
     return Bit(at_zero);
   }
-  if (const auto [wire, angle] = input.steps.front(); input.steps.size() == 1) {
-    return bootstrapped(input.offset + angle) == at_zero ? Bit(at_zero)
-                                                         : builder->bit_of(wire, at_zero);
+  if (const auto [wire, angle] = input.addends.front();
+      input.addends.size() == 1 && graph_.grain(wire) != Grain::analog) {
+    return bootstrapped(input.offset + angle) == at_zero ? Bit(at_zero) : bit_of(wire, at_zero);
   }
-  if (!builder->has_counters() || !builder->is_within_budget(input)) {
+  if (!has_counters() || !is_within_budget(input)) {
     return std::nullopt;
   }
-  return builder->emit(input, false, name, grain);
+  return add_gate(input, false, name, grain);
 }
 
 Bit Builder::combine(std::span<Operand> operands) {
@@ -226,7 +216,7 @@ std::vector<Operand> Builder::merged(std::span<const Operand> operands) {
 }
 
 Bit Builder::refresh(const Bit& bit) {
-  if (bit.form_.terms.size() <= 1) {
+  if (is_fresh(bit)) {
     return bit;
   }
   Builder* builder = of(bit);
@@ -241,7 +231,7 @@ Bit Builder::fine(const Bit& bit) {
 
 Bit Builder::copy(const Bit& bit) {
   Builder* builder = of(bit);
-  const GateInput doubled{.steps = {{wire_of(bit.form_.terms.at(0)), half_turn}},
+  const GateInput doubled{.addends = {{wire_of(bit.form_.terms.at(0)), half_turn}},
                           .margin = quarter_turn};
   const Graph::Literal fresh = builder->graph_.share_gate(doubled, Purpose::refresh, Grain::fine);
   builder->label_new_gates("REFRESH");
@@ -261,6 +251,12 @@ bool Builder::identical(const Bit& a, const Bit& b) {
 bool Builder::same_wire(const Bit& a, const Bit& b) {
   return a.form_.terms.size() == 1 && b.form_.terms.size() == 1 &&
          wire_of(a.form_.terms.front()) == wire_of(b.form_.terms.front());
+}
+
+bool Builder::is_fresh(const Bit& bit) {
+  const auto& terms = bit.form_.terms;
+  return terms.empty() ||
+         (terms.size() == 1 && !of(bit)->graph_.inherits_noise(wire_of(terms.front())));
 }
 
 bool Builder::is_fine(const Bit& bit) {
@@ -321,13 +317,12 @@ const Netlist& Builder::netlist() const {
   if (!netlist_) {
     netlist_ = graph_.finish(outputs_, options_.simplify);
     if (!shares_gates()) {
-      netlist_->wide_noise = noise_with_twins(*netlist_);
+      netlist_->norms = {{{eighth_turn, 1}, noise_with_twins(*netlist_).units}};
     }
-    const int narrow = netlist_->narrow_norm;
-    netlist_->cost.noise =
-        std::max(netlist_->wide_noise,
-                 narrow == 0 ? NoiseWeight{}
-                             : weight_at(narrow, narrow_margin, options_.noise_budget.switching));
+    for (const auto& [kind, norm] : netlist_->norms) {
+      netlist_->cost.noise = std::max(
+          netlist_->cost.noise, weight_at(norm, kind.margin, options_.noise_budget.switching));
+    }
   }
   return *netlist_;
 }
@@ -343,8 +338,8 @@ Form Builder::sum_of(std::span<const Operand> operands) {
 // The choice depends on the operands alone, so that the same expression gives the same gates.
 bool Builder::refresh_noisiest(std::span<Operand> operands) {
   const auto noise = [](const Operand& operand) {
-    const Form& form = operand.bit.form_;
-    return form.terms.size() > 1 ? of(operand.bit)->norm_of(form, operand.coefficient) : 0;
+    return is_fresh(operand.bit) ? 0
+                                 : of(operand.bit)->norm_of(operand.bit.form_, operand.coefficient);
   };
   Operand& noisiest = *std::ranges::max_element(operands, {}, noise);
   if (noise(noisiest) == 0) {
@@ -366,28 +361,15 @@ bool Builder::shares_gates() const {
   return options_.simplify || options_.style == CircuitStyle::fast;
 }
 
-int Builder::amplitude_of(WireIndex wire) const {
-  return has_counters() && graph_.grain(wire) == Grain::fine ? counters_.unit() : quarter_turn;
-}
-
-int Builder::norm_of(const GateInput& input) const {
-  int norm = 0;
-  for (const auto [wire, angle] : input.steps) {
-    const int coefficient = coefficient_of(angle, amplitude_of(wire));
-    norm += coefficient * coefficient;
-  }
-  return norm;
-}
-
 int Builder::norm_of(const Form& form, int factor) const {
   Phase multiple;
   add_scaled(multiple.form, factor, form);
-  return norm_of(GateInput::of(multiple));
+  return graph_.norm_of(span_of(GateInput::of(multiple).addends));
 }
 
 bool Builder::is_within_budget(const GateInput& input) const {
-  return std::in_range<std::uint8_t>(input.steps.size()) &&
-         is_within(options_.noise_budget, norm_of(input), input.margin);
+  return std::in_range<std::uint16_t>(input.addends.size()) &&
+         is_within(options_.noise_budget, graph_.norm_of(span_of(input.addends)), input.margin);
 }
 
 bool Builder::is_within_budget(const Phase& phase) const {
@@ -396,15 +378,19 @@ bool Builder::is_within_budget(const Phase& phase) const {
 
 // On one wire, a canonical phase is that wire doubled.
 Bit Builder::emit(const GateInput& input, bool inverted, std::string_view name, Grain grain) {
-  if (input.steps.empty()) {
+  if (input.addends.empty()) {
     return Bit(bootstrapped(input.offset) != inverted);
   }
-  if (input.steps.size() == 1) {
+  if (input.addends.size() == 1) {
     if (options_.simplify) {
-      return bit_of(input.steps.front().wire, inverted);
+      return bit_of(input.addends.front().wire, inverted);
     }
     grain = Grain::fine;  // `copy` shares it
   }
+  return add_gate(input, inverted, name, grain);
+}
+
+Bit Builder::add_gate(const GateInput& input, bool inverted, std::string_view name, Grain grain) {
   const Graph::Literal output =
       shares_gates() ? graph_.share_gate(input, Purpose::logic, grain)
                      : Graph::Literal{graph_.add_gate(input, Purpose::logic, grain), false};
@@ -419,8 +405,9 @@ Netlist::OutputBit Builder::fresh_wire(const Bit& bit) {
   if (terms.empty()) {
     return {std::nullopt, inverted};
   }
-  if (terms.size() == 1 && !graph_.is_input(wire_of(terms.front()))) {
-    return {wire_of(terms.front()), inverted};
+  if (const WireIndex wire = wire_of(terms.front());
+      terms.size() == 1 && !graph_.is_input(wire) && !graph_.inherits_noise(wire)) {
+    return {wire, inverted};
   }
   const Graph::Literal fresh =
       graph_.share_gate(GateInput::of(parity), Purpose::refresh, Grain::fine);

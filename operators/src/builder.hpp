@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 #include <span>
@@ -64,7 +65,7 @@ class Builder {
   static Bit combine(std::span<Operand> operands);
   /// The same sum modulo 4, with each wire once and then a constant.
   static std::vector<Operand> merged(std::span<const Operand> operands);
-  /// The same value on one wire.
+  /// The same value on one fresh wire.
   static Bit refresh(const Bit& bit);
   /// The same value on one fine wire: see `Grain`.
   static Bit fine(const Bit& bit);
@@ -76,6 +77,8 @@ class Builder {
   static bool identical(const Bit& a, const Bit& b);
   /// Whether both are one wire or its complement.
   static bool same_wire(const Bit& a, const Bit& b);
+  /// A constant, or one wire with no noise but its own.
+  static bool is_fresh(const Bit& bit);
   /// A constant, or one fine wire.
   static bool is_fine(const Bit& bit);
   static std::uint32_t depth(const Bit& bit);
@@ -90,6 +93,24 @@ class Builder {
   bool has_taps() const { return has_counters() && options_.noise_budget.switching > 0; }
   /// Whether a narrow gate may add fine wires whose steps, in eighths, have this sum of squares.
   bool allows_narrow_gate(int squares) const;
+
+  /// Whether a rotation may have several lanes and encrypted entries. What follows needs that.
+  bool has_tables() const { return has_counters() && options_.noise_budget.tables.lanes > 0; }
+  /// In the first quarter for 0, and in the second for 1. The bit is no constant.
+  Selector selector(const Bit& bit);
+  /// In the quarters of -T1, -T0, T0 and T1 as `low + 2 * high` counts up.
+  Selector selector(const Bit& low, const Bit& high);
+  /// T0, T1, -T0 or -T1, on one analog wire. No entry reads an input.
+  Linear pick(const Selector& selector, std::array<Linear, 2> entries);
+  /// Whether `choose` takes the bit as it is. `entry` refreshes one that it does not.
+  bool is_entry(const Bit& bit) const;
+  Bit entry(const Bit& bit);
+  /// The bit that a bit's selector picks, at one lane of a rotation. It keeps their noise.
+  Bit choose(const Selector& selector, const Bit& if_false, const Bit& if_true);
+  /// `angle` if the bit is set. Less than a quarter turn takes a fine bit.
+  static Linear at_angle(const Bit& bit, int angle);
+  /// The gate on any wires, or nothing if it is too noisy.
+  std::optional<Bit> try_gate(GateInput input, std::string_view name, Grain grain = Grain::fine);
 
   const CircuitOptions& options() const { return options_; }
   const std::vector<Range>& input_ranges() const { return input_ranges_; }
@@ -111,20 +132,22 @@ class Builder {
   Bit bit_of(WireIndex wire, bool inverted) const;
   /// Whether equal gates are built once.
   bool shares_gates() const;
-  int amplitude_of(WireIndex wire) const;
-  /// The sum of the squared coefficients.
-  int norm_of(const GateInput& input) const;
   int norm_of(const Form& form, int factor) const;
   bool is_within_budget(const GateInput& input) const;
   bool is_within_budget(const Phase& phase) const;
   Bit emit(const GateInput& input, bool inverted, std::string_view name, Grain grain);
+  Bit add_gate(const GateInput& input, bool inverted, std::string_view name, Grain grain);
+  /// On `1/8 + sum of the operands`, which it refreshes as a gate's.
+  Selector selector_of(std::span<Operand> operands);
+  /// The same phase, or another for each quarter, from a rotation of one lane.
+  Selector relay(const Selector& selector, int first_eighths, int second_eighths, Angle offset);
   Netlist::OutputBit fresh_wire(const Bit& bit);
   void label_new_gates(std::string_view name);
 
   CircuitOptions options_;
   CounterShape counters_;
   std::shared_ptr<Builder*> self_ = std::make_shared<Builder*>(this);
-  Graph graph_{has_taps()};
+  Graph graph_{has_taps(), counters_.unit(), options_.noise_budget.tables};
   std::vector<Range> input_ranges_;
   std::vector<Range> output_ranges_;
   std::vector<Netlist::OutputBit> outputs_;

@@ -34,25 +34,35 @@ const std::vector<Range>& detail::ranges_of_inputs(const Circuit& circuit, std::
   return ranges;
 }
 
-std::vector<detail::Angle> detail::evaluate_phases(const Circuit& circuit,
-                                                   const std::vector<BigInt>& inputs) {
+detail::ClearWires::ClearWires(const Circuit& circuit, const std::vector<BigInt>& inputs)
+    : netlist_(circuit.netlist()) {
   const std::vector<Range>& ranges = ranges_of_inputs(circuit, inputs.size());
-  const Netlist& netlist = circuit.netlist();
-  std::vector<Angle> phases;
-  phases.reserve(netlist.input_bits + netlist.gates.size());
+  first_.reserve(netlist_.input_bits + netlist_.gates.size());
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     for (const bool bit : ranges[i].encode(inputs[i])) {
-      phases.push_back(bit ? half_turn : 0);
+      first_.push_back(static_cast<std::uint32_t>(values_.size()));
+      values_.push_back(bit ? to_torus(quarter_turn) : 0);
     }
   }
-  for (const Netlist::Node& gate : netlist.gates) {
-    int phase = gate.offset;
-    for (const Term term : netlist.terms_of(gate)) {
-      phase += term.angle * static_cast<int>(bit_at(phases[term.wire], term.tap));
+  for (const Netlist::Node& gate : netlist_.gates) {
+    first_.push_back(static_cast<std::uint32_t>(values_.size()));
+    const Netlist::Table& table = netlist_.table_of(gate);
+    const Torus selector = value_of(gate.selector);
+    for (unsigned output = 0; gate.outputs >> output != 0; ++output) {
+      const unsigned tap = table.is_bit() ? output : 0;
+      const Torus quarter = (selector + tap * to_torus(tap_spacing)) / to_torus(quarter_turn);
+      const Torus entry = value_of(table.entries[quarter % 2 * table.lanes() + output - tap]);
+      values_.push_back(quarter < 2 ? entry : 2 * table.centre - entry);
     }
-    phases.push_back(static_cast<Angle>(phase));
   }
-  return phases;
+}
+
+Torus detail::ClearWires::value_of(const Netlist::Sum& sum) const {
+  Torus value = sum.constant;
+  for (const Term term : netlist_.terms_of(sum)) {
+    value += static_cast<Torus>(term.coefficient) * value_of(term.wire, term.output);
+  }
+  return value;
 }
 
 Circuit::Circuit(const CircuitOptions& options)
@@ -93,14 +103,14 @@ std::vector<StageCost> Circuit::stages() const { return netlist().stages; }
 const detail::Netlist& Circuit::netlist() const { return builder_->netlist(); }
 
 std::vector<BigInt> Circuit::evaluate(const std::vector<BigInt>& inputs) const {
-  const std::vector<detail::Angle> phases = detail::evaluate_phases(*this, inputs);
+  const detail::ClearWires wires(*this, inputs);
   std::vector<BigInt> results;
   auto output = netlist().outputs.begin();
   for (const Range& range : output_ranges()) {
     std::vector<bool> bits;
     for (int left = range.width(); left > 0; --left) {
-      const auto& [wire, inverted, tap] = *output++;
-      bits.push_back((wire && detail::bit_at(phases[*wire], tap)) != inverted);
+      const auto& [wire, inverted, which] = *output++;
+      bits.push_back((wire && wires.value_of(*wire, which) != 0) != inverted);
     }
     results.push_back(range.decode(bits));
   }

@@ -1,11 +1,13 @@
-#include "operators/src/graph.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/numeric/conversion/cast.hpp>
+#include <cmath>
 #include <utility>
 
 #include <mktfhe/error.hpp>
+
+#include "operators/src/graph.hpp"
 
 namespace mktfhe::detail {
 namespace {
@@ -14,12 +16,12 @@ namespace {
 constexpr std::size_t max_input_bits = 800'000'000;
 static_assert(max_input_bits + 8 * Circuit::max_bootstraps < (1U << 30U));
 
-std::uint32_t hash_of(const GateInput& input, int spacing) {
+std::uint32_t hash_of(const Addends& addends, std::uint64_t hash) {
   constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-  std::uint64_t hash = input.offset % spacing;
-  for (const auto [wire, angle] : input.steps) {
-    hash = (hash ^ (hash >> 32U) ^ (std::uint64_t{wire} << 16U) ^ (std::uint64_t{angle} << 8U)) *
-           golden_ratio;
+  for (const auto [wire, amount] : addends) {
+    hash ^=
+        (hash >> 32U) ^ (std::uint64_t{wire} << 24U) ^ (static_cast<std::uint16_t>(amount) << 8U);
+    hash *= golden_ratio;
   }
   return static_cast<std::uint32_t>(hash >> 32U);
 }
@@ -30,9 +32,41 @@ GateInput GateInput::of(const Phase& phase) {
   GateInput input{.offset = static_cast<Angle>(phase.offset_eighths() * eighth_turn),
                   .margin = static_cast<Angle>(phase.threshold ? eighth_turn : quarter_turn)};
   for (const std::uint32_t term : phase.form.terms) {
-    input.steps.push_back({wire_of(term), static_cast<Angle>(quarters_of(term) * quarter_turn)});
+    input.addends.push_back(
+        {wire_of(term), static_cast<std::int16_t>(quarters_of(term) * quarter_turn)});
   }
   return input;
+}
+
+Linear& Linear::add(int factor, const Linear& other) {
+  for (const auto [wire, amount] : other.addends) {
+    addends.push_back({wire, static_cast<std::int16_t>(factor * amount)});
+  }
+  constant += static_cast<Torus>(factor) * other.constant;
+  return *this;
+}
+
+std::size_t Graph::AddendsHash::operator()(const Addends& addends) const {
+  return hash_of(addends, 0);
+}
+
+void Graph::merge(Addends& addends) const {
+  std::ranges::sort(addends, {}, &Addend::wire);
+  auto kept = addends.begin();
+  for (auto next = addends.begin(); next != addends.end();) {
+    const WireIndex wire = next->wire;
+    int amount = 0;
+    for (; next != addends.end() && next->wire == wire; ++next) {
+      amount += next->amount;
+    }
+    if (grain(wire) != Grain::analog) {
+      amount = half_turn - static_cast<Angle>(half_turn - amount);
+    }
+    if (amount != 0) {
+      *kept++ = {wire, boost::numeric_cast<std::int16_t>(amount)};
+    }
+  }
+  addends.erase(kept, addends.end());
 }
 
 WireIndex Graph::add_input() {
@@ -44,19 +78,28 @@ WireIndex Graph::add_input() {
   return static_cast<WireIndex>(wires_.size() - 1);
 }
 
-WireIndex Graph::add_gate(const GateInput& input, Purpose purpose, Grain grain) {
-  if (gates_ == Circuit::max_bootstraps) {
+void Graph::require_room() const {
+  if (gates_ + selections_.size() / std::max(tables_.lanes, 1) >= Circuit::max_bootstraps) {
     throw LimitError(
         fmt::format("the circuit needs more than {} bootstraps", Circuit::max_bootstraps));
   }
+}
+
+std::uint32_t Graph::depth_after(std::span<const Addend> addends) const {
   std::uint32_t deepest = 0;
-  for (const GateInput::Step& step : input.steps) {
-    deepest = std::max(deepest, depth(step.wire));
+  for (const Addend& addend : addends) {
+    deepest = std::max(deepest, depth(addend.wire));
   }
-  wires_.push_back({static_cast<std::uint32_t>(steps_.size()), deepest + 1,
-                    static_cast<std::uint8_t>(input.steps.size()), input.offset, input.margin,
-                    purpose, grain});
-  steps_.insert(steps_.end(), input.steps.begin(), input.steps.end());
+  return deepest + 1;
+}
+
+WireIndex Graph::add_gate(const GateInput& input, Purpose purpose, Grain grain) {
+  require_room();
+  const Addends& addends = input.addends;
+  wires_.push_back({static_cast<std::uint32_t>(addends_.size()), depth_after(span_of(addends)),
+                    static_cast<std::uint16_t>(addends.size()), input.offset, input.margin, purpose,
+                    grain});
+  addends_.insert(addends_.end(), addends.begin(), addends.end());
   ++gates_;
   return static_cast<WireIndex>(wires_.size() - 1);
 }
@@ -65,7 +108,7 @@ Graph::Literal Graph::share_gate(const GateInput& input, Purpose purpose, Grain 
   while (2 * gates_ >= table_.size()) {
     grow_table();
   }
-  const std::uint32_t hash = hash_of(input, shared_spacing_);
+  const std::uint32_t hash = hash_of(input.addends, input.offset % shared_spacing_);
   Slot& slot = slot_for(input, hash);
   if (slot.wire == 0) {
     slot = {hash, add_gate(input, purpose, grain)};
@@ -92,12 +135,58 @@ WireIndex Graph::tap_of(WireIndex gate, Angle offset) {
   return entry->second;
 }
 
+std::uint32_t Graph::number_of(const Addends& addends) {
+  const auto [entry, is_new] = numbers_.try_emplace(addends, lists_.size());
+  if (is_new) {
+    lists_.push_back(&entry->first);
+  }
+  return entry->second;
+}
+
+Selector Graph::selector(const GateInput& input) {
+  return {number_of(input.addends), input.offset,
+          norm_of(span_of(input.addends)) <= tables_.selector};
+}
+
+WireIndex Graph::select(const Selector& selector, const std::array<Linear, 2>& entries,
+                        Grain grain) {
+  const auto next = static_cast<WireIndex>(wires_.size());
+  Selection selection{selector,
+                      {number_of(entries[0].addends), number_of(entries[1].addends)},
+                      {entries[0].constant, entries[1].constant}};
+  // A bit and an analog wire of one value are told apart, since their readers' amounts differ.
+  const auto [known, is_new] = selected_.try_emplace(
+      {selector.addends, selector.offset | static_cast<unsigned>(grain) << 8U, selection.addends[0],
+       selection.addends[1], selection.constants[0], selection.constants[1]},
+      next);
+  if (!is_new) {
+    return known->second;
+  }
+  require_room();
+  std::uint32_t depth = depth_after(listed(selector.addends));
+  int inherited = 0;
+  for (const std::uint32_t entry : selection.addends) {
+    depth = std::max(depth, depth_after(listed(entry)));
+    inherited = std::max(inherited, norm_of(listed(entry)));
+  }
+  if (inherited > 0) {
+    selection.first_alike = first_alike_.try_emplace(selection.addends, next).first->second;
+    selection.deviation = std::sqrt(tables_.weight + inherited);
+  }
+  wires_.push_back({.first = static_cast<std::uint32_t>(selections_.size()),
+                    .depth = depth,
+                    .purpose = Purpose::selection,
+                    .grain = grain});
+  selections_.push_back(selection);
+  return next;
+}
+
 Graph::Slot& Graph::slot_for(const GateInput& input, std::uint32_t hash) {
   for (std::size_t probe = hash;; ++probe) {
     Slot& slot = table_[probe & (table_.size() - 1)];
     if (slot.wire == 0 ||
         (slot.hash == hash && (wires_[slot.wire].offset - input.offset) % shared_spacing_ == 0 &&
-         std::ranges::equal(steps_of(wires_[slot.wire]), input.steps))) {
+         std::ranges::equal(addends_of(wires_[slot.wire]), input.addends))) {
       return slot;
     }
   }

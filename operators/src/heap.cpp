@@ -26,10 +26,40 @@ constexpr int tall_column = 8;
 /// where it may be off by more than 1.
 constexpr int least_guard_bits(int error_bound) { return error_bound == 1 ? 4 : 2; }
 
-/// A bit of negative weight goes in as its complement, since -b = !b - 1.
-bool is_complemented(const Row& row, int position) {
-  return (row.sign == Sign::minus) != (row.is_signed && position == row.width - 1);
-}
+/// What a cut takes from a sum, and what it leaves of the rows' halves.
+struct Loss {
+  BigInt least;
+  BigInt most;
+  BigInt mean_quarters;
+  BigInt halves;
+
+  void add(const Row& row, int cut) {
+    const int dropped = std::clamp(cut - row.column, 0, row.width);
+    if (dropped > 0) {
+      const auto quarters = [&](int position) {
+        return row.is_complemented(position) ? 4 - row.quarters_set : row.quarters_set;
+      };
+      const BigInt lowest = power_of_two(row.column);
+      const BigInt highest = lowest << (dropped - 1);
+      most += 2 * highest - lowest;
+      mean_quarters += quarters(dropped - 1) * highest + quarters(0) * (highest - lowest);
+    }
+  }
+
+  // The dropped digits are within half a step of zero. The lowest row has 0 to a whole step, times
+  // a factor from -2 to 1.
+  void add(const ProductRow& row) {
+    if (row.dropped > 0) {
+      const BigInt half = (row.sign == Sign::plus ? 1 : -1) * power_of_two(row.first() - 1);
+      const BigInt one_end = (row.is_lowest ? -4 : -3) * half;
+      const BigInt other_end = (row.is_lowest ? 2 : 3) * half;
+      least += std::min(one_end, other_end);
+      most += std::max(one_end, other_end);
+      mean_quarters -= row.is_lowest && !row.vanishes() ? 2 * half : 0;
+      halves += row.has_half() ? half : 0;
+    }
+  }
+};
 
 /// Bits by column, modulo 2^width. It works from the lowest column up.
 class Columns {
@@ -45,8 +75,7 @@ class Columns {
     for (const Row& row : rows) {
       const int position = column - row.column;
       if (position >= 0 && position < row.width) {
-        Bit bit = row.bit(position);
-        push(column, is_complemented(row, position) ? Builder::invert(std::move(bit)) : bit);
+        push(column, row.entered(position));
       }
     }
   }
@@ -247,6 +276,10 @@ void Heap::add(Heap other, Sign sign) {
     }
     rows_.push_back(std::move(row));
   }
+  for (ProductRow& row : other.products_) {
+    row.sign = row.sign == sign ? Sign::plus : Sign::minus;
+    products_.push_back(std::move(row));
+  }
 }
 
 void Heap::add(Integer value, int column, Sign sign) {
@@ -256,40 +289,41 @@ void Heap::add(Integer value, int column, Sign sign) {
        [number = std::move(value)](int position) { return number.bits()[position]; }});
 }
 
-// With D in [0, most] left out below the cut and C added instead, the error of the result times 2^f
-// lies in [C - most - (2^f - 2^cut), C]. C centres it, and the cut is the highest that bounds it.
+// With D in [least, most] left out below the cut and C added instead, the error of the result times
+// 2^f lies in [C - most - (2^f - 2^cut), C - least]. C centres it, and the cut is the highest that
+// bounds it.
 int Heap::truncate(int fraction_bits, int error_bound) {
-  std::vector<std::int64_t> count(fraction_bits);
-  std::vector<std::int64_t> quarters(fraction_bits);
-  for (const Row& row : rows_) {
-    for (int position = 0; position < std::min(row.width, fraction_bits - row.column); ++position) {
-      ++count[row.column + position];
-      quarters[row.column + position] +=
-          is_complemented(row, position) ? 4 - row.quarters_set : row.quarters_set;
-    }
-  }
   const BigInt one = power_of_two(fraction_bits);
-  int best_cut = 0;
-  BigInt best_offset = one / 2;
-  BigInt most = 0;
-  BigInt mean_quarters = 0;
-  for (int cut = 1; cut <= fraction_bits - least_guard_bits(error_bound); ++cut) {
-    most += BigInt(count[cut - 1]) << (cut - 1);
-    mean_quarters += BigInt(quarters[cut - 1]) << (cut - 1);
-    const BigInt offset =
-        (floor_shift(constant_ + mean_quarters / 4 + one / 2, cut) << cut) - constant_;
-    if (offset < error_bound * one && offset + power_of_two(cut) + (error_bound - 1) * one > most) {
-      best_cut = cut;
-      best_offset = offset;
+  for (int cut = std::max(fraction_bits - least_guard_bits(error_bound), 0);; --cut) {
+    Loss loss;
+    for (const Row& row : rows_) {
+      loss.add(row, cut);
+    }
+    for (ProductRow& row : products_) {
+      row.cut_at(cut);
+      loss.add(row);
+    }
+    const BigInt kept = constant_ + loss.halves;
+    const BigInt offset = (floor_shift(kept + loss.mean_quarters / 4 + one / 2, cut) << cut) - kept;
+    if (cut == 0 || (offset - loss.least < error_bound * one &&
+                     offset + power_of_two(cut) + (error_bound - 1) * one > loss.most)) {
+      constant_ = kept + offset;
+      return cut;
     }
   }
-  constant_ += best_offset;
-  return best_cut;
 }
 
 Integer Heap::total(const Range& range, int fraction_bits, int error_bound) && {
   const int cut = truncate(fraction_bits, error_bound);
-  std::vector<Bit> bits = add_rows(rows_, constant_, cut, fraction_bits + range.width());
+  const int width = fraction_bits + range.width();
+  std::erase_if(products_,
+                [&](const ProductRow& row) { return row.vanishes() || row.first() >= width; });
+  if (!pack_products(cut, width)) {
+    for (const ProductRow& row : std::exchange(products_, {})) {
+      row.add_plain(*this);
+    }
+  }
+  std::vector<Bit> bits = add_rows(rows_, constant_, cut, width);
   bits.erase(bits.begin(), bits.begin() + (fraction_bits - cut));
   return {std::move(bits), range};
 }

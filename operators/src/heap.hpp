@@ -5,9 +5,9 @@
 
 #include <mktfhe/integer.hpp>
 
-namespace mktfhe::detail {
+#include "operators/src/product_row.hpp"
 
-enum class Sign { plus, minus };
+namespace mktfhe::detail {
 
 /// A binary number whose bits are built only when a column needs them.
 struct Row {
@@ -17,17 +17,26 @@ struct Row {
   /// Its top bit weighs negatively.
   bool is_signed;
   Sign sign;
-  /// Called at most once a position.
   std::function<Bit(int position)> bit;
   /// The chance, in quarters, that a bit is set: 1 for the AND of two bits.
   int quarters_set = 2;
+
+  /// A bit of negative weight goes into its column as its complement, since -b = !b - 1.
+  bool is_complemented(int position) const {
+    return (sign == Sign::minus) != (is_signed && position == width - 1);
+  }
+  Bit entered(int position) const {
+    return is_complemented(position) ? !bit(position) : bit(position);
+  }
 };
 
-/// A sum of any number of rows, by counters where the circuit has them, and else at one full adder
-/// for each bit beyond those of the result.
+/// A sum of any number of rows. Those of products are packed where that is cheaper. The rest go to
+/// counters where the circuit has them, and else take one full adder for each bit beyond the
+/// result's.
 class Heap {
  public:
   void add(Row row);
+  void add(ProductRow row) { products_.push_back(std::move(row)); }
   void add(Integer value, int column = 0, Sign sign = Sign::plus);
   void add(Heap other, Sign sign);
   void add_constant(const BigInt& value) { constant_ += value; }
@@ -40,13 +49,13 @@ class Heap {
  private:
   /// Leaves out the columns below the one it returns, and makes up for them in the constant.
   int truncate(int fraction_bits, int error_bound);
+  /// Replaces the products by their packed sums in columns `first` to `width - 1`, if that pays.
+  bool pack_products(int first, int width);
 
   std::vector<Row> rows_;
+  std::vector<ProductRow> products_;
   BigInt constant_;
 };
-
-/// The width of its two's complement, which gives an unsigned value a sign bit too.
-inline int signed_width(const Integer& a) { return a.width() + (a.range().is_signed() ? 0 : 1); }
 
 /// `floor(value / 2^count)`.
 BigInt floor_shift(const BigInt& value, int count);

@@ -164,12 +164,9 @@ Bit equal(const Integer& a, const Integer& b) {
 
 Integer select(const Bit& condition, const Integer& if_true, const Integer& if_false) {
   const Range range = hull(if_true.range(), if_false.range());
-  std::vector<Bit> bits(range.width());
-  for (int i = 0; Bit & bit : bits) {
-    bit = select(condition, if_true.bit(i), if_false.bit(i));
-    ++i;
-  }
-  return {std::move(bits), range};
+  return {detail::select_each(condition, low_bits(if_true, range.width()),
+                              low_bits(if_false, range.width())),
+          range};
 }
 
 }  // namespace mktfhe

@@ -160,6 +160,37 @@ Bit parity(std::span<const Bit> bits) {
   return parity(parts);
 }
 
+bool selects_by_table(const Builder* builder, std::size_t bits) {
+  constexpr int fewest_that_pay = 4;
+  return builder != nullptr && builder->has_tables() &&
+         std::min<std::size_t>(bits, builder->options().noise_budget.tables.lanes) >=
+             fewest_that_pay;
+}
+
+std::vector<Bit> select_each(const Bit& condition, std::span<const Bit> if_true,
+                             std::span<const Bit> if_false) {
+  Builder* builder = common_builder(condition, if_true, if_false);
+  std::vector<Bit> bits(if_true.size());
+  std::vector<std::size_t> lanes;
+  for (std::size_t i = 0;
+       i < bits.size() && !condition.constant() && selects_by_table(builder, bits.size()); ++i) {
+    const bool is_free = Builder::identical(if_true[i], if_false[i]) ||
+                         (if_true[i].constant() && if_false[i].constant());
+    if (!is_free && builder->is_entry(if_true[i]) && builder->is_entry(if_false[i])) {
+      lanes.push_back(i);
+    }
+  }
+  const std::optional<Selector> selector = selects_by_table(builder, lanes.size())
+                                               ? std::optional(builder->selector(condition))
+                                               : std::nullopt;
+  for (std::size_t i = 0; i < bits.size(); ++i) {
+    bits[i] = selector && std::ranges::binary_search(lanes, i)
+                  ? builder->choose(*selector, if_false[i], if_true[i])
+                  : select(condition, if_true[i], if_false[i]);
+  }
+  return bits;
+}
+
 std::vector<Bit> xor_each(std::vector<Bit> bits, const Bit& flip) {
   for (Bit& bit : bits) {
     bit = bit ^ flip;

@@ -13,6 +13,11 @@ namespace mktfhe::detail {
 Bit majority(const Bit& a, const Bit& b, const Bit& c);
 /// The XOR of all. One bootstrap takes `Builder::fan_in` bits.
 Bit parity(std::span<const Bit> bits);
+/// `select` for each pair of bits, several a rotation where tables allow it.
+std::vector<Bit> select_each(const Bit& condition, std::span<const Bit> if_true,
+                             std::span<const Bit> if_false);
+/// Whether `select_each` takes tables for that many bits of this circuit.
+bool selects_by_table(const Builder* builder, std::size_t bits);
 std::vector<Bit> xor_each(std::vector<Bit> bits, const Bit& flip);
 
 /// `p ^ q ^ (x & y)`. A noise budget of 8 or 9 adds two gates, which calls with the same q and y

@@ -1,10 +1,7 @@
 #include "operators/src/partial_products.hpp"
 
 #include <algorithm>
-#include <array>
-#include <map>
 #include <memory>
-#include <optional>
 #include <set>
 #include <utility>
 
@@ -19,168 +16,36 @@ Sign sign_of_bit(const Integer& a, int position) {
   return a.range().is_signed() && position == a.width() - 1 ? Sign::minus : Sign::plus;
 }
 
-/// What the rows of one product share. Its gates are built when a row first needs them.
-class Multiplicand {
- public:
-  explicit Multiplicand(Integer value) : value_(std::move(value)) {}
-
-  const Integer& value() const { return value_; }
-
-  /// Of `factor * value`, for any pattern of the value's bits.
-  Range range_of_multiple(int factor) const {
-    const int width = value_.width();
-    return Range(factor, factor) * (value_.range().is_signed() ? Range::of_signed_bits(width)
-                                                               : Range::of_unsigned_bits(width));
-  }
-
-  /// `factor * value`, for a factor of 1, 3, 5 or 7.
-  const Integer& multiple(int factor) {
-    if (factor == 1) {
-      return value_;
-    }
-    if (!multiples_.contains(factor)) {
-      Heap heap;
-      heap.add(value_, 0, factor == 7 ? Sign::minus : Sign::plus);
-      heap.add(value_, factor / 2);
-      multiples_.emplace(factor, std::move(heap).total(range_of_multiple(factor)));
-    }
-    return multiples_.at(factor);
-  }
-
-  /// Whether `value` and `3 * value` differ in that bit. Their signs never do.
-  const Bit& differs_from_triple(int position) {
-    differences_.resize(signed_width(value_) + 2);
-    std::optional<Bit>& difference = differences_[position];
-    if (difference) {
-      return *difference;
-    }
-    const Builder* builder = common_builder(value_);
-    if (position > signed_width(value_)) {
-      difference = Bit();
-    } else if (builder != nullptr && builder->has_taps()) {
-      while (!difference) {
-        add_difference();
-      }
-    } else {
-      difference = value_.bit(position) ^ multiple(3).bit(position);
-    }
-    return *difference;
-  }
-
- private:
-  // With x and y the two bits below, and c the last carry of `value + 2 * value`, the next bit
-  // differs where y + c - x is -1 or 2. The same rotation tells whether that is positive, and the
-  // next carry is y + c less this, so the triple itself is never built.
-  void add_difference() {
-    const auto below = [&](int distance) {
-      return known_ < distance ? Bit() : value_.bit(known_ - distance);
-    };
-    std::array<Operand, 3> sum{{{1, below(2)}, {1, carry_}, {-1, below(1)}}};
-    const Bit positive = Builder::bootstrap(sum, 1, "CARRY", Grain::coarse);
-    const Bit differs = Builder::bootstrap(sum, -1, "DIFFERS", Grain::coarse);
-    sum.back() = {-1, positive};
-    carry_ = Builder::combine(sum);
-    differences_[known_++] = differs;
-  }
-
-  Integer value_;
-  int known_ = 0;
-  Bit carry_;
-  std::map<int, Integer> multiples_;
-  std::vector<std::optional<Bit>> differences_;
-};
-
-using SharedMultiplicand = std::shared_ptr<Multiplicand>;
-
-// Radix-4 digits. Let u = b + 2^(n-1), which is the n signed bits of b with the top one flipped,
-// and L(j) = u mod 2^j - 2^(j-1). Then b = L(n), and L(j+2) = L(j) + 2^(j-1) * e for the odd digit
-// e = 4*u[j+1] + 2*u[j] - 3, one of -3, -1, 1 and 3.
-
-Bit biased_bit(const Integer& b, int position) {
-  return position == signed_width(b) - 1 ? !b.bit(position) : b.bit(position);
-}
-
-/// L(width).
+/// The number that the digits below `width` make: `u mod 2^width - 2^(width-1)`.
 Integer low_part(const Integer& b, int width) {
   std::vector<Bit> bits = low_bits(b, width);
-  bits.back() = !biased_bit(b, width - 1);
+  bits.back() = width == signed_width(b) ? bits.back() : !bits.back();
   return from_signed_bits(std::move(bits));
 }
 
-/// The digit of bits `position` and `position + 1`.
-class Digit {
- public:
-  Digit(const Integer& b, int position)
-      : negative_(!biased_bit(b, position + 1)), low_(biased_bit(b, position)) {}
-
-  const Bit& negative() const { return negative_; }
-  const Bit& is_triple() {
-    if (!is_triple_) {
-      is_triple_ = negative_ ^ low_;
-    }
-    return *is_triple_;
-  }
-
- private:
-  Bit negative_;
-  Bit low_;
-  std::optional<Bit> is_triple_;
-};
-
-/// Adds `a * digit * 2^column`. One gate a bit picks a or 3a and complements it.
-void add_digit_row(Heap& heap, const SharedMultiplicand& a, const std::shared_ptr<Digit>& digit,
-                   int column) {
-  heap.add({column, signed_width(a->value()) + 2, true, Sign::plus, [a, digit](int position) {
-              const Bit& differs = a->differs_from_triple(position);
-              return xor_and(a->value().bit(position), digit->negative(), differs,
-                             digit->is_triple());
-            }});
-  heap.add(Integer(digit->negative()), column);
-}
-
-/// Adds `a * b * 2^column` as one row of ANDs for each bit of b.
-void add_plain_rows(Heap& heap, const SharedMultiplicand& a, const Integer& b, int column) {
-  for (int j = 0; j < b.width(); ++j) {
-    heap.add({column + j, a->value().width(), a->value().range().is_signed(), sign_of_bit(b, j),
-              [a, factor = b.bit(j)](int position) { return a->value().bit(position) & factor; },
-              1});
+void add_digit_rows(Heap& heap, const Integer& a, const Integer& b, int column) {
+  const auto multiplicand = std::make_shared<Multiplicand>(a);
+  heap.add(ProductRow{multiplicand, Digit(b, 0), column, true});
+  for (int position = digit_from(1, signed_width(b)); position < signed_width(b); position += 2) {
+    heap.add(ProductRow{multiplicand, Digit(b, position), column + position - 1});
   }
 }
 
-/// A way to multiply: the top `2 * digits` bits of the multiplier are recoded, and the rest plain.
+/// A way to build an exact product of plain rows.
 struct Plan {
   const Integer* multiplicand;
   const Integer* multiplier;
-  int digits;
+  bool by_digits;
 
-  int plain_rows() const {
-    return digits == 0 ? multiplier->width() : signed_width(*multiplier) - 2 * digits;
-  }
-
-  /// About its bootstraps: a gate and an adder for each bit from column `cut` up.
-  std::int64_t cost(int cut) const {
-    const int width = multiplicand->width();
-    const auto kept = [&](int column, int bits) {
-      return std::clamp(column + bits - cut, 0, bits);
-    };
-    std::int64_t total = digits == 0 ? 0 : 2 * width;
-    for (int j = 0; j < plain_rows(); ++j) {
-      total += 2 * std::int64_t{kept(j, width)};
-    }
-    for (int digit = 0; digit < digits; ++digit) {
-      total += 2 * std::int64_t{kept(plain_rows() + 2 * digit - 1, width + 3)};
-    }
-    return total;
+  /// About half its bootstraps: a gate and an adder for each bit.
+  std::int64_t cost() const {
+    const std::int64_t width = multiplicand->width();
+    const int digits = by_digits ? (signed_width(*multiplier) - 1) / 2 : 0;
+    return digits == 0
+               ? width * multiplier->width()
+               : width * (signed_width(*multiplier) - digits + 1) + 3 * std::int64_t{digits};
   }
 };
-
-Plan cheapest_plan(const Integer& a, const Integer& b, int fraction_bits) {
-  constexpr int usual_guard_bits = 4;
-  const std::array plans{Plan{&a, &b, 0}, Plan{&b, &a, 0}, Plan{&a, &b, (signed_width(b) - 1) / 2},
-                         Plan{&b, &a, (signed_width(a) - 1) / 2}};
-  return std::ranges::min(
-      plans, {}, [&](const Plan& plan) { return plan.cost(fraction_bits - usual_guard_bits); });
-}
 
 /// `factor * 2^column`, with an odd factor.
 struct SignedDigit {
@@ -220,9 +85,20 @@ std::vector<SignedDigit> cheapest_digits(const BigInt& constant) {
       additions);
 }
 
-void add_constant_product(Heap& heap, const Integer& a, const BigInt& constant, int column) {
+void add_constant_product(Heap& heap, const Integer& a, const BigInt& constant, int column,
+                          bool is_exact) {
   const auto shared = std::make_shared<Multiplicand>(a);
-  for (const SignedDigit& digit : cheapest_digits(constant)) {
+  std::vector<SignedDigit> digits = cheapest_digits(constant);
+  // A multiple takes a bootstrap a bit, while a wide counter takes several more rows for that.
+  if (const Builder* builder = common_builder(a);
+      is_exact && builder != nullptr && builder->has_tables()) {
+    const std::vector<SignedDigit> plain = signed_digits(constant, 2);
+    const int rows = builder->counters().rows - 1;
+    const int multiples = additions(digits) + 1 - static_cast<int>(digits.size());
+    digits =
+        std::ssize(plain) < std::ssize(digits) + std::ptrdiff_t{multiples} * rows ? plain : digits;
+  }
+  for (const SignedDigit& digit : digits) {
     const int factor = std::abs(digit.factor);
     heap.add({column + digit.column, shared->range_of_multiple(factor).width(),
               a.range().is_signed(), digit.factor < 0 ? Sign::minus : Sign::plus,
@@ -240,38 +116,45 @@ void add_plain_square(Heap& heap, const Integer& a, int column) {
   }
 }
 
+/// Below this cost no table pays.
+constexpr int smallest_packed = 12;
+
 bool is_constant(const Integer& a) { return a.range().min() == a.range().max(); }
 
 }  // namespace
 
 int additions_for(const BigInt& constant) { return additions(cheapest_digits(constant)); }
 
-void add_product(Heap& heap, const Integer& a, const Integer& b, int column, int fraction_bits) {
+void add_product(Heap& heap, const Integer& a, const Integer& b, int column, bool is_exact) {
+  const Builder* builder = common_builder(a, b);
+  const Plan plain = std::ranges::min(
+      {Plan{&a, &b, false}, Plan{&b, &a, false}, Plan{&a, &b, true}, Plan{&b, &a, true}}, {},
+      &Plan::cost);
+  const bool may_pack =
+      builder != nullptr && builder->has_tables() && plain.cost() > smallest_packed;
   if (is_constant(a) && is_constant(b)) {
     heap.add_constant(a.range().min() * b.range().min() * power_of_two(column));
   } else if (is_constant(b)) {
-    add_constant_product(heap, a, b.range().min(), column);
+    add_constant_product(heap, a, b.range().min(), column, is_exact);
   } else if (is_constant(a)) {
-    add_constant_product(heap, b, a.range().min(), column);
+    add_constant_product(heap, b, a.range().min(), column, is_exact);
+  } else if (std::min(a.width(), b.width()) == 1 || (is_exact && !may_pack && !plain.by_digits)) {
+    add_rows_of_ands(heap, *plain.multiplicand, *plain.multiplier, column);
+  } else if (is_exact && !may_pack) {
+    add_digit_rows(heap, *plain.multiplicand, *plain.multiplier, column);
+  } else if (2 * a.width() < b.width()) {
+    add_digit_rows(heap, b, a, column);
   } else {
-    const Plan plan = cheapest_plan(a, b, fraction_bits - column);
-    const auto multiplicand = std::make_shared<Multiplicand>(*plan.multiplicand);
-    const Integer& multiplier = *plan.multiplier;
-    add_plain_rows(heap, multiplicand,
-                   plan.digits == 0 ? multiplier : low_part(multiplier, plan.plain_rows()), column);
-    for (int digit = 0; digit < plan.digits; ++digit) {
-      const int j = plan.plain_rows() + 2 * digit;
-      add_digit_row(heap, multiplicand, std::make_shared<Digit>(multiplier, j), column + j - 1);
-    }
+    add_digit_rows(heap, a, b, column);
   }
 }
 
-// L(j+2)^2 = L(j)^2 + 2^j * e * L(j) + 4^(j-1) * e^2, and e^2 is 1 or 9. The triples of all L(j)
-// share their low gates.
+// With L(j) the low part of j bits, L(j+2)^2 = L(j)^2 + 2^j * e * L(j) + 4^(j-1) * e^2, and e^2 is
+// 1 or 9. The triples of all L(j) share their low gates.
 void add_square(Heap& heap, const Integer& a, int column) {
   constexpr int widest_plain = 9;
   if (is_constant(a)) {
-    add_product(heap, a, a, column, 0);
+    add_product(heap, a, a, column, true);
     return;
   }
   if (a.width() <= widest_plain) {
@@ -281,11 +164,11 @@ void add_square(Heap& heap, const Integer& a, int column) {
   const int plain_bits = 4 + signed_width(a) % 2;
   add_plain_square(heap, low_part(a, plain_bits), column);
   for (int j = plain_bits; j < signed_width(a); j += 2) {
-    const auto digit = std::make_shared<Digit>(a, j);
-    add_digit_row(heap, std::make_shared<Multiplicand>(low_part(a, j)), digit, column + j);
+    const Digit digit(a, j);
+    heap.add(ProductRow{std::make_shared<Multiplicand>(low_part(a, j)), digit, column + j});
     heap.add_constant(power_of_two(column + 2 * j - 2));
-    heap.add(
-        {column + 2 * j + 1, 1, false, Sign::plus, [digit](int) { return digit->is_triple(); }});
+    heap.add({column + 2 * j + 1, 1, false, Sign::plus,
+              [digit](int) { return (!digit.high) ^ digit.low; }});
   }
 }
 

@@ -8,8 +8,8 @@
 /// truncated product is the same function in every circuit.
 namespace mktfhe::detail {
 
-/// Adds `a * b * 2^column`. The heap will drop about the columns below `fraction_bits`.
-void add_product(Heap& heap, const Integer& a, const Integer& b, int column, int fraction_bits);
+/// Adds `a * b * 2^column`. Only where the heap `is_exact` may the circuit choose the rows.
+void add_product(Heap& heap, const Integer& a, const Integer& b, int column, bool is_exact);
 /// Adds `a^2 * 2^column`.
 void add_square(Heap& heap, const Integer& a, int column);
 

@@ -85,17 +85,18 @@ void add_exact_product(Heap& heap, const Integer& a, const Integer& b, int colum
   column += x_shift + y_shift;
   const bool is_square =
       x.range() == y.range() && std::ranges::equal(x.bits(), y.bits(), Builder::identical);
-  // Karatsuba's extra additions pay once both upper halves are this wide.
+  // Karatsuba's extra additions pay once both upper halves are this wide, but not in packed rows.
   const int least_upper_half = is_square ? 40 : 24;
   const int half = (std::max(x.width(), y.width()) + 1) / 2;
   const CircuitOptions options = detail::options_of(x, y);
   if (std::min(x.width(), y.width()) - half >= least_upper_half && !is_known(x) && !is_known(y) &&
-      options.style == CircuitStyle::fast && options.adders == Adders::ripple) {
+      options.style == CircuitStyle::fast && options.adders == Adders::ripple &&
+      !detail::common_builder(x)->has_tables()) {
     add_karatsuba_product(heap, x, y, half, column);
   } else if (is_square) {
     detail::add_square(heap, x, column);
   } else {
-    detail::add_product(heap, x, y, column, 0);
+    detail::add_product(heap, x, y, column, true);
   }
 }
 
@@ -126,7 +127,7 @@ Integer sum_of_products(std::span<const Product> products, int fraction_bits, co
     } else if (a == b) {
       detail::add_square(term, *a, shift);
     } else {
-      detail::add_product(term, *a, *b, shift, fraction_bits);
+      detail::add_product(term, *a, *b, shift, false);
     }
     heap.add(std::move(term), subtracted ? detail::Sign::minus : detail::Sign::plus);
   }

@@ -139,6 +139,24 @@ std::vector<Bit> shift_by_pairs(const Integer& a, std::span<const Step> steps, i
   return bits;
 }
 
+/// Each step is a choice between two words. Tables read no input, and only so much noise.
+std::vector<Bit> shift_by_tables(Builder& builder, const Integer& a, std::span<const Step> steps,
+                                 int width) {
+  const int sign_bits = a.range().is_signed() ? 1 : 0;
+  const Bit fill = builder.entry(a.is_negative());
+  std::vector<Bit> bits(a.bits().begin(), a.bits().end() - sign_bits);
+  for (const auto& [taken, distance] : steps) {
+    std::ranges::transform(bits, bits.begin(), [&](const Bit& bit) { return builder.entry(bit); });
+    std::vector<Bit> moved(distance);
+    moved.insert(moved.end(), bits.begin(), bits.end());
+    moved.resize(std::min<std::size_t>(moved.size(), width - sign_bits));
+    bits.resize(moved.size(), fill);
+    bits = detail::select_each(taken, moved, bits);
+  }
+  bits.resize(width, a.is_negative());
+  return bits;
+}
+
 enum class Order { near_first, far_first };
 
 Integer shifted(const Integer& a, const Integer& count, Order order) {
@@ -162,7 +180,11 @@ Integer shifted(const Integer& a, const Integer& count, Order order) {
     }
     known += step.taken.constant() == true ? step.distance : 0;
   }
-  if (unknown.size() > 1 && detail::common_builder(a, count)->allows_narrow_gate(Switch::squares)) {
+  Builder* builder = detail::common_builder(a, count);
+  if (!unknown.empty() && detail::selects_by_table(builder, range.width())) {
+    return {shift_by_tables(*builder, a << known, unknown, range.width()), range};
+  }
+  if (unknown.size() > 1 && builder->allows_narrow_gate(Switch::squares)) {
     return {shift_by_pairs(a << known, unknown, range.width()), range};
   }
   std::vector<Bit> bits = a.bits();
