@@ -73,7 +73,7 @@ class Drawing {
     return wire < first_gate() ? 0 : label_of(wire).cell;
   }
   std::span<const detail::Term> terms_of(WireIndex wire) const {
-    return netlist_.terms_of(netlist_.gates[wire - first_gate()]);
+    return netlist_.terms_of(netlist_.gates[wire - first_gate()].selector);
   }
 
   std::string node(std::string id, std::string_view label, std::string_view style) {

@@ -7,7 +7,11 @@
 #include <bit>
 #include <cmath>
 #include <iterator>
+#include <map>
+#include <optional>
+#include <set>
 #include <sstream>
+#include <tuple>
 
 #include "operators/lent/netlist.hpp"
 
@@ -16,48 +20,99 @@ namespace {
 
 using detail::Netlist;
 
-/// The weight at 1/8, after checking that each term is its coefficient times its wire's amplitude.
-int checked_weight(const Netlist& netlist, const Netlist::Node& gate, int switching) {
-  int squares = 0;
-  for (const detail::Term term : netlist.terms_of(gate)) {
-    const detail::Readout source = term.wire < netlist.input_bits
-                                       ? detail::Readout{}
-                                       : netlist.gates.at(term.wire - netlist.input_bits).readout;
-    EXPECT_EQ(static_cast<detail::Angle>(term.coefficient * source.amplitude), term.angle);
-    EXPECT_NE(source.taps & (1U << term.tap), 0U);
-    squares += term.coefficient * term.coefficient;
-  }
-  if (gate.margin < 32) {
-    EXPECT_TRUE(gate.margin == 16 && switching > 0);
-    return 4 * squares + 3 * switching;
-  }
-  return static_cast<int>(std::ceil(squares * 1024.0 / (gate.margin * gate.margin)));
-}
+/// Equal sources of noise are summed. A source is an output of a wire, or a lane of a packed table.
+using Noise = std::map<std::tuple<bool, std::uint32_t, int>, int>;
 
-void expect_distinct_earlier_wires(const Netlist& netlist, std::size_t gate) {
-  std::vector<std::pair<detail::WireIndex, int>> taps;
-  for (const detail::Term term : netlist.terms_of(netlist.gates[gate])) {
-    taps.emplace_back(term.wire, term.tap);
-  }
-  std::ranges::sort(taps);
-  ASSERT_TRUE(!taps.empty() && taps.size() <= 128) << taps.size();
-  EXPECT_LT(taps.back().first, netlist.input_bits + gate);
-  EXPECT_EQ(std::ranges::adjacent_find(taps), taps.end());
-}
+/// Follows the noise of a run on some inputs, through the entries that they pick.
+class NoiseTrace {
+ public:
+  NoiseTrace(const Netlist& netlist, const detail::ClearWires& wires)
+      : netlist_(netlist), wires_(wires) {}
 
-/// On these inputs no tap's phase comes nearer to 1/4 or 3/4 than its gate's margin.
-bool keeps_its_margins(const Circuit& circuit, const Values& in) {
-  const Netlist& netlist = circuit.netlist();
-  const std::vector<detail::Angle> phases = detail::evaluate_phases(circuit, in);
-  for (std::size_t index = netlist.input_bits; const Netlist::Node& gate : netlist.gates) {
-    for (unsigned taps = gate.readout.taps; taps != 0; taps &= taps - 1) {
-      if (std::abs((phases[index] + 16 * std::countr_zero(taps)) % 128 - 64) < gate.margin) {
-        return false;
+  int variance_of(const Netlist::Sum& sum) const {
+    Noise noise;
+    add(sum, 1, noise);
+    int variance = 0;
+    for (const auto& [source, multiple] : noise) {
+      variance += multiple * multiple * (std::get<0>(source) ? netlist_.table_weight - 1 : 1);
+    }
+    return variance;
+  }
+
+ private:
+  void add(const Netlist::Sum& sum, int factor, Noise& noise) const {
+    for (const auto [wire, coefficient, output] : netlist_.terms_of(sum)) {
+      noise[{false, wire, output}] += factor * coefficient;
+      const std::optional<detail::GateIndex> driver = netlist_.driver_of(wire);
+      if (driver && netlist_.table_of(netlist_.gates[*driver]).is_encrypted()) {
+        const Netlist::Node& gate = netlist_.gates[*driver];
+        const Netlist::Table& table = netlist_.table_of(gate);
+        const Torus quarter = wires_.value_of(gate.selector) / eighths(2);
+        const int multiple = factor * coefficient * (quarter < 2 ? 1 : -1);
+        noise[{true, gate.table, output}] += multiple;
+        add(table.entries[quarter % 2 * table.lanes() + output], multiple, noise);
       }
     }
-    ++index;
   }
-  return true;
+
+  const Netlist& netlist_;
+  const detail::ClearWires& wires_;
+};
+
+detail::GateKind kind_of(const Netlist& netlist, const Netlist::Node& gate) {
+  return {gate.margin, static_cast<int>(std::bit_ceil(netlist.table_of(gate).lanes()))};
+}
+
+/// The weight at 1/8 of a kind's noisiest gate.
+int checked_weight(detail::GateKind kind, int norm, const NoiseBudget& budget) {
+  if (kind.lanes > 1) {
+    EXPECT_TRUE(kind.margin == 32 && kind.lanes <= budget.tables.lanes &&
+                norm <= budget.tables.selector);
+  }
+  if (kind.margin < 32) {
+    EXPECT_TRUE(kind.margin == 16 && budget.switching > 0);
+    return 4 * norm + 3 * budget.switching;
+  }
+  return static_cast<int>(std::ceil(norm * 1024.0 / (kind.margin * kind.margin)));
+}
+
+/// Returns the sum of its squared coefficients.
+int checked_sum(const Netlist& netlist, const Netlist::Sum& sum, std::size_t first_wire,
+                std::size_t gate) {
+  std::set<std::pair<detail::WireIndex, int>> outputs;
+  int squares = 0;
+  for (const auto [wire, coefficient, output] : netlist.terms_of(sum)) {
+    EXPECT_TRUE(wire >= first_wire && wire < netlist.input_bits + gate &&
+                outputs.emplace(wire, output).second);
+    const std::optional<detail::GateIndex> driver = netlist.driver_of(wire);
+    EXPECT_NE((driver ? netlist.gates.at(*driver).outputs : 1U) & (1U << output), 0U);
+    squares += coefficient * coefficient;
+  }
+  return squares;
+}
+
+/// On these inputs no selector comes nearer than its margin to a quarter at which an output
+/// changes, and none is noisier than the netlist says.
+testing::AssertionResult keeps_its_bounds(const Circuit& circuit, const Values& in) {
+  const Netlist& netlist = circuit.netlist();
+  const detail::ClearWires wires(circuit, in);
+  const NoiseTrace trace(netlist, wires);
+  for (const Netlist::Node& gate : netlist.gates) {
+    const bool is_bit = netlist.table_of(gate).is_bit();
+    const double spacing = is_bit ? 128 : 64;
+    for (unsigned taps = is_bit ? gate.outputs : 1; taps != 0; taps &= taps - 1) {
+      const double angle =
+          std::ldexp(wires.value_of(gate.selector), -24) + 16 * std::countr_zero(taps);
+      if (std::abs(std::remainder(angle - 64, spacing)) < gate.margin) {
+        return testing::AssertionFailure() << "a margin on " << describe(in);
+      }
+    }
+    if (netlist.table_weight > 0 &&
+        trace.variance_of(gate.selector) > netlist.norms.at(kind_of(netlist, gate))) {
+      return testing::AssertionFailure() << "a gate's noise on " << describe(in);
+    }
+  }
+  return testing::AssertionSuccess();
 }
 
 int draw_below(int bound) { return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(0, bound)); }
@@ -77,6 +132,15 @@ std::vector<CircuitOptions> all_options() {
     options.push_back({.noise_budget = budget});
   }
   options.push_back({.noise_budget = {1200, 253}, .simplify = false});
+  // Tables of each width, at about the budgets of `std128` for 2, 8 and 16 parties and of two
+  // multi-key ones.
+  for (const NoiseBudget budget : {NoiseBudget{3156, 152, {8, 950, 2}},
+                                   {384, 72, {8, 79, 2}},
+                                   {99, 43, {4, 76, 2}},
+                                   {2675, 270, {4, 1700, 2}}}) {
+    options.push_back({.noise_budget = budget});
+  }
+  options.push_back({.noise_budget = {1100, 100, {2, 1, 3}}, .simplify = false});
   return options;
 }
 
@@ -111,23 +175,32 @@ Circuit build(const std::vector<Range>& inputs, const Build& outputs,
 void expect_sound(const Circuit& circuit) {
   const Netlist& netlist = circuit.netlist();
   std::vector<std::size_t> depth(netlist.input_bits);
+  std::map<detail::GateKind, int> norms;
   CircuitCost cost;
   for (std::size_t index = 0; index < netlist.gates.size(); ++index) {
     const Netlist::Node& gate = netlist.gates[index];
-    expect_distinct_earlier_wires(netlist, index);
-    cost.noise.units = std::max(
-        cost.noise.units, checked_weight(netlist, gate, circuit.options().noise_budget.switching));
-    std::size_t deepest = 0;
-    for (const detail::Term term : netlist.terms_of(gate)) {
-      deepest = std::max(deepest, depth.at(term.wire));
+    const int squares = checked_sum(netlist, gate.selector, 0, index);
+    norms[kind_of(netlist, gate)] = std::max(norms[kind_of(netlist, gate)], squares);
+    for (const Netlist::Sum& entry : netlist.table_of(gate).entries) {
+      checked_sum(netlist, entry, netlist.input_bits, index);
     }
+    std::size_t deepest = 0;
+    netlist.for_each_source(
+        gate, [&](detail::WireIndex wire) { deepest = std::max(deepest, depth.at(wire)); });
     depth.push_back(deepest + 1);
     ++(gate.only_refreshes_output ? cost.output_refreshes : cost.bootstraps);
     cost.depth = std::max(cost.depth, gate.only_refreshes_output ? 0 : depth.back());
   }
   for (const Netlist::OutputBit& output : netlist.outputs) {
     EXPECT_TRUE(!output.wire ||
-                netlist.gates.at(*output.wire - netlist.input_bits).readout.amplitude == 64);
+                netlist.table_of(netlist.gates.at(*output.wire - netlist.input_bits)).centre ==
+                    eighths(1));
+  }
+  // Encrypted tables pass noise on, which `gives` follows.
+  for (const auto& [kind, norm] : netlist.table_weight > 0 ? netlist.norms : norms) {
+    EXPECT_GE(norm, norms.at(kind));
+    cost.noise.units =
+        std::max(cost.noise.units, checked_weight(kind, norm, circuit.options().noise_budget));
   }
   EXPECT_LE(cost.noise.units, circuit.options().noise_budget.units);
   // Twin gates, which only the paper's style keeps, may double a weight.
@@ -148,7 +221,7 @@ testing::AssertionResult gives(const Circuit& circuit, const Values& in, const V
                                          << results[i] << ", expected " << expected[i];
     }
   }
-  return testing::AssertionResult(keeps_its_margins(circuit, in)) << "a margin on " << describe(in);
+  return keeps_its_bounds(circuit, in);
 }
 
 std::vector<Values> all_values(const std::vector<Range>& ranges) {
