@@ -206,7 +206,7 @@ Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y) {
   return result ? *std::move(result) : parity(std::array{p, q, x & y});
 }
 
-std::optional<Bit> try_at_least(std::span<const Operand> operands, int threshold) {
+std::optional<Bit> try_at_least(std::span<const Operand> operands, int threshold, Grain grain) {
   int least = 0;
   int most = 0;
   for (const auto& [coefficient, bit] : operands) {
@@ -216,11 +216,11 @@ std::optional<Bit> try_at_least(std::span<const Operand> operands, int threshold
   if (least >= threshold || most < threshold) {
     return Bit(least >= threshold);
   }
-  return try_four_from(operands, threshold);
+  return try_four_from(operands, threshold, grain);
 }
 
-std::optional<Bit> try_four_from(std::span<const Operand> operands, int first) {
-  return Builder::try_rotate(operands, four_slots_from(first), "AT-LEAST");
+std::optional<Bit> try_four_from(std::span<const Operand> operands, int first, Grain grain) {
+  return Builder::try_rotate(operands, four_slots_from(first), "AT-LEAST", grain);
 }
 
 AdderOutput full_adder(Bit a, Bit b, Bit c) {

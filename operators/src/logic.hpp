@@ -27,10 +27,12 @@ Bit xor_and(const Bit& p, const Bit& q, const Bit& x, const Bit& y);
 /// `sum of the operands >= threshold` from one narrow gate, whose rotation serves all thresholds,
 /// or nothing if the circuit does not allow it. The sum must lie from 4 below the threshold to 3
 /// above it, and no coefficient is negative.
-std::optional<Bit> try_at_least(std::span<const Operand> operands, int threshold);
+std::optional<Bit> try_at_least(std::span<const Operand> operands, int threshold,
+                                Grain grain = Grain::fine);
 /// The same gate for any coefficients: whether the sum is `first` or one of the next three,
 /// modulo 8.
-std::optional<Bit> try_four_from(std::span<const Operand> operands, int first);
+std::optional<Bit> try_four_from(std::span<const Operand> operands, int first,
+                                 Grain grain = Grain::fine);
 
 struct AdderOutput {
   Bit sum;

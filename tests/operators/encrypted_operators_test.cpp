@@ -39,20 +39,21 @@ class Session {
   void expect_tracked_noise(const Circuit& circuit, const Values& in) const {
     const detail::Netlist& netlist = circuit.netlist();
     const std::vector<EncryptedInteger> inputs = encrypt(circuit, in);
-    const std::vector<detail::Angle> phases = detail::evaluate_phases(circuit, in);
+    const detail::ClearWires clear(circuit, in);
     detail::Wires wires(netlist, inputs);
     double mean_square = 0;
     for (detail::GateIndex gate = 0; gate < netlist.gates.size(); ++gate) {
       const Ciphertext input = wires.input_of(gate);
-      const Ciphertext noise =
-          input - Ciphertext(detail::to_torus(phases[netlist.input_bits + gate]));
+      const Ciphertext noise = input - Ciphertext(clear.value_of(netlist.gates[gate].selector));
       const double deviations =
           detail::noise_of(noise, false, parties_) / std::sqrt(input.variance());
       const auto weight = static_cast<int>(input.variance() / model_.rotation_variance());
       EXPECT_LT(std::abs(deviations), 6.5);
-      EXPECT_LE(model_.lookup_failure_log2(weight, netlist.gates[gate].margin / 256.0), -128);
+      const Lookup lookup = wires.lookup_of(gate);
+      EXPECT_LE(model_.lookup_failure_log2(weight, netlist.gates[gate].margin / 256.0,
+                                           static_cast<int>(lookup.lanes)),
+                -128);
       mean_square += deviations * deviations / static_cast<double>(netlist.gates.size());
-      const Lookup lookup = detail::lookup_of(wires.readout_of(gate));
       wires.complete({&gate, 1}, server_.bootstrapper().look_up({&input, 1}, {&lookup, 1}));
     }
     // Gates share wires, so this is a mean over far fewer independent samples than gates.
@@ -87,7 +88,7 @@ void expect_right_operators(const Session& session, CircuitStyle style) {
 }
 
 /// A chain of additions in which the first two inputs come back at every step, a tall sum, and
-/// narrow gates on their results.
+/// narrow gates and tables on their results.
 Circuit noisy_circuit(const CircuitOptions& options) {
   const auto chain = [](const Inputs& in) {
     const Integer repeated = in[0] + in[1];
@@ -96,7 +97,8 @@ Circuit noisy_circuit(const CircuitOptions& options) {
     };
     const Integer chained = std::accumulate(in.begin(), in.begin() + 8, Integer(), step);
     const Integer total = sum(in);
-    return Inputs{select(chained < total, chained, total), Integer(equal(chained, repeated))};
+    return Inputs{select(chained < total, chained, total), Integer(equal(chained, repeated)),
+                  total * repeated};
   };
   return build(std::vector(20, Range(0, 63)), chain, options);
 }
@@ -132,6 +134,29 @@ TEST(EncryptedOperators, MatchTheClearCircuitOnRecodedProductsAndTheRest) {
     options.adders = adders;
     const Circuit circuit = build({{-512, 511}, {-1024, 1023}}, results, options);
     EXPECT_EQ(session.run(circuit, {-333, 901}), circuit.evaluate({-333, 901}));
+  }
+}
+
+TEST(EncryptedOperators, MatchTheClearCircuitWithTablesInEveryKeyMode) {
+  const auto results = [](const Inputs& in) {
+    const Integer a = in[0] + in[1];
+    const Integer b = in[0] - in[1];
+    Values table(128);
+    std::ranges::generate(table, [entry = 1]() mutable { return entry = entry * 37 % 251; });
+    return Inputs{a * b, dot_fixed(Inputs{a, b}, Inputs{in[0], a}, 19),
+                  shift_left(a, b.assume({0, 7})), look_up(a.assume({0, 127}), table),
+                  divide(a, in[1].assume({-32, 31})).quotient};
+  };
+  for (const KeyMode mode : all_key_modes) {
+    const Session session(presets::insecure_test(mode));
+    // Its own budget, and the narrower one that the same keys have at full size.
+    for (const NoiseBudget budget :
+         {session.options().noise_budget, NoiseModel(presets::std128(mode), 2).budget()}) {
+      const Circuit circuit =
+          build(std::vector(2, Range::of_signed_bits(20)), results, {.noise_budget = budget});
+      EXPECT_GT(circuit.netlist().table_weight, 0);
+      EXPECT_EQ(session.run(circuit, {-333'333, 490'151}), circuit.evaluate({-333'333, 490'151}));
+    }
   }
 }
 

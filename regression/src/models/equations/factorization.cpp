@@ -38,7 +38,7 @@ Factorization::Factorization(const NormalEquations& equations)
       weighted_[i].push_back(
           watch_.narrow(j == 0 ? scaled : scaled.assume(below_power(precision_ + 1)), precision_));
       const Integer quotient = ProductSum()
-                                   .add_product(weighted_[i][j], pivot.reciprocal)
+                                   .add_product(pivot.reciprocal, weighted_[i][j])
                                    .total(precision_, below_power(precision_ + 2), Rounding::rough);
       factor_[i].push_back(watch_.narrow(quotient, precision_ + 1));
     }
