@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -15,6 +17,10 @@ namespace mktfhe::detail {
 struct BatchCost {
   Seconds per_batch{};
   Seconds per_gate{};
+  /// In the place of `per_gate`, if the table is encrypted. Multi-key keys then start on all masks.
+  Seconds per_table_gate{};
+  /// To pack an encrypted table, for each of its lanes.
+  Seconds per_lane{};
 };
 
 /// What the scheme costs on this machine.
@@ -22,7 +28,7 @@ struct GateCosts {
   /// Entry j is for gates under j parties, from 0 to all.
   std::vector<BatchCost> by_parties;
   std::size_t batch_size = 1;
-  /// One party's part of a ciphertext, and the time to add it into a gate's input.
+  /// One party's part of a ciphertext, and the time to add it into a sum.
   std::size_t mask_bytes = 0;
   Seconds mask_addition{};
   /// Those that every bootstrap adds to its output.
@@ -72,11 +78,12 @@ Seconds predict_time(const Circuit& circuit, std::span<const PartySet> input_par
 /// Of `Evaluator::release` on that many bits.
 Seconds predict_release_time(std::size_t bits, const GateCosts& costs, const Hardware& hardware);
 
-/// The adders with which the circuit that `build` makes is predicted to finish first.
-/// Shallow ones are not even built while ripple ones keep the cores busy. A job that is run again
-/// must give the same bytes, so give it typical costs, and none that were measured.
-Adders choose_adders(const std::function<Circuit(Adders)>& build,
-                     std::span<const PartySet> input_parties, const GateCosts& costs,
-                     const Hardware& hardware);
+/// The circuit with shallow adders, if that is predicted to finish before `ripple`. It is not even
+/// built while ripple adders keep the cores busy. A job that is run again must give the same bytes,
+/// so give it typical costs, and none that were measured.
+std::optional<Circuit> shallow_if_faster(const Circuit& ripple,
+                                         const std::function<Circuit()>& build_shallow,
+                                         std::span<const PartySet> input_parties,
+                                         const GateCosts& costs, const Hardware& hardware);
 
 }  // namespace mktfhe::detail

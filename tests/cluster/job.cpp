@@ -45,7 +45,8 @@ class Job {
       : context_(open(folder, mode)),
         parties_{load_party(folder / "north", context_), load_party(folder / "south", context_)},
         inputs_(load_integers(folder / "inputs", context_)),
-        server_(context_, evaluation_keys(parties_)) {}
+        server_(context_, evaluation_keys(parties_)),
+        circuit_(product_for(context_)) {}
 
   /// Checks the result, and returns the last report. `watch` sees every report.
   Progress run(RunOptions options = {},
@@ -59,11 +60,8 @@ class Job {
         watch(progress);
       }
     };
-    // With this budget it has counters, and gates with several outputs.
-    const Circuit product = operator_circuit(
-        Operator::multiply, bits, {.noise_budget = NoiseModel(context_.parameters(), 2).budget()});
-    const auto result = server_.run(product, inputs_, options);
-    require(decrypt(result, parties_).front() == BigInt(x) * y, "the product is right");
+    const auto result = server_.run(circuit_, inputs_, options);
+    require(decrypt(result, parties_).front() == BigInt(x + 1) * (y + 1), "the product is right");
     first_result_ = first_result_.value_or(fingerprint_of(result));
     require(first_result_ == fingerprint_of(result), "every run gives the same bytes");
     return last;
@@ -76,7 +74,7 @@ class Job {
   }
 
  private:
-  static constexpr int bits = 32;
+  static constexpr int bits = 48;
   static constexpr int x = -1234567;
   static constexpr int y = 7654321;
 
@@ -94,10 +92,21 @@ class Job {
     return load_context(folder / "context");
   }
 
+  /// It has gates with several taps, and with encrypted tables, which hold no inputs.
+  static Circuit product_for(const Context& context) {
+    Circuit circuit({.noise_budget = NoiseModel(context.parameters(), 2).budget()});
+    const Integer a = circuit.input(Range::of_signed_bits(bits));
+    const Integer b = circuit.input(Range::of_signed_bits(bits));
+    circuit.output((a + 1) * (b + 1));
+    require(circuit.netlist().table_weight > 0, "the product has encrypted tables");
+    return circuit;
+  }
+
   Context context_;
   std::array<Party, 2> parties_;
   std::vector<EncryptedInteger> inputs_;
   Evaluator server_;
+  Circuit circuit_;
   mutable std::optional<Fingerprint> first_result_;
 };
 

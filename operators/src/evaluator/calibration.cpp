@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <functional>
+#include <iterator>
 
 #include <mktfhe/key_rounds.hpp>
 #include <mktfhe/party.hpp>
@@ -33,15 +35,18 @@ Parameters shortened(const Parameters& parameters, int parties) {
   return Parameters(std::move(values));
 }
 
-/// The median time of a batch while every thread runs one.
+/// The median time of a batch while every thread runs one. Each gate gets a table from `make`.
 Seconds time_batch(ThreadPool& pool, const Bootstrapper& bootstrapper, const Ciphertext& input,
-                   std::size_t size) {
+                   std::size_t size, const std::function<Lookup()>& make) {
   std::array<Seconds, 3> rounds{};
   for (Seconds& round : rounds) {
+    std::vector<Batch> batches(pool.threads(), {.ciphertexts = std::vector(size, input)});
+    for (Batch& batch : batches) {
+      std::generate_n(std::back_inserter(batch.lookups), size, make);
+    }
     const Clock::time_point start = Clock::now();
-    while (pool.has_idle_thread()) {
-      pool.submit(bootstrapper, {.ciphertexts = std::vector(size, input),
-                                 .lookups = std::vector(size, Lookup::bit())});
+    for (Batch& batch : batches) {
+      pool.submit(bootstrapper, std::move(batch));
     }
     for (int collected = 0; collected < pool.threads();) {
       if (pool.collect(Seconds{1})) {
@@ -54,23 +59,51 @@ Seconds time_batch(ThreadPool& pool, const Bootstrapper& bootstrapper, const Cip
   return rounds[1];
 }
 
+/// `scale` lengthens all but the packing, which the LWE dimension does not enter.
 BatchCost measure_batch(ThreadPool& pool, const Bootstrapper& bootstrapper, const Ciphertext& input,
                         double scale) {
-  const auto size = static_cast<double>(bootstrapper.batch_size());
-  const Seconds full = scale * time_batch(pool, bootstrapper, input, bootstrapper.batch_size());
-  const Seconds lone = std::min(scale * time_batch(pool, bootstrapper, input, 1), full);
-  const Seconds per_batch =
-      size > 1 ? std::max((size * lone - full) / (size - 1), Seconds{}) : Seconds{};
-  return {.per_batch = per_batch, .per_gate = (full - per_batch) / size};
+  const std::size_t gates = bootstrapper.batch_size();
+  const auto size = static_cast<double>(gates);
+  const auto time = [&](std::size_t count, const std::function<Lookup()>& make) {
+    return time_batch(pool, bootstrapper, input, count, make);
+  };
+  const auto bit = [] { return Lookup::bit(); };
+  const Seconds full = scale * time(gates, bit);
+  const Seconds lone = std::min(scale * time(1, bit), full);
+  BatchCost cost;
+  cost.per_batch = size > 1 ? std::max((size * lone - full) / (size - 1), Seconds{}) : Seconds{};
+  cost.per_gate = cost.per_table_gate = (full - cost.per_batch) / size;
+
+  const Parameters& parameters = bootstrapper.context().parameters();
+  if (parameters->packing_keys) {
+    constexpr std::size_t entries = 2 * Lookup::max_lanes;
+    Ciphertext entry = input;
+    bootstrapper.bootstrap({&entry, 1});
+    const auto fresh = [&] {
+      return Lookup{.table = std::vector<Torus>(entries),
+                    .lanes = Lookup::max_lanes,
+                    .encrypted = EncryptedTable(std::vector(entries, entry))};
+    };
+    // Only the first round packs a shared table, and the median leaves that round out.
+    const Seconds packed = time(gates, [shared = fresh()] { return shared; });
+    cost.per_lane = std::max(time(gates, fresh) - packed, Seconds{}) / (gates * Lookup::max_lanes);
+    if (!fixes_parties(parameters->key_mode)) {
+      cost.per_table_gate = std::max((scale * packed - cost.per_batch) / size, cost.per_gate);
+    }
+  }
+  return cost;
 }
 
 /// Extends `costs` up to that many parties, in a straight line to `measured`.
 void interpolate(std::vector<BatchCost>& costs, std::size_t parties, const BatchCost& measured) {
   while (costs.size() <= parties) {
-    const BatchCost last = costs.back();
+    BatchCost next = costs.back();
     const auto steps = static_cast<double>(parties + 1 - costs.size());
-    costs.push_back({last.per_batch + (measured.per_batch - last.per_batch) / steps,
-                     last.per_gate + (measured.per_gate - last.per_gate) / steps});
+    for (const auto part : {&BatchCost::per_batch, &BatchCost::per_gate, &BatchCost::per_table_gate,
+                            &BatchCost::per_lane}) {
+      next.*part += (measured.*part - next.*part) / steps;
+    }
+    costs.push_back(next);
   }
 }
 

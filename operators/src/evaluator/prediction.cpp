@@ -1,8 +1,11 @@
 #include "operators/lent/prediction.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <map>
+#include <unordered_set>
 
 #include <mktfhe/key_rounds.hpp>
 
@@ -28,37 +31,78 @@ struct BatchTime {
   Seconds flying{};
 };
 
-/// `messages` is null for a batch that stays on rank 0.
-BatchTime time_of(std::span<const GateIndex> batch, const Netlist& netlist,
-                  const Scheduler& scheduler, const GateCosts& costs,
-                  const MessageCosts* messages) {
-  BatchTime time;
-  PartySet everyone;
-  std::size_t masks = 0;
-  for (const GateIndex gate : batch) {
-    const std::size_t parties = scheduler.parties(gate).count();
-    everyone |= scheduler.parties(gate);
-    time.flying += costs.by_parties.at(parties).per_gate;
-    const std::size_t distinct_masks = costs.joining.any() ? 1 : parties;
-    time.preparing +=
-        costs.mask_addition * (distinct_masks * netlist.gates[gate].selector.term_count);
-    masks += parties;
-  }
-  time.flying += costs.by_parties.at(everyone.count()).per_batch;
-  if (messages != nullptr) {
-    const auto bytes = static_cast<double>(masks * costs.mask_bytes);
-    time.preparing += 2 * Seconds{bytes / messages->bytes_per_second};
-    time.flying += 2 * messages->latency;
-  }
-  return time;
+Seconds rotation_time(const Netlist::Table& table, const BatchCost& cost) {
+  return table.is_encrypted() ? cost.per_table_gate : cost.per_gate;
 }
 
+Seconds packing_time(const Netlist::Table& table, const BatchCost& cost) {
+  return table.is_encrypted() ? cost.per_lane * std::bit_ceil(table.lanes()) : Seconds{};
+}
+
+/// What batches cost, in the order in which they are launched.
+class BatchTimer {
+ public:
+  BatchTimer(const Netlist& netlist, const Scheduler& scheduler, const GateCosts& costs)
+      : netlist_(netlist), scheduler_(scheduler), costs_(costs) {}
+
+  /// `messages` is null for a batch that stays on rank 0.
+  BatchTime time_of(std::span<const GateIndex> batch, const MessageCosts* messages) {
+    BatchTime time;
+    PartySet everyone;
+    std::size_t additions = 0;
+    std::size_t masks_sent = 0;
+    // Another rank keeps no table from one batch to the next.
+    std::unordered_set<std::uint32_t> packed_there;
+    auto& packed = messages == nullptr ? packed_here_ : packed_there;
+    for (const GateIndex index : batch) {
+      const Netlist::Node& gate = netlist_.gates[index];
+      const Netlist::Table& table = netlist_.table_of(gate);
+      const PartySet parties = scheduler_.parties(index);
+      const BatchCost& cost = costs_.by_parties.at(parties.count());
+      const std::size_t masks = costs_.joining.any() ? 1 : parties.count();
+      everyone |= parties;
+      time.flying += rotation_time(table, cost);
+      additions += masks * gate.selector.term_count;
+      masks_sent += masks * (1 + std::popcount(gate.outputs));
+      if (table.is_encrypted() && packed.insert(gate.table).second) {
+        time.flying += packing_time(table, cost);
+        masks_sent += masks * table.entries.size();
+      }
+      if (table.is_encrypted() && formed_.insert(gate.table).second) {
+        for (const Netlist::Sum& entry : table.entries) {
+          additions += masks * entry.term_count;
+        }
+      }
+    }
+    time.preparing = costs_.mask_addition * additions;
+    time.flying += costs_.by_parties.at(everyone.count()).per_batch;
+    if (messages != nullptr) {
+      const auto bytes = static_cast<double>(masks_sent * costs_.mask_bytes);
+      time.preparing += Seconds{bytes / messages->bytes_per_second};
+      time.flying += 2 * messages->latency;
+    }
+    return time;
+  }
+
+ private:
+  const Netlist& netlist_;
+  const Scheduler& scheduler_;
+  const GateCosts& costs_;
+  std::unordered_set<std::uint32_t> formed_;
+  std::unordered_set<std::uint32_t> packed_here_;
+};
+
 /// With full batches on every core from start to end.
-Seconds least_time(std::span<const PartySet> gates, const GateCosts& costs, int cores) {
+Seconds least_time(const Netlist& netlist, std::span<const PartySet> parties,
+                   const GateCosts& costs, int cores) {
   Seconds work{};
-  for (const PartySet parties : gates) {
-    const BatchCost& cost = costs.by_parties.at(parties.count());
-    work += cost.per_gate + cost.per_batch / costs.batch_size;
+  std::unordered_set<std::uint32_t> packed;
+  for (GateIndex index = 0; const Netlist::Node& gate : netlist.gates) {
+    const BatchCost& cost = costs.by_parties.at(parties[index++].count());
+    work += rotation_time(netlist.table_of(gate), cost) + cost.per_batch / costs.batch_size;
+    if (packed.insert(gate.table).second) {
+      work += packing_time(netlist.table_of(gate), cost);
+    }
   }
   return work / cores;
 }
@@ -67,15 +111,19 @@ Seconds least_time(std::span<const PartySet> gates, const GateCosts& costs, int 
 
 GateCosts typical_gate_costs(const Parameters& parameters, int parties) {
   constexpr Seconds one_key{3e-3};
+  constexpr Seconds one_lane{5e-5};
   GateCosts costs{.batch_size = 16,
                   .mask_bytes = parameters->ring_degree * sizeof(Torus),
                   .mask_addition = Seconds{5e-7},
                   .joining = joining_parties(parameters, parties)};
   for (int count = 0; count <= parties; ++count) {
     // A gate alone takes twice as long as one in a batch.
-    const Seconds gate =
-        one_key * (fixes_parties(parameters->key_mode) ? 1 : count * std::sqrt(count));
-    costs.by_parties.push_back({gate, gate});
+    const int keys = fixes_parties(parameters->key_mode) ? 1 : count;
+    const Seconds gate = one_key * keys * std::sqrt(keys);
+    costs.by_parties.push_back({.per_batch = gate,
+                                .per_gate = gate,
+                                .per_table_gate = gate * (keys > 1 ? 1.25 : 1),
+                                .per_lane = one_lane * keys});
   }
   return costs;
 }
@@ -91,6 +139,7 @@ Seconds predict_time(const Circuit& circuit, std::span<const PartySet> input_par
   const Netlist& netlist = circuit.netlist();
   Scheduler scheduler(netlist, parties_of_gates(circuit, input_parties, costs),
                       std::vector<bool>(netlist.gates.size()));
+  BatchTimer timer(netlist, scheduler, costs);
   std::multimap<Seconds, Flight> flights;  // by the time at which they end
   int local_flights = 0;
   Seconds now{};
@@ -98,8 +147,8 @@ Seconds predict_time(const Circuit& circuit, std::span<const PartySet> input_par
     while (scheduler.has_ready() && std::ssize(flights) < hardware.cores) {
       Flight flight{scheduler.take(hardware.cores, costs.batch_size),
                     local_flights < hardware.local_cores};
-      const BatchTime time = time_of(flight.gates, netlist, scheduler, costs,
-                                     flight.local ? nullptr : &hardware.messages);
+      const BatchTime time =
+          timer.time_of(flight.gates, flight.local ? nullptr : &hardware.messages);
       local_flights += flight.local ? 1 : 0;
       now += time.preparing;
       flights.emplace(now + time.flying, std::move(flight));
@@ -114,19 +163,22 @@ Seconds predict_time(const Circuit& circuit, std::span<const PartySet> input_par
   return now;
 }
 
-Adders choose_adders(const std::function<Circuit(Adders)>& build,
-                     std::span<const PartySet> input_parties, const GateCosts& costs,
-                     const Hardware& hardware) {
+std::optional<Circuit> shallow_if_faster(const Circuit& ripple,
+                                         const std::function<Circuit()>& build_shallow,
+                                         std::span<const PartySet> input_parties,
+                                         const GateCosts& costs, const Hardware& hardware) {
   constexpr double busy_enough = 1.15;
-  const Circuit ripple = build(Adders::ripple);
   const Seconds time = predict_time(ripple, input_parties, costs, hardware);
-  const Seconds least =
-      least_time(parties_of_gates(ripple, input_parties, costs), costs, hardware.cores);
+  const Seconds least = least_time(ripple.netlist(), parties_of_gates(ripple, input_parties, costs),
+                                   costs, hardware.cores);
   if (time <= busy_enough * least) {
-    return Adders::ripple;
+    return std::nullopt;
   }
-  const bool faster = predict_time(build(Adders::shallow), input_parties, costs, hardware) < time;
-  return faster ? Adders::shallow : Adders::ripple;
+  Circuit shallow = build_shallow();
+  if (predict_time(shallow, input_parties, costs, hardware) >= time) {
+    return std::nullopt;
+  }
+  return shallow;
 }
 
 }  // namespace mktfhe::detail

@@ -34,16 +34,15 @@ Job Planner::build(const std::function<Job(const JobOptions&)>& make,
   if (options_.adders || options_.style == CircuitStyle::paper || timed_ == Timed::nothing) {
     return job;
   }
-  const auto circuit_with = [&](Adders adders) {
-    choices.adders = adders;
-    return make(choices).circuit;
-  };
+  choices.adders = Adders::shallow;
+  const auto build_shallow = [&] { return make(choices).circuit; };
   const detail::GateCosts costs = detail::typical_gate_costs(study_.context().parameters(),
                                                              static_cast<int>(job.parties.size()));
   detail::Hardware hardware = machine(job.parties.size()).hardware;
   hardware.messages = detail::ten_gigabit_ethernet;
-  if (detail::choose_adders(circuit_with, job.input_parties, costs, hardware) == Adders::shallow) {
-    job.circuit = circuit_with(Adders::shallow);
+  if (auto shallow = detail::shallow_if_faster(job.circuit, build_shallow, job.input_parties, costs,
+                                               hardware)) {
+    job.circuit = std::move(*shallow);
   }
   return job;
 }

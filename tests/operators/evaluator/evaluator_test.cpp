@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <filesystem>
 #include <optional>
@@ -276,10 +277,13 @@ TEST_F(Checkpoints, AStopInTheLastRotationLosesNoGate) {
 }
 
 TEST_F(Checkpoints, KeepFineWiresAndEveryTapWhereverTheRunStops) {
-  const auto& gates = job.circuit.netlist().gates;
-  ASSERT_TRUE(std::ranges::any_of(gates, [](auto& gate) { return gate.readout.outputs() > 1; }));
+  const detail::Netlist& netlist = job.circuit.netlist();
+  const auto& gates = netlist.gates;
+  ASSERT_TRUE(std::ranges::any_of(gates, [&](auto& gate) {
+    return netlist.table_of(gate).is_bit() && std::popcount(gate.outputs) > 1;
+  }));
   ASSERT_TRUE(std::ranges::any_of(
-      gates, [](auto& gate) { return gate.readout.amplitude < detail::quarter_turn; }));
+      netlist.tables, [](auto& table) { return table.is_bit() && table.centre < eighths(1); }));
   options.threads = 1;
   while (last.done + 40 < gates.size()) {
     run_until(last.done + 1);

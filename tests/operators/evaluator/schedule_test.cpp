@@ -96,15 +96,17 @@ TEST(Prediction, OtherRanksPayForTheirMessages) {
 }
 
 TEST(Prediction, ShallowAddersAreForManyCores) {
-  const auto choose = [](int cores) {
+  const auto is_shallow = [](int cores) {
     const auto build = [](Adders adders) {
       return operator_circuit(Operator::add, 64, {.adders = adders});
     };
-    return choose_adders(build, std::vector(2, only_party(0)),
-                         typical_gate_costs(presets::std128(), 1), {cores, cores});
+    return shallow_if_faster(build(Adders::ripple), [&] { return build(Adders::shallow); },
+                             std::vector(2, only_party(0)),
+                             typical_gate_costs(presets::std128(), 1), {cores, cores})
+        .has_value();
   };
-  EXPECT_EQ(choose(1), Adders::ripple);
-  EXPECT_EQ(choose(64), Adders::shallow);
+  EXPECT_FALSE(is_shallow(1));
+  EXPECT_TRUE(is_shallow(64));
 }
 
 TEST(Prediction, CalibrationCoversEveryPartyCount) {
@@ -113,6 +115,7 @@ TEST(Prediction, CalibrationCoversEveryPartyCount) {
     ASSERT_EQ(costs.by_parties.size(), 6U);
     for (const BatchCost& cost : std::span(costs.by_parties).subspan(1)) {
       EXPECT_GT(cost.per_batch + cost.per_gate, Seconds{});
+      EXPECT_GE(cost.per_table_gate, cost.per_gate);
     }
   }
   EXPECT_EQ(current_hardware(3).cores, 3);
