@@ -67,7 +67,20 @@ std::string describe(GateKind kind) {
                      kind.lanes > 1 ? fmt::format(" and {} lanes", kind.lanes) : "");
 }
 
-void check_noise(const Netlist& netlist, const Parameters& parameters, int parties) {
+/// A table weighs more among fewer multi-key parties, but only because their wires are quieter.
+/// The noise of more parties bounds theirs, so this is the first count that the tables fit, if any.
+int parties_to_judge_by(const Netlist& netlist, const Parameters& parameters, int parties) {
+  for (int count = parties; netlist.table_weight > 0 && count <= parameters->max_parties; ++count) {
+    const TableBudget tables = NoiseModel(parameters, count).budget().tables;
+    if (tables.lanes > 0 && tables.weight <= netlist.table_weight) {
+      return count;
+    }
+  }
+  return parties;
+}
+
+void check_noise(const Netlist& netlist, const Parameters& parameters, int taking_part) {
+  const int parties = parties_to_judge_by(netlist, parameters, taking_part);
   const NoiseModel model(parameters, parties);
   const NoiseBudget budget = model.budget();
   const TableBudget& tables = budget.tables;
@@ -130,11 +143,11 @@ void check_run(const Bootstrapper& bootstrapper, const Circuit& circuit,
 
 double mktfhe::failure_log2(const Circuit& circuit, const Parameters& parameters, int parties) {
   // The union bound, with every gate as noisy as the noisiest.
-  const NoiseModel model(parameters, parties);
+  const detail::Netlist& netlist = circuit.netlist();
+  const NoiseModel model(parameters, detail::parties_to_judge_by(netlist, parameters, parties));
   const auto any_of = [](std::size_t count, double each_log2) {
     return std::log2(static_cast<double>(std::max<std::size_t>(count, 1))) + each_log2;
   };
-  const detail::Netlist& netlist = circuit.netlist();
   // Tables that are noisier than the circuit counts on raise a norm by at most their ratio.
   const double excess =
       netlist.table_weight == 0
@@ -147,7 +160,8 @@ double mktfhe::failure_log2(const Circuit& circuit, const Parameters& parameters
         worst, model.lookup_failure_log2(weight, detail::fraction_of(kind.margin), kind.lanes));
   }
   const double gates = any_of(netlist.gates.size(), worst);
-  const double bits = any_of(netlist.outputs.size(), model.decryption_failure_log2());
+  const double bits =
+      any_of(netlist.outputs.size(), NoiseModel(parameters, parties).decryption_failure_log2());
   const double either = std::max(gates, bits) + std::log2(1 + std::exp2(-std::abs(gates - bits)));
   return std::min(either, 0.0);
 }

@@ -277,6 +277,8 @@ TEST_F(Checkpoints, AStopInTheLastRotationLosesNoGate) {
 }
 
 TEST_F(Checkpoints, KeepFineWiresAndEveryTapWhereverTheRunStops) {
+  job.with_counters.noise_budget.tables = {};
+  job.circuit = polynomial(5, job.with_counters);
   const detail::Netlist& netlist = job.circuit.netlist();
   const auto& gates = netlist.gates;
   ASSERT_TRUE(std::ranges::any_of(gates, [&](auto& gate) {

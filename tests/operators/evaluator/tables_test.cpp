@@ -146,7 +146,7 @@ TEST(Tables, AreRefusedByKeysThatCannotPackThem) {
 }
 
 TEST(Tables, AreRefusedIfTheyAreNoisierThanTheCircuitCountsOn) {
-  const PackedJob job(presets::insecure_test(KeyMode::multi));
+  const PackedJob job;
   NoiseBudget claimed = job.budget;
   ASSERT_GT(claimed.tables.weight, 1);
   --claimed.tables.weight;
