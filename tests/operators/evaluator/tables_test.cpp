@@ -148,8 +148,7 @@ TEST(Tables, AreRefusedByKeysThatCannotPackThem) {
 TEST(Tables, AreRefusedIfTheyAreNoisierThanTheCircuitCountsOn) {
   const PackedJob job;
   NoiseBudget claimed = job.budget;
-  ASSERT_GT(claimed.tables.weight, 1);
-  --claimed.tables.weight;
+  claimed.tables.weight = 1;
   EXPECT_THAT(job.refusal(claimed), HasSubstr("only tables of weight"));
 }
 
