@@ -17,9 +17,11 @@ using detail::Netlist;
 
 /// Each term needs a wire of its own. This bounds them where the budget hardly does.
 constexpr std::size_t most_terms = 128;
+constexpr int most_taps = detail::half_turn / detail::tap_spacing;
 
 /// Its tall heap fills the counters, and its comparison takes narrow gates.
 Circuit probe(NoiseBudget budget) {
+  budget.tables = {};
   Circuit circuit({.noise_budget = budget});
   const Integer x = circuit.input(Range::of_signed_bits(40));
   const Integer product = x * circuit.input(x.range());
@@ -59,18 +61,20 @@ GateKinds::GateKinds(const Setting& setting) {
   const NoiseBudget budget = model.budget();
   const Circuit circuit = probe(budget);
   const Netlist& netlist = circuit.netlist();
+  Torus amplitude = eighths(2);
   std::vector<Shape> wide;
   std::vector<Shape> narrow;
   for (const Netlist::Node& gate : netlist.gates) {
     Shape& shape = (gate.margin < detail::eighth_turn ? narrow : wide).emplace_back();
     shape.margin = gate.margin;
-    std::ranges::transform(netlist.terms_of(gate), std::back_inserter(shape.coefficients),
+    std::ranges::transform(netlist.terms_of(gate.selector), std::back_inserter(shape.coefficients),
                            &detail::Term::coefficient);
-    readout_.amplitude = std::min(readout_.amplitude, gate.readout.amplitude);
+    amplitude = std::min(amplitude, 2 * netlist.table_of(gate).centre);
   }
-  if (readout_.amplitude == detail::quarter_turn) {
+  if (amplitude == eighths(2)) {
     return;
   }
+  readout_ = Lookup::bit(amplitude);
   const auto failure_of = [&](const Shape& shape) {
     return model.lookup_failure_log2(sum_of_squares(shape.coefficients),
                                      shape.margin / (2.0 * detail::half_turn));
@@ -99,10 +103,12 @@ GateKinds::GateKinds(const Setting& setting) {
     add_widest("narrow gate", narrow);
   }
   if (budget.switching > 0) {
-    readout_.taps = 0xff;
+    for (int tap = 1; tap < most_taps; ++tap) {
+      readout_.shifts.push_back(tap * detail::to_torus(detail::tap_spacing));
+    }
     kinds_.push_back({.name = "sum of taps",
-                      .variance = readout_.outputs() * model.rotation_variance(),
-                      .failure_log2 = model.gate_failure_log2({readout_.outputs()})});
+                      .variance = most_taps * model.rotation_variance(),
+                      .failure_log2 = model.gate_failure_log2({most_taps})});
   }
 }
 
@@ -110,12 +116,12 @@ void GateKinds::sample(Testbed& testbed, std::size_t count) {
   if (kinds_.empty()) {
     return;
   }
-  const std::size_t taps = readout_.outputs();
+  const std::size_t taps = readout_.shifts.size();
   std::size_t rotations = count;
   for (const Shape& shape : gates_) {
     rotations = std::max(rotations, shape.coefficients.size());
   }
-  std::vector<Ciphertext> wires = rotation_noise(testbed, detail::lookup_of(readout_), rotations);
+  std::vector<Ciphertext> wires = rotation_noise(testbed, readout_, rotations);
   for (std::size_t i = 0; taps > 1 && i < count; ++i) {
     const std::span<const Ciphertext> outputs = std::span(wires).subspan(i * taps, taps);
     kinds_.back().errors.push_back(detail::noise_of(

@@ -43,7 +43,7 @@ class GateKinds {
   std::vector<Shape> gates_;
   std::vector<Kind> kinds_;
   /// Of the wires that they add up.
-  detail::Readout readout_;
+  Lookup readout_;
 };
 
 }  // namespace mktfhe::experiments
