@@ -11,7 +11,7 @@
 #include "mktfhe/lent/bootstrap_noise.hpp"
 #include "operators/lent/arithmetic.hpp"
 #include "operators/lent/netlist.hpp"
-#include "operators/src/evaluator/wires.hpp"
+#include "operators/lent/wires.hpp"
 #include "tests/operators/circuit_support.hpp"
 
 namespace mktfhe::test {

@@ -9,7 +9,7 @@
 #include <mktfhe/release.hpp>
 
 #include "mktfhe/lent/remask.hpp"
-#include "operators/src/evaluator/wires.hpp"
+#include "operators/lent/wires.hpp"
 
 namespace mktfhe::detail {
 

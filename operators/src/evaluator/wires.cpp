@@ -1,4 +1,4 @@
-#include "operators/src/evaluator/wires.hpp"
+#include "operators/lent/wires.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -11,7 +11,7 @@
 #include <mktfhe/mktfhe.hpp>
 
 #include "mktfhe/lent/files/codecs.hpp"
-#include "operators/src/evaluator/wires.hpp"
+#include "operators/lent/wires.hpp"
 #include "tests/mktfhe/group.hpp"
 #include "tests/support/altered.hpp"
 #include "tests/support/refusal.hpp"

@@ -12,7 +12,7 @@
 #include <mktfhe/mktfhe.hpp>
 
 #include "operators/lent/prediction.hpp"
-#include "operators/src/evaluator/wires.hpp"
+#include "operators/lent/wires.hpp"
 #include "tests/mktfhe/group.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch_folder.hpp"
