@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <span>
 #include <vector>
 
@@ -14,10 +15,10 @@ struct SwitchErrors {
 };
 
 /// Runs the real switches on each input and opens every stage with the parties' secrets.
-/// `keys` are the evaluation keys of `parties`.
+/// `keys` are the evaluation keys of `parties`, and `lanes` those of the `Lookup`.
 SwitchErrors measure_switch_errors(std::span<const Ciphertext> inputs,
                                    std::span<const Party> parties,
-                                   std::span<const EvaluationKey> keys);
+                                   std::span<const EvaluationKey> keys, std::size_t lanes = 1);
 
 /// The exact phase, which shows the noise. Throws if a party of the ciphertext is not among those.
 Torus phase(const Ciphertext& ciphertext, std::span<const Party> parties);

@@ -58,7 +58,7 @@ Torus phase(const Ciphertext& ciphertext, std::span<const Party> parties) {
 
 SwitchErrors measure_switch_errors(std::span<const Ciphertext> inputs,
                                    std::span<const Party> parties,
-                                   std::span<const EvaluationKey> keys) {
+                                   std::span<const EvaluationKey> keys, std::size_t lanes) {
   const Context& context = parties.front().context();
   const std::size_t degree = context.parameters()->ring_degree;
   const Mode& mode = mode_of(context.parameters()->key_mode);
@@ -68,13 +68,15 @@ SwitchErrors measure_switch_errors(std::span<const Ciphertext> inputs,
   const std::vector<KeySwitched> switched =
       mode.load_switch(context, Kernel::get(default_kernel_path(), degree), sorted)->apply(inputs);
 
+  const std::size_t stride = std::bit_ceil(lanes);
   const Torus step = Torus{1} << (31 - std::countr_zero(degree));
   SwitchErrors errors;
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     const Torus after_key_switch = small_phase(switched[i], lwe_keys);
-    // An exponent stands for the middle of its step, since the body was rounded down.
+    // An exponent stands for the middle of its stride, since the body was rounded down.
     const Torus after_modulus_switch =
-        small_phase(switch_modulus(switched[i], degree), lwe_keys) * step + step / 2;
+        small_phase(switch_modulus(switched[i], degree, stride), lwe_keys) * step +
+        static_cast<Torus>(stride) * step / 2;
     errors.key_switch.push_back(signed_fraction(after_key_switch - phase(inputs[i], parties)));
     errors.modulus_switch.push_back(signed_fraction(after_modulus_switch - after_key_switch));
   }
