@@ -232,7 +232,7 @@ TEST(Circuit, KeepsEachInputsWorkApart) {
   owners.resize(16, 2);
   for (const detail::Netlist::Node& gate : netlist.gates) {
     unsigned owner = 0;
-    for (const detail::Term term : netlist.terms_of(gate)) {
+    for (const detail::Term term : netlist.terms_of(gate.selector)) {
       owner |= owners[term.wire];
     }
     owners.push_back(owner);
@@ -284,7 +284,7 @@ TEST(Circuit, RefusesValuesOfADestroyedCircuit) {
 
 TEST(SlowGraph, TakesGatesUpToTheLimitAndRefusesTheNext) {
   detail::Graph graph;
-  const detail::GateInput refresh{.steps = {{graph.add_input(), detail::half_turn}}};
+  const detail::GateInput refresh{.addends = {{graph.add_input(), detail::half_turn}}};
   const auto add_gate = [&] {
     graph.add_gate(refresh, detail::Purpose::logic, detail::Grain::coarse);
   };

@@ -126,13 +126,9 @@ TEST(WordOperatorCost, NoGateFailsMoreOftenThanTheTarget) {
       circuit.output(select(product < square(x), product, x));
       circuit.output(divide(product, x + 1).quotient);
       circuit.output(look_up(circuit.input({0, 7}), std::vector<BigInt>{3, 1, 4, 1, 5, 9, 2, 6}));
-      const detail::Netlist& netlist = circuit.netlist();
-      for (const detail::Netlist::Node& gate : netlist.gates) {
-        int squares = 0;
-        for (const detail::Term term : netlist.terms_of(gate)) {
-          squares += term.coefficient * term.coefficient;
-        }
-        ASSERT_LE(model.lookup_failure_log2(squares, gate.margin / 256.0), -128)
+      expect_sound(circuit);
+      for (const auto& [kind, norm] : circuit.netlist().norms) {
+        ASSERT_LE(model.lookup_failure_log2(norm, kind.margin / 256.0, kind.lanes), -128)
             << parties << " parties";
       }
     }
@@ -191,7 +187,7 @@ TEST(PaperCircuits, HaveTwoInputGatesAlone) {
   for (const Operator op : all_operators) {
     const Circuit circuit = operator_circuit(op, 6, paper);
     for (const detail::Netlist::Node& gate : circuit.netlist().gates) {
-      EXPECT_LE(gate.term_count, 2);
+      EXPECT_LE(gate.selector.term_count, 2);
     }
   }
 }
