@@ -42,10 +42,13 @@ Selector Builder::selector(const Bit& bit) {
   return direct.is_quiet ? direct : relay(direct, 1, 3, 0);
 }
 
-// The quarters 3, 2, 0, 1 are mirrored in half a turn, so one rotation gives them.
+// A digit's quarter is whether it is a triple, plus twice whether it is negative. Where that sum is
+// too noisy one rotation gives it, since the quarters 3, 2, 0, 1 are mirrored in half a turn.
 Selector Builder::selector(const Bit& low, const Bit& high) {
-  std::array operands{Operand{1, low}, Operand{2, high}};
-  return relay(selector_of(operands), 3, 1, half_turn);
+  const std::array signs{Operand{1, (!high) ^ low}, Operand{2, !high}};
+  const Selector direct = graph_.selector(GateInput::of({sum_of(signs), true}));
+  std::array bits{Operand{1, low}, Operand{2, high}};
+  return direct.is_quiet ? direct : relay(selector_of(bits), 3, 1, half_turn);
 }
 
 Linear Builder::pick(const Selector& selector, std::array<Linear, 2> entries) {

@@ -37,10 +37,7 @@ UnsignedDivision folded_divider(const Integer& dividend, const Integer& divisor,
     heap.add(from_unsigned_bits(std::move(folded)));
     heap.add(divisor, 0, detail::Sign::minus);
     difference = std::move(heap).total(partial);
-    folded = low_bits(difference, width - 1);
-    std::vector<Bit> complement(folded.size());
-    std::ranges::transform(folded, complement.begin(), detail::Builder::invert);
-    folded = detail::select_each(difference.is_negative(), complement, folded);
+    folded = xor_each(low_bits(difference, width - 1), difference.is_negative());
     was_negative = std::exchange(negative, negative ^ difference.is_negative());
     quotient[row] = !negative;
   }

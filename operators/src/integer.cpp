@@ -109,8 +109,8 @@ Integer add_or_subtract(const Integer& a, const Integer& b, const Bit& subtract,
                         const Range& result) {
   Heap heap;
   heap.add(a);
-  heap.add({0, detail::signed_width(b), true, Sign::plus,
-            [&](int position) { return b.bit(position) ^ subtract; }});
+  heap.add(from_signed_bits(
+      detail::xor_each(low_bits(b, std::min(detail::signed_width(b), result.width())), subtract)));
   heap.add(Integer(subtract));
   return std::move(heap).total(result);
 }

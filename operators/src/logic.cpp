@@ -192,6 +192,11 @@ std::vector<Bit> select_each(const Bit& condition, std::span<const Bit> if_true,
 }
 
 std::vector<Bit> xor_each(std::vector<Bit> bits, const Bit& flip) {
+  if (selects_by_table(common_builder(bits, flip), bits.size())) {
+    std::vector<Bit> complement(bits.size());
+    std::ranges::transform(bits, complement.begin(), Builder::invert);
+    return select_each(flip, complement, bits);
+  }
   for (Bit& bit : bits) {
     bit = bit ^ flip;
   }

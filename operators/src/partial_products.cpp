@@ -151,8 +151,11 @@ void add_product(Heap& heap, const Integer& a, const Integer& b, int column, boo
 
 // With L(j) the low part of j bits, L(j+2)^2 = L(j)^2 + 2^j * e * L(j) + 4^(j-1) * e^2, and e^2 is
 // 1 or 9. The triples of all L(j) share their low gates.
-void add_square(Heap& heap, const Integer& a, int column) {
-  constexpr int widest_plain = 9;
+void add_square(Heap& heap, const Integer& a, int column, bool is_exact) {
+  // Plain rows of digits pay only from some width on, and packed ones at once.
+  const Builder* builder = common_builder(a);
+  const bool may_pack = !is_exact || (builder != nullptr && builder->has_tables());
+  const int widest_plain = may_pack ? 4 : 9;
   if (is_constant(a)) {
     add_product(heap, a, a, column, true);
     return;
@@ -161,7 +164,7 @@ void add_square(Heap& heap, const Integer& a, int column) {
     add_plain_square(heap, a, column);
     return;
   }
-  const int plain_bits = 4 + signed_width(a) % 2;
+  const int plain_bits = (may_pack ? 2 : 4) + signed_width(a) % 2;
   add_plain_square(heap, low_part(a, plain_bits), column);
   for (int j = plain_bits; j < signed_width(a); j += 2) {
     const Digit digit(a, j);

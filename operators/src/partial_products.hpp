@@ -11,7 +11,7 @@ namespace mktfhe::detail {
 /// Adds `a * b * 2^column`. Only where the heap `is_exact` may the circuit choose the rows.
 void add_product(Heap& heap, const Integer& a, const Integer& b, int column, bool is_exact);
 /// Adds `a^2 * 2^column`.
-void add_square(Heap& heap, const Integer& a, int column);
+void add_square(Heap& heap, const Integer& a, int column, bool is_exact);
 
 /// How many additions a product with this constant takes.
 int additions_for(const BigInt& constant);

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "mktfhe/lent/power_of_two.hpp"
 #include "operators/lent/arithmetic.hpp"
 #include "operators/src/heap.hpp"
 #include "operators/src/logic.hpp"
@@ -10,7 +11,7 @@ namespace mktfhe::detail {
 namespace {
 
 /// Up to this many bits, a cut row is cheaper as two rows of XORs than with the carries of 3a.
-constexpr int longest_without_triple = 4;
+constexpr int longest_without_triple = 3;
 
 /// With a' the kept bits and e = 2*s1 + s0 in signs, s * (2a' + 1) is 2 * (a' or its complement)
 /// + 1.
@@ -23,30 +24,32 @@ void add_xor_rows(Heap& heap, const ProductRow& row) {
   };
   add(row.digit.low, row.first());
   add(row.digit.high, row.first() + 1);
-  heap.add(1, row.first());
+  heap.add_constant(power_of_two(row.first()));
 }
 
-/// One gate a bit picks a or 3a and complements it. The bits of 3a above a cut exceed three times
-/// those of `a` by the two carries into them, which two more gates take out again.
+/// One gate a bit picks a or 3a and complements it.
 void add_digit_row(Heap& heap, const ProductRow& row) {
   const std::shared_ptr<Multiplicand>& a = row.a;
-  const int dropped = row.dropped;
   const Bit negative = !row.digit.high;
   const auto picked = [negative, low = row.digit.low](const Bit& single, const Bit& differs) {
     return xor_and(single, negative, differs, negative ^ low);
   };
-  heap.add({row.first(), a->width() + 2 - dropped, true, Sign::plus, [=](int position) {
-              return picked(a->value().bit(dropped + position),
-                            a->differs_from_triple(dropped + position));
+  const int first = row.dropped > 0 ? row.dropped + 1 : 0;
+  heap.add({row.column + first, a->width() + 2 - first, true, Sign::plus, [=](int position) {
+              const Bit& differs = a->differs_from_triple(first + position);
+              return picked(a->value().bit(first + position), differs);
             }});
-  if (dropped == 0) {
+  if (row.dropped == 0) {
     heap.add(Integer(negative), row.column);
     return;
   }
-  const Bit below = a->value().bit(dropped - 1);
-  heap.add(Integer(picked(Bit(), !below)), row.first());
-  heap.add(Integer(picked(Bit(true), a->differs_from_triple(dropped) ^ below)), row.first());
-  heap.add(-1, row.first());
+  // The bits of 3a hold carries from below the cut. Without those, and with the rest of the row's
+  // half, the lowest kept column is worth -1 to 2: these two bits, less 1.
+  const Bit lowest = a->value().bit(row.dropped);
+  const Bit as_below = !(lowest ^ a->value().bit(row.dropped - 1));
+  const Bit high = picked(lowest, a->differs_from_triple(row.dropped) | as_below);
+  heap.add(from_unsigned_bits({!(lowest ^ row.digit.low), high}), row.first());
+  heap.add_constant(-power_of_two(row.first()));
 }
 
 }  // namespace

@@ -94,7 +94,7 @@ void add_exact_product(Heap& heap, const Integer& a, const Integer& b, int colum
       !detail::common_builder(x)->has_tables()) {
     add_karatsuba_product(heap, x, y, half, column);
   } else if (is_square) {
-    detail::add_square(heap, x, column);
+    detail::add_square(heap, x, column, true);
   } else {
     detail::add_product(heap, x, y, column, true);
   }
@@ -125,7 +125,7 @@ Integer sum_of_products(std::span<const Product> products, int fraction_bits, co
     } else if (fraction_bits == 0) {
       add_exact_product(term, *a, *b, shift);
     } else if (a == b) {
-      detail::add_square(term, *a, shift);
+      detail::add_square(term, *a, shift, false);
     } else {
       detail::add_product(term, *a, *b, shift, false);
     }

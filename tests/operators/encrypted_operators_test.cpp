@@ -150,8 +150,9 @@ TEST(EncryptedOperators, MatchTheClearCircuitWithTablesInEveryKeyMode) {
   for (const KeyMode mode : all_key_modes) {
     const Session session(presets::insecure_test(mode));
     // Its own budget, and the narrower one that the same keys have at full size.
-    for (const NoiseBudget budget :
-         {session.options().noise_budget, NoiseModel(presets::std128(mode), 2).budget()}) {
+    const NoiseBudget own = session.options().noise_budget;
+    for (NoiseBudget budget : {own, NoiseModel(presets::std128(mode), 2).budget()}) {
+      budget.tables.weight = own.tables.weight;
       const Circuit circuit =
           build(std::vector(2, Range::of_signed_bits(20)), results, {.noise_budget = budget});
       EXPECT_GT(circuit.netlist().table_weight, 0);

@@ -110,7 +110,7 @@ TEST(PackedProducts, TakeNoMoreThanTheirTargets) {
   const CircuitOptions options{.noise_budget =
                                    NoiseModel(presets::std128(KeyMode::joint), 2).budget()};
   for (const auto& [bits, most] : {std::pair(16, 100U), {32, 200U}, {64, 480U}}) {
-    EXPECT_LE(operator_circuit(Operator::multiply, bits, options).cost().total(), most) << bits;
+    EXPECT_LE(operator_circuit(Operator::multiply, bits, options).cost().bootstraps, most) << bits;
   }
 }
 

@@ -166,7 +166,7 @@ double plain_cost(const PackingTask& task) {
   const int width = static_cast<int>(task.heights.size());
   double bits = 0;
   for (const ProductRow& row : task.rows) {
-    bits += std::min(row.top() + 1, width) - row.first() + (row.has_half() ? 2 : 0);
+    bits += std::min(row.top() + 1, width) - row.first() + (row.has_half() ? 1 : 0);
   }
   return bits + 3 * unshared * static_cast<double>(task.rows.size()) +
          PassPlanner(task, 1, 1).counting_cost(bits / (width - task.first));

@@ -38,9 +38,8 @@ class Tabulation {
     const Integer size = abs(predictor.at(bits.predictor));
     const int width = bits.reach + bits.predictor;
     const Bit past_end = !size.fits(Range::of_unsigned_bits(width));
-    std::vector<Bit> held = low_bits(size, width);
-    std::ranges::transform(held, held.begin(), [&](const Bit& bit) { return bit | past_end; });
-    const Integer clamped = from_unsigned_bits(held);
+    const Range table = Range::of_unsigned_bits(width);
+    const Integer clamped = select(past_end, table.max(), size.assume(table));
     cell_ = (clamped >> place_bits_).assume({0, cells_ - 1});
     place_ = place_bits_ > 0 ? from_unsigned_bits(low_bits(clamped, place_bits_)) : 0;
   }
