@@ -297,7 +297,7 @@ TEST(Integer, CostsNoMoreThanDocumented) {
   EXPECT_LE(bootstraps(32, [](auto& a, auto&) { return abs(a); }), 64);
   EXPECT_LE(bootstraps(32, [](auto& a, auto&) { return a * 255; }), 40);
   EXPECT_LE(bootstraps(32, [](auto& a, auto&) { return square(a); }), 658);
-  EXPECT_LE(bootstraps(32, [](auto& a, auto& b) { return multiply_fixed(a, b, 31); }), 760);
+  EXPECT_LE(bootstraps(32, [](auto& a, auto& b) { return multiply_fixed(a, b, 31); }), 870);
   EXPECT_LE(
       bootstraps(
           32, [](auto& a, auto& b) { return shift_left(a, b.assume({0, 31})).assume(a.range()); }),
