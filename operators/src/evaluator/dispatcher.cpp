@@ -20,7 +20,7 @@ constexpr double rest_factor = 10;
 /// Tickets are unique in the process, so that a late answer is never taken for one of a later run.
 std::atomic<std::uint64_t> last_ticket = 0;
 
-Scheduler schedule(const Wires& wires, const Bootstrapper& bootstrapper) {
+Scheduler schedule(const Wires& wires, const Bootstrapper& bootstrapper, std::size_t cores) {
   const std::vector<PartyId>& everyone = bootstrapper.parties();
   std::vector<PartySet> input_bits;
   for (const Ciphertext* bit : wires.input_bits()) {
@@ -30,7 +30,10 @@ Scheduler schedule(const Wires& wires, const Bootstrapper& bootstrapper) {
     }
   }
   const PartySet joining = joining_parties(bootstrapper.context().parameters(), everyone.size());
-  return {wires.netlist(), gate_parties(wires.netlist(), input_bits, joining), wires.done()};
+  return {wires.netlist(),
+          gate_parties(wires.netlist(), input_bits, joining),
+          wires.done(),
+          {cores, bootstrapper.batch_size(), joining.any()}};
 }
 
 /// Hands the scheduler's batches to whichever core is idle, here or on another rank, and puts the
@@ -38,12 +41,14 @@ Scheduler schedule(const Wires& wires, const Bootstrapper& bootstrapper) {
 class Dispatcher {
  public:
   Dispatcher(Wires& wires, const Bootstrapper& bootstrapper, const RemoteKeys* remote, int threads)
-      : wires_(wires), bootstrapper_(bootstrapper), remote_(remote), threads_(threads) {
-    if (remote_ != nullptr) {
-      remote_lock_ = remote_->workers->lock();
-      cores_ += remote_->workers->cores(threads);
-    }
-  }
+      : wires_(wires),
+        bootstrapper_(bootstrapper),
+        remote_(remote),
+        remote_lock_(remote != nullptr ? remote->workers->lock() : decltype(remote_lock_)()),
+        threads_(threads),
+        scheduler_(schedule(wires, bootstrapper,
+                            resolve_threads(threads) +
+                                (remote != nullptr ? remote->workers->cores(threads) : 0))) {}
 
   std::size_t done() const { return wires_.done().size() - scheduler_.unfinished(); }
   std::size_t done_remotely() const { return done_remotely_; }
@@ -78,7 +83,7 @@ class Dispatcher {
   };
 
   Batch launch(int rank) {
-    std::vector<GateIndex> gates = scheduler_.take(cores_, bootstrapper_.batch_size());
+    std::vector<GateIndex> gates = scheduler_.take();
     Batch batch{.ticket = ++last_ticket};
     for (const GateIndex gate : gates) {
       batch.ciphertexts.push_back(wires_.input_of(gate));
@@ -132,13 +137,12 @@ class Dispatcher {
   const RemoteKeys* remote_;
   std::unique_lock<std::recursive_mutex> remote_lock_;
   int threads_;
-  Scheduler scheduler_ = schedule(wires_, bootstrapper_);
+  Scheduler scheduler_;
   /// By ticket.
   std::map<std::uint64_t, Flight> flights_;
   std::optional<Seconds> slowest_local_batch_;
   std::size_t done_remotely_ = 0;
   ThreadPool pool_{threads_};
-  int cores_ = pool_.threads();
 };
 
 }  // namespace

@@ -59,7 +59,7 @@ class BatchTimer {
       const Netlist::Table& table = netlist_.table_of(gate);
       const PartySet parties = scheduler_.parties(index);
       const BatchCost& cost = costs_.by_parties.at(parties.count());
-      const std::size_t masks = costs_.joining.any() ? 1 : parties.count();
+      const std::size_t masks = scheduler_.masks(index);
       everyone |= parties;
       time.flying += rotation_time(table, cost);
       additions += masks * gate.selector.term_count;
@@ -137,16 +137,17 @@ Seconds predict_time(const Circuit& circuit, std::span<const PartySet> input_par
     bool local;
   };
   const Netlist& netlist = circuit.netlist();
-  Scheduler scheduler(netlist, parties_of_gates(circuit, input_parties, costs),
-                      std::vector<bool>(netlist.gates.size()));
+  Scheduler scheduler(
+      netlist, parties_of_gates(circuit, input_parties, costs),
+      std::vector<bool>(netlist.gates.size()),
+      {static_cast<std::size_t>(hardware.cores), costs.batch_size, costs.joining.any()});
   BatchTimer timer(netlist, scheduler, costs);
   std::multimap<Seconds, Flight> flights;  // by the time at which they end
   int local_flights = 0;
   Seconds now{};
   while (scheduler.unfinished() > 0) {
     while (scheduler.has_ready() && std::ssize(flights) < hardware.cores) {
-      Flight flight{scheduler.take(hardware.cores, costs.batch_size),
-                    local_flights < hardware.local_cores};
+      Flight flight{scheduler.take(), local_flights < hardware.local_cores};
       const BatchTime time =
           timer.time_of(flight.gates, flight.local ? nullptr : &hardware.messages);
       local_flights += flight.local ? 1 : 0;
