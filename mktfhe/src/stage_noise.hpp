@@ -103,8 +103,9 @@ inline double key_switch_noise(const ParameterValues& values, int parties, doubl
 /// Of one step of a packing, with a key from each of `parties`, for ring keys of that mean square.
 inline double automorphism_noise(const ParameterValues& values, int parties, double mean_square) {
   const double key_gain = values.ring_degree * mean_square;
+  // What it decomposes has been halved.
   return key_gain * rounding_variance(packing_gadget) +
-         values.ring_degree * digit_variance(packing_gadget) *
+         values.ring_degree * digit_variance(packing_gadget) / 4 *
              (parties * square(values.ring_deviation) +
               StepNoise::transform_variance * (1 + key_gain));
 }

@@ -198,7 +198,8 @@ class Products {
   virtual void add_rows(const MatrixSquare& square, std::span<const RowGroup> groups,
                         MatrixSquare::Row& sum) const = 0;
   /// With D half of `first - second`, rounded down: `first -= D` and `image = D(X^exponent)`, for
-  /// an odd exponent. `room` has 2N words.
+  /// an odd exponent. `room` has 2N words. D is signed: a mean would gather the next product's
+  /// error in the lowest frequencies, which a packing amplifies.
   virtual void halve_and_permute(std::size_t degree, std::size_t exponent, Torus* first,
                                  const Torus* second, Torus* room, Torus* image) const = 0;
 };

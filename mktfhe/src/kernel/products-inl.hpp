@@ -276,10 +276,12 @@ class VectorProducts final : public Products {
   void halve_and_permute(std::size_t degree, std::size_t exponent, Torus* first,
                          const Torus* second, Torus* room, Torus* image) const override {
     const hn::ScalableTag<Torus> words;
+    const hn::ScalableTag<std::int32_t> integers;
     const std::size_t lanes = hn::Lanes(words);
     for (std::size_t j = 0; j < degree; j += lanes) {
       const auto whole = hn::Load(words, first + j);
-      const auto half = hn::ShiftRight<1>(whole - hn::Load(words, second + j));
+      const auto difference = hn::BitCast(integers, whole - hn::Load(words, second + j));
+      const auto half = hn::BitCast(words, hn::ShiftRight<1>(difference));
       hn::Store(whole - half, words, first + j);
       hn::Store(half, words, room + j);
       hn::Store(hn::Zero(words) - half, words, room + degree + j);
@@ -292,7 +294,7 @@ class VectorProducts final : public Products {
     const auto advance = hn::Set(words, static_cast<Torus>(inverse * lanes));
     auto sources = hn::Iota(words, 0) * hn::Set(words, inverse);
     for (std::size_t j = 0; j < degree; j += lanes, sources = sources + advance) {
-      const auto indices = hn::BitCast(hn::ScalableTag<std::int32_t>{}, hn::And(sources, last));
+      const auto indices = hn::BitCast(integers, hn::And(sources, last));
       hn::Store(hn::GatherIndex(words, room, indices), words, image + j);
     }
   }

@@ -128,7 +128,7 @@ class SelfCheck {
     Polynomial rest(degree_);
     Polynomial exact(degree_);
     for (std::size_t j = 0; j < degree_; ++j) {
-      const Torus half = (first[j] - second[j]) / 2;
+      const auto half = static_cast<Torus>(static_cast<std::int32_t>(first[j] - second[j]) >> 1);
       rest[j] = first[j] - half;
       exact[j * exponent % degree_] = (j * exponent & degree_) == 0 ? half : 0 - half;
     }
