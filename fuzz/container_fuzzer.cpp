@@ -34,14 +34,20 @@
 namespace mktfhe::detail {
 namespace {
 
+/// As the corpus has it.
+Context oldest_context(KeyMode mode) {
+  return {
+      presets::without_packing_keys(presets::without_release_keys(presets::insecure_test(mode))),
+      Seed{}};
+}
+
 const Context& joint_context() {
-  static const Context fixed(presets::without_release_keys(presets::insecure_test(KeyMode::joint)),
-                             Seed{});
+  static const Context fixed = oldest_context(KeyMode::joint);
   return fixed;
 }
 
 const Context& multi_context() {
-  static const Context fixed(presets::without_release_keys(presets::insecure_test()), Seed{});
+  static const Context fixed = oldest_context(KeyMode::multi);
   return fixed;
 }
 

@@ -77,11 +77,12 @@ class SetupTest(StudyTest):
         (self.folder / "forged.json").write_text(json.dumps(forged), encoding="utf-8")
         self.assert_refused("keygen forged.json --party north -o .", "forged.json.*label")
 
-    def test_a_new_study_has_release_keys_and_an_old_one_keeps_its_parameters(self):
+    def test_a_new_study_has_both_kinds_of_key_and_an_old_one_keeps_its_parameters(self):
         self.run_program("schema north.csv south.csv --target y -o schema.json")
         self.run_program("setup --schema schema.json -o study.json")
         old = self.study()
         self.assertTrue(old["parameters"].pop("release_keys"))
+        self.assertTrue(old["parameters"].pop("packing_keys"))
         (self.folder / "study.json").write_text(json.dumps(old | {"version": 1}), encoding="utf-8")
         self.assert_refused("setup --schema schema.json -o study.json", "other parameters")
         self.run_program("setup --schema schema.json -o again.json --reuse study.json")

@@ -104,6 +104,9 @@ TEST(Keys, WrongOnesAreRefusedByName) {
   EvaluationKey cut = keys[1];
   cut.key_switch_bodies.pop_back();
   EXPECT_THAT(loading({keys[0], cut}), refuses_with("p1 has the wrong size"));
+  cut = keys[1];
+  cut.packing.clear();
+  EXPECT_THAT(loading({keys[0], cut}), refuses_with("p1 has the wrong size"));
   EXPECT_THAT([&] { Party(group.context, "../up"); }, refuses_with("cannot name a party"));
 }
 

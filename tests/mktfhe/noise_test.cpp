@@ -1,4 +1,5 @@
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include <mktfhe/noise.hpp>
@@ -69,6 +70,10 @@ void expect_every_stage_to_follow_the_model(const Parameters& parameters, int pa
   EXPECT_NEAR(ratio(switches.key_switch, model.key_switch_variance()), 1, 0.1);
   const double of_these_keys = model.modulus_switch_variance() * modulus_switch_factor(group);
   EXPECT_NEAR(ratio(switches.modulus_switch, of_these_keys), 1, 0.1);
+  const detail::SwitchErrors coarse = detail::measure_switch_errors(wires, group.parties, keys, 8);
+  EXPECT_NEAR(
+      ratio(coarse.modulus_switch, model.modulus_switch_variance(8) * modulus_switch_factor(group)),
+      1, 0.1);
 }
 
 TEST(SlowNoise, Std128FollowsTheModel) {
@@ -84,10 +89,10 @@ TEST(SlowNoise, JointStd128FollowsTheModel) {
 }
 
 /// `std128` with a short LWE key: the same steps and the same noise in each, but fewer of them.
-Parameters with_few_steps(KeyMode mode) {
+Parameters with_few_steps(KeyMode mode, int lwe_dimension = 64) {
   ParameterValues values = presets::std128(mode).values();
   values.name = "insecure-short";
-  values.lwe_dimension = 64;
+  values.lwe_dimension = lwe_dimension;
   return Parameters(values);
 }
 
@@ -102,6 +107,64 @@ TEST(SlowNoise, CollectiveFollowsTheModelAmongMany) {
 TEST(SlowNoise, JointFollowsTheModelAmongMany) {
   for (const int parties : {8, 32}) {
     expect_every_stage_to_follow_the_model(with_few_steps(KeyMode::joint), parties);
+  }
+}
+
+/// Adds the errors of that many look-ups, whose entries have new masks and the exact phase 0.
+void add_table_errors(const Group& group, const Bootstrapper& server, std::size_t lanes, int tables,
+                      bool rotated, std::vector<double>& errors) {
+  for (int table = 0; table < tables; ++table) {
+    std::vector<Ciphertext> entries(2 * lanes);
+    std::ranges::generate(entries, [&] { return group.encrypt_jointly(false); });
+    for (Ciphertext& entry : entries) {
+      if (group.context.parameters()->key_mode != KeyMode::multi) {
+        entry = Ciphertext::under_sum(entry.parties(), entry.mask(0), 0, 0);
+      }
+      entry = entry - Ciphertext(detail::phase(entry, group.parties));
+    }
+    const Lookup lookup{.table = std::vector<Torus>(2 * lanes),
+                        .shifts = {0, eighths(2)},
+                        .lanes = lanes,
+                        .encrypted = EncryptedTable(entries)};
+    // A constant selector takes no step, which leaves the packing's noise alone.
+    const Ciphertext selector = rotated ? group.encrypt_jointly(false) : Ciphertext();
+    for (const Ciphertext& output : server.look_up({&selector, 1}, {&lookup, 1})) {
+      errors.push_back(detail::noise_of(output, false, group.parties));
+    }
+  }
+}
+
+/// A packing ends in a low-pass filter, so its variance differs by a seventh between sets of keys.
+TEST(SlowNoise, PackingFollowsTheModelOnAverageOverKeys) {
+  for (const KeyMode mode : all_key_modes) {
+    const Parameters parameters = presets::without_release_keys(with_few_steps(mode, 2));
+    std::map<int, std::vector<double>> errors{{1, {}}, {2, {}}, {8, {}}};
+    for (int keys = 0; keys < 40; ++keys) {
+      const Group group(parameters, 3);
+      const Bootstrapper server = group.server();
+      for (auto& [lanes, of_lanes] : errors) {
+        add_table_errors(group, server, lanes, 40 / lanes, false, of_lanes);
+      }
+    }
+    for (const auto& [lanes, of_lanes] : errors) {
+      EXPECT_NEAR(ratio(of_lanes, NoiseModel(parameters, 3).packing_variance(lanes)), 1, 0.1)
+          << word_for(mode) << ", " << lanes;
+      printf("PACK %d %d %.3f\n", static_cast<int>(mode), lanes,
+             ratio(of_lanes, NoiseModel(parameters, 3).packing_variance(lanes)));
+    }
+  }
+}
+
+TEST(SlowNoise, ARotationOfAnEncryptedTableFollowsTheModel) {
+  for (const KeyMode mode : all_key_modes) {
+    const Group group(presets::without_release_keys(with_few_steps(mode)), 3);
+    std::vector<double> errors;
+    add_table_errors(group, group.server(), 8, 150, true, errors);
+    const NoiseModel model(group.context.parameters(), 3);
+    EXPECT_NEAR(ratio(errors, model.packing_variance(8) + model.table_rotation_variance()), 1, 0.1)
+        << word_for(mode);
+    printf("ROT %d %.3f\n", static_cast<int>(mode),
+           ratio(errors, model.packing_variance(8) + model.table_rotation_variance()));
   }
 }
 

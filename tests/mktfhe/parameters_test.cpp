@@ -69,6 +69,30 @@ TEST(NoiseModel, CollectiveKeysCarryAsManyPartiesAsCanMeetTheTarget) {
   EXPECT_GT(model.gate_failure_log2({model.budget().units}), -128);
 }
 
+TEST(NoiseModel, TablesGetTheMostLanesAndTheHeaviestSelectorThatMeetTheTarget) {
+  for (const KeyMode mode : all_key_modes) {
+    const Parameters parameters = presets::std128(mode);
+    for (int parties = 1; parties <= parameters->max_parties; ++parties) {
+      const NoiseModel model(parameters, parties);
+      const auto [lanes, selector, weight] = model.budget().tables;
+      const auto meets = [&](int units, int count) {
+        return model.lookup_failure_log2(units, 0.125, count) <= -128;
+      };
+      EXPECT_TRUE(lanes == 8 || !meets(1, std::max(2, 2 * lanes))) << parties;
+      if (lanes > 0) {
+        EXPECT_TRUE(meets(selector, lanes) && !meets(selector + 1, lanes)) << parties;
+        EXPECT_GE(weight * model.rotation_variance(),
+                  model.table_rotation_variance() + model.packing_variance(1));
+      }
+      const NoiseBudget stored =
+          NoiseModel(presets::without_packing_keys(parameters), parties).budget();
+      EXPECT_EQ(stored, (NoiseBudget{model.budget().units, model.budget().switching}));
+    }
+  }
+  EXPECT_EQ(NoiseModel(presets::std128(KeyMode::joint), 8).budget().tables.lanes, 8);
+  EXPECT_EQ(NoiseModel(presets::std128(), 2).budget().tables.lanes, 4);
+}
+
 TEST(NoiseModel, SharesWithoutReleaseKeysKeepTheirStoredWidth) {
   const Parameters stored = presets::without_release_keys(presets::std128());
   // The flooding leaves room for a stored ciphertext, whose noise may be a little wider.

@@ -85,8 +85,11 @@ TEST(VersionOne, AContextThatIsBuiltAgainIsToldWhatItsKeysNeed) {
     const Parameters preset = presets::std128(mode);
     EXPECT_THAT(
         test::refusal_of([&] { load_party(secret, Context(preset, seed)); }),
-        testing::HasSubstr(std::to_string(most) + " and from presets::without_release_keys"));
-    ParameterValues values = presets::without_release_keys(preset).values();
+        testing::HasSubstr(
+            std::to_string(most) +
+            " and from presets::without_release_keys, through presets::without_packing_keys"));
+    ParameterValues values =
+        presets::without_packing_keys(presets::without_release_keys(preset)).values();
     values.max_parties = most;
     EXPECT_EQ(load_party(secret, Context(Parameters(values), seed)).id().name, "north");
   }

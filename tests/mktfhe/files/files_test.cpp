@@ -3,6 +3,8 @@
 #include <sys/resource.h>
 
 #include <csignal>
+#include <set>
+#include <utility>
 
 #include <mktfhe/bootstrapper.hpp>
 #include <mktfhe/error.hpp>
@@ -10,6 +12,7 @@
 
 #include "base/lent/atomic_file.hpp"
 #include "base/lent/json_text.hpp"
+#include "mktfhe/lent/editions.hpp"
 #include "mktfhe/lent/files/codecs.hpp"
 #include "mktfhe/lent/files/container.hpp"
 #include "tests/support/refusal.hpp"
@@ -86,7 +89,8 @@ TEST_F(Files, AGateRunsOnWhatWasLoadedInBothKeyModes) {
     std::vector<EvaluationKey> keys = evaluation_keys(parties);
     for (EvaluationKey& key : keys) {
       save(file, setup, key);
-      key = load_evaluation_key(file, setup);
+      const EvaluationKey saved = std::exchange(key, load_evaluation_key(file, setup));
+      EXPECT_EQ(key.packing, saved.packing);
     }
     const Ciphertext bit =
         Bootstrapper(setup, keys)
@@ -100,6 +104,26 @@ TEST_F(Files, AGateRunsOnWhatWasLoadedInBothKeyModes) {
     save(file, setup, result);
     EXPECT_EQ(combine(load_integers(file, setup), shares), std::vector<BigInt>{1});
   }
+}
+
+TEST_F(Files, EveryEditionHasItsOwnFingerprintAndKeepsItsFlags) {
+  std::set<Fingerprint> fingerprints;
+  for (const Parameters& edition : detail::editions_of(presets::insecure_test())) {
+    save(file, Context::create(edition));
+    EXPECT_EQ(load_context(file).parameters().values(), edition.values());
+    fingerprints.insert(edition.fingerprint());
+  }
+  EXPECT_EQ(fingerprints.size(), 4U);
+  for (const Parameters& preset : {presets::std128(), presets::paper(2)}) {
+    EXPECT_EQ(detail::editions_of(preset).front().values(), preset.values());
+  }
+}
+
+TEST_F(Files, APackingKeyOfAnotherSizeIsRefused) {
+  EvaluationKey key = north.evaluation_key();
+  key.packing.pop_back();
+  save(file, context, key);
+  EXPECT_THAT(refusal_of([&] { load_evaluation_key(file, context); }), HasSubstr("packing key"));
 }
 
 TEST_F(Files, PublicKeysKeepEveryValue) {
