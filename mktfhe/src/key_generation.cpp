@@ -9,6 +9,8 @@
 #include <mktfhe/error.hpp>
 #include <mktfhe/key_rounds.hpp>
 
+#include "mktfhe/lent/cores.hpp"
+
 namespace mktfhe::detail {
 
 void require_mode(const Party& party, KeyMode mode) {
@@ -122,23 +124,45 @@ SummedPublicKey summed_public_key(const Context& context, std::span<const Public
   return {{kernel, sum}, {kernel, std::span(a).first(kernel.degree)}};
 }
 
-KeyWriter::KeyWriter(const Context& context, SecretRandom random, std::size_t bytes)
+std::shared_ptr<const PackedPolynomials> KeyWriter::make_key(
+    const Party& party, std::string_view purpose, const Fingerprint& binding, std::size_t bytes,
+    std::size_t draws_a_step,
+    const std::function<void(KeyWriter&, std::size_t, std::size_t)>& write_steps) {
+  const KeyLayout layout(party.context().parameters());
+  const std::size_t step_bytes = bytes / layout.steps();
+  const std::size_t taken_a_step = step_bytes / layout.polynomial_bytes() + draws_a_step;
+  PackedPolynomials key(bytes);
+  share_out(layout.steps(), [&](std::size_t first, std::size_t last) {
+    KeyWriter out(party.context(), derived_random(party, purpose, binding),
+                  &key[first * step_bytes]);
+    out.random_.seek(first * taken_a_step * layout.degree);
+    write_steps(out, first, last);
+    if (out.taken_ != (last - first) * taken_a_step) {  // or two steps might share their noise
+      throw InternalError("a key's steps took another amount of randomness than was set aside");
+    }
+  });
+  return std::make_shared<const PackedPolynomials>(std::move(key));
+}
+
+KeyWriter::KeyWriter(const Context& context, SecretRandom random, std::uint8_t* next)
     : parameters_(context.parameters()),
       layout_(parameters_),
       random_(std::move(random)),
       r_spectrum_(kernel_for(context)),
-      bytes_(bytes) {}
+      next_(next) {}
 
 void KeyWriter::write() {
   random_.add_noise(polynomial_, parameters_->ring_deviation);
-  pack(polynomial_, &bytes_[written_]);
-  written_ += layout_.polynomial_bytes();
+  pack(polynomial_, next_);
+  next_ += layout_.polynomial_bytes();
+  ++taken_;
   std::ranges::fill(polynomial_, 0);
 }
 
 void KeyWriter::draw_r() {
   random_.fill_key(r_, parameters_->ring_key);
   r_spectrum_.assign(r_);
+  ++taken_;
 }
 
 void KeyWriter::write_with_r(const WidePolynomial& factor) {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -59,7 +61,12 @@ SummedPublicKey summed_public_key(const Context& context, std::span<const Public
 /// Adds the ring's noise to polynomials, and packs them one after another.
 class KeyWriter {
  public:
-  KeyWriter(const Context& context, SecretRandom random, std::size_t bytes);
+  /// Makes a rotation key by `write_steps(out, first, last)`, on several threads. Each goes on from
+  /// its own place in one stream of `derived_random`, so their number changes no byte.
+  static std::shared_ptr<const PackedPolynomials> make_key(
+      const Party& party, std::string_view purpose, const Fingerprint& binding, std::size_t bytes,
+      std::size_t draws_a_step,
+      const std::function<void(KeyWriter&, std::size_t, std::size_t)>& write_steps);
 
   /// The next one, which starts as zero.
   std::span<std::uint64_t> polynomial() { return polynomial_; }
@@ -71,19 +78,18 @@ class KeyWriter {
   /// Adds `r*factor` first.
   void write_with_r(const WidePolynomial& factor);
 
-  std::shared_ptr<const PackedPolynomials> finish() && {
-    return std::make_shared<const PackedPolynomials>(std::move(bytes_));
-  }
-
  private:
+  KeyWriter(const Context& context, SecretRandom random, std::uint8_t* next);
+
   const Parameters& parameters_;
   KeyLayout layout_;
   SecretRandom random_;
   SecretBuffer<std::int32_t> r_{layout_.degree};
   SmallPolynomial r_spectrum_;
   SecretBuffer<std::uint64_t> polynomial_{layout_.degree};
-  PackedPolynomials bytes_;
-  std::size_t written_ = 0;
+  std::uint8_t* next_;
+  /// The polynomials written and drawn, each of which took N random words.
+  std::size_t taken_ = 0;
 };
 
 }  // namespace mktfhe::detail

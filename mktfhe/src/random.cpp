@@ -27,6 +27,13 @@ void SecretRandom::restart(Hasher& derivation) {
   used_ = block_words;
 }
 
+void SecretRandom::seek(std::uint64_t word) {
+  blocks_made_ = word / block_words;
+  used_ = block_words;
+  next_word();
+  used_ = word % block_words;
+}
+
 std::uint64_t SecretRandom::next_word() {
   if (used_ == block_words) {
     crypto_stream_chacha20(reinterpret_cast<unsigned char*>(block_.data()),

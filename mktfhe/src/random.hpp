@@ -30,6 +30,9 @@ class SecretRandom {
 
   /// Restarts with another derivation, without allocating again.
   void restart(Hasher& derivation);
+  /// Goes on from this word of the stream. `bits` takes one, and so does each coefficient of
+  /// `add_noise` and `fill_key`.
+  void seek(std::uint64_t word);
 
   /// Uniform on [0, 2^count), for a count from 1 to 32.
   std::uint32_t bits(int count) { return static_cast<std::uint32_t>(next_word() >> (64 - count)); }

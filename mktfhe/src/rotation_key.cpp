@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "mktfhe/lent/cores.hpp"
+
 namespace mktfhe::detail {
 
 AlignedBuffer<double> to_spectra(const Kernel& kernel, std::span<const std::uint64_t> polynomials) {
@@ -28,9 +30,11 @@ StepKeys::StepKeys(const KeyLayout& layout, const Kernel& kernel, std::size_t po
       read_(std::move(read)),
       kept_(layout.releases ? 0 : layout.steps() * step_size_) {
   if (!layout.releases) {
-    for (std::size_t step = 0; step < layout.steps(); ++step) {
-      transform(step, &kept_[step * step_size_]);
-    }
+    share_out(layout.steps(), [&](std::size_t first, std::size_t last) {
+      for (std::size_t step = first; step < last; ++step) {
+        transform(step, &kept_[step * step_size_]);
+      }
+    });
     read_ = nullptr;
   }
 }

@@ -1,22 +1,17 @@
 #include "operators/src/evaluator/thread_pool.hpp"
 
 #include <fmt/format.h>
-#include <sched.h>
 
 #include <algorithm>
-#include <array>
 #include <iterator>
 #include <system_error>
 #include <utility>
 
+#include "mktfhe/lent/cores.hpp"
+
 namespace mktfhe {
 
-int available_cores() {
-  // Linux allows 8192 cores, and one set holds 1024.
-  std::array<cpu_set_t, 8> allowed{};
-  ::sched_getaffinity(0, sizeof allowed, allowed.data());
-  return std::max(CPU_COUNT_S(sizeof allowed, allowed.data()), 1);
-}
+int available_cores() { return detail::allowed_cores(); }
 
 namespace detail {
 

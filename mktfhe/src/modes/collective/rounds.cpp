@@ -1,5 +1,4 @@
 #include <array>
-#include <utility>
 
 #include "mktfhe/lent/owners.hpp"
 #include "mktfhe/src/key_generation.hpp"
@@ -16,20 +15,24 @@ std::shared_ptr<const PackedPolynomials> make_rotation_key(const Party& party,
   const Context& context = party.context();
   const KeyLayout layout(context.parameters());
   const SummedPublicKey summed = summed_public_key(context, members);
-  KeyWriter out(context, derived_random(party, "mktfhe rotation noise", made_for),
-                CollectiveMode().key_sizes(context.parameters(), members.size()).rotation_bytes);
-  for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
-    const std::uint64_t message = layout.weight(entry % layout.levels) *
-                                  pattern_bit(layout, PartyAccess::secret(party), entry);
-    for (const int row : {0, 1}) {  // the message is in the body of row 0 and the mask of row 1
-      out.draw_r();
-      out.polynomial()[0] = row == 0 ? message : 0;
-      out.write_with_r(summed.body);
-      out.polynomial()[0] = row == 1 ? message : 0;
-      out.write_with_r(summed.mask);
+  const std::size_t entries_a_step = layout.patterns() * layout.levels;
+  const auto write_steps = [&](KeyWriter& out, std::size_t first, std::size_t last) {
+    for (std::size_t entry = first * entries_a_step; entry < last * entries_a_step; ++entry) {
+      const std::uint64_t message = layout.weight(entry % layout.levels) *
+                                    pattern_bit(layout, PartyAccess::secret(party), entry);
+      for (const int row : {0, 1}) {  // the message is in the body of row 0 and the mask of row 1
+        out.draw_r();
+        out.polynomial()[0] = row == 0 ? message : 0;
+        out.write_with_r(summed.body);
+        out.polynomial()[0] = row == 1 ? message : 0;
+        out.write_with_r(summed.mask);
+      }
     }
-  }
-  return std::move(out).finish();
+  };
+  return KeyWriter::make_key(
+      party, "mktfhe rotation noise", made_for,
+      CollectiveMode().key_sizes(context.parameters(), members.size()).rotation_bytes,
+      2 * entries_a_step, write_steps);
 }
 
 }  // namespace

@@ -51,8 +51,10 @@ struct MixState {
   Fingerprint digest;
 };
 
+/// Of that many copies of the ciphertexts. Those that come from a `MixKey` are not hashed again.
 Fingerprint mix_digest(const Fingerprint& context, std::span<const PublicKey> members,
-                       const PackedPolynomials& ciphertexts);
+                       const std::shared_ptr<const PackedPolynomials>& ciphertexts,
+                       std::size_t copies = 1);
 
 /// Throws, naming them, if members have yet to mix.
 void require_last(const MixKey& key);

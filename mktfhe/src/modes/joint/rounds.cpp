@@ -37,62 +37,62 @@ Fingerprint mark_of(const Party& party, std::span<const PublicKey> members,
   return hasher.finish();
 }
 
-/// Noiseless ciphertexts of the key 0.
-MixKey unmixed(const Context& context, std::vector<PublicKey> members) {
+/// Noiseless ciphertexts of the key 0. All pairs have the same, so it holds only one.
+MixState unmixed(const Context& context, std::vector<PublicKey> members) {
   const MixLayout layout(context.parameters());
-  PackedPolynomials ciphertexts(layout.bytes());
+  PackedPolynomials pair(layout.offset(1, 0, 0));
   std::vector<std::uint64_t> one(layout.degree);
   for (std::size_t level = 0; level < layout.levels; ++level) {
     one[0] = layout.weight(level);
-    const std::size_t first = level * rgsw_polynomials;
-    for (std::size_t pair = 0; pair < layout.steps(); ++pair) {
-      pack(one, &ciphertexts[layout.offset(pair, 0, first)]);
-      pack(one, &ciphertexts[layout.offset(pair, 0, first + 3)]);
-    }
+    pack(one, &pair[layout.offset(0, 0, level * rgsw_polynomials)]);
+    pack(one, &pair[layout.offset(0, 0, level * rgsw_polynomials + 3)]);
   }
-  return MixState::seal(
-      {.context = context.fingerprint(),
-       .members = std::move(members),
-       .ciphertexts = std::make_shared<const PackedPolynomials>(std::move(ciphertexts))});
+  MixState state{.context = context.fingerprint(),
+                 .members = std::move(members),
+                 .ciphertexts = std::make_shared<const PackedPolynomials>(std::move(pair))};
+  state.digest = mix_digest(state.context, state.members, state.ciphertexts, layout.steps());
+  return state;
 }
 
 /// Moves each pair's ciphertext p to p XOR t, and adds a new encryption of zero to every row.
 /// The input's digest covers the members, so no randomness is ever used under two public keys.
-MixKey take_turn(const Party& party, const MixKey& previous) {
-  const Context& context = party.context();
-  const MixLayout layout(context.parameters());
-  MixState state = MixState::of(previous);
-  const SummedPublicKey summed = summed_public_key(context, state.members);
-  SecretRandom contribution = derived_random(party, "mktfhe mix contribution", state.digest);
-  KeyWriter out(context, derived_random(party, "mktfhe mix noise", state.digest), layout.bytes());
-
+MixKey take_turn(const Party& party, MixState state) {
+  const MixLayout layout(party.context().parameters());
+  const SummedPublicKey summed = summed_public_key(party.context(), state.members);
+  const PackedPolynomials& previous = *state.ciphertexts;
   constexpr std::size_t patterns = MixLayout::patterns_a_pair;
   const std::size_t polynomials = layout.polynomials_a_pattern();
-  std::vector<std::vector<std::uint64_t>> input(patterns * polynomials,
-                                                std::vector<std::uint64_t>(layout.degree));
-  for (std::size_t pair = 0; pair < layout.steps(); ++pair) {
-    for (std::size_t i = 0; i < input.size(); ++i) {
-      unpack(&(*state.ciphertexts)[layout.offset(pair, 0, i)], input[i]);
-    }
-    const std::uint64_t t = contribution.bits(2);
-    for (std::size_t i = 0; i < input.size(); ++i) {
-      // Every source is read, so that no address depends on t.
-      const std::span<std::uint64_t> moved = out.polynomial();
-      for (std::size_t source = 0; source < patterns; ++source) {
-        const std::uint64_t chosen = 0 - (((source ^ (i / polynomials) ^ t) - 1) >> 63U);
-        const std::vector<std::uint64_t>& from = input[source * polynomials + i % polynomials];
-        for (std::size_t j = 0; j < layout.degree; ++j) {
-          moved[j] |= from[j] & chosen;
+
+  const auto write_pairs = [&](KeyWriter& out, std::size_t first, std::size_t last) {
+    SecretRandom contribution = derived_random(party, "mktfhe mix contribution", state.digest);
+    contribution.seek(first);
+    std::vector<std::vector<std::uint64_t>> input(patterns * polynomials,
+                                                  std::vector<std::uint64_t>(layout.degree));
+    for (std::size_t pair = first; pair < last; ++pair) {
+      for (std::size_t i = 0; i < input.size(); ++i) {
+        unpack(&previous[layout.offset(pair, 0, i) % previous.size()], input[i]);
+      }
+      const std::uint64_t t = contribution.bits(2);
+      for (std::size_t i = 0; i < input.size(); ++i) {
+        // Every source is read, so that no address depends on t.
+        const std::span<std::uint64_t> moved = out.polynomial();
+        for (std::size_t source = 0; source < patterns; ++source) {
+          const std::uint64_t chosen = 0 - (((source ^ (i / polynomials) ^ t) - 1) >> 63U);
+          const std::vector<std::uint64_t>& from = input[source * polynomials + i % polynomials];
+          for (std::size_t j = 0; j < layout.degree; ++j) {
+            moved[j] |= from[j] & chosen;
+          }
         }
+        const bool is_body = i % 2 == 0;
+        if (is_body) {
+          out.draw_r();
+        }
+        out.write_with_r(is_body ? summed.body : summed.mask);
       }
-      const bool is_body = i % 2 == 0;
-      if (is_body) {
-        out.draw_r();
-      }
-      out.write_with_r(is_body ? summed.body : summed.mask);
     }
-  }
-  state.ciphertexts = std::move(out).finish();
+  };
+  state.ciphertexts = KeyWriter::make_key(party, "mktfhe mix noise", state.digest, layout.bytes(),
+                                          patterns * polynomials / 2, write_pairs);
   state.turns.push_back(
       {position_of(party, state.members), mark_of(party, state.members, state.turns)});
   return MixState::seal(std::move(state));
@@ -228,7 +228,7 @@ MixKey Party::mix(const std::vector<PublicKey>& everyone, const MixKey& previous
   if (std::ranges::count(previous.mixed(), id_) > 0) {
     throw ProtocolError(fmt::format("{} has mixed already, and each member mixes once", id_.name));
   }
-  return detail::take_turn(*this, previous);
+  return detail::take_turn(*this, detail::MixState::of(previous));
 }
 
 EvaluationKey Party::evaluation_key(const MixKey& last) const {

@@ -1,5 +1,4 @@
 #include <array>
-#include <utility>
 
 #include "mktfhe/src/key_generation.hpp"
 #include "mktfhe/src/modes/multi/mode.hpp"
@@ -19,37 +18,40 @@ std::shared_ptr<const PackedPolynomials> make_rotation_key(const Party& party,
   for (std::size_t at = 0; at < a.size(); at += layout.degree) {
     reference.emplace_back(kernel_for(context), std::span(a).subspan(at, layout.degree));
   }
-  SmallPolynomial z = ring_key_of(party);
   std::vector<std::int32_t> one(layout.degree);
   one[0] = 1;
-  std::vector<std::uint64_t> uniform(layout.degree);
 
-  KeyWriter out(context, derived_random(party, "mktfhe rotation noise"),
-                MultiMode().key_sizes(context.parameters(), 1).rotation_bytes);
-  for (std::size_t entry = 0; entry < layout.entries(); ++entry) {
-    // `-z*mask + scale*message + e`, for one of the entry's seeded masks.
-    const auto write_under_own_key = [&](EntryMask which, std::uint64_t scale,
-                                         std::span<const std::int32_t> message) {
-      expand_entry_mask(mask_seed, entry, which, uniform);
-      add_scaled(scale, message, out.polynomial());
-      z.add_products(-1, uniform, out.polynomial());
-      out.write();
-    };
-    const std::size_t level = entry % layout.levels;
-    const std::uint64_t weight = layout.weight(level);
-    const std::uint64_t message = weight * pattern_bit(layout, secret, entry);
-    if (layout.paired) {
-      write_under_own_key(EntryMask::rgsw_row0, message, one);
-      write_under_own_key(EntryMask::rgsw_row1, message, secret.ring);
+  const std::size_t entries_a_step = layout.patterns() * layout.levels;
+  const auto write_steps = [&](KeyWriter& out, std::size_t first, std::size_t last) {
+    SmallPolynomial z = ring_key_of(party);
+    std::vector<std::uint64_t> uniform(layout.degree);
+    for (std::size_t entry = first * entries_a_step; entry < last * entries_a_step; ++entry) {
+      // `-z*mask + scale*message + e`, for one of the entry's seeded masks.
+      const auto write_under_own_key = [&](EntryMask which, std::uint64_t scale,
+                                           std::span<const std::int32_t> message) {
+        expand_entry_mask(mask_seed, entry, which, uniform);
+        add_scaled(scale, message, out.polynomial());
+        z.add_products(-1, uniform, out.polynomial());
+        out.write();
+      };
+      const std::size_t level = entry % layout.levels;
+      const std::uint64_t weight = layout.weight(level);
+      const std::uint64_t message = weight * pattern_bit(layout, secret, entry);
+      if (layout.paired) {
+        write_under_own_key(EntryMask::rgsw_row0, message, one);
+        write_under_own_key(EntryMask::rgsw_row1, message, secret.ring);
+      }
+      if (level == 0) {  // all levels of D and F share one r
+        out.draw_r();
+      }
+      out.polynomial()[0] = message;
+      out.write_with_r(reference[level]);                   // D
+      write_under_own_key(EntryMask::f1, weight, out.r());  // F0
     }
-    if (level == 0) {  // all levels of D and F share one r
-      out.draw_r();
-    }
-    out.polynomial()[0] = message;
-    out.write_with_r(reference[level]);                   // D
-    write_under_own_key(EntryMask::f1, weight, out.r());  // F0
-  }
-  return std::move(out).finish();
+  };
+  return KeyWriter::make_key(party, "mktfhe rotation noise", {},
+                             MultiMode().key_sizes(context.parameters(), 1).rotation_bytes,
+                             layout.patterns(), write_steps);
 }
 
 }  // namespace
