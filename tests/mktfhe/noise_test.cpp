@@ -89,10 +89,10 @@ TEST(SlowNoise, JointStd128FollowsTheModel) {
 }
 
 /// `std128` with a short LWE key: the same steps and the same noise in each, but fewer of them.
-Parameters with_few_steps(KeyMode mode, int lwe_dimension = 64) {
+Parameters with_few_steps(KeyMode mode) {
   ParameterValues values = presets::std128(mode).values();
   values.name = "insecure-short";
-  values.lwe_dimension = lwe_dimension;
+  values.lwe_dimension = 64;
   return Parameters(values);
 }
 
@@ -134,23 +134,24 @@ void add_table_errors(const Group& group, const Bootstrapper& server, std::size_
   }
 }
 
-/// A packing ends in a low-pass filter, so its variance differs by a seventh between sets of keys.
+/// A packing ends in a low-pass filter, so its variance differs widely between sets of keys.
 TEST(SlowNoise, PackingFollowsTheModelOnAverageOverKeys) {
   for (const KeyMode mode : all_key_modes) {
-    const Parameters parameters = presets::without_release_keys(with_few_steps(mode, 2));
+    ParameterValues values = presets::without_release_keys(with_few_steps(mode)).values();
+    values.lwe_dimension = 2;  // with the key switch, this only makes the keys quick
+    values.key_switch = {1, 1};
+    const Parameters parameters(values);
     std::map<int, std::vector<double>> errors{{1, {}}, {2, {}}, {8, {}}};
-    for (int keys = 0; keys < 40; ++keys) {
+    for (int keys = 0; keys < 300; ++keys) {
       const Group group(parameters, 3);
       const Bootstrapper server = group.server();
       for (auto& [lanes, of_lanes] : errors) {
-        add_table_errors(group, server, lanes, 40 / lanes, false, of_lanes);
+        add_table_errors(group, server, lanes, 8 / lanes, false, of_lanes);
       }
     }
     for (const auto& [lanes, of_lanes] : errors) {
       EXPECT_NEAR(ratio(of_lanes, NoiseModel(parameters, 3).packing_variance(lanes)), 1, 0.1)
           << word_for(mode) << ", " << lanes;
-      printf("PACK %d %d %.3f\n", static_cast<int>(mode), lanes,
-             ratio(of_lanes, NoiseModel(parameters, 3).packing_variance(lanes)));
     }
   }
 }
@@ -163,8 +164,6 @@ TEST(SlowNoise, ARotationOfAnEncryptedTableFollowsTheModel) {
     const NoiseModel model(group.context.parameters(), 3);
     EXPECT_NEAR(ratio(errors, model.packing_variance(8) + model.table_rotation_variance()), 1, 0.1)
         << word_for(mode);
-    printf("ROT %d %.3f\n", static_cast<int>(mode),
-           ratio(errors, model.packing_variance(8) + model.table_rotation_variance()));
   }
 }
 
