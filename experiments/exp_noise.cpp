@@ -12,19 +12,20 @@
 #include <mktfhe/sums.hpp>
 
 #include "experiments/support/gate_kinds.hpp"
+#include "experiments/support/product_noise.hpp"
 #include "experiments/support/testbed.hpp"
 #include "mktfhe/lent/bootstrap_noise.hpp"
 #include "mktfhe/lent/sum_noise.hpp"
 
 namespace mktfhe::experiments {
 
-enum class Part { bootstrap, integers, release, sums };
+enum class Part { bootstrap, integers, products, release, sums };
 
 }  // namespace mktfhe::experiments
 
 template <>
-inline constexpr std::array<std::string_view, 4> mktfhe::choice_words<mktfhe::experiments::Part>{
-    "bootstrap", "integers", "release", "sums"};
+inline constexpr std::array<std::string_view, 5> mktfhe::choice_words<mktfhe::experiments::Part>{
+    "bootstrap", "integers", "products", "release", "sums"};
 
 namespace mktfhe::experiments {
 namespace {
@@ -32,12 +33,15 @@ namespace {
 constexpr int max_bits = 1 << 20;
 /// Bits are sampled this many at a time, which bounds memory and lets progress show.
 constexpr int round_bits = 64;
+/// The packing is measured under a set of keys of its own for so many bits.
+constexpr int bits_a_packing_key = 8;
 /// Residues cost no bootstrap, so each set of keys gives many.
 constexpr std::size_t residues = 4096;
 
 struct Choices {
   int bits = 256;
-  std::vector<Part> parts{Part::bootstrap, Part::integers, Part::release, Part::sums};
+  std::vector<Part> parts{Part::bootstrap, Part::integers, Part::products, Part::release,
+                          Part::sums};
 
   bool has(Part part) const { return std::ranges::count(parts, part) > 0; }
 };
@@ -58,6 +62,8 @@ struct Samples {
   Opening rotated;
   std::ptrdiff_t wrong_gates = 0;
   std::optional<GateKinds> integers;
+  std::vector<GateKinds::Kind> packings;
+  std::optional<ColumnNoise> columns;
   Opening released;
   Opening sums;
 };
@@ -170,7 +176,8 @@ void sample_new_keys(const Setting& setting, const Choices& choices, std::string
   const bool releases = setting.parameters.refines_releases();
   Testbed testbed(setting, /*keep_keys=*/true);
   testbed.expect(label, (bootstraps ? 2 * bits : 0) + (releases ? bits : 0) +
-                            (samples.integers ? samples.integers->bootstraps(bits) : 0));
+                            (samples.integers ? samples.integers->bootstraps(bits) : 0) +
+                            (samples.columns ? samples.columns->bootstraps(bits) : 0));
   // Rounds of equal size, so that none has a single bit that would be its own neighbour.
   const std::size_t rounds = (bits + round_bits - 1) / round_bits;
   for (std::size_t round = 0; round < rounds; ++round) {
@@ -184,6 +191,9 @@ void sample_new_keys(const Setting& setting, const Choices& choices, std::string
     if (releases) {
       sample_releases(testbed, count, samples.released);
     }
+  }
+  if (samples.columns) {
+    samples.columns->sample(testbed, bits);
   }
   if (choices.has(Part::sums) && pools_sums(setting)) {
     sample_sums(testbed.parties(), samples.sums);
@@ -218,7 +228,7 @@ class Results {
   explicit Results(Setting setting) : setting_(std::move(setting)) {}
 
   void add(const std::string& stage, double variance, const Errors& errors, Failures failures,
-           std::optional<double> independent_samples = {}) {
+           std::optional<double> independent_samples = {}, std::optional<double> bound = {}) {
     if (errors.empty()) {
       return;
     }
@@ -227,7 +237,15 @@ class Results {
           fmt::format("wrong result: {} of {} gates failed", failures.seen, errors.size()));
     }
     add_row(stage, errors.size(), independent_samples.value_or(errors.size()), std::sqrt(variance),
-            deviation_of(errors), failures);
+            deviation_of(errors), failures, std::sqrt(bound.value_or(variance)));
+  }
+
+  void add(const GateKinds::Kind& kind) {
+    if (kind.variance > kind.bound) {
+      throw InternalError(fmt::format("a {} is noisier than the builder allows for", kind.name));
+    }
+    add(kind.name, kind.variance, kind.errors, {kind.failure_log2, kind.wrong_gates},
+        kind.independent_samples, kind.bound);
   }
 
   /// Its noise, and one party's flooding over that.
@@ -238,14 +256,14 @@ class Results {
     // A ratio of two deviations varies as one from half the samples does.
     const std::size_t samples = opening.noise.size();
     add_row(stage + " flooding ratio", samples, static_cast<double>(samples) / 2, ratio,
-            flooding / deviation_of(opening.noise), {failure_log2});
+            flooding / deviation_of(opening.noise), {failure_log2}, ratio);
   }
 
   const Rows& rows() const { return rows_; }
 
  private:
   void add_row(const std::string& stage, std::size_t samples, double independent_samples,
-               double predicted, double measured, Failures failures) {
+               double predicted, double measured, Failures failures, double bound) {
     rows_.push_back(describe(setting_.parameters.values()) +
                     Row{{"failure_log2", failures.predicted_log2},
                         {"samples", samples},
@@ -253,7 +271,8 @@ class Results {
                         {"wrong_gates", failures.seen},
                         {"stage", stage},
                         {"predicted", predicted},
-                        {"measured", measured}});
+                        {"measured", measured},
+                        {"budgeted", bound}});
   }
 
   Setting setting_;
@@ -272,9 +291,14 @@ Rows rows_of(const Setting& setting, const Samples& samples) {
   results.add("shares", parties * model.flooding_variance(), samples.rotated.flooding, nands);
   if (samples.integers) {
     for (const GateKinds::Kind& kind : samples.integers->kinds()) {
-      results.add(kind.name, kind.variance, kind.errors, {kind.failure_log2, kind.wrong_gates},
-                  kind.independent_samples);
+      results.add(kind);
     }
+  }
+  for (const GateKinds::Kind& kind : samples.packings) {
+    results.add(kind);
+  }
+  if (samples.columns) {
+    results.add(samples.columns->kind());
   }
   if (!samples.released.noise.empty()) {
     results.add("released bit", model.release_variance(), model.flooding_ratio(), samples.released,
@@ -295,6 +319,13 @@ Rows measure(Setting setting, const Choices& choices) {
   if (choices.has(Part::integers)) {
     samples.integers.emplace(setting);
   }
+  const int lanes = NoiseModel(setting.parameters, setting.parties).budget().tables.lanes;
+  if (choices.has(Part::products) && lanes > 0) {
+    samples.columns.emplace(setting);
+    const int key_sets = (choices.bits + bits_a_packing_key - 1) / bits_a_packing_key;
+    samples.packings = {packing_noise(setting, lanes, key_sets),
+                        packing_noise(setting, 1, key_sets)};
+  }
   for (int repetition = 1; repetition <= setting.repetitions; ++repetition) {
     sample_new_keys(setting, choices,
                     fmt::format("noise, keys {} of {}", repetition, setting.repetitions), samples);
@@ -311,8 +342,9 @@ void add_flags(cli::Flags& flags, Choices& choices) {
   flags
       .bounded("bits", "N", choices.bits, 2, max_bits,
                "bits sampled under each set of keys (default 256)")
-      .option("parts", "PART,...", choices.parts,
-              "of bootstrap, integers, release and sums (default all that the preset has)");
+      .option(
+          "parts", "PART,...", choices.parts,
+          "of bootstrap, integers, products, release and sums (default all that the preset has)");
 }
 
 }  // namespace
@@ -327,7 +359,8 @@ int main(int argc, char** argv) {
            "Measures each stage's noise deviation against the model, with all parties active,\n"
            "and counts wrong NANDs of bootstrapped inputs (Table 7). Each repetition draws\n"
            "new keys. A wrong gate is a failure on every preset but table7. It also measures the\n"
-           "gates on small integers, and how far shares flood a released bit and a sum.",
+           "gates on small integers and of packed products, and how far shares flood a released\n"
+           "bit and a sum.",
        .defaults = {.repetitions = 1},
        .expects_failures = true,
        .add_flags = [&](mktfhe::cli::Flags& flags) { add_flags(flags, choices); },

@@ -6,19 +6,31 @@
 #include "experiments/support/testbed.hpp"
 
 namespace mktfhe::experiments {
+
+/// The plain ones are the fast ones without encrypted tables.
+enum class Circuits { paper, plain, fast };
+
+}  // namespace mktfhe::experiments
+
+template <>
+inline constexpr std::array<std::string_view, 3>
+    mktfhe::choice_words<mktfhe::experiments::Circuits>{"paper", "plain", "fast"};
+
+namespace mktfhe::experiments {
 namespace {
 
 struct Choices {
   std::vector<Operator> operators{Operator::add, Operator::subtract, Operator::multiply,
                                   Operator::divide};
   std::vector<int> widths{1, 2, 3, 4, 5, 6, 7, 8};
-  std::vector<CircuitStyle> styles{CircuitStyle::paper};
+  std::vector<Circuits> styles{Circuits::paper};
   bool dry_run = false;
 };
 
 struct Subject {
   Operator op;
   int bits;
+  Circuits style;
   Circuit circuit;
   std::vector<double> seconds;
 };
@@ -84,8 +96,13 @@ std::vector<Subject> build_subjects(const Setting& setting, const Choices& choic
   std::vector<Subject> subjects;
   for (const Operator op : choices.operators) {
     for (const int bits : choices.widths) {
-      for (const CircuitStyle style : choices.styles) {
-        subjects.push_back({op, bits, operator_circuit(op, bits, setting.circuit_options(style))});
+      for (const Circuits style : choices.styles) {
+        CircuitOptions options = setting.circuit_options(
+            style == Circuits::paper ? CircuitStyle::paper : CircuitStyle::fast);
+        if (style == Circuits::plain) {
+          options.noise_budget.tables = {};
+        }
+        subjects.push_back({op, bits, style, operator_circuit(op, bits, options)});
       }
     }
   }
@@ -116,7 +133,7 @@ Rows measure(const Setting& setting, const Choices& choices) {
     const CircuitCost cost = subject.circuit.cost();
     rows.push_back({{"ranks", setting.ranks},
                     {"operator", word_for(subject.op)},
-                    {"circuits", word_for(subject.circuit.options().style)},
+                    {"circuits", word_for(subject.style)},
                     {"bits", subject.bits},
                     {"bootstraps", cost.bootstraps},
                     {"output_refreshes", cost.output_refreshes},
@@ -131,7 +148,7 @@ Rows measure(const Setting& setting, const Choices& choices) {
 void add_flags(cli::Flags& flags, Choices& choices) {
   flags.option("operators", "OP,...", choices.operators, "of add, sub, mul and div (default all)")
       .option("bits", "K,...", choices.widths, "widths from 1 to 64 (default 1 to 8)")
-      .option("circuits", "STYLE,...", choices.styles, "of paper and fast (default paper)")
+      .option("circuits", "STYLE,...", choices.styles, "of paper, plain and fast (default paper)")
       .toggle("dry-run", choices.dry_run, "only counts the bootstraps");
 }
 

@@ -1,9 +1,10 @@
-# An operator's time in both styles. heading; $paper and $fast: bits, seconds.
+# An operator's time in each style. heading; $paper, $plain and $fast: bits, seconds.
 set title heading
 set xlabel 'bits'
 set ylabel 'seconds'
 set logscale x 2
 set logscale y 10
 set key below center horizontal
-plot $paper with linespoints linestyle 2 title "the paper's circuit", \
-     $fast with linespoints linestyle 1 title 'fast circuit'
+plot $paper with linespoints linestyle 2 title 'paper', \
+     $plain with linespoints linestyle 4 title 'plain', \
+     $fast with linespoints linestyle 1 title 'packed'

@@ -97,15 +97,16 @@ def circuit_styles(results):
                 (row["bits"], row["seconds"])
                 for row in results.rows("circuits", operator=operator, circuits=style)
             ]
-            for style in ("paper", "fast")
+            for style in ("paper", "plain", "fast")
         }
         heading = f"{paper.OPERATOR_NAMES[operator].capitalize()}, preset {rows[0]['params']}"
         return define(heading=f"{heading}, {rows[0]['keys']} keys", **times)
 
     operators = distinct(rows, "operator")
     return Figure(
-        "Time of each operator in both styles",
-        "Both axes are logarithmic.",
+        "Time of each operator in each style",
+        "Both axes are logarithmic. Plain and packed rows are the fast circuits without and with "
+        "packing keys, which are the same for a sum or a difference.",
         plot("circuits.gp", list(map(panel, operators)), columns=2, height=320),
     )
 

@@ -17,12 +17,16 @@ def noise_stages(results):
         "Root mean square, as a fraction of the torus. The model is a mean over all keys, and a "
         "row is one set of them. Its interval allows for that, for the number of samples and for "
         "samples that share wires; about one in a hundred misses the truth. "
-        "A counter's or a narrow gate's noise is what its rotation sees, at the widest that a "
-        "circuit builds.",
-        ["Preset", "Keys", "Parties", "Stage", "Samples", "Predicted", "Measured", OVER_MODEL],
+        "A counter's, a narrow gate's or a selector's noise is what its rotation sees, at the "
+        "widest that a circuit builds. A column is the noisiest gate of a dot product, before its "
+        "switches. The packing is a mean over many sets of keys. Circuits are built for the "
+        "budgeted noise, which bounds the predicted.",
+        ["Preset", "Keys", "Parties", "Stage", "Samples", "Budgeted", "Predicted", "Measured"]
+        + [OVER_MODEL],
         [
             [row[key] for key in ("params", "keys", "parties", "stage", "samples")]
-            + [row["predicted"], row["measured"], Timing(*noise.over_model([row], RISK))]
+            + [row.get("budgeted"), row["predicted"], row["measured"]]
+            + [Timing(*noise.over_model([row], RISK))]
             for row in results.rows("noise")
             if not row["stage"].endswith(RATIO)
         ],
@@ -50,17 +54,25 @@ def circuit_styles(results):
     lines = []
     for slow in results.rows("circuits", circuits="paper"):
         same = {"operator": slow["operator"], "bits": slow["bits"]}
+        (plain,) = results.rows("circuits", circuits="plain", **same)
         (fast,) = results.rows("circuits", circuits="fast", **same)
         line = [paper.OPERATOR_NAMES[slow["operator"]], slow["bits"]]
-        for row in (slow, fast):
+        for row in (slow, plain, fast):
             line += [row["bootstraps"], row["depth"], timing(row, "seconds")]
         lines.append([*line, slow["seconds"] / fast["seconds"]])
     return Table(
         "The paper's circuits against the fast ones",
+        "The fast ones have plain rows without packing keys, and packed rows with them. "
+        "The speed-up is that of the packed ones over the paper's. "
         "Times include one more bootstrap for each output bit that is a bare sum of wires. "
         + conditions(results.rows("circuits")),
-        ["Operator", "Bits", "Paper: bootstraps", "Paper: depth", "Paper: time (s)"]
-        + ["Fast: bootstraps", "Fast: depth", "Fast: time (s)", "Speed-up"],
+        ["Operator", "Bits"]
+        + [
+            f"{style}: {what}"
+            for style in ("Paper", "Plain", "Packed")
+            for what in ("bootstraps", "depth", "time (s)")
+        ]
+        + ["Speed-up"],
         lines,
     )
 

@@ -24,7 +24,7 @@ def _worth(row: Row) -> float:
     of_keys = 2 / row["ring_degree"]
     if row["params"] in PAPER_PRESETS and row["stage"] == "rotation":
         of_keys += 2 * BINARY_KEY_SPREAD**2
-    if row["stage"] == "modulus switch" and row["keys"] == "collective":
+    if row["stage"] in ("modulus switch", "selector") and row["keys"] == "collective":
         # Each of the n rounding errors meets the sum of all parties' key bits.
         of_keys += (1 - 1 / row["parties"]) / row["lwe_dimension"]
     samples = row.get("independent_samples", row["samples"])

@@ -54,7 +54,36 @@ std::vector<Ciphertext> rotation_noise(Testbed& testbed, const Lookup& lookup, s
   return outputs;
 }
 
+/// Coefficients with exactly that sum of squares.
+std::vector<int> terms_of_weight(int weight) {
+  std::vector<int> terms;
+  while (sum_of_squares(terms) < weight) {
+    terms.push_back(static_cast<int>(std::sqrt(weight - sum_of_squares(terms))));
+  }
+  return terms;
+}
+
+/// A table of 0 and 1 in each lane, as a gate's is, encrypted with the noise of the last `wires`.
+Lookup table_of_bits(std::size_t lanes, const std::vector<Ciphertext>& wires) {
+  std::vector<Torus> table(lanes);
+  table.resize(2 * lanes, eighths(2));
+  return {.table = table,
+          .lanes = lanes,
+          .encrypted = EncryptedTable({wires.end() - std::ssize(table), wires.end()})};
+}
+
 }  // namespace
+
+void GateKinds::add_gate(const char* name, Shape shape, const NoiseModel& model) {
+  const int weight = sum_of_squares(shape.coefficients);
+  const int lanes = static_cast<int>(shape.lanes);
+  kinds_.push_back({.name = name,
+                    .variance = weight * model.rotation_variance() + model.key_switch_variance() +
+                                model.modulus_switch_variance(lanes),
+                    .failure_log2 = model.lookup_failure_log2(
+                        weight, shape.margin / (2.0 * detail::half_turn), lanes)});
+  gates_.push_back(std::move(shape));
+}
 
 GateKinds::GateKinds(const Setting& setting) {
   const NoiseModel model(setting.parameters, setting.parties);
@@ -92,15 +121,20 @@ GateKinds::GateKinds(const Setting& setting) {
         terms.push_back(term);
       }
     }
-    kinds_.push_back({.name = name,
-                      .variance = sum_of_squares(terms) * model.rotation_variance() +
-                                  model.key_switch_variance() + model.modulus_switch_variance(),
-                      .failure_log2 = failure_of(widest)});
-    gates_.push_back(std::move(widest));
+    add_gate(name, std::move(widest), model);
   };
   add_widest("counter", wide);
   if (!narrow.empty()) {
     add_widest("narrow gate", narrow);
+  }
+  if (const auto [lanes, selector, weight] = budget.tables; lanes > 0) {
+    add_gate("selector",
+             {terms_of_weight(selector), detail::eighth_turn, static_cast<std::size_t>(lanes)},
+             model);
+    kinds_.push_back({.name = "lane",
+                      .variance = model.table_rotation_variance() + model.packing_variance(lanes),
+                      .failure_log2 = kinds_.back().failure_log2,
+                      .bound = weight * model.rotation_variance()});
   }
   if (budget.switching > 0) {
     for (int tap = 1; tap < most_taps; ++tap) {
@@ -130,29 +164,39 @@ void GateKinds::sample(Testbed& testbed, std::size_t count) {
   }
 
   std::minstd_rand order(testbed.random_value({1, 1 << 30}).convert_to<unsigned>());
-  for (auto kind = kinds_.begin(); const auto& [coefficients, margin] : gates_) {
+  for (auto kind = kinds_.begin(); const auto& [coefficients, margin, lanes] : gates_) {
     // Each input lies as near to the edge at 1/4 as the gate's can.
     const Ciphertext phase(
         detail::to_torus(static_cast<detail::Angle>(detail::quarter_turn + margin)));
     std::vector<Ciphertext> inputs(count, phase);
+    std::vector<Lookup> lookups;
     for (Ciphertext& input : inputs) {
       std::ranges::shuffle(wires, order);
       for (std::size_t term = 0; term < coefficients.size(); ++term) {
         input.add_scaled(coefficients[term], wires[term]);
       }
+      lookups.push_back(lanes > 1 ? table_of_bits(lanes, wires) : Lookup::bit());
     }
     const detail::SwitchErrors switches =
-        detail::measure_switch_errors(inputs, testbed.parties(), testbed.kept_keys());
+        detail::measure_switch_errors(inputs, testbed.parties(), testbed.kept_keys(), lanes);
     for (std::size_t i = 0; i < count; ++i) {
       kind->errors.push_back(detail::noise_of(inputs[i] - phase, false, testbed.parties()) +
                              switches.key_switch[i] + switches.modulus_switch[i]);
     }
     kind->independent_samples += worth_of_sums(coefficients, wires.size(), count);
-    testbed.bootstrap(inputs);
-    kind->wrong_gates += std::ranges::count_if(inputs, [&](const Ciphertext& output) {
+    const std::vector<Ciphertext> outputs = testbed.look_up(inputs, lookups);
+    kind->wrong_gates += std::ranges::count_if(outputs, [&](const Ciphertext& output) {
       return std::abs(detail::noise_of(output, true, testbed.parties())) > 1.0 / 8;
     });
     ++kind;
+    for (auto output = outputs.begin(); const Lookup& lookup : lookups) {
+      for (std::size_t lane = 0; lookup.encrypted && lane < lanes; ++lane) {
+        const Ciphertext& entry = lookup.encrypted->entries()[lanes + lane];
+        kind->errors.push_back(detail::noise_of(*output++ - entry, true, testbed.parties()));
+        ++kind->independent_samples;
+      }
+    }
+    kind += lanes > 1 ? 1 : 0;
   }
 }
 

@@ -9,8 +9,9 @@
 
 namespace mktfhe::experiments {
 
-/// The noise of the gates that small integers bring: a counter's, one of narrow margin, and the
-/// taps of one rotation. A kind that the parameters do not carry is left out.
+/// The noise of the gates that small integers bring: a counter's, one of narrow margin, the
+/// selector and a lane of an encrypted table, and the taps of one rotation. A kind that the
+/// parameters do not carry is left out.
 class GateKinds {
  public:
   struct Kind {
@@ -23,6 +24,8 @@ class GateKinds {
     std::ptrdiff_t wrong_gates = 0;
     /// So many independent samples would tell as much as `errors`, which can share their wires.
     double independent_samples = 0;
+    /// The variance that the builder reckons with, which may exceed the model's.
+    double bound = variance;
   };
 
   explicit GateKinds(const Setting& setting);
@@ -37,7 +40,11 @@ class GateKinds {
   struct Shape {
     std::vector<int> coefficients;
     int margin = 0;
+    /// With several, its table is encrypted, and the next kind is that of a lane.
+    std::size_t lanes = 1;
   };
+
+  void add_gate(const char* name, Shape shape, const NoiseModel& model);
 
   /// Those of the first kinds.
   std::vector<Shape> gates_;

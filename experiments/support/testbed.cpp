@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <future>
+#include <iterator>
 #include <utility>
 
 #include <mktfhe/release.hpp>
@@ -44,12 +46,7 @@ Bits Testbed::random_bits(std::size_t count) {
   Bits bits;
   while (bits.clear.size() < count) {
     const bool bit = inputs_() % 2 == 1;
-    Ciphertext sum = parties_.front().encrypt_bit(bit);
-    for (const Party& party : std::span(parties_).subspan(1)) {
-      sum.add_scaled(1, party.encrypt_bit(false));
-    }
-    bits.clear.push_back(bit);
-    bits.encrypted.push_back(std::move(sum));
+    bits += Bits{{bit}, encrypt_jointly(bit ? 1 : 0, {0, 1}).encrypted.front().bits};
   }
   return bits;
 }
@@ -67,30 +64,54 @@ Integers Testbed::encrypt(std::size_t party, const BigInt& value, const Range& r
   return {{value}, {parties_[party].encrypt(value, range)}};
 }
 
-void Testbed::share_out(std::span<Ciphertext> batch, const Work& work) {
-  const std::size_t share = (batch.size() + threads_ - 1) / threads_;
+Integers Testbed::encrypt_jointly(const BigInt& value, const Range& range) const {
+  Integers sum = encrypt(0, value, range);
+  for (Ciphertext& bit : sum.encrypted.front().bits) {
+    for (const Party& party : std::span(parties_).subspan(1)) {
+      bit.add_scaled(1, party.encrypt_bit(false));
+    }
+  }
+  return sum;
+}
+
+void Testbed::share_out(std::size_t size, const Work& work) {
+  const std::size_t share = (size + threads_ - 1) / threads_;
   std::vector<std::future<void>> helpers;
   std::size_t first = 0;
-  for (; first + share < batch.size(); first += share) {
-    helpers.push_back(std::async(std::launch::async, work, batch.subspan(first, share), first));
+  for (; first + share < size; first += share) {
+    helpers.push_back(std::async(std::launch::async, work, first, share));
   }
-  work(batch.subspan(first), first);
+  work(first, size - first);
   for (std::future<void>& helper : helpers) {
     helper.get();
   }
-  done_ += batch.size();
+  done_ += size;
   show_progress(0);
 }
 
 void Testbed::bootstrap(std::span<Ciphertext> batch) {
-  share_out(batch,
-            [this](std::span<Ciphertext> part, std::size_t) { bootstrapper().bootstrap(part); });
+  share_out(batch.size(), [&](std::size_t first, std::size_t size) {
+    bootstrapper().bootstrap(batch.subspan(first, size));
+  });
+}
+
+std::vector<Ciphertext> Testbed::look_up(std::span<const Ciphertext> batch,
+                                         std::span<const Lookup> lookups) {
+  std::vector<std::vector<Ciphertext>> parts(batch.size());
+  share_out(batch.size(), [&](std::size_t first, std::size_t size) {
+    parts[first] = bootstrapper().look_up(batch.subspan(first, size), lookups.subspan(first, size));
+  });
+  std::vector<Ciphertext> outputs;
+  for (std::vector<Ciphertext>& part : parts) {
+    std::ranges::move(part, std::back_inserter(outputs));
+  }
+  return outputs;
 }
 
 void Testbed::release(std::span<Ciphertext> batch) {
   const Releaser releaser(parties_.front().context(), kept_keys_);
-  share_out(batch, [&](std::span<Ciphertext> part, std::size_t first) {
-    releaser.release(part, {}, released_ + first);
+  share_out(batch.size(), [&](std::size_t first, std::size_t size) {
+    releaser.release(batch.subspan(first, size), {}, released_ + first);
   });
   released_ += batch.size();
 }

@@ -60,9 +60,13 @@ class Testbed {
   Bits random_bits(std::size_t count);
   BigInt random_value(const Range& range);
   Integers encrypt(std::size_t party, const BigInt& value, const Range& range) const;
+  /// Under the keys of all parties.
+  Integers encrypt_jointly(const BigInt& value, const Range& range) const;
 
   /// Shares the batch out among the threads.
   void bootstrap(std::span<Ciphertext> batch);
+  std::vector<Ciphertext> look_up(std::span<const Ciphertext> batch,
+                                  std::span<const Lookup> lookups);
   /// Likewise for a `Releaser`, from the kept keys.
   void release(std::span<Ciphertext> batch);
   /// The gate on each pair of bits, in one batch.
@@ -74,10 +78,10 @@ class Testbed {
   void check(const Integers& values, std::string_view what) const;
 
  private:
-  /// On a part of a batch, and the position of its first.
-  using Work = std::function<void(std::span<Ciphertext>, std::size_t)>;
+  /// On a part of a batch: the position of its first, and its size.
+  using Work = std::function<void(std::size_t, std::size_t)>;
 
-  void share_out(std::span<Ciphertext> batch, const Work& work);
+  void share_out(std::size_t size, const Work& work);
   Evaluator make_keys(const Setting& setting, bool keep_keys);
   void show_progress(std::size_t under_way);
 

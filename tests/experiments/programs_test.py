@@ -63,12 +63,15 @@ class ProgramTest(unittest.TestCase):
     def test_transforms_are_counted_as_the_scheme_takes_them(self):
         # Each party has 4 steps. A step takes 4 transforms, or 2j + 4 for a later j-th of multi.
         for keys, growth in [("multi", 4 * (8 + 10)), ("collective", 4 * (4 + 4))]:
-            arguments = f"--parties 1,3 --keys {keys} --repetitions 1 --bits 1"
-            one, three = self.rows("parties", arguments)
+            arguments = f"--parties 1,2,3 --keys {keys} --repetitions 1 --bits 1"
+            one, _, three = rows = self.rows("parties", arguments)
             ends = 2 if keys == "multi" else 0  # One to bring back each further mask.
             self.assertEqual(three["gate_transforms"] - one["gate_transforms"], growth + ends)
             self.assertEqual((one["extended_words"], three["extended_words"]), (257, 769))
-            self.assertAlmostEqual(three["keygen_transforms"] / one["keygen_transforms"], 3, 1)
+            # The server transforms the masks that all parties share only once.
+            first, second, third = (row["keygen_transforms"] for row in rows)
+            self.assertEqual(third - second, second - first)
+            self.assertTrue(0.9 * first < second - first <= first)
 
     def test_training_takes_the_transforms_of_its_gates_on_any_threads(self):
         (gate,) = self.rows("parties", "--parties 3 --repetitions 1 --bits 1")
@@ -114,6 +117,12 @@ class ProgramTest(unittest.TestCase):
         (plan,) = self.rows("operators", "--bits 3 --operators div --dry-run")
         self.assertEqual((plan["bootstraps"], "seconds" in plan), (count["div", "paper", 3], False))
 
+    def test_packed_rows_take_fewer_bootstraps_than_plain_ones(self):
+        styles = "--operators mul --bits 16 --circuits paper,plain,fast --repetitions 1"
+        paper, plain, packed = (row["bootstraps"] for row in self.rows("operators", styles))
+        self.assertEqual(paper, 1456)
+        self.assertTrue(paper > 4 * plain > 8 * packed, (plain, packed))
+
     def test_noise_of_every_stage_is_near_the_model(self):
         rows = self.rows("noise", "--bits 65 --repetitions 4 --parts bootstrap")
         self.assertEqual([(row["samples"], row["wrong_gates"]) for row in rows], [(260, 0)] * 5)
@@ -122,14 +131,17 @@ class ProgramTest(unittest.TestCase):
                 row["measured"] / row["predicted"], 1, delta=0.35, msg=row["stage"]
             )
 
-    def test_small_integers_releases_and_sums_are_near_the_model(self):
+    def test_small_integers_products_releases_and_sums_are_near_the_model(self):
         opened = {"released bit", "released bit flooding ratio", "sum", "sum flooding ratio"}
+        gates = {"rotation", "counter", "selector", "lane", "column"}
+        stages = opened | gates | {"packing", "packing of one lane"}
         for keys in ("multi", "collective", "joint"):
             rows = self.rows("noise", f"--keys {keys} --parties 3 --bits 128 --repetitions 5")
-            self.assertLessEqual(opened | {"rotation", "counter"}, {row["stage"] for row in rows})
+            self.assertLessEqual(stages, {row["stage"] for row in rows})
             for row in rows:
                 self.assertEqual(row["wrong_gates"], 0)
-                shares_wires = row["stage"] in ("counter", "narrow gate")
+                self.assertLessEqual(row["predicted"], row["budgeted"])
+                shares_wires = row["stage"] in ("counter", "narrow gate", "selector", "column")
                 if shares_wires or row["stage"].endswith("ratio"):
                     self.assertLess(row["independent_samples"], row["samples"])
                 self.assertAlmostEqual(row["measured"] / row["predicted"], 1, delta=0.4, msg=row)
