@@ -36,10 +36,13 @@ TEST_P(SlowTableNoise, OfSelectorsLanesAndColumnsFollowsTheModel) {
   const Setting setting = shortened(GetParam());
   GateKinds gates(setting);
   ColumnNoise columns(setting);
-  for (int keys = 0; keys < 2; ++keys) {
+  ASSERT_GT(columns.bootstraps(1), 0U);
+  for (const double worth : {400, 800}) {
     Testbed testbed(setting, /*keep_keys=*/true);
     gates.sample(testbed, 512);
-    columns.sample(testbed, 1024);
+    while (columns.kind().independent_samples < worth) {
+      columns.sample(testbed, 1);
+    }
   }
   for (const std::string name : {"selector", "lane"}) {
     const auto kind = std::ranges::find(gates.kinds(), name, &GateKinds::Kind::name);
