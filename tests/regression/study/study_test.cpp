@@ -116,7 +116,8 @@ TEST(StudyFingerprint, CoversTheReferenceLevelAndTheWeights) {
 }
 
 TEST(StudyLabel, FixesTheReferenceString) {
-  const Parameters set = presets::without_release_keys(presets::insecure_test());
+  const Parameters set =
+      presets::without_packing_keys(presets::without_release_keys(presets::insecure_test()));
   // By Python's hashlib, from the recipe in docs/formats.md.
   EXPECT_EQ(Fingerprint{labelled_context(set, "trial 7").reference_string().bytes}.hex(),
             "282b122268b81a7c3a5e83c8413aebabe28c7d3e3a382d4ab88ec2a51a72edb4");
