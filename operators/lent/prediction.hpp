@@ -33,7 +33,7 @@ struct GateCosts {
   Seconds mask_addition{};
   /// Those that every bootstrap adds to its output.
   PartySet joining;
-  /// For all parties, one after another.
+  /// For all parties, one after another, with writing and reading their keys.
   Seconds key_generation{};
   Seconds key_loading{};
 };

@@ -5,10 +5,14 @@
 #include <bit>
 #include <functional>
 #include <iterator>
+#include <span>
+#include <utility>
+#include <vector>
 
 #include <mktfhe/key_rounds.hpp>
 #include <mktfhe/party.hpp>
 
+#include "mktfhe/lent/files/container.hpp"
 #include "operators/lent/prediction.hpp"
 #include "operators/src/cluster/workers.hpp"
 #include "operators/src/evaluator/scheduler.hpp"
@@ -33,6 +37,23 @@ Parameters shortened(const Parameters& parameters, int parties) {
   values.lwe_dimension =
       std::min(values.lwe_dimension, std::max(floor, values.lwe_dimension / parties / 2 * 2));
   return Parameters(std::move(values));
+}
+
+/// Each key passes through bytes, as between roles, which takes about as long as to make it. One
+/// that is sent in turn counts as read twice, since every party answers the last.
+std::vector<EvaluationKey> exchange_keys(const Context& context, std::span<const Party> everyone) {
+  SentKeys sent;
+  for (const KeyRound& round : key_rounds(context.parameters()->key_mode)) {
+    for (const Party& party : everyone) {
+      Bytes bytes;
+      write_key(bytes, context, round.make(party, sent));
+      for (int reads = round.in_turn ? 2 : 1; reads > 0; --reads) {
+        FileReader in(bytes);
+        sent.add(read_key(in, context));
+      }
+    }
+  }
+  return std::move(sent).for_server();
 }
 
 /// The median time of a batch while every thread runs one. Each gate gets a table from `make`.
@@ -134,7 +155,7 @@ GateCosts measure_gate_costs(const Parameters& parameters, int parties, int thre
   for (int i = 0; i < timed; ++i) {
     everyone.emplace_back(context, std::to_string(i));
   }
-  std::vector<EvaluationKey> keys = evaluation_keys(everyone);
+  std::vector<EvaluationKey> keys = exchange_keys(context, everyone);
   const Clock::time_point generated = Clock::now();
   const Bootstrapper bootstrapper(context, std::move(keys));
 
