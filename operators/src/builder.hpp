@@ -101,7 +101,7 @@ class Builder {
   /// In the quarters of -T1, -T0, T0 and T1 as `low + 2 * high` counts up.
   Selector selector(const Bit& low, const Bit& high);
   /// T0, T1, -T0 or -T1, on one analog wire. No entry reads an input.
-  Linear pick(const Selector& selector, std::array<Linear, 2> entries);
+  Linear pick(Selector selector, std::array<Linear, 2> entries);
   /// Whether `choose` takes the bit as it is. `entry` refreshes one that it does not.
   bool is_entry(const Bit& bit) const;
   Bit entry(const Bit& bit);

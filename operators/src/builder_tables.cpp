@@ -51,20 +51,27 @@ Selector Builder::selector(const Bit& low, const Bit& high) {
   return direct.is_quiet ? direct : relay(selector_of(bits), 3, 1, half_turn);
 }
 
-Linear Builder::pick(const Selector& selector, std::array<Linear, 2> entries) {
-  for (Linear& entry : entries) {
-    graph_.merge(entry.addends);
-  }
-  const auto& [first, second] = entries;
-  if (first.addends.empty() && second.addends.empty() && first.constant == second.constant &&
-      2 * first.constant == 0) {
+// One function of one phase must be one wire, or two rotations would have the same noise. So the
+// offset's half turns go into the sign, and for a constant table its quarters into the entries.
+Linear Builder::pick(Selector selector, std::array<Linear, 2> entries) {
+  auto& [first, second] = entries;
+  graph_.merge(first.addends);
+  graph_.merge(second.addends);
+  const bool is_constant = first.addends.empty() && second.addends.empty();
+  if (is_constant && first.constant == second.constant && 2 * first.constant == 0) {
     return first;
   }
-  const std::int16_t sign = leads_negative(entries) ? -1 : 1;
+  const bool is_turned = selector.offset >= half_turn;
+  selector.offset %= half_turn;
+  if (is_constant && selector.offset >= quarter_turn) {
+    selector.offset %= quarter_turn;
+    first.constant = std::exchange(second.constant, 0 - first.constant);
+  }
+  const int sign = leads_negative(entries) ? -1 : 1;
   const WireIndex wire = graph_.select(
       selector, {Linear().add(sign, first), Linear().add(sign, second)}, Grain::analog);
   label_new_gates("PICK");
-  return {{{wire, sign}}};
+  return {{{wire, static_cast<std::int16_t>(is_turned ? -sign : sign)}}};
 }
 
 bool Builder::is_entry(const Bit& bit) const {

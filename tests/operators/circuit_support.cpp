@@ -91,6 +91,32 @@ int checked_sum(const Netlist& netlist, const Netlist::Sum& sum, std::size_t fir
   return squares;
 }
 
+/// Rotations of constant tables have the same noise if they read the same wires and give the same
+/// function of their sum, up to its sign.
+void expect_no_twins(const Netlist& netlist) {
+  std::set<std::pair<std::vector<detail::Term>, std::vector<Torus>>> seen;
+  for (const Netlist::Node& gate : netlist.gates) {
+    const Netlist::Table& table = netlist.table_of(gate);
+    if (table.is_bit() || table.is_encrypted()) {
+      continue;
+    }
+    const auto function = [&](Torus turn) {
+      std::vector<Torus> values;
+      for (std::size_t i = 0; i < table.entries.size(); ++i) {
+        const std::size_t quarter =
+            ((gate.selector.constant + turn) / eighths(2) + i / table.lanes()) % 4;
+        const Torus entry = table.entries[quarter % 2 * table.lanes() + i % table.lanes()].constant;
+        values.push_back(quarter < 2 ? entry : 0 - entry);
+      }
+      return values;
+    };
+    const std::span<const detail::Term> terms = netlist.terms_of(gate.selector);
+    EXPECT_TRUE(seen.emplace(std::vector(terms.begin(), terms.end()),
+                             std::min(function(0), function(eighths(4))))
+                    .second);
+  }
+}
+
 /// On these inputs no selector comes nearer than its margin to a quarter at which an output
 /// changes, and none is noisier than the netlist says.
 testing::AssertionResult keeps_its_bounds(const Circuit& circuit, const Values& in) {
@@ -174,6 +200,7 @@ Circuit build(const std::vector<Range>& inputs, const Build& outputs,
 
 void expect_sound(const Circuit& circuit) {
   const Netlist& netlist = circuit.netlist();
+  expect_no_twins(netlist);
   std::vector<std::size_t> depth(netlist.input_bits);
   std::map<detail::GateKind, int> norms;
   CircuitCost cost;

@@ -2,10 +2,12 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include <mktfhe/error.hpp>
 #include <mktfhe/word_operators.hpp>
 
 #include "operators/lent/arithmetic.hpp"
@@ -39,18 +41,18 @@ struct Terms {
     }
   }
 
-  /// Inputs, results of gates and of choices, and values with constant or repeated bits.
+  /// Inputs, results of gates and of choices, and values with constant, repeated or opposite bits.
   static Inputs operands(const Inputs& in) {
     return {in[0],
             in[0] + in[1],
             select(in[0] < in[2], in[1] + in[2], in[1] - in[2]),
             in[1] << 3,
             in[2].assume(in[2].range() * Range(-9, 9)),
-            in[0] + in[1]};
+            -1 - (in[0] + in[1])};
   }
   static Values operands(const Values& in) {
     return {in[0],     in[0] + in[1], in[0] < in[2] ? in[1] + in[2] : in[1] - in[2],
-            in[1] * 8, in[2],         in[0] + in[1]};
+            in[1] * 8, in[2],         -1 - (in[0] + in[1])};
   }
 
   Build rounded(int fraction_bits, int bound) const {
@@ -104,6 +106,19 @@ TEST(PackedProducts, GiveWhatPlainRowsGiveAtAnyBudget) {
     }
   });
   EXPECT_GT(packed, 75);
+}
+
+TEST(PackedProducts, RefuseValuesOfTwoCircuits) {
+  const CircuitOptions options{.noise_budget = {3156, 152, {8, 950, 2}}};
+  Circuit one(options);
+  Circuit other(options);
+  const Integer x = one.input(Range::of_signed_bits(16));
+  const Integer y = other.input(x.range());
+  const Integer shifted = x >> 1;
+  for (const Product& stray : {Product{&y, &y}, Product{&y}}) {
+    const std::array products{Product{&x, &shifted}, stray};
+    EXPECT_THROW(sum_of_products(products, 0, Range::of_signed_bits(34)), InvalidArgument);
+  }
 }
 
 TEST(PackedProducts, TakeNoMoreThanTheirTargets) {

@@ -111,6 +111,7 @@ class PassBuilder {
 
   /// It is a term while its wire is fine enough, and from then on 1/2, give or take as much.
   void add_bit(int sign, const Bit& given, int column) {
+    Builder::of(given, &builder_);
     const Bit bit = Builder::fine(given);
     const int window = builder_.counters().window;
     for (int age = 0; age <= window && column + age < top(); ++age) {
