@@ -151,7 +151,8 @@ NoiseBudget NoiseModel::budget() const {
        lanes *= 2) {
     const double left = tolerable - key_switch_variance() - modulus_switch_variance(lanes);
     if (left >= unit) {
-      const double added = table_rotation_variance() + packing_variance(1);
+      // A packing's variance is several times its mean under unlucky keys.
+      const double added = table_rotation_variance() + 4 * packing_variance(1);
       budget.tables = {lanes, whole(left / unit), whole(std::ceil(added / rotation_variance()))};
     }
   }

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <span>
 #include <vector>
@@ -19,8 +20,11 @@ namespace mktfhe::detail {
 /// unfinished gate still needs. Encrypted tables follow from those, and are not saved.
 class Wires {
  public:
-  /// Both arguments must outlive the wires.
-  Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs);
+  /// An encryption of zero under those parties' keys, which no other gate gets.
+  using ZeroFor = std::function<Ciphertext(const std::vector<PartyId>&, GateIndex)>;
+
+  /// The netlist and the inputs must outlive the wires. Any `zero_for` adds to each selector.
+  Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs, ZeroFor zero_for = {});
 
   const Netlist& netlist() const { return *netlist_; }
   const std::vector<const Ciphertext*>& input_bits() const { return input_bits_; }
@@ -47,6 +51,7 @@ class Wires {
 
   const Netlist* netlist_;
   std::vector<const Ciphertext*> input_bits_;
+  ZeroFor zero_for_;
   std::vector<bool> done_;
   /// For each gate, the outputs and unfinished gates that read it.
   std::vector<std::uint32_t> readers_left_;

@@ -43,7 +43,8 @@ std::vector<EncryptedInteger> Evaluator::run(const Circuit& circuit,
                                              const RunOptions& options) const {
   detail::check_run(bootstrapper_, circuit, inputs);
   const auto renewed = detail::renewed_inputs(inputs, bootstrapper_, *remasker_, options);
-  detail::Wires wires(circuit.netlist(), renewed ? *renewed : inputs);
+  detail::Wires wires(circuit.netlist(), renewed ? *renewed : inputs,
+                      detail::zeros_for(inputs, *remasker_));
   const std::function<void()> save =
       options.checkpoint.empty() ? nullptr : detail::resume(wires, inputs, bootstrapper_, options);
   detail::run_gates(wires, bootstrapper_, remote_keys_.get(), save, options);

@@ -3,12 +3,14 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <functional>
 #include <set>
 #include <utility>
 
 #include <mktfhe/release.hpp>
 
+#include "mktfhe/lent/files/codecs.hpp"
 #include "operators/src/evaluator/run.hpp"
 #include "operators/src/evaluator/thread_pool.hpp"
 
@@ -92,6 +94,18 @@ std::optional<std::vector<EncryptedInteger>> renewed_inputs(
               });
   }
   return renewed;
+}
+
+Wires::ZeroFor zeros_for(std::span<const EncryptedInteger> inputs, const Remasker& remasker) {
+  if (std::ranges::none_of(bits_of(inputs),
+                           [](const Ciphertext* bit) { return bit->parties().empty(); })) {
+    return {};
+  }
+  constexpr std::uint64_t past_renewed_inputs = std::uint64_t{1} << 32U;
+  return [&remasker, job = fingerprint_of(inputs)](const std::vector<PartyId>& parties,
+                                                   GateIndex gate) {
+    return remasker.remask(Ciphertext(), parties, job, past_renewed_inputs + gate);
+  };
 }
 
 void release_all(std::vector<EncryptedInteger>& values, const Releaser& releaser,

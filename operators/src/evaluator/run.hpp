@@ -28,6 +28,10 @@ std::optional<std::vector<EncryptedInteger>> renewed_inputs(
     const std::vector<EncryptedInteger>& inputs, const Bootstrapper& bootstrapper,
     const Remasker& remasker, const RunOptions& options);
 
+/// Empty unless an input bit is a public constant. Gates that differ only in such bits would be
+/// twins too, so each then gets a mask of its own, under the keys that it has anyway.
+Wires::ZeroFor zeros_for(std::span<const EncryptedInteger> inputs, const Remasker& remasker);
+
 /// Puts on fresh wires what `options.checkpoint` holds of this job, that is this circuit on these
 /// inputs and keys, and returns the function that saves them there. Throws if the file could not be
 /// written, or is something else than a checkpoint.

@@ -149,10 +149,10 @@ double mktfhe::failure_log2(const Circuit& circuit, const Parameters& parameters
     return std::log2(static_cast<double>(std::max<std::size_t>(count, 1))) + each_log2;
   };
   // Tables that are noisier than the circuit counts on raise a norm by at most their ratio.
+  const double table_weight =
+      (model.table_rotation_variance() + model.packing_variance(1)) / model.rotation_variance();
   const double excess =
-      netlist.table_weight == 0
-          ? 1
-          : std::max(1.0, static_cast<double>(model.budget().tables.weight) / netlist.table_weight);
+      netlist.table_weight == 0 ? 1 : std::max(1.0, table_weight / netlist.table_weight);
   double worst = model.gate_failure_log2({0});
   for (const auto& [kind, norm] : netlist.norms) {
     const auto weight = static_cast<int>(std::min<double>(std::ceil(norm * excess), INT_MAX));

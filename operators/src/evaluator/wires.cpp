@@ -12,9 +12,10 @@
 
 namespace mktfhe::detail {
 
-Wires::Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs)
+Wires::Wires(const Netlist& netlist, std::span<const EncryptedInteger> inputs, ZeroFor zero_for)
     : netlist_(&netlist),
       input_bits_(bits_of(inputs)),
+      zero_for_(std::move(zero_for)),
       done_(netlist.gates.size()),
       readers_left_(netlist.gates.size()),
       users_left_(netlist.tables.size()) {
@@ -54,7 +55,11 @@ Ciphertext Wires::sum_of(std::span<const Term> terms, Torus constant) const {
 
 Ciphertext Wires::input_of(GateIndex gate) const {
   const Netlist::Sum& selector = netlist_->gates[gate].selector;
-  return sum_of(netlist_->terms_of(selector), selector.constant);
+  Ciphertext sum = sum_of(netlist_->terms_of(selector), selector.constant);
+  if (zero_for_ && !sum.parties().empty()) {
+    sum.add_scaled(1, zero_for_(sum.parties(), gate));
+  }
+  return sum;
 }
 
 Lookup Wires::lookup_of(GateIndex gate) {

@@ -217,8 +217,8 @@ std::optional<Addition> run_passes(Builder& builder, const PassPlan& plan, int f
 bool Heap::pack_products(int first, int width) {
   Builder* builder = nullptr;
   for (const ProductRow& row : products_) {
-    builder = builder != nullptr ? builder
-                                 : common_builder(row.digit.low, row.digit.high, row.a->value());
+    builder = Builder::of(row.a->value(),
+                          Builder::of(std::array{row.digit.low, row.digit.high}, builder));
   }
   if (builder == nullptr || !builder->has_tables()) {
     return false;

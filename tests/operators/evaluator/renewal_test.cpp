@@ -69,6 +69,20 @@ TEST_P(Renewal, OneCiphertextGivenAsTwoInputsGetsTwoNoises) {
   EXPECT_EQ(renewed[1].bits[0].parties(), bit.parties());
 }
 
+TEST_P(Renewal, GatesThatDifferInEqualConstantsGetTwoNoises) {
+  Circuit circuit;
+  const Integer x = circuit.input(range);
+  for (int sum = 0; sum < 2; ++sum) {
+    circuit.output(x + circuit.input(range));
+  }
+  const EncryptedInteger one{range, {Ciphertext(eighths(2)), Ciphertext()}};
+  const Evaluator deferring(group.context, keys, default_kernel_path(), LastRotation::deferred);
+  const auto sums = deferring.run(circuit, {group.parties[0].encrypt(2, range), one, one});
+  EXPECT_THAT(decrypt(sums, group.parties), ::testing::ElementsAre(3, 3));
+  EXPECT_EQ(distinct_masks(sums), 6);
+  EXPECT_EQ(sums[0].bits[0].parties().size(), GetParam() == KeyMode::multi ? 1 : 3);
+}
+
 INSTANTIATE_TEST_SUITE_P(Modes, Renewal, ::testing::ValuesIn(all_key_modes),
                          [](const auto& each) { return std::string(word_for(each.param)); });
 
