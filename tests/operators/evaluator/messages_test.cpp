@@ -62,6 +62,7 @@ TEST_F(BatchMessages, GiveTheSameAnswerOnAnotherRank) {
 TEST_F(BatchMessages, CarryASharedTableOnce) {
   std::vector<const std::vector<Ciphertext>*> tables;
   const Batch received = read(bytes_of(batch));
+  tables.reserve(received.lookups.size());
   for (const Lookup& lookup : received.lookups) {
     tables.push_back(lookup.encrypted ? &lookup.encrypted->entries() : nullptr);
   }
