@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <mktfhe/circuit.hpp>
 #include <mktfhe/integer.hpp>
 
 /// Operations for the library's own circuits, beyond those of <mktfhe/integer.hpp>.
@@ -11,6 +12,8 @@ namespace mktfhe {
 
 /// `Circuit::begin_stage` on the circuit of `value`. A constant has none.
 void begin_stage(const Integer& value, std::string name);
+/// Those of the circuit of `value`, or for a constant the defaults.
+CircuitOptions options_of(const Integer& value);
 
 /// Any pattern of these bits, lowest first. There must be at least one.
 Integer from_unsigned_bits(std::vector<Bit> bits);

@@ -95,6 +95,11 @@ void begin_stage(const Integer& value, std::string name) {
   }
 }
 
+CircuitOptions options_of(const Integer& value) {
+  const detail::Builder* builder = detail::common_builder(value);
+  return builder != nullptr ? builder->options() : CircuitOptions();
+}
+
 const CircuitOptions& Circuit::options() const { return builder_->options(); }
 const std::vector<Range>& Circuit::input_ranges() const { return builder_->input_ranges(); }
 const std::vector<Range>& Circuit::output_ranges() const { return builder_->output_ranges(); }

@@ -8,7 +8,9 @@
 #include <unordered_map>
 #include <utility>
 
+#include <mktfhe/circuit.hpp>
 #include <mktfhe/error.hpp>
+#include <mktfhe/noise.hpp>
 
 #include "base/lent/text.hpp"
 #include "regression/src/aggregation/circuit/row_limit.hpp"
@@ -127,8 +129,10 @@ std::vector<BigInt> sum_again(const Study& study, const std::deque<std::int64_t>
 tables::Reading read_cells(const Study& study, const Table& table, const EncodeOptions& options,
                            Dealer& dealer, std::vector<Hand>& hands) {
   const Purpose purpose = hands.front().clear.header.purpose;
+  // No number of parties makes a row cheaper than one does.
+  const CircuitOptions alone{.noise_budget = NoiseModel(study.context().parameters(), 1).budget()};
   const std::size_t cost =
-      purpose == Purpose::prediction ? 0 : model_of(study).solver->bootstraps_per_row({});
+      purpose == Purpose::prediction ? 0 : model_of(study).solver->bootstraps_per_row(alone);
   const bool by_id = id_column(table, study.schema()).has_value();
   std::unordered_map<std::string, std::uint64_t> line_of_id;
   return encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {

@@ -108,26 +108,36 @@ Named<Scaled> fit_rows(const Design& design, std::span<const Vector> rows,
   return outputs;
 }
 
-/// From the cost of a few rows, with the cheapest gates that any keys allow.
-void require_room(const Design& design, const Schedule& schedule, std::uint64_t rows) {
+/// From the cost of a few rows, in a circuit of the same options.
+void require_room(const Design& design, const Schedule& schedule, std::uint64_t rows,
+                  const CircuitOptions& options) {
+  const auto require = [&](std::uint64_t in_all, std::size_t per_row, const char* about) {
+    if (in_all > Circuit::max_bootstraps) {
+      throw LimitError(fmt::format(
+          "too many rows to encrypt one by one: each of these {} takes {} {} bootstraps, and a "
+          "circuit's limit is {}. Use `encryption` sums, or fewer rows or features",
+          rows, about, per_row, Circuit::max_bootstraps));
+    }
+  };
+  // Even a trial is long for a wide model, so first count the digits of the Hessians' products.
+  const std::size_t features = design.schema.feature_count();
+  const std::size_t least =
+      features * (features + 1) / 2 * (schedule.steps() - 1) * schedule.root_bits();
+  require(rows * least, least, "over");
+
   constexpr std::size_t few = 8;
   if (rows <= 16 * few) {
     return;
   }
   const auto cost_of = [&](std::size_t count) {
-    Circuit circuit({.noise_budget = {3000, 300}});
+    Circuit circuit(options);
     const std::vector<Vector> trial = input_rows(circuit, design, count);
     circuit.output(fit_rows(design, trial, schedule).at(name::miss).numerator);
     return circuit.cost().bootstraps;
   };
   const std::size_t of_few = cost_of(few);
   const std::size_t per_row = (cost_of(2 * few) - of_few) / few;
-  if (of_few + (rows - few) * per_row > Circuit::max_bootstraps) {
-    throw LimitError(fmt::format(
-        "too many rows to encrypt one by one: each of these {} takes about {} bootstraps, and a "
-        "circuit's limit is {}. Use `encryption` sums, or fewer rows or features",
-        rows, per_row, Circuit::max_bootstraps));
-  }
+  require(of_few + (rows - few) * per_row, per_row, "about");
 }
 
 class RowSolver final : public Solver {
@@ -161,7 +171,7 @@ class RowSolver final : public Solver {
   Trained train(std::span<const Part> parts) const override {
     const std::vector<Vector> rows = rows_of(parts);
     const Schedule schedule(design_.options, rows.size());
-    require_room(design_, schedule, rows.size());
+    require_room(design_, schedule, rows.size(), options_of(rows.front().back()));
     return {
         {.rows = rows.size(), .precision = schedule.last().cell(), .iterations = schedule.steps()},
         fit_rows(design_, rows, schedule)};

@@ -144,8 +144,8 @@ TEST(BoundedRefusal, NamesTheOption) {
 
 TEST(BoundedRefusal, TooManyRowsComeBeforeTheirCircuit) {
   const Schema schema({{"a", Decimal(0), Decimal(1)}}, {"y", Decimal(0), Decimal(1)});
-  EXPECT_THAT(refusal_of([&] { RowFit(schema, {.family = Family::binomial}, 8'000); }),
-              HasSubstr("each of these 8000 takes about"));
+  EXPECT_THAT(refusal_of([&] { RowFit(schema, {.family = Family::binomial}, 30'000); }),
+              HasSubstr("each of these 30000 takes about"));
 }
 
 class BoundedRegress : public testing::Test {

@@ -16,6 +16,7 @@
 
 #include "regression/src/reference/validation.hpp"
 #include "regression/src/schema/encoding.hpp"
+#include "tests/regression/models/with_tables.hpp"
 
 namespace mktfhe::regression {
 
@@ -62,8 +63,7 @@ class RowFit {
 
  private:
   Model model_;
-  /// The budget of two parties.
-  Circuit circuit_{{.noise_budget = {2675, 283}}};
+  Circuit circuit_{with_tables()};
   Contents contents_;
 };
 
