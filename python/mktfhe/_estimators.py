@@ -51,7 +51,7 @@ _SHARED_DOC = """
         Take the same steps on clear values. Nothing is encrypted.
     release : {"coefficients", "scores", "errors", "sums"}, default=None
         What is opened. "errors" and "sums" give standard errors. "sums" opens the pooled cross
-        products, takes seconds, and allows 64 features instead of 16. None is "scores", but for a
+        products, takes seconds, and allows 64 features instead of 32. None is "scores", but for a
         clear run without settings for the solver it is "sums", which builds no circuit. At one
         level, a clear and an encrypted run give the very same numbers.
     ridge : float or "auto", default=None

@@ -163,7 +163,7 @@ class NumbersTest(ModuleTest):
             with self.subTest(options), self.refuses(mktfhe.InvalidArgument, words):
                 linear(**options).fit(X, Y)
         with self.refuses(mktfhe.InvalidArgument, "choose them with `X`") as caught:
-            linear(release="scores").fit(RANDOM.normal(size=(40, 17)), Y)
+            linear(release="scores").fit(RANDOM.normal(size=(40, 33)), Y)
         self.assertEqual(caught.exception.option, "X")
         with self.refuses(mktfhe.DataError, "`sample_weight`"):
             linear().fit(X, Y, -np.ones(40))

@@ -81,14 +81,14 @@ TEST_F(AnyModel, ALinearResultNamesItsReleaseAndTheModelledLevel) {
   }
 }
 
-TEST_F(AnyModel, ACircuitTakesSixteenFeatures) {
+TEST_F(AnyModel, ACircuitTakesThirtyTwoFeatures) {
   std::vector<ColumnSchema> features(ModelOptions::max_features + 1);
   for (std::size_t j = 0; j < features.size(); ++j) {
     features[j].name = indexed("x", j);
   }
   const Schema schema(features, {.name = "y"});
   EXPECT_THAT(refusal_of([&] { make_model({schema, encoded_columns(schema, true), {}}); }),
-              HasSubstr("1 to 16 features, not 17"));
+              HasSubstr("1 to 32 features, not 33"));
 }
 
 }  // namespace

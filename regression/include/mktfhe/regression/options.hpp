@@ -40,7 +40,7 @@ enum class Encryption {
 
 /// What is fitted, and how. An empty field gets a default from the numbers of rows and features.
 struct ModelOptions {
-  static constexpr int max_features = 16;
+  static constexpr int max_features = 32;
   static constexpr int min_precision = 12;
   static constexpr int max_precision = 96;
   static constexpr int max_iterations = 1 << 20;

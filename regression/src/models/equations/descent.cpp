@@ -150,12 +150,12 @@ Solution descend(const NormalEquations& equations, double learning_rate, int ite
   return solution;
 }
 
-double descent_bootstraps(std::size_t features, int precision, int iterations) {
+double descent_partial_products(std::size_t features, int precision, int iterations) {
   // A truncated product builds the triangle of partial products above a few guard columns.
-  const auto product = [](int bits) { return 0.55 * (bits + 10) * (bits + 10); };
+  const auto product = [](int bits) { return 0.5 * (bits + 10) * (bits + 10); };
   const auto p = static_cast<double>(features);
   const double step = p * p * product(precision + integer_bits(precision) / 2);
-  double total = 3 * step;
+  double total = p * p * p / 6 * product(precision) + 3 * step;
   for (int bits = precision; worth_squaring(features, iterations); iterations /= 2) {
     total += (1 + iterations % 2) * step + p * p * p / 2 * product(bits);
     bits = bits_after_squaring(bits, precision);

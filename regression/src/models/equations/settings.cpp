@@ -17,6 +17,10 @@ namespace {
 constexpr int descent_margin = 8;
 /// Standard errors need three digits of the residual, however close the fit.
 constexpr int errors_margin = 4;
+/// The bootstraps of a partial product in plain rows: for a few parties, and at the tightest noise
+/// budget. Packed rows take far fewer, but about the same memory to build.
+constexpr double usual_cost = 1.1;
+constexpr double greatest_cost = 1.9;
 
 void check(const ModelOptions& options) {
   if (options.precision && (*options.precision < ModelOptions::min_precision ||
@@ -51,7 +55,7 @@ int offset_bits(std::span<const EncodedColumn> features) {
 /// docs/solver.md gives the reasons for each part.
 int default_precision(std::span<const EncodedColumn> features, std::uint64_t rows, bool intercept) {
   const std::size_t count = features.size();
-  const int base = count == 1 ? 32 : count == 2 ? 28 : count <= 8 ? 26 : 25;
+  const int base = count == 1 ? 32 : count == 2 ? 28 : count <= 8 || count > 12 ? 26 : 25;
   const int for_many_rows = static_cast<int>(std::bit_width(rows / 256)) / 2;
   const int for_few_rows =
       count == 1
@@ -69,10 +73,34 @@ int default_iterations(std::size_t features, double rate) {
   return features <= 6 ? 0b100'100'100'100'100'100 : 0b100'100'100'100'100;
 }
 
-bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features) {
-  constexpr double share = 0.85;  // the rest is for the equations and the checks
-  return descent_bootstraps(features, settings.precision, settings.iterations) <=
+bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features, double cost) {
+  constexpr double share = 0.9;  // the rest is for the equations and the checks
+  return cost * descent_partial_products(features, settings.precision, settings.iterations) <=
          share * Circuit::max_bootstraps;
+}
+
+void require_given_iterations_fit(const SolverSettings& settings, std::size_t features) {
+  if (!fits_in_a_circuit(settings, features, usual_cost)) {
+    throw LimitError(fmt::format(
+        "{} iterations on {} features at {} bits would pass the limit on a circuit's size: lower "
+        "`iterations` or `precision`, or use `method` formula",
+        settings.iterations, features, settings.precision));
+  }
+}
+
+/// The keys must not change a result, so the default is one that fits with any of them.
+int iterations_that_fit(SolverSettings settings, std::size_t features) {
+  while (!fits_in_a_circuit(settings, features, greatest_cost)) {
+    settings.iterations /= 2;
+    // Even for unrelated features, T steps leave exp(-T * rate) of the gap.
+    if (settings.iterations * settings.learning_rate < 4) {
+      throw LimitError(fmt::format(
+          "descent on {} features at {} bits needs more `iterations` than fit a circuit: use "
+          "`method` formula",
+          features, settings.precision));
+    }
+  }
+  return settings.iterations;
 }
 
 }  // namespace
@@ -98,14 +126,10 @@ SolverSettings resolve(const ModelOptions& options, const std::vector<EncodedCol
       .learning_rate = rate,
       .iterations = options.iterations.value_or(default_iterations(features, rate)),
       .errors = options.release == Release::errors};
-  while (descent && !fits_in_a_circuit(settings, features)) {
-    if (options.iterations || settings.iterations == 1) {
-      throw LimitError(fmt::format(
-          "{} iterations on {} features at {} bits would pass the limit of {} bootstraps: lower "
-          "`iterations` or `precision`, or use `method` formula",
-          settings.iterations, features, settings.precision, Circuit::max_bootstraps));
-    }
-    settings.iterations /= 2;
+  if (descent && options.iterations) {
+    require_given_iterations_fit(settings, features);
+  } else if (descent) {
+    settings.iterations = iterations_that_fit(settings, features);
   }
   return settings;
 }

@@ -391,9 +391,13 @@ TEST(Descent, SaysWhenItDiverges) {
   EXPECT_FALSE(outcome.revealed.coefficients);
 }
 
-TEST(Settings, LeaveTheLargestModelAThousandStepsOfDescent) {
-  const std::vector columns(ModelOptions::max_features + 1, EncodedColumn{Range(-999, 999)});
-  EXPECT_GT(resolve({.method = Method::descent}, columns, 1000).iterations, 1000);
+TEST(Settings, LeaveSixteenFeaturesADefaultDescentAndAThousandStepsOnRequest) {
+  const std::vector columns(17, EncodedColumn{Range(-999, 999)});
+  for (const std::uint64_t rows : {18, 1000}) {
+    EXPECT_GT(resolve({.method = Method::descent}, columns, rows).iterations, 32);
+  }
+  EXPECT_EQ(resolve({.method = Method::descent, .iterations = 1000}, columns, 1000).iterations,
+            1000);
 }
 
 TEST(Settings, RefuseWhatCannotBeSolved) {
@@ -407,6 +411,7 @@ TEST(Settings, RefuseWhatCannotBeSolved) {
   refusal({.learning_rate = 0}, 1, 10, "`learning_rate`");
   refusal({.iterations = 0}, 1, 10, "`iterations`");
   refusal({.method = Method::descent, .iterations = 1 << 20}, 16, 100, "limit");
+  refusal({.method = Method::descent}, ModelOptions::max_features, 100, "`method` formula");
 }
 
 }  // namespace

@@ -6,11 +6,10 @@
 #include <cmath>
 #include <string>
 
-#include <mktfhe/noise.hpp>
-
 #include "regression/src/models/gram.hpp"
 #include "regression/src/models/least_squares/least_squares.hpp"
 #include "regression/src/schema/encoding.hpp"
+#include "tests/regression/models/with_tables.hpp"
 
 namespace mktfhe::regression::testing {
 namespace {
@@ -162,7 +161,7 @@ double places_off(double found, const Real& exact) {
 FitCircuit::FitCircuit(const std::vector<Range>& columns, std::size_t rows, const Setup& setup)
     : heaviest_(setup.heaviest),
       model_(model_for(schema_of(columns, setup), setup.options)),
-      circuit_({.noise_budget = NoiseModel(presets::std128(), 2).budget()}) {
+      circuit_(with_tables()) {
   Part sums{rows, {}};
   const Named<Range> ranges = model_.summation->ranges(rows);
   for (const std::string& name : model_.summation->names()) {

@@ -25,6 +25,9 @@ struct Population {
   double greatest_slack;
   /// Also other precisions, descent, no intercept, exact fits and designed experiments.
   bool awkward;
+  double fewest_features = 1;
+  /// At most one coefficient in this many may end in a meaningless digit.
+  int per_meaningless_digit = 100;
 };
 
 /// Correlations up to 0.96, and R^2 up to 0.9999.
@@ -36,7 +39,8 @@ class Family {
  public:
   Family(const Population& population, std::uint64_t seed)
       : population_(population), random_(seed) {
-    const auto features = static_cast<std::size_t>(between(1, population.most_features + 1));
+    const auto features =
+        static_cast<std::size_t>(between(population.fewest_features, population.most_features + 1));
     rows_ = features +
             static_cast<std::size_t>(between(population.fewest_spare_rows, population.most_rows));
     options_.release = seed % 3 == 2 ? Release::errors : Release::scores;
@@ -215,7 +219,7 @@ Tally sweep(const Population& population, int families, int problems_each) {
       tally.coefficients);
   EXPECT_LT(tally.worst_standard_error, 1e-3);
   EXPECT_LT(tally.worst_mse, meaningless_places);
-  EXPECT_LE(tally.with_meaningless_digits, tally.coefficients / 100);
+  EXPECT_LE(tally.with_meaningless_digits, tally.coefficients / population.per_meaningless_digit);
   return tally;
 }
 
@@ -233,6 +237,12 @@ Population with_few_features(Population population) {
   return population;
 }
 
+Population with_many_features(Population population) {
+  population.fewest_features = 13;
+  population.most_features = ModelOptions::max_features;
+  return population;
+}
+
 TEST(Sweep, OrdinaryProblemsNeedOneTraining) {
   expect_few_flags(sweep(with_few_features(ordinary), 5, 10));
 }
@@ -244,6 +254,18 @@ TEST(Sweep, AwkwardProblemsAreRightOrFlagged) {
 TEST(SlowSweep, OrdinaryProblemsNeedOneTraining) { expect_few_flags(sweep(ordinary, 50, 40)); }
 
 TEST(SlowSweep, AwkwardProblemsAreRightOrFlagged) { expect_both_sides(sweep(awkward, 40, 50)); }
+
+TEST(SlowSweep, WideOrdinaryProblemsNeedOneTraining) {
+  expect_few_flags(sweep(with_many_features(ordinary), 3, 20));
+}
+
+TEST(SlowSweep, WideAwkwardProblemsAreRightOrFlagged) {
+  Population population = with_many_features(awkward);
+  population.least_independence = 1e-2;  // or nearly every problem has a degenerate feature
+  // Most of the rest pass by standard errors far above the bound on them that the circuit knows.
+  population.per_meaningless_digit = 10;
+  expect_both_sides(sweep(population, 4, 20));
+}
 
 }  // namespace
 }  // namespace mktfhe::regression::testing

@@ -12,6 +12,7 @@
 
 #include "regression/src/reference/validation.hpp"
 #include "regression/src/schema/encoding.hpp"
+#include "tests/regression/models/with_tables.hpp"
 
 namespace mktfhe::regression {
 
@@ -100,7 +101,7 @@ class Rounds {
   }
 
   Revealed through_circuit(const TableSums& training, const std::optional<TableSums>& held_out) {
-    Circuit circuit;
+    Circuit circuit(with_tables());
     std::vector<BigInt> inputs;
     const auto declare = [&](const TableSums& clear) {
       std::vector<Part> parts{{clear.rows}};

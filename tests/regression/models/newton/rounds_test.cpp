@@ -261,8 +261,8 @@ std::string refusal_of_design(const ModelOptions& options, int features = 1,
 
 TEST(MakeModel, RefusesAtOnceWhatNoModelTakes) {
   for (const Family family : {Family::gaussian, Family::poisson}) {
-    EXPECT_EQ(refusal_of_design({.family = family}, 16), "(accepted)");
-    EXPECT_THAT(refusal_of_design({.family = family}, 17), HasSubstr("`release` sums takes 64"));
+    EXPECT_EQ(refusal_of_design({.family = family}, 32), "(accepted)");
+    EXPECT_THAT(refusal_of_design({.family = family}, 33), HasSubstr("`release` sums takes 64"));
   }
   for (const double ridge : {-1.0, 1e31, std::numeric_limits<double>::quiet_NaN()}) {
     EXPECT_THAT(refusal_of_design({.ridge = ridge}), HasSubstr("`ridge` must be"));
