@@ -4,8 +4,9 @@ foreach(name budget_test calc_test fixtures_test folder_faults_test joint_keys_t
              usage_test)
   mktfhe_add_python_test(Cli ${name} quick)
 endforeach()
-foreach(name folder_kills_test folder_test long_jobs_test privacy_test protocol_test regress_test
-             sites_test solved_rounds_test stored_keys_test tampering_test walkthrough_test)
+foreach(name costs_test folder_kills_test folder_test long_jobs_test privacy_test protocol_test
+             regress_test sites_test solved_rounds_test stored_keys_test tampering_test
+             walkthrough_test)
   mktfhe_add_python_test(Cli ${name} slow)
 endforeach()
 if(MKTFHE_HAS_MPI)

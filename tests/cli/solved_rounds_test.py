@@ -17,7 +17,7 @@ class SolvedRoundsTest(BirdTest):
         self.assert_predictions(result, self.FIT)
 
     def test_steps_that_only_noise_keeps_going_get_more_precision(self):
-        rows = [(142 * (5 * i % 12), 142 * (5 * i % 12) + i % 6, y)
+        rows = [(170 * (5 * i % 12), 170 * (5 * i % 12) + i % 6, y)
                 for i, y in enumerate("100101110111")]
         self.write("close.csv", "a,b,y", rows)
         command = "regress close.csv --target y --family binomial --clear"

@@ -150,11 +150,31 @@ class ResultsTest(StoredTest):
                                           CLASSIFIER.errors):
                 self.assertAlmostEqual(result["coefficients"][name], exact, delta=0.05 * error)
 
-    def test_a_checkpoint_with_counters_and_taps_resumes(self):
+    def test_plain_rows_open_the_very_numbers_that_packed_ones_do(self):
+        self.take("joint")
+        uploads = "north.data south.data"
+        plain = json.loads(self.train("--json", f"{JOINT_KEYS} {uploads}").stdout)
+        stored = self.reveal()
+
+        old, self.folder = self.folder, self.folder.parent
+        study = json.loads((old / "study.json").read_text("utf-8"))
+        (self.folder / "schema.json").write_text(json.dumps(study["schema"]), "utf-8")
+        self.run_program(f"setup --schema schema.json -o study.json {INSECURE} --keys joint")
+        for party in PARTIES:
+            shutil.copy(old / f"{party}.csv", self.folder)
+        self.join(*PARTIES)
+        self.make_joint_keys(*PARTIES)
+        packed = json.loads(self.train("--json", f"last.mixkey {EVALUATION_KEYS} {uploads}").stdout)
+        self.assertLess(packed["bootstraps"], plain["bootstraps"])
+        new = self.reveal()
+        for key in ("coefficients", "training"):
+            self.assertEqual(new[key], stored[key])
+
+    def test_the_checkpoint_of_an_earlier_circuit_is_read_and_set_aside(self):
         self.take("joint")
         finished = self.train("--checkpoint train.checkpoint --adders ripple",
                               f"{JOINT_KEYS} north.data south.data")
-        self.assertIn("with 345 of 3312 bootstraps done", finished.stderr)
+        self.assertRegex(finished.stderr, "checkpoint of another job.*starting from the beginning")
         self.assert_model(self.reveal(), ROWS)
 
 
