@@ -71,8 +71,7 @@ struct GateKind {
 
 /// A finished circuit. Each gate is one rotation: the quarter in which its selector lies picks T0,
 /// T1, -T0 or -T1 from each lane of its table. It reads only wires before its own. Gates stand in
-/// the order in which they were built, and running the earliest ready ones first keeps few wires
-/// alive.
+/// the order in which they were built, so running them in about that order keeps few wires alive.
 struct Netlist {
   /// `constant + sum of its terms`, which name an output at most once.
   struct Sum {

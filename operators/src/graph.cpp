@@ -79,9 +79,10 @@ WireIndex Graph::add_input() {
 }
 
 void Graph::require_room() const {
-  if (gates_ + selections_.size() / std::max(tables_.lanes, 1) >= Circuit::max_bootstraps) {
+  if (gates_ + selections_.size() >= Circuit::max_bootstraps) {
     throw LimitError(
-        fmt::format("the circuit needs more than {} bootstraps", Circuit::max_bootstraps));
+        fmt::format("the circuit needs more than {} bootstraps{}", Circuit::max_bootstraps,
+                    selections_.empty() ? "" : ", counting one for each lane of a table"));
   }
 }
 

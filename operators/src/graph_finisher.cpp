@@ -259,6 +259,7 @@ class Graph::Finisher {
     depths_.push_back(deepest + 1);
     CircuitCost& cost = netlist_.cost;
     ++(only_refreshes_output ? cost.output_refreshes : cost.bootstraps);
+    cost.size += only_refreshes_output ? 0 : netlist_.table_of(gate).lanes();
     cost.depth = std::max<std::size_t>(cost.depth, only_refreshes_output ? 0 : deepest + 1);
     ++netlist_.stages[stage_].bootstraps;
   }

@@ -52,6 +52,8 @@ struct CircuitCost {
   std::size_t depth = 0;
   /// Of the noisiest gate.
   NoiseWeight noise;
+  /// Its own bootstraps, counting one for each lane of a table.
+  std::size_t size = 0;
 
   std::size_t total() const { return bootstraps + output_refreshes; }
 };
@@ -68,7 +70,7 @@ struct StageCost {
 /// `Evaluator`. Building it takes one thread; its const members may then run on several.
 class Circuit {
  public:
-  /// Building refuses to go past this many bootstraps.
+  /// Building refuses to go past this `CircuitCost::size`, which bounds its memory.
   static constexpr std::size_t max_bootstraps = 32'000'000;
 
   explicit Circuit(const CircuitOptions& options = {});

@@ -107,8 +107,8 @@ class Solver {
   /// Only at a release level that opens scores.
   virtual Named<Scaled> score(const Named<Scaled>& fit, std::span<const Part> held_out) const = 0;
   virtual Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const = 0;
-  /// At least what one more row of cells costs `train`, without building a circuit of them all.
-  virtual std::size_t bootstraps_per_row(const CircuitOptions& /*options*/) const { return 0; }
+  /// At least what one more row of cells adds to `CircuitCost::size`, without building them all.
+  virtual std::size_t size_per_row(const CircuitOptions& /*options*/) const { return 0; }
 };
 
 /// What more bits of precision could mend in a result.

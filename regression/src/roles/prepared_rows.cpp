@@ -132,7 +132,7 @@ tables::Reading read_cells(const Study& study, const Table& table, const EncodeO
   // No number of parties makes a row cheaper than one does.
   const CircuitOptions alone{.noise_budget = NoiseModel(study.context().parameters(), 1).budget()};
   const std::size_t cost =
-      purpose == Purpose::prediction ? 0 : model_of(study).solver->bootstraps_per_row(alone);
+      purpose == Purpose::prediction ? 0 : model_of(study).solver->size_per_row(alone);
   const bool by_id = id_column(table, study.schema()).has_value();
   std::unordered_map<std::string, std::uint64_t> line_of_id;
   return encode_rows(table, study.schema(), options, [&](const EncodedRow& row) {

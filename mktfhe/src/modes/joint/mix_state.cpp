@@ -60,39 +60,21 @@ std::pair<std::vector<PartyId>, std::vector<MixState::Turn>> get_turns(Decoder& 
   return {std::move(members), std::move(turns)};
 }
 
-/// The deleter of a mixkey's ciphertexts, by which their digest goes wherever they are shared.
-struct Hashed {
-  std::shared_ptr<const PackedPolynomials> ciphertexts;
-  Fingerprint context;
-  Fingerprint members;
-  Fingerprint digest;
-
-  void operator()(const PackedPolynomials* /*same*/) { ciphertexts.reset(); }
-};
-
 }  // namespace
 
 MixKey MixState::seal(MixState state) {
-  state.digest = mix_digest(state.context, state.members, state.ciphertexts);
-  state.ciphertexts = {state.ciphertexts.get(),
-                       Hashed{state.ciphertexts, state.context,
-                              collective_fingerprint(state.members), state.digest}};
+  state.digest = mix_digest(state.context, state.members, *state.ciphertexts);
   return MixKey(std::make_shared<const MixState>(std::move(state)));
 }
 
 Fingerprint mix_digest(const Fingerprint& context, std::span<const PublicKey> members,
-                       const std::shared_ptr<const PackedPolynomials>& ciphertexts,
-                       std::size_t copies) {
-  const Fingerprint everyone = collective_fingerprint(members);
-  if (const auto* known = std::get_deleter<Hashed>(ciphertexts);
-      known != nullptr && known->ciphertexts == ciphertexts && known->context == context &&
-      known->members == everyone && copies == 1) {
-    return known->digest;
-  }
+                       const PackedPolynomials& ciphertexts, std::size_t copies) {
   Hasher hasher("mktfhe mixkey");
-  hasher.add(context).add(everyone).add(static_cast<std::uint64_t>(copies * ciphertexts->size()));
+  hasher.add(context)
+      .add(collective_fingerprint(members))
+      .add(static_cast<std::uint64_t>(copies * ciphertexts.size()));
   for (std::size_t copy = 0; copy < copies; ++copy) {
-    hasher.add_bytes(ciphertexts->data(), ciphertexts->size());
+    hasher.add_bytes(ciphertexts.data(), ciphertexts.size());
   }
   return hasher.finish();
 }

@@ -51,10 +51,9 @@ struct MixState {
   Fingerprint digest;
 };
 
-/// Of that many copies of the ciphertexts. Those that come from a `MixKey` are not hashed again.
+/// Of that many copies of the ciphertexts.
 Fingerprint mix_digest(const Fingerprint& context, std::span<const PublicKey> members,
-                       const std::shared_ptr<const PackedPolynomials>& ciphertexts,
-                       std::size_t copies = 1);
+                       const PackedPolynomials& ciphertexts, std::size_t copies = 1);
 
 /// Throws, naming them, if members have yet to mix.
 void require_last(const MixKey& key);

@@ -50,7 +50,7 @@ MixState unmixed(const Context& context, std::vector<PublicKey> members) {
   MixState state{.context = context.fingerprint(),
                  .members = std::move(members),
                  .ciphertexts = std::make_shared<const PackedPolynomials>(std::move(pair))};
-  state.digest = mix_digest(state.context, state.members, state.ciphertexts, layout.steps());
+  state.digest = mix_digest(state.context, state.members, *state.ciphertexts, layout.steps());
   return state;
 }
 

@@ -162,7 +162,7 @@ KeySizes JointMode::key_sizes(const Parameters& parameters, std::size_t members)
 
 void JointMode::check_keys(const Context& context, std::span<const EvaluationKey> keys) const {
   const std::vector<PublicKey> members = public_keys_of(keys);
-  const Fingerprint digest = mix_digest(context.fingerprint(), members, shared_rotation(keys));
+  const Fingerprint digest = mix_digest(context.fingerprint(), members, *shared_rotation(keys));
   for (const EvaluationKey& key : keys) {
     if (key.members != owners_of(members)) {
       throw ProtocolError(

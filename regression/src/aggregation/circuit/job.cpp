@@ -208,7 +208,7 @@ class JobBuilder {
   std::vector<Part> given_rows(Purpose purpose) {
     const std::vector<MatchedRow> rows = match(purpose);
     require_rows_fit(summed_rows_ += rows.size(),
-                     model_.solver->bootstraps_per_row(job_.circuit.options()), purpose);
+                     model_.solver->size_per_row(job_.circuit.options()), purpose);
     std::map<std::vector<std::size_t>, std::vector<std::vector<Integer>>> groups;
     for (const MatchedRow& row : rows) {
       std::vector<std::size_t> sources;
@@ -237,7 +237,7 @@ class JobBuilder {
         row.push_back(trial.input(column.range));
       }
       trial.output(solver.predict(stand_in, row).numerator);
-      return trial.cost().total();
+      return trial.cost().size + trial.cost().output_refreshes;
     };
     const std::size_t first = cost_with_new_row();
     return cost_with_new_row() - first;

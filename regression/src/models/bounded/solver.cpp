@@ -114,7 +114,7 @@ void require_room(const Design& design, const Schedule& schedule, std::uint64_t 
   const auto require = [&](std::uint64_t in_all, std::size_t per_row, const char* about) {
     if (in_all > Circuit::max_bootstraps) {
       throw LimitError(fmt::format(
-          "too many rows to encrypt one by one: each of these {} takes {} {} bootstraps, and a "
+          "too many rows to encrypt one by one: each of these {} takes {} {} gates, and a "
           "circuit's limit is {}. Use `encryption` sums, or fewer rows or features",
           rows, about, per_row, Circuit::max_bootstraps));
     }
@@ -133,7 +133,7 @@ void require_room(const Design& design, const Schedule& schedule, std::uint64_t 
     Circuit circuit(options);
     const std::vector<Vector> trial = input_rows(circuit, design, count);
     circuit.output(fit_rows(design, trial, schedule).at(name::miss).numerator);
-    return circuit.cost().bootstraps;
+    return circuit.cost().size;
   };
   const std::size_t of_few = cost_of(few);
   const std::size_t per_row = (cost_of(2 * few) - of_few) / few;

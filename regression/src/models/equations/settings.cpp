@@ -17,10 +17,6 @@ namespace {
 constexpr int descent_margin = 8;
 /// Standard errors need three digits of the residual, however close the fit.
 constexpr int errors_margin = 4;
-/// The bootstraps of a partial product in plain rows: for a few parties, and at the tightest noise
-/// budget. Packed rows take far fewer, but about the same memory to build.
-constexpr double usual_cost = 1.1;
-constexpr double greatest_cost = 1.9;
 
 void check(const ModelOptions& options) {
   if (options.precision && (*options.precision < ModelOptions::min_precision ||
@@ -73,14 +69,15 @@ int default_iterations(std::size_t features, double rate) {
   return features <= 6 ? 0b100'100'100'100'100'100 : 0b100'100'100'100'100;
 }
 
-bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features, double cost) {
-  constexpr double share = 0.9;  // the rest is for the equations and the checks
-  return cost * descent_partial_products(features, settings.precision, settings.iterations) <=
-         share * Circuit::max_bootstraps;
+bool fits_in_a_circuit(const SolverSettings& settings, std::size_t features) {
+  // In plain rows among a few parties, with room for the equations and the checks.
+  constexpr double gates_each = 1.25;
+  return gates_each * descent_partial_products(features, settings.precision, settings.iterations) <=
+         Circuit::max_bootstraps;
 }
 
 void require_given_iterations_fit(const SolverSettings& settings, std::size_t features) {
-  if (!fits_in_a_circuit(settings, features, usual_cost)) {
+  if (!fits_in_a_circuit(settings, features)) {
     throw LimitError(fmt::format(
         "{} iterations on {} features at {} bits would pass the limit on a circuit's size: lower "
         "`iterations` or `precision`, or use `method` formula",
@@ -88,9 +85,9 @@ void require_given_iterations_fit(const SolverSettings& settings, std::size_t fe
   }
 }
 
-/// The keys must not change a result, so the default is one that fits with any of them.
+/// The keys must not change a result, so the default does not count on packed rows.
 int iterations_that_fit(SolverSettings settings, std::size_t features) {
-  while (!fits_in_a_circuit(settings, features, greatest_cost)) {
+  while (!fits_in_a_circuit(settings, features)) {
     settings.iterations /= 2;
     // Even for unrelated features, T steps leave exp(-T * rate) of the gap.
     if (settings.iterations * settings.learning_rate < 4) {

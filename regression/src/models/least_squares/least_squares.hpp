@@ -30,7 +30,7 @@ class LeastSquaresSolver : public Solver {
   Trained train(std::span<const Part> parts) const override;
   Named<Scaled> score(const Named<Scaled>& fit, std::span<const Part> held_out) const override;
   Scaled predict(const Named<Scaled>& fit, std::span<const Integer> features) const override;
-  std::size_t bootstraps_per_row(const CircuitOptions& options) const override;
+  std::size_t size_per_row(const CircuitOptions& options) const override;
 
  protected:
   const Design& design() const { return design_; }

@@ -1,12 +1,11 @@
 // What a party sums, and the circuits that the server builds on those sums.
-#include "regression/src/models/least_squares/least_squares.hpp"
-
 #include <algorithm>
 #include <utility>
 
 #include "regression/src/models/equations/centring.hpp"
 #include "regression/src/models/equations/fit.hpp"
 #include "regression/src/models/gram.hpp"
+#include "regression/src/models/least_squares/least_squares.hpp"
 #include "regression/src/models/least_squares/ridge.hpp"
 #include "regression/src/models/linear_model.hpp"
 
@@ -103,13 +102,13 @@ KeptModel LeastSquaresSolver::kept_model(const Named<Scaled>& fit) const {
   return {linear, withholds(fit), fit.at(output::fitted_noise).numerator + linear.fraction_bits};
 }
 
-std::size_t LeastSquaresSolver::bootstraps_per_row(const CircuitOptions& options) const {
+std::size_t LeastSquaresSolver::size_per_row(const CircuitOptions& options) const {
   const auto cost_of = [&](std::size_t count) {
     Circuit circuit(options);
     for (const Integer& value : moments_of_rows(input_rows(circuit, design_, count)).values) {
       circuit.output(value);
     }
-    return circuit.cost().bootstraps;
+    return circuit.cost().size;
   };
   const std::size_t few = cost_of(2);
   return (std::max(cost_of(4), few) - few) / 2;

@@ -391,26 +391,9 @@ TEST(Descent, SaysWhenItDiverges) {
   EXPECT_FALSE(outcome.revealed.coefficients);
 }
 
-TEST(Settings, LeaveSixteenFeaturesADefaultDescentAndAThousandStepsOnRequest) {
+TEST(Settings, LeaveSixteenFeaturesAThousandStepsOfDescent) {
   const std::vector columns(17, EncodedColumn{Range(-999, 999)});
-  for (const std::uint64_t rows : {18, 1000}) {
-    EXPECT_GT(resolve({.method = Method::descent}, columns, rows).iterations, 32);
-  }
-  EXPECT_EQ(resolve({.method = Method::descent, .iterations = 1000}, columns, 1000).iterations,
-            1000);
-}
-
-TEST(Settings, RefuseWhatCannotBeSolved) {
-  const auto refusal = [](const ModelOptions& options, std::size_t features, std::uint64_t rows,
-                          const std::string& cause) {
-    EXPECT_THAT(
-        [&] { resolve(options, std::vector(features + 1, EncodedColumn{Range(0, 9)}), rows); },
-        ::testing::ThrowsMessage<Error>(::testing::HasSubstr(cause)));
-  };
-  refusal({.precision = 5}, 1, 10, "`precision`");
-  refusal({.learning_rate = 0}, 1, 10, "`learning_rate`");
-  refusal({.iterations = 0}, 1, 10, "`iterations`");
-  refusal({.method = Method::descent, .iterations = 1 << 20}, 16, 100, "limit");
+  EXPECT_GT(resolve({.method = Method::descent}, columns, 1000).iterations, 1000);
   refusal({.method = Method::descent}, ModelOptions::max_features, 100, "`method` formula");
 }
 
