@@ -41,9 +41,11 @@ class Input {
   static Bytes peek(const Source& source, std::byte first, std::size_t count);
   /// The file, with its first `count` bytes as they are now, whatever becomes of them on the disk.
   static Source freeze_start(const std::filesystem::path& path, std::size_t count);
+  /// A source that owns its bytes, and that one thread reads.
+  static Source freeze_bytes(Source owner);
 
   const std::string& name() const { return source_.name(); }
-  /// Where one reader of a frozen file leaves for the next what it has found. Else null.
+  /// Where one reader of a frozen source leaves for the next what it has found. Else null.
   std::any* findings() const { return source_.findings_.get(); }
   /// The size of a file or a buffer. A stream has no size, so it is read until it ends or has given
   /// `wanted` bytes. Memory grows with the bytes that arrive, never with what they claim.

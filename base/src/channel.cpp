@@ -92,6 +92,11 @@ Source Input::freeze_start(const std::filesystem::path& path, std::size_t count)
   return frozen;
 }
 
+Source Input::freeze_bytes(Source owner) {
+  owner.findings_ = std::make_shared<std::any>();
+  return owner;
+}
+
 std::uint64_t Input::size(std::uint64_t wanted) {
   for (bool more = stream_ != nullptr; more && size_ < wanted;) {
     const std::span<std::byte> room = spool_.piece(size_, wanted - size_);

@@ -60,7 +60,7 @@ class Source {
   /// The bytes that it owns, those of a stream that were looked at and not yet loaded, or the start
   /// of a file that is frozen.
   std::shared_ptr<Bytes> held_;
-  /// Of a frozen file: what its first reader has found.
+  /// Of a frozen source: what its first reader has found.
   std::shared_ptr<std::any> findings_;
 };
 

@@ -77,11 +77,12 @@ class FileReader final : public Decoder {
   /// What a `Stamper` gave, and what it was given.
   const Bytes& stamp() const { return found_.stamp; }
   const Fingerprint& digest() const { return found_.digest; }
+  Fingerprint remembered(const std::function<Fingerprint()>& digest) override;
   /// Refuses the file unless its header names exactly these parties' keys.
   void require_keys(std::span<const PartyId> parties) const;
 
  private:
-  /// Of the first pass, which a frozen file needs only once.
+  /// Of the first pass, which a frozen source needs only once.
   struct Findings {
     /// The payload without its stamp.
     std::uint64_t body_bytes = 0;
@@ -90,6 +91,8 @@ class FileReader final : public Decoder {
     /// Of a file with a stamp: each chunk's Poly1305, under a key that nobody else sees.
     std::optional<Seed> mark_key = {};
     std::vector<std::array<std::uint8_t, 16>> marks = {};
+    std::shared_ptr<std::optional<Fingerprint>> remembered =
+        std::make_shared<std::optional<Fingerprint>>();
   };
 
   void fetch(std::span<std::byte> bytes) override;

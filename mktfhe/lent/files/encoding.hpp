@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -57,6 +58,8 @@ class Decoder {
     read(std::as_writable_bytes(std::span(&value, 1)));
     return value;
   }
+  /// The one digest that follows from all that it holds, which an earlier reader may have found.
+  virtual Fingerprint remembered(const std::function<Fingerprint()>& digest) { return digest(); }
   /// Refuses a number above `max`.
   std::uint64_t get_number(std::uint64_t max = UINT64_MAX);
   /// A number of items that follow, each of at least `item_bytes`.

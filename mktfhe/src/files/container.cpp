@@ -193,7 +193,9 @@ FileReader::FileReader(const Source& source, std::optional<FileKind> kind)
       header_(read_header(*input_, kind)),
       buffer_(std::clamp<std::uint64_t>(header_.payload_bytes, 1, buffer_bytes)),
       found_{header_.payload_bytes} {
-  std::any* earlier = header_.is_stamped() ? input_->findings() : nullptr;
+  // Only a stamped file has the marks that show it to be unchanged.
+  std::any* earlier =
+      header_.is_stamped() || source.path() == nullptr ? input_->findings() : nullptr;
   if (const auto* known = std::any_cast<Findings>(earlier)) {
     found_ = *known;
   } else {
@@ -225,6 +227,11 @@ FileReader::FileReader(const Source& source, FileKind kind, const Context& conte
 }
 
 FileReader::~FileReader() = default;
+
+Fingerprint FileReader::remembered(const std::function<Fingerprint()>& digest) {
+  std::optional<Fingerprint>& known = *found_.remembered;
+  return known ? *known : known.emplace(digest());
+}
 
 void FileReader::require_keys(std::span<const PartyId> parties) const {
   if (header_.keys != keys_fingerprint(parties)) {

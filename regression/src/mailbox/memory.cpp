@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/lent/channel.hpp"
+
 namespace mktfhe::regression {
 
 Source MemoryMailbox::read(const Slot& slot) const {
@@ -19,7 +21,7 @@ void MemoryMailbox::post(const Slot& slot, const Message& message) {
       earlier.bytes.reset();
     }
   }
-  posted_[slot.name] = {slot.round, message};
+  posted_[slot.name] = {slot.round, detail::Input::freeze_bytes(message)};
 }
 
 void MemoryMailbox::run(std::span<Steps> roles, const std::function<bool()>& enough) const {

@@ -62,8 +62,9 @@ std::pair<std::vector<PartyId>, std::vector<MixState::Turn>> get_turns(Decoder& 
 
 }  // namespace
 
-MixKey MixState::seal(MixState state) {
-  state.digest = mix_digest(state.context, state.members, *state.ciphertexts);
+MixKey MixState::seal(MixState state, Decoder* source) {
+  const auto digest = [&] { return mix_digest(state.context, state.members, *state.ciphertexts); };
+  state.digest = source != nullptr ? source->remembered(digest) : digest();
   return MixKey(std::make_shared<const MixState>(std::move(state)));
 }
 
@@ -150,7 +151,7 @@ MixKey get_mix_key(Decoder& in, const Context& context) {
   }
   state.ciphertexts = std::make_shared<const PackedPolynomials>(
       get_sized_array<std::uint8_t>(in, layout.bytes(), "rotation key"));
-  return MixState::seal(std::move(state));
+  return MixState::seal(std::move(state), &in);
 }
 
 }  // namespace detail

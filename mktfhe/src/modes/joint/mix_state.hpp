@@ -8,6 +8,7 @@
 
 #include <mktfhe/mix_key.hpp>
 
+#include "mktfhe/lent/files/encoding.hpp"
 #include "mktfhe/src/key_format.hpp"
 #include "mktfhe/src/reference_string.hpp"
 
@@ -41,8 +42,8 @@ struct MixState {
   };
 
   static const MixState& of(const MixKey& key) { return *key.state_; }
-  /// Fills in the digest.
-  static MixKey seal(MixState state);
+  /// Fills in the digest, which the `source` that it was read from may know.
+  static MixKey seal(MixState state, Decoder* source = nullptr);
 
   Fingerprint context;
   std::vector<PublicKey> members;

@@ -394,6 +394,19 @@ TEST(Descent, SaysWhenItDiverges) {
 TEST(Settings, LeaveSixteenFeaturesAThousandStepsOfDescent) {
   const std::vector columns(17, EncodedColumn{Range(-999, 999)});
   EXPECT_GT(resolve({.method = Method::descent}, columns, 1000).iterations, 1000);
+}
+
+TEST(Settings, RefuseWhatCannotBeSolved) {
+  const auto refusal = [](const ModelOptions& options, std::size_t features, std::uint64_t rows,
+                          const std::string& cause) {
+    EXPECT_THAT(
+        [&] { resolve(options, std::vector(features + 1, EncodedColumn{Range(0, 9)}), rows); },
+        ::testing::ThrowsMessage<Error>(::testing::HasSubstr(cause)));
+  };
+  refusal({.precision = 5}, 1, 10, "`precision`");
+  refusal({.learning_rate = 0}, 1, 10, "`learning_rate`");
+  refusal({.iterations = 0}, 1, 10, "`iterations`");
+  refusal({.method = Method::descent, .iterations = 1 << 20}, 16, 100, "limit");
   refusal({.method = Method::descent}, ModelOptions::max_features, 100, "`method` formula");
 }
 
