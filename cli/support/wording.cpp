@@ -34,6 +34,7 @@ std::string in_program_words(std::string_view text) {
       {"parties", "--parties"},
       {"precision", "--precision"},
       {"release", "--release"},
+      {"reuse", "--reuse"},
       {"ridge", "--ridge"},
       {"set_up", "setup"},
       {"style", "--circuits"},

@@ -72,8 +72,7 @@ std::vector<std::uint64_t> make_packing_key(const Party& party) {
   const std::span<const std::int32_t> z = PartyAccess::secret(party).ring;
   const std::size_t degree = z.size();
   const auto weight = gadget_weight<std::uint64_t>(packing_gadget, 0);
-  // The sums start as noise, so that the exact product never stands in unwiped memory.
-  std::vector<std::uint64_t> bodies(masks.size());
+  SecretBuffer<std::uint64_t> bodies(masks.size());
   derived_random(party, "mktfhe packing noise")
       .add_noise(bodies, party.context().parameters()->ring_deviation);
   ring_key_of(party).add_products(-1, masks, bodies);
@@ -84,7 +83,7 @@ std::vector<std::uint64_t> make_packing_key(const Party& party) {
       bodies[at + image % degree] += (image & degree) == 0 ? term : 0 - term;
     }
   }
-  return bodies;
+  return {bodies.begin(), bodies.end()};
 }
 
 EvaluationKey make_own_switching_key(const Party& party) {

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -25,7 +27,13 @@ detail::StageNoise stages(const Parameters& parameters, int parties,
 }
 
 /// S: the distance between a lane's coefficients in a test polynomial.
-double stride_of(int lanes) { return std::bit_ceil(static_cast<unsigned>(lanes)); }
+double stride_of(int lanes) {
+  if (lanes < 1 || std::cmp_greater(lanes, Lookup::max_lanes)) {
+    throw InvalidArgument(
+        fmt::format("a table has 1 to {} lanes, not {}", Lookup::max_lanes, lanes));
+  }
+  return std::bit_ceil(static_cast<unsigned>(lanes));
+}
 
 /// log2 of the chance that Gaussian noise of this variance passes the margin, on either side.
 double failure_log2(double variance, double margin = gate_margin) {

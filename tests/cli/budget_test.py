@@ -88,6 +88,17 @@ class SetupTest(StudyTest):
         self.run_program("setup --schema schema.json -o again.json --reuse study.json")
         self.assertEqual(self.study("again.json"), old)
 
+    def test_a_study_without_packing_keys_is_set_up_again_on_them_and_says_what_that_costs(self):
+        self.run_program("schema north.csv south.csv --target y -o schema.json")
+        setup = "setup --schema schema.json -o study.json"
+        self.assertNotIn("packing keys", self.run_program(setup).stderr)
+        old = self.study()
+        del old["parameters"]["packing_keys"]
+        (self.folder / "study.json").write_text(json.dumps(old | {"version": 1}), encoding="utf-8")
+        self.assertIn("without packing keys", self.run_program(setup).stderr)
+        self.assertEqual(self.study(), old)
+        self.assertRegex(self.run_program("inspect study.json").stdout, r"packing keys\W+no")
+
     def test_a_stored_key_gets_a_warning_with_its_ratio(self):
         shutil.copytree(ROOT / "tests/fixtures/v1", self.folder, dirs_exist_ok=True)
         self.assertRegex(self.run_program(SHARE).stderr, r"flooding ratio is only \d")

@@ -10,6 +10,8 @@
 
 #include <mktfhe/mktfhe.hpp>
 
+#include "tests/support/scratch_folder.hpp"
+
 namespace mktfhe {
 namespace {
 
@@ -56,6 +58,25 @@ TEST_F(LibraryFiles, AJointKeyWithItsMixkeyAttachedStillComputes) {
   const auto product = server.run(circuit, {north.encrypt(-7, range), south.encrypt(12, range)});
   EXPECT_EQ(combine(product, {north.share(product), south.share(product)}),
             std::vector<BigInt>{-84});
+}
+
+TEST_F(LibraryFiles, ACheckpointWithCountersAndTapsResumes) {
+  const Range range{-2000, 2000};
+  Circuit circuit({.noise_budget = {2675, 270}});
+  const Integer x = circuit.input(range);
+  circuit.output(x * circuit.input(range));
+  const test::ScratchFolder folder;
+  std::filesystem::copy_file(library / "product.checkpoint", folder / "checkpoint");
+  const Evaluator server(context, {load_evaluation_key(library / "north.evalkey", context),
+                                   load_evaluation_key(joint / "south.evalkey", context)});
+  Progress last;
+  const auto product =
+      server.run(circuit, load_integers(library / "product.integers", context),
+                 {.on_progress = [&](const Progress& progress) { last = progress; },
+                  .checkpoint = folder / "checkpoint"});
+  EXPECT_EQ(last.resumed, 136U);
+  EXPECT_EQ(combine(product, {north.share(product), south.share(product)}),
+            std::vector<BigInt>{-699'678});
 }
 
 }  // namespace

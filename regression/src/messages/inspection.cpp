@@ -63,7 +63,8 @@ Facts facts_of(const Parameters& parameters) {
   return {{"parameters", fmt::format("{}, {} keys, up to {} parties, {} bits of security",
                                      parameters->name, word_for(parameters->key_mode),
                                      parameters->max_parties, parameters->security_bits)},
-          {"release keys", parameters.refines_releases() ? "yes" : "no"}};
+          {"release keys", parameters.refines_releases() ? "yes" : "no"},
+          {"packing keys", parameters->packing_keys ? "yes" : "no"}};
 }
 
 Facts facts_of(const StudyTag& study) {

@@ -42,13 +42,15 @@ Study study_on(Context context, const std::string& label, const Schema& schema,
 }
 
 /// A study that is set up again keeps its reference string, so that the keys made for it stay good.
-/// Only one that `is_known` passes on an older edition of the preset, which hides keys less well.
+/// Only one that `is_known` passes on an edition of the preset that hides keys less well.
 Study new_study(const Schema& schema, const StudyOptions& options, const Study* replaced,
                 bool is_known) {
   Parameters parameters = preset_for(options);
-  if (replaced != nullptr && is_known &&
-      std::ranges::count(detail::editions_of(parameters), replaced->context().parameters().values(),
-                         &Parameters::values) > 0) {
+  const std::vector<Parameters> kept = is_known
+                                           ? detail::editions_of(parameters)
+                                           : std::vector{presets::without_packing_keys(parameters)};
+  if (replaced != nullptr && std::ranges::count(kept, replaced->context().parameters().values(),
+                                                &Parameters::values) > 0) {
     parameters = replaced->context().parameters();
   }
   if (!options.label.empty()) {
@@ -112,7 +114,8 @@ void require_replaceable(const Path& file, const Study& study) {
   } else if (load_study(file).context().fingerprint() != study.context().fingerprint()) {
     throw InvalidArgument(
         fmt::format("writing {} would replace a study with other parameters or another label, and "
-                    "the keys made for it need it. Write to another file, or remove it first",
+                    "the keys made for it need it. Write to another file, with `reuse` to keep "
+                    "those keys, or remove it first",
                     display_name(file)));
   }
 }
