@@ -105,9 +105,8 @@ Exit setup_command(Arguments arguments) {
   if (!parameters->packing_keys && parameters->gadget.levels == 1 &&
       model.release != regression::Release::sums) {
     tell_note(
-        "this study keeps earlier parameters without packing keys, so training takes 2 to 4 times "
-        "as long. "
-        "For those, write it to a new file without --reuse, and make new keys");
+        "this study keeps earlier parameters without packing keys, so training takes up to 4 times "
+        "as long. For those, write it to a new file without --reuse, and make new keys");
   }
   if (replaced && replaced->hash() == study.hash()) {
     tell(fmt::format("{} is this study already, so it and the invitations stay as they are.",

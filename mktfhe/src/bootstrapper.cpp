@@ -109,6 +109,7 @@ struct Bootstrapper::Keys {
   void extract(const detail::RingCiphertext& accumulator, const Lookup& lookup,
                std::vector<Ciphertext>& outputs) const {
     std::vector<PartyId> owners;
+    owners.reserve(accumulator.keys.size());
     for (const std::size_t key : accumulator.keys) {
       owners.push_back(switcher->parties()[key]);
     }

@@ -192,7 +192,8 @@ class RegressTest(ProgramTest):
         self.write("few.csv", "x,y", rows[:1000])
         many, few = (self.json(f"regress {n}.csv {CLEAR} --dry-run") for n in ("many", "few"))
         self.assertLess(many["bootstraps"], 1.5 * few["bootstraps"])
-        self.assert_refused(f"regress many.csv {CLEAR} --encrypt rows", "too many.*--encrypt sums")
+        self.assert_refused(f"regress many.csv {CLEAR} --encrypt rows --parties 16",
+                            "too many.*--encrypt sums")
 
     def test_a_dry_run_plans_for_other_machines(self):
         plan = self.json(f"regress line.csv --target y {INSECURE} --dry-run --cores 64")
