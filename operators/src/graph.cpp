@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <boost/numeric/conversion/cast.hpp>
 #include <cmath>
+#include <cstdint>
+#include <functional>
+#include <string_view>
 #include <utility>
 
 #include <mktfhe/error.hpp>
@@ -50,6 +52,11 @@ std::size_t Graph::AddendsHash::operator()(const Addends& addends) const {
   return hash_of(addends, 0);
 }
 
+std::size_t Graph::WordsHash::operator()(std::span<const std::uint32_t> words) const {
+  return std::hash<std::string_view>{}(
+      {reinterpret_cast<const char*>(words.data()), words.size_bytes()});
+}
+
 void Graph::merge(Addends& addends) const {
   std::ranges::sort(addends, {}, &Addend::wire);
   auto kept = addends.begin();
@@ -63,7 +70,8 @@ void Graph::merge(Addends& addends) const {
       amount = half_turn - static_cast<Angle>(half_turn - amount);
     }
     if (amount != 0) {
-      *kept++ = {wire, boost::numeric_cast<std::int16_t>(amount)};
+      // No budget admits a multiple that this cuts.
+      *kept++ = {wire, static_cast<std::int16_t>(std::clamp(amount, -INT16_MAX, INT16_MAX))};
     }
   }
   addends.erase(kept, addends.end());

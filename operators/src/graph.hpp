@@ -2,7 +2,6 @@
 
 #include <array>
 #include <boost/container/small_vector.hpp>
-#include <boost/container_hash/hash.hpp>
 #include <boost/range/iterator_range_core.hpp>
 #include <cstdint>
 #include <deque>
@@ -147,8 +146,11 @@ class Graph {
   struct AddendsHash {
     std::size_t operator()(const Addends& addends) const;
   };
-  template <typename Key>
-  using WiresBy = std::unordered_map<Key, WireIndex, boost::hash<Key>>;
+  struct WordsHash {
+    std::size_t operator()(std::span<const std::uint32_t> words) const;
+  };
+  template <typename Words>
+  using NumbersBy = std::unordered_map<Words, std::uint32_t, WordsHash>;
 
   auto addends_of(const Wire& gate) const {
     const auto first = addends_.begin() + (gate.addend_count == 0 ? 0 : gate.first);
@@ -174,8 +176,8 @@ class Graph {
   /// The distinct addends of selectors and entries, by their number. Number 0 has none.
   std::unordered_map<Addends, std::uint32_t, AddendsHash> numbers_{{{}, 0}};
   std::vector<const Addends*> lists_{&numbers_.begin()->first};
-  WiresBy<std::array<std::uint32_t, 6>> selected_;
-  WiresBy<std::array<std::uint32_t, 2>> first_alike_;
+  NumbersBy<std::array<std::uint32_t, 6>> selected_;
+  NumbersBy<std::array<std::uint32_t, 2>> first_alike_;
   /// Room for `norm_of`, by wire, which it leaves as zeros.
   mutable std::vector<int> reach_;
   std::map<std::pair<WireIndex, Angle>, WireIndex> taps_;

@@ -1,7 +1,7 @@
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <iterator>
-#include <tuple>
 #include <utility>
 
 #include "operators/src/graph.hpp"
@@ -141,11 +141,9 @@ class Graph::Finisher {
   std::size_t gate_for(WireIndex wire) {
     const Selection& selection = graph_.selection_at(wire);
     const Selector& selector = selection.selector;
-    std::size_t& last =
-        last_gates_
-            .try_emplace({selector.addends, selector.offset, graph_.inherits_noise(wire)},
-                         gates_.size())
-            .first->second;
+    const std::array key{selector.addends, std::uint32_t{selector.offset},
+                         graph_.inherits_noise(wire) ? 1U : 0U};
+    std::uint32_t& last = last_gates_.try_emplace(key, gates_.size()).first->second;
     const auto is_ready = [&](std::uint32_t entry) {
       return std::ranges::all_of(graph_.listed(entry), [&](const Addend& addend) {
         return places_[addend.wire].wire < graph_.inputs_ + last;
@@ -154,7 +152,8 @@ class Graph::Finisher {
     const bool joins = last < gates_.size() && selector.is_quiet &&
                        std::ssize(gates_[last]) < graph_.tables_.lanes &&
                        std::ranges::all_of(selection.addends, is_ready);
-    return last = joins ? last : gates_.size();
+    last = joins ? last : static_cast<std::uint32_t>(gates_.size());
+    return last;
   }
 
   Term term_for(const Addend& addend) const {
@@ -170,14 +169,13 @@ class Graph::Finisher {
     return {first, static_cast<std::uint32_t>(addends.size()), constant};
   }
 
-  /// `entries` has the number of each one's addends, and its constant.
-  std::uint32_t table_of(const std::vector<std::pair<std::uint32_t, Torus>>& entries,
-                         Torus centre) {
-    const auto [known, is_new] = tables_.try_emplace({entries, centre}, netlist_.tables.size());
+  /// `words` has its centre, and then for each entry the number of its addends and its constant.
+  std::uint32_t table_of(const std::vector<std::uint32_t>& words) {
+    const auto [known, is_new] = tables_.try_emplace(words, netlist_.tables.size());
     if (is_new) {
-      Netlist::Table table{.entries = {}, .centre = centre};
-      for (const auto& [addends, constant] : entries) {
-        table.entries.push_back(write_sum(graph_.listed(addends), constant));
+      Netlist::Table table{.entries = {}, .centre = words.front()};
+      for (std::size_t at = 1; at < words.size(); at += 2) {
+        table.entries.push_back(write_sum(graph_.listed(words[at]), words[at + 1]));
         std::ranges::transform(netlist_.terms_of(table.entries.back()),
                                std::back_inserter(table.sources), &Term::wire);
       }
@@ -190,7 +188,7 @@ class Graph::Finisher {
   }
 
   std::uint32_t bit_table(Angle amplitude) {
-    return table_of({{0, 0}, {0, to_torus(amplitude)}}, to_torus(amplitude) / 2);
+    return table_of({to_torus(amplitude) / 2, 0, 0, 0, to_torus(amplitude)});
   }
 
   void write(const Lanes& lanes) {
@@ -207,15 +205,15 @@ class Graph::Finisher {
              wire.purpose == Purpose::refresh && use.is_output && !use.is_operand);
       return;
     }
-    std::vector<std::pair<std::uint32_t, Torus>> entries;
+    std::vector<std::uint32_t> words{0};
     for (const std::size_t slot : {0, 1}) {
       for (const WireIndex lane : lanes) {
         const Selection& selection = graph_.selection_at(lane);
-        entries.emplace_back(selection.addends[slot], selection.constants[slot]);
+        words.insert(words.end(), {selection.addends[slot], selection.constants[slot]});
       }
     }
     const Selector& selector = graph_.selection_at(index).selector;
-    append({*graph_.lists_[selector.addends], selector.offset}, table_of(entries, 0),
+    append({*graph_.lists_[selector.addends], selector.offset}, table_of(words),
            static_cast<std::uint8_t>((1U << lanes.size()) - 1), false);
   }
 
@@ -264,9 +262,6 @@ class Graph::Finisher {
     ++netlist_.stages[stage_].bootstraps;
   }
 
-  template <typename Key, typename Value>
-  using Map = std::unordered_map<Key, Value, boost::hash<Key>>;
-
   const Graph& graph_;
   /// These three are by the graph's wires.
   std::vector<Use> uses_;
@@ -275,8 +270,8 @@ class Graph::Finisher {
   std::deque<Lanes> gates_;
   std::vector<std::uint32_t> depths_;
   /// By selector, and by whether the table is encrypted.
-  Map<std::tuple<std::uint32_t, Angle, bool>, std::size_t> last_gates_;
-  Map<std::pair<std::vector<std::pair<std::uint32_t, Torus>>, Torus>, std::uint32_t> tables_;
+  NumbersBy<std::array<std::uint32_t, 3>> last_gates_;
+  NumbersBy<std::vector<std::uint32_t>> tables_;
   std::map<WireIndex, WireIndex> refreshes_;
   std::size_t stage_ = 0;
   Netlist netlist_;

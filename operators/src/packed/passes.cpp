@@ -3,8 +3,13 @@
 #include <array>
 #include <cmath>
 #include <cstdlib>
+#include <functional>
+#include <iterator>
 #include <map>
+#include <optional>
+#include <span>
 #include <utility>
+#include <vector>
 
 #include "mktfhe/lent/power_of_two.hpp"
 #include "operators/src/builder.hpp"
@@ -223,8 +228,13 @@ bool Heap::pack_products(int first, int width) {
   if (builder == nullptr || !builder->has_tables()) {
     return false;
   }
-  std::vector<ProductRow> rows = products_;
-  std::ranges::stable_sort(rows, std::greater{}, &ProductRow::top);
+  std::multimap<int, const ProductRow*, std::greater<>> by_top;
+  for (const ProductRow& row : products_) {
+    by_top.emplace(row.top(), &row);
+  }
+  std::vector<ProductRow> rows;
+  std::ranges::transform(by_top, std::back_inserter(rows),
+                         [](const auto& entry) { return *entry.second; });
   PackingTask task{rows, std::vector<int>(width), first, builder->counters(),
                    builder->options().noise_budget};
   for (const Row& row : rows_) {
