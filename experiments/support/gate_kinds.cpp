@@ -190,8 +190,10 @@ void GateKinds::sample(Testbed& testbed, std::size_t count) {
     });
     ++kind;
     for (auto output = outputs.begin(); const Lookup& lookup : lookups) {
-      for (std::size_t lane = 0; lookup.encrypted && lane < lanes; ++lane) {
-        const Ciphertext& entry = lookup.encrypted->entries()[lanes + lane];
+      if (!lookup.encrypted) {
+        continue;
+      }
+      for (const Ciphertext& entry : std::span(lookup.encrypted->entries()).subspan(lanes)) {
         kind->errors.push_back(detail::noise_of(*output++ - entry, true, testbed.parties()));
         ++kind->independent_samples;
       }

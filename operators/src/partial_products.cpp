@@ -171,7 +171,7 @@ void add_square(Heap& heap, const Integer& a, int column, bool is_exact) {
     heap.add(ProductRow{std::make_shared<Multiplicand>(low_part(a, j)), digit, column + j});
     heap.add_constant(power_of_two(column + 2 * j - 2));
     heap.add({column + 2 * j + 1, 1, false, Sign::plus,
-              [digit](int) { return (!digit.high) ^ digit.low; }});
+              [own = digit](int) { return (!own.high) ^ own.low; }});
   }
 }
 

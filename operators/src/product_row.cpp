@@ -17,10 +17,10 @@ constexpr int longest_without_triple = 3;
 /// + 1.
 void add_xor_rows(Heap& heap, const ProductRow& row) {
   const auto add = [&](const Bit& positive, int column) {
-    heap.add(
-        {column, row.a->width() - row.dropped, true, Sign::plus, [row, positive](int position) {
-           return row.a->value().bit(row.dropped + position) ^ !positive;
-         }});
+    heap.add({column, row.a->width() - row.dropped, true, Sign::plus,
+              [a = row.a, dropped = row.dropped, negative = !positive](int position) {
+                return a->value().bit(dropped + position) ^ negative;
+              }});
   };
   add(row.digit.low, row.first());
   add(row.digit.high, row.first() + 1);
@@ -30,9 +30,8 @@ void add_xor_rows(Heap& heap, const ProductRow& row) {
 /// One gate a bit picks a or 3a and complements it.
 void add_digit_row(Heap& heap, const ProductRow& row) {
   const std::shared_ptr<Multiplicand>& a = row.a;
-  const Bit negative = !row.digit.high;
-  const auto picked = [negative, low = row.digit.low](const Bit& single, const Bit& differs) {
-    return xor_and(single, negative, differs, negative ^ low);
+  auto picked = [digit = row.digit](const Bit& single, const Bit& differs) {
+    return xor_and(single, !digit.high, differs, (!digit.high) ^ digit.low);
   };
   const int first = row.dropped > 0 ? row.dropped + 1 : 0;
   heap.add({row.column + first, a->width() + 2 - first, true, Sign::plus, [=](int position) {
@@ -40,7 +39,7 @@ void add_digit_row(Heap& heap, const ProductRow& row) {
               return picked(a->value().bit(first + position), differs);
             }});
   if (row.dropped == 0) {
-    heap.add(Integer(negative), row.column);
+    heap.add(Integer(!row.digit.high), row.column);
     return;
   }
   // The bits of 3a hold carries from below the cut. Without those, and with the rest of the row's
