@@ -16,6 +16,9 @@ namespace mktfhe::detail {
 /// Fills `out` with ChaCha20 stream number `index` of a public seed.
 template <typename Word>
 void expand(const Seed& seed, std::uint64_t index, std::span<Word> out) {
+  if (out.empty()) {
+    return;  // libsodium takes no null pointer, whatever the length
+  }
   require_sodium();
   crypto_stream_chacha20(reinterpret_cast<unsigned char*>(out.data()), out.size_bytes(),
                          reinterpret_cast<const unsigned char*>(&index), seed.bytes.data());
